@@ -1,0 +1,39 @@
+"""The one error that bad input raises, and the checks that raise it."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """A file, name or setting cannot be used. The message is written for the user."""
+
+
+def require_choice(what: str, value: object, choices: Collection[object]) -> None:
+    if value not in list(choices) or isinstance(value, bool | float):
+        raise InputError(f"{what} must be one of {', '.join(map(str, choices))}, not {value!r}.")
+
+
+def require_whole(what: str, value: object, lowest: int, highest: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
+        raise InputError(f"{what} must be a whole number from {lowest:,} to {highest:,}, not {value!r}.")
+
+
+def require_finite(what: str, value: object) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not -math.inf < float(value) < math.inf:
+        raise InputError(f"{what} must be a finite number, not {value!r}.")
+
+
+def require_positive(what: str, value: float) -> None:
+    require_finite(what, value)
+    if value <= 0:
+        raise InputError(f"{what} must be above 0, not {value:g}.")
+
+
+def describe(error: BaseException) -> str:
+    """One line for the user, with the error's type only where the fault may be ours."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return f"{type(error).__name__}: {error}"

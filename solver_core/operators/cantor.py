@@ -1,0 +1,165 @@
+"""The Cantor-set based operators: scheme 1 rearranges substrings, scheme 2 exchanges middles."""
+
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from solver_core.jit import kernel
+from solver_core.operators.move import (
+    ENDS_EXCHANGED,
+    ENDS_EXCHANGED_REVERSED,
+    MIDDLE_REVERSED,
+    UNCHANGED,
+    A,
+    C,
+    Move,
+    exchange,
+    shape_of,
+)
+from solver_core.operators.neighbourhood import BOTH, NO_PRICE, REVERSE, STRAIGHT, Neighbourhood, Scope
+from solver_core.rng import below, ordered_pair
+
+_STRAIGHT = tuple(map(shape_of, ("ACB", "BAC", "BCA", "CAB", "CBA")))
+_REVERSE = tuple(map(shape_of, ("ACB'", "B'AC", "B'CA", "CAB'", "CB'A")))
+_ARRANGEMENTS = np.array([*_STRAIGHT, MIDDLE_REVERSED, *_REVERSE])
+
+
+@kernel
+def _lowest(deltas: tuple[int, ...], first_variant: int, best: tuple[int, int]) -> tuple[int, int]:
+    lowest, variant = best
+    for k in range(5):
+        variant = first_variant + k if deltas[k] < lowest else variant
+        lowest = min(lowest, deltas[k])
+    return lowest, variant
+
+
+@kernel
+class Rearrange(Neighbourhood):
+    """Scheme 1. A row is the first cut, a column the second, a variant the arrangement."""
+
+    def size(self, scope: Scope) -> int:
+        inner = scope.hi - scope.lo - 1
+        return self.variants(scope) * inner * (inner - 1) // 2
+
+    def rows(self, scope: Scope) -> int:
+        return scope.hi - scope.lo - 2
+
+    def columns(self, scope: Scope, row: int) -> int:
+        return self.rows(scope) - row
+
+    def variants(self, scope: Scope) -> int:
+        return 11 if self.ordering == BOTH else 5
+
+    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+        i = scope.lo + 1 + row
+        shape = int(_ARRANGEMENTS[variant + 6 if self.ordering == REVERSE else variant])
+        return Move(scope.lo, i, i + 1 + column, scope.hi, shape)
+
+    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
+        i, j = ordered_pair(rng, scope.hi - scope.lo - 1)
+        return i, j - i - 1
+
+    def is_open(self, scope: Scope) -> bool:
+        return scope.hi - scope.lo >= 3
+
+    def children(self, scope: Scope, move: Move, applied: bool) -> tuple[Scope, Scope]:
+        lying = move if applied else move.shaped(UNCHANGED)
+        a, c = lying.landing(A), lying.landing(C)
+        left, right = Scope(a, a + move.i - move.lo, 0), Scope(c, c + move.hi - move.j, 0)
+        return (left, right) if a < c else (right, left)
+
+    def best_variant(self, problem: Any, depth: int, scope: Scope, row: int, column: int) -> tuple[int, int]:
+        cut = self.move_at(scope, row, column, 0)
+        best = (NO_PRICE, 0)
+        if self.ordering != REVERSE:
+            best = _lowest(problem.price_five(depth, cut, _STRAIGHT), 0, best)
+        if self.ordering == BOTH:
+            delta = problem.price(depth, cut.shaped(MIDDLE_REVERSED))
+            best = (delta, 5) if delta < best[0] else best
+        if self.ordering != STRAIGHT:
+            best = _lowest(problem.price_five(depth, cut, _REVERSE), self.variants(scope) - 5, best)
+        return best
+
+    def pass_size(self, advance_all: bool) -> tuple[int, int]:
+        gaps, variants = self.n - 1, self.variants(Scope(0, self.n, 0))
+        if advance_all:  # Stage s picks 2s gaps, which can nest in 1, 2 or 6 ways.
+            size = sum(ways * variants**s * comb(gaps, 2 * s) for s, ways in enumerate((1, 2, 6)[: self.stages], 1))
+            return size, size
+        sizes = [variants * comb(max(0, gaps - 2 * stage), 2) for stage in range(self.stages)]
+        return sizes[0], sum(sizes)
+
+
+@kernel
+def _free_starts(n: int, scope: Scope) -> tuple[int, int, int]:
+    """How many substrings fit before, between and after the two middles."""
+    a, b, m = scope
+    return max(0, a - m + 1), max(0, b - a - 2 * m + 1), max(0, n - b - 2 * m + 1)
+
+
+@kernel
+class Exchange(Neighbourhood):
+    """Scheme 2, whose `stages` leaves out the first, which only marks a middle.
+
+    Exchanges (a, b, m) lie in row a * n + b. The stage after them has one row, with a column for each k.
+    """
+
+    def size(self, scope: Scope) -> int:
+        cells = 0
+        if scope.length:
+            cells = self.columns(scope, 0)
+        else:
+            for m in range(1, self.n // 2 + 1):
+                cells += (self.n - 2 * m + 1) * (self.n - 2 * m + 2) // 2
+        return cells * self.variants(scope)
+
+    def rows(self, scope: Scope) -> int:
+        return 1 if scope.length else self.n * (self.n - 1)
+
+    def columns(self, scope: Scope, row: int) -> int:
+        if scope.length:
+            before, between, after = _free_starts(self.n, scope)
+            return before + between + after
+        a, b = row // self.n, row % self.n
+        return max(0, min(b - a, self.n - b))
+
+    def variants(self, scope: Scope) -> int:
+        return (2 if self.ordering == BOTH else 1) * (2 if scope.length else 1)
+
+    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+        both = self.ordering == BOTH
+        backwards = variant & 1 == 1 if both else self.ordering == REVERSE
+        shape = ENDS_EXCHANGED_REVERSED if backwards else ENDS_EXCHANGED
+        if not scope.length:
+            return exchange(row // self.n, row % self.n, column + 1, shape)
+        a, b, m = scope
+        before, between, _ = _free_starts(self.n, scope)
+        k = column
+        if column >= before + between:
+            k += b + m - before - between
+        elif column >= before:
+            k += a + m - before
+        middle = b if (variant >> 1 if both else variant) else a
+        return exchange(min(k, middle), max(k, middle), m, shape)
+
+    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
+        if scope.length:
+            return 0, below(rng, self.columns(scope, 0))
+        a, b = ordered_pair(rng, self.n)
+        return a * self.n + b, below(rng, min(b - a, self.n - b))
+
+    def is_open(self, scope: Scope) -> bool:
+        return scope.length > 0 and self.columns(scope, 0) > 0
+
+    def children(self, scope: Scope, move: Move, applied: bool) -> tuple[Scope, Scope]:
+        return Scope(move.lo, move.j, move.i - move.lo), Scope(0, 0, 0)
+
+    def pass_size(self, advance_all: bool) -> tuple[int, int]:
+        whole = Scope(0, self.n, 0)
+        first, orderings = self.size(whole), self.variants(whole)
+        if self.stages == 1:
+            return first, first
+        if advance_all:  # Any of three disjoint substrings can be the one at k.
+            triples = sum(comb(self.n - 3 * m + 3, 3) for m in range(1, self.n // 3 + 1))
+            return (first + 6 * orderings**2 * triples,) * 2
+        return first, first + 2 * orderings * max(0, self.n - 2)

@@ -1,0 +1,123 @@
+"""The one kind of move: put three adjacent segments in a new order, some of them reversed."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.jit import kernel
+
+A, B, C = 0, 1, 2
+REVERSED = 4
+
+
+def shape_of(text: str) -> int:
+    """Pack an arrangement such as "CB'A" into three bits a slot: the segment, and whether it is reversed."""
+    parts = re.findall("[ABC]'?", text)
+    return sum(("ABC".index(part[0]) | REVERSED * (len(part) - 1)) << 3 * slot for slot, part in enumerate(parts))
+
+
+@kernel
+def in_slot(shape: int, slot: int) -> tuple[int, bool]:
+    """The segment that a shape puts in this slot, and whether it is reversed."""
+    code = shape >> 3 * slot
+    return code & 3, code & REVERSED != 0
+
+
+UNCHANGED = shape_of("ABC")
+MIDDLE_REVERSED = shape_of("AB'C")
+ENDS_EXCHANGED = shape_of("CBA")
+ENDS_EXCHANGED_REVERSED = shape_of("C'BA'")
+
+
+@kernel
+class Move(NamedTuple):
+    """A = [lo, i), B = [i, j) and C = [j, hi), arranged as `shape` says. A segment may be empty."""
+
+    lo: int
+    i: int
+    j: int
+    hi: int
+    shape: int
+
+    def segment(self, slot: int) -> tuple[int, int, bool]:
+        """Start, stop and reversal of the segment that lands in this slot."""
+        part, backwards = in_slot(self.shape, slot)
+        start = self.lo if part == A else self.i if part == B else self.j
+        stop = self.i if part == A else self.j if part == B else self.hi
+        return start, stop, backwards
+
+    def source(self, position: int) -> int:
+        """Where the element that ends up at `position` lay before the move."""
+        found, target = position, self.lo
+        for slot in range(3):
+            start, stop, backwards = self.segment(slot)
+            offset = position - target
+            if 0 <= offset < stop - start:
+                found = stop - 1 - offset if backwards else start + offset
+            target += stop - start
+        return found
+
+    def landing(self, part: int) -> int:
+        """Where segment A, B or C starts after the move."""
+        found = target = self.lo
+        for slot in range(3):
+            start, stop, _ = self.segment(slot)
+            if in_slot(self.shape, slot)[0] == part:
+                found = target
+            target += stop - start
+        return found
+
+    def shaped(self, shape: int) -> "Move":
+        return Move(self.lo, self.i, self.j, self.hi, shape)
+
+    def is_swap(self) -> bool:
+        return self.shape == ENDS_EXCHANGED and self.i - self.lo == 1 and self.hi - self.j == 1
+
+
+@kernel
+def exchange(a: int, b: int, length: int, shape: int) -> Move:
+    return Move(a, a + length, b, b + length, shape)
+
+
+@kernel
+def store_move(table: np.ndarray, row: int, move: Move) -> None:
+    table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4] = move
+
+
+@kernel
+def load_move(table: np.ndarray, row: int) -> Move:
+    return Move(table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4])
+
+
+@kernel
+def copy_into(target: np.ndarray, source: np.ndarray) -> None:
+    # Slice assignment could allocate, and a loop from zero vectorises.
+    for k in range(len(source)):
+        target[k] = source[k]
+
+
+@kernel
+def apply_move(order: np.ndarray, move: Move, spare: np.ndarray) -> None:
+    if move.is_swap():
+        order[move.lo], order[move.j] = order[move.j], order[move.lo]
+        return
+    filled = 0
+    for slot in range(3):
+        start, stop, backwards = move.segment(slot)
+        source, target, length = order[start:stop], spare[filled:], stop - start
+        if backwards:
+            for k in range(length):
+                target[k] = source[np.uint64(length - 1 - k)]
+        else:
+            copy_into(target, source)
+        filled += length
+    copy_into(order[move.lo :], spare[:filled])
+
+
+def moved(order: np.ndarray, *moves: Move) -> np.ndarray:
+    """A copy of `order` after these moves, for use outside the kernels."""
+    for move in moves:
+        parts = [order[start:stop][:: -1 if backwards else 1] for start, stop, backwards in map(move.segment, range(3))]
+        order = np.concatenate([order[: move.lo], *parts, order[move.hi :]])
+    return order

@@ -1,0 +1,85 @@
+"""What the searches ask of an operator."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver_core.jit import kernel
+from solver_core.operators.move import Move
+
+STRAIGHT, REVERSE, BOTH = 0, 1, 2
+MAX_STAGES = 3
+MAX_SCOPES = 4
+NO_PRICE = 2**63 - 1
+
+
+class Scope(NamedTuple):
+    """Where a stage works: an open range, or with a `length`, the two middles that start at lo and hi."""
+
+    lo: int
+    hi: int
+    length: int
+
+
+@kernel
+def store_scope(table: np.ndarray, depth: int, index: int, scope: Scope) -> None:
+    table[depth, index, 0], table[depth, index, 1], table[depth, index, 2] = scope
+
+
+@kernel
+def load_scope(table: np.ndarray, depth: int, index: int) -> Scope:
+    return Scope(table[depth, index, 0], table[depth, index, 1], table[depth, index, 2])
+
+
+@kernel
+class Neighbourhood(NamedTuple):
+    """An operator's moves in a scope, as a ragged table that a pass reads by row, column and variant.
+
+    Annealing draws one cell of the table and generates all its variants.
+    """
+
+    n: int
+    stages: int = 1
+    ordering: int = STRAIGHT
+
+    def size(self, scope: Scope) -> int:
+        """The number of moves in the table."""
+        raise NotImplementedError
+
+    def rows(self, scope: Scope) -> int:
+        return self.n - 1
+
+    def columns(self, scope: Scope, row: int) -> int:
+        raise NotImplementedError
+
+    def variants(self, scope: Scope) -> int:
+        return 1
+
+    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+        raise NotImplementedError
+
+    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
+        """A random row and column of a table that is not empty."""
+        raise NotImplementedError
+
+    def is_open(self, scope: Scope) -> bool:
+        """Whether a scope given by `children` has any move."""
+        return False
+
+    def children(self, scope: Scope, move: Move, applied: bool) -> tuple[Scope, Scope]:
+        """The next stage's scopes that this move leaves, from left to right."""
+        return scope, scope
+
+    def best_variant(self, problem: Any, depth: int, scope: Scope, row: int, column: int) -> tuple[int, int]:
+        """A cell's lowest price, and the first variant that has it."""
+        best = (NO_PRICE, 0)
+        for variant in range(self.variants(scope)):
+            delta = problem.price(depth, self.move_at(scope, row, column, variant))
+            if delta < best[0]:
+                best = (delta, variant)
+        return best
+
+    def pass_size(self, advance_all: bool) -> tuple[int, int]:
+        """The fewest and the most neighbours that a whole pass can have."""
+        size = self.size(Scope(0, self.n, 0))
+        return size, size
