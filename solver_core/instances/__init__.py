@@ -1,0 +1,1 @@
+"""Instances: their data, files, catalogue and library."""

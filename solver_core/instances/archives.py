@@ -1,0 +1,134 @@
+"""The files inside folders and archives. Nothing is unpacked to disk."""
+
+import gzip
+import io
+import lzma
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, NamedTuple
+
+from solver_core.errors import InputError, describe
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_ARCHIVE_BYTES = 2**30
+MAX_MEMBERS = 10_000
+MAX_NESTING = 4
+_BROKEN = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+)
+
+
+class Member(NamedTuple):
+    """`where` names it for the user. It has its `content`, or else a `fault`."""
+
+    where: str
+    name: str
+    content: bytes = b""
+    fault: str = ""
+
+
+class _Allowance:
+    """What one file on disk may still unpack to, however deeply it nests."""
+
+    def __init__(self) -> None:
+        self.size, self.members = MAX_ARCHIVE_BYTES, MAX_MEMBERS
+
+    def take(self, size: int, members: int) -> None:
+        self.size -= size
+        self.members -= members
+        if self.spent:
+            raise InputError(
+                f"The archive unpacks to more than the limit of {MAX_ARCHIVE_BYTES >> 20:,} MB or "
+                f"{MAX_MEMBERS:,} files."
+            )
+
+    @property
+    def spent(self) -> bool:
+        return self.size < 0 or self.members < 0
+
+
+def _hidden(name: str) -> bool:
+    return any(part == "__MACOSX" or (part.startswith(".") and part != "..") for part in PurePosixPath(name).parts)
+
+
+def members(path: Path) -> Iterator[Member]:
+    if path.is_dir():
+        for inner in sorted(path.rglob("*")):
+            if inner.is_file() and not _hidden(inner.relative_to(path).as_posix()):
+                yield from members(inner)
+        return
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError("This is not a regular file.")
+        with path.open("rb") as stream:
+            yield from _unpack(str(path), path.name, stream, path.stat().st_size, _Allowance(), 0)
+    except (OSError, InputError) as error:
+        yield Member(str(path), path.name, fault=f"{error.strerror}." if isinstance(error, OSError) else str(error))
+
+
+def _limited(stream: IO[bytes] | Any, size: int = 0) -> bytes:
+    if size > MAX_FILE_BYTES or len(content := stream.read(MAX_FILE_BYTES + 1)) > MAX_FILE_BYTES:
+        raise InputError(f"The file is larger than the limit of {MAX_FILE_BYTES >> 20} MB.")
+    return bytes(content)
+
+
+def _unpack(
+    where: str, name: str, stream: IO[bytes] | Any, size: int, allowance: _Allowance, depth: int
+) -> Iterator[Member]:
+    try:
+        if depth > MAX_NESTING:
+            raise InputError(f"Archives are nested more than {MAX_NESTING} deep.")
+        content = _limited(stream, size)
+        if content.startswith(b"\x1f\x8b"):
+            inner = _limited(gzip.GzipFile(fileobj=io.BytesIO(content)))
+            allowance.take(len(inner), 0)
+            yield from _unpack(
+                where, name[:-3] if name.lower().endswith(".gz") else name, io.BytesIO(inner), 0, allowance, depth + 1
+            )
+        elif (
+            content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+            or content[257:262] == b"ustar"
+            or _is_old_tar(name, content)
+        ):
+            for inner_name, inner_size, opened in _listing(content, allowance):
+                if allowance.spent:
+                    break
+                base = PurePosixPath(inner_name.replace("\\", "/")).name
+                yield from _unpack(f"{where}: {inner_name}", base, opened, inner_size, allowance, depth + 1)
+        else:
+            yield Member(where, name, content)
+    except InputError as error:
+        yield Member(where, name, fault=str(error))
+    except _BROKEN as error:
+        yield Member(where, name, fault=f"The archive is damaged or cannot be read ({describe(error).rstrip('.')}).")
+
+
+def _is_old_tar(name: str, content: bytes) -> bool:
+    return name.lower().endswith(".tar") and 0 in content[:100]
+
+
+def _listing(content: bytes, allowance: _Allowance) -> Iterator[tuple[str, int, Any]]:
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as zipped:
+            if "[Content_Types].xml" in zipped.namelist() or "content.xml" in zipped.namelist():
+                raise InputError("This is an office document. Save the table as CSV, or paste it.")
+            entries = [entry for entry in zipped.infolist() if not entry.is_dir() and not _hidden(entry.filename)]
+            allowance.take(sum(entry.file_size for entry in entries), len(entries))
+            for entry in entries:
+                yield entry.filename, entry.file_size, zipped.open(entry)
+    else:
+        with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as tar:
+            for item in tar:
+                allowance.take(item.size, 1)
+                if item.isfile() and not _hidden(item.name):
+                    yield item.name, item.size, tar.extractfile(item)
