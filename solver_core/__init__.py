@@ -1,0 +1,24 @@
+"""Cantor Lab's solver. The names below are the public API; everything in the submodules may change."""
+
+from solver_core.api import evaluate, solve
+from solver_core.errors import InputError
+from solver_core.instances.instance import Instance
+from solver_core.instances.library import load_instance
+from solver_core.operators.registry import CantorOperator
+from solver_core.search.result import Result
+from solver_core.search.settings import Annealing, Limits, LocalSearch
+from solver_core.version import __version__
+
+__all__ = [
+    "Annealing",
+    "CantorOperator",
+    "InputError",
+    "Instance",
+    "Limits",
+    "LocalSearch",
+    "Result",
+    "__version__",
+    "evaluate",
+    "load_instance",
+    "solve",
+]

@@ -1,0 +1,44 @@
+"""Solving and evaluating in one call each."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from solver_core.instances.instance import Instance
+from solver_core.instances.library import load_instance
+from solver_core.instances.solutions import read_solution
+from solver_core.operators.registry import CantorOperator
+from solver_core.preferences import named_operator
+from solver_core.search.result import Result
+from solver_core.search.run import Run
+from solver_core.search.settings import Annealing, Config, Limits, LocalSearch, find_search
+
+
+def _loaded(instance: Instance | str | os.PathLike[str]) -> Instance:
+    return instance if isinstance(instance, Instance) else load_instance(instance)
+
+
+def solve(
+    instance: Instance | str | os.PathLike[str],
+    operator: str | CantorOperator = "cb2",
+    search: str | LocalSearch | Annealing = "ls",
+    *,
+    start: str | Iterable[int] = "random",
+    seed: int = 0,
+    limits: Limits | None = None,
+) -> Result:
+    """Run one search. The same arguments give the same result, unless a time limit ends it.
+
+    `start` is "random", "identity", "nearest", or a permutation of the labels 1 to n.
+    """
+    start = start if isinstance(start, str) else tuple(start)
+    config = Config(named_operator(operator), find_search(search), start, seed, limits or Limits())
+    return Run(_loaded(instance), config).finish()
+
+
+def evaluate(instance: Instance | str | os.PathLike[str], solution: Iterable[int] | str | os.PathLike[str]) -> float:
+    """The cost of a permutation of the labels 1 to n, or of a .tour or .sln file."""
+    instance = _loaded(instance)
+    if isinstance(solution, str | os.PathLike):
+        return read_solution(Path(solution), instance).cost
+    return instance._cost_of(solution)
