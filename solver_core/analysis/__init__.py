@@ -1,0 +1,1 @@
+"""From a study's runs to statistics, tables, figures and files."""

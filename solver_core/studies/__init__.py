@@ -1,0 +1,1 @@
+"""Many runs: the plan, the file that keeps them, and the workers that make them."""

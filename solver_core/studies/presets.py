@@ -1,0 +1,29 @@
+"""Studies that are ready to run."""
+
+import functools
+import json
+from typing import NamedTuple
+
+from solver_core.paths import RESOURCES
+from solver_core.studies.plan import Plan
+
+
+class Preset(NamedTuple):
+    title: str
+    summary: str
+    plan: Plan
+    built_in: tuple[str, ...]  # What to use when the plan's instances are not here.
+
+
+@functools.cache
+def presets() -> dict[str, Preset]:
+    stored = json.loads((RESOURCES / "presets.json").read_text(encoding="utf-8"))
+    return {
+        key: Preset(
+            p["title"],
+            p["summary"],
+            Plan.from_json(json.dumps(p["plan"])),
+            tuple(p.get("built_in", p["plan"]["instances"])),
+        )
+        for key, p in stored.items()
+    }
