@@ -1,0 +1,1 @@
+"""The window. It shows what solver_core computes, and forwards what the user does."""

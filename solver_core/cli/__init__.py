@@ -1,0 +1,47 @@
+"""The commands that need no display."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from solver_core.cli import instances, solving, studies
+from solver_core.errors import InputError, describe
+from solver_core.version import __version__
+
+COMMANDS = ("solve", "evaluate", "study", "list", "download", "import", "generate", "remove", "best-known")
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}. See {self.prog} --help.\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = Parser(
+        prog="cantor-lab",
+        usage="cantor-lab [FILE] | --self-test [--screenshot PNG] | COMMAND ...",
+        description="Without a command, opens the window, on an instance or a .cantor study if one is given. "
+        "--self-test opens it, solves, exports, checks the result and exits.",
+    )
+    parser.add_argument("--version", action="version", version=f"Cantor Lab {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True, prog="cantor-lab")
+    for module in (solving, studies, instances):
+        module.add_commands(commands)
+    return parser
+
+
+def main(arguments: Sequence[str]) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # A console's code page may lack α or a name's letters.
+    options = build_parser().parse_args(arguments)
+    try:
+        return int(options.command(options) or 0)
+    except BrokenPipeError:
+        return 0
+    except (InputError, OSError) as error:
+        print(f"cantor-lab: {describe(error)}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
