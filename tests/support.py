@@ -1,0 +1,38 @@
+import csv
+import os
+import socket
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from solver_core.instances import building
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "tests" / "data"
+COMMAND = [sys.executable, "-m", "cantor_gui"]
+
+
+def instances_folder():
+    return Path(os.environ.get("CANTOR_LAB_INSTANCES") or ROOT.parent / "shared" / "instances")
+
+
+def read_csv(path):
+    with open(path, encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def random_instance(kind, n, seed, top=4, symmetric=None):
+    """Few distinct values make many ties. A QAP is asymmetric for odd seeds, and has a diagonal."""
+    rng = np.random.default_rng(seed)
+    symmetric = (kind == "tsp" or (kind == "qap" and seed % 2 == 0)) if symmetric is None else symmetric
+    matrices = rng.integers(-(top // 4), top, (2, n, n)).astype(float)
+    if symmetric:
+        matrices = np.triu(matrices) + np.triu(matrices, 1).transpose(0, 2, 1)
+    return building.from_flows("q", *matrices) if kind == "qap" else building.from_distances("t", matrices[0])
