@@ -1,0 +1,93 @@
+from collections import defaultdict
+
+import pytest
+
+from solver_core import InputError, Limits, evaluate
+from solver_core.search.run import Run
+from solver_core.stopping import Control
+from solver_core.studies import record as record_module
+from solver_core.studies.plan import Grid
+from solver_core.studies.presets import presets
+from solver_core.studies.record import replay_config
+from solver_core.studies.runner import run_study
+from solver_core.studies.store import read_study
+from tests.studies.support import completed, outcomes, planned
+
+
+def test_results_do_not_depend_on_the_workers(tmp_path):
+    one, many = (completed(planned(tmp_path / f"{workers}.cantor"), workers) for workers in (1, 5))
+    assert outcomes(one) == outcomes(many) and len(one.records) == 24
+    for record in one.records:
+        instance = one.instances[one.plan.task(record.number).instance]
+        assert evaluate(instance, map(int, record.solution.split())) == record.cost
+
+
+def test_a_run_does_not_depend_on_the_rest_of_the_plan(tmp_path):
+    whole = completed(planned(tmp_path / "a.cantor"))
+    part = completed(planned(tmp_path / "b.cantor", ["dense12"], ["cb2"], searches=("sa",), replications=2))
+    assert {record[1:6] for record in part.records} < {record[1:6] for record in whole.records}
+
+
+@pytest.mark.parametrize("one_start", [False, True])
+def test_a_replication_shares_its_start(one_start, tmp_path):
+    study, starts = completed(planned(tmp_path / "s.cantor", ["uniform30"], one_start=one_start)), defaultdict(set)
+    for record in study.records:
+        starts[study.plan.task(record.number).replication].add(record.start_cost)
+    assert [len(costs) for costs in starts.values()] == [1, 1, 1]
+    assert len(set.union(*starts.values())) == (1 if one_start else 3)
+    assert len({record.seed for record in study.records}) == 12
+
+
+def test_annealing_cools_within_an_equal_budget(tmp_path):
+    study = completed(planned(tmp_path / "s.cantor", searches=("sa",), budget=Limits(neighbors=200_000)))
+    assert all(190_000 < record.neighbors <= 200_000 for record in study.records)
+
+
+@pytest.mark.parametrize("budget", [Limits(), Limits(neighbors=5000), Limits(seconds=0.0003)])
+def test_every_run_replays(budget, tmp_path):
+    study = completed(planned(tmp_path / "s.cantor", ["uniform100", "dense25"], budget=budget))
+    for record in study.records:
+        task = study.plan.task(record.number)
+        instance = study.instances[task.instance]
+        assert Run(instance, replay_config(study.plan.config(task, instance), record)).finish().cost == record.cost
+
+
+def test_a_failing_run_is_recorded_and_tried_again(tmp_path, monkeypatch):
+    def failing(instance, *arguments):
+        if instance.problem == "qap":
+            raise IndexError("out of luck")
+        return Run(instance, *arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(record_module, "Run", failing)
+        study = completed(planned(tmp_path / "s.cantor"))
+    assert sorted(record.error for record in study.records) == [""] * 12 + ["IndexError: out of luck"] * 12
+    assert outcomes(completed(study.path)) == outcomes(completed(planned(tmp_path / "clean.cantor")))
+
+
+def test_cancelling_keeps_finished_runs(tmp_path):
+    path, control = planned(tmp_path / "s.cantor", replications=20_000), Control()
+    run_study(path, lambda _, records: records and control.cancel(), control, 2)
+    assert 0 < len(read_study(path).records) < 160_000
+
+
+def test_the_presets():
+    assert presets()["paper"].plan.size == 28 * 5 * 2 * 30
+    assert len(presets()["tuning"].plan.settings) == 144
+
+
+@pytest.mark.parametrize(
+    ("choices", "cause"),
+    [
+        ({"operators": ["cb2", "cb:2:reverse:1"]}, "listed twice"),
+        ({"instances": []}, "at least one instance"),
+        ({"replications": 0}, "Replications"),
+        ({"replications": 100_000}, "limit is 500,000"),
+        ({"grid": Grid()}, "annealing only"),
+        ({"instances": ["dust256"], "operators": ["cb:3:both:1:all"]}, "advance = all"),
+    ],
+)
+def test_bad_plans_leave_no_file(choices, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        planned(tmp_path / "s.cantor", **choices)
+    assert not list(tmp_path.iterdir())
