@@ -16,6 +16,7 @@ _AXES = {
     "x": "x", "xcoord": "x", "easting": "x", "y": "y", "ycoord": "y", "northing": "y", "z": "z", "zcoord": "z",
     "lat": "lat", "latitude": "lat", "lon": "lon", "lng": "lon", "long": "lon", "longitude": "lon",
 }  # fmt: skip
+_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
 _MAX_ROWS = MAX_SIZE["tsp"] + 100
 
 
@@ -24,13 +25,14 @@ def read_table(name: str, content: str) -> Instance:
     rows = list(islice(split_rows(content, delimiter), _MAX_ROWS))
     if len(rows) == _MAX_ROWS:
         raise InputError(f"The table has more rows than the limit for a TSP, which is {MAX_SIZE['tsp']:,}.")
-    header, body = _split_header(rows)
+    header, body = _split_header(_without_empty_columns(rows))
     check_size("tsp", len(body))
     # A matrix's places may be called X and Y, but then its rows are too.
     axes = {} if header[-len(body) :] == [row.cells[0] for row in body] else _named_axes(header)
     style = NumberStyle(body, delimiter)
     first = None if axes else _first_matrix_column(header, body)
     if first is None:
+        _refuse_lookalikes(header, body, axes)
         instance = _read_points(name, header, body, axes or _unnamed_axes(body), style)
     else:
         instance = _read_matrix(name, header, body, first, style)
@@ -52,11 +54,34 @@ def _split_header(rows: list[Row]) -> tuple[list[str], list[Row]]:
         and not (len(body[0].cells) > len(labels) and is_numeric(body[0].cells[0]))
     ):
         return body[0].cells, body[1:]
-    header = next((row.cells for row in reversed(rows[:start]) if len(row.cells) > 1), [])
-    return header, body
+    above = [row.cells for row in reversed(rows[:start]) if len(row.cells) > 1]
+    # A row of units may stand below the one that names the axes.
+    return next(filter(_named_axes, above), above[0] if above else []), body
+
+
+def _without_empty_columns(rows: list[Row]) -> list[Row]:
+    used = sorted({column for _, cells in rows for column, cell in enumerate(cells) if cell})
+    if used[-1] + 1 == len(used):
+        return rows
+    return [Row(line, [cells[column] for column in used if column < len(cells)]) for line, cells in rows]
+
+
+def _refuse_lookalikes(header: list[str], body: list[Row], axes: dict[str, int]) -> None:
+    """Tables that would pass for points, and give a wrong tour."""
+    if any(cell.lower().rstrip(":") in _TOTALS for cell in body[-1].cells):
+        raise InputError(f"Line {body[-1].line} looks like a total, not a place. Remove it, or rename it.")
+    if axes:
+        return
+    if len(set(filter(None, header)) & {row.cells[0] for row in body}) > 1:
+        raise InputError("Rows and columns have the same names, as in a distance matrix, but the table is not square.")
+    named = [title for title in header if title.lower() in _AXES]
+    if len(named) == 1:
+        raise InputError(f"The header names the coordinate {named[0]!r}, but not the other one.")
 
 
 def _is_comment(row: Row) -> bool:
+    if row.cells[0].startswith("```"):
+        return True
     return row.cells[0].startswith("#") and (row.cells[0] == "#" or sum(map(is_numeric, row.cells)) < 2)
 
 

@@ -79,6 +79,12 @@ def test_decimals_are_kept():
     assert evaluate(parse_text("x", "0 0\n1e-6 1e-6"), [1, 2]) == pytest.approx(2e-6 * math.sqrt(2), rel=1e-9)
 
 
+def test_tables_with_units_gaps_or_fences():
+    clean = "city,lat,lon\nOslo,59.9,10.7\nRoma,41.9,12.5\nLima,-12,-77\n"
+    for text in (clean.replace("\n", "\n,deg,deg\n", 1), clean.replace(",", ",,"), f"```csv\n{clean}```"):
+        assert numbers_of(text) == numbers_of(clean)
+
+
 def test_a_qap_is_priced_in_file_order():
     assert evaluate(parse_text("x", QAP), [2, 3, 1]) == 1 * 3 + 2 * 4 + 3 * 1 + 4 * 6 + 5 * 8 + 6 * 5 + 7 * 2
     assert numbers_of(QAP.replace("3\n", "3 77\n", 1)) == numbers_of(" ".join(QAP.split())) == numbers_of(QAP)
@@ -126,6 +132,9 @@ def test_files_as_people_save_them(sample, way, tmp_path):
         (QAP.replace("7", "4e9").replace("8", "4e9"), "overflow"),
         (TABLE.replace("0.9,0.1", "0.9,"), "Line 4: a value is missing"),
         ("lat,lon\n1,2\n91,3\n5,6", "Line 3: latitude 91"),
+        (TABLE + "Total,2,2", "Line 6 looks like a total"),
+        ("id,x\n1,5\n2,7\n3,9", "names the coordinate 'x'"),
+        (DISTANCES + "e,1,2,3,4", "not square"),
         (TOUR, "a tour, not an instance"),
         ("", "nothing in it"),
     ],
