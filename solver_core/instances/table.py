@@ -106,14 +106,14 @@ def _first_matrix_column(header: list[str], body: list[Row]) -> int | None:
     """Where the distances start, after any column of names. None if the table is not a matrix."""
     n, width = len(body), max(len(row.cells) for row in body)
     first = width - n
-    if first not in (0, 1):
+    if first not in (0, 1) or (first == 0 and not any(is_numeric(row.cells[0]) for row in body)):
         return None
     diagonal = [row.cells[first + k] if first + k < len(row.cells) else "" for k, row in enumerate(body)]
     empty = all(not is_numeric(cell) or not cell.strip("0.,") for cell in diagonal)
     numeric_columns = sum(map(is_numeric, body[0].cells))
     # Three points with a label each are square too.
     if n <= 3:
-        return first if empty and (first == 1 or all(is_numeric(row.cells[0]) for row in body[1:])) else None
+        return first if empty else None
     return first if numeric_columns >= n - 1 and (first == 0 or header or empty) else None
 
 
