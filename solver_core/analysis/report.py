@@ -8,7 +8,7 @@ from solver_core.analysis.figures import Plot
 from solver_core.analysis.findings import findings_table
 from solver_core.analysis.results import Results
 from solver_core.analysis.table import Cell, Column, Table
-from solver_core.search.settings import SEARCH_LABELS, Schedule
+from solver_core.search.settings import SEARCH_LABELS
 from solver_core.studies.store import Study
 
 
@@ -89,16 +89,6 @@ def _comparison(results: Results) -> dict[str, list[Table | Plot]]:
     return {"Findings": [findings_table(results)], "As in the paper": paper, "Beyond the paper": beyond}
 
 
-def _described(schedule: Schedule) -> str:
-    unit = "n" if schedule.unit == "n" else ""
-    temperatures = (
-        "automatic temperatures"
-        if schedule.unit == "auto"
-        else f"T0 = {schedule.t0:g}{unit}, Tf = {schedule.tf:g}{unit}"
-    )
-    return f"{temperatures}, α = {schedule.alpha:g}, δ = {schedule.delta:g}n"
-
-
 def _about(results: Results) -> Table:
     plan = results.plan
     rows: list[list[Cell]] = [
@@ -126,7 +116,7 @@ def _about(results: Results) -> Table:
     if "sa" in plan.searches and not plan.grid:
         for schedule in dict.fromkeys(plan.schedules.values()):
             names = ", ".join(name for name, used in plan.schedules.items() if used == schedule)
-            rows.append(["Annealing", f"{_described(schedule)}, for {names}"])
+            rows.append(["Annealing", f"{schedule}, for {names}"])
     for software in results.study.software:
         rows.append(["Software", ", ".join(f"{name} {version}" for name, version in software.items())])
     return Table("study", "About this study", [Column("item", "Item"), Column("value", "Value")], rows)

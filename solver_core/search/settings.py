@@ -93,6 +93,14 @@ class Schedule(NamedTuple):
     delta: float
     unit: str = "n"
 
+    def __str__(self) -> str:
+        unit = "n" if self.unit == "n" else ""
+        temperatures = f"T0 = {self.t0:g}{unit}, Tf = {self.tf:g}{unit}"
+        return (
+            f"{'automatic temperatures' if self.unit == 'auto' else temperatures}, α = {self.alpha:g}, δ = "
+            f"{self.delta:g}n"
+        )
+
     def proposals_per_level(self, n: int) -> int:
         return max(1, round(self.delta * n))
 

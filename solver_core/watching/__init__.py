@@ -1,0 +1,1 @@
+"""Runs as a person follows them: paced, remembered and explained."""

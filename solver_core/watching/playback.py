@@ -1,0 +1,112 @@
+"""Plays one run, or a race of several, at a chosen speed. One thread plays; any other may steer and take snapshots."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.instances.instance import Instance
+from solver_core.search.result import Result
+from solver_core.search.run import SLICE_WORK, Run
+from solver_core.search.settings import Config
+from solver_core.stopping import Checkpoint
+from solver_core.watching.history import Frame, History
+
+# Each speed, and about how many seconds it makes a short run last.
+SPEEDS = {"Move by move": math.inf, "Very slow": 60.0, "Slow": 15.0, "Normal": 5.0, "Fast": 1.5, "Flat out": 0.0}
+_MOVE_SECONDS = 0.5
+_IDLE_SECONDS = 0.01
+
+
+class Snapshot(NamedTuple):
+    frame: Frame
+    trace: np.ndarray
+
+
+class PastRun(NamedTuple):
+    """`frames` run from the start through the improvements to the result."""
+
+    instance: Instance
+    config: Config
+    result: Result
+    trace: np.ndarray
+    frames: list[Frame]
+
+
+class Playback:
+    def __init__(self, instance: Instance, configs: Sequence[Config], speed: str, paused: bool = False) -> None:
+        self.instance, self.configs = instance, configs
+        self.speed, self.paused = speed, paused
+        self.stopped = False
+        self._wanted_steps = deque[None]()
+        self._pending = deque[list[Snapshot]](maxlen=1)
+        self._wake = threading.Event()
+        self._lanes: list[History] = []
+
+    def step(self) -> None:
+        """Pause after one more move."""
+        self.paused = True
+        self._wanted_steps.append(None)
+
+    def stop(self) -> None:
+        self.stopped = True
+        self._wake.set()
+
+    def take(self) -> list[Snapshot] | None:
+        return self._pending.pop() if self._pending else None
+
+    def play(self, checkpoint: Checkpoint, ready: Callable[[], None]) -> list[PastRun]:
+        self._lanes = [History(Run(self.instance, config, checkpoint)) for config in self.configs]
+        self._publish()
+        ready()
+        due_steps: dict[History, float] = dict.fromkeys(self._lanes, 0.0)
+        due_moves: dict[History, int] = dict.fromkeys(self._lanes, 0)
+        then = moved_at = time.monotonic()
+        changed = False
+        while (going := [lane for lane in self._lanes if not lane.run.finished]) and not self.stopped:
+            checkpoint()
+            now, duration, paused = time.monotonic(), SPEEDS[self.speed], self.paused
+            passed, then = now - then, now
+            if paused or duration == math.inf:
+                behind = [lane for lane in going if lane.run.tally.moves < due_moves[lane]]
+                if not behind and (self._wanted_steps or (not paused and now - moved_at > _MOVE_SECONDS)):
+                    if self._wanted_steps:
+                        self._wanted_steps.pop()
+                    due_moves, moved_at, behind = {lane: lane.run.tally.moves + 1 for lane in going}, now, going
+                for lane in behind:
+                    lane.advance(moves=due_moves[lane])
+            else:
+                behind = [lane for lane in going if not duration or self._earn(lane, due_steps, passed, duration)]
+                if behind:  # The one with the least search time goes next, so that a race is fair.
+                    lane = min(behind, key=lambda lane: lane.run.seconds)
+                    until = {"steps": int(due_steps[lane])} if duration else {}
+                    lane.advance(SLICE_WORK // len(going), **until)
+            changed = changed or bool(behind)
+            if changed and not self._pending:
+                self._publish()
+                changed = False
+            if not behind:
+                self._wake.wait(_IDLE_SECONDS)
+        return [self._ended(lane) for lane in self._lanes]
+
+    def _earn(self, lane: History, due_steps: dict[History, float], passed: float, duration: float) -> bool:
+        """Credit the steps that the time passed allows, and say whether one is due."""
+        # Best improvement takes about n passes, and the other strategies several times as many.
+        passes = self.instance.n * (1 if getattr(lane.run.config.search, "strategy", "") == "best" else 5)
+        rate, steps = max(1 / _MOVE_SECONDS, (lane.run.planned_steps or passes) / duration), lane.run.tally.steps
+        due_steps[lane] = min(max(due_steps[lane], steps) + rate * passed, steps + 1 + rate * 0.2)
+        # Steps go in batches, or the cost of each call would count as search time.
+        return bool(due_steps[lane] >= steps + max(1, rate * _IDLE_SECONDS))
+
+    def _publish(self) -> None:
+        self._pending.append([Snapshot(lane.frame(), lane.trace()) for lane in self._lanes])
+
+    def _ended(self, lane: History) -> PastRun:
+        lane.run.stop()
+        return PastRun(
+            self.instance, lane.run.config, lane.run.result(), lane.trace(), [*lane.improvements, lane.best_frame()]
+        )
