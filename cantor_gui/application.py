@@ -1,0 +1,45 @@
+"""Starts Qt and the log, and opens the window."""
+
+import contextlib
+import logging
+import logging.handlers
+import signal
+import sys
+
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from cantor_gui.common.dialogs import TITLE
+from cantor_gui.window import Window, log_file
+from solver_core import paths
+
+
+def new_window() -> Window:
+    application = QApplication.instance() or QApplication(["cantor-lab"])
+    assert isinstance(application, QApplication)
+    application.setApplicationName(TITLE)
+    application.setStyle("Fusion")  # The one style that takes our colours on every system.
+    application.setWindowIcon(QIcon(str(paths.RESOURCES / "icon.svg")))
+    # A worker that runs Python would otherwise hold up each of the window's calls for 5 ms.
+    sys.setswitchinterval(0.0002)
+    window = Window()
+    window.show()
+    return window
+
+
+def report_errors(window: Window) -> None:
+    """From now on, an uncaught error becomes a message and an entry in the log."""
+    with contextlib.suppress(OSError):
+        paths.home().mkdir(parents=True, exist_ok=True)
+        handler = logging.handlers.RotatingFileHandler(log_file(), maxBytes=2**20, backupCount=1, encoding="utf-8")
+        handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
+        logging.getLogger().addHandler(handler)
+    sys.excepthook = lambda kind, error, trace: window.services.tasks.failed.emit(error)
+
+
+def run_window(file: str | None) -> int:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = new_window()
+    report_errors(window)
+    window.begin(file)
+    return QApplication.exec()

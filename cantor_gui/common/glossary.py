@@ -1,0 +1,33 @@
+"""Each term in plain words, for tooltips and for the help."""
+
+TERMS = {
+    "DBKS": "Deviation from the best-known solution: how many per cent a cost lies above the best one known.",
+    "NNG": "Number of neighbours generated: every solution that the operator put forward, accepted or not.",
+    "Seconds": "Time spent searching. Waiting, loading and compiling do not count.",
+    "Operator": "The rule that makes a solution's neighbours.",
+    "Search": "Local search moves to a better neighbour until there is none. "
+    "Annealing also accepts worse ones, ever more rarely.",
+    "Stages": "How many times the Cantor division is repeated on the outer parts.",
+    "Ordering": "Whether substrings are moved as they are (straight), with the middle reversed, or both.",
+    "Scheme": "Scheme 1 rearranges three adjacent substrings. Scheme 2 exchanges two middles of equal length.",
+    "Advance": "Whether only a stage's best neighbour is divided further, or all of them.",
+    "Unit": "Temperatures are multiples of the instance's size n, absolute costs, or calibrated from sampled moves.",
+    "T0": "The first temperature. The higher it is, the more often a worse neighbour is accepted.",
+    "Tf": "Annealing ends when the temperature has fallen to this.",
+    "α": "The cooling factor: each temperature is α times the one before.",
+    "δ": "The number of proposals at each temperature, as a multiple of the instance's size n.",
+    "Start": "The solution that the search begins with.",
+    "Seed": "Decides the random start and every random choice. The same seed gives the same run.",
+    "Replications": "How often each run is repeated. In a replication, all operators share one random start.",
+    "Budget": "The same time, or number of neighbours, for every run. "
+    "It matters because one CB proposal prices many neighbours.",
+    "Mean rank": "The operator's average place over the blocks. The lowest is best.",
+    "Effect": "Rank-biserial correlation: 1 if the first operator always wins, -1 if the second does.",
+    "p": "The chance of a difference this large if the operators were equally good.",
+}
+
+
+def explained(label: str) -> str:
+    """The meaning of the first term in a label, or nothing."""
+    words = label.replace("\n", " ")
+    return next((meaning for term, meaning in TERMS.items() if f" {term} " in f" {words} "), "")

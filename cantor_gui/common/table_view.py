@@ -1,0 +1,126 @@
+"""Shows a results table. Cells are formatted only when they come into view."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from cantor_gui.common.glossary import explained
+from cantor_gui.common.theme import faded
+from cantor_gui.common.widgets import tooltip
+from solver_core.analysis.findings import FAILS, HOLDS
+from solver_core.analysis.sheets import as_clipboard_text
+from solver_core.analysis.table import Cell, Table, shown
+
+_Role = Qt.ItemDataRole
+_TINTS = {HOLDS: "#009E73", FAILS: "#D55E00"}
+_WIDEST = 300
+
+
+class TableModel(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.table = Table("", "", [], [])
+        self.rows: list[Sequence[Cell]] = []
+
+    def show(self, table: Table) -> None:
+        self.beginResetModel()
+        self.table, self.rows = table, list(table.rows)
+        self.endResetModel()
+
+    def extend(self, rows: Sequence[Sequence[Cell]]) -> None:
+        if rows:
+            self.beginInsertRows(QModelIndex(), len(self.rows), len(self.rows) + len(rows) - 1)
+            self.rows += rows
+            self.endInsertRows()
+
+    def rowCount(self, parent: Any = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: Any = None) -> int:
+        return len(self.table.columns)
+
+    def data(self, index: Any, role: int = _Role.DisplayRole) -> Any:
+        cell, column = self.rows[index.row()][index.column()], self.table.columns[index.column()]
+        if role == _Role.DisplayRole:
+            return shown(cell, column.style)[:2000]
+        if role == _Role.ToolTipRole and isinstance(cell, str):
+            return tooltip(cell[:2000])
+        if role == _Role.TextAlignmentRole and (cell is None or isinstance(cell, int | float)):
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == _Role.BackgroundRole and column.key == "verdict" and cell in _TINTS:
+            return faded(QColor(_TINTS[str(cell)]), 0.3)
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical or section >= len(self.table.columns):
+            return None
+        label = self.table.columns[section].label
+        return label if role == _Role.DisplayRole else tooltip(explained(label)) if role == _Role.ToolTipRole else None
+
+
+class TableView(QTableView):
+    """`hint` is shown while it is empty."""
+
+    def __init__(self, name: str, hint: str, model: TableModel | None = None) -> None:
+        super().__init__()
+        self.hint, self.contents = hint, model or TableModel()
+        self._prose: list[int] = []
+        self.setModel(self.contents)
+        self.setAccessibleName(name)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.horizontalHeader().setResizeContentsPrecision(60)
+        self.horizontalHeader().setHighlightSections(False)
+
+    def show_table(self, table: Table) -> None:
+        self.contents.show(table)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        self.fit_columns()
+        wide = [k for k in range(len(table.columns)) if self.columnWidth(k) >= _WIDEST]
+        self._prose = wide if len(table.columns) <= 4 else []
+        self.setWordWrap(bool(self._prose))
+        for k in self._prose:
+            self.horizontalHeader().setSectionResizeMode(k, QHeaderView.ResizeMode.Stretch)
+        self._fit_rows()
+
+    def fit_columns(self) -> None:
+        self.setWordWrap(False)
+        self.resizeColumnsToContents()
+        for k in range(self.contents.columnCount()):
+            self.setColumnWidth(k, min(_WIDEST, self.columnWidth(k) + 4))
+
+    def _fit_rows(self) -> None:
+        if self._prose:
+            self.resizeRowsToContents()
+
+    def copy(self) -> None:
+        QGuiApplication.clipboard().setText(as_clipboard_text(replace(self.contents.table, rows=self.contents.rows)))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_rows()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.contents.rows:
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(self.palette().placeholderText().color())
+                area = self.viewport().rect().adjusted(12, 0, -12, 0)
+                painter.drawText(area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.hint)

@@ -1,0 +1,74 @@
+"""Light and dark colours, and the icons that suit both."""
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPixmap, QPolygonF
+from PySide6.QtWidgets import QApplication
+
+THEMES = ("System", "Light", "Dark")
+ERROR = QColor("#E5484D")
+_Role = QPalette.ColorRole
+# Each role's light and dark colour.
+_COLOURS = {
+    (_Role.Window, _Role.Button): ("#F3F4F6", "#26292E"),
+    (_Role.Base, _Role.ToolTipBase): ("#FFFFFF", "#191B1F"),
+    (_Role.AlternateBase,): ("#F6F7F9", "#212429"),
+    (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText): ("#1C2128", "#E4E7EB"),
+    (_Role.PlaceholderText,): ("#667080", "#98A1AD"),
+    (_Role.Highlight, _Role.Accent): ("#0072B2", "#2B83BA"),
+    (_Role.HighlightedText,): ("#FFFFFF", "#FFFFFF"),
+    (_Role.Link, _Role.LinkVisited): ("#0072B2", "#56B4E9"),
+    (_Role.Mid, _Role.Dark): ("#C5CAD1", "#4A505A"),
+    (_Role.Light, _Role.Midlight): ("#FFFFFF", "#383C44"),
+}
+_SHAPES = {
+    "run": ("#1A9F5F", [[(3, 2), (14, 8), (3, 14)]]),
+    "pause": ("#D9930D", [[(3, 2), (7, 2), (7, 14), (3, 14)], [(9, 2), (13, 2), (13, 14), (9, 14)]]),
+    "step": ("#2B83BA", [[(2, 2), (11, 8), (2, 14)], [(11, 2), (14, 2), (14, 14), (11, 14)]]),
+    "stop": ("#D9534F", [[(3, 3), (13, 3), (13, 13), (3, 13)]]),
+}
+
+
+def apply_theme(theme: str) -> None:
+    system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    dark, palette = theme == "Dark" or (theme != "Light" and system_dark), QPalette()
+    for roles, colours in _COLOURS.items():
+        for role in roles:
+            palette.setColor(role, QColor(colours[dark]))
+    for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#6C7480" if dark else "#9AA2AD"))
+    QApplication.setPalette(palette)
+
+
+def is_dark(palette: QPalette) -> bool:
+    return palette.base().color().lightness() < 128
+
+
+def legible(colour: str, palette: QPalette) -> QColor:
+    """The same hue, brightened if it would sink into a dark background."""
+    return QColor(colour).lighter(135 if is_dark(palette) and QColor(colour).value() < 190 else 100)
+
+
+def faded(colour: QColor | str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result
+
+
+def icon(name: str) -> QIcon:
+    return _drawn(*_SHAPES[name])
+
+
+def swatch(colour: str) -> QIcon:
+    return _drawn(colour, _SHAPES["stop"][1])
+
+
+def _drawn(colour: str, polygons: list[list[tuple[int, int]]]) -> QIcon:
+    pixmap = QPixmap(64, 64)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colour))
+        for corners in polygons:
+            painter.drawPolygon(QPolygonF([QPointF(4 * x, 4 * y) for x, y in corners]))
+    return QIcon(pixmap)

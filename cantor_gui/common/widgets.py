@@ -1,0 +1,227 @@
+"""Small widgets, and short ways to lay them out. Labels and tooltips show text as it is, never as HTML."""
+
+import html
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence, QPalette
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QSplitter,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from cantor_gui.common.glossary import explained
+from cantor_gui.common.theme import ERROR
+from solver_core.errors import InputError
+
+STRETCH = None
+W = TypeVar("W", bound=QWidget)
+
+
+def configured(widget: W, **properties: object) -> W:
+    """Qt's constructors take inherited properties too, but their type stubs do not say so."""
+    for name, value in properties.items():
+        getattr(widget, f"set{name[0].upper()}{name[1:]}")(value)
+    return widget
+
+
+def tooltip(text: str) -> str:
+    return f"<qt>{html.escape(text)}</qt>" if text else ""
+
+
+class Label(QLabel):
+    """Wrapping text. It never makes the window wider."""
+
+    def __init__(self, text: str = "", quiet: bool = False, bold: bool = False) -> None:
+        super().__init__(text, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.setMinimumWidth(40)
+        self._role = QPalette.ColorRole.PlaceholderText if quiet else QPalette.ColorRole.WindowText
+        self.setForegroundRole(self._role)
+        font = self.font()
+        font.setBold(bold)
+        self.setFont(font)
+
+    def show_text(self, text: str, error: bool = False) -> None:
+        """Without text, it takes no room."""
+        palette = QPalette()
+        if error:
+            palette.setColor(self._role, ERROR)
+        self.setPalette(palette)
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+class Choice(QComboBox):
+    """Shows labels, and holds a value for each."""
+
+    def __init__(self, options: Mapping[Any, str] | Iterable[Any] = (), name: str = "") -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setMaxVisibleItems(20)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self._values: list[Any] = []
+        self.offer(options if isinstance(options, Mapping) else {option: str(option) for option in options})
+
+    def offer(self, options: Mapping[Any, str]) -> None:
+        """Replace the options in silence, and keep the chosen one if it is among them."""
+        chosen, blocked = self.value, self.blockSignals(True)
+        self.clear()
+        self._values = list(options)
+        self.addItems(list(options.values()))
+        self.choose(chosen)
+        self.blockSignals(blocked)
+
+    @property
+    def value(self) -> Any:
+        return self._values[self.currentIndex()] if self.count() else None
+
+    def choose(self, value: object) -> None:
+        if value in self._values:
+            self.setCurrentIndex(self._values.index(value))
+
+
+def parse_number(text: str, what: str) -> Any:
+    """An int where the value is whole. Commas group thousands where they can, and else mark decimals."""
+    plain = re.sub("[ _']", "", text)
+    grouped = re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", plain)
+    plain = plain.replace(",", "" if grouped else ".")
+    try:
+        value = int(plain) if re.fullmatch(r"[+-]?\d{1,20}", plain) else float(plain)
+    except ValueError:
+        raise InputError(f"{what} must be a number, not {text.strip()!r}.") from None
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e19 else value
+
+
+class NumberField(QLineEdit):
+    def __init__(self, what: str, text: str = "", blank: str = "") -> None:
+        super().__init__(text)
+        self.setPlaceholderText(blank)
+        self.setAccessibleName(what)
+        self.setMaxLength(60)
+        self.setMinimumWidth(44)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def value(self) -> Any:
+        """None if it is blank and may be."""
+        if not self.text().strip() and self.placeholderText():
+            return None
+        return parse_number(self.text(), self.accessibleName())
+
+    def set_value(self, value: float | None) -> None:
+        self.setText("" if value is None else str(value).removesuffix(".0"))
+
+
+def button(text: str, pressed: Callable[[], object], tip: str = "") -> QPushButton:
+    made = configured(QPushButton(text), toolTip=tooltip(tip), autoDefault=False)
+    made.clicked.connect(lambda: pressed())
+    return made
+
+
+def action(owner: QWidget, text: str, triggered: Callable[[], object], keys: Any = None, tip: str = "") -> QAction:
+    made = QAction(text, owner)
+    if keys:
+        made.setShortcut(QKeySequence(keys))
+    shortcut = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    made.setToolTip(tooltip((tip or made.iconText()) + (f" ({shortcut})" if shortcut else "")))
+    made.triggered.connect(lambda: triggered())
+    return made
+
+
+def action_button(source: QAction) -> QToolButton:
+    made = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    made.setDefaultAction(source)
+    return made
+
+
+def menu_button(text: str, actions: Iterable[QAction]) -> QPushButton:
+    made = QPushButton(text)
+    menu = QMenu(made)
+    menu.addActions(list(actions))
+    made.setMenu(menu)
+    return made
+
+
+def _filled(layout: QBoxLayout, parts: tuple[Any, ...], margin: int) -> QBoxLayout:
+    """A part is a widget, a layout, a caption, STRETCH, or one of those with its stretch factor."""
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        item, stretch = part if isinstance(part, tuple) else (part, 0)
+        if item is STRETCH:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item, stretch)
+        else:
+            layout.addWidget(
+                configured(QLabel(item), toolTip=tooltip(explained(item))) if isinstance(item, str) else item, stretch
+            )
+    return layout
+
+
+def row(*parts: Any, margin: int = 0) -> QBoxLayout:
+    return _filled(QHBoxLayout(), parts, margin)
+
+
+def column(*parts: Any, margin: int = 0) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts, margin)
+
+
+def boxed(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+class Form(QFormLayout):
+    def __init__(self, *rows: tuple[str, QWidget | QLayout]) -> None:
+        super().__init__()
+        self.setContentsMargins(0, 0, 0, 0)
+        self.setVerticalSpacing(4)
+        self.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for caption, field in rows:
+            self.add(caption, field)
+
+    def add(self, caption: str, field: Any) -> None:
+        """Without a caption, the field takes the whole row."""
+        if not caption:
+            self.addRow(field)
+            return
+        label = configured(QLabel(caption), toolTip=tooltip(explained(caption)), minimumWidth=62)
+        self.addRow(label, field)
+        if isinstance(field, QWidget):
+            field.setAccessibleName(field.accessibleName() or caption)
+            field.setToolTip(field.toolTip() or label.toolTip())
+
+
+def scrolling(layout: QLayout) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(boxed(layout))
+    return area
+
+
+def splitter(parts: Mapping[QWidget, int], growing: int, vertical: bool = False) -> QSplitter:
+    """Each part with its first size. The part at index `growing` takes any spare room."""
+    made = QSplitter(Qt.Orientation.Vertical if vertical else Qt.Orientation.Horizontal, childrenCollapsible=False)
+    for part in parts:
+        made.addWidget(part)
+    made.setStretchFactor(growing, 1)
+    made.setSizes(list(parts.values()))
+    return made

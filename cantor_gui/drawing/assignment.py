@@ -1,0 +1,121 @@
+"""Draws an assignment: facilities on their locations, the heaviest flows, and a heat map of the cost."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QImage, QPainter, QPalette, QPen
+
+from cantor_gui.common.theme import faded, legible
+from cantor_gui.drawing.scene import CHANGED, Picture, Scene, draw_centred, draw_dots, draw_lines, set_text_size
+from solver_core.instances.instance import Instance
+from solver_core.instances.layout import Layout
+
+_HEAT = "#D55E00"
+_MAX_HEAT_CELLS = 256
+_WEIGHT_CLASSES = 4
+
+
+class AssignmentScene(Scene):
+    def __init__(self, instance: Instance, layout: Layout) -> None:
+        super().__init__(instance, layout)
+        n, matrices = instance.n, instance._data.matrices
+        self._distances, self._flows = (matrices[k ^ layout.distance_matrix].astype(np.float32) for k in (0, 1))
+        both_ways = np.triu(np.abs(self._flows) + np.abs(self._flows.T), 1).ravel()
+        heaviest = np.argsort(both_ways, kind="stable")[::-1][: min(2 * n, 500)]
+        heaviest = heaviest[both_ways[heaviest] > 0]
+        self._pairs = np.column_stack(np.divmod(heaviest, n))
+        self._weights = np.ceil(_WEIGHT_CLASSES * (both_ways[heaviest] / (both_ways.max() or 1)))
+
+    def facilities(self, order: np.ndarray) -> np.ndarray:
+        """The facility on each location."""
+        return np.argsort(order) if self.layout.distance_matrix else order
+
+    def costs(self, order: np.ndarray) -> np.ndarray:
+        """What each pair of locations adds to the cost."""
+        placed = self.facilities(order)
+        return np.asarray(self._distances * self._flows.take(placed, 0).take(placed, 1))
+
+    def _heat_area(self, area: QRectF, picture: Picture) -> QRectF | None:
+        side = min(area.height() - 56, 0.36 * area.width())
+        if picture.order is None or side < 110 or area.width() < 1.15 * area.height():
+            return None
+        return QRectF(area.right() - side - 12, area.center().y() - side / 2, side, side)
+
+    def map_area(self, area: QRectF, picture: Picture) -> QRectF:
+        heat = self._heat_area(area, picture)
+        return area.adjusted(0, 0, -heat.width() - 20, 0) if heat else area
+
+    def margin(self, area: QRectF) -> float:
+        return 8 + min(14, 0.25 * area.height() / self.instance.n**0.5)
+
+    def paint(self, painter: QPainter, area: QRectF, at: np.ndarray, picture: Picture, palette: QPalette) -> None:
+        ink, n = palette.text().color(), self.instance.n
+        radius = float(np.clip(0.3 * np.ptp(at, axis=0).max() / n**0.5, 1.5, 13))
+        if picture.order is None:
+            draw_dots(painter, at, ink, min(7, 2 * radius))
+            return
+        placed, costs = self.facilities(picture.order), np.abs(self.costs(picture.order))
+        ends = at[np.argsort(placed)[self._pairs]]
+        for weight in range(1, _WEIGHT_CLASSES + 1):
+            lines, share = ends[self._weights == weight], weight / _WEIGHT_CLASSES
+            draw_lines(
+                painter,
+                lines[:, 0],
+                lines[:, 1],
+                faded(legible(picture.colour, palette), 0.2 + 0.55 * share),
+                0.6 + share * radius / 4,
+            )
+        for other, colour, size in ((picture.overlay, faded("#E69F00", 0.8), 9), (picture.previous, CHANGED, 6)):
+            if other is not None:
+                same = self.facilities(other) == placed
+                draw_dots(
+                    painter, at[same if other is picture.overlay else ~same], colour, 2 * radius + size * radius / 11
+                )
+        burden = costs.sum(axis=0) + costs.sum(axis=1)
+        self._paint_facilities(painter, at, radius, placed, burden / (burden.max() or 1), palette)
+        if heat := self._heat_area(area, picture):
+            painter.fillRect(QRectF(heat.left() - 8, area.top(), heat.width() + 20, area.height()), palette.base())
+            _paint_heat(painter, heat, costs, palette)
+
+    def _paint_facilities(
+        self,
+        painter: QPainter,
+        at: np.ndarray,
+        radius: float,
+        placed: np.ndarray,
+        burden: np.ndarray,
+        palette: QPalette,
+    ) -> None:
+        draw_dots(painter, at, palette.placeholderText().color(), 2 * radius + 1.5)
+        draw_dots(painter, at, palette.base().color(), 2 * radius)
+        for level in range(1, 9):
+            draw_dots(painter, at[np.ceil(8 * burden) == level], faded(_HEAT, 0.8 * (level / 8) ** 2), 2 * radius)
+        if radius >= 7.5:
+            painter.setPen(palette.text().color())
+            set_text_size(painter, min(11, radius * (1.1 if len(placed) < 100 else 0.85)))
+            for (x, y), facility in zip(at.tolist(), placed.tolist(), strict=True):
+                if painter.viewport().contains(QPointF(x, y).toPoint()):
+                    draw_centred(painter, x, y, str(facility + 1))
+
+    def describe(self, point: int, picture: Picture) -> str:
+        if picture.order is None:
+            return f"Location {point + 1}"
+        costs = self.costs(picture.order)
+        share = (costs[point].sum() + costs[:, point].sum()) / (2 * costs.sum() or 1)
+        return f"Facility {self.facilities(picture.order)[point] + 1} on location {point + 1}: {share:.1%} of the cost"
+
+
+def _paint_heat(painter: QPainter, area: QRectF, costs: np.ndarray, palette: QPalette) -> None:
+    if len(costs) > _MAX_HEAT_CELLS:
+        starts = np.linspace(0, len(costs), _MAX_HEAT_CELLS, endpoint=False).astype(int)
+        costs = np.maximum.reduceat(np.maximum.reduceat(costs, starts, 0), starts, 1)
+    pixels = np.empty((*costs.shape, 4), np.uint8)
+    pixels[..., :3] = list(bytes.fromhex(_HEAT[1:]))
+    pixels[..., 3] = 255 * np.sqrt(costs / (costs.max() or 1))
+    painter.drawImage(area, QImage(pixels.data, len(costs), len(costs), QImage.Format.Format_RGBA8888))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.setPen(QPen(palette.mid().color(), 1))
+    painter.drawRect(area)
+    painter.setPen(palette.placeholderText().color())
+    set_text_size(painter, 11)
+    draw_centred(painter, area.center().x(), area.top() - 11, "Where the cost lies")
+    draw_centred(painter, area.center().x(), area.bottom() + 11, "location × location")

@@ -1,0 +1,65 @@
+"""The neighbours that one cut gives, each with its cost."""
+
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from cantor_gui.common.theme import faded
+from cantor_gui.explainer.strips import FIGURES, GUTTER, draw_beside, draw_strip, part_fills, parts_of
+from solver_core.analysis.table import shown
+from solver_core.watching.explanation import Neighbour, Stage
+
+_ROW = 28
+_ARROWS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
+
+
+class Arrangements(QWidget):
+    picked = Signal(object, object)  # A Stage, and one of its neighbours.
+
+    def __init__(self) -> None:
+        super().__init__(accessibleName="The cut's neighbours")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._shown: tuple[Stage, Neighbour] | None = None
+        self.rows: list[Neighbour] = []
+
+    def show_neighbour(self, stage: Stage, neighbour: Neighbour) -> None:
+        self._shown, self.rows = (stage, neighbour), stage.arrangements(neighbour.cut)
+        self.setMinimumHeight(19 * len(self.rows))
+        self.update()
+
+    def _row_height(self) -> float:
+        return min(_ROW, self.height() / len(self.rows))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            palette = self.palette()
+            painter.fillRect(self.rect(), palette.base())
+            if not self._shown:
+                return
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            (stage, selected), height = self._shown, self._row_height()
+            best, winner = min(self.rows, key=lambda row: row.cost), stage.winner()
+            for k, neighbour in enumerate(self.rows):
+                if neighbour is selected:
+                    painter.fillRect(
+                        QRectF(0, k * height, self.width(), height), faded(palette.highlight().color(), 0.18)
+                    )
+                strip = QRectF(GUTTER + 6, k * height + 2, self.width() - GUTTER - FIGURES - 12, height - 4)
+                fills = part_fills(parts_of(neighbour.move, len(stage.order), after=True))
+                draw_strip(painter, strip, stage.result(neighbour), fills, palette)
+                figures = f"{shown(neighbour.cost)} ({neighbour.cost - stage.cost:+,.7g}){' ★' * (neighbour is winner)}"
+                draw_beside(painter, strip, stage.arrangement_name(neighbour), figures, palette, neighbour is best)
+
+    def _pick(self, position: int) -> None:
+        if self._shown and 0 <= position < len(self.rows):
+            self.picked.emit(self._shown[0], self.rows[position])
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self._shown:
+            self._pick(int(event.position().y() // self._row_height()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self._shown and (step := _ARROWS.get(Qt.Key(event.key()))):
+            self._pick(self.rows.index(self._shown[1]) + step)
+        else:
+            super().keyPressEvent(event)

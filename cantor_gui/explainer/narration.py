@@ -1,0 +1,52 @@
+"""What the Explain tab says about a pass."""
+
+from solver_core.analysis.table import shown
+from solver_core.operators.registry import CantorOperator
+from solver_core.watching.explanation import Explanation, Stage
+
+_ORDERINGS = {
+    "straight": "",
+    "reverse": " with the middle reversed (′)",
+    "both": " with the middle as it is, and reversed (′)",
+}
+_EXCHANGES = {"straight": "", "reverse": ", both reversed (′)", "both": ", as they are and reversed (′)"}
+
+
+def about_stage(explanation: Explanation, stage: Stage) -> str:
+    operator = explanation.operator
+    if not isinstance(operator, CantorOperator):
+        return f"{operator.summary} A pass tries every such move. Drag the red marks to choose one."
+    if operator.scheme == 2 and stage.number == 2:
+        return (
+            "Stage 1 marks a middle, A. Stage 2 exchanges it with a middle of equal length, "
+            f"C{_EXCHANGES[operator.ordering]}. What lies around them keeps its place. Drag the red marks."
+        )
+    if operator.scheme == 2:
+        return (
+            "Stage 3 starts from stage 2's best neighbour, and exchanges each of its two middles with a third "
+            "substring of that length."
+        )
+    if stage.number == 1:
+        return (
+            "Stage 1 cuts the solution in three, and tries the parts in other "
+            f"orders{_ORDERINGS[operator.ordering]}. Drag the red marks to move the cuts, or click another stage."
+        )
+    return (
+        f"Stage {stage.number} starts from the best neighbour of stage {stage.number - 1}, and cuts its outer "
+        "parts in three again. As in a Cantor set, middles are never divided."
+    )
+
+
+def about_pass(explanation: Explanation) -> str:
+    total, stage = sum(len(stage.neighbours) for stage in explanation.stages), explanation.winning_stage
+    now = shown(explanation.stages[0].cost)
+    if not explanation.improves:
+        return (
+            f"None of the pass's {total:,} neighbours costs less than {now}. "
+            "This is a local optimum, so local search stops."
+        )
+    where = f", in stage {stage.number}" * (len(explanation.stages) > 1)
+    return (
+        f"The best of the pass's {total:,} neighbours (★{where}) lowers the cost from {now} to "
+        f"{shown(stage.winner().cost)}."
+    )

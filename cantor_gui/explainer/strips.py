@@ -1,0 +1,53 @@
+"""Draws permutations as strips of cells."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPalette
+
+from cantor_gui.common.theme import faded
+from cantor_gui.drawing.scene import set_text_size
+from solver_core.operators.move import Move, moved
+
+PART_COLOURS = ("#56B4E9", "#E69F00", "#009E73")
+GUTTER, FIGURES = 96, 150  # Room for a strip's name, and for its cost.
+
+
+def parts_of(move: Move, n: int, after: bool = False) -> np.ndarray:
+    """For each position, the segment that lies there before or after the move, or -1."""
+    parts = np.full(n, -1)
+    for part in range(3):
+        parts[move[part] : move[part + 1]] = part
+    return moved(parts, move) if after else parts
+
+
+def part_fills(parts: np.ndarray) -> list[QColor | None]:
+    return [None if part < 0 else faded(PART_COLOURS[part], 0.6) for part in parts]
+
+
+def draw_strip(
+    painter: QPainter, area: QRectF, order: np.ndarray, fills: Sequence[QColor | None], palette: QPalette
+) -> None:
+    """A cell without a fill is only outlined, as the middles of a Cantor set are left void."""
+    width = area.width() / len(order)
+    set_text_size(painter, min(13, 0.62 * width))
+    for k, (element, fill) in enumerate(zip(order.tolist(), fills, strict=True)):
+        cell = QRectF(area.left() + k * width + 1, area.top(), width - 2, area.height())
+        painter.setPen(Qt.PenStyle.NoPen if fill else faded(palette.mid().color(), 0.6))
+        painter.setBrush(fill or Qt.BrushStyle.NoBrush)
+        painter.drawRoundedRect(cell, 3, 3)
+        painter.setPen((palette.text() if fill else palette.placeholderText()).color())
+        painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, str(element + 1))
+
+
+def draw_beside(
+    painter: QPainter, strip: QRectF, name: str, figures: str, palette: QPalette, bold: bool = False
+) -> None:
+    painter.setPen(palette.text().color())
+    set_text_size(painter, 11 if len(name) > 12 else 12, bold and len(name) <= 12)
+    painter.drawText(QRectF(6, strip.top(), GUTTER, strip.height()), Qt.AlignmentFlag.AlignVCenter, name)
+    set_text_size(painter, 12, bold)
+    painter.drawText(
+        QRectF(strip.right() + 8, strip.top(), FIGURES, strip.height()), Qt.AlignmentFlag.AlignVCenter, figures
+    )

@@ -1,0 +1,65 @@
+"""Run, Pause, Step, Stop, Race and the speed."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QSlider, QWidget
+
+from cantor_gui.common.services import Services
+from cantor_gui.common.theme import icon
+from cantor_gui.common.widgets import STRETCH, action, action_button, configured, row
+from cantor_gui.workbench.player import IDLE, PAUSED, PLAYING, Player
+from solver_core.watching.playback import SPEEDS
+
+
+class Transport(QWidget):
+    def __init__(
+        self, services: Services, player: Player, begin: Callable[[bool], None], race: Callable[[], None]
+    ) -> None:
+        """`begin` starts a run, and is told whether it starts paused."""
+        super().__init__()
+        self._player = player
+        self.run = action(
+            self, "&Run", lambda: begin(False) if player.state == IDLE else player.set_paused(False), "Ctrl+R"
+        )
+        self.pause = action(self, "&Pause", lambda: player.set_paused(True), "Ctrl+P")
+        self.step = action(
+            self, "S&tep", lambda: begin(True) if player.state == IDLE else player.step(), "Ctrl+T", "Make one move"
+        )
+        self.stop = action(self, "&Stop", player.stop, "Esc")
+        self.race = action(
+            self, "R&ace…", race, "Ctrl+Shift+R", "Run several operators side by side, from the same start"
+        )
+        self.controls = [self.run, self.pause, self.step, self.stop, self.race]
+        for name in ("run", "pause", "step", "stop"):
+            getattr(self, name).setIcon(icon(name))
+        self.buttons = {control: action_button(control) for control in self.controls}
+        self.slider = configured(
+            QSlider(Qt.Orientation.Horizontal), maximum=len(SPEEDS) - 1, pageStep=1, accessibleName="Speed"
+        )
+        self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
+        self.slider.setFixedWidth(100)
+        self._speed_name = configured(QLabel(), minimumWidth=max(map(self.fontMetrics().horizontalAdvance, SPEEDS)))
+        self.setLayout(row(*self.buttons.values(), STRETCH, "Speed", self.slider, self._speed_name))
+        self.slider.valueChanged.connect(self._on_speed)
+        self.set_speed("Normal")
+        services.remember("solve", speed=self.slider)
+
+    @property
+    def speed(self) -> str:
+        return list(SPEEDS)[self.slider.value()]
+
+    def set_speed(self, speed: str) -> None:
+        self.slider.setValue(list(SPEEDS).index(speed))
+
+    def enable(self, can_begin: bool) -> None:
+        state = self._player.state
+        self.run.setEnabled(state == PAUSED or (state == IDLE and can_begin))
+        self.pause.setEnabled(state == PLAYING)
+        self.step.setEnabled(state in (PLAYING, PAUSED) or (state == IDLE and can_begin))
+        self.stop.setEnabled(state != IDLE)
+        self.race.setEnabled(state == IDLE and can_begin)
+
+    def _on_speed(self) -> None:
+        self._speed_name.setText(self.speed)
+        self._player.set_speed(self.speed)

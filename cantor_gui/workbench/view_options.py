@@ -1,0 +1,81 @@
+"""What is laid over the picture, and how a QAP's matrices are read."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from cantor_gui.common import dialogs
+from cantor_gui.common.services import Services
+from cantor_gui.common.widgets import Choice, button, row, tooltip
+from cantor_gui.drawing.canvas import scene_of
+from cantor_gui.drawing.scene import Scene
+from cantor_gui.workbench.setup import SOLUTION_FILES
+from cantor_gui.workbench.stage import Stage
+from solver_core.instances.solutions import Solution, read_solution
+
+_FROM_FILE = "file"
+
+
+class ViewOptions(QWidget):
+    rebuilt = Signal(object)  # A new Scene of the same instance.
+
+    def __init__(self, services: Services, stage: Stage) -> None:
+        super().__init__()
+        self._services, self._stage = services, stage
+        self.overlay = Choice(name="Overlay")
+        self.overlay.setToolTip(
+            tooltip("Show another solution in orange. On an assignment, it rings the facilities that agree.")
+        )
+        self.matrix = Choice({0: "Distances in A", 1: "Distances in B"}, "Distance matrix")
+        self.matrix.setToolTip(
+            tooltip("QAP files differ in which matrix holds the distances. This changes only the picture.")
+        )
+        for choice in (self.overlay, self.matrix):
+            choice.setMinimumContentsLength(12)
+        self.fit_button = button("Fit", self.fit, "Show all of it. The wheel zooms, and dragging pans.")
+        self.fit_button.setFixedWidth(44)
+        self.setLayout(row(self.matrix, self.overlay, self.fit_button))
+        self.overlay.currentIndexChanged.connect(self._on_overlay)
+        self.matrix.currentIndexChanged.connect(self._on_matrix)
+
+    def fit(self) -> None:
+        for canvas in self._stage.canvases:
+            canvas.fit()
+
+    def set_scene(self, scene: Scene | None) -> None:
+        self._services.tasks.abandon(self)
+        self.setEnabled(scene is not None)
+        self.matrix.setVisible(scene is not None and scene.instance.problem == "qap")
+        self.matrix.choose(scene.layout.distance_matrix if scene else 0)
+        self._offer_overlays()
+
+    def show_overlay(self, labels: tuple[int, ...], label: str) -> None:
+        self._offer_overlays({labels: label})
+        self.overlay.choose(labels)
+        self._on_overlay()
+
+    def _offer_overlays(self, extra: dict[tuple[int, ...], str] | None = None) -> None:
+        best = self._stage.scene and self._stage.scene.instance.best_solution
+        self.overlay.offer(
+            {None: "No overlay"} | ({best: "Best known"} if best else {}) | (extra or {}) | {_FROM_FILE: "From a file…"}
+        )
+        self._on_overlay()
+
+    def _on_overlay(self) -> None:
+        scene, labels = self._stage.scene, self.overlay.value
+        if labels != _FROM_FILE:
+            self._stage.set_overlay(scene.instance._order_of(labels) if scene and labels else None)
+            return
+        self.overlay.choose(None)
+        if scene and (paths := dialogs.files_to_open(self, "Overlay a solution", SOLUTION_FILES)):
+
+            def done(solution: Solution) -> None:
+                self.show_overlay(solution.labels, paths[0].name)
+                self._services.said.emit(" ".join([f"{paths[0].name} costs {solution.cost:,}.", *solution.notes]))
+
+            self._services.tasks.start(lambda _: read_solution(paths[0], scene.instance), done, replacing=self)
+
+    def _on_matrix(self) -> None:
+        scene, matrix = self._stage.scene, self.matrix.value
+        self._services.tasks.abandon(self)
+        if scene and matrix != scene.layout.distance_matrix:
+            self._services.tasks.start(lambda _: scene_of(scene.instance, matrix), self.rebuilt.emit, replacing=self)
