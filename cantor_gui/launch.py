@@ -4,28 +4,16 @@ import os
 import sys
 from pathlib import Path
 
-from solver_core import cli
-
-NO_DISPLAY = (
-    "There is no display, so the window cannot open. The commands need none: "
-    "try cantor-lab solve dust64, or see cantor-lab --help."
-)
-
-
-def wants_window(arguments: list[str]) -> bool:
-    return not arguments or arguments[0] not in (*cli.COMMANDS, "-h", "--help", "--version")
-
-
-def has_display() -> bool:
-    return sys.platform in ("win32", "darwin") or any(
-        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
-    )
+from cantor_gui.display import NO_DISPLAY, has_display, wants_window
+from solver_core import cli, paths
 
 
 def main() -> int:
     arguments = sys.argv[1:]
     if sys.stderr is None:  # A Windows program without a console has nowhere to print.
         sys.stdout = sys.stderr = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115
+    if getattr(sys, "frozen", False):  # PyInstaller would have matplotlib list the fonts anew at every start.
+        os.environ["MPLCONFIGDIR"] = str(paths.cache_folder() / "matplotlib")
     if not wants_window(arguments):
         return cli.main(arguments)
     parser = cli.Parser(prog="cantor-lab")

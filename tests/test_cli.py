@@ -1,9 +1,11 @@
 import json
+import re
 import subprocess
 import sys
 
 import pytest
 
+from cantor_gui.display import COMMANDS
 from solver_core import Annealing, CantorOperator, cli, solve
 from tests.instances.samples import POINTS
 from tests.support import COMMAND, read_csv
@@ -84,3 +86,8 @@ def test_without_a_display_it_points_to_solve(monkeypatch):
         pytest.skip("only Linux can lack a display")
     result = subprocess.run(COMMAND, capture_output=True, text=True)
     assert result.returncode == 2 and "no display" in result.stderr and "solve" in result.stderr
+
+
+def test_the_launcher_knows_every_command(command):
+    listed = re.findall(r"^    ([a-z-]+)", command("--help").split("COMMAND\n")[-1], re.MULTILINE)
+    assert sorted(listed) == sorted(COMMANDS)

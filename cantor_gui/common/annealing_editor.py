@@ -23,8 +23,6 @@ class AnnealingEditor(QWidget):
         t0, tf, alpha, delta = self.fields.values()
         self._temperatures = row((t0, 1), "Tf", (tf, 1))
         cooling = row((alpha, 1), "δ", (delta, 1))
-        for line in (self._temperatures, cooling):
-            line.setSpacing(6)
         self._form = Form(("Unit", self.unit), ("T0", self._temperatures), ("α", cooling))
         self.setLayout(self._form)
         services.remember(f"{group}-{problem}", unit=self.unit, **self.fields)

@@ -3,7 +3,8 @@
 TERMS = {
     "DBKS": "Deviation from the best-known solution: how many per cent a cost lies above the best one known.",
     "NNG": "Number of neighbours generated: every solution that the operator put forward, accepted or not.",
-    "Seconds": "Time spent searching. Waiting, loading and compiling do not count.",
+    "Seconds": "Time spent searching. Waiting, loading and compiling do not count. "
+    "Very short runs measure longer while they are watched; a study times them best.",
     "Operator": "The rule that makes a solution's neighbours.",
     "Search": "Local search moves to a better neighbour until there is none. "
     "Annealing also accepts worse ones, ever more rarely.",

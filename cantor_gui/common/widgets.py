@@ -161,6 +161,7 @@ def menu_button(text: str, actions: Iterable[QAction]) -> QPushButton:
 def _filled(layout: QBoxLayout, parts: tuple[Any, ...], margin: int) -> QBoxLayout:
     """A part is a widget, a layout, a caption, STRETCH, or one of those with its stretch factor."""
     layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(6)
     for part in parts:
         item, stretch = part if isinstance(part, tuple) else (part, 0)
         if item is STRETCH:

@@ -110,7 +110,9 @@ def _paint_heat(painter: QPainter, area: QRectF, costs: np.ndarray, palette: QPa
         costs = np.maximum.reduceat(np.maximum.reduceat(costs, starts, 0), starts, 1)
     pixels = np.empty((*costs.shape, 4), np.uint8)
     pixels[..., :3] = list(bytes.fromhex(_HEAT[1:]))
-    pixels[..., 3] = 255 * np.sqrt(costs / (costs.max() or 1))
+    pixels[..., 3] = 255 * np.sqrt(
+        np.minimum(1, costs / (min(costs.max(), 4 * costs.sum() / max(1, np.count_nonzero(costs))) or 1))
+    )
     painter.drawImage(area, QImage(pixels.data, len(costs), len(costs), QImage.Format.Format_RGBA8888))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setPen(QPen(palette.mid().color(), 1))

@@ -62,6 +62,8 @@ def draw_lines(
 
 
 def draw_dots(painter: QPainter, points: np.ndarray, colour: QColor, size: float) -> None:
+    if not len(points):
+        return
     if size > 3:
         painter.setPen(QPen(colour, size, c=Qt.PenCapStyle.RoundCap))
         painter.drawPoints(*_primitives(QPointF, points).drawargs())

@@ -19,7 +19,7 @@ from solver_core.instances.generators import generate
 from solver_core.rng import shuffled
 from solver_core.watching.explanation import SIZES, Explanation, Neighbour, Stage, explain
 
-_EXAMPLES = {("uniform", 14, 6): "A tour of 14 cities", ("dense", 9, 1): "An assignment of 9"}
+_EXAMPLES = {("uniform", 14, 1586): "A tour of 14 cities", ("dense", 9, 1): "An assignment of 9"}
 
 
 class ExplainTab(QWidget):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -48,6 +48,7 @@ def _flowing_list(name: str, lines: int) -> QListWidget:
     made.setWrapping(True)
     made.setResizeMode(QListView.ResizeMode.Adjust)
     made.setSpacing(2)
+    made.setIconSize(QSize(12, 12))
     made.setMinimumHeight(lines * (made.fontMetrics().height() + 7) + 4)
     made.setMaximumHeight(made.minimumHeight())
     return made
@@ -62,7 +63,7 @@ class PlanForm(QWidget):
         self._operators: list[Operator] = []
         self.preset = Choice({key: preset.title for key, preset in presets().items()})
         self.summary = Label(quiet=True)
-        self.instances, self.operators = _flowing_list("Instances", 4), _flowing_list("Operators", 3)
+        self.instances, self.operators = _flowing_list("Instances", 6), _flowing_list("Operators", 4)
         self.instances.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         remove = action(self.instances, "Remove", self._remove, QKeySequence.StandardKey.Delete)
         remove.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)

@@ -75,7 +75,7 @@ class Monitor(QWidget):
             "Finished runs", "Click Start study. Runs appear here as they end; double-click one to replay it."
         )
         self.table.show_table(Table("runs", "Runs", _COLUMNS, []))
-        self.table.activated.connect(lambda index: self.replay_wanted.emit(self._study, self._records[index.row()]))
+        self.table.opened.connect(lambda k: self.replay_wanted.emit(self._study, self._records[k]))
         buttons = row(self.pause_button, self.resume_button, self.cancel_button, STRETCH, self.results_button)
         self.setLayout(column(self.status, self.bar, buttons, (self.table, 1), self.file, margin=6))
         self._enable()

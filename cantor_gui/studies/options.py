@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QLineEdit, QSpinBox, QWidget
 
 from cantor_gui.common import dialogs
 from cantor_gui.common.annealing_editor import AnnealingEditor
@@ -42,6 +42,7 @@ class Options(dialogs.FormDialog):
         )
         body = column(row(*((part, 1) for part in annealing)), self.one_start, self.fit_cooling, where)
         super().__init__(parent, "Study options", body, self.annealing, "Done", kept=True)
+        self.buttons.removeButton(self.buttons.button(QDialogButtonBox.StandardButton.Cancel))  # Edits apply at once.
         self.setMinimumWidth(540)
 
     def annealing(self) -> dict[str, Annealing]:

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QEvent, QModelIndex, Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget, QWidget
 
@@ -82,7 +82,7 @@ class ResultsTab(QWidget):
         )
         self._lay_out()
         self.contents.currentRowChanged.connect(self._show_item)
-        self.table.activated.connect(self._on_activated)
+        self.table.opened.connect(self._on_activated)
         self._enable()
 
     def _lay_out(self) -> None:
@@ -166,9 +166,9 @@ class ResultsTab(QWidget):
                 self.table.show_table(item)
             else:
                 self.figure.show_image(QImage())
-                dark = is_dark(self.palette())
+                dark, inches = is_dark(self.palette()), max(7, self._views.width() / 95)
                 self._services.tasks.start(
-                    lambda _: QImage.fromData(item.render("png", dark=dark)),
+                    lambda _: QImage.fromData(item.render("png", dark, inches)),
                     self.figure.show_image,
                     replacing=self.figure,
                 )
@@ -201,7 +201,7 @@ class ResultsTab(QWidget):
         self.setting_chosen.emit(problem, setting.annealing())
         self._services.said.emit(f"Annealing on {problem.upper()} now uses {setting}, in the Solve and Study tabs.")
 
-    def _on_activated(self, index: QModelIndex) -> None:
+    def _on_activated(self, row: int) -> None:
         if self.report and self.item.key == "runs":
             study = self.report.results.study
-            self.replay_wanted.emit(study, study.records[index.row()])
+            self.replay_wanted.emit(study, study.records[row])

@@ -42,13 +42,13 @@ class Plot:
     draw: Callable[[Figure], None]
     notes: tuple[str, ...] = ()
 
-    def render(self, file_format: str, dpi: int = 200, dark: bool = False) -> bytes:
+    def render(self, file_format: str, dark: bool = False, inches: float = 9) -> bytes:
         styles: list[Any] = ["default", *(["dark_background"] if dark else []), _STYLE]
         with _style_lock, style.context(styles), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure, buffer = Figure(figsize=(9, 5), layout="constrained"), io.BytesIO()
+            figure, buffer = Figure(figsize=(inches, 5), layout="constrained"), io.BytesIO()
             self.draw(figure)
-            figure.savefig(buffer, format=file_format, dpi=dpi, transparent=dark)
+            figure.savefig(buffer, format=file_format, dpi=200, transparent=dark)
             return buffer.getvalue()
 
 

@@ -4,7 +4,7 @@ from solver_core.operators.registry import OPERATORS, Operator
 from solver_core.rng import derive_seed
 
 COLOURS = ("#009E73", "#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#CC79A7", "#999933", "#AA4499", "#888888")
-_CUSTOM_COLOURS = ("#44AA99", "#CC6677", "#7766CC", "#B8A038", "#6699CC", "#EE3377")
+_CUSTOM_COLOURS = ("#44AA99", "#CC6677", "#7766CC", "#B8A038", "#6699CC", "#A0714F")
 _MARKERS = "so^Dv<>ph"
 
 

@@ -9,8 +9,6 @@ from solver_core.cli import instances, solving, studies
 from solver_core.errors import InputError, describe
 from solver_core.version import __version__
 
-COMMANDS = ("solve", "evaluate", "study", "list", "download", "import", "generate", "remove", "best-known")
-
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:

@@ -33,7 +33,7 @@ class History:
         self.improvements = [self.best_frame()]
         self._samples, self._filled = np.zeros((MAX_SAMPLES + 1, len(TRACE_FIELDS))), 0
         self._sample_steps = min(10_000, max(1, 2 * (run.planned_steps or 0) // MAX_SAMPLES))
-        self._improvement_stride = 1
+        self._sample_seconds, self._improvement_stride = 0.05, 1
         self._sampled_steps = self._sampled_moves = self._noted_improvements = 0
         self._sample()
 
@@ -44,7 +44,11 @@ class History:
         next_improvement = self._noted_improvements + self._improvement_stride
         until["steps"] = min(next_sample, until.get("steps", next_sample))
         run.advance(work, improvements=next_improvement, **until)
-        if tally.steps >= next_sample:
+        overdue = (
+            tally.steps > self._sampled_steps
+            and run.seconds > self._samples[self._filled - 1, 0] + self._sample_seconds
+        )
+        if tally.steps >= next_sample or overdue:
             self._sample()
         if tally.improvements >= next_improvement:
             self._noted_improvements = next_improvement
@@ -68,11 +72,12 @@ class History:
             self._filled = MAX_SAMPLES // 2 + 1
             self._samples[: self._filled] = self._samples[::2].copy()
             self._sample_steps *= 2
+            self._sample_seconds *= 2
 
     def trace(self) -> np.ndarray:
         """A copy of the samples, ending with the present. Its columns are TRACE_FIELDS."""
         samples = self._samples[: self._filled]
-        return np.vstack([samples[samples[:, 1] < self.run.tally.neighbors], self._row()])
+        return samples.copy() if samples[-1, 1] == self.run.tally.neighbors else np.vstack([samples, self._row()])
 
     def frame(self, with_previous: bool = True) -> Frame:
         run, tally, units = self.run, self.run.tally, self.run.instance._data.in_user_units

@@ -1,0 +1,36 @@
+import pytest
+
+from solver_core.operators.registry import OPERATORS, find_operator
+from solver_core.rng import shuffled
+from solver_core.search.run import Run
+from solver_core.search.settings import Config
+from solver_core.watching.explanation import explain
+from tests import reference
+from tests.support import random_instance
+
+
+@pytest.mark.parametrize("key", [*OPERATORS, "cb:3:both:1", "cb:3:both:2", "cb:1:straight:1"])
+@pytest.mark.parametrize("kind", ["tsp", "qap"])
+def test_it_shows_the_real_pass(key, kind):
+    instance, operator, order = random_instance(kind, 12, 1, top=9), find_operator(key), shuffled(12, 0)
+    explanation, cost = explain(instance, operator, order), reference.cost_function(instance)
+    shown = [(stage.result(n).tolist(), n.cost) for stage in explanation.stages for n in stage.neighbours]
+    assert shown == [(y, cost(y)) for y in reference.neighbours(operator, order.tolist(), cost)]
+    run = Run(instance, Config(operator, start=tuple((order + 1).tolist())))
+    run.advance(steps=1)
+    starred = explanation.winning_stage.result(explanation.winning_stage.winner())
+    assert explanation.improves and starred.tolist() == explanation.result.tolist() == run.current_order().tolist()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_substrings_keep_the_papers_names_as_they_move(seed):
+    stages = explain(random_instance("tsp", 24, seed, top=99), OPERATORS["cb3"], shuffled(24, seed)).stages
+    elements = {"p0": set(range(24))}
+    for stage in stages:
+        for scope in stage.scopes():
+            stem, winner = stage.names[scope], stage.winner(scope)
+            assert set(stage.order[scope.lo : scope.hi]) == elements[{"p1": "p01", "p3": "p03"}.get(stem, stem)]
+            for part, name in enumerate(stage.part_names(winner)):
+                elements[name] = set(stage.order[winner.move[part] : winner.move[part + 1]])
+    assert stages[0].arrangement_name(stages[0].neighbours[0]) == "p01 p03 p02′"
+    assert len(stages) > 1
