@@ -10,6 +10,8 @@ from solver_core.search.run import SLICE_WORK, Run
 
 MAX_SAMPLES = 600
 MAX_IMPROVEMENTS = 300
+_HURRIED_SECONDS = 0.005
+_UNHURRIED_NOTES = 60
 TRACE_FIELDS = ("seconds", "neighbors", "cost", "best_cost", "temperature", "acceptance")
 
 
@@ -25,6 +27,27 @@ class Frame(NamedTuple):
     seconds: float
 
 
+class _Stride:
+    """When a counter is next worth a note. Halting costs a tenth of a millisecond, so a hurried run halts less."""
+
+    def __init__(self, least: int) -> None:
+        self.least = self._size = least
+        self.count, self.seconds, self._notes = 0, 0.0, 0
+
+    @property
+    def due(self) -> int:
+        return self.count + self._size
+
+    def note(self, count: int, seconds: float, hurry: bool) -> None:
+        self._notes += 1
+        passed = seconds - self.seconds
+        if hurry and passed < _HURRIED_SECONDS and (self._notes > _UNHURRIED_NOTES or seconds > _HURRIED_SECONDS):
+            self._size = min(2 * self._size, 2**40)
+        elif passed > 4 * _HURRIED_SECONDS or not hurry:
+            self._size //= 2
+        self.count, self.seconds, self._size = count, seconds, max(self._size, self.least)
+
+
 class History:
     """Advances a run, and halts it wherever there is something to note."""
 
@@ -32,47 +55,43 @@ class History:
         self.run = run
         self.improvements = [self.best_frame()]
         self._samples, self._filled = np.zeros((MAX_SAMPLES + 1, len(TRACE_FIELDS))), 0
-        self._sample_steps = min(10_000, max(1, 2 * (run.planned_steps or 0) // MAX_SAMPLES))
-        self._sample_seconds, self._improvement_stride = 0.05, 1
-        self._sampled_steps = self._sampled_moves = self._noted_improvements = 0
-        self._sample()
+        self._sampling = _Stride(min(10_000, max(1, 2 * (run.planned_steps or 0) // MAX_SAMPLES)))
+        self._improving = _Stride(1)
+        self._longest_gap, self._sampled_moves = 0.05, 0
+        self._sample(hurry=False)
 
     def advance(self, work: int = SLICE_WORK, **until: int) -> None:
-        """`until` holds `steps` or `moves`, as for `Run.advance`."""
-        run, tally = self.run, self.run.tally
-        next_sample = self._sampled_steps + self._sample_steps
-        next_improvement = self._noted_improvements + self._improvement_stride
-        until["steps"] = min(next_sample, until.get("steps", next_sample))
-        run.advance(work, improvements=next_improvement, **until)
-        overdue = (
-            tally.steps > self._sampled_steps
-            and run.seconds > self._samples[self._filled - 1, 0] + self._sample_seconds
-        )
-        if tally.steps >= next_sample or overdue:
-            self._sample()
-        if tally.improvements >= next_improvement:
-            self._noted_improvements = next_improvement
+        """`until` holds `steps` or `moves`, as for `Run.advance`. Without either, the run is in a hurry."""
+        run, sampling, improving, hurry = self.run, self._sampling, self._improving, not until
+        until["steps"] = min(sampling.due, until.get("steps", sampling.due))
+        run.advance(work, improvements=improving.due, **until)
+        steps, improvements = int(run.tally.steps), int(run.tally.improvements)
+        if steps >= sampling.due or (steps > sampling.count and run.seconds > sampling.seconds + self._longest_gap):
+            self._sample(hurry)
+        if improvements >= improving.due:
             self.improvements.append(self.frame(with_previous=False))
             if len(self.improvements) > MAX_IMPROVEMENTS:
                 self.improvements = self.improvements[::2]
-                self._improvement_stride *= 2
+                improving.least *= 2
+            improving.note(improvements, run.seconds, hurry)
 
     def _row(self) -> tuple[float, ...]:
         run, tally, units = self.run, self.run.tally, self.run.instance._data.in_user_units
-        cooling, steps = (math.nan, math.nan), tally.steps - self._sampled_steps
+        cooling, steps = (math.nan, math.nan), tally.steps - self._sampling.count
         if (temperature := run.temperature) is not None:
             cooling = (temperature, (tally.moves - self._sampled_moves) / steps if steps else math.nan)
         return run.seconds, tally.neighbors, units(tally.cost), units(tally.best_cost), *cooling
 
-    def _sample(self) -> None:
+    def _sample(self, hurry: bool) -> None:
         self._samples[self._filled] = self._row()
         self._filled += 1
-        self._sampled_steps, self._sampled_moves = int(self.run.tally.steps), int(self.run.tally.moves)
         if self._filled > MAX_SAMPLES:
             self._filled = MAX_SAMPLES // 2 + 1
             self._samples[: self._filled] = self._samples[::2].copy()
-            self._sample_steps *= 2
-            self._sample_seconds *= 2
+            self._sampling.least *= 2
+            self._longest_gap *= 2
+        self._sampled_moves = int(self.run.tally.moves)
+        self._sampling.note(int(self.run.tally.steps), self.run.seconds, hurry)
 
     def trace(self) -> np.ndarray:
         """A copy of the samples, ending with the present. Its columns are TRACE_FIELDS."""

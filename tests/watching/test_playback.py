@@ -49,7 +49,7 @@ def test_memory_is_bounded_in_a_long_run():
     config = Config(OPERATORS["swap"], Annealing(1, 0.001, 0.99, 1000), limits=Limits(neighbors=8_000_000))
     kept = History(Run(load_instance("uniform1000"), config))
     while not kept.run.finished:
-        kept.advance()
+        kept.advance(steps=10**9)
     trace = kept.trace()
     assert kept.run.tally.improvements > 2 * history.MAX_IMPROVEMENTS >= 2 * len(kept.improvements)
     assert history.MAX_SAMPLES / 2 < len(trace) <= history.MAX_SAMPLES + 1

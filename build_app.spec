@@ -1,0 +1,43 @@
+# PyInstaller's recipe for Linux, Windows and macOS. Run it with: python3 run.py build
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import copy_metadata
+
+sys.path.insert(0, SPECPATH)
+from scripts import bundling
+from solver_core.version import __version__
+
+UNUSED = """
+    dask distributed tkinter setuptools pkg_resources pytest _pytest hypothesis mypy yaml jinja2 psutil tornado
+    IPython rich pygments openpyxl readline curses numba.cuda numba.np.ufunc.tbbpool numba.np.ufunc.omppool
+    PIL.AvifImagePlugin PIL._avif PIL._webp PIL._imagingft PIL._imagingcms PIL._imagingtk
+    PySide6.QtNetwork PySide6.QtDBus PySide6.QtQml PySide6.QtUiTools PySide6.QtTest
+    pyqtgraph.opengl pyqtgraph.examples scipy.io scipy.datasets
+""".split()
+
+analysis = Analysis(
+    ["cantor_gui/__main__.py"],
+    pathex=[SPECPATH],
+    datas=[("resources", "solver_core/resources"), *copy_metadata("numpy"), *copy_metadata("numba")],
+    hiddenimports=["numba._devicearray"],  # Imported from C.
+    excludes=UNUSED,
+    hooksconfig={"matplotlib": {"backends": ["Agg", "SVG", "PDF"]}},
+    module_collection_mode={"solver_core": "pyz+py"},  # The kernel cache is keyed by these sources.
+)
+binaries, datas = bundling.used_binaries(analysis.binaries), bundling.used_data(analysis.datas)
+kept = {name for name, _, _ in binaries + datas}
+datas = [entry for entry in datas if entry[2] != "SYMLINK" or sys.platform != "linux" or entry[1] in kept]
+licences = bundling.licences([*analysis.pure, *analysis.scripts, *binaries])
+
+code, icon = PYZ(analysis.pure), None if sys.platform == "linux" else bundling.icon(workpath)
+# A Windows program has a console or not, so the commands get a twin that can print.
+consoles = {"cantor-lab": False, "cantor-lab-cli": True} if sys.platform == "win32" else {"cantor-lab": False}
+programs = [
+    EXE(code, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon, upx=False)
+    for name, console in consoles.items()
+]
+folder = COLLECT(*programs, binaries, datas, licences, name="cantor-lab", upx=False)
+if sys.platform == "darwin":
+    BUNDLE(folder, name="Cantor Lab.app", icon=icon, bundle_identifier="org.cantorlab.app", version=__version__)
+bundling.archive(Path(DISTPATH, "Cantor Lab.app" if sys.platform == "darwin" else "cantor-lab"))

@@ -1,0 +1,74 @@
+"""Plain numba loops to measure against. They allocate nothing per neighbour, and use 32-bit matrices as we do."""
+
+import numba
+import numpy as np
+
+from solver_core.operators.neighbourhood import Scope
+from solver_core.operators.registry import OPERATORS, neighbourhood
+from solver_core.rng import generator_state, shuffled
+from tests.benchmarks.measuring import timed
+
+
+@numba.njit
+def _build_and_price(a, b, x, moves):
+    n, y, best = len(x), x.copy(), 2**62
+    for move in moves:
+        y[:] = x
+        at = move[0]
+        for slot in range(3):
+            start, stop, backwards = move[1 + 3 * slot], move[2 + 3 * slot], move[3 + 3 * slot]
+            source, target = x[start:stop], y[at:]
+            for k in range(stop - start):
+                target[k] = source[np.uint64(stop - start - 1 - k if backwards else k)]
+            at += stop - start
+        cost = 0
+        if len(b):
+            for i in range(n):
+                flows, row = a[i], b[y[i]]
+                for j in range(n):
+                    cost += flows[j] * row[y[j]]
+        else:
+            cost = a[y[n - 1], y[0]]
+            following = y[1:]
+            for k in range(n - 1):
+                cost += a[y[k], following[k]]
+        best = min(best, cost)
+    return best
+
+
+def seconds_per_neighbour(instance, key, samples=20_000):
+    """Over a random sample of the operator's first stage, listed before the clock starts."""
+    table, scope, rng = neighbourhood(OPERATORS[key], instance.n), Scope(0, instance.n, 0), np.random.default_rng(0)
+    moves = []
+    while len(moves) < samples:
+        row, column = int(rng.integers(table.rows(scope))), int(rng.integers(instance.n))
+        if column < table.columns(scope, row):
+            move = table.move_at(scope, row, column, int(rng.integers(table.variants(scope))))
+            moves.append([move.lo, *(value for slot in range(3) for value in move.segment(slot))])
+    data = instance._data
+    matrices = data.matrices if instance.problem == "qap" else (data.distances, np.zeros((0, 0)))
+    arguments = (*(m.astype(np.int32) for m in matrices), shuffled(instance.n, 0).astype(np.uint32), np.array(moves))
+    return min(timed(_build_and_price, *arguments)[0] for _ in range(6)) / samples
+
+
+@numba.njit
+def _draw_and_price_swaps(d, ring, state, count):
+    n, total, half = np.uint64(len(d)), 0, np.uint64(32)
+    s0, s1, s2, counter = state
+    one, two = np.uint64(1), np.uint64(2)
+    for _ in range(count):
+        bits = s0 + s1 + counter
+        s0, s1 = s1 ^ (s1 >> np.uint64(11)), s2 + (s2 << np.uint64(3))
+        s2, counter = ((s2 << np.uint64(24)) | (s2 >> np.uint64(40))) + bits, counter + one
+        i, j = (bits >> half) * n >> half, (bits << half >> half) * n >> half
+        a, u, b, c, v, e = ring[i], ring[i + one], ring[i + two], ring[j], ring[j + one], ring[j + two]
+        total += d[a, v] + d[v, b] + d[c, u] + d[u, e] - d[a, u] - d[u, b] - d[c, v] - d[v, e]
+    return total
+
+
+def seconds_per_bare_swap(instance, count=30_000_000):
+    """It ignores that the two cities may be adjacent or the same, and never moves."""
+    order = shuffled(instance.n, 0)
+    ring = np.concatenate([order[-1:], order, order[:1]]).astype(np.uint32)
+    arguments = (instance._data.distances, ring, generator_state(0), count)
+    return min(timed(_draw_and_price_swaps, *arguments)[0] for _ in range(6)) / count

@@ -1,0 +1,72 @@
+"""The real window during runs on pr1002. It needs a display, such as xvfb-run's."""
+
+import statistics
+import time
+
+import numpy as np
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+
+from cantor_gui.application import new_window
+from cantor_gui.self_test import Driver
+from cantor_gui.workbench.player import IDLE, PLAYING
+from solver_core.operators.registry import OPERATORS
+from solver_core.search.run import Run
+from tests.benchmarks.measuring import duration, path_of, timed
+
+COLUMNS = ("run on pr1002", "frames/s", "longest stall", "speed against no window", "Stop answers in")
+REPEATS = 5
+
+
+class Meter(QObject):
+    """Counts the canvas's repaints, and notes when a 2 ms timer gets its turn."""
+
+    def __init__(self, tab):
+        super().__init__()
+        self.player, self.frames, self.ticks = tab.player, 0, []
+        tab.stage.canvases[0].installEventFilter(self)
+        self.timer = QTimer(self, interval=2, timerType=Qt.TimerType.PreciseTimer)
+        self.timer.timeout.connect(lambda: self.ticks.append(time.perf_counter()))
+        self.timer.start()
+
+    def eventFilter(self, watched, event):
+        self.frames += event.type() == QEvent.Type.Paint
+        return False
+
+
+def watched(driver, meter, stop_after=None):
+    """Seconds from the click to the end, frames a second, and the longest stall."""
+    tab, ends = driver.window.solve, []
+    tab.player.finished.connect(note := lambda _: ends.append(time.perf_counter()))
+    meter.frames, meter.ticks, began = 0, [], time.perf_counter()
+    tab.transport.run.trigger()
+    if stop_after:
+        driver.wait(lambda: tab.player.state == PLAYING and time.perf_counter() > began + stop_after)
+        began = time.perf_counter()
+        tab.transport.stop.trigger()
+    driver.wait(lambda: tab.player.state == IDLE)
+    tab.player.finished.disconnect(note)
+    stall, frames = np.diff(meter.ticks).max(), meter.frames
+    driver.wait()
+    return ends[0] - began, frames / (ends[0] - began), stall
+
+
+def rows():
+    driver = Driver(new_window())
+    driver.window.open_file(path_of("pr1002"))
+    driver.wait()
+    tab, meter = driver.window.solve, Meter(driver.window.solve)
+    tab.transport.set_speed("Flat out")
+    for key, search in (("cb2", "ls"), ("cb2", "sa"), ("swap", "sa")):
+        tab.setup.operator.set_value(OPERATORS[key])
+        tab.setup.search.choose(search)
+        config, measured = tab.setup.config, []
+        stopping = max(watched(driver, meter, stop_after=0.05)[0] for _ in range(REPEATS))
+        for _ in range(REPEATS):
+            alone = timed(lambda config=config: Run(tab.instance, config).finish())[0]
+            driver.wait()
+            seconds, rate, stall = watched(driver, meter)
+            measured.append((rate, stall, alone / seconds))
+        rates, stalls, speeds = zip(*measured, strict=True)
+        rate, speed = statistics.median(rates), statistics.median(speeds)
+        yield config.label, f"{rate:.0f}", duration(max(stalls)), f"{speed:.0%}", duration(stopping)
+    driver.close()
