@@ -50,14 +50,14 @@ class ThemeMenu(QMenu):
         super().__init__("&Theme", window)
         self._settings, group = window.services.settings, QActionGroup(self)
         for theme in THEMES:
-            choice = group.addAction(action(self, theme, partial(self._choose, theme)))
+            choice = group.addAction(action(self, theme, partial(self.choose, theme)))
             choice.setCheckable(True)
             choice.setChecked(theme == self._settings.value("theme", THEMES[0]))
         self.addActions(group.actions())
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
         self._apply()
 
-    def _choose(self, theme: str) -> None:
+    def choose(self, theme: str) -> None:
         self._settings.setValue("theme", theme)
         self._apply()
 

@@ -14,6 +14,7 @@ from solver_core.instances.instance import Instance
 from solver_core.instances.layout import layout_of
 
 _MAX_ZOOM = 300
+_NOTE_FLAGS = Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
 _PAN_KEYS = {Qt.Key.Key_Left: (1, 0), Qt.Key.Key_Right: (-1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 
 
@@ -61,8 +62,9 @@ class Canvas(QWidget):
         return self.scene.layout.note if self.scene and self._with_note else ""
 
     def _area(self) -> QRectF:
-        line = self.fontMetrics().height() + 2
-        return QRectF(self.rect()).adjusted(0, line * len(self.caption.splitlines()), 0, -line * bool(self._note()))
+        metrics, note = self.fontMetrics(), self._note()
+        below = metrics.boundingRect(self.rect().adjusted(6, 0, -6, 0), _NOTE_FLAGS, note).height() + 2 if note else 0
+        return QRectF(self.rect()).adjusted(0, (metrics.height() + 2) * len(self.caption.splitlines()), 0, -below)
 
     def pixels(self) -> np.ndarray:
         """Where each city or location is drawn."""
@@ -86,16 +88,12 @@ class Canvas(QWidget):
         painter.setClipRect(self._area())
         self.scene.paint(painter, self._area(), self.pixels(), self.picture, palette)
         painter.restore()
-        for text, brush, side in (
-            (self.caption, palette.text(), Qt.AlignmentFlag.AlignTop),
-            (self._note(), palette.placeholderText(), Qt.AlignmentFlag.AlignBottom),
-        ):
-            lines = (
-                self.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, inner.width())
-                for line in text.split("\n")
-            )
-            painter.setPen(brush.color())
-            painter.drawText(inner, side, "\n".join(lines))
+        elide = self.fontMetrics().elidedText
+        lines = [elide(line, Qt.TextElideMode.ElideRight, inner.width()) for line in self.caption.splitlines()]
+        painter.setPen(palette.text().color())
+        painter.drawText(inner, Qt.AlignmentFlag.AlignTop, "\n".join(lines))
+        painter.setPen(palette.placeholderText().color())
+        painter.drawText(inner, _NOTE_FLAGS, self._note())
 
     def exported(self, suffix: str) -> bytes:
         """What is shown, as .svg or else as a .png of three times the size."""

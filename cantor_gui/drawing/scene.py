@@ -1,5 +1,6 @@
 """What a canvas draws, and the drawing of many lines and points straight from arrays."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ def draw_lines(
         pen.setStyle(Qt.PenStyle.DashLine)
     painter.setPen(pen)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, length < _SMOOTH_PIXELS)
-    painter.drawLines(*_primitives(QLineF, np.hstack([starts, ends])).drawargs())
+    _draw_all(painter.drawLines, QLineF, np.hstack([starts, ends]))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 
@@ -66,12 +67,12 @@ def draw_dots(painter: QPainter, points: np.ndarray, colour: QColor, size: float
         return
     if size > 3:
         painter.setPen(QPen(colour, size, c=Qt.PenCapStyle.RoundCap))
-        painter.drawPoints(*_primitives(QPointF, points).drawargs())
+        _draw_all(painter.drawPoints, QPointF, points)
         return
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(colour)
-    painter.drawRects(*_primitives(QRectF, np.hstack([points - size / 2, np.full_like(points, size)])).drawargs())
+    _draw_all(painter.drawRects, QRectF, np.hstack([points - size / 2, np.full_like(points, size)]))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 
@@ -86,8 +87,8 @@ def set_text_size(painter: QPainter, pixels: float, bold: bool = False) -> None:
     painter.setFont(font)
 
 
-def _primitives(kind: type, values: np.ndarray) -> PrimitiveArray:
-    array = PrimitiveArray(kind, values.shape[1])
+def _draw_all(draw: Callable[..., None], kind: type, values: np.ndarray) -> None:
+    array = PrimitiveArray(kind, values.shape[1])  # Qt gets only a pointer into it, so it must outlive the call.
     array.resize(len(values))
     array.ndarray()[:] = values
-    return array
+    draw(*array.drawargs())

@@ -38,6 +38,12 @@ def about_stage(explanation: Explanation, stage: Stage) -> str:
 
 
 def about_pass(explanation: Explanation) -> str:
+    reached = explanation.stages[-1].number
+    cut_short = reached < getattr(explanation.operator, "stages", 1)
+    return _outcome(explanation) + f" Stage {reached + 1} finds no substring long enough to work on." * cut_short
+
+
+def _outcome(explanation: Explanation) -> str:
     total, stage = sum(len(stage.neighbours) for stage in explanation.stages), explanation.winning_stage
     now = shown(explanation.stages[0].cost)
     if not explanation.improves:

@@ -11,6 +11,7 @@ from solver_core.analysis.palette import colour
 from solver_core.analysis.table import shown
 from solver_core.search.settings import Config
 from solver_core.watching.history import Frame
+from solver_core.watching.summary import duration
 
 MAX_LANES = 6
 
@@ -60,7 +61,7 @@ class Stage(QWidget):
             caption = f"{self.scene.instance.name}: {config.label}"
             if len(frames) > 1:
                 place = 1 + sum(other.best_cost < frame.best_cost for other in frames)
-                caption = f"{config.label}\n{_ordinal(place)}: {shown(frame.best_cost)} in {frame.seconds:.2g} s"
+                caption = f"{config.label}\n{_ordinal(place)}: {shown(frame.best_cost)} in {duration(frame.seconds)}"
             canvas.show_picture(Picture(frame.order, frame.previous, colour(config.operator), self.overlay), caption)
 
 

@@ -1,5 +1,6 @@
 """The Solve tab. It joins the setup, the player and the views."""
 
+import itertools
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt, Signal
@@ -26,6 +27,7 @@ from solver_core.watching.history import Frame
 from solver_core.watching.playback import PastRun, Snapshot
 from solver_core.watching.summary import standing
 
+_FRAMES_A_PLOT = 4  # The plots cost twice what the picture does, and change little from frame to frame.
 PREPARING_TEXT = "Compiling the solver. That takes some seconds, once for each operator and search."
 
 
@@ -36,6 +38,7 @@ class SolveTab(QWidget):
         super().__init__()
         self._services = services
         self._viewed: list[int] = []  # The past runs in view.
+        self._frames = itertools.count()
         self.player = Player(services, self)
         self.setup, self.stage, self.curves, self.past = Setup(services), Stage(), Curves(services), PastRuns()
         self.race = RaceDialog(self.setup, services, self.start)
@@ -157,10 +160,9 @@ class SolveTab(QWidget):
         playback = self.player.playback
         if playback and playback.instance is self.instance:
             self._show(playback.configs, [snapshot.frame for snapshot in snapshots])
-            live = [
-                Series(c.label, colour(c.operator), s.trace) for c, s in zip(playback.configs, snapshots, strict=True)
-            ]
-            self._plot(live)
+            if next(self._frames) % _FRAMES_A_PLOT == 0 or playback.paused or playback.speed == "Move by move":
+                runs = zip(playback.configs, snapshots, strict=True)
+                self._plot([Series(config.label, colour(config.operator), snapshot.trace) for config, snapshot in runs])
 
     def _on_finished(self, runs: list[PastRun]) -> None:
         first = len(self.past.runs)

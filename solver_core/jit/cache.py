@@ -32,7 +32,9 @@ def _source_stamp() -> str:
 
 
 def file_for(function: Any, signature: Any, context: Any) -> Path:
-    key = hashlib.sha256(f"{signature} {context.codegen().magic_tuple()}".encode()).hexdigest()[:24]
+    key = hashlib.sha256(
+        function.__code__.co_code + f"{signature} {context.codegen().magic_tuple()}".encode()
+    ).hexdigest()[:24]
     return paths.cache_folder() / f"kernels-{_source_stamp()}" / f"{function.__name__}-{key}.bin"
 
 

@@ -33,11 +33,27 @@ def _is_slow(instance: Instance, config: Config, size: int) -> bool:
     return size * (1 if tour or key == "swap" else instance.n) > _SLOW_PASS
 
 
+def duration(seconds: float) -> str:
+    """To three digits, in the unit that suits it."""
+    seconds = float(f"{seconds:.3g}")
+    for unit, factor in (("s", 1), ("ms", 1e3), ("µs", 1e6)):
+        if seconds * factor >= 1 or not seconds:
+            return f"{seconds * factor:,.6g} {unit}"
+    return f"{seconds * 1e9:.3g} ns"
+
+
 def standing(instance: Instance, frame: Frame) -> str:
     gap = deviation(frame.best_cost, instance.best_known)
     facts = [f"Cost {shown(frame.cost)}", *[f"best {shown(frame.best_cost)}"] * (frame.best_cost != frame.cost)]
     facts += [] if gap is None else [f"DBKS {gap:.2f}%"]
-    return "  ·  ".join([*facts, f"NNG {frame.neighbors:,}", f"{frame.moves:,} moves", f"{frame.seconds:.3g} s"])
+    return "  ·  ".join(
+        [
+            *facts,
+            f"NNG {frame.neighbors:,}",
+            f"{frame.moves:,} move" + "s" * (frame.moves != 1),
+            duration(frame.seconds),
+        ]
+    )
 
 
 def runs_table(runs: Sequence[PastRun]) -> Table:

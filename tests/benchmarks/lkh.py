@@ -2,7 +2,8 @@ import elkai
 
 from solver_core import evaluate
 from solver_core.search.result import deviation
-from tests.benchmarks.measuring import duration, instance_called, solved, timed
+from solver_core.watching.summary import duration
+from tests.benchmarks.measuring import instance_called, solved, timed
 
 COLUMNS = ("instance", "LKH, one run", "CB-2 local search", "CB-2 annealing")
 

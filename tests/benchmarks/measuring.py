@@ -38,10 +38,3 @@ def solved(name, operator, search, seeds):
 
     measure(0)
     return mean_of(measure, seeds)
-
-
-def duration(seconds):
-    unit, factor = next(
-        (u, f) for u, f in (("s", 1), ("ms", 1e3), ("µs", 1e6), ("ns", 1e9)) if seconds * f >= 1 or u == "ns"
-    )
-    return f"{seconds * factor:.3g} {unit}"

@@ -9,8 +9,9 @@ from scipy.optimize import quadratic_assignment
 
 from solver_core import load_instance, solve
 from solver_core.search.result import deviation
+from solver_core.watching.summary import duration
 from tests.benchmarks import baselines
-from tests.benchmarks.measuring import BRIEF_ANNEALING, duration, instance_called, mean_of, path_of, solved, timed
+from tests.benchmarks.measuring import BRIEF_ANNEALING, instance_called, mean_of, path_of, solved, timed
 from tests.studies.support import completed, planned
 
 COLUMNS = ("work", "Cantor Lab", "against", "ratio", "target")
@@ -87,7 +88,8 @@ def rows():
     bare = baselines.seconds_per_bare_swap(instance_called("kroA200"))
     yield row("Swap annealing, kroA200, a proposal", per_neighbour("kroA200", "swap", "sa"), "bare loop", bare, 0.33)
     study_seconds(2)
-    yield row("A study on two workers", study_seconds(2), "one worker", study_seconds(1), 1.8)
+    two, one = np.median([[study_seconds(workers) for workers in (2, 1)] for _ in range(5)], axis=0)
+    yield row("A study on two workers", two, "one worker", one, 1.8)
     loading = min(timed(lambda: load_instance(path_of("pr1002"))._data.distances)[0] for _ in range(3))
     yield row(
         "Loading pr1002 with its matrix", loading, "tsplib95", timed(fill_with_tsplib95, path_of("pr1002"))[0], 10

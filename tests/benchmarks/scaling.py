@@ -9,7 +9,7 @@ from solver_core.instances.generators import generate
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.run import Run
 from solver_core.search.settings import Config
-from tests.benchmarks.measuring import duration
+from solver_core.watching.summary import duration
 
 KEYS = ("swap", "cb1", "cb2", "cb3")
 COLUMNS = ("instance", *(OPERATORS[key].label for key in KEYS), "peak memory")

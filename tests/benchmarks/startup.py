@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 
-from tests.benchmarks.measuring import duration
+from solver_core.watching.summary import duration
 
 COLUMNS = ("kernel cache", "window", "first result")
 CODE = """

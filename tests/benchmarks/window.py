@@ -11,10 +11,11 @@ from cantor_gui.self_test import Driver
 from cantor_gui.workbench.player import IDLE, PLAYING
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.run import Run
-from tests.benchmarks.measuring import duration, path_of, timed
+from solver_core.watching.summary import duration
+from tests.benchmarks.measuring import path_of, timed
 
 COLUMNS = ("run on pr1002", "frames/s", "longest stall", "speed against no window", "Stop answers in")
-REPEATS = 5
+REPEATS = 9
 
 
 class Meter(QObject):
@@ -56,7 +57,7 @@ def rows():
     driver.wait()
     tab, meter = driver.window.solve, Meter(driver.window.solve)
     tab.transport.set_speed("Flat out")
-    for key, search in (("cb2", "ls"), ("cb2", "sa"), ("swap", "sa")):
+    for key, search in (("cb2", "ls"), ("cb2", "sa")):
         tab.setup.operator.set_value(OPERATORS[key])
         tab.setup.search.choose(search)
         config, measured = tab.setup.config, []

@@ -41,7 +41,7 @@ def test_stepping_pausing_and_resuming_change_nothing(qtbot, window):
     wait(qtbot, lambda: tab.player.state == "paused")
     for moves in (1, 2):
         press(qtbot, window, "step")
-        wait(qtbot, lambda moves=moves: f" {moves} moves" in tab.readout.text())
+        wait(qtbot, lambda moves=moves: f" {moves} move" in tab.readout.text())
     assert "#ee3377" in colours_in(tab.stage)
     tab.transport.set_speed("Very slow")
     press(qtbot, window, "run")

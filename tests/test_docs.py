@@ -1,0 +1,59 @@
+"""`sh` and `python` examples are run. `text` ones need the network or minutes, and are only parsed."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from solver_core import __version__, cli
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TRY_OPERATOR = """
+from solver_core import evaluate, solve
+result = solve("uniform30", operator)
+assert result.cost == evaluate("uniform30", result.permutation) < result.start_cost
+"""
+
+
+def blocks(language):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.MULTILINE | re.DOTALL)
+    return [block for page in PAGES for block in pattern.findall(page.read_text(encoding="utf-8"))]
+
+
+def commands(language):
+    lines = "".join(blocks(language)).replace("\\\n", " ").splitlines()
+    found = [shlex.split(line)[1:] for line in lines if line.startswith("cantor-lab ")]
+    assert found
+    return found
+
+
+def test_the_commands(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for arguments in commands("sh"):
+        assert cli.main(arguments) == 0, arguments
+    for arguments in commands("text"):
+        assert cli.build_parser().parse_args(arguments).command
+
+
+@pytest.mark.parametrize("code", blocks("python"), ids=lambda code: code.split()[1])
+def test_the_python(code, tmp_path, monkeypatch):
+    if "@kernel" in code:
+        monkeypatch.setenv("CANTOR_LAB_CACHE", str(tmp_path))
+        code += TRY_OPERATOR
+    (tmp_path / "example.py").write_text(code, encoding="utf-8")
+    assert subprocess.run([sys.executable, tmp_path / "example.py"]).returncode == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text(encoding="utf-8").lower()
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
