@@ -6,7 +6,7 @@ import logging.handlers
 import signal
 import sys
 
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QFont, QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
 from cantor_gui.common.dialogs import TITLE
@@ -19,6 +19,11 @@ def new_window() -> Window:
     assert isinstance(application, QApplication)
     application.setApplicationName(TITLE)
     application.setStyle("Fusion")  # The one style that takes our colours on every system.
+    if not QFontDatabase.families():  # A bare system has no fonts, but matplotlib carries one.
+        import matplotlib
+
+        QFontDatabase.addApplicationFont(f"{matplotlib.get_data_path()}/fonts/ttf/DejaVuSans.ttf")
+        application.setFont(QFont("DejaVu Sans", 9))
     application.setWindowIcon(QIcon(str(paths.RESOURCES / "icon.svg")))
     # A worker that runs Python would otherwise hold up each of the window's calls for 5 ms.
     sys.setswitchinterval(0.0002)

@@ -30,10 +30,13 @@ def main() -> int:
     if not has_display():
         print(f"cantor-lab: {NO_DISPLAY}", file=sys.stderr)
         return 2
-    if options.self_test:
+    try:
+        from cantor_gui.application import run_window
         from cantor_gui.self_test import run_self_test
-
-        return run_self_test(options.screenshot)
-    from cantor_gui.application import run_window
-
-    return run_window(options.file)
+    except ImportError as error:
+        print(
+            f"cantor-lab: Qt cannot be loaded ({error}). Install that library; the commands work without it.",
+            file=sys.stderr,
+        )
+        return 2
+    return run_self_test(options.screenshot) if options.self_test else run_window(options.file)

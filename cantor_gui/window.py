@@ -63,9 +63,10 @@ class Window(QMainWindow):
         self.solve.stage.canvases[0].setFocus()
 
     def _connect(self) -> None:
-        self.services.said.connect(self.statusBar().showMessage)
+        self.services.said.connect(lambda text: self.statusBar().showMessage(text, 30_000))
         self.services.tasks.failed.connect(self.show_error)
         self.browser.loaded.connect(self._on_loaded)
+        self.browser.absence_explained.connect(self.solve.stage.set_hint)
         self.browser.wanted_for_study.connect(self._add_to_study)
         self.solve.scene_wanted.connect(self.browser.present)
         self.solve.player.state_changed.connect(self._on_player)

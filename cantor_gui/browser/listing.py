@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QTreeWidget, QTreeWidgetItem
 
 from cantor_gui.common.widgets import tooltip
 from solver_core.analysis.table import shown
 from solver_core.instances.catalogue import BUILT_IN, OWN, QAPLIB, TSPLIB, Entry
 
+_LONG_NAME, _SNUG_WIDTH = "clustered200", 80  # A large font is shrunk a little, towards this many pixels for it.
 # Each column's title, its meaning, a text as wide as it must be, and what it sorts by.
 _COLUMNS: tuple[tuple[str, str, str, Callable[[Entry], Any]], ...] = (
     ("Name", "", "", lambda entry: re.sub(r"\d+", lambda digits: digits[0].zfill(8), entry.name.casefold())),
@@ -30,12 +32,16 @@ class Listing(QTreeWidget):
         self.setAccessibleName("Instances")
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setIndentation(10)
+        font = self.font()
+        font.setPointSizeF(
+            font.pointSizeF() * min(1, max(0.8, _SNUG_WIDTH / self.fontMetrics().horizontalAdvance(_LONG_NAME)))
+        )
+        self.setFont(font)
         self.setUniformRowHeights(True)
         self.setHeaderLabels([title for title, *_ in _COLUMNS])
         header = self.header()
         header.setStretchLastSection(False)
         header.setMinimumSectionSize(20)
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         for k, (_, meaning, widest, _) in enumerate(_COLUMNS):
             self.headerItem().setToolTip(k, tooltip(meaning))
             self.setColumnWidth(k, self.fontMetrics().horizontalAdvance(widest) + 9)
@@ -47,7 +53,6 @@ class Listing(QTreeWidget):
         self._items: dict[str, QTreeWidgetItem] = {}
         self._current = ""
         self._branches = {source: QTreeWidgetItem(self) for source in (BUILT_IN, OWN, TSPLIB, QAPLIB)}
-        font = self.font()
         font.setBold(True)
         for branch in self._branches.values():
             branch.setFlags(Qt.ItemFlag.ItemIsEnabled)
@@ -55,6 +60,14 @@ class Listing(QTreeWidget):
             branch.setFont(0, font)
             branch.setExpanded(True)
         self.currentItemChanged.connect(self._on_current)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Names take the spare room. If there is too little, the other columns scroll out of view instead."""
+        super().resizeEvent(event)
+        spare = self.viewport().width() - self.header().length() + self.columnWidth(0)
+        self.setColumnWidth(
+            0, max(spare, self.fontMetrics().horizontalAdvance(_LONG_NAME) + 2 * self.indentation() + 6)
+        )
 
     def show_entries(self, entries: Sequence[Entry]) -> None:
         self._entries = entries

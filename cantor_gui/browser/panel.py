@@ -22,6 +22,7 @@ from solver_core.instances.downloading import downloadable
 from solver_core.instances.instance import Instance
 from solver_core.instances.reading import read_instance
 
+_NOTHING_CHOSEN = "Choose an instance on the left, or open a file."
 _KINDS = {"": "Any kind", "tsp": "TSP", "atsp": "ATSP", "qap": "QAP"}
 _SIZES = {
     range(10**9): "Any size",
@@ -35,6 +36,7 @@ _FILES = "Instances and archives (*.tsp *.atsp *.dat *.csv *.txt *.tour *.sln *.
 
 class Browser(QWidget):
     loaded = Signal(object)  # A Scene, or None while the chosen instance is not to be had.
+    absence_explained = Signal(str)  # Why there is no scene, and what to do.
     wanted_for_study = Signal(list)
 
     def __init__(self, services: Services) -> None:
@@ -118,17 +120,20 @@ class Browser(QWidget):
         self._services.tasks.abandon("loading")
         self._show(None)
         if entry.available:
-            self.about.setText(f"Loading {name}…")
+            self._say_instead(f"Loading {name}…")
             work = self._services.library.load
             self._services.tasks.start(
-                lambda _: scene_of(work(name)), self._show, ended=self.about.clear, replacing="loading"
+                lambda _: scene_of(work(name)),
+                self._show,
+                ended=lambda: self._say_instead(_NOTHING_CHOSEN),
+                replacing="loading",
             )
         elif entry.fingerprint:
-            self.about.setText(
+            self._say_instead(
                 f"{name} is not on this computer yet. Click Download ({entry.size / 1000:,.0f} kB), or import its file."
             )
         else:
-            self.about.setText(f"{name} has fixed edges, which Cantor Lab does not solve.")
+            self._say_instead(f"{name} has fixed edges, which Cantor Lab does not solve.")
 
     def open_file(self, path: Path) -> None:
         """Use a file where it lies, without adding it to the library."""
@@ -150,6 +155,10 @@ class Browser(QWidget):
         self._services.tasks.abandon("loading")
         self._mark("")
         self._show(scene)
+
+    def _say_instead(self, text: str) -> None:
+        self.about.setText(text)
+        self.absence_explained.emit(text)
 
     def _mark(self, name: str) -> None:
         self.current = name

@@ -1,7 +1,7 @@
 """Light and dark colours, and the icons that suit both."""
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPixmap, QPolygonF
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPen, QPixmap, QPolygonF
 from PySide6.QtWidgets import QApplication
 
 THEMES = ("System", "Light", "Dark")
@@ -67,7 +67,7 @@ def _drawn(colour: str, polygons: list[list[tuple[int, int]]]) -> QIcon:
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setPen(QPen(faded("white", 0.7), 4))  # Keeps a colour visible on a selected row.
         painter.setBrush(QColor(colour))
         for corners in polygons:
             painter.drawPolygon(QPolygonF([QPointF(4 * x, 4 * y) for x, y in corners]))

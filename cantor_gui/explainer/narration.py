@@ -40,7 +40,12 @@ def about_stage(explanation: Explanation, stage: Stage) -> str:
 def about_pass(explanation: Explanation) -> str:
     reached = explanation.stages[-1].number
     cut_short = reached < getattr(explanation.operator, "stages", 1)
-    return _outcome(explanation) + f" Stage {reached + 1} finds no substring long enough to work on." * cut_short
+    remarks = f" Stage {reached + 1} finds no substring long enough to work on." * cut_short
+    return (
+        _outcome(explanation)
+        + remarks
+        + " This is its pass with advance = best." * (explanation.operator.advance == "all")
+    )
 
 
 def _outcome(explanation: Explanation) -> str:

@@ -28,8 +28,8 @@ class Series(NamedTuple):
 def _compact(value: float) -> str:
     for factor, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
         if abs(value) >= (1e4 if suffix == "k" else factor):
-            return f"{value / factor:.4g}{suffix}"
-    return f"{value:.4g}"
+            return f"{value / factor:.5g}{suffix}"
+    return f"{value:.5g}"
 
 
 def _key(line: str, colour: QColor, label: str) -> str:
@@ -102,7 +102,7 @@ class Curves(QWidget):
         plot.hideButtons()
         plot.disableAutoRange()
         for side in ("left", "right"):
-            axes[side].setWidth(52)
+            axes[side].setWidth(self.fontMetrics().horizontalAdvance("0.00000") + 10)
         return plot
 
     def _curve(self, plot: Any, colour: Any) -> Any:

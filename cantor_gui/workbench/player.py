@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from cantor_gui.common.services import Services
+from cantor_gui.workers import Task
 from solver_core.instances.instance import Instance
 from solver_core.search.settings import Config
 from solver_core.watching.playback import Playback
@@ -22,6 +23,7 @@ class Player(QObject):
         super().__init__(parent)
         self._tasks = services.tasks
         self.playback: Playback | None = None
+        self._task: Task | None = None
         self._ready = False
         self._timer = QTimer(self, interval=_FRAME_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._hand_over)
@@ -33,14 +35,15 @@ class Player(QObject):
         return PREPARING if not self._ready else PAUSED if self.playback.paused else PLAYING
 
     def start(self, instance: Instance, configs: Sequence[Config], speed: str, paused: bool = False) -> None:
+        """A run that is still going is stopped, and is reported as finished like any other."""
+        self.stop()
         playback = self.playback = Playback(instance, configs, speed, paused)
         self._ready = False
-        self._tasks.start(
+        self._task = self._tasks.start(
             lambda task: playback.play(task.control.checkpoint, lambda: task.report(None)),
             self.finished.emit,
             progress=self._on_ready,
-            ended=self._on_ended,
-            replacing=self,
+            ended=lambda: self._on_ended(playback),
         )
         self.state_changed.emit()
 
@@ -59,9 +62,9 @@ class Player(QObject):
             self.state_changed.emit()
 
     def stop(self) -> None:
-        if self.state == PREPARING:  # Compiling cannot be interrupted, so it is left to end by itself.
-            self._tasks.abandon(self)
-            self._on_ended()
+        if self._task and self.state == PREPARING:  # Compiling cannot be interrupted, so it is left to end by itself.
+            self._task.abandon()
+            self._on_ended(self.playback)
         elif self.playback:
             self.playback.stop()
 
@@ -71,10 +74,11 @@ class Player(QObject):
         self.state_changed.emit()
         self._hand_over()
 
-    def _on_ended(self) -> None:
-        self._timer.stop()
-        self.playback = None
-        self.state_changed.emit()
+    def _on_ended(self, playback: Playback | None) -> None:
+        if playback is self.playback:
+            self._timer.stop()
+            self.playback = self._task = None
+            self.state_changed.emit()
 
     def _hand_over(self) -> None:
         if self.playback and (snapshots := self.playback.take()):

@@ -19,9 +19,7 @@ MAX_LANES = 6
 class Stage(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.canvases = [
-            Canvas("Choose an instance on the left, or open a file.", with_note=not k) for k in range(MAX_LANES)
-        ]
+        self.canvases = [Canvas(with_note=not k) for k in range(MAX_LANES)]
         self.scene: Scene | None = None
         self.overlay: np.ndarray | None = None
         self._grid = QGridLayout(self)
@@ -41,6 +39,10 @@ class Stage(QWidget):
         self.scene = scene
         for canvas in self.canvases:
             canvas.set_scene(scene)
+
+    def set_hint(self, text: str) -> None:
+        self.canvases[0].hint = text
+        self.canvases[0].update()
 
     def set_overlay(self, order: np.ndarray | None) -> None:
         self.overlay = order

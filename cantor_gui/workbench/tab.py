@@ -168,7 +168,8 @@ class SolveTab(QWidget):
         first = len(self.past.runs)
         self.past.add(sorted(runs, key=lambda run: (run.result.cost, run.result.seconds)))
         numbers = [first + next(k for k, other in enumerate(self.past.runs[first:]) if other is run) for run in runs]
-        self._view(numbers if runs[0].instance is self.instance else [])
+        if self.player.state == IDLE:
+            self._view(numbers if runs[0].instance is self.instance else [])
 
     def _on_chosen(self, number: int) -> None:
         if self.player.state == IDLE:

@@ -38,7 +38,8 @@ class Transport(QWidget):
             QSlider(Qt.Orientation.Horizontal), maximum=len(SPEEDS) - 1, pageStep=1, accessibleName="Speed"
         )
         self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
-        self.slider.setFixedWidth(100)
+        self.slider.setMinimumWidth(50)
+        self.slider.setMaximumWidth(110)
         self._speed_name = configured(QLabel(), minimumWidth=max(map(self.fontMetrics().horizontalAdvance, SPEEDS)))
         self.setLayout(row(*self.buttons.values(), STRETCH, "Speed", self.slider, self._speed_name))
         self.slider.valueChanged.connect(self._on_speed)

@@ -113,7 +113,9 @@ def explain(
             delta, (source, cost) = super().price(depth, move), self._levels[depth]
             scope = Scope(*map(int, load_scope(cursor.scopes, depth, cursor.levels[depth].scope)))
             if depth == len(stages):
-                stages.append(Stage(first_number + depth, source, data.in_user_units(cost), moves.variants(scope)))
+                stages.append(
+                    Stage(first_number + len(stages), source, data.in_user_units(cost), moves.variants(scope))
+                )
             stage = stages[depth]
             cut = len(stage.neighbours) // stage.variants
             stage.neighbours.append(Neighbour(Move(*map(int, move)), scope, cut, data.in_user_units(cost + delta)))

@@ -24,7 +24,7 @@ def test_search_filter_and_sort(qtbot, window):
 def test_download_with_one_click(qtbot, window, mirror, published):
     mirror.files["berlin52.tsp"] = published["berlin52.tsp"].read_bytes()
     choose(qtbot, window, "berlin52")
-    assert "Click Download" in window.browser.about.text() and not window.solve.transport.run.isEnabled()
+    assert "Click Download" in window.solve.stage.canvases[0].hint and not window.solve.transport.run.isEnabled()
     click(qtbot, window.browser.download_button)
     settle(qtbot, window)
     assert window.solve.instance.best_known == 7542 and not window.browser.download_button.isEnabled()

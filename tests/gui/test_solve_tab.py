@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QLineEdit
 
 from cantor_gui.application import report_errors
 from cantor_gui.window import log_file
-from solver_core import CantorOperator, evaluate, solve
+from solver_core import CantorOperator, evaluate, load_instance, solve
 from solver_core.operators.registry import OPERATORS
+from solver_core.search.settings import Config
 from solver_core.watching import playback
 from tests.gui.support import choose, click, colours_in, messages, open_form, press, run, settle, wait
 from tests.support import read_csv
@@ -201,3 +202,13 @@ def test_the_heat_map_adds_up_to_the_cost(matrix, qtbot, window):
     canvas = window.solve.stage.canvases[0]
     assert canvas.scene.layout.distance_matrix == matrix
     assert canvas.scene.costs(canvas.picture.order).sum() == result.cost
+
+
+def test_a_replay_keeps_the_run_that_it_interrupts(qtbot, window):
+    tab = window.solve
+    press(qtbot, window, "step")
+    wait(qtbot, lambda: tab.player.state == "paused")
+    tab.replay(load_instance("dust64"), Config())
+    settle(qtbot, window)
+    ended = {past.instance.name: past.result.stop_reason for past in tab.past.runs}
+    assert ended == {"uniform30": "stopped", "dust64": "local optimum"} and tab.player.state == "idle"

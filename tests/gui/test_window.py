@@ -2,6 +2,8 @@ import random
 import subprocess
 import sys
 
+import pytest
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QTextBrowser
 
 from cantor_gui import help
@@ -21,7 +23,14 @@ def test_the_self_test(tmp_path):
     assert (tmp_path / "window.png").stat().st_size > 20_000
 
 
-def test_it_fits_a_small_screen(window):
+@pytest.mark.parametrize("points", [9, 11])
+def test_it_fits_a_small_screen(points, qapp, open_window, request):
+    font = qapp.font()
+    request.addfinalizer(lambda: qapp.setFont(font))
+    qapp.setFont(QFont(font.family(), points))
+    window = open_window()
+    listing = window.browser.listing
+    assert listing.columnWidth(0) > listing.fontMetrics().horizontalAdvance("clustered200")
     assert window.minimumSizeHint().width() <= 1280 and window.minimumSizeHint().height() <= 660
 
 

@@ -1,0 +1,63 @@
+"""Retakes the manual's screenshots: xvfb-run -a -s "-screen 0 1280x720x24" .venv/bin/python -m scripts.screenshots"""
+
+import os
+import tempfile
+from pathlib import Path
+
+from cantor_gui.application import new_window
+from cantor_gui.self_test import Driver
+from solver_core import paths
+
+IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+
+
+def take_all(driver: Driver) -> None:
+    window, solve = driver.window, driver.window.solve
+
+    def take(name: str) -> None:
+        window.statusBar().clearMessage()
+        driver.wait(lambda: True)
+        window.grab().save(str(IMAGES / f"{name}.png"))
+
+    def run(instance: str, search: str) -> None:
+        window.browser.choose(instance)
+        driver.wait()
+        solve.setup.search.choose(search)
+        solve.transport.run.trigger()
+        driver.wait()
+
+    window.begin()
+    driver.wait()
+    solve.transport.set_speed("Flat out")
+    run("rings150", "ls")
+    run("rings150", "sa")
+    take("solve")
+    solve.race.submit()
+    driver.wait()
+    take("race")
+    window.themes.choose("Dark")
+    solve.setup.operator.choice.setCurrentText("CB-1")
+    run("sparse30", "sa")
+    take("assignment")
+    window.themes.choose("Light")
+    window.tabs.setCurrentWidget(window.explain)
+    driver.wait()
+    take("explain")
+    window.tabs.setCurrentWidget(window.study)
+    window.study.start_button.click()
+    driver.wait()
+    take("results")
+
+
+def main() -> None:
+    IMAGES.mkdir(parents=True, exist_ok=True)
+    os.environ["CANTOR_LAB_CACHE"] = str(paths.cache_folder())
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["CANTOR_LAB_HOME"] = home
+        driver = Driver(new_window())
+        take_all(driver)
+        driver.close()
+
+
+if __name__ == "__main__":
+    main()
