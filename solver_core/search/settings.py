@@ -112,7 +112,7 @@ class Schedule(NamedTuple):
 
 
 # Chosen by the factorial design in docs/results.md.
-TUNED = {"tsp": Schedule(5, 0.001, 0.99, 15), "qap": Schedule(100, 0.1, 0.99, 15)}
+TUNED = {"tsp": Schedule(100, 0.001, 0.99, 15), "qap": Schedule(100, 0.01, 0.99, 15)}
 
 
 def schedule_for(search: Annealing, instance: Instance) -> Schedule:
