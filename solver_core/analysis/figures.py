@@ -163,6 +163,7 @@ def draw_quality_against_time(results: Results, figure: Figure) -> None:
         axes.set(title=problem.upper(), xscale="log", xlabel="Mean run time (s)", ylabel=f"Mean {_DBKS}")
         low, high = axes.get_xlim()
         axes.set_xlim(10 ** np.floor(np.log10(low)), 10 ** np.ceil(np.log10(high)))
+        axes.xaxis.set_major_locator(ticker.LogLocator(numticks=5))
         axes.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
         axes.xaxis.set_minor_formatter(ticker.NullFormatter())
     _legend(figure, lines)

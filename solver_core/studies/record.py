@@ -10,6 +10,9 @@ from solver_core.search.settings import Annealing, Config, Limits
 from solver_core.stopping import Cancelled, Checkpoint, carry_on
 
 _PILOT_DELTA = 0.5
+_ATTEMPTS = 5
+_COOL_ENOUGH = 0.99  # The share of its proposals that a run must make.
+_TIME_MARGIN = 0.95
 
 
 class Record(NamedTuple):
@@ -32,9 +35,9 @@ def execute(
     number: int, instance: Instance, config: Config, fit_cooling: bool, checkpoint: Checkpoint = carry_on
 ) -> Record:
     try:
-        if fit_cooling:
-            config = _fitted(instance, config, checkpoint)
-        result = Run(instance, config, checkpoint).finish(checkpoint)
+        budgeted = isinstance(config.search, Annealing) and (config.limits.seconds or config.limits.neighbors)
+        run = (_cooled_within_budget if fit_cooling and budgeted else _finished)(instance, config, checkpoint)
+        config, result = run.config, run.result()
     except Cancelled:
         raise
     except Exception as error:
@@ -54,26 +57,36 @@ def execute(
     )
 
 
-def _fitted(instance: Instance, config: Config, checkpoint: Checkpoint) -> Config:
-    """Annealing cut off while hot is worthless, so a brief pilot run finds the δ that just fills the budget."""
+def _finished(instance: Instance, config: Config, checkpoint: Checkpoint) -> Run:
+    run = Run(instance, config, checkpoint)
+    run.finish(checkpoint)
+    return run
+
+
+def _cooled_within_budget(instance: Instance, config: Config, checkpoint: Checkpoint) -> Run:
+    """Annealing cut off while hot is worthless. So a pilot run finds the δ that just fills the budget.
+
+    Speed varies, so a run that is cut off all the same is made again with a smaller δ. Its cost plays no part in that.
+    """
     budget, search = config.limits, config.search
-    if not isinstance(search, Annealing) or (budget.seconds is None and budget.neighbors is None):
-        return config
-    run = Run(
-        instance,
-        replace(config, search=replace(search, delta=_PILOT_DELTA), limits=Limits(budget.seconds, budget.neighbors)),
-        checkpoint,
-    )
-    pilot = run.finish(checkpoint)
-    if not run.planned_steps or not run.tally.steps:
-        return config
-    room = min(
-        limit / max(used, 1e-6)
-        for limit, used in ((budget.seconds, pilot.seconds), (budget.neighbors, pilot.neighbors))
-        if limit
-    )
-    per_level = int(room * run.tally.steps / run.planned_steps * max(1, round(_PILOT_DELTA * instance.n)))
-    return replace(config, search=replace(search, delta=min(1e9, max(1, per_level) / instance.n)))
+    assert isinstance(search, Annealing)
+
+    def attempt(per_level: int) -> Run:
+        cooling = replace(search, delta=min(1e9, per_level / instance.n))
+        return _finished(instance, replace(config, search=cooling), checkpoint)
+
+    per_level = max(1, round(_PILOT_DELTA * instance.n))
+    run = attempt(per_level)
+    for _ in range(_ATTEMPTS):
+        if not run.planned_steps or not run.tally.steps:
+            break
+        uses = (budget.seconds, run.seconds / _TIME_MARGIN), (budget.neighbors, run.tally.neighbors)
+        room = min(limit / max(used, 1e-6) for limit, used in uses if limit)
+        per_level = max(1, int(per_level * room * run.tally.steps / run.planned_steps))
+        run = attempt(per_level)
+        if per_level == 1 or run.tally.steps >= _COOL_ENOUGH * (run.planned_steps or 0):
+            break
+    return run
 
 
 def replay_config(config: Config, record: Record) -> Config:

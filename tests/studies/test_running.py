@@ -1,9 +1,13 @@
+import itertools
 from collections import defaultdict
 
 import pytest
 
-from solver_core import InputError, Limits, evaluate
+from solver_core import Annealing, InputError, Limits, evaluate, load_instance
+from solver_core.operators.registry import OPERATORS
+from solver_core.search import run as run_module
 from solver_core.search.run import Run
+from solver_core.search.settings import Config
 from solver_core.stopping import Control
 from solver_core.studies import record as record_module
 from solver_core.studies.plan import Grid
@@ -41,6 +45,18 @@ def test_a_replication_shares_its_start(one_start, tmp_path):
 def test_annealing_cools_within_an_equal_budget(tmp_path):
     study = completed(planned(tmp_path / "s.cantor", searches=("sa",), budget=Limits(neighbors=200_000)))
     assert all(190_000 < record.neighbors <= 200_000 for record in study.records)
+
+
+def test_a_run_that_a_slower_machine_cuts_off_is_made_again(monkeypatch):
+    clock, runs = itertools.count(), []
+    # Every slice takes one tick, and after the pilot run a tick is three times as long.
+    monkeypatch.setattr(run_module, "_clock", lambda: next(clock) * (1 if len(runs) == 1 else 3))
+    monkeypatch.setattr(Run.advance, "__defaults__", (800,))
+    monkeypatch.setattr(record_module, "Run", lambda *arguments: runs.append(Run(*arguments)) or runs[-1])
+    config = Config(OPERATORS["swap"], Annealing(5, 0.1, 0.7, 2), limits=Limits(seconds=3000))
+    record = record_module.execute(0, load_instance("uniform30"), config, True)
+    assert runs[1].result().stop_reason == "time limit"
+    assert record.stop_reason == "cooled" and 2400 < record.seconds <= 3000
 
 
 @pytest.mark.parametrize("budget", [Limits(), Limits(neighbors=5000), Limits(seconds=0.0003)])
