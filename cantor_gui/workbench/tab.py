@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QSlider, QWidget
 
 from cantor_gui.common.glossary import TERMS
 from cantor_gui.common.services import Services
-from cantor_gui.common.widgets import Label, boxed, button, column, configured, menu_button, row, splitter, tooltip
+from cantor_gui.common.widgets import boxed, button, column, configured, menu_button, row, splitter, tooltip
 from cantor_gui.drawing.canvas import scene_of
 from cantor_gui.drawing.scene import Scene
 from cantor_gui.workbench.curves import Curves, Series
@@ -16,6 +16,7 @@ from cantor_gui.workbench.exports import Exports
 from cantor_gui.workbench.past_runs import PastRuns
 from cantor_gui.workbench.player import IDLE, PREPARING, Player
 from cantor_gui.workbench.race import RaceDialog
+from cantor_gui.workbench.readout import Readout
 from cantor_gui.workbench.setup import Setup
 from cantor_gui.workbench.stage import Stage
 from cantor_gui.workbench.transport import Transport
@@ -27,7 +28,7 @@ from solver_core.watching.history import Frame
 from solver_core.watching.playback import PastRun, Snapshot
 from solver_core.watching.summary import standing
 
-_FRAMES_A_PLOT = 4  # The plots cost twice what the picture does, and change little from frame to frame.
+_FRAMES_A_PLOT = 6  # The plots cost twice what the picture does, and change little from frame to frame.
 PREPARING_TEXT = "Compiling the solver. That takes some seconds, once for each operator and search."
 
 
@@ -46,8 +47,7 @@ class SolveTab(QWidget):
         self.options, self.exports = ViewOptions(services, self.stage), Exports(self, services, self.past, self.stage)
         self.scrubber = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Improvements")
         self.scrubber.setToolTip(tooltip("After a run, drag through its improvements."))
-        self.readout = Label()
-        self.readout.setWordWrap(False)
+        self.readout = Readout()
         self.readout.setToolTip(tooltip(f"{TERMS['DBKS']} {TERMS['NNG']} {TERMS['Seconds']}"))
         self.rerun_button = button("Rerun", self._rerun, "Make the selected run again, with its settings.")
         self.continue_button = button(
@@ -151,7 +151,7 @@ class SolveTab(QWidget):
 
     def _on_state(self) -> None:
         if self.player.state == PREPARING:
-            self.readout.setText(PREPARING_TEXT)
+            self.readout.show_text(PREPARING_TEXT)
         elif self.player.state == IDLE:
             self._view([])
         self._enable()
@@ -204,11 +204,11 @@ class SolveTab(QWidget):
     def _show(self, configs: Sequence[Config], frames: Sequence[Frame]) -> None:
         self.stage.show_frames(configs, frames)
         if not self.instance or not frames:
-            self.readout.setText("Click Run." if self.instance else "")
+            self.readout.show_text("Click Run." if self.instance else "")
             return
         leader = min(range(len(frames)), key=lambda k: frames[k].best_cost)
         lead = f"Best: {configs[leader].operator.label}  ·  " if len(frames) > 1 else ""
-        self.readout.setText(lead + standing(self.instance, frames[leader]))
+        self.readout.show_text(lead + standing(self.instance, frames[leader]))
 
     def _series(self, number: int) -> Series:
         run = self.past.runs[number]

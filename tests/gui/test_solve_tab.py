@@ -42,7 +42,7 @@ def test_stepping_pausing_and_resuming_change_nothing(qtbot, window):
     wait(qtbot, lambda: tab.player.state == "paused")
     for moves in (1, 2):
         press(qtbot, window, "step")
-        wait(qtbot, lambda moves=moves: f" {moves} move" in tab.readout.text())
+        wait(qtbot, lambda moves=moves: f" {moves} move" in tab.readout.text)
     assert "#ee3377" in colours_in(tab.stage)
     tab.transport.set_speed("Very slow")
     press(qtbot, window, "run")
@@ -67,7 +67,7 @@ def test_stop_does_not_wait_for_the_compiler(qtbot, window, monkeypatch):
     compiled, real = threading.Event(), playback.Run
     monkeypatch.setattr(playback, "Run", lambda *arguments: compiled.wait() and real(*arguments))
     press(qtbot, window, "run")
-    said = window.solve.readout.text()
+    said = window.solve.readout.text
     window.solve.transport.stop.trigger()
     state = window.solve.player.state
     compiled.set()
@@ -142,7 +142,7 @@ def test_past_runs_scrub_overlay_continue_and_rerun(qtbot, window):
     tab.setup.operator.set_value(OPERATORS["swap"])
     first = run(qtbot, window)
     tab.scrubber.setValue(0)
-    assert f"Cost {first.result.start_cost:,}" in tab.readout.text() and tab.scrubber.maximum() > first.result.moves
+    assert f"Cost {first.result.start_cost:,}" in tab.readout.text and tab.scrubber.maximum() > first.result.moves
     tab.setup.operator.set_value(OPERATORS["cb2"])
     click(qtbot, tab.continue_button)
     settle(qtbot, window)

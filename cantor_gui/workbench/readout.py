@@ -1,0 +1,25 @@
+"""A line of figures that changes with every frame."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+
+class Readout(QWidget):
+    """A QLabel would have the whole tab laid out again at each change, a third of a frame's cost."""
+
+    def __init__(self) -> None:
+        super().__init__(accessibleName="The run's figures")
+        self.setFixedHeight(self.fontMetrics().height())
+        self.text = ""
+
+    def show_text(self, text: str) -> None:
+        self.text = text
+        self.setAccessibleDescription(text)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.drawText(
+                self.rect(), self.fontMetrics().elidedText(self.text, Qt.TextElideMode.ElideRight, self.width())
+            )
