@@ -66,9 +66,9 @@ def _draw_and_price_swaps(d, ring, state, count):
     return total
 
 
-def seconds_per_bare_swap(instance, count=30_000_000):
+def seconds_per_bare_swap(instance, count=10_000_000):
     """It ignores that the two cities may be adjacent or the same, and never moves."""
     order = shuffled(instance.n, 0)
     ring = np.concatenate([order[-1:], order, order[:1]]).astype(np.uint32)
     arguments = (instance._data.distances, ring, generator_state(0), count)
-    return min(timed(_draw_and_price_swaps, *arguments)[0] for _ in range(6)) / count
+    return min(timed(_draw_and_price_swaps, *arguments)[0] for _ in range(3)) / count

@@ -1,5 +1,6 @@
 import random
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import tsplib95
 from python_tsp.heuristics import solve_tsp_local_search, solve_tsp_simulated_annealing
 from scipy.optimize import quadratic_assignment
 
-from solver_core import load_instance, solve
+from solver_core import Annealing, load_instance, solve
 from solver_core.search.result import deviation
 from solver_core.watching.summary import duration
 from tests.benchmarks import baselines
@@ -28,6 +29,11 @@ def row(work, ours, peer, theirs, target, gaps=("", "")):
         f"{shown}×",
         f"{target:,.4g}×{verdict}",
     )
+
+
+def alternating(ours, theirs):
+    """Medians of turns taken in alternation, so that a machine's changing speed falls on both alike."""
+    return np.median([(ours(), theirs()) for _ in range(9)], axis=0)
 
 
 def per_neighbour(name, key, search="ls"):
@@ -69,8 +75,9 @@ def scipy_swaps(seed):
 
 def study_seconds(workers):
     instances = [instance_called(name) for name in ("kroA100", "nug30")]
+    settings = dict.fromkeys(("tsp", "qap"), Annealing(delta=2))
     with tempfile.TemporaryDirectory() as folder:
-        path = planned(Path(folder) / "s.cantor", instances, ("swap", "cb1", "cb2"), {}, replications=10)
+        path = planned(Path(folder) / "s.cantor", instances, ("swap", "cb1", "cb2"), settings, replications=30)
         return timed(completed, path, workers)[0]
 
 
@@ -85,10 +92,10 @@ def rows():
     yield against_baseline("a280", "cb1", 200)
     yield against_baseline("sko100a", "cb1", 30)
     yield from (against_baseline("sko100a", key, 6) for key in ("cb2", "cb3"))
-    bare = baselines.seconds_per_bare_swap(instance_called("kroA200"))
-    yield row("Swap annealing, kroA200, a proposal", per_neighbour("kroA200", "swap", "sa"), "bare loop", bare, 0.33)
-    study_seconds(2)
-    two, one = np.median([[study_seconds(workers) for workers in (2, 1)] for _ in range(5)], axis=0)
+    bare_swap = partial(baselines.seconds_per_bare_swap, instance_called("kroA200"))
+    ours, bare = alternating(partial(per_neighbour, "kroA200", "swap", "sa"), bare_swap)
+    yield row("Swap annealing, kroA200, a proposal", ours, "bare loop", bare, 0.33)
+    two, one = alternating(partial(study_seconds, 2), partial(study_seconds, 1))
     yield row("A study on two workers", two, "one worker", one, 1.8)
     loading = min(timed(lambda: load_instance(path_of("pr1002"))._data.distances)[0] for _ in range(3))
     yield row(

@@ -1,9 +1,11 @@
 """Each size runs in a process of its own, so that its peak memory is its own."""
 
 import json
+import re
 import resource
 import subprocess
 import sys
+from pathlib import Path
 
 from solver_core.instances.generators import generate
 from solver_core.operators.registry import OPERATORS
@@ -13,6 +15,12 @@ from solver_core.watching.summary import duration
 
 KEYS = ("swap", "cb1", "cb2", "cb3")
 COLUMNS = ("instance", *(OPERATORS[key].label for key in KEYS), "peak memory")
+
+
+def peak_megabytes():
+    if sys.platform == "linux":  # There, getrusage would include the parent's peak.
+        return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def first_passes(family, n):
@@ -25,8 +33,7 @@ def first_passes(family, n):
                 run.advance(steps=1)
             passes.append(run.seconds)
         cells.append(f"{duration(min(passes))} ({duration(min(passes) / run.tally.neighbors)})")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return [f"{instance.problem.upper()}, n = {n:,}", *cells, f"{peak:.0f} MB"]
+    return [f"{instance.problem.upper()}, n = {n:,}", *cells, f"{peak_megabytes():.0f} MB"]
 
 
 def rows():

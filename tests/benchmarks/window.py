@@ -19,13 +19,13 @@ REPEATS = 9
 
 
 class Meter(QObject):
-    """Counts the canvas's repaints, and notes when a 2 ms timer gets its turn."""
+    """Counts the canvas's repaints, and notes when a 10 ms timer gets its turn."""
 
     def __init__(self, tab):
         super().__init__()
         self.player, self.frames, self.ticks = tab.player, 0, []
         tab.stage.canvases[0].installEventFilter(self)
-        self.timer = QTimer(self, interval=2, timerType=Qt.TimerType.PreciseTimer)
+        self.timer = QTimer(self, interval=10, timerType=Qt.TimerType.PreciseTimer)
         self.timer.timeout.connect(lambda: self.ticks.append(time.perf_counter()))
         self.timer.start()
 
