@@ -6,7 +6,7 @@ import logging.handlers
 import signal
 import sys
 
-from PySide6.QtGui import QFont, QFontDatabase, QIcon
+from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QIcon
 from PySide6.QtWidgets import QApplication
 
 from cantor_gui.common.dialogs import TITLE
@@ -19,7 +19,9 @@ def new_window() -> Window:
     assert isinstance(application, QApplication)
     application.setApplicationName(TITLE)
     application.setStyle("Fusion")  # The one style that takes our colours on every system.
-    if not QFontDatabase.families():  # A bare system has no fonts, but matplotlib carries one.
+    if not QFontMetrics(application.font()).inFontUcs4(
+        ord("A")
+    ):  # A bare system has no fonts, but matplotlib carries one.
         import matplotlib
 
         QFontDatabase.addApplicationFont(f"{matplotlib.get_data_path()}/fonts/ttf/DejaVuSans.ttf")

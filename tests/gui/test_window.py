@@ -98,3 +98,11 @@ def test_200_random_actions(qtbot, open_window, user):
         rng.choice(actions)()
         qtbot.wait(rng.choice([1, 5, 40]))
     assert len(windows) > 2 and sum(len(window.solve.past.runs) for window in windows) > 3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack fonts")
+def test_a_system_without_fonts_gets_one(tmp_path, monkeypatch):
+    (tmp_path / "fonts.conf").write_text("<fontconfig/>")
+    monkeypatch.setenv("FONTCONFIG_FILE", str(tmp_path / "fonts.conf"))
+    code = "from cantor_gui.application import new_window; w = new_window(); print(w.fontMetrics().inFontUcs4(945))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"
