@@ -14,8 +14,6 @@ from solver_core.search.settings import SEARCH_LABELS
 from solver_core.studies.record import Record
 from solver_core.studies.store import Study
 
-MEASURES = ("deviation", "neighbors", "seconds")
-
 
 def operator_term(operator: Operator) -> Term:
     return Term(export_name(operator), operator.label)

@@ -108,7 +108,21 @@ class Tour(NamedTuple):
             self.price_shape(inspected, shapes[4]),
         )
 
+    def replacement(self, position: int, other: int) -> int:
+        """The change at a position inside `order`, if the city at `other` comes to lie there."""
+        k, city = np.uint64(position), self.order[np.uint64(other)]
+        left, own, right = self.order[k - np.uint64(1)], self.order[k], self.order[k + np.uint64(1)]
+        return (
+            self.distance(left, city)
+            + self.distance(city, right)
+            - self.distance(left, own)
+            - self.distance(own, right)
+        )
+
     def price(self, depth: int, move: Move) -> int:
+        # Most swaps share no edge and touch no end, and then need none of the general case's branches.
+        if depth == 0 and move.is_swap() and move.lo > 0 and move.i < move.j and move.hi < self.n:
+            return self.replacement(move.lo, move.j) + self.replacement(move.j, move.lo)
         return self.price_shape(self.cut(depth, move, depth, 0), move.shape)
 
     def work(self, move: Move) -> int:

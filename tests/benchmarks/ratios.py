@@ -27,7 +27,7 @@ def row(work, ours, peer, theirs, target, gaps=("", "")):
         duration(ours) + gaps[0],
         f"{peer}: {duration(theirs)}{gaps[1]}",
         f"{shown}×",
-        f"{target:,.4g}×{verdict}",
+        f"{round(target, 2):,g}×{verdict}",
     )
 
 
@@ -94,7 +94,7 @@ def rows():
     yield from (against_baseline("sko100a", key, 6) for key in ("cb2", "cb3"))
     bare_swap = partial(baselines.seconds_per_bare_swap, instance_called("kroA200"))
     ours, bare = alternating(partial(per_neighbour, "kroA200", "swap", "sa"), bare_swap)
-    yield row("Swap annealing, kroA200, a proposal", ours, "bare loop", bare, 0.33)
+    yield row("Swap annealing, kroA200, a proposal", ours, "bare loop", bare, 1 / 3)
     two, one = alternating(partial(study_seconds, 2), partial(study_seconds, 1))
     yield row("A study on two workers", two, "one worker", one, 1.8)
     loading = min(timed(lambda: load_instance(path_of("pr1002"))._data.distances)[0] for _ in range(3))
