@@ -10,7 +10,7 @@ from solver_core.version import __version__
 
 UNUSED = """
     dask distributed tkinter setuptools pkg_resources pytest _pytest hypothesis mypy yaml jinja2 psutil tornado
-    IPython rich pygments openpyxl readline curses numba.cuda numba.np.ufunc.tbbpool numba.np.ufunc.omppool
+    IPython rich pygments readline curses numba.cuda numba.np.ufunc.tbbpool numba.np.ufunc.omppool
     PIL.AvifImagePlugin PIL._avif PIL._webp PIL._imagingft PIL._imagingcms PIL._imagingtk
     PySide6.QtNetwork PySide6.QtDBus PySide6.QtQml PySide6.QtUiTools PySide6.QtTest
     pyqtgraph.opengl pyqtgraph.examples scipy.io scipy.datasets

@@ -20,7 +20,7 @@ from cantor_gui.workbench.player import IDLE, PREPARING
 from cantor_gui.workbench.tab import SolveTab
 from solver_core import paths
 from solver_core.errors import InputError, describe
-from solver_core.search.settings import Annealing
+from solver_core.search.annealing import Annealing
 from solver_core.studies.record import Record, replay_config
 from solver_core.studies.store import Study
 

@@ -6,8 +6,9 @@ import elkai
 import numpy as np
 
 from solver_core import Annealing, Instance, evaluate, solve
-from solver_core.instances.generators import generate
+from solver_core.library.generating import generate
 from solver_core.paths import RESOURCES
+from solver_core.problems.tour.data import TourData
 
 RECIPES = [
     ("uniform", 30), ("hills", 40), ("clustered", 60), ("dust", 64), ("grid", 100), ("uniform", 100), ("rings", 150),
@@ -21,8 +22,8 @@ SEED = 1
 def best_solution(instance: Instance) -> tuple[tuple[int, ...], str]:
     if instance.best_solution:
         return instance.best_solution, ""
-    if instance.problem == "tsp":
-        tour = elkai.DistanceMatrix(instance._data.distances.tolist()).solve_tsp(runs=10)
+    if isinstance(instance.data, TourData):
+        tour = elkai.DistanceMatrix(instance.data.distances.tolist()).solve_tsp(runs=10)
         return tuple((np.array(tour[:-1]) + 1).tolist()), "Best known: the best of 10 runs of LKH."
     runs = (solve(instance, "swap", Annealing(alpha=0.995, delta=50, unit="auto"), seed=seed) for seed in range(200))
     return min(runs, key=lambda run: run.cost).permutation, "Best known: the best of 200 long runs of swap annealing."
@@ -38,7 +39,7 @@ def main() -> None:
             "n": n,
             "seed": SEED,
             "kind": instance.kind,
-            "fingerprint": instance._data.fingerprint,
+            "fingerprint": instance.data.fingerprint,
             "best_known": evaluate(instance, solution),
             "proven_optimal": instance.proven_optimal,
             "origin": origin,

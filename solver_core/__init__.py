@@ -2,11 +2,13 @@
 
 from solver_core.api import evaluate, solve
 from solver_core.errors import InputError
-from solver_core.instances.instance import Instance
-from solver_core.instances.library import load_instance
+from solver_core.library.library import load_instance
 from solver_core.operators.registry import CantorOperator
+from solver_core.problems.instance import Instance
+from solver_core.search.annealing import Annealing
+from solver_core.search.descent import LocalSearch
 from solver_core.search.result import Result
-from solver_core.search.settings import Annealing, Limits, LocalSearch
+from solver_core.search.settings import Limits
 from solver_core.version import __version__
 
 __all__ = [

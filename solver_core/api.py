@@ -4,14 +4,16 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from solver_core.instances.instance import Instance
-from solver_core.instances.library import load_instance
-from solver_core.instances.solutions import read_solution
+from solver_core.formats.solutions import read_solution
+from solver_core.library.library import load_instance
 from solver_core.operators.registry import CantorOperator
 from solver_core.preferences import named_operator
+from solver_core.problems.instance import Instance
+from solver_core.search.registry import find_search
 from solver_core.search.result import Result
 from solver_core.search.run import Run
-from solver_core.search.settings import Annealing, Config, Limits, LocalSearch, find_search
+from solver_core.search.search import Search
+from solver_core.search.settings import Config, Limits
 
 
 def _loaded(instance: Instance | str | os.PathLike[str]) -> Instance:
@@ -21,7 +23,7 @@ def _loaded(instance: Instance | str | os.PathLike[str]) -> Instance:
 def solve(
     instance: Instance | str | os.PathLike[str],
     operator: str | CantorOperator = "cb2",
-    search: str | LocalSearch | Annealing = "ls",
+    search: str | Search = "ls",
     *,
     start: str | Iterable[int] = "random",
     seed: int = 0,
@@ -41,4 +43,4 @@ def evaluate(instance: Instance | str | os.PathLike[str], solution: Iterable[int
     instance = _loaded(instance)
     if isinstance(solution, str | os.PathLike):
         return read_solution(Path(solution), instance).cost
-    return instance._cost_of(solution)
+    return instance.cost_of(solution)

@@ -14,9 +14,9 @@ STEPS = {"straight": [1], "reverse": [-1], "both": [1, -1]}
 def cost_function(instance):
     n = instance.n
     if instance.problem == "qap":
-        a, b = instance._data.matrices
+        a, b = instance.data.matrices
         return lambda x: int((a * b[x][:, x]).sum())
-    d = instance._data.between(np.arange(n)[:, None], np.arange(n)).tolist()
+    d = instance.data.between(np.arange(n)[:, None], np.arange(n)).tolist()
     return lambda x: sum(d[x[k - 1]][x[k]] for k in range(n)) if n > 1 else 0
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from solver_core.instances import building
+from solver_core.problems.assignment.data import from_flows
+from solver_core.problems.tour.data import from_distances
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
@@ -35,4 +36,4 @@ def random_instance(kind, n, seed, top=4, symmetric=None):
     matrices = rng.integers(-(top // 4), top, (2, n, n)).astype(float)
     if symmetric:
         matrices = np.triu(matrices) + np.triu(matrices, 1).transpose(0, 2, 1)
-    return building.from_flows("q", *matrices) if kind == "qap" else building.from_distances("t", matrices[0])
+    return from_flows("q", *matrices) if kind == "qap" else from_distances("t", matrices[0])

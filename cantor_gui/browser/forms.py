@@ -11,11 +11,12 @@ from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import Choice, Form, Label, NumberField, configured
 from solver_core import preferences
 from solver_core.errors import require_finite, require_whole
-from solver_core.instances import reading, text
-from solver_core.instances.catalogue import Entry
-from solver_core.instances.downloading import checked_mirror
-from solver_core.instances.generators import FAMILIES, generate
-from solver_core.instances.instance import Instance
+from solver_core.formats import reading, text
+from solver_core.library.catalogue import Entry
+from solver_core.library.downloading import checked_mirror
+from solver_core.library.generating import generate
+from solver_core.problems.instance import Instance
+from solver_core.problems.registry import PROBLEMS
 from solver_core.search.settings import MAX_SEED
 
 Changed = Callable[[str], object]  # Told the name of the instance.
@@ -53,7 +54,9 @@ class _AddingDialog(FormDialog):
 
 
 def new_instance(parent: QWidget, services: Services, added: Changed) -> None:
-    family = Choice({name: f"{f.problem.upper()}, {name}: {f.summary}" for name, f in FAMILIES.items()})
+    family = Choice(
+        {name: f"{p.title}, {name}: {f.summary}" for p in PROBLEMS.values() for name, f in p.families.items()}
+    )
     family.setMinimumContentsLength(50)
     size, seed = NumberField("The size", "50"), NumberField("The seed", "1")
 

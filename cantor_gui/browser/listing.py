@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractItemView, QTreeWidget, QTreeWidgetItem
 
 from cantor_gui.common.widgets import tooltip
 from solver_core.analysis.table import shown
-from solver_core.instances.catalogue import BUILT_IN, OWN, QAPLIB, TSPLIB, Entry
+from solver_core.library.catalogue import BUILT_IN, OWN, QAPLIB, TSPLIB, Entry
 
 _LONG_NAME, _SNUG_WIDTH = "clustered200", 80  # A large font is shrunk a little, towards this many pixels for it.
 # Each column's title, its meaning, a text as wide as it must be, and what it sorts by.
@@ -52,7 +52,7 @@ class Listing(QTreeWidget):
         self._entries: Sequence[Entry] = ()
         self._items: dict[str, QTreeWidgetItem] = {}
         self._current = ""
-        self._branches = {source: QTreeWidgetItem(self) for source in (BUILT_IN, OWN, TSPLIB, QAPLIB)}
+        self._branches = {source: QTreeWidgetItem(self) for source in (BUILT_IN, OWN, TSPLIB, QAPLIB, "Taillard")}
         font.setBold(True)
         for branch in self._branches.values():
             branch.setFlags(Qt.ItemFlag.ItemIsEnabled)

@@ -16,11 +16,11 @@ from cantor_gui.common.widgets import Choice, Label, action, button, column, con
 from cantor_gui.drawing.canvas import Canvas, scene_of
 from cantor_gui.drawing.scene import Picture, Scene
 from solver_core.analysis.table import shown
-from solver_core.instances import catalogue
-from solver_core.instances.catalogue import BUILT_IN, OWN, Entry
-from solver_core.instances.downloading import downloadable
-from solver_core.instances.instance import Instance
-from solver_core.instances.reading import read_instance
+from solver_core.formats.reading import read_instance
+from solver_core.library import catalogue
+from solver_core.library.catalogue import OWN, Entry
+from solver_core.library.downloading import downloadable
+from solver_core.problems.instance import Instance
 
 _NOTHING_CHOSEN = "Choose an instance on the left, or open a file."
 _KINDS = {"": "Any kind", "tsp": "TSP", "atsp": "ATSP", "qap": "QAP"}
@@ -144,7 +144,7 @@ class Browser(QWidget):
 
         self._services.said.emit(f"Opening {path.name}…")
         self._services.tasks.start(
-            lambda _: scene_of(read_instance(path)),
+            lambda _: scene_of(catalogue.recognised(read_instance(path))),
             done,
             ended=lambda: self._services.said.emit(""),
             replacing="loading",
@@ -170,7 +170,7 @@ class Browser(QWidget):
         if scene:
             instance = scene.instance
             if instance.best_solution:
-                self.preview.show_picture(Picture(instance._order_of(instance.best_solution)))
+                self.preview.show_picture(Picture(instance.order_of(instance.best_solution)))
             self.about.setText(_described(instance))
             if instance.notes:
                 self._services.said.emit(" ".join(instance.notes))
@@ -191,7 +191,7 @@ class Browser(QWidget):
         for control in (self.study_action, self.study_button):
             control.setEnabled(bool(selected))
         self.cost_action.setEnabled([entry.source for entry in selected] == [OWN])
-        self.remove_action.setEnabled(any(entry.available and entry.source != BUILT_IN for entry in selected))
+        self.remove_action.setEnabled(any(entry.available and not entry.generated for entry in selected))
 
     def _import_files(self) -> None:
         if paths := dialogs.files_to_open(self, "Import", _FILES, several=True):
@@ -211,7 +211,7 @@ class Browser(QWidget):
         self.refresh(self.current if self.current in names else names[0] if len(set(names)) == 1 else "")
 
     def _remove(self) -> None:
-        names = [entry.name for entry in self.selected() if entry.available and entry.source != BUILT_IN]
+        names = [entry.name for entry in self.selected() if entry.available and not entry.generated]
         what = names[0] if len(names) == 1 else f"{len(names)} instances"
         if dialogs.ask(self, f"Remove {what} from the library? Studies keep their own copies.", "Remove"):
             library, again = self._services.library, self.current if self.current in names else ""

@@ -12,9 +12,9 @@ from cantor_gui.common import dialogs
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import button, configured, row
 from cantor_gui.workers import Task
-from solver_core.instances.catalogue import Entry
-from solver_core.instances.downloading import download
-from solver_core.instances.importing import Outcome, import_paths
+from solver_core.library.catalogue import Entry
+from solver_core.library.downloading import download
+from solver_core.library.importing import Outcome, import_paths
 
 _SHOWN_FAULTS = 3
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 from cantor_gui.common.glossary import TERMS
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import Choice, Form, NumberField, row, tooltip
-from solver_core.search.settings import TUNED, Annealing
+from solver_core.search.annealing import TUNED, Annealing
 
 _UNITS = {None: "Default", "n": "Multiples of n", "absolute": "Absolute", "auto": "Automatic"}
 _FIELDS = {"t0": "T0", "tf": "Tf", "alpha": "α", "delta": "δ"}

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QSlider, QS
 
 from cantor_gui.workers import Tasks
 from solver_core import paths
-from solver_core.instances.library import Library
+from solver_core.library.library import Library
 
 
 class Services(QObject):

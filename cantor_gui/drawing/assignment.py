@@ -6,8 +6,8 @@ from PySide6.QtGui import QImage, QPainter, QPalette, QPen
 
 from cantor_gui.common.theme import faded, legible
 from cantor_gui.drawing.scene import CHANGED, Picture, Scene, draw_centred, draw_dots, draw_lines, set_text_size
-from solver_core.instances.instance import Instance
-from solver_core.instances.layout import Layout
+from solver_core.problems.instance import Instance
+from solver_core.watching.layout import Layout
 
 _HEAT = "#D55E00"
 _MAX_HEAT_CELLS = 256
@@ -17,7 +17,7 @@ _WEIGHT_CLASSES = 4
 class AssignmentScene(Scene):
     def __init__(self, instance: Instance, layout: Layout) -> None:
         super().__init__(instance, layout)
-        n, matrices = instance.n, instance._data.matrices
+        n, matrices = instance.n, instance.data.matrices
         self._distances, self._flows = (matrices[k ^ layout.distance_matrix].astype(np.float32) for k in (0, 1))
         both_ways = np.triu(np.abs(self._flows) + np.abs(self._flows.T), 1).ravel()
         heaviest = np.argsort(both_ways, kind="stable")[::-1][: min(2 * n, 500)]

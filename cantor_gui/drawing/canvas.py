@@ -10,8 +10,8 @@ from cantor_gui.common.widgets import tooltip
 from cantor_gui.drawing.assignment import AssignmentScene
 from cantor_gui.drawing.scene import Picture, Scene
 from cantor_gui.drawing.tour import TourScene
-from solver_core.instances.instance import Instance
-from solver_core.instances.layout import layout_of
+from solver_core.problems.instance import Instance
+from solver_core.watching.layout import layout_of
 
 _MAX_ZOOM = 300
 _NOTE_FLAGS = Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap

@@ -8,8 +8,8 @@ from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPalette, QPen
 
-from solver_core.instances.instance import Instance
-from solver_core.instances.layout import Layout
+from solver_core.problems.instance import Instance
+from solver_core.watching.layout import Layout
 
 CHANGED = QColor("#EE3377")
 _FINE_PIXELS = 40_000  # Longer drawings get a one-pixel pen, which Qt draws a hundred times faster.

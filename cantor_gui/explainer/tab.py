@@ -15,7 +15,7 @@ from cantor_gui.explainer.arrangements import Arrangements
 from cantor_gui.explainer.division import Division
 from solver_core.analysis.palette import colour
 from solver_core.errors import InputError
-from solver_core.instances.generators import generate
+from solver_core.library.generating import generate
 from solver_core.rng import shuffled
 from solver_core.watching.explanation import SIZES, Explanation, Neighbour, Stage, explain
 

@@ -35,7 +35,8 @@ from cantor_gui.studies.options import Options
 from solver_core.analysis.palette import colour
 from solver_core.analysis.tuning import FACTORS
 from solver_core.operators.registry import Operator
-from solver_core.search.settings import SEARCH_LABELS, Limits
+from solver_core.search.registry import SEARCH_LABELS
+from solver_core.search.settings import Limits
 from solver_core.studies.plan import Grid, Plan
 from solver_core.studies.presets import Preset, presets
 

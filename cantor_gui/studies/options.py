@@ -10,7 +10,7 @@ from cantor_gui.common.annealing_editor import AnnealingEditor
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import Form, Label, button, column, configured, row
 from solver_core import paths
-from solver_core.search.settings import Annealing
+from solver_core.search.annealing import Annealing
 from solver_core.studies.runner import MAX_WORKERS, all_cores
 
 

@@ -30,7 +30,7 @@ from cantor_gui.studies.figure_view import FigureView
 from cantor_gui.workers import Task
 from solver_core.analysis.export import FORMATS, export
 from solver_core.analysis.table import Table
-from solver_core.search.settings import Schedule
+from solver_core.search.annealing import Schedule
 from solver_core.studies.store import read_study
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from cantor_gui.studies.form import PlanForm
 from cantor_gui.studies.monitor import Monitor
 from cantor_gui.workers import Task
 from solver_core.errors import InputError
-from solver_core.instances.downloading import downloadable
-from solver_core.search.settings import Annealing
+from solver_core.library.downloading import downloadable
+from solver_core.search.annealing import Annealing
 from solver_core.studies.runner import check_scheduler
 from solver_core.studies.store import create_study
 

@@ -11,7 +11,7 @@ from cantor_gui.common.widgets import action
 from cantor_gui.workbench.past_runs import PastRuns
 from cantor_gui.workbench.stage import Stage
 from solver_core.analysis.sheets import as_csv
-from solver_core.instances.solutions import solution_suffix, write_solution
+from solver_core.formats.solutions import solution_suffix, write_solution
 from solver_core.paths import write_file
 from solver_core.watching.history import trace_table
 from solver_core.watching.summary import runs_table

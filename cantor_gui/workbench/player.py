@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from cantor_gui.common.services import Services
 from cantor_gui.workers import Task
-from solver_core.instances.instance import Instance
+from solver_core.problems.instance import Instance
 from solver_core.search.settings import Config
 from solver_core.watching.playback import Playback
 

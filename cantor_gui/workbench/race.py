@@ -12,7 +12,8 @@ from cantor_gui.common.widgets import Choice, Label, column, configured, row
 from cantor_gui.workbench.setup import Setup
 from solver_core.errors import InputError
 from solver_core.operators.registry import OPERATORS
-from solver_core.search.settings import SEARCH_LABELS, Config
+from solver_core.search.registry import SEARCH_LABELS
+from solver_core.search.settings import Config
 
 _FIRST_LINE_UP = ("cb2", "reversal", "swap", "cb1", "cb3", "insertion")
 

@@ -11,9 +11,11 @@ from cantor_gui.common.operator_editor import OperatorEditor
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import STRETCH, Choice, Form, Label, NumberField, column, row, scrolling, tooltip
 from solver_core.errors import InputError
-from solver_core.instances.instance import Instance
-from solver_core.instances.solutions import Solution, read_solution
-from solver_core.search.settings import SEARCH_LABELS, SEARCHES, Annealing, Config, Limits, search_key
+from solver_core.formats.solutions import Solution, read_solution
+from solver_core.problems.instance import Instance
+from solver_core.search.annealing import Annealing
+from solver_core.search.registry import SEARCH_LABELS, SEARCHES
+from solver_core.search.settings import Config, Limits
 from solver_core.watching.summary import effort
 
 SOLUTION_FILES = "Solutions (*.tour *.sln *.txt *.gz)"
@@ -84,7 +86,7 @@ class Setup(QWidget):
     def set_config(self, config: Config) -> None:
         assert self.instance
         self.operator.set_value(config.operator)
-        self.search.choose(search_key(config.search))
+        self.search.choose(config.search.key)
         if isinstance(config.search, Annealing):
             self.annealing[self.instance.problem].set_value(config.search)
         if isinstance(config.start, str):

@@ -22,7 +22,7 @@ from cantor_gui.workbench.stage import Stage
 from cantor_gui.workbench.transport import Transport
 from cantor_gui.workbench.view_options import ViewOptions
 from solver_core.analysis.palette import colour
-from solver_core.instances.instance import Instance
+from solver_core.problems.instance import Instance
 from solver_core.search.settings import Config
 from solver_core.watching.history import Frame
 from solver_core.watching.playback import PastRun, Snapshot
@@ -216,6 +216,6 @@ class SolveTab(QWidget):
 
     def _plot(self, series: list[Series]) -> None:
         if self.instance:
-            numbers, fingerprint = sorted(self.past.store.ticked - set(self._viewed)), self.instance._data.fingerprint
-            series += [self._series(k) for k in numbers if self.past.runs[k].instance._data.fingerprint == fingerprint]
+            numbers, fingerprint = sorted(self.past.store.ticked - set(self._viewed)), self.instance.data.fingerprint
+            series += [self._series(k) for k in numbers if self.past.runs[k].instance.data.fingerprint == fingerprint]
         self.curves.show_series(series, self.instance.best_known if self.instance else None)

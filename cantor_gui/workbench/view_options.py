@@ -10,7 +10,7 @@ from cantor_gui.drawing.canvas import scene_of
 from cantor_gui.drawing.scene import Scene
 from cantor_gui.workbench.setup import SOLUTION_FILES
 from cantor_gui.workbench.stage import Stage
-from solver_core.instances.solutions import Solution, read_solution
+from solver_core.formats.solutions import Solution, read_solution
 
 _FROM_FILE = "file"
 
@@ -63,7 +63,7 @@ class ViewOptions(QWidget):
     def _on_overlay(self) -> None:
         scene, labels = self._stage.scene, self.overlay.value
         if labels != _FROM_FILE:
-            self._stage.set_overlay(scene.instance._order_of(labels) if scene and labels else None)
+            self._stage.set_overlay(scene.instance.order_of(labels) if scene and labels else None)
             return
         self.overlay.choose(None)
         if scene and (paths := dialogs.files_to_open(self, "Overlay a solution", SOLUTION_FILES)):

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from solver_core.analysis import statistics, tuning
 from solver_core.analysis.palette import COLOURS, colour, marker
 from solver_core.analysis.results import Results
-from solver_core.search.settings import SEARCH_LABELS
+from solver_core.search.registry import SEARCH_LABELS
 
 _DBKS = "DBKS (%)"
 _LINES = {"ls": "--", "sa": "-", "ls-first": ":", "ls-random": "-."}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from solver_core.analysis.results import Results
 from solver_core.analysis.table import Cell, Column, Table
 from solver_core.operators.registry import OPERATORS
-from solver_core.search.settings import SEARCH_LABELS
+from solver_core.search.registry import SEARCH_LABELS
 
 HOLDS, FAILS, UNTESTED = "holds", "does not hold", "not tested"
 _FIVE = ("swap", "insertion", "cb1", "cb2", "cb3")

@@ -8,7 +8,7 @@ from solver_core.analysis.figures import Plot
 from solver_core.analysis.findings import findings_table
 from solver_core.analysis.results import Results
 from solver_core.analysis.table import Cell, Column, Table
-from solver_core.search.settings import SEARCH_LABELS
+from solver_core.search.registry import SEARCH_LABELS
 from solver_core.studies.store import Study
 
 

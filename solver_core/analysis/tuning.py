@@ -7,7 +7,7 @@ import numpy as np
 
 from solver_core.analysis.results import Results, problem_term
 from solver_core.analysis.table import Cell, Column, Table, Term
-from solver_core.search.settings import Schedule
+from solver_core.search.annealing import Schedule
 
 FACTORS = {"t0": "T0 / n", "tf": "Tf / n", "alpha": "α", "delta": "δ / n"}
 _MEANS = [Column("deviation", "Mean DBKS", ".3f"), Column("seconds", "Mean seconds", ".3g")]

@@ -7,10 +7,10 @@ from typing import Any
 
 from solver_core.cli.options import tell
 from solver_core.errors import InputError
-from solver_core.instances import downloading
-from solver_core.instances.generators import FAMILIES, generate
-from solver_core.instances.importing import Outcome, import_paths
-from solver_core.instances.library import Library
+from solver_core.library import downloading
+from solver_core.library.generating import FAMILIES, generate
+from solver_core.library.importing import Outcome, import_paths
+from solver_core.library.library import Library
 
 
 def add_commands(commands: Any) -> None:

@@ -4,9 +4,9 @@ import argparse
 import sys
 from collections.abc import Iterable
 
-from solver_core.instances.instance import Instance
-from solver_core.instances.library import load_instance
-from solver_core.search.settings import UNITS, Annealing
+from solver_core.library.library import load_instance
+from solver_core.problems.instance import Instance
+from solver_core.search.annealing import UNITS, Annealing
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:

@@ -9,10 +9,12 @@ from typing import Any
 from solver_core.api import solve
 from solver_core.cli.options import add_search_options, annealing_from, load_with_notes, tell
 from solver_core.errors import InputError
-from solver_core.instances.solutions import read_solution, write_solution
+from solver_core.formats.solutions import read_solution, write_solution
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator
+from solver_core.search.annealing import Annealing
+from solver_core.search.registry import SEARCHES
 from solver_core.search.result import deviation
-from solver_core.search.settings import SEARCHES, STARTS, Annealing, Limits
+from solver_core.search.settings import STARTS, Limits
 
 _INSTANCE_HELP = "a file, or a name in the library"
 

@@ -11,7 +11,8 @@ from solver_core.analysis.export import FORMATS, export
 from solver_core.cli.options import add_search_options, annealing_from, load_with_notes, tell
 from solver_core.errors import InputError
 from solver_core.preferences import named_operator
-from solver_core.search.settings import SEARCHES, Limits
+from solver_core.search.registry import SEARCHES
+from solver_core.search.settings import Limits
 from solver_core.stopping import Control
 from solver_core.studies import runner
 from solver_core.studies.presets import presets

@@ -18,7 +18,7 @@ from numba.core import compiler, serialize
 
 from solver_core import paths
 
-KERNEL_SOURCES = ("jit/*.py", "operators/*.py", "problems/*.py", "search/*.py", "instances/metrics.py", "rng.py")
+KERNEL_SOURCES = ("jit/*.py", "operators/*.py", "problems/**/*.py", "search/*.py", "rng.py")
 
 
 @functools.cache

@@ -1,6 +1,7 @@
 """Operators as users name and configure them."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from solver_core.errors import InputError, require_choice
 from solver_core.operators import cantor, classical
@@ -16,7 +17,7 @@ class ClassicalOperator:
     key: str
     summary: str
     _moves: type[Neighbourhood]
-    advance = "best"
+    advance, name, draws = "best", "", False
 
     @property
     def label(self) -> str:
@@ -52,6 +53,11 @@ class CantorOperator:
     @property
     def label(self) -> str:
         return self.name or (self.key if ":" in self.key else f"CB-{self.key[-1]}")
+
+    @property
+    def draws(self) -> bool:
+        """Whether its passes use random numbers."""
+        return self.advance == "each" and self.stages > 1
 
     @property
     def summary(self) -> str:
@@ -100,7 +106,15 @@ def find_operator(text: str | Operator) -> Operator:
 
 def export_name(operator: Operator) -> str:
     """What files call an operator: the name that its user gave it, or else its key."""
-    return getattr(operator, "name", "") or operator.key
+    return operator.name or operator.key
+
+
+def operator_to_json(operator: Operator) -> Any:
+    return asdict(operator) if isinstance(operator, CantorOperator) else operator.key
+
+
+def operator_from_json(stored: Any) -> Operator:
+    return find_operator(stored) if isinstance(stored, str) else CantorOperator(**stored)
 
 
 def neighbourhood(operator: Operator, n: int) -> Neighbourhood:

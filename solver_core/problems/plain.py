@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver_core.instances.instance import Instance
 from solver_core.operators.move import Move, moved, store_move
 from solver_core.operators.neighbourhood import MAX_STAGES
+from solver_core.problems.instance import Instance
 
 
 class PlainProblem:
@@ -12,7 +12,7 @@ class PlainProblem:
         self.n = instance.n
         self.order = order
         self.trail = np.zeros((MAX_STAGES, 5), np.int64)
-        self._cost = instance._data.cost
+        self._cost = instance.data.cost
         self._levels = [(order, self._cost(order))]
 
     def price(self, depth: int, move: Move) -> int:

@@ -1,17 +1,42 @@
 """Local search, as a machine that can halt between any two neighbours and carry on later."""
 
+from dataclasses import dataclass
 from typing import Any
 
+from solver_core.errors import require_choice
 from solver_core.jit import kernel, outlined
 from solver_core.operators.move import store_move
 from solver_core.operators.neighbourhood import NO_PRICE, Neighbourhood, Scope, load_scope
+from solver_core.operators.registry import Operator
 from solver_core.problems.scan import Ranked
 from solver_core.rng import uniform
 from solver_core.search.progress import LOCAL_OPTIMUM, NEIGHBOUR_LIMIT, Progress, Slice, records
+from solver_core.search.search import Search
 from solver_core.search.stages import Stages, stage_buffers
 
 STRATEGIES = ("best", "first", "random")
 BEST, FIRST, RANDOM = range(3)
+
+
+@dataclass(frozen=True)
+class LocalSearch(Search):
+    """Moves to the `best`, the `first` or a `random` improving neighbour, until there is none."""
+
+    strategy: str = "best"
+
+    def __post_init__(self) -> None:
+        require_choice("The strategy", self.strategy, STRATEGIES)
+
+    @property
+    def key(self) -> str:
+        return "ls" if self.strategy == "best" else f"ls-{self.strategy}"
+
+    @property
+    def label(self) -> str:
+        return "Local search" if self.strategy == "best" else f"{self.strategy.capitalize()} improvement"
+
+    def draws(self, operator: Operator) -> bool:
+        return self.strategy == "random" or operator.draws
 
 
 def new_descent(n: int, strategy: str, advance_all: bool) -> tuple[Stages, Any]:

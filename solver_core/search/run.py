@@ -9,18 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.instances.instance import Instance
+from solver_core.errors import InputError
 from solver_core.jit import compiled
 from solver_core.operators.move import load_move, moved
 from solver_core.operators.neighbourhood import Neighbourhood, Scope
 from solver_core.operators.registry import export_name, neighbourhood
+from solver_core.problems.instance import Instance
 from solver_core.problems.scan import NoScan
 from solver_core.rng import derive_seed, generator_state
 from solver_core.search import annealing, descent, progress
+from solver_core.search.annealing import Annealing, schedule_for
 from solver_core.search.progress import UNLIMITED, Slice
 from solver_core.search.proposals import new_proposer
 from solver_core.search.result import Result, deviation
-from solver_core.search.settings import Annealing, Config, schedule_for, search_key
+from solver_core.search.settings import Config
 from solver_core.search.starts import start_order
 from solver_core.stopping import Checkpoint, carry_on
 
@@ -32,10 +34,15 @@ _clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 def _problem_and_scan(instance: Instance, order: np.ndarray) -> tuple[Any, Callable[[Any, Neighbourhood], Any]]:
     # Imported here, because the assignment kernels load numba.
-    from solver_core.problems import assignment, assignment_scans, tour, tour_scans
+    from solver_core.problems.assignment import prices as assignment
+    from solver_core.problems.assignment import scans as assignment_scans
+    from solver_core.problems.tour import prices as tour
+    from solver_core.problems.tour import scans as tour_scans
 
     if instance.problem == "qap":
         return assignment.new_assignment(instance, order), assignment_scans.assignment_scan
+    if instance.problem != "tsp":
+        raise InputError(f"A {instance.data.label} can be evaluated, but not yet searched.")
     return tour.new_tour(instance, order), tour_scans.tour_scan
 
 
@@ -46,7 +53,7 @@ class Run:
         self.instance, self.config = instance, config.checked(instance)
         self.seconds = 0.0
         order = start_order(instance, config, checkpoint)
-        self._start_cost = instance._data.cost(order)
+        self._start_cost = instance.data.cost(order)
         self._problem, make_scan = _problem_and_scan(instance, order)
         self._progress = progress.new_progress(
             order, self._start_cost, generator_state(derive_seed("search", config.seed))
@@ -64,6 +71,7 @@ class Run:
             self._cooling = self._plan_cooling(search, proposer, checkpoint)
             self._bind(annealing.anneal, proposer, self._progress, self._cooling)
         else:
+            assert isinstance(search, descent.LocalSearch)
             scan = make_scan(self._problem, self._moves) if search.strategy == "best" else NoScan()
             self._bind(
                 descent.descend, scan, self._progress, *descent.new_descent(instance.n, search.strategy, advance_all)
@@ -77,7 +85,7 @@ class Run:
         limits = self.config.limits
         self.tally.max_neighbors = limits.neighbors or UNLIMITED
         if limits.target is not None:
-            target = math.floor(Decimal(str(limits.target)).scaleb(self.instance._data.decimals))
+            target = math.floor(Decimal(str(limits.target)).scaleb(self.instance.data.decimals))
             self.tally.target = max(-UNLIMITED, min(UNLIMITED, target))
         if self.tally.cost <= self.tally.target:
             self.tally.status = progress.TARGET
@@ -89,7 +97,7 @@ class Run:
         if schedule.unit == "auto":
             first, last = annealing.calibrated(self._sample_deltas(proposer, checkpoint))
         else:
-            factor = (n if schedule.unit == "n" else 1) * 10.0**self.instance._data.decimals
+            factor = (n if schedule.unit == "n" else 1) * 10.0**self.instance.data.decimals
             first, last = schedule.t0 * factor, schedule.tf * factor
         self.planned_steps = schedule._replace(t0=first, tf=last).levels() * schedule.proposals_per_level(n)
         return annealing.new_cooling(first, last, schedule.alpha, schedule.proposals_per_level(n))
@@ -111,7 +119,7 @@ class Run:
 
     @property
     def temperature(self) -> float | None:
-        return None if self._cooling is None else float(self._cooling.temperature) / 10.0**self.instance._data.decimals
+        return None if self._cooling is None else float(self._cooling.temperature) / 10.0**self.instance.data.decimals
 
     def advance(
         self, work: int = SLICE_WORK, *, steps: int = UNLIMITED, moves: int = UNLIMITED, improvements: int = UNLIMITED
@@ -153,13 +161,13 @@ class Run:
         return previous
 
     def result(self) -> Result:
-        instance, data = self.instance, self.instance._data
+        instance, data = self.instance, self.instance.data
         cost = data.in_user_units(data.cost(self._progress.best))
         return Result(
             instance=instance.name,
             n=instance.n,
             operator=export_name(self.config.operator),
-            search=search_key(self.config.search),
+            search=self.config.search.key,
             seed=int(self.config.seed),
             cost=cost,
             start_cost=data.in_user_units(self._start_cost),

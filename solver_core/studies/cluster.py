@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from solver_core.errors import InputError, describe
-from solver_core.instances import packing
+from solver_core.library import packing
 from solver_core.stopping import Control
 from solver_core.studies.record import Record, execute
 from solver_core.studies.runner import BATCH_SECONDS, Batches

@@ -8,10 +8,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from solver_core.errors import InputError, require_choice, require_whole
-from solver_core.instances.instance import Instance
 from solver_core.operators.registry import CantorOperator, Operator, export_name, find_operator
+from solver_core.problems.instance import Instance
 from solver_core.rng import derive_seed
-from solver_core.search.settings import MAX_SEED, SEARCHES, Annealing, Config, Limits, Schedule, schedule_for
+from solver_core.search.annealing import Annealing, Schedule, schedule_for
+from solver_core.search.registry import SEARCHES
+from solver_core.search.settings import MAX_SEED, Config, Limits
 from solver_core.search.starts import START_SEEDS
 
 MAX_RUNS = 500_000
@@ -116,7 +118,7 @@ class Plan:
             setting = str([float(level) for level in self.settings[task.setting][:4]])
         elif task.search == "sa":
             search = self.schedules[task.instance].annealing()
-        identity = (self.seed, instance._data.fingerprint)
+        identity = (self.seed, instance.data.fingerprint)
         start = derive_seed(*identity, 1 if self.one_start else task.replication) % START_SEEDS
         stream = (derive_seed(*identity, task.operator.key, task.search, setting) + task.replication) % _STREAM_SEEDS
         return Config(task.operator, search, "random", stream * START_SEEDS + start, self.budget)

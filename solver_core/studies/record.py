@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from solver_core.errors import describe
-from solver_core.instances.instance import Instance
+from solver_core.problems.instance import Instance
+from solver_core.search.annealing import Annealing
 from solver_core.search.run import Run
-from solver_core.search.settings import Annealing, Config, Limits
+from solver_core.search.settings import Config, Limits
 from solver_core.stopping import Cancelled, Checkpoint, carry_on
 
 _PILOT_DELTA = 0.5

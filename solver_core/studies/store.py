@@ -12,9 +12,9 @@ from pathlib import Path
 
 from solver_core import paths
 from solver_core.errors import InputError
-from solver_core.instances import packing
-from solver_core.instances.instance import Instance
+from solver_core.library import packing
 from solver_core.operators.registry import export_name
+from solver_core.problems.instance import Instance
 from solver_core.studies.plan import Plan
 from solver_core.studies.record import Record
 from solver_core.version import __version__

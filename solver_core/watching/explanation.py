@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.instances.instance import Instance
 from solver_core.operators.cantor import Rearrange
 from solver_core.operators.move import UNCHANGED, A, C, Move, in_slot, moved
 from solver_core.operators.neighbourhood import Scope, load_scope
 from solver_core.operators.registry import Operator, neighbourhood
+from solver_core.problems.instance import Instance
 from solver_core.problems.plain import PlainProblem
 from solver_core.problems.scan import NoScan
 from solver_core.rng import generator_state
@@ -102,7 +102,7 @@ class Explanation(NamedTuple):
 def explain(
     instance: Instance, operator: Operator, order: np.ndarray, checkpoint: Checkpoint = carry_on
 ) -> Explanation:
-    moves, data = neighbourhood(operator, instance.n), instance._data
+    moves, data = neighbourhood(operator, instance.n), instance.data
     cursor, state = new_descent(instance.n, "best", False)
     first_number = 2 if getattr(operator, "scheme", 1) == 2 else 1
     stages: list[Stage] = []

@@ -76,7 +76,7 @@ class History:
             improving.note(improvements, run.seconds, hurry)
 
     def _row(self) -> tuple[float, ...]:
-        run, tally, units = self.run, self.run.tally, self.run.instance._data.in_user_units
+        run, tally, units = self.run, self.run.tally, self.run.instance.data.in_user_units
         cooling, steps = (math.nan, math.nan), tally.steps - self._sampling.count
         if (temperature := run.temperature) is not None:
             cooling = (temperature, (tally.moves - self._sampled_moves) / steps if steps else math.nan)
@@ -99,7 +99,7 @@ class History:
         return samples.copy() if samples[-1, 1] == self.run.tally.neighbors else np.vstack([samples, self._row()])
 
     def frame(self, with_previous: bool = True) -> Frame:
-        run, tally, units = self.run, self.run.tally, self.run.instance._data.in_user_units
+        run, tally, units = self.run, self.run.tally, self.run.instance.data.in_user_units
         previous = run.previous_order() if with_previous and tally.moves else None
         counts = int(tally.moves), int(tally.neighbors), run.seconds
         return Frame(run.current_order(), previous, units(tally.cost), units(tally.best_cost), *counts)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.instances.instance import Instance
+from solver_core.problems.instance import Instance
 from solver_core.search.result import Result
 from solver_core.search.run import SLICE_WORK, Run
 from solver_core.search.settings import Config

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from solver_core.analysis.results import operator_term, search_term
 from solver_core.analysis.table import Cell, Column, Table, shown
-from solver_core.instances.instance import Instance
 from solver_core.operators.registry import pass_size
+from solver_core.problems.instance import Instance
 from solver_core.search.result import deviation
-from solver_core.search.settings import Annealing, Config, schedule_for
+from solver_core.search.settings import Config
 from solver_core.watching.history import Frame
 from solver_core.watching.playback import PastRun
 
@@ -15,12 +15,8 @@ _SLOW_PASS = 5e7  # About a second, where each neighbour must be priced by itsel
 
 
 def effort(instance: Instance, config: Config) -> str:
-    if isinstance(config.search, Annealing):
-        schedule = schedule_for(config.search, instance)
-        per_level = schedule.proposals_per_level(instance.n)
-        if schedule.unit == "auto":
-            return f"{per_level:,} proposals at each temperature."
-        return f"{schedule.levels() * per_level:,} proposals, at {schedule.levels():,} temperatures."
+    if not config.search.makes_passes:
+        return config.search.effort(instance)
     fewest, most = pass_size(config.operator, instance.n)
     size = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     return f"A pass has {size} neighbours." + " Expect a long run: set a limit." * _is_slow(instance, config, most)
@@ -59,7 +55,7 @@ def standing(instance: Instance, frame: Frame) -> str:
 def runs_table(runs: Sequence[PastRun]) -> Table:
     plain = "seed cost start_cost best_known deviation moves neighbors seconds stop_reason".split()  # noqa: SIM905
     settings = ["t0", "tf", "alpha", "delta", "unit"]
-    limits = ["max_seconds", "max_neighbors", "target"]
+    limits = ["max_seconds", "max_neighbors", "target", "max_iterations"]
     rows: list[list[Cell]] = [
         [
             instance.name,

@@ -11,7 +11,7 @@ from solver_core.analysis import tuning
 from solver_core.analysis.export import FORMATS, export
 from solver_core.analysis.report import build_report
 from solver_core.analysis.sheets import as_clipboard_text
-from solver_core.instances.generators import generate
+from solver_core.library.generating import generate
 from solver_core.studies.plan import Grid
 from solver_core.studies.record import Record
 from solver_core.studies.store import read_study

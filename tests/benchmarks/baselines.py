@@ -45,7 +45,7 @@ def seconds_per_neighbour(instance, key, samples=20_000):
         if column < table.columns(scope, row):
             move = table.move_at(scope, row, column, int(rng.integers(table.variants(scope))))
             moves.append([move.lo, *(value for slot in range(3) for value in move.segment(slot))])
-    data = instance._data
+    data = instance.data
     matrices = data.matrices if instance.problem == "qap" else (data.distances, np.zeros((0, 0)))
     arguments = (*(m.astype(np.int32) for m in matrices), shuffled(instance.n, 0).astype(np.uint32), np.array(moves))
     return min(timed(_build_and_price, *arguments)[0] for _ in range(6)) / samples
@@ -70,5 +70,5 @@ def seconds_per_bare_swap(instance, count=10_000_000):
     """It ignores that the two cities may be adjacent or the same, and never moves."""
     order = shuffled(instance.n, 0)
     ring = np.concatenate([order[-1:], order, order[:1]]).astype(np.uint32)
-    arguments = (instance._data.distances, ring, generator_state(0), count)
+    arguments = (instance.data.distances, ring, generator_state(0), count)
     return min(timed(_draw_and_price_swaps, *arguments)[0] for _ in range(3)) / count

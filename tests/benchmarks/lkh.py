@@ -11,7 +11,7 @@ COLUMNS = ("instance", "LKH, one run", "CB-2 local search", "CB-2 annealing")
 def rows():
     for name in ("kroA200", "a280", "pr1002"):
         instance = instance_called(name)
-        seconds, tour = timed(elkai.DistanceMatrix(instance._data.distances.tolist()).solve_tsp, runs=1)
+        seconds, tour = timed(elkai.DistanceMatrix(instance.data.distances.tolist()).solve_tsp, runs=1)
         measured = [(seconds, evaluate(instance, [city + 1 for city in tour[:-1]]))]
         measured += [solved(name, "cb2", search, 5) for search in ("ls", "sa")]
         yield name, *(f"{deviation(cost, instance.best_known):.2f}% in {duration(time)}" for time, cost in measured)

@@ -61,14 +61,14 @@ def python_tsp(heuristic):
     def measure(seed):
         random.seed(seed)
         np.random.seed(seed)
-        seconds, (_, cost) = timed(heuristic, instance_called("kroA200")._data.distances)
+        seconds, (_, cost) = timed(heuristic, instance_called("kroA200").data.distances)
         return seconds, float(cost)
 
     return measure
 
 
 def scipy_swaps(seed):
-    matrices, options = instance_called("sko100a")._data.matrices, {"rng": np.random.default_rng(seed)}
+    matrices, options = instance_called("sko100a").data.matrices, {"rng": np.random.default_rng(seed)}
     seconds, result = timed(quadratic_assignment, *matrices, method="2opt", options=options)
     return seconds, float(result.fun)
 
@@ -97,7 +97,7 @@ def rows():
     yield row("Swap annealing, kroA200, a proposal", ours, "bare loop", bare, 1 / 3)
     two, one = alternating(partial(study_seconds, 2), partial(study_seconds, 1))
     yield row("A study on two workers", two, "one worker", one, 1.8)
-    loading = min(timed(lambda: load_instance(path_of("pr1002"))._data.distances)[0] for _ in range(3))
+    loading = min(timed(lambda: load_instance(path_of("pr1002")).data.distances)[0] for _ in range(3))
     yield row(
         "Loading pr1002 with its matrix", loading, "tsplib95", timed(fill_with_tsplib95, path_of("pr1002"))[0], 10
     )

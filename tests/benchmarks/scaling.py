@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from solver_core.instances.generators import generate
+from solver_core.library.generating import generate
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.run import Run
 from solver_core.search.settings import Config

@@ -11,7 +11,7 @@ from tests.support import free_port
 
 def test_search_filter_and_sort(qtbot, window):
     browser = window.browser
-    assert len(browser.listing.names()) == 259 + 19
+    assert len(browser.listing.names()) == 259 + 19 + 120
     qtbot.keyClicks(browser.search, "KROA")
     browser.listing.header().setSortIndicator(2, Qt.SortOrder.DescendingOrder)
     assert browser.listing.names() == ["kroA200", "kroA150", "kroA100"]

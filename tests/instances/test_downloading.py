@@ -3,8 +3,8 @@ import tempfile
 import pytest
 
 from solver_core import InputError, load_instance
-from solver_core.instances.downloading import ATTEMPTS, download
-from solver_core.instances.library import Library
+from solver_core.library.downloading import ATTEMPTS, download
+from solver_core.library.library import Library
 from solver_core.stopping import Cancelled
 from tests.support import free_port
 

@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 from solver_core import CantorOperator, InputError, evaluate, load_instance, preferences
-from solver_core.instances import archives, catalogue
-from solver_core.instances.generators import FAMILIES, generate
-from solver_core.instances.importing import import_paths
-from solver_core.instances.layout import layout_of
-from solver_core.instances.library import Library
-from solver_core.instances.reading import parse_text
+from solver_core.formats import archives
+from solver_core.formats.reading import parse_text
+from solver_core.library import catalogue
+from solver_core.library.generating import FAMILIES, generate
+from solver_core.library.importing import import_paths
+from solver_core.library.library import Library
+from solver_core.watching.layout import layout_of
 from tests.instances.samples import MATRIX, POINTS, QAP, TABLE, TOUR
 from tests.support import DATA
 
@@ -88,11 +89,11 @@ def test_a_library_of_format_1_opens(home):
 
 
 def test_built_in_instances_carry_their_solutions():
-    entries = catalogue.built_in().values()
+    entries = [entry for entry in catalogue.built_in().values() if entry.source == catalogue.BUILT_IN]
     assert sum(entry.kind == "qap" for entry in entries) >= 8 <= sum(entry.kind == "tsp" for entry in entries)
     for entry in entries:
         instance = load_instance(entry.name)
-        assert instance._data.fingerprint == entry.fingerprint
+        assert instance.data.fingerprint == entry.fingerprint
         assert evaluate(instance, instance.best_solution) == instance.best_known
         assert ("optimum" if instance.proven_optimal else "Best known") in instance.comment
 
@@ -107,14 +108,14 @@ def test_constructed_optima_are_optimal(family):
 def test_every_family_generates_and_can_be_drawn(family):
     for n in (4, 7, 23):
         instance = generate(family, n, 1)
-        assert instance._data.fingerprint == generate(family, n, 1)._data.fingerprint
+        assert instance.data.fingerprint == generate(family, n, 1).data.fingerprint
         for matrix in (0, 1):
             points = layout_of(instance, matrix).points
             assert points.shape == (n, 2) and np.isfinite(points).all()
 
 
 def test_scaling_recovers_a_plane():
-    distances = generate("uniform", 500, 0)._data.distances
+    distances = generate("uniform", 500, 0).data.distances
     layout = layout_of(parse_text("x", "\n".join(",".join(map(str, row)) for row in distances)))
     assert "multidimensional scaling" in layout.note
     assert np.abs(np.linalg.norm(layout.points[:, None] - layout.points, axis=2) - distances).max() < 3

@@ -5,8 +5,8 @@ import pytest
 import tsplib95
 
 from solver_core import InputError, evaluate, load_instance
-from solver_core.instances import catalogue
-from solver_core.instances.solutions import read_solution
+from solver_core.formats.solutions import read_solution
+from solver_core.library import catalogue
 
 INVERTED = {"esc128", "kra30a", "kra30b", "nug30", "ste36c", "tho30", "tho150"}
 
@@ -44,7 +44,7 @@ def test_every_published_solution_has_its_stated_cost(published):
 
 @pytest.mark.parametrize("name", ["att48", "bayg29", "gr24", "si175", "ftv33", "berlin52"])
 def test_distances_agree_with_tsplib95(name, published):
-    peer, ours = tsplib95.load(path_of(name, published)), load_instance(path_of(name, published))._data.distances
+    peer, ours = tsplib95.load(path_of(name, published)), load_instance(path_of(name, published)).data.distances
     theirs = np.array([[peer.get_weight(a, b) for b in peer.get_nodes()] for a in peer.get_nodes()])
     apart = ~np.eye(len(ours), dtype=bool)
     assert (ours[apart] == theirs[apart]).all()

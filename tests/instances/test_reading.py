@@ -8,18 +8,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver_core import InputError, evaluate, load_instance, solve
-from solver_core.instances.reading import parse_bytes, parse_text
-from solver_core.instances.solutions import parse_solution, read_solution, write_solution
+from solver_core.formats.reading import parse_bytes, parse_text
+from solver_core.formats.solutions import parse_solution, read_solution, write_solution
 from tests.instances.samples import DISTANCES, INSTANCES, MATRIX, POINTS, QAP, TABLE, TOUR
 
 
 def numbers_of(text):
-    return parse_text("x", text)._data.fingerprint
+    return parse_text("x", text).data.fingerprint
 
 
 def pair(metric, a, b):
     text = f"TYPE: TSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: {metric}\nNODE_COORD_SECTION\n1 {a}\n2 {b}\n"
-    return int(parse_text("x", text)._data.distances[0, 1])
+    return int(parse_text("x", text).data.distances[0, 1])
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def test_great_circles_agree_with_the_haversine():
         np.sin((lat[:, None] - lat) / 2) ** 2
         + np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
     )
-    assert instance._data.distances / 1000 == pytest.approx(2 * 6_371_008.8 * np.arcsin(np.sqrt(h)), abs=0.01)
+    assert instance.data.distances / 1000 == pytest.approx(2 * 6_371_008.8 * np.arcsin(np.sqrt(h)), abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_great_circles_agree_with_the_haversine():
 )
 def test_explicit_layouts(layout, weights):
     text = MATRIX.split("FULL_MATRIX")[0] + f"{layout}\nEDGE_WEIGHT_SECTION\n{weights}"
-    assert parse_text("x", text)._data.distances.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+    assert parse_text("x", text).data.distances.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
 
 
 def test_decimals_are_kept():
@@ -112,7 +112,7 @@ SAVED_AS = {
 @pytest.mark.parametrize("way", SAVED_AS)
 def test_files_as_people_save_them(sample, way, tmp_path):
     (tmp_path / "saved.DAT").write_bytes(SAVED_AS[way](INSTANCES[sample]))
-    assert load_instance(tmp_path / "saved.DAT")._data.fingerprint == numbers_of(INSTANCES[sample])
+    assert load_instance(tmp_path / "saved.DAT").data.fingerprint == numbers_of(INSTANCES[sample])
 
 
 @pytest.mark.parametrize(

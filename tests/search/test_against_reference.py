@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from solver_core import Annealing, CantorOperator, LocalSearch
-from solver_core.instances import building
-from solver_core.instances.data import Data
-from solver_core.instances.instance import Instance
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, pass_size
-from solver_core.problems import tour
+from solver_core.problems.assignment.data import from_flows
+from solver_core.problems.instance import Instance
+from solver_core.problems.tour import prices as tour
+from solver_core.problems.tour.data import TourData, from_distances
 from solver_core.rng import derive_seed
 from solver_core.search.run import Run
 from solver_core.search.settings import Config
@@ -54,7 +54,7 @@ def check_annealing(instance, operator, seed, scale=1):
         Config(operator, Annealing(4 * scale, 0.3 * scale, 0.5, per_level / instance.n, "absolute"), seed=seed),
     )
     stream, cost = reference.Stream(derive_seed("search", seed)), reference.cost_function(instance)
-    unit = scale * 10**instance._data.decimals
+    unit = scale * 10**instance.data.decimals
     check(
         run,
         reference.anneal(operator, run.current_order().tolist(), cost, stream, 4 * unit, 0.3 * unit, 0.5, per_level),
@@ -102,8 +102,8 @@ def test_costs_beyond_32_bits(key, kind, top):
 @pytest.mark.parametrize("key", ["swap", "cb1", "cb3"])
 def test_the_largest_entries_that_narrow_integers_take(key):
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (2, 9, 9))
-    flows = building.from_flows("q", signs[0] * (2**14 - 1), signs[1] * (2**29 // 81 // 2**14))
-    distances = building.from_distances("t", signs[0] * (2**31 // 28 - 1))
+    flows = from_flows("q", signs[0] * (2**14 - 1), signs[1] * (2**29 // 81 // 2**14))
+    distances = from_distances("t", signs[0] * (2**31 // 28 - 1))
     assert Run(flows, Config(OPERATORS[key]))._problem.fixed.dtype == np.int16
     assert Run(distances, Config(OPERATORS[key]))._problem.matrix.dtype == np.int32
     for instance in (flows, distances):
@@ -113,7 +113,9 @@ def test_the_largest_entries_that_narrow_integers_take(key):
 @pytest.mark.parametrize("metric", ["EUC_2D", "MAN_2D", "MAX_2D", "CEIL_2D", "ATT", "GEO", "GEOM"])
 def test_distances_measured_on_demand(metric, monkeypatch):
     monkeypatch.setattr(tour, "MAX_MATRIX_CITIES", 0)
-    instance = Instance("t", Data(points=np.random.default_rng(1).uniform(-60, 60, (12, 2)).round(2), metric=metric))
+    instance = Instance(
+        "t", TourData(points=np.random.default_rng(1).uniform(-60, 60, (12, 2)).round(2), metric=metric)
+    )
     check_local_search(instance, OPERATORS["cb3"], 3)
 
 

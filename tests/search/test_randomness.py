@@ -7,10 +7,10 @@ import pytest
 from scipy import stats
 
 from solver_core import Annealing, LocalSearch, solve
-from solver_core.instances import building
 from solver_core.jit import compiled
 from solver_core.operators.neighbourhood import Scope
 from solver_core.operators.registry import OPERATORS, neighbourhood
+from solver_core.problems.assignment.data import from_flows
 from solver_core.rng import generator_state, next_bits, shuffled
 from solver_core.search.run import Run
 from solver_core.search.settings import Config
@@ -61,7 +61,7 @@ def test_scheme_2_draws_the_pair_and_then_the_length():
 @pytest.mark.parametrize("temperature", [2, 5, 10, 40])
 def test_annealing_accepts_at_the_stated_probability(temperature):
     # Two solutions, 10 apart. The way down is always taken, so every other proposal is a try at going up.
-    instance = building.from_flows("two", np.array([[0.0, 1], [0, 0]]), np.array([[0.0, 5], [15, 0]]))
+    instance = from_flows("two", np.array([[0.0, 1], [0, 0]]), np.array([[0.0, 5], [15, 0]]))
     search = Annealing(temperature, 0.9 * temperature, 0.5, 200_000, "absolute")
     result = solve(instance, "swap", search, start="identity", seed=temperature)
     ups, downs = (result.moves + 1) // 2, result.moves // 2

@@ -7,7 +7,7 @@ import pytest
 
 import solver_core
 from solver_core import Annealing, CantorOperator, InputError, Limits, evaluate, load_instance, solve
-from solver_core.instances.reading import parse_text
+from solver_core.formats.reading import parse_text
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.run import Run
 from solver_core.search.settings import Config
@@ -85,7 +85,7 @@ def test_the_nearest_neighbour_start():
 @pytest.mark.parametrize(
     ("attempt", "cause"),
     [
-        (lambda: solve("dense12", start="nearest"), "is a QAP"),
+        (lambda: solve("dense12", start="nearest"), "is a QAP, which has no nearest start"),
         (lambda: solve("dense12", start=[1, 2]), "2 entries"),
         (lambda: solve("dense12", start=[1] * 12), "1 twice"),
         (lambda: solve("dense12", "cb9"), "no operator 'cb9'"),

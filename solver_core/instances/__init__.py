@@ -1,1 +1,0 @@
-"""Instances: their data, files, catalogue and library."""

@@ -1,0 +1,1 @@
+"""Instances by name: the catalogue, downloads, imports, and the files that keep them."""

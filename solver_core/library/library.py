@@ -1,0 +1,141 @@
+"""The instances that can be asked for by name: built in, published, and the user's own."""
+
+import difflib
+import hashlib
+import itertools
+import logging
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from solver_core import paths
+from solver_core.errors import InputError, require_finite
+from solver_core.formats import reading
+from solver_core.formats.solutions import Solution
+from solver_core.library import catalogue, packing
+from solver_core.library.catalogue import OWN, Entry
+from solver_core.problems.instance import Instance
+
+_log = logging.getLogger(__name__)
+
+
+class Library:
+    """Names are compared without case, as some file systems do."""
+
+    def __init__(self) -> None:
+        self.folder = paths.home() / "library"
+        self._headers: dict[tuple[Path, int], dict[str, Any]] = {}
+
+    def _file(self, name: str) -> Path:
+        # No name can leave the folder, and the hash keeps similar ones apart.
+        key = name.casefold()
+        return (
+            self.folder / f"{re.sub('[^a-z0-9]+', '_', key)[:40]}-{hashlib.sha256(key.encode()).hexdigest()[:12]}.npz"
+        )
+
+    def entries(self) -> list[Entry]:
+        found = catalogue.built_in() | catalogue.published()
+        for file in sorted(self.folder.glob("*.npz")):
+            try:
+                stamp = (file, file.stat().st_mtime_ns)
+                header = self._headers[stamp] = self._headers.get(stamp) or packing.read_header(file)
+            except (InputError, OSError) as error:
+                _log.warning("Skipping %s: %s", file, error)
+                continue
+            name = header["name"]
+            if name in found and found[name].fingerprint == header["fingerprint"]:
+                found[name] = replace(found[name], available=True)
+            else:
+                facts = {key: header[key] for key in ("kind", "n", "best_known", "proven_optimal", "fingerprint")}
+                found[name] = Entry(name, OWN, **facts, available=True)
+        return list(found.values())
+
+    def entry(self, name: str) -> Entry:
+        entries = {entry.name.casefold(): entry for entry in self.entries()}
+        if name.casefold() not in entries:
+            close = difflib.get_close_matches(name.casefold(), entries, 1)
+            hint = f" Did you mean {entries[close[0]].name}?" if close else ""
+            raise InputError(f"{name}: there is no such file, and no such instance in the library.{hint}")
+        return entries[name.casefold()]
+
+    def load(self, name: str) -> Instance:
+        entry = self.entry(name)
+        if entry.generated:
+            return catalogue.load_built_in(entry.name)
+        if not entry.fingerprint:
+            raise InputError(
+                f"{entry.name} has FIXED_EDGES. They are not supported, and ignoring them would solve another problem."
+            )
+        if not entry.available:
+            raise InputError(
+                f"{entry.name} is not on this computer yet. "
+                f"Download it (cantor-lab download {entry.name}) or import its file."
+            )
+        with reading.naming(entry.name):
+            return catalogue.recognised(packing.unpack(self._file(entry.name)))
+
+    def add(self, instance: Instance) -> tuple[str, bool]:
+        """Store it under a free name. Returns that name, and False if these numbers were here already."""
+        from filelock import FileLock
+
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(self.folder / ".lock"):
+            entries, instance = self.entries(), catalogue.recognised(instance)
+            same = next((entry for entry in entries if entry.fingerprint == instance.data.fingerprint), None)
+            if same and same.available:
+                return same.name, False
+            taken, base = {entry.name.casefold() for entry in entries}, reading.clean_name(instance.name)
+            names = itertools.chain([base], (f"{base}-{k}" for k in itertools.count(2)))
+            name = (
+                same.name
+                if same
+                else next(x for x in names if x.casefold() not in taken and not self._file(x).exists())
+            )
+            self._store(replace(instance, name=name))
+            return name, True
+
+    def _store(self, instance: Instance) -> None:
+        paths.write_file(self._file(instance.name), packing.pack(instance))
+
+    def remove(self, name: str) -> None:
+        entry = self.entry(name)
+        if entry.generated or not entry.available:
+            raise InputError(f"{entry.name} has no file in the library to remove.")
+        self._file(entry.name).unlink()
+
+    def set_best_known(self, name: str, cost: float | None, proven: bool = False) -> None:
+        if self.entry(name).source != OWN:
+            raise InputError(f"The best-known cost of {name} is fixed. Only your own instances can be given one.")
+        if cost is not None:
+            require_finite("The best-known cost", cost)
+        instance = self.load(name)
+        solution = instance.best_solution
+        solution = solution if solution and instance.cost_of(solution) == cost else None
+        self._store(
+            replace(instance, best_known=cost, proven_optimal=proven and cost is not None, best_solution=solution)
+        )
+
+    def keep_solution(self, instance: Instance, solution: Solution) -> bool:
+        """Store it with its instance if it is as good as any known."""
+        entry = self.entry(instance.name)
+        if entry.generated or (instance.best_known is not None and solution.cost > instance.best_known):
+            return False
+        if entry.source == OWN and solution.cost != instance.best_known:
+            instance = replace(instance, best_known=solution.cost, proven_optimal=False)
+        self._store(replace(instance, best_solution=solution.labels))
+        return True
+
+
+def load_instance(source: str | os.PathLike[str]) -> Instance:
+    """Read a TSPLIB, QAPLIB or CSV file, or take the instance of this name from the library."""
+    path = Path(source)
+    if not isinstance(source, str) or os.path.isfile(path):
+        return catalogue.recognised(reading.read_instance(path))
+    try:
+        return Library().load(source)
+    except InputError:
+        if os.path.isdir(path) and source:
+            return catalogue.recognised(reading.read_instance(path))
+        raise

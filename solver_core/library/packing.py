@@ -1,0 +1,66 @@
+"""An instance as bytes, for the library and for study files: a NumPy .npz with a JSON header."""
+
+import io
+import json
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from solver_core.errors import InputError
+from solver_core.problems.instance import Instance
+from solver_core.problems.registry import KINDS
+
+FORMAT_VERSION = 2
+# These stay in format 1, so that a library can be shared with version 1.0, which takes any single matrix for a TSP.
+_FORMAT_1_KINDS = ("tsp", "atsp", "qap")
+_DAMAGED = (ValueError, KeyError, TypeError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error)
+
+
+def pack(instance: Instance) -> bytes:
+    data = instance.data
+    header = {name: value for name, value in vars(instance).items() if name != "data"}
+    header |= {"kind": instance.kind, "n": data.n, "fingerprint": data.fingerprint}
+    header["format"] = 1 if instance.kind in _FORMAT_1_KINDS else FORMAT_VERSION
+    header |= {"metric": data.metric, "decimals": data.decimals}
+    arrays: dict[str, Any] = {f"matrix{k}": matrix for k, matrix in enumerate(data.matrices)}
+    if data.points is not None:
+        arrays["points"] = data.points
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
+    return buffer.getvalue()
+
+
+def _read(source: Path | bytes, *names: str) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    try:
+        with io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as file, np.load(file) as archive:
+            header = json.loads(archive["header"].tobytes())
+            newer = header["format"] > FORMAT_VERSION
+            arrays = {name: archive[name] for name in names if name in archive}
+    except _DAMAGED as error:
+        raise InputError(f"A stored instance is damaged ({error}).") from None
+    if newer:
+        raise InputError("This instance was stored by a newer Cantor Lab.")
+    return header, arrays
+
+
+def read_header(source: Path) -> dict[str, Any]:
+    return _read(source)[0]
+
+
+def unpack(source: Path | bytes) -> Instance:
+    header, arrays = _read(source, "points", "matrix0", "matrix1")
+    points = arrays.pop("points", None)
+    return Instance(
+        name=header["name"],
+        data=KINDS[header["kind"]].data(tuple(arrays.values()), points, header["metric"], header["decimals"]),
+        best_known=header["best_known"],
+        proven_optimal=header["proven_optimal"],
+        best_solution=header["best_solution"] and tuple(header["best_solution"]),
+        names=tuple(header["names"]),
+        comment=header["comment"],
+        notes=tuple(header["notes"]),
+        reading=header.get("reading", {}),
+    )

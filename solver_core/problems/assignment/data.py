@@ -1,0 +1,30 @@
+"""A quadratic assignment's numbers: two square matrices, in the order of their file."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from solver_core.problems.data import MAX_COST, Data, fixed_point
+from solver_core.problems.instance import Instance
+
+
+class AssignmentData(Data):
+    problem, label, max_size = "qap", "QAP", 1_000
+
+    @cached_property
+    def cost_bound(self) -> float:
+        # No assignment pairs the entries more expensively than their sorted order does.
+        a, b = (np.sort(np.abs(matrix.astype(float)), axis=None) for matrix in self.matrices)
+        return max(float((a * b).sum()), self.largest_entry)
+
+    def cost(self, order: np.ndarray) -> int:
+        a, b = self.matrices
+        return int((a * b[order[:, None], order]).sum())
+
+
+def from_flows(name: str, first: np.ndarray, second: np.ndarray, points: np.ndarray | None = None) -> Instance:
+    room = MAX_COST / first.size
+    a, a_decimals, a_notes = fixed_point(first, math.sqrt(room))
+    b, b_decimals, b_notes = fixed_point(second, room / max(1, int(np.abs(a).max())))
+    return Instance(name, AssignmentData((a, b), points, decimals=a_decimals + b_decimals), notes=a_notes + b_notes)

@@ -1,0 +1,258 @@
+"""The quadratic assignment problem.
+
+The second matrix is kept *permuted*, P[i, j] = B[x[i], x[j]], so that a price is a few products of
+contiguous blocks. An asymmetric instance has a second *layer* with both matrices transposed, which
+turns the columns that a move touches into rows.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver_core.jit import kernel, lanes, outlined
+from solver_core.jit.lanes import MAX_WIDTH
+from solver_core.operators.move import MIDDLE_REVERSED, UNCHANGED, Move, apply_move, in_slot, load_move, store_move
+from solver_core.operators.neighbourhood import MAX_STAGES
+from solver_core.problems.instance import Instance
+
+
+class Piece(NamedTuple):
+    """`length` positions from `start`, whose elements come from `source`, `source + step`, and so on."""
+
+    start: int
+    length: int
+    source: int
+    step: int
+
+
+@kernel
+def _pieces(n: int, move: Move) -> tuple[Piece, Piece, Piece, Piece, Piece]:
+    first = _piece(move, 0, move.lo)
+    second = _piece(move, 1, first.start + first.length)
+    third = _piece(move, 2, second.start + second.length)
+    return Piece(0, move.lo, 0, 1), first, second, third, Piece(move.hi, n - move.hi, move.hi, 1)
+
+
+@kernel
+def _piece(move: Move, slot: int, target: int) -> Piece:
+    start, stop, backwards = move.segment(slot)
+    return Piece(target, stop - start, stop - 1 if backwards else start, -1 if backwards else 1)
+
+
+@kernel
+def _shifts(cut: Move, shapes: tuple[int, ...], piece: int) -> tuple[int, ...]:
+    """How far each of five arrangements moves a piece. The first and last piece lie outside the cut."""
+    if piece == 0 or piece == 4:
+        return 0, 0, 0, 0, 0
+    part = piece - 1
+    start = cut.shaped(UNCHANGED).landing(part)
+    return (
+        cut.shaped(shapes[0]).landing(part) - start,
+        cut.shaped(shapes[1]).landing(part) - start,
+        cut.shaped(shapes[2]).landing(part) - start,
+        cut.shaped(shapes[3]).landing(part) - start,
+        cut.shaped(shapes[4]).landing(part) - start,
+    )
+
+
+@kernel
+def _stays(piece: Piece) -> bool:
+    return piece.source == piece.start and (piece.step == 1 or piece.length == 1)
+
+
+@kernel
+class Assignment(NamedTuple):
+    n: int
+    order: np.ndarray
+    trail: np.ndarray
+    spare: np.ndarray
+    layers: int
+    stride: int
+    # Both are flat, and padded for whole vectors. `permuted` holds all layers once for each depth, and a spare.
+    fixed: np.ndarray
+    permuted: np.ndarray
+
+    def row_start(self, layer: int, row: int) -> int:
+        return MAX_WIDTH + (layer * self.n + row) * self.stride
+
+    def depth_start(self, depth: int) -> int:
+        return depth * self.layers * self.n * self.stride
+
+    def coupling(self, depth: int, r: int, s: int, u: int, v: int) -> int:
+        """How swapping r and s changes the price of swapping u and v, counting rows r and s only."""
+        a, p = self.fixed, self.permuted[self.depth_start(depth) :]
+        ru, rv = np.uint64(self.row_start(0, r) + u), np.uint64(self.row_start(0, r) + v)
+        su, sv = np.uint64(self.row_start(0, s) + u), np.uint64(self.row_start(0, s) + v)
+        return int((np.int64(a[ru]) - a[rv] - a[su] + a[sv]) * (np.int64(p[ru]) - p[rv] - p[su] + p[sv]))
+
+    def price_swap(self, depth: int, r: int, s: int) -> int:
+        a, p, base = self.fixed, self.permuted, self.depth_start(depth)
+        change = lanes.zero_sums(a)
+        for layer in range(self.layers):
+            at_r, at_s = self.row_start(layer, r), self.row_start(layer, s)
+            for k in range(0, self.n, lanes.width(p)):
+                weights = lanes.load(a, at_r + k) - lanes.load(a, at_s + k)
+                change = change + lanes.products(
+                    weights, lanes.load(p, base + at_s + k) - lanes.load(p, base + at_r + k)
+                )
+        return int(lanes.total(change) * (3 - self.layers) + self.coupling(depth, r, s, r, s))
+
+    @outlined
+    def price_blocks(self, depth: int, move: Move) -> int:
+        """Sums the blocks in the rows that move. A block off the diagonal also stands for its mirror image."""
+        pieces = _pieces(self.n, move)
+        change = lanes.zero_sums(self.fixed)
+        for r in range(1, 4):
+            if _stays(pieces[r]) or pieces[r].length == 0:
+                continue
+            for c in range(5):
+                if c >= r or _stays(pieces[c]):
+                    block = self.block_change(depth, pieces[r], pieces[c])
+                    change = change + (block if c == r else block + block)
+        return self.delta(change)
+
+    def block_change(self, depth: int, rows: Piece, columns: Piece) -> Any:
+        a, p, base = self.fixed, self.permuted, self.depth_start(depth)
+        change = lanes.zero_sums(a)
+        for k in range(0, columns.length, lanes.width(p)):
+            for layer in range(self.layers):
+                old = self.row_start(layer, rows.start) + columns.start + k
+                new = base + self.row_start(layer, rows.source) + columns.source + k * columns.step
+                for _ in range(rows.length):
+                    weights = lanes.leading(lanes.load(a, old), columns.length - k)
+                    change = change + lanes.products(
+                        weights, self.load_run(new, columns.step) - lanes.load(p, base + old)
+                    )
+                    old += self.stride
+                    new += self.stride * rows.step
+        return change
+
+    def load_run(self, offset: int, step: int) -> Any:
+        if step > 0:
+            return lanes.load(self.permuted, offset)
+        return lanes.mirrored(lanes.load(self.permuted, offset - lanes.width(self.permuted) + 1))
+
+    def price(self, depth: int, move: Move) -> int:
+        return self.price_swap(depth, move.lo, move.j) if move.is_swap() else self.price_blocks(depth, move)
+
+    @outlined
+    def price_five(self, depth: int, cut: Move, shapes: tuple[int, ...]) -> tuple[int, ...]:
+        """*Shared blocks.* The five arrangements lay the same blocks of P over different places of A."""
+        a, p, base, stride = self.fixed, self.permuted, self.depth_start(depth), self.stride
+        backwards = in_slot(shapes[0], 2)[1]
+        pieces = _pieces(self.n, cut.shaped(MIDDLE_REVERSED if backwards else UNCHANGED))
+        old = s0 = s1 = s2 = s3 = s4 = lanes.zero_sums(a)
+        for r in range(1, 4):
+            rows, down = pieces[r], _shifts(cut, shapes, r)
+            for c in range(5):
+                columns, across = pieces[c], _shifts(cut, shapes, c)
+                if 0 < c < r:
+                    continue
+                for k in range(0, columns.length, lanes.width(p)):
+                    for layer in range(self.layers):
+                        at = self.row_start(layer, rows.start) + columns.start + k
+                        source = base + self.row_start(layer, rows.source) + columns.source + k * columns.step
+                        for _ in range(rows.length):
+                            leaving = lanes.leading(lanes.load(p, base + at), columns.length - k)
+                            arriving = lanes.leading(self.load_run(source, columns.step), columns.length - k)
+                            if c != r:
+                                leaving, arriving = leaving + leaving, arriving + arriving
+                            old = old + lanes.products(leaving, lanes.load(a, at))
+                            s0 = s0 + lanes.products(arriving, lanes.load(a, at + down[0] * stride + across[0]))
+                            s1 = s1 + lanes.products(arriving, lanes.load(a, at + down[1] * stride + across[1]))
+                            s2 = s2 + lanes.products(arriving, lanes.load(a, at + down[2] * stride + across[2]))
+                            s3 = s3 + lanes.products(arriving, lanes.load(a, at + down[3] * stride + across[3]))
+                            s4 = s4 + lanes.products(arriving, lanes.load(a, at + down[4] * stride + across[4]))
+                            at += stride
+                            source += stride * rows.step
+        return (
+            self.delta(s0 - old),
+            self.delta(s1 - old),
+            self.delta(s2 - old),
+            self.delta(s3 - old),
+            self.delta(s4 - old),
+        )
+
+    def delta(self, sums: Any) -> int:
+        """Two layers count every term twice."""
+        return int(lanes.total(sums) >> (self.layers - 1))
+
+    def work(self, move: Move) -> int:
+        rows = 2 if move.is_swap() else move.hi - move.lo
+        return int(20 + self.layers * rows * (self.n * self.fixed.itemsize + 128) // 64)
+
+    def push(self, depth: int, move: Move) -> None:
+        store_move(self.trail, depth, move)
+        self.permute(depth, depth + 1, move)
+
+    @outlined
+    def permute(self, depth: int, into: int, move: Move) -> None:
+        """Columns first, into the spare depth, and then whole rows."""
+        p, rows, spare = self.permuted, self.layers * self.n, self.depth_start(MAX_STAGES)
+        pieces = _pieces(self.n, move)
+        # From left to right, so each vector's overhang is overwritten or lands in the padding.
+        for columns in pieces:
+            for k in range(0, columns.length, lanes.width(p)):
+                source = self.depth_start(depth) + MAX_WIDTH + columns.source + k * columns.step
+                target = spare + MAX_WIDTH + columns.start + k
+                for row in range(rows):
+                    lanes.store(p, target + row * self.stride, self.load_run(source + row * self.stride, columns.step))
+        for k in range(0, self.n, lanes.width(p)):
+            for layer in range(self.layers):
+                target = self.depth_start(into) + self.row_start(layer, 0) + k
+                for piece in pieces:
+                    source = spare + self.row_start(layer, piece.source) + k
+                    for _ in range(piece.length):
+                        lanes.store(p, target, lanes.load(p, source))
+                        target += self.stride
+                        source += self.stride * piece.step
+
+    @outlined
+    def commit(self, depth: int, move: Move) -> int:
+        """Returns the work done."""
+        store_move(self.trail, depth, move)
+        for level in range(depth + 1):
+            apply_move(self.order, load_move(self.trail, level), self.spare)
+        if depth == 0 and move.is_swap():
+            self.swap_in_place(move.lo, move.j)
+            return 2 * self.layers * self.n
+        self.permute(depth, 0, move)
+        return int(self.depth_start(1) * self.fixed.itemsize // 16)
+
+    def swap_in_place(self, r: int, s: int) -> None:
+        p = self.permuted
+        for layer in range(self.layers):
+            at_r, at_s = self.row_start(layer, r), self.row_start(layer, s)
+            for k in range(0, self.n, lanes.width(p)):
+                kept = lanes.load(p, at_r + k)
+                lanes.store(p, at_r + k, lanes.load(p, at_s + k))
+                lanes.store(p, at_s + k, kept)
+            for row in range(self.n):
+                left, right = np.uint64(self.row_start(layer, row) + r), np.uint64(self.row_start(layer, row) + s)
+                p[left], p[right] = p[right], p[left]
+
+
+def new_assignment(instance: Instance, order: np.ndarray) -> Assignment:
+    n, data = instance.n, instance.data
+    a, b = data.matrices
+    layers = 1 if data.symmetric else 2
+    # An odd number of vectors a row spreads a column over the sets of the processor's cache.
+    stride = ((n + 2 * MAX_WIDTH - 2) // MAX_WIDTH | 1) * MAX_WIDTH
+    # Differences must fit 16 bits. Sums reach four times the cost bound: old and new terms, of two layers.
+    narrow = data.largest_entry < 2**14 and 4 * data.cost_bound < 2**31
+
+    def laid_out(matrix: np.ndarray, copies: int) -> np.ndarray:
+        flat = lanes.aligned_zeros(copies * layers * n * stride + 2 * MAX_WIDTH, np.int16 if narrow else np.int64)
+        flat[MAX_WIDTH:-MAX_WIDTH].reshape(copies, layers, n, stride)[0, :, :, :n] = (matrix, matrix.T)[:layers]
+        return flat
+
+    return Assignment(
+        n=n,
+        order=order.astype(np.uint16),
+        trail=np.zeros((MAX_STAGES, 5), np.int64),
+        spare=np.zeros(n, np.uint16),
+        layers=layers,
+        stride=stride,
+        fixed=laid_out(a, 1),
+        permuted=laid_out(b[np.ix_(order, order)], MAX_STAGES + 1),
+    )

@@ -1,0 +1,108 @@
+"""An instance's numbers. Costs are whole multiples of 10 ** -decimals, so sums are exact."""
+
+import hashlib
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from solver_core.errors import InputError
+
+MAX_COST = 2**59  # Leaves 64 bits room for the few costs and deltas that a kernel adds up.
+EXACT = 2**53  # Whole numbers up to here survive a float.
+EXPLICIT = "EXPLICIT"
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """What files store. Each problem's subclass says what it means. Beside a matrix, points are only for drawing."""
+
+    problem: ClassVar[str]
+    label: ClassVar[str]
+    max_size: ClassVar[int]
+
+    matrices: tuple[np.ndarray, ...] = ()
+    points: np.ndarray | None = None
+    metric: str = EXPLICIT
+    decimals: int = 0
+
+    def __post_init__(self) -> None:
+        self.check_size(self.n)
+        if self.points is not None and not (np.abs(self.points) < 1e100).all():
+            raise InputError("The coordinates are too large: costs could overflow.")
+        if self.cost_bound > MAX_COST:
+            raise InputError(f"A cost could reach {self.cost_bound:.1e} and overflow; the limit is {MAX_COST:.1e}.")
+
+    @classmethod
+    def check_size(cls, n: int) -> None:
+        if n < 1:
+            raise InputError(f"The size must be at least 1, not {n}.")
+        if n > cls.max_size:
+            raise InputError(f"The size is {n:,}, and the limit for a {cls.label} is {cls.max_size:,}.")
+
+    @property
+    def n(self) -> int:
+        return len(self.matrices[0] if self.points is None else self.points)
+
+    @property
+    def kind(self) -> str:
+        """The problem's key, or that of a variant which users tell apart."""
+        return self.problem
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return all(np.array_equal(matrix, matrix.T) for matrix in self.matrices)
+
+    @cached_property
+    def largest_entry(self) -> float:
+        return max(max(int(matrix.max()), -int(matrix.min())) for matrix in self.matrices)
+
+    @property
+    def cost_bound(self) -> float:
+        """No cost is larger in size."""
+        raise NotImplementedError
+
+    def cost(self, order: np.ndarray) -> int:
+        """The whole-number cost that kernels and statistics compare."""
+        raise NotImplementedError
+
+    def in_user_units(self, cost: int) -> float:
+        return float(int(cost) / 10**self.decimals) if self.decimals else int(cost)
+
+    def exact(self, cost: float) -> Fraction:
+        """A cost in the user's units, without the float's rounding."""
+        return Fraction(round(Fraction(cost) * 10**self.decimals), 10**self.decimals)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for equal numbers, however the file spelled them."""
+        digest = hashlib.sha256(f"{self.metric} {self.decimals} {self.n}".encode())
+        for matrix in self.matrices:
+            digest.update(matrix.astype("<i8").tobytes())
+        if not self.matrices and self.points is not None:
+            digest.update((self.points + 0.0).astype("<f8").tobytes())  # Adding 0.0 turns -0.0 into 0.0.
+        return digest.hexdigest()[:20]
+
+
+def fixed_point(values: np.ndarray, largest: float) -> tuple[np.ndarray, int, tuple[str, ...]]:
+    """Values as whole multiples of 10 ** -decimals, no larger than `largest` if that can be helped.
+
+    Returns them, the decimals, and a note if digits had to go.
+    """
+    top = float(max(values.max(), -values.min()))
+    if top >= EXACT:
+        raise InputError(f"The value {top:.3g} is too large: costs could overflow.")
+    decimals = 0
+    while True:
+        scaled = np.rint(values * 10.0**decimals)
+        if np.array_equal(scaled / 10.0**decimals, values):
+            return scaled.astype(np.int64), decimals, ()
+        if top * 10.0 ** (decimals + 1) > min(largest, 1e15) or decimals == 40:
+            return (
+                scaled.astype(np.int64),
+                decimals,
+                (f"Values are rounded to {decimals} decimals, so that sums stay exact.",),
+            )
+        decimals += 1

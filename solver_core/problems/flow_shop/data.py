@@ -1,0 +1,56 @@
+"""A flow shop's numbers: one matrix of processing times, with a row for each job and a column for each machine."""
+
+import numpy as np
+
+from solver_core.errors import InputError
+from solver_core.problems.data import MAX_COST, Data, fixed_point
+from solver_core.problems.instance import Instance
+
+MAX_MACHINES = 200
+
+
+def completions(times: np.ndarray) -> np.ndarray:
+    """When each job leaves each machine, if they go in the order of these rows."""
+    ends, ready = np.empty_like(times), np.zeros(len(times), np.int64)
+    for machine, column in enumerate(times.T):
+        busy = np.cumsum(column)
+        ready = ends[:, machine] = busy + np.maximum.accumulate(ready - busy + column)
+    return ends
+
+
+class FlowShopData(Data):
+    problem, label, max_size = "flowshop", "flow shop", 2_000
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.matrices[0]
+
+    @property
+    def machines(self) -> int:
+        return int(self.times.shape[1])
+
+    @property
+    def cost_bound(self) -> float:
+        """A critical path has n + m - 1 operations."""
+        return float(np.sort(self.times, axis=None)[1 - self.n - self.machines :].astype(float).sum())
+
+    def cost(self, order: np.ndarray) -> int:
+        return int(completions(self.times[order])[-1, -1])
+
+
+def check_shape(jobs: int, machines: int) -> None:
+    FlowShopData.check_size(jobs)
+    if not 1 <= machines <= MAX_MACHINES:
+        raise InputError(f"A flow shop has from 1 to {MAX_MACHINES} machines, not {machines:,}.")
+
+
+def from_times(name: str, times: np.ndarray) -> Instance:
+    """`times[job, machine]`."""
+    check_shape(*times.shape)
+    if (times < 0).any():
+        job, machine = np.argwhere(times < 0)[0]
+        raise InputError(f"Job {job + 1} has the negative time {times[job, machine]:g} on machine {machine + 1}.")
+    whole, decimals, notes = fixed_point(times, MAX_COST / sum(times.shape))
+    # The metric's name keeps a square shop's fingerprint apart from a distance matrix's.
+    data = FlowShopData((np.ascontiguousarray(whole),), metric="MAKESPAN", decimals=decimals)
+    return Instance(name, data, notes=notes)

@@ -1,0 +1,180 @@
+"""The travelling salesman problem, symmetric or not. Every move is priced in constant time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.jit import kernel, outlined
+from solver_core.operators.move import UNCHANGED, A, B, Move, apply_move, in_slot, load_move, store_move
+from solver_core.operators.neighbourhood import MAX_STAGES
+from solver_core.problems.instance import Instance
+from solver_core.problems.tour.data import TourData
+from solver_core.problems.tour.metrics import measure
+
+# Larger instances with coordinates get no matrix: it would take memory of order n², and miss the cache.
+MAX_MATRIX_CITIES = 4000
+_EMPTY = -1
+
+
+class Cut(NamedTuple):
+    """All that a price needs. Each segment is its first city, its last, and what reversing it adds."""
+
+    a: tuple[int, int, int]
+    b: tuple[int, int, int]
+    c: tuple[int, int, int]
+    before: int
+    after: int
+    whole: bool
+
+
+@kernel
+class Tour(NamedTuple):
+    n: int
+    order: np.ndarray
+    trail: np.ndarray
+    spare: np.ndarray
+    # skew[k] sums, over the first k edges, their backward less their forward length. Empty if symmetric.
+    skew: np.ndarray
+    matrix: np.ndarray
+    points: np.ndarray
+    metric: int
+    scale: float
+    distance_work: int
+
+    def distance(self, a: int, b: int) -> int:
+        return int(np.int64(self.matrix[np.uint64(a), np.uint64(b)]))
+
+    def asymmetric(self) -> bool:
+        return len(self.skew) > 0
+
+    def source(self, depth: int, position: int) -> int:
+        """Tentative moves are never carried out: a position is traced back through them instead."""
+        for level in range(depth - 1, -1, -1):
+            position = load_move(self.trail, level).source(position)
+        return position
+
+    def city(self, depth: int, position: int) -> int:
+        position = self.n - 1 if position < 0 else 0 if position == self.n else position
+        return int(np.int64(self.order[np.uint64(self.source(depth, position))]))
+
+    def ends(self, depth: int, start: int, stop: int) -> tuple[int, int, int]:
+        if start == stop:
+            return _EMPTY, _EMPTY, 0
+        first, last = np.uint64(self.source(depth, start)), np.uint64(self.source(depth, stop - 1))
+        # Operators reverse only segments that are contiguous in `order`, so a difference of sums is exact.
+        turn = self.skew[last] - self.skew[first] if self.asymmetric() else 0
+        return int(np.int64(self.order[first])), int(np.int64(self.order[last])), turn
+
+    def links(self, cut: Cut, shape: int) -> int:
+        """The length of the edges that join the segments to each other and to the rest of the tour."""
+        first = tail = _EMPTY
+        length = 0
+        for slot in range(3):
+            part, backwards = in_slot(shape, slot)
+            head, last, turn = cut.a if part == A else cut.b if part == B else cut.c
+            if head != _EMPTY:
+                if backwards:
+                    head, last = last, head
+                    length += turn
+                if first == _EMPTY:
+                    first = head
+                else:
+                    length += self.distance(tail, head)
+                tail = last
+        if cut.whole:
+            return length + self.distance(tail, first)
+        return length + self.distance(cut.before, first) + self.distance(tail, cut.after)
+
+    def cut(self, depth: int, move: Move, inner_depth: int, shift: int) -> tuple[Cut, int]:
+        lo, i, j, hi = move.lo + shift, move.i + shift, move.j + shift, move.hi + shift
+        a, b, c = self.ends(inner_depth, lo, i), self.ends(inner_depth, i, j), self.ends(inner_depth, j, hi)
+        cut = Cut(a, b, c, self.city(depth, move.lo - 1), self.city(depth, move.hi), hi - lo == self.n)
+        return cut, self.links(cut, UNCHANGED)
+
+    def inspect(self, depth: int, move: Move) -> tuple[Cut, int]:
+        # An open range has only ever moved as one piece, so a single shift finds all of it.
+        return self.cut(depth, move, 0, self.source(depth, move.lo) - move.lo)
+
+    def price_shape(self, inspected: tuple[Cut, int], shape: int) -> int:
+        return self.links(inspected[0], shape) - inspected[1]
+
+    def price_five(self, depth: int, cut: Move, shapes: tuple[int, ...]) -> tuple[int, ...]:
+        # Written out, so that each shape is a constant and the five share their distance look-ups.
+        inspected = self.inspect(depth, cut)
+        return (
+            self.price_shape(inspected, shapes[0]),
+            self.price_shape(inspected, shapes[1]),
+            self.price_shape(inspected, shapes[2]),
+            self.price_shape(inspected, shapes[3]),
+            self.price_shape(inspected, shapes[4]),
+        )
+
+    def replacement(self, position: int, other: int) -> int:
+        """The change at a position inside `order`, if the city at `other` comes to lie there."""
+        k, city = np.uint64(position), self.order[np.uint64(other)]
+        left, own, right = self.order[k - np.uint64(1)], self.order[k], self.order[k + np.uint64(1)]
+        return (
+            self.distance(left, city)
+            + self.distance(city, right)
+            - self.distance(left, own)
+            - self.distance(own, right)
+        )
+
+    def price(self, depth: int, move: Move) -> int:
+        # Most swaps share no edge and touch no end, and then need none of the general case's branches.
+        if depth == 0 and move.is_swap() and move.lo > 0 and move.i < move.j and move.hi < self.n:
+            return self.replacement(move.lo, move.j) + self.replacement(move.j, move.lo)
+        return self.price_shape(self.cut(depth, move, depth, 0), move.shape)
+
+    def work(self, move: Move) -> int:
+        return 8 * self.distance_work
+
+    def push(self, depth: int, move: Move) -> None:
+        store_move(self.trail, depth, move)
+
+    def commit(self, depth: int, move: Move) -> int:
+        """Returns the work done."""
+        if depth == 0 and move.is_swap() and not self.asymmetric():
+            self.order[move.lo], self.order[move.j] = self.order[move.j], self.order[move.lo]
+            return 1
+        self.push(depth, move)
+        return self.follow_trail(depth + 1)
+
+    @outlined
+    def follow_trail(self, length: int) -> int:
+        for level in range(length):
+            apply_move(self.order, load_move(self.trail, level), self.spare)
+        for k in range(1, len(self.skew)):
+            a, b = self.order[k - 1], self.order[k]
+            self.skew[k] = self.skew[k - 1] + self.distance(b, a) - self.distance(a, b)
+        return length * self.n // 8 + 2 * len(self.skew)
+
+
+@kernel
+class PointTour(Tour):
+    """Measures each distance when it is needed."""
+
+    def distance(self, a: int, b: int) -> int:
+        p, q = self.points[np.uint64(a)], self.points[np.uint64(b)]
+        return int(measure(self.metric, self.scale, p[0], p[1], p[2], q[0], q[1], q[2]))
+
+
+def new_tour(instance: Instance, order: np.ndarray) -> Tour:
+    n, data = instance.n, instance.data
+    assert isinstance(data, TourData)
+    matrix = data.distances if data.matrices or n <= MAX_MATRIX_CITIES else None
+    skew = np.zeros(0, np.int64)
+    if matrix is not None and not data.symmetric:
+        skew = np.cumsum([0, *(matrix[order[1:], order[:-1]].astype(np.int64) - matrix[order[:-1], order[1:]])])
+    return (PointTour if matrix is None else Tour)(
+        n=n,
+        order=order.astype(np.uint16),
+        trail=np.zeros((MAX_STAGES, 5), np.int64),
+        spare=np.zeros(n, np.uint16),
+        skew=skew,
+        matrix=np.zeros((0, 0), data.distance_type) if matrix is None else matrix,
+        points=data.metric_points if matrix is None else np.zeros((0, 3)),
+        metric=data.metric_code,
+        scale=10.0**data.decimals,
+        distance_work=(1 + n // 1000) if matrix is not None else 60 if data.geographic else 4,
+    )

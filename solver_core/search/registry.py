@@ -1,0 +1,19 @@
+"""Every search with its default settings, by its key."""
+
+from solver_core.errors import require_choice
+from solver_core.search.annealing import Annealing
+from solver_core.search.descent import LocalSearch
+from solver_core.search.search import Search
+
+_ALL = (LocalSearch(), Annealing(), LocalSearch("first"), LocalSearch("random"))
+SEARCHES: dict[str, Search] = {search.key: search for search in _ALL}
+SEARCH_LABELS = {key: search.label for key, search in SEARCHES.items()}
+# Searches may share a setting. It then has one flag and one column.
+FIELDS = {field.name: field for search in _ALL for field in search.fields}
+
+
+def find_search(search: str | Search) -> Search:
+    if isinstance(search, Search):
+        return search
+    require_choice("The search", search, SEARCHES)
+    return SEARCHES[search]
