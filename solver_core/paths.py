@@ -1,10 +1,14 @@
 """Where the application's own files and the user's data lie."""
 
 import os
+import shutil
+import stat
+import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 import platformdirs
 
@@ -40,6 +44,42 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device, or a name such as /dev/stdout for a file that is open already."""
+    try:
+        found = path.stat()
+    except FileNotFoundError:
+        return False
+    return not stat.S_ISREG(found.st_mode) or os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
+
+
+@contextmanager
+def opened_to_write(path: Path) -> Iterator[BinaryIO]:
+    """A file changes only once all is written, and keeps its mode and links. A pipe gets the bytes as they come."""
+    if _is_stream(path):
+        with path.open("ab") as stream:
+            yield stream
+        return
+    target = Path(os.path.realpath(path)) if path.is_symlink() else path
+    before = target.stat() if target.exists() else None
+    if before:
+        target.open("ab").close()  # A file that its owner has protected is refused, not replaced.
+    if before and (before.st_nlink > 1 or not os.access(target.parent, os.W_OK)):  # A new file cannot take its place.
+        with tempfile.TemporaryFile() as whole:
+            yield whole
+            whole.seek(0)
+            with target.open("wb") as file:
+                shutil.copyfileobj(whole, file)
+        return
+    with replacing(target) as scratch, scratch.open("wb") as file:
+        if before:
+            with suppress(OSError, AttributeError):  # Only some users, on some systems, may set an owner.
+                os.chown(scratch, before.st_uid, before.st_gid)
+            with suppress(OSError):
+                scratch.chmod(stat.S_IMODE(before.st_mode))
+        yield file
+
+
 def write_file(path: Path, content: str | bytes) -> None:
-    with replacing(path) as scratch:
-        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+    with opened_to_write(path) as file:
+        file.write(content.encode() if isinstance(content, str) else content)

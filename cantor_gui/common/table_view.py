@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 from cantor_gui.common.glossary import explained
 from cantor_gui.common.theme import faded
 from cantor_gui.common.widgets import tooltip
-from solver_core.analysis.findings import FAILS, HOLDS
 from solver_core.analysis.sheets import as_clipboard_text
 from solver_core.analysis.table import Cell, Table, shown
+from solver_core.analysis.verdicts import FAILS, HOLDS
 
 _Role = Qt.ItemDataRole
 _TINTS = {HOLDS: "#009E73", FAILS: "#D55E00"}

@@ -15,7 +15,7 @@ from solver_core.analysis.results import operator_term
 from solver_core.analysis.table import Cell, Column, Table
 from solver_core.search.result import deviation
 from solver_core.studies.record import Record
-from solver_core.studies.runner import all_cores, run_study
+from solver_core.studies.runner import all_cores, make_runs
 from solver_core.studies.store import Study
 
 _COLUMNS = [
@@ -95,7 +95,7 @@ class Monitor(QWidget):
                 records = records or [record for record in study.records if not record.error]
                 task.report((study, records, [_row(study, record) for record in records]))
 
-            run_study(path, report, task.control, workers, scheduler, spawn)
+            make_runs(path, report, task.control, workers, scheduler, spawn)
 
         self._task = self._services.tasks.start(
             work, lambda _: self.stopped.emit(path, self._complete), progress=self._on_records, ended=self._on_ended

@@ -1,5 +1,6 @@
 """The Study tab: a plan on the left, and its progress on the right."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -103,7 +104,7 @@ class StudyTab(QWidget):
                 task.control.checkpoint()
                 instances.append(library.load(name))
             check_scheduler(scheduler)
-            create_study(path, plan.settled(instances, annealing), instances)
+            create_study(path, replace(plan, choices={p: {a.key: a} for p, a in annealing.items()}), instances)
 
         def done(_: None) -> None:
             options.file.clear()

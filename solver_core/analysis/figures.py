@@ -12,12 +12,15 @@ from matplotlib import style, ticker
 from matplotlib.figure import Figure
 
 from solver_core.analysis import statistics, tuning
+from solver_core.analysis.comparisons import operators_differ
 from solver_core.analysis.palette import COLOURS, colour, marker
 from solver_core.analysis.results import Results
-from solver_core.search.registry import SEARCH_LABELS
+from solver_core.problems.registry import PROBLEMS
+from solver_core.search.registry import SEARCHES
 
 _DBKS = "DBKS (%)"
-_LINES = {"ls": "--", "sa": "-", "ls-first": ":", "ls-random": "-."}
+_DASHES = ("--", "-", ":", "-.", (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (6, 2, 2, 2)))
+_FILLS = ("none", "full", "left", "right", "bottom", "top")
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,  # A name may hold dollar signs.
     "font.size": 10,
@@ -52,30 +55,33 @@ class Plot:
             return buffer.getvalue()
 
 
-def _short(name: str) -> str:
+def short(name: str) -> str:
     return name if len(name) <= 22 else name[:21] + "…"
 
 
-def _panels(figure: Figure, count: int) -> list[Any]:
-    columns = min(2, count)
+def panels(figure: Figure, count: int, widest: int = 3) -> list[Any]:
+    columns = min(count, 2 if count <= 4 else widest)
     rows = -(-count // columns)
     figure.set_figheight(max(5, 2.7 * rows))
     return [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
 
 
 def _series(results: Results, k: int, search: str) -> dict[str, Any]:
-    operator = results.operators[k]
-    filled = colour(operator) if search == "sa" else "none"
-    return {"color": colour(operator), "marker": marker(operator), "markerfacecolor": filled}
+    operator = results.shown[k]
+    place = [key for key in SEARCHES if key in results.plan.searches].index(search)
+    look = {"linestyle": _DASHES[place % len(_DASHES)], "fillstyle": _FILLS[place % len(_FILLS)]}
+    return look | {"color": colour(operator), "marker": marker(operator)}
 
 
-def _legend(figure: Figure, lines: dict[str, Any]) -> None:
+def legend(figure: Figure, lines: dict[str, Any]) -> None:
     # The space stops matplotlib from hiding a name that starts with an underscore.
-    figure.legend(list(lines.values()), [f" {label}" for label in lines], loc="outside right center", handlelength=3)
+    labels = [f" {label}" for label in lines]
+    figure.set_figheight(max(figure.get_figheight(), 0.22 * len(labels) + 0.4))
+    figure.legend(list(lines.values()), labels, loc="outside right center", handlelength=3)
 
 
 def _series_label(results: Results, k: int, search: str) -> str:
-    return f"{_short(results.operators[k].label)}, {search.upper()}"
+    return f"{short(results.shown[k].label)}, {search.upper()}"
 
 
 def draw_variants(results: Results, problem: str, figure: Figure) -> None:
@@ -83,56 +89,54 @@ def draw_variants(results: Results, problem: str, figure: Figure) -> None:
     for search in results.plan.searches:
         means = np.array([results.means(instance.name, search, "deviation") for instance in instances], dtype=float)
         for k in results.cantor_columns():
-            (lines[_series_label(results, k, search)],) = axes.plot(
-                means[:, k], linestyle=_LINES[search], **_series(results, k, search)
-            )
+            (lines[_series_label(results, k, search)],) = axes.plot(means[:, k], **_series(results, k, search))
     step = -(-len(instances) // 40)
-    labels = [f"{_short(instance.name)} ({instance.n})" for instance in instances]
+    labels = [f"{short(instance.name)} ({instance.n})" for instance in instances]
     axes.set_xticks(range(0, len(instances), step), labels[::step], rotation=40, ha="right", rotation_mode="anchor")
     axes.set(xlabel="Instance (n)", ylabel=f"Mean {_DBKS}", xlim=(-0.5, len(instances) - 0.5))
-    _legend(figure, lines)
+    legend(figure, lines)
 
 
 def draw_boxes(results: Results, figure: Figure) -> None:
-    all_blocks = results.blocks()
-    for axes, blocks in zip(_panels(figure, len(all_blocks)), all_blocks, strict=True):
-        labels = [_short(operator.label) for operator in results.operators]
+    all_blocks = results.blocks
+    for axes, blocks in zip(panels(figure, len(all_blocks), widest=2), all_blocks, strict=True):
+        labels = [short(operator.label) for operator in results.shown]
         ink = {"color": axes.xaxis.label.get_color()}
         drawn = axes.boxplot(
             blocks.values, tick_labels=labels, orientation="horizontal", patch_artist=True, medianprops=ink, widths=0.6
         )
-        for box, operator in zip(drawn["boxes"], results.operators, strict=True):
+        for box, operator in zip(drawn["boxes"], results.shown, strict=True):
             box.set_facecolor(colour(operator))
         axes.invert_yaxis()
-        axes.set(title=f"{blocks.title} (N = {len(blocks.values)})", xlabel=_DBKS)
+        axes.set(title=f"{blocks.title}\n(N = {len(blocks.values)})", xlabel=_DBKS)
 
 
 def draw_critical_differences(results: Results, figure: Figure) -> None:
-    all_blocks, k = results.blocks(), len(results.operators)
-    for axes, blocks in zip(_panels(figure, len(all_blocks)), all_blocks, strict=True):
-        ranks, ink = np.array(statistics.friedman(blocks.values).mean_ranks), axes.xaxis.label.get_color()
+    all_blocks, k = results.blocks, len(results.shown)
+    for axes, blocks in zip(panels(figure, len(all_blocks), widest=2), all_blocks, strict=True):
+        ranks, ink = np.array(statistics.friedman(blocks.exact).mean_ranks), axes.xaxis.label.get_color()
         difference, order = statistics.critical_difference(len(blocks.values), k), np.argsort(ranks, kind="stable")
-        reach, bars = 0, 0
+        reach, bars, apart = 0, 0, difference if operators_differ(blocks) else k
         for first, rank in enumerate(ranks[order]):
-            last = int(np.searchsorted(ranks[order], rank + difference, side="right")) - 1
+            last = int(np.searchsorted(ranks[order], rank + apart, side="right")) - 1
             if last > max(reach, first):
                 bars, reach = bars + 1, last
                 axes.plot(
                     [rank - 0.04, ranks[order[last]] + 0.04], [-0.45 * bars] * 2, color=ink, linewidth=3, zorder=3
                 )
         for place, index in enumerate(order):
-            left, operator = place < k / 2, results.operators[index]
+            left, operator = place < k / 2, results.shown[index]
             depth, edge = -0.45 * bars - 1 - min(place, k - 1 - place), 0.8 if left else k + 0.2
             axes.plot([ranks[index], ranks[index], edge], [0, depth, depth], color=colour(operator))
             axes.text(
                 edge,
                 depth,
-                f" {_short(operator.label)} ({ranks[index]:.2f}) ",
+                f" {short(operator.label)} ({ranks[index]:.2f}) ",
                 ha="right" if left else "left",
                 va="center",
             )
         axes.set(
-            title=f"{blocks.title} (CD = {difference:.2f})", xlim=(0.8, k + 0.2), ylim=(-0.45 * bars - 1 - k / 2, 0)
+            title=f"{blocks.title}\n(CD = {difference:.2f})", xlim=(0.8, k + 0.2), ylim=(-0.45 * bars - 1 - k / 2, 0)
         )
         axes.set(xticks=range(1, k + 1), yticks=[])
         axes.xaxis.tick_top()
@@ -142,11 +146,11 @@ def draw_critical_differences(results: Results, figure: Figure) -> None:
 
 
 def draw_quality_against_time(results: Results, figure: Figure) -> None:
-    problems, lines = list(dict.fromkeys(blocks.problem for blocks in results.blocks())), {}
-    for axes, problem in zip(_panels(figure, len(problems)), problems, strict=True):
+    problems, lines = list(dict.fromkeys(blocks.problem for blocks in results.blocks)), {}
+    for axes, problem in zip(panels(figure, len(problems)), problems, strict=True):
         for search in results.plan.searches:
             instances, deviations = results.by_instance(problem, search, "deviation")
-            for k in range(len(results.operators) if instances else 0):
+            for k in range(len(results.shown) if instances else 0):
                 seconds = np.mean(
                     np.array(
                         [results.means(instance.name, search, "seconds")[k] for instance in instances], dtype=float
@@ -154,19 +158,18 @@ def draw_quality_against_time(results: Results, figure: Figure) -> None:
                 )
                 look = _series(results, k, search) | {
                     "markersize": 9,
-                    "alpha": 1 if search in ("ls", "sa") else 0.5,
                     "linestyle": "",
                 }
                 (lines[_series_label(results, k, search)],) = axes.plot(
                     max(1e-7, float(seconds)), deviations[:, k].mean(), **look
                 )
-        axes.set(title=problem.upper(), xscale="log", xlabel="Mean run time (s)", ylabel=f"Mean {_DBKS}")
+        axes.set(title=PROBLEMS[problem].title, xscale="log", xlabel="Mean run time (s)", ylabel=f"Mean {_DBKS}")
         low, high = axes.get_xlim()
         axes.set_xlim(10 ** np.floor(np.log10(low)), 10 ** np.ceil(np.log10(high)))
         axes.xaxis.set_major_locator(ticker.LogLocator(numticks=5))
         axes.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
         axes.xaxis.set_minor_formatter(ticker.NullFormatter())
-    _legend(figure, lines)
+    legend(figure, lines)
 
 
 def draw_main_effects(results: Results, figure: Figure) -> None:
@@ -177,8 +180,4 @@ def draw_main_effects(results: Results, figure: Figure) -> None:
                 [f"{level:g}" for level in levels], [means[0] for means in levels.values()], "o-", color=COLOURS[1]
             )
             axes.set_xlabel(tuning.FACTORS[factor])
-        row[0].set_ylabel(f"{problem.upper()}: mean {_DBKS}")
-
-
-def search_legend(results: Results) -> str:
-    return " ".join(f"{search.upper()}: {SEARCH_LABELS[search].lower()}." for search in results.plan.searches)
+        row[0].set_ylabel(f"{PROBLEMS[problem].title}: mean {_DBKS}")

@@ -1,20 +1,15 @@
-"""The paper's findings, each with a rule that decides it from a study's numbers."""
+"""The paper's findings, each with a rule that decides it from a study's means."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from solver_core.analysis.results import Results
-from solver_core.analysis.table import Cell, Column, Table
-from solver_core.operators.registry import OPERATORS
-from solver_core.search.registry import SEARCH_LABELS
+from solver_core.analysis.results import group_title
 
-HOLDS, FAILS, UNTESTED = "holds", "does not hold", "not tested"
 _FIVE = ("swap", "insertion", "cb1", "cb2", "cb3")
 _VARIANTS = _FIVE[2:]
 _BOTH = ("ls", "sa")
-_CROSSOVER_SIZE = 150
+CROSSOVER_SIZE = 150
 _CLOSE = "within 0.5 points or 25%"
-_FORMATS = {"deviation": "{:.2f}%", "neighbors": "{:.3g}", "seconds": "{:.3g} s"}
 
 Means = dict[str, float]
 
@@ -31,6 +26,18 @@ class Finding(NamedTuple):
     measure: str = "deviation"
 
 
+class Check(NamedTuple):
+    """One row of the table. `series` gives the search and the operator behind each mean that `test` gets."""
+
+    title: str
+    rule: str
+    problem: str
+    series: dict[str, tuple[str, str]]
+    test: Callable[[Means], bool]
+    measure: str = "deviation"
+    takes: Callable[[int], bool] = lambda n: True
+
+
 def _close(a: float, b: float) -> bool:
     return abs(a - b) <= max(0.5, 0.25 * max(a, b))
 
@@ -43,7 +50,7 @@ def _highest(m: Means, key: str) -> bool:
     return _lowest({other: -value for other, value in m.items()}, key)
 
 
-FINDINGS = (
+_FINDINGS = (
     Finding(
         "tsp",
         _BOTH,
@@ -136,62 +143,25 @@ FINDINGS = (
 )
 
 
-def _judge(results: Results, finding: Finding, search: str) -> tuple[str, str]:
-    keys = [operator.key for operator in results.operators]
-    instances, values = results.by_instance(finding.problem, search, finding.measure)
-    if missing := [OPERATORS[key].label for key in finding.operators if key not in keys]:
-        return UNTESTED, f"The study lacks {', '.join(missing)}."
-    if not instances:
-        return UNTESTED, "The study has no such runs."
-    means = {key: float(values[:, keys.index(key)].mean()) for key in finding.operators}
-    measured = ", ".join(
-        f"{OPERATORS[key].label} {_FORMATS[finding.measure].format(mean)}" for key, mean in means.items()
+def _crossover(claim: str, winner: str, takes: Callable[[int], bool]) -> Check:
+    title, series = f"TSP, CB-2: {claim} n = {CROSSOVER_SIZE}", {search: (search, "cb2") for search in _BOTH}
+    rule = "Its DBKS is lower over those instances."
+    return Check(title, rule, "tsp", series, lambda m: _lowest(m, winner), takes=takes)
+
+
+CHECKS = [
+    Check(
+        f"{group_title(f.problem, search)}: {f.claim}",
+        f.rule,
+        f.problem,
+        {key: (search, key) for key in f.operators},
+        f.test,
+        f.measure,
     )
-    return HOLDS if finding.test(means) else FAILS, f"{measured} (N = {len(instances)})"
-
-
-def _judge_crossover(results: Results, small: bool) -> tuple[str, str]:
-    keys = [operator.key for operator in results.operators]
-    if "cb2" not in keys:
-        return UNTESTED, "The study lacks CB-2."
-    sized = [i for i in results.instances("tsp") if (i.n < _CROSSOVER_SIZE if small else i.n > _CROSSOVER_SIZE)]
-    pairs = [[results.means(i.name, search, "deviation")[keys.index("cb2")] for search in _BOTH] for i in sized]
-    known = [(ls, sa) for ls, sa in pairs if ls is not None and sa is not None]
-    if not known:
-        return UNTESTED, "The study has no such instance under both searches."
-    ls, sa = (sum(values) / len(known) for values in zip(*known, strict=True))
-    return HOLDS if (
-        sa < ls if small else ls < sa
-    ) else FAILS, f"Local search {ls:.2f}%, annealing {sa:.2f}% (N = {len(known)})"
-
-
-def findings_table(results: Results) -> Table:
-    rows: list[list[Cell]] = []
-    for finding in FINDINGS:
-        for search in finding.searches:
-            verdict, measured = _judge(results, finding, search)
-            rows.append(
-                [
-                    f"{finding.problem.upper()}, {SEARCH_LABELS[search].lower()}: {finding.claim}",
-                    verdict,
-                    finding.rule,
-                    measured,
-                ]
-            )
-    for position, small, claim in ((6, True, "annealing is better below"), (7, False, "local search is better above")):
-        verdict, measured = _judge_crossover(results, small)
-        rows.insert(
-            position,
-            [f"TSP, CB-2: {claim} n = {_CROSSOVER_SIZE}", verdict, "Its DBKS is lower over those instances.", measured],
-        )
-    columns = [
-        Column("finding", "Finding"),
-        Column("verdict", "Verdict"),
-        Column("rule", "Rule"),
-        Column("measured", "Measured"),
-    ]
-    notes = [
-        "The findings are the paper's; the rules and numbers are this study's. "
-        "Rules compare means over N instances, and are not significance tests."
-    ]
-    return Table("findings", "The paper's findings", columns, rows, notes)
+    for f in _FINDINGS
+    for search in f.searches
+]
+CHECKS[6:6] = [
+    _crossover("annealing is better below", "sa", lambda n: n < CROSSOVER_SIZE),
+    _crossover("local search is better above", "ls", lambda n: n > CROSSOVER_SIZE),
+]

@@ -81,12 +81,13 @@ def as_latex(table: Table, caveats: Sequence[str]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def as_document(tables: Sequence[Table]) -> str:
+def as_document(tables: Sequence[Table], lead: Sequence[str]) -> str:
     """A document that inputs each table's own file."""
     packages = [
         r"\usepackage[T1]{fontenc}",
         r"\usepackage[a4paper,margin=2cm]{geometry}",
         r"\usepackage{booktabs,graphicx}",
     ]
-    inputs = [rf"\input{{{table.key}}}\clearpage" for table in tables]
+    inputs = [rf"\noindent {escaped(sentence)}\par\medskip" for sentence in lead]
+    inputs += [rf"\input{{{table.key}}}\clearpage" for table in tables]
     return "\n".join([r"\documentclass{article}", *packages, r"\begin{document}", *inputs, r"\end{document}", ""])

@@ -1,16 +1,22 @@
 """A study's runs, grouped so that operators are only ever compared on the same starts."""
 
+import copy
 import math
 from collections import defaultdict
+from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.analysis.readings import Reading
 from solver_core.analysis.table import Term, shown
-from solver_core.operators.registry import CantorOperator, Operator, export_name
+from solver_core.operators.registry import OPERATORS, CantorOperator, Operator, export_name
 from solver_core.problems.instance import Instance
+from solver_core.problems.registry import PROBLEMS
 from solver_core.search.registry import SEARCH_LABELS
 from solver_core.search.result import deviation
+from solver_core.search.settings import Limits
 from solver_core.studies.record import Record
 from solver_core.studies.store import Study
 
@@ -24,27 +30,53 @@ def search_term(search: str) -> Term:
 
 
 def problem_term(problem: str) -> Term:
-    return Term(problem, problem.upper())
+    return Term(problem, PROBLEMS[problem].title)
+
+
+def in_sentence(label: str) -> str:
+    """Without the capital, unless that belongs to an abbreviation."""
+    return label if label[1:2].isupper() else label[:1].lower() + label[1:]
+
+
+def group_title(problem: str, search: str) -> str:
+    return f"{PROBLEMS[problem].title}, {in_sentence(SEARCH_LABELS[search])}"
+
+
+def exact(instance: Instance, cost: float) -> int | Fraction:
+    """Free of floating point's rounding, so that what is equal on paper ties."""
+    if isinstance(cost, int):
+        return cost
+    snapped = instance.data.exact(cost)
+    return snapped if float(snapped) == cost else Fraction(str(cost))  # A best-known cost may have more decimals.
 
 
 class Blocks(NamedTuple):
-    """DBKS of each operator (columns) in each block (rows): an instance, or a replication of the only one."""
+    """DBKS of each operator (columns) in each block (rows): an instance, or a replication of the only one.
+
+    Tests use `exact`, whose whole numbers and fractions have the order and the ties of the true DBKS.
+    """
 
     problem: str
     search: str
     values: np.ndarray
-    unit: str
+    exact: np.ndarray
+    unit: str = "instances"
+    repeated: frozenset[int] = frozenset()  # Columns that hold the same run in every block.
 
     @property
     def title(self) -> str:
-        return f"{self.problem.upper()}, {SEARCH_LABELS[self.search].lower()}"
+        return group_title(self.problem, self.search)
 
 
 class Results:
+    """`operators` are those that ran, and `shown` those whose names and colours they bear."""
+
     def __init__(self, study: Study) -> None:
         self.study, self.plan = study, study.plan
-        self.operators = list(self.plan.operators)
+        self.operators = self.shown = list(self.plan.operators)
+        self.reading: Reading | None = None
         self.finished = [record for record in study.records if not record.error]
+        self._means: dict[tuple[str, str, str], list[float | None]] = {}
         by_start: dict[tuple[str, str, int], list[Record]] = defaultdict(list)
         lowest: dict[str, float] = {}
         for record in self.finished:
@@ -60,9 +92,21 @@ class Results:
             if len(records) == len(self.operators) * max(1, len(self.plan.settings)):
                 self.complete[name, search].append(records)
 
+    def under(self, reading: Reading) -> "Results":
+        """With the reading's operators as CB-1, CB-2 and CB-3, and no other CB operator."""
+        variants = {k: OPERATORS[variant] for variant, k in reading.columns(self.operators).items()}
+        kept = [k for k, o in enumerate(self.operators) if k in variants or not isinstance(o, CantorOperator)]
+        view = copy.copy(self)
+        view.reading, view._means = reading, {}
+        view.operators = [self.operators[k] for k in kept]
+        view.shown = [variants.get(k, self.operators[k]) for k in kept]
+        view.complete = {group: [[row[k] for k in kept] for row in rows] for group, rows in self.complete.items()}
+        vars(view).pop("blocks", None)
+        return view
+
     @property
     def problems(self) -> list[str]:
-        return [problem for problem in ("tsp", "qap") if self.instances(problem)]
+        return [problem for problem in PROBLEMS if self.instances(problem)]
 
     def instances(self, problem: str) -> list[Instance]:
         return sorted(
@@ -71,45 +115,55 @@ class Results:
 
     def cantor_columns(self) -> list[int]:
         """The operators for the paper's tables of CB variants: those, or all if the study has none."""
-        return [k for k, operator in enumerate(self.operators) if isinstance(operator, CantorOperator)] or list(
+        return [k for k, operator in enumerate(self.shown) if isinstance(operator, CantorOperator)] or list(
             range(len(self.operators))
         )
 
     def means(self, name: str, search: str, measure: str) -> list[float | None]:
         """For each operator (in tuning, each setting and operator), the mean over complete replications."""
-        replications = self.complete.get((name, search))
-        if not replications:
-            return [None] * (len(self.operators) * max(1, len(self.plan.settings)))
-        field = "cost" if measure == "deviation" else measure
-        means = [
-            math.fsum(getattr(record, field) for record in column) / len(column)
-            for column in zip(*replications, strict=True)
-        ]
-        # DBKS of the mean cost is the mean DBKS, and this way equal sums tie exactly.
-        return [deviation(mean, self.reference[name]) for mean in means] if measure == "deviation" else list(means)
+        if (key := (name, search, measure)) in self._means:
+            return self._means[key]
+        rows, means = self.complete.get((name, search)), list[float | None]()
+        if not rows:
+            means += [None] * (len(self.operators) * max(1, len(self.plan.settings)))
+        elif measure == "deviation":  # DBKS of the mean cost is the mean DBKS.
+            means += [deviation(float(mean), self.reference[name]) for mean in self._mean_costs(name, search)]
+        else:
+            means += [math.fsum(getattr(r, measure) for r in column) / len(rows) for column in zip(*rows, strict=True)]
+        return self._means.setdefault(key, means)
+
+    def _mean_costs(self, name: str, search: str) -> list[Fraction]:
+        instance, rows = self.study.instances[name], self.complete[name, search]
+        return [Fraction(sum(exact(instance, r.cost) for r in column), len(rows)) for column in zip(*rows, strict=True)]
+
+    def _exact_deviations(self, instance: Instance, search: str) -> list[Fraction]:
+        best = Fraction(exact(instance, self.reference[instance.name] or 0))
+        return [100 * (mean - best) / (abs(best) or 1) for mean in self._mean_costs(instance.name, search)]
 
     def by_instance(self, problem: str, search: str, measure: str) -> tuple[list[Instance], np.ndarray]:
         """The instances that have every mean, and those means."""
         rows = {i: means for i in self.instances(problem) if None not in (means := self.means(i.name, search, measure))}
         return list(rows), np.array(list(rows.values()), dtype=float)
 
+    @cached_property
     def blocks(self) -> list[Blocks]:
         found = []
         for problem in self.problems:
             for search in self.plan.searches:
                 instances, values = self.by_instance(problem, search, "deviation")
                 if len(instances) == 1:
-                    name = instances[0].name
-                    rows = [
-                        [deviation(record.cost, self.reference[name]) for record in row]
-                        for row in self.complete[name, search]
-                    ]
-                    # From one start, a search that draws nothing gives the same run every time.
-                    rows = rows[:1] if self.plan.one_start and search in ("ls", "ls-first") else rows
-                    found.append(Blocks(problem, search, np.array(rows, dtype=float), f"replications of {name}"))
+                    found.append(self._replications(instances[0], search))
                 elif instances:
-                    found.append(Blocks(problem, search, values, "instances"))
+                    exactly = np.array([self._exact_deviations(instance, search) for instance in instances], object)
+                    found.append(Blocks(problem, search, values, exactly))
         return found
+
+    def _replications(self, instance: Instance, search: str) -> Blocks:
+        repeated = frozenset(k for k, operator in enumerate(self.operators) if self.plan.repeats(operator, search))
+        rows = self.complete[instance.name, search][: 1 if len(repeated) == len(self.operators) else None]
+        values = np.array([[deviation(r.cost, self.reference[instance.name]) for r in row] for row in rows], float)
+        costs = np.array([[exact(instance, record.cost) for record in row] for row in rows], object)
+        return Blocks(instance.problem, search, values, costs, f"replications of {instance.name}", repeated)
 
     def caveats(self) -> list[str]:
         """What a reader of any table must know."""
@@ -151,6 +205,9 @@ class Results:
                 notes.append(
                     f"{name} is left out where a cost is above its best known of 0, because DBKS is then undefined."
                 )
-        if cut := sum(record.stop_reason.endswith("limit") for record in self.finished):
+        cut = sum(record.stop_reason.endswith("limit") for record in self.finished)
+        if cut and self.plan.budget != Limits():
             notes.append(f"The budget ended {cut:,} of {len(self.finished):,} runs.")
-        return notes
+        elif cut:
+            notes.append(f"With no budget, {cut:,} runs ended after their search's default number of iterations.")
+        return notes + self.plan.warnings()

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver_core.analysis.results import Results, problem_term
 from solver_core.analysis.table import Cell, Column, Table, Term
-from solver_core.search.annealing import Schedule
+from solver_core.search.annealing import Annealing, Schedule
 
 FACTORS = {"t0": "T0 / n", "tf": "Tf / n", "alpha": "α", "delta": "δ / n"}
 _MEANS = [Column("deviation", "Mean DBKS", ".3f"), Column("seconds", "Mean seconds", ".3g")]
@@ -22,7 +22,7 @@ class Scored(NamedTuple):
 
 def ranked(results: Results, problem: str) -> list[Scored]:
     settings = results.plan.settings
-    tables = [results.by_instance(problem, "sa", measure)[1] for measure in ("deviation", "seconds")]
+    tables = [results.by_instance(problem, Annealing.key, measure)[1] for measure in ("deviation", "seconds")]
     if not len(tables[0]):
         return []
     deviations, seconds = (table.reshape(len(table), len(settings), -1).mean(axis=(0, 2)).tolist() for table in tables)
@@ -48,7 +48,7 @@ def ranking_table(results: Results, problem: str) -> Table:
         [rank, *s.setting[:4], s.deviation, s.seconds] for rank, s in enumerate(ranked(results, problem), 1)
     ]
     columns = [Column("rank", "Rank"), *(Column(key, label, "g") for key, label in FACTORS.items()), *_MEANS]
-    return Table(f"settings_{problem}", f"{problem.upper()}: settings, best first", columns, rows, [_NOTE])
+    return Table(f"settings_{problem}", f"{problem_term(problem).label}: settings, best first", columns, rows, [_NOTE])
 
 
 def effects_table(results: Results) -> Table:

@@ -7,6 +7,7 @@ from solver_core.analysis.figures import Plot
 from solver_core.analysis.report import Report
 from solver_core.analysis.table import Table
 
+_FOLDED_ROWS = 60
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; background: #fff; max-width: 72rem; margin: 2rem auto }
 h2 { border-bottom: 1px solid #d0d7de; margin-top: 2.5rem }
@@ -19,6 +20,7 @@ th { white-space: pre; vertical-align: bottom }
 .wide { overflow-x: auto }
 .number { text-align: right; white-space: pre; font-variant-numeric: tabular-nums }
 .note { color: #57606a; font-size: .9em; margin: .3rem 0 }
+.lead { font-size: 1.15em; font-weight: 600 }
 .caveat { background: #fff4d6; padding: .5rem .8rem }
 """
 
@@ -35,7 +37,9 @@ def _table(table: Table) -> str:
 
     body = "\n".join(row("td", cells) for cells in table.shown_rows())
     head = row("th", [column.label for column in table.columns])
-    return f'<div class="wide"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+    whole = f'<div class="wide"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+    rows = len(table.rows)
+    return f"<details><summary>{rows:,} rows</summary>{whole}</details>" if rows > _FOLDED_ROWS else whole
 
 
 def _picture(plot: Plot) -> str:
@@ -53,6 +57,7 @@ def as_html(report: Report) -> str:
         "<p>The tables follow those of Öztürk and Alabaş-Uslu (2020). "
         "Every number is from this study, not from the paper.</p>"
     )
+    lines += [f'<p class="lead">{escape(sentence)}</p>' for sentence in report.lead]
     lines += [f'<p class="caveat">{escape(caveat)}</p>' for caveat in report.caveats]
     for heading, items in report.parts.items():
         lines.append(f"<h2>{escape(heading)}</h2>")

@@ -15,6 +15,7 @@ from solver_core.search.registry import SEARCHES
 from solver_core.search.settings import Limits
 from solver_core.stopping import Control
 from solver_core.studies import runner
+from solver_core.studies.plan import for_every_problem
 from solver_core.studies.presets import presets
 from solver_core.studies.record import Record
 from solver_core.studies.store import Study, create_study, read_study
@@ -72,7 +73,7 @@ def _run(options: argparse.Namespace) -> int:
         fit_cooling=not options.keep_delta,
         one_start=options.one_start,
     )
-    plan = plan.settled(instances, dict.fromkeys(("tsp", "qap"), annealing_from(options)))
+    plan = replace(plan, choices=for_every_problem([annealing_from(options)]))
     runner.check_scheduler(options.scheduler)
     create_study(options.out, plan, instances)
     return _complete(options.out, options)
@@ -94,7 +95,7 @@ def _complete(path: Path, options: argparse.Namespace) -> int:
             errors.extend(record.error for record in records if record.error)
 
         stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, lambda *_: control.cancel()))
-        runner.run_study(path, report, control, options.workers, options.scheduler)
+        runner.make_runs(path, report, control, options.workers, options.scheduler)
     if control.cancelled:
         tell([f"Stopped. Finished runs are saved; go on with: cantor-lab study resume {path}"])
         return 130

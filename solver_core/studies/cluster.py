@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from collections.abc import Callable, Generator
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -9,7 +10,6 @@ from solver_core.errors import InputError, describe
 from solver_core.library import packing
 from solver_core.stopping import Control
 from solver_core.studies.record import Record, execute
-from solver_core.studies.runner import BATCH_SECONDS, Batches
 from solver_core.studies.store import Study
 from solver_core.version import __version__
 
@@ -43,7 +43,9 @@ def connect(address: str) -> Any:
     return client
 
 
-def on_cluster(study: Study, control: Control, address: str) -> Batches:
+def on_cluster(
+    study: Study, control: Control, address: str, notify: Callable[[str], None]
+) -> Generator[list[Record], None, None]:
     pending = deque(study.pending())
     running: dict[Any, Record] = {}  # Each future, and the record to keep if it fails.
     with connect(address) as client:
@@ -64,7 +66,7 @@ def on_cluster(study: Study, control: Control, address: str) -> Batches:
                     execute, task.number, instances[task.instance], config, study.plan.fit_cooling, pure=False
                 )
                 running[future] = Record(task.number, config.seed)
-            time.sleep(BATCH_SECONDS / 5)
+            time.sleep(0.05)
             yield _collect(running, pending)
 
 

@@ -2,22 +2,32 @@
 
 import itertools
 import json
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from solver_core.errors import InputError, require_choice, require_whole
-from solver_core.operators.registry import CantorOperator, Operator, export_name, find_operator
+from solver_core.operators.registry import Operator, export_name, operator_from_json, operator_to_json
 from solver_core.problems.instance import Instance
+from solver_core.problems.registry import PROBLEMS
 from solver_core.rng import derive_seed
-from solver_core.search.annealing import Annealing, Schedule, schedule_for
+from solver_core.search.annealing import Annealing, Schedule
 from solver_core.search.registry import SEARCHES
+from solver_core.search.search import Search
 from solver_core.search.settings import MAX_SEED, Config, Limits
 from solver_core.search.starts import START_SEEDS
 
 MAX_RUNS = 500_000
 _STREAM_SEEDS = 2**17  # Keeps a seed within the 15 digits that a spreadsheet holds.
+
+# For each problem or instance, searches by their keys.
+SearchTable = dict[str, dict[str, Search]]
+
+
+def for_every_problem(searches: Iterable[Search]) -> SearchTable:
+    chosen = {search.key: search for search in searches if search != SEARCHES[search.key]}
+    return dict.fromkeys(PROBLEMS, chosen) if chosen else {}
 
 
 def _require_distinct(what: str, values: Sequence[object]) -> None:
@@ -61,17 +71,20 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
+    """A design. `settled` turns it into what a file keeps."""
+
     instances: tuple[str, ...]
     operators: tuple[Operator, ...]
     searches: tuple[str, ...] = ("ls", "sa")
     replications: int = 30
     seed: int = 0
     budget: Limits = Limits()
-    fit_cooling: bool = True  # Under a budget, annealing's δ is scaled so that cooling ends with the budget.
+    fit_cooling: bool = True  # Under a budget, a search's `fitted` setting is scaled so that it ends with the budget.
     one_start: bool = False
     grid: Grid | None = None
-    # Each instance's annealing, written out so that later defaults cannot change a study under way.
-    schedules: dict[str, Schedule] = field(default_factory=dict)
+    choices: SearchTable = field(default_factory=dict)  # The user's settings, by problem. The rest are defaults.
+    # Each instance's settings, written out so that later defaults cannot change a study under way.
+    written_out: SearchTable = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         _require_distinct("instance", self.instances)
@@ -82,8 +95,10 @@ class Plan:
             require_choice("A search", search, SEARCHES)
         require_whole("Replications", self.replications, 1, MAX_RUNS)
         require_whole("The seed", self.seed, 0, MAX_SEED)
-        if self.grid and (self.searches != ("sa",) or self.budget != Limits()):
+        if self.grid and (self.searches != (Annealing.key,) or self.budget != Limits()):
             raise InputError("Tuning runs annealing only, and without a budget.")
+        if self.budget.iterations and not any(SEARCHES[key].endless for key in self.searches):
+            raise InputError("None of these searches counts iterations, so an iteration limit would do nothing.")
         if self.size > MAX_RUNS:
             raise InputError(f"The study has {self.size:,} runs, and the limit is {MAX_RUNS:,}.")
 
@@ -111,32 +126,76 @@ class Plan:
             number, self.instances[instance], self.operators[operator], self.searches[search], setting, replication + 1
         )
 
-    def config(self, task: Task, instance: Instance) -> Config:
-        search, setting = SEARCHES[task.search], ""
+    def number(self, task: Task) -> int:
+        """The place in this plan of a run of a smaller one."""
+        number = (task.replication - 1) * len(self.instances) + self.instances.index(task.instance)
+        number = number * len(self.searches) + self.searches.index(task.search)
+        number = number * max(1, len(self.settings)) + task.setting
+        return number * len(self.operators) + self.operators.index(task.operator)
+
+    def chosen(self, problem: str, search: str) -> Search:
+        return self.choices.get(problem, {}).get(search, SEARCHES[search])
+
+    def search_of(self, task: Task) -> Search:
         if self.grid:
-            search = self.settings[task.setting].annealing()
-            setting = str([float(level) for level in self.settings[task.setting][:4]])
-        elif task.search == "sa":
-            search = self.schedules[task.instance].annealing()
+            return self.settings[task.setting].annealing()
+        return self.written_out[task.instance].get(task.search, SEARCHES[task.search])
+
+    def config(self, task: Task, instance: Instance) -> Config:
+        search = self.search_of(task)
+        setting = str([float(level) for level in self.settings[task.setting][:4]]) if self.grid else ""
         identity = (self.seed, instance.data.fingerprint)
         start = derive_seed(*identity, 1 if self.one_start else task.replication) % START_SEEDS
         stream = (derive_seed(*identity, task.operator.key, task.search, setting) + task.replication) % _STREAM_SEEDS
-        return Config(task.operator, search, "random", stream * START_SEEDS + start, self.budget)
+        limits = self.budget if search.endless else replace(self.budget, iterations=None)
+        return Config(task.operator, search, "random", stream * START_SEEDS + start, limits)
 
-    def settled(self, instances: Sequence[Instance], annealing: dict[str, Annealing]) -> "Plan":
-        """With annealing filled in from the choices for "tsp" and "qap", and every combination checked."""
-        for instance, operator, search in itertools.product(instances, self.operators, self.searches):
-            Config(operator, SEARCHES[search]).checked(instance)
-        return replace(
-            self, schedules={i.name: schedule_for(annealing.get(i.problem, Annealing()), i) for i in instances}
-        )
+    def repeats(self, operator: Operator, search: str) -> bool:
+        """Whether every replication is the same run."""
+        return self.one_start and not SEARCHES[search].draws(operator)
+
+    def warnings(self) -> list[str]:
+        """What to know before starting."""
+        found = []
+        for search in self.searches if self.replications > 1 else ():
+            if same := [operator.label for operator in self.operators if self.repeats(operator, search)]:
+                found.append(
+                    f"From one start, {SEARCHES[search].label.lower()} with {', '.join(same)} draws nothing, "
+                    f"so its {self.replications:,} replications must come out equal."
+                )
+        return found
+
+    def settled(self, instances: Sequence[Instance]) -> "Plan":
+        """With every combination checked, and the settings written out where they are not yet."""
+        written_out: SearchTable = {}
+        for instance in instances:
+            kept = self.written_out.get(instance.name, {})
+            searches = [kept.get(key) or self.chosen(instance.problem, key) for key in self.searches]
+            for operator, search in itertools.product(self.operators, searches):
+                Config(operator, search).checked(instance)
+            written_out[instance.name] = {search.key: search.settled(instance) for search in searches if search.fields}
+        used = {
+            problem: {key: search for key, search in searches.items() if key in self.searches and not self.grid}
+            for problem, searches in self.choices.items()
+        }
+        return replace(self, choices={key: value for key, value in used.items() if value}, written_out=written_out)
+
+    def design(self) -> "Plan":
+        """As it was before it was settled, to start another study from."""
+        return replace(self, written_out={})
 
     def to_json(self) -> str:
-        operators = [
-            asdict(operator) if isinstance(operator, CantorOperator) else operator.key for operator in self.operators
-        ]
-        schedules = {name: schedule._asdict() for name, schedule in self.schedules.items()}
-        return json.dumps(asdict(self) | {"operators": operators, "schedules": schedules})
+        return json.dumps(
+            {part.name: getattr(self, part.name) for part in fields(self)}
+            | {
+                "operators": [operator_to_json(operator) for operator in self.operators],
+                "budget": asdict(self.budget),
+                "grid": self.grid and asdict(self.grid),
+                "choices": _table_to_json(self.choices),
+                "written_out": _table_to_json(self.written_out),
+            },
+            default=lambda number: number.item(),  # NumPy's numbers pass every check, but JSON does not know them.
+        )
 
     @staticmethod
     def from_json(text: str) -> "Plan":
@@ -144,12 +203,22 @@ class Plan:
         grid = stored.get("grid")
         parts = {
             "instances": tuple(stored["instances"]),
-            "operators": tuple(
-                find_operator(o) if isinstance(o, str) else CantorOperator(**o) for o in stored["operators"]
-            ),
+            "operators": tuple(map(operator_from_json, stored["operators"])),
             "searches": tuple(stored["searches"]),
             "budget": Limits(**stored.get("budget", {})),
             "grid": None if grid is None else Grid(**{name: tuple(levels) for name, levels in grid.items()}),
-            "schedules": {name: Schedule(**schedule) for name, schedule in stored.get("schedules", {}).items()},
+            "choices": _table_from_json(stored.get("choices", {})),
+            "written_out": _table_from_json(stored.get("written_out", {})),
         }
         return Plan(**stored | parts)
+
+
+def _table_to_json(table: SearchTable) -> dict[str, Any]:
+    return {name: {key: search.values() for key, search in searches.items()} for name, searches in table.items()}
+
+
+def _table_from_json(stored: dict[str, Any]) -> SearchTable:
+    return {
+        name: {key: SEARCHES[key].with_values(**values) for key, values in searches.items()}
+        for name, searches in stored.items()
+    }

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from solver_core.errors import describe
 from solver_core.problems.instance import Instance
-from solver_core.search.annealing import Annealing
 from solver_core.search.run import Run
-from solver_core.search.settings import Config, Limits
+from solver_core.search.settings import Config
 from solver_core.stopping import Cancelled, Checkpoint, carry_on
+from solver_core.studies import traces
 
 _PILOT_DELTA = 0.5
 _ATTEMPTS = 5
@@ -17,7 +19,7 @@ _TIME_MARGIN = 0.95
 
 
 class Record(NamedTuple):
-    """A finished run, or with an `error` a failed one. `delta` is the δ that annealing really used."""
+    """A finished run, or with an `error` a failed one. `fitted` is what its search's fitted setting really was."""
 
     number: int
     seed: int
@@ -27,23 +29,24 @@ class Record(NamedTuple):
     neighbors: int = 0
     seconds: float = 0.0
     stop_reason: str = "failed"
-    delta: float | None = None
-    solution: str = ""
+    fitted: float | None = None
     error: str = ""
+    # These two are large, so a study that has been read leaves them in its file.
+    solution: str = ""
+    trace: bytes = b""
 
 
 def execute(
     number: int, instance: Instance, config: Config, fit_cooling: bool, checkpoint: Checkpoint = carry_on
 ) -> Record:
     try:
-        budgeted = isinstance(config.search, Annealing) and (config.limits.seconds or config.limits.neighbors)
+        budgeted = config.search.fitted and (config.limits.seconds or config.limits.neighbors)
         run = (_cooled_within_budget if fit_cooling and budgeted else _finished)(instance, config, checkpoint)
         config, result = run.config, run.result()
     except Cancelled:
         raise
     except Exception as error:
         return Record(number, config.seed, error=describe(error))
-    delta, solution = getattr(config.search, "delta", None), " ".join(map(str, result.permutation))
     return Record(
         number,
         config.seed,
@@ -53,8 +56,9 @@ def execute(
         result.neighbors,
         result.seconds,
         result.stop_reason,
-        delta,
-        solution,
+        config.search.values().get(config.search.fitted),
+        solution=" ".join(map(str, result.permutation)),
+        trace=traces.packed(np.array([[0, 0, result.start_cost], [result.neighbors, result.seconds, result.cost]])),
     )
 
 
@@ -70,10 +74,9 @@ def _cooled_within_budget(instance: Instance, config: Config, checkpoint: Checkp
     Speed varies, so a run that is cut off all the same is made again with a smaller δ. Its cost plays no part in that.
     """
     budget, search = config.limits, config.search
-    assert isinstance(search, Annealing)
 
     def attempt(per_level: int) -> Run:
-        cooling = replace(search, delta=min(1e9, per_level / instance.n))
+        cooling = search.with_values(**{search.fitted: min(1e9, per_level / instance.n)})
         return _finished(instance, replace(config, search=cooling), checkpoint)
 
     per_level = max(1, round(_PILOT_DELTA * instance.n))
@@ -92,6 +95,8 @@ def _cooled_within_budget(instance: Instance, config: Config, checkpoint: Checkp
 
 def replay_config(config: Config, record: Record) -> Config:
     """What repeats a recorded run exactly. A time limit becomes the number of neighbours that it allowed."""
-    search = replace(config.search, delta=record.delta) if isinstance(config.search, Annealing) else config.search
+    search = config.search
+    if search.fitted and record.fitted is not None:
+        search = search.with_values(**{search.fitted: record.fitted})
     neighbors = max(1, record.neighbors) if record.stop_reason == "time limit" else config.limits.neighbors
-    return replace(config, search=search, limits=Limits(neighbors=neighbors))
+    return replace(config, search=search, limits=replace(config.limits, seconds=None, neighbors=neighbors))

@@ -9,17 +9,19 @@ from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from pathlib import Path
 
-from solver_core.errors import require_whole
+from solver_core.errors import InputError, require_whole
 from solver_core.stopping import Cancelled, Control
+from solver_core.studies import cluster
 from solver_core.studies.record import Record, execute
-from solver_core.studies.store import Study, writing
+from solver_core.studies.store import Study
+from solver_core.studies.writer import Writer, writing
 
 MAX_WORKERS = 256
 BATCH_SECONDS = 0.25
+_LOCKED_SECONDS = 2  # A shorter wait for a reader is not worth a word.
 
 # Starts a thread on a function, and returns what waits for its end.
 Spawn = Callable[[Callable[[], None]], Callable[[], object]]
-Batches = Generator[list[Record], None, None]
 
 
 def all_cores() -> int:
@@ -33,9 +35,7 @@ def check_workers(workers: int) -> None:
 def check_scheduler(address: str) -> None:
     """Lets a wrong address be refused before a study's file is made."""
     if address:
-        from solver_core.studies.cluster import connect
-
-        connect(address).close()
+        cluster.connect(address).close()
 
 
 def _spawn_thread(work: Callable[[], None]) -> Callable[[], object]:
@@ -44,33 +44,71 @@ def _spawn_thread(work: Callable[[], None]) -> Callable[[], object]:
     return thread.join
 
 
-def run_study(
+def make_runs(
     path: Path,
     report: Callable[[Study, list[Record]], None],
     control: Control,
     workers: int,
     scheduler: str = "",
     spawn: Spawn = _spawn_thread,
+    notify: Callable[[str], None] = lambda _: None,
 ) -> None:
-    """`report` gets the study as it was found: first with no new records, then with each batch once it is saved."""
+    """`report` gets the study as it was found: first with no new records, then with each batch once it is saved.
+
+    `notify` is told what the study is waiting for, and "" when that is over.
+    """
     check_workers(workers)
     with writing(path) as writer:
         study = writer.study
         report(study, [])
         if scheduler:
-            from solver_core.studies.cluster import on_cluster
-
-            batches = on_cluster(study, control, scheduler)
+            batches = cluster.on_cluster(study, control, scheduler, notify)
         else:
             batches = _on_threads(study, control, workers, spawn)
-        with closing(batches):
-            for batch in batches:
-                if batch:
-                    writer.save(batch)
-                    report(study, batch)
+        saver = _Saver(writer, report, notify)
+        try:
+            with closing(batches):
+                for batch in batches:
+                    saver.add(batch)
+                    if writer.displaced:
+                        control.cancel()
+        except InputError:  # The cluster has failed, but what it made is good.
+            saver.finish(control)
+            raise
+        saver.finish(control)
 
 
-def _on_threads(study: Study, control: Control, workers: int, spawn: Spawn) -> Batches:
+class _Saver:
+    def __init__(
+        self, writer: Writer, report: Callable[[Study, list[Record]], None], notify: Callable[[str], None]
+    ) -> None:
+        self._writer, self._report, self._notify = writer, report, notify
+        self._last_saved, self._told = time.monotonic(), False
+
+    def add(self, batch: list[Record]) -> None:
+        writer = self._writer
+        writer.unsaved += batch
+        if saved := writer.save():
+            self._report(writer.study, [record._replace(solution="", trace=b"") for record in saved])
+        if not writer.unsaved:
+            self._last_saved = time.monotonic()
+        locked = time.monotonic() - self._last_saved > _LOCKED_SECONDS and not writer.displaced
+        if locked != self._told:
+            self._told = locked
+            waiting = f"Another program has {writer.study.path.name} open. Finished runs are kept until it lets go."
+            self._notify(waiting if locked else "")
+
+    def finish(self, control: Control) -> None:
+        writer, path = self._writer, self._writer.study.path
+        while writer.unsaved and not writer.displaced and not (control.cancelled and self._told):
+            self.add([])
+        if writer.displaced:
+            raise InputError(f"{path} was moved, deleted or replaced while the study ran. {writer.rescue()}")
+        if writer.unsaved:
+            raise InputError(f"Another program keeps {path} locked, so it lacks the last runs. {writer.rescue()}")
+
+
+def _on_threads(study: Study, control: Control, workers: int, spawn: Spawn) -> Generator[list[Record], None, None]:
     pending = deque(study.pending())
     finished: queue.SimpleQueue[Record] = queue.SimpleQueue()
     ended = threading.Semaphore(0)

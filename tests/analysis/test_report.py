@@ -18,7 +18,6 @@ from solver_core.studies.store import read_study
 from tests.studies.support import completed, planned
 from tests.support import read_csv
 
-FIVE = ("swap", "insertion", "cb1", "cb2", "cb3")
 AWKWARD = ("=1+1", "<b>", "a_b&c", "$\\frac{%#~^ é 東")
 
 
@@ -56,12 +55,12 @@ def test_names_stay_text_and_numbers_stay_numbers(exported):
     assert "\n'=1+1\t30\t" in as_clipboard_text(table_of(build_report(read_study(exported / "s.cantor")), "table1"))
     page = (exported / "report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;" in page and "<b>" not in page and "<i>" not in page
-    assert page.count("src=") == page.count('src="data:') == 5
+    assert page.count("src=") == page.count('src="data:') == 13
 
 
 def test_figures_are_written(exported):
     for suffix, magic in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
-        assert [path.read_bytes().startswith(magic) for path in exported.glob(f"*.{suffix}")] == [True] * 5
+        assert [path.read_bytes().startswith(magic) for path in exported.glob(f"*.{suffix}")] == [True] * 13
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
@@ -86,22 +85,6 @@ def test_one_instance_without_a_best_known_cost(tmp_path):
     assert min(row[3] for row in table_of(report, "table3").rows) == 0
     notes = " ".join(table_of(report, "friedman").notes)
     assert "replications of uniform20-s1" in notes and "only 3 blocks" in notes
-
-
-@pytest.mark.parametrize(
-    ("deviations", "verdicts"),
-    [
-        ((90, 30, 30, 4, 4.4), ["holds", "holds", "holds"]),
-        ((90, 30, 7, 4.4, 4), ["does not hold"] * 3),
-    ],
-)
-def test_findings_are_judged_from_the_numbers(deviations, verdicts, tmp_path):
-    study = read_study(planned(tmp_path / "s.cantor", ["grid100"], FIVE, searches=("ls",), replications=1))
-    records = [Record(k, 0, 10_000 + 100 * deviation) for k, deviation in enumerate(deviations)]
-    rows = table_of(build_report(replace(study, records=records)), "findings").rows
-    assert [row[1] for row in rows[0:6:2]] == verdicts
-    assert {row[1] for row in rows if "annealing" in row[0] or "QAP" in row[0]} == {"not tested"}
-    assert "Swap 90.00%" in rows[0][3]
 
 
 def test_tuning_ranks_settings_and_finds_main_effects(tmp_path):

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -21,9 +23,30 @@ def test_random_tables_with_ties_agree_with_scipy(seed):
     table = rng.integers(0, 5, (rng.choice([6, 7, 15, 30, 60]), rng.integers(3, 5))).astype(float)
     ours, theirs = statistics.friedman(table), stats.friedmanchisquare(*table.T)
     assert (ours.chi_square, ours.p) == pytest.approx((theirs.statistic, theirs.pvalue))
-    for pair in statistics.pairwise_wilcoxon(table):
-        expected = stats.wilcoxon(table[:, pair.first], table[:, pair.second])
-        assert (pair.statistic, pair.p) == pytest.approx((expected.statistic, expected.pvalue))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_wilcoxon_counts_every_way_to_give_the_signs(seed):
+    rng = np.random.default_rng(seed)
+    differences = rng.choice([-3, -2, -1, 1, 1, 2, 3, 7], rng.integers(1, 15))
+    ranks = stats.rankdata(abs(differences))
+    sums = np.array(list(itertools.product((0, 1), repeat=len(ranks)))) @ ranks
+    lopsided = abs(sums - ranks.sum() / 2) >= abs(ranks[differences > 0].sum() - ranks.sum() / 2)
+    with_zeros = np.append(differences, np.zeros(rng.integers(0, 400), int))
+    (pair,) = statistics.pairwise_wilcoxon(np.column_stack([0 * with_zeros, with_zeros]))
+    assert (pair.differing, pair.p) == (len(ranks), pytest.approx(lopsided.mean(), rel=1e-12))
+
+
+def test_wilcoxon_beyond_its_exact_size_is_scipys_approximation():
+    table = np.random.default_rng(0).integers(0, 9, (2 * statistics.EXACT_BLOCKS, 2))
+    (pair,), expected = statistics.pairwise_wilcoxon(table), stats.wilcoxon(*table.T)
+    assert (pair.statistic, pair.p) == pytest.approx((expected.statistic, expected.pvalue))
+
+
+def test_five_differences_decide_nothing_however_many_ties_come_with_them():
+    table = np.array([[0, k] for k in range(1, 6)] + [[0, 0]] * 9)
+    assert statistics.pairwise_wilcoxon(table)[0].p == 0.0625
+    assert statistics.friedman(table).p < 0.05 and statistics.friedman_p(table) == pytest.approx(0.0625, abs=0.006)
 
 
 def test_two_operators():

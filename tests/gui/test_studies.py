@@ -16,7 +16,7 @@ def tab(window):
     form.set_instances(["uniform30", "dense12"])
     form.tick_operators((OPERATORS["swap"], OPERATORS["cb2"]))
     for problem, editor in form.options.editors.items():
-        editor.set_value(BRIEF[problem])
+        editor.set_value(BRIEF[problem]["sa"])
     form.changed.emit()
     return window.study
 
@@ -43,7 +43,10 @@ def test_run_read_copy_export_and_replay(qtbot, window, tab, user, tmp_path):
     settle(qtbot, window)
     assert (tmp_path / f"{study.path.stem}-export" / "friedman.csv").is_file()
     assert window.tabs.currentWidget() is window.solve
-    assert " ".join(map(str, window.solve.past.runs[0].result.permutation)) == study.records[7].solution
+    assert (
+        " ".join(map(str, window.solve.past.runs[0].result.permutation))
+        == next(study.in_full(study.records[7:])).solution
+    )
 
 
 def test_pause_cancel_and_resume(qtbot, window, tab):

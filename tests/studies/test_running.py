@@ -13,7 +13,7 @@ from solver_core.studies import record as record_module
 from solver_core.studies.plan import Grid
 from solver_core.studies.presets import presets
 from solver_core.studies.record import replay_config
-from solver_core.studies.runner import run_study
+from solver_core.studies.runner import make_runs
 from solver_core.studies.store import read_study
 from tests.studies.support import completed, outcomes, planned
 
@@ -21,7 +21,7 @@ from tests.studies.support import completed, outcomes, planned
 def test_results_do_not_depend_on_the_workers(tmp_path):
     one, many = (completed(planned(tmp_path / f"{workers}.cantor"), workers) for workers in (1, 5))
     assert outcomes(one) == outcomes(many) and len(one.records) == 24
-    for record in one.records:
+    for record in one.in_full(one.records):
         instance = one.instances[one.plan.task(record.number).instance]
         assert evaluate(instance, map(int, record.solution.split())) == record.cost
 
@@ -83,7 +83,7 @@ def test_a_failing_run_is_recorded_and_tried_again(tmp_path, monkeypatch):
 
 def test_cancelling_keeps_finished_runs(tmp_path):
     path, control = planned(tmp_path / "s.cantor", replications=20_000), Control()
-    run_study(path, lambda _, records: records and control.cancel(), control, 2)
+    make_runs(path, lambda _, records: records and control.cancel(), control, 2)
     assert 0 < len(read_study(path).records) < 160_000
 
 

@@ -9,7 +9,8 @@ import pytest
 
 from solver_core import InputError
 from solver_core.analysis.report import build_report
-from solver_core.studies.store import read_study, writing
+from solver_core.studies.store import read_study
+from solver_core.studies.writer import writing
 from tests.studies.support import completed, outcomes, planned
 from tests.support import COMMAND, DATA
 
@@ -60,7 +61,7 @@ def test_a_second_writer_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("harm", "cause"),
     [
-        (lambda path: execute(path, "PRAGMA user_version = 2"), "format 2, which is newer"),
+        (lambda path: execute(path, "PRAGMA user_version = 3"), "format 3, which is newer"),
         (lambda path: execute(path, "PRAGMA application_id = 0"), "not a Cantor Lab study"),
         (lambda path: execute(path, "UPDATE plan SET json = '{'"), "damaged"),
         (lambda path: execute(path, "UPDATE instances SET npz = x'504b0304'"), "damaged"),

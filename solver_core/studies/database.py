@@ -1,0 +1,120 @@
+"""The SQLite side of a study's file: its tables, its formats, and what its errors mean."""
+
+import json
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+from solver_core.errors import InputError
+from solver_core.problems.instance import Instance
+from solver_core.search.annealing import Annealing, Schedule
+from solver_core.studies.plan import Plan, SearchTable
+
+FORMAT_VERSION = 2
+PATIENCE_SECONDS = 20
+_APPLICATION_ID = int.from_bytes(b"CNTR", "big")
+ABOUT_TABLE = "CREATE TABLE IF NOT EXISTS about (key TEXT PRIMARY KEY, value TEXT NOT NULL)"
+_PLUGINS_TABLE = "CREATE TABLE plugins (sha256 TEXT PRIMARY KEY, path TEXT NOT NULL, source TEXT NOT NULL)"
+# Costs have no column type, so that SQLite keeps whole ones whole.
+SCHEMA = f"""
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+{ABOUT_TABLE};
+{_PLUGINS_TABLE};
+CREATE TABLE plan (json TEXT NOT NULL);
+CREATE TABLE software (json TEXT PRIMARY KEY);
+CREATE TABLE instances (name TEXT PRIMARY KEY, npz BLOB NOT NULL);
+CREATE TABLE runs (
+    instance TEXT, operator TEXT, search TEXT, setting INTEGER, replication INTEGER,
+    number INTEGER PRIMARY KEY, seed INTEGER, cost, start_cost, moves INTEGER, neighbors INTEGER,
+    seconds REAL, stop_reason TEXT, delta REAL, solution TEXT, error TEXT, trace BLOB
+);
+"""
+# The columns of a Record, up to its solution.
+RECORD_COLUMNS = "number, seed, cost, start_cost, moves, neighbors, seconds, stop_reason, delta, error"
+# What reading a damaged plan or instance raises.
+DAMAGE = (ValueError, TypeError, KeyError, AttributeError)
+
+
+def uri(path: PurePath) -> str:
+    """SQLite refuses a host in a URI, so a Windows share goes into the path: file:////server/share."""
+    rest = path.as_uri().removeprefix("file://")
+    return f"file://{rest if rest.startswith('/') else '//' + rest}?mode=rw"
+
+
+def is_busy(error: sqlite3.Error) -> bool:
+    return getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+
+
+@contextmanager
+def connection(path: Path, patience: float = PATIENCE_SECONDS) -> Iterator[sqlite3.Connection]:
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such study file.")
+    # Not read-only: after a crash, even a reader must be able to undo a half-written transaction.
+    try:
+        with closing(sqlite3.connect(uri(path.absolute()), uri=True, timeout=patience)) as database:
+            yield database
+    except sqlite3.Error as error:
+        if is_busy(error):
+            raise InputError(f"{path} is locked by another program. Close it there, and try again.") from None
+        if getattr(error, "sqlite_errorname", "").startswith(
+            ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY", "SQLITE_CANTOPEN")
+        ):
+            raise InputError(
+                f"{path}: {error}. Check free space and permissions. Runs saved so far are intact."
+            ) from None
+        raise InputError(f"{path} is damaged, or is not a study ({error}).") from None
+
+
+def format_of(path: Path, database: sqlite3.Connection) -> int:
+    if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise InputError(f"{path} is not a Cantor Lab study.")
+    version: int = database.execute("PRAGMA user_version").fetchone()[0]
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format {version}, which is newer than this Cantor Lab's {FORMAT_VERSION}. Please update."
+        )
+    return version
+
+
+def read_about(database: sqlite3.Connection) -> dict[str, str]:
+    """A file of format 1 has this table only if it was renamed."""
+    present = database.execute("SELECT 1 FROM sqlite_master WHERE name = 'about'").fetchone()
+    return dict(database.execute("SELECT key, value FROM about")) if present else {}
+
+
+def read_plan(database: sqlite3.Connection) -> Plan:
+    stored = json.loads(database.execute("SELECT json FROM plan").fetchone()[0])
+    if "schedules" in stored:  # Format 1 knew annealing's settings alone.
+        stored["written_out"] = {
+            name: {Annealing.key: Schedule(**schedule).annealing().values()}
+            if Annealing.key in stored["searches"]
+            else {}
+            for name, schedule in stored.pop("schedules").items()
+        }
+    return Plan.from_json(json.dumps(stored))
+
+
+def with_implied_choices(plan: Plan, instances: Mapping[str, Instance]) -> Plan:
+    """Format 1 did not keep what the user chose, which extending and copying need. It is what is not a default."""
+    choices: SearchTable = {}
+    for name, instance in instances.items() if Annealing.key in plan.searches and not plan.grid else ():
+        used, default = plan.written_out[name][Annealing.key], Annealing().settled(instance).values()
+        changed = {field: value for field, value in used.values().items() if value != default[field]}
+        if changed.keys() & {"t0", "tf", "unit"}:  # These three mean something only together.
+            changed |= {field: used.values()[field] for field in ("t0", "tf", "unit")}
+        if changed:
+            choices[instance.problem] = {Annealing.key: Annealing(**changed)}
+    return replace(plan, choices=choices)
+
+
+def begin_writing(database: sqlite3.Connection, plan: Plan) -> None:
+    """Starts a transaction. A file of format 1 is migrated within it, so wholly or not at all."""
+    database.execute("BEGIN EXCLUSIVE")
+    if database.execute("PRAGMA user_version").fetchone()[0] < FORMAT_VERSION:
+        for statement in (ABOUT_TABLE, _PLUGINS_TABLE, "ALTER TABLE runs ADD COLUMN trace BLOB"):
+            database.execute(statement)
+        database.execute("UPDATE plan SET json = ?", (plan.to_json(),))
+        database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")

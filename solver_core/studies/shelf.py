@@ -1,0 +1,66 @@
+"""Study files as a list shows them: what each is, without reading its runs."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from solver_core import paths
+from solver_core.errors import InputError, describe
+from solver_core.studies import database as db
+from solver_core.studies.store import checked_title
+from solver_core.studies.writer import is_running
+
+RUNNING, UNFINISHED, FINISHED, UNREADABLE = "running", "unfinished", "finished", "unreadable"
+
+
+class Summary(NamedTuple):
+    """`date` is when it was made, in local time, or for format 1 last written. `trouble` says why it is unreadable."""
+
+    path: Path
+    title: str
+    date: datetime
+    state: str
+    done: int = 0
+    size: int = 0
+    failed: int = 0
+    trouble: str = ""
+
+
+def folder() -> Path:
+    return paths.home() / "studies"
+
+
+def summary_of(path: Path) -> Summary:
+    date = datetime.now()
+    try:
+        date = datetime.fromtimestamp(path.stat().st_mtime)
+        with db.connection(path, patience=2) as database:
+            database.execute("BEGIN")
+            db.format_of(path, database)
+            about, size = db.read_about(database), db.read_plan(database).size
+            stored, failed = database.execute("SELECT count(*), total(error != '') FROM runs").fetchone()
+        if "created" in about:
+            date = datetime.fromisoformat(about["created"]).astimezone().replace(tzinfo=None)
+    except (OSError, *db.DAMAGE) as error:
+        trouble = describe(error) if isinstance(error, InputError | OSError) else f"{path} is damaged ({error})."
+        return Summary(path, path.stem, date, UNREADABLE, trouble=trouble)
+    done = stored - int(failed)
+    state = FINISHED if done == size else RUNNING if is_running(path) else UNFINISHED
+    return Summary(path, about.get("title") or path.stem, date, state, done, size, int(failed))
+
+
+def summaries(elsewhere: Iterable[Path] = ()) -> list[Summary]:
+    """The studies in the data folder, and those of the others that still exist, newest first."""
+    files = {path.resolve(): path for path in (*elsewhere, *folder().glob("*.cantor")) if path.is_file()}
+    return sorted(map(summary_of, files.values()), key=lambda summary: summary.date, reverse=True)
+
+
+def rename_study(path: Path, title: str) -> None:
+    """Changes the title, not the file's name or its format. It may be running."""
+    title = checked_title(title)
+    with db.connection(path) as database, database:
+        database.execute("BEGIN EXCLUSIVE")
+        db.format_of(path, database)
+        database.execute(db.ABOUT_TABLE)
+        database.execute("INSERT OR REPLACE INTO about VALUES ('title', ?)", (title,))
