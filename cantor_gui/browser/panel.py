@@ -16,10 +16,10 @@ from cantor_gui.common.widgets import Choice, Label, action, button, column, con
 from cantor_gui.drawing.canvas import Canvas, scene_of
 from cantor_gui.drawing.scene import Picture, Scene
 from solver_core.analysis.table import shown
-from solver_core.formats.reading import read_instance
 from solver_core.library import catalogue
 from solver_core.library.catalogue import OWN, Entry
 from solver_core.library.downloading import downloadable
+from solver_core.library.library import load_instance as read_instance
 from solver_core.problems.instance import Instance
 
 _NOTHING_CHOSEN = "Choose an instance on the left, or open a file."

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from solver_core.cli.options import tell
+from solver_core.cli.reading import add_reading_options, reading_from
 from solver_core.errors import InputError
 from solver_core.library import downloading
 from solver_core.library.generating import FAMILIES, generate
@@ -26,9 +27,8 @@ def add_commands(commands: Any) -> None:
 
     parser = commands.add_parser("import", help="add files, folders or archives to the library")
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
-    parser.set_defaults(
-        command=lambda options: _report(import_paths(Library(), options.paths), "No file was found to import.")
-    )
+    add_reading_options(parser)
+    parser.set_defaults(command=_import)
 
     parser = commands.add_parser("generate", help="add a new instance to the library")
     parser.add_argument("family", choices=FAMILIES)
@@ -50,12 +50,12 @@ def add_commands(commands: Any) -> None:
 
 
 def _list(options: argparse.Namespace) -> None:
-    print(f"{'name':20} {'source':9} {'kind':5} {'n':>6} {'best known':>14}  optimal  here")
+    print(f"{'name':20} {'source':9} {'kind':8} {'n':>6} {'best known':>14}  optimal  here")
     for entry in Library().entries():
         if entry.available or not options.here:
             best = "" if entry.best_known is None else entry.best_known
             optimal, here = ("yes" if flag else "no" for flag in (entry.proven_optimal, entry.available))
-            print(f"{entry.name:20} {entry.source:9} {entry.kind:5} {entry.n:6} {best:>14}  {optimal:8} {here}")
+            print(f"{entry.name:20} {entry.source:9} {entry.kind:8} {entry.n:6} {best:>14}  {optimal:8} {here}")
 
 
 def _report(outcomes: Iterable[Outcome], if_none: str = "") -> int:
@@ -70,6 +70,10 @@ def _report(outcomes: Iterable[Outcome], if_none: str = "") -> int:
     if if_none and not count:
         raise InputError(if_none)
     return status
+
+
+def _import(options: argparse.Namespace) -> int:
+    return _report(import_paths(Library(), options.paths, wanted=reading_from(options)), "No file was found to import.")
 
 
 def _download(options: argparse.Namespace) -> int:

@@ -95,7 +95,7 @@ def _unpack(
             yield from _unpack(
                 where, name[:-3] if name.lower().endswith(".gz") else name, io.BytesIO(inner), 0, allowance, depth + 1
             )
-        elif (
+        elif not is_workbook(content) and (
             content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
             or content[257:262] == b"ustar"
             or _is_old_tar(name, content)
@@ -113,6 +113,16 @@ def _unpack(
         yield Member(where, name, fault=f"The archive is damaged or cannot be read ({describe(error).rstrip('.')}).")
 
 
+def is_workbook(content: bytes) -> bool:
+    if not content.startswith(b"PK\x03\x04"):
+        return False
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as zipped:
+            return "xl/workbook.xml" in zipped.namelist()
+    except _BROKEN:
+        return False
+
+
 def _is_old_tar(name: str, content: bytes) -> bool:
     return name.lower().endswith(".tar") and 0 in content[:100]
 
@@ -121,7 +131,9 @@ def _listing(content: bytes, allowance: _Allowance) -> Iterator[tuple[str, int, 
     if content.startswith(b"PK"):
         with zipfile.ZipFile(io.BytesIO(content)) as zipped:
             if "[Content_Types].xml" in zipped.namelist() or "content.xml" in zipped.namelist():
-                raise InputError("This is an office document. Save the table as CSV, or paste it.")
+                raise InputError(
+                    "This office document is no .xlsx workbook. Save the table as one or as CSV, or paste it."
+                )
             entries = [entry for entry in zipped.infolist() if not entry.is_dir() and not _hidden(entry.filename)]
             allowance.take(sum(entry.file_size for entry in entries), len(entries))
             for entry in entries:

@@ -1,94 +1,104 @@
-"""The cells of a CSV or a pasted table, with its delimiter and its way of writing numbers worked out."""
+"""The first step of reading a table: its cells, with the separator worked out."""
 
 import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from solver_core.errors import InputError
-from solver_core.formats import text
+from solver_core.formats.values import holds_two, is_numeric, is_value, is_word
 
-_NUMERIC = re.compile(r"[+-]?(\d{1,3}([ '’]\d{3})+|\d|[.,]\d)[\d.,]*([eE][+-]?\d+)?°?", re.ASCII)
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
-_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_SAMPLE_LINES = 30
-_BLANKS = " "
+MAX_ROWS = 1_000_100  # A from–to list of 1,000 places, both ways.
+BLANKS = " "
+_SAMPLE_LINES = 40
+# "1,5 2,5" is two numbers with decimal commas, and "1 236, 291" has three numbers.
+_SPACED = re.compile(r"(^|\s)-?\d+,\d+ +-?\d+(,\d+)?\s*$|(^|\s)-?\d+ +-?\d+,\d+\s*$|^\s*\d+ +[\d.]+, +[\d.]+\s*$")
+_WITHIN_ANGLE = re.compile(r"""(?<=\d[°º'′]) +(?=[\d.]+['′"″])|(?<=\d[°º'′"″]) +(?=[NSEW]\b)""")
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def at(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
 
-def is_numeric(cell: str) -> bool:
-    return _NUMERIC.fullmatch(cell) is not None
+
+class Grid(NamedTuple):
+    """Rows that are not empty, without empty cells at their ends. A workbook or a printed list has no separator."""
+
+    rows: list[Row]
+    separator: str = ""
+    doubts: tuple[str, ...] = ()
 
 
-def split_rows(content: str, delimiter: str) -> Iterator[Row]:
-    """Rows that are not empty, without empty cells at their ends."""
-    if delimiter == _BLANKS:
-        content = content.replace("\t", " ")
-    reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)
+def trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def limited(rows: Iterator[Row]) -> list[Row]:
+    if len(kept := list(islice(rows, MAX_ROWS + 1))) > MAX_ROWS:
+        raise InputError("The table has more rows than the limit of 1,000,000.")
+    return kept
+
+
+def split_text(content: str, separator: str | None) -> Grid:
+    if content.count("\n") > 3 * MAX_ROWS:
+        raise InputError("The table has more rows than the limit of 1,000,000.")
+    separator = separator or _find_separator(content)
+    rows = limited(_split(content, separator))
+    if separator == BLANKS:
+        rows = _with_whole_names(rows)
+    spanning = ((row.line, cell) for row in rows for cell in row.cells if "\n" in cell) if '"' in content else ()
+    doubts = [
+        f"A quotation mark joins several lines into one cell, up to line {line}. If they are rows, remove the mark."
+        for line, cell in spanning
+        if any(map(is_numeric, re.split(f"[{separator}\n]", cell)[1:]))
+    ]
+    return Grid(rows, separator, tuple(doubts[:1]))
+
+
+def _split(content: str, separator: str) -> Iterator[Row]:
+    if separator == BLANKS:
+        content = _WITHIN_ANGLE.sub("", content.replace("\t", " "))
+    punctuated = separator == BLANKS and re.search(r"[(\[,;:]", content)
+    reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
     try:
         for record in reader:
-            cells = [cell.strip() for cell in record]
-            while cells and not cells[-1]:
-                cells.pop()
+            cells = trimmed([cell.strip() for cell in record])
+            if punctuated:
+                cells = [bare if is_numeric(bare := cell.lstrip("([").rstrip(")],;:")) else cell for cell in cells]
             if cells:
                 yield Row(reader.line_num, cells)
     except csv.Error as error:
         raise InputError(f"Line {reader.line_num}: {error}.") from None
 
 
-def find_delimiter(content: str) -> str:
-    lines = [line for line in content[:200_000].split("\n") if re.search(r"\d", line)][:_SAMPLE_LINES]
-    # "1,5 2,5" is two numbers with decimal commas, not three cells.
-    spaced_commas = any(
-        re.search(r"(^|\s)-?\d+,\d+ +-?\d+(,\d+)?\s*$|(^|\s)-?\d+ +-?\d+,\d+\s*$", line) for line in lines
-    )
-    for delimiter in ("\t", ";", "|", *((_BLANKS, ",") if spaced_commas else (",", _BLANKS))):
-        rows = split_rows("\n".join(line[:2000] for line in lines), delimiter)
-        if 2 * sum(sum(map(is_numeric, row.cells)) >= 2 for row in rows) >= max(1, len(lines)):
-            return delimiter
-    raise InputError("This is not a TSPLIB or QAPLIB file, nor a table of points or distances.")
+def _find_separator(content: str) -> str:
+    lines = [line[:2000] for line in content[:200_000].split("\n") if re.search(r"\d", line)]
+    lines = ([line for line in lines if not line.startswith(("#", "%", "//"))] or lines)[:_SAMPLE_LINES]
+    common = (BLANKS, ",") if any(map(_SPACED.search, lines)) else (",", BLANKS)
+    for separator, needed in (*((s, 1) for s in "\t;|"), *((s, 2) for s in common), (",", 1), (BLANKS, 1)):
+        rows = [row.cells for line in lines for row in _split(line, separator) if len(row.cells) > 1]
+        fitting = sum(sum(is_value(cell) or 2 * holds_two(cell) for cell in cells) >= needed for cells in rows)
+        if 2 * fitting >= max(1, len(lines)):
+            return separator
+    return next((separator for separator in "\t;," if separator in content[:2000]), BLANKS)
 
 
-class NumberStyle:
-    """Whether a table's decimal mark is the point or the comma. The cells that can only be one decide."""
+def _with_whole_names(rows: list[Row]) -> list[Row]:
+    """Spaces part "New York" too. Words are joined again where that makes the rows equally long."""
 
-    def __init__(self, rows: list[Row], delimiter: str) -> None:
-        self.notes: tuple[str, ...] = ()
-        doubtful = None
-        for line, cells in rows:
-            for cell in cells:
-                marks = [mark for mark in cell if mark in ".,"]
-                if marks and is_numeric(cell):
-                    if not _AMBIGUOUS.fullmatch(cell):
-                        grouping_only = len(marks) > 1 and len(set(marks)) == 1
-                        self.decimal = ".,".replace(marks[-1], "") if grouping_only else marks[-1]
-                        return
-                    doubtful = doubtful or (line, cell, marks[0])
-        self.decimal = "."
-        if doubtful:
-            line, cell, self.decimal = doubtful
-            if self.decimal == "," and delimiter != ";":
-                raise InputError(
-                    f"Line {line}: {cell!r} could have a decimal comma or a thousands separator. "
-                    "Write it without the comma."
-                )
-            if self.decimal == "." and delimiter == ";":
-                self.notes = (f"Numbers like {cell} (line {line}) are read with a decimal point, not as thousands.",)
+    def joined(row: Row) -> Row:
+        runs = [(wordy, list(run)) for wordy, run in groupby(row.cells, is_word)]
+        return Row(row.line, [cell for wordy, run in runs for cell in ([" ".join(run)] if wordy else run)])
 
-    def read(self, cell: str, line: int) -> float:
-        if not is_numeric(cell):
-            raise InputError(
-                f"Line {line}: {text.quoted(cell)} is not a number." if cell else f"Line {line}: a value is missing."
-            )
-        grouping = "," if self.decimal == "." else "."
-        plain = re.sub("[ '’°]", "", cell)
-        if grouping in plain and not _GROUPED[grouping].fullmatch(plain):
-            raise InputError(
-                f"Line {line}: {text.quoted(cell)} does not use {self.decimal!r} for decimals, as other values do."
-            )
-        return text.number(plain.replace(grouping, "").replace(",", "."), line)
+    data = [row for row in rows if len(row.cells) < 30 and sum(map(is_value, row.cells)) > 1]
+    if len({len(row.cells) for row in data}) < 2 or len({len(joined(row).cells) for row in data}) > 1:
+        return rows
+    lines = {row.line for row in data}
+    return [joined(row) if row.line in lines else row for row in rows]

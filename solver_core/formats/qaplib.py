@@ -1,45 +1,110 @@
-"""QAPLIB .dat files: the size, then two matrices."""
+"""QAPs: the size, then two matrices, as in QAPLIB's .dat files; or a table with one matrix above the other."""
 
-import re
+from dataclasses import replace
+
+import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.formats import text
+from solver_core.formats.bare import Bare
+from solver_core.formats.cells import Row
+from solver_core.formats.table import Table
+from solver_core.formats.values import is_value, is_zero
 from solver_core.problems.assignment.data import AssignmentData, from_flows
 from solver_core.problems.instance import Instance
 
-_FIRST_NUMBERS = re.compile(r"^[ \t]*\d+(?:[ \t]+[\d.+-]+)*[ \t,;]*$", re.MULTILINE | re.ASCII)
+
+def _extras(bare: Bare) -> tuple[int, int] | None:
+    """How many costs stand after the size and after the matrices, if the count of numbers is a QAP's."""
+    widths = bare.widths
+    spare = sum(widths) - 1 - 2 * bare.head[0] ** 2
+    before = widths[0] - 1 if widths[0] <= 3 else 0
+    # A cost at the end has a line of its own. Otherwise a row is too long.
+    if spare - before == 0 or (0 < spare - before <= 2 and spare - before in (widths[-1], sum(widths[-2:]))):
+        return before, spare - before
+    return None
 
 
-def _head(content: str) -> re.Match[str] | None:
-    """The line with the size. A title may stand above it, but no table."""
-    match = _FIRST_NUMBERS.search(content, 0, 20_000)
-    above = content[: match.start()].split("\n") if match else []
-    return None if any(len(re.findall(r"(?:^|[\s,;])-?\d[\d.]*(?=$|[\s,;])", line)) > 1 for line in above) else match
-
-
-def is_qaplib(content: str) -> bool:
-    if (head := _head(content)) is None:
+def fits(bare: Bare) -> bool:
+    if not bare.head or _extras(bare) is None:
         return False
-    first = head[0].split()
-    if len(first) == 1:
-        return True
-    rest = content[head.end() : head.end() + 20_000].strip().split("\n")[0].split()
-    # After the size, some copies give the optimum and some run on with the matrix. A table's rows are equally long.
-    return len(first) != len(rest) and (len(first) == 2 or len(content.split()) == 1 + 2 * int(first[0][:9]) ** 2)
+    n = bare.head[0]
+    if n == 1:  # Many a tiny table starts with 1.
+        return bare.widths in ([1, 1, 1], [3], [2, 1, 1], [1, 2])
+    return not bare.is_table or bare.widths[0] == 1 or (n == bare.widths[0] and not bare.others and _is_hollow(bare))
 
 
-def read_qaplib(name: str, content: str) -> Instance:
-    head = _head(content)
-    assert head is not None
-    line, first = content.count("\n", 0, head.start()) + 1, head[0].strip(" \t,;").split()
-    n = text.whole_number(first[0], line)
+def _is_hollow(bare: Bare) -> bool:
+    n, values = bare.head[0], bare.values(1)
+    return len(values) == 2 * n * n and not values.reshape(2, n, n).diagonal(axis1=1, axis2=2).any()
+
+
+def resembles(bare: Bare) -> bool:
+    """Whether it starts like one, and is neither a count with that many rows nor a table."""
+    if not bare.head or bare.is_table or bare.widths[0] > 3:
+        return False
+    n, rows = bare.head[0], bare.widths[1:]
+    if len(rows) in (n, n - 1) and (len(set(rows)) > 2 or max(rows, default=0) < n or len(rows) == n):
+        return False
+    if sum(line > bare.line for line in bare.others) > max(2, len(rows)) or (not rows and len(bare.others) == n):
+        return False
+    return len(rows) < 2 or rows[0] > 4 or rows[0] == n
+
+
+def read_qaplib(name: str, bare: Bare) -> tuple[Instance, str]:
+    n = bare.head[0]
     AssignmentData.check_size(n)
-    values = text.numbers(content[head.start() :].rstrip().removesuffix("EOF"), line)[2 if len(first) == 2 else 1 :]
-    if len(first) == 2 and len(values) in (0, n):
-        raise InputError("This is a solution, not an instance.")
-    if len(values) != 2 * n * n:
+    values = bare.values()[1:]
+    if (extras := _extras(bare)) is None:
+        count = len(values) - (bare.widths[0] - 1 if bare.widths[0] <= 3 else 0)
+        if len(values) in (1, n + 1) or (len(values) == n and len(set(values)) == n):
+            raise InputError("This is a solution, not an instance.")
         raise InputError(
-            f"A QAP of size {n} (line {line}) needs {2 * n * n:,} numbers after the size, but there are "
-            f"{len(values):,}." + (" The file may be cut short." if len(values) < 2 * n * n else "")
+            f"A QAP of size {n} (line {bare.line}) needs {2 * n * n:,} numbers after the size, but there are "
+            f"{count:,}." + (" The file may be cut short." if count < 2 * n * n else "")
         )
-    return from_flows(name, *values.reshape(2, n, n))
+    before, after = extras
+    costs = [f"{cost:.15g}" for cost in dict.fromkeys([*values[:before], *values[len(values) - after :]])]
+    what = f"A QAP of size {n}" + f"; unused: the stated cost {text.listed(costs)}" * bool(costs)
+    return from_flows(name, *values[before : len(values) - after].reshape(2, n, n)), what
+
+
+def _blocks(table: Table, columns: list[int]) -> list[Row]:
+    """Its rows, without the titles between the two matrices."""
+    return [row for row in table.body if any(is_value(row.at(column)) for column in columns)]
+
+
+def is_shaped(table: Table) -> bool:
+    columns = table.numeric
+    if (
+        len(columns) < 3
+        or len(table.body) > 2 * len(columns) + 5
+        or len(rows := _blocks(table, columns)) != 2 * len(columns)
+    ):
+        return False
+    if not all(is_zero(row.at(column)) for row, column in zip(rows, 2 * columns, strict=True)):
+        return False
+    table.doubt_kind(
+        "Two square matrices are read as a QAP. If they are not one, say what they are (--read-as flowshop)."
+    )
+    return True
+
+
+def assign(table: Table) -> None:
+    table.offer("name", table.worded[:1])
+    if not table.having("value"):
+        table.roles |= dict.fromkeys(table.free(table.numeric), "value")
+
+
+def build(name: str, table: Table) -> tuple[Instance, str]:
+    columns = table.having("value")
+    AssignmentData.check_size(n := len(columns))
+    table.body = _blocks(table, columns)
+    if len(table.body) != 2 * n:
+        raise InputError(
+            f"A QAP is two square matrices, one above the other. {text.counted(n, 'column')} of numbers need "
+            f"{2 * n:,} rows, but there are {len(table.body):,}."
+        )
+    numbers = table.numbers(columns)
+    values = np.array([[numbers.read(row.at(column), row.line) for column in columns] for row in table.body])
+    return replace(from_flows(name, *values.reshape(2, n, n)), names=table.names()[:n]), f"A QAP of size {n}"

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from solver_core.errors import InputError
-from solver_core.formats import archives, qaplib, table, text, tsplib
+from solver_core.formats import archives
+from solver_core.formats.choices import PROPOSED, Reading
+from solver_core.formats.preview import preview
 from solver_core.problems.instance import Instance
 
 MAX_NAME_LENGTH = 80
@@ -40,28 +41,9 @@ def single_file(path: Path) -> archives.Member:
     return found[0]
 
 
-def read_instance(path: Path) -> Instance:
-    with naming(path):
-        member = single_file(path)
-        return parse_bytes(stem(member.name), member.content)
+def parse_bytes(name: str, content: bytes, wanted: Reading = PROPOSED) -> Instance:
+    return preview(name, content, wanted).result()
 
 
-def parse_bytes(name: str, content: bytes) -> Instance:
-    decoded, guessed = text.decode(content)
-    instance = parse_text(name, decoded)
-    if guessed and instance.names:
-        return replace(instance, notes=(*instance.notes, "The names are not UTF-8, and were read as Windows-1252."))
-    return instance
-
-
-def parse_text(name: str, content: str) -> Instance:
-    if not content.strip():
-        raise InputError("There is nothing in it.")
-    reader = (
-        tsplib.read_tsplib
-        if tsplib.is_tsplib(content)
-        else qaplib.read_qaplib
-        if qaplib.is_qaplib(content)
-        else table.read_table
-    )
-    return reader(name, content)
+def parse_text(name: str, content: str, wanted: Reading = PROPOSED) -> Instance:
+    return preview(name, content, wanted).result()

@@ -1,6 +1,8 @@
-"""Solution files: TSPLIB .tour, QAPLIB .sln, or a bare list of labels."""
+"""Solution files: TSPLIB .tour, QAPLIB .sln, Concorde and VRPLIB .sol, or a list of labels as a program prints it."""
 
 import math
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +13,22 @@ from solver_core.formats import reading, text, tsplib
 from solver_core.paths import write_file
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
+
+_COST = re.compile(
+    r"\b(?:cost|length|distance|makespan|cmax|objective|obj|total|value|optimum|optimal|best)\b[\"' \t:=]*(?:is |of )?"
+    r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)(?![\d.]|[ \t,]*(?:-+>?|→)?[ \t]*\d)",
+    re.IGNORECASE,
+)
+_ROUTE = re.compile(r"^[ \t]*Route[ \t]*#?[ \t]*\d+[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
+_DECORATION = re.compile(r"np\.\w+|dtype=\w+|-+>|=>|→|(?<=\d)(?:[-–]| [-–] )(?=\d)|[\[\](){}\"':=|]")
+_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+_WORD = re.compile(r"(?<![\w.])[^\W\d][\w.]*")
+
+
+class OnlyCost(InputError):
+    def __init__(self, cost: float) -> None:
+        super().__init__(f"The file states a cost ({cost:.15g}) but holds no permutation.")
+        self.cost = cost
 
 
 class Solution(NamedTuple):
@@ -30,7 +48,7 @@ def read_solution(path: Path, instance: Instance) -> Solution:
 
 def parse_solution(content: bytes, instance: Instance) -> Solution:
     decoded, _ = text.decode(content)
-    labels, stated = (_tour(decoded, instance), None) if tsplib.is_tsplib(decoded) else _listed(decoded, instance.n)
+    labels, stated = (_tour(decoded, instance), None) if tsplib.is_tsplib(decoded) else _listed(decoded, instance)
     notes = []
     if sorted(labels) == list(range(instance.n)):
         labels = [label + 1 for label in labels]
@@ -69,17 +87,62 @@ def _tour(content: str, instance: Instance) -> list[int]:
     return labels[:-1] if closed else labels
 
 
-def _listed(content: str, n: int) -> tuple[list[int], float | None]:
-    lines = content.split("\n")
-    title = next((k for k, line in enumerate(lines) if line.strip()[:1].isdigit()), 0)
+def _listed(content: str, instance: Instance) -> tuple[list[int], float | None]:
+    """The labels, and the cost if one is stated."""
+    n, costs = instance.n, _COST.findall(content)
+    stated = float(costs[-1]) if costs else None
+    content = re.sub(r"(?m)^[ \t]*(#|//).*", "", _COST.sub("", content))
+    if len(routes := _ROUTE.findall(content)) > 1:
+        raise InputError(f"The file has {len(routes)} routes, but a solution is a single one.")
+    if routes:
+        labels = _labels(text.numbers(_DECORATION.sub(" ", routes[0]), 1))
+        if len(labels) == n - 1:  # VRPLIB leaves out the depot.
+            return [0 if max(labels, default=0) < n else 1, *labels], stated
+        content = routes[0]
+    if named := _by_name(content, instance):
+        return named, stated
+    lines = _WORD.sub(" ", _DECORATION.sub(" ", content)).split("\n")
+    # A title may have numbers in it.
+    starts = [bool(re.match(r"\s*[\[(]?\d", line)) for line in content.split("\n")]
+    title = next((k for k, line in enumerate(lines) if starts[k] or len(line.split()) >= min(n, 3)), 0)
     values = text.numbers("\n".join(lines[title:]), title + 1)
-    if len(values) == n:
-        return _labels(values), None
-    if len(values) == 2 and values[0] == n:
-        raise InputError(f"The file states a cost ({values[1]:.15g}) but holds no permutation.")
-    if len(values) > 2 and values[0] in (n, len(values) - 2):
-        return _labels(values[2:]), float(values[1])
+    others = (np.array(_NUMBER.findall(part), float) for part in (" ".join(lines), *lines[:100]))
+    for numbers in (values, *others):
+        for order, cost in _arrangements(numbers, n, solution_suffix(instance) == ".tour"):
+            if len(order) == n and any(np.array_equal(np.sort(order), np.arange(n) + low) for low in (0, 1)):
+                return _labels(order), stated if cost is None else float(cost)
+    if (len(values) == 2 and values[0] == n) or len(values) == 1 or (not len(values) and stated is not None):
+        raise OnlyCost(float(values[-1]) if stated is None else stated)
+    if len(values) > 2 and len(values) != n and values[0] in (n, len(values) - 2):
+        return _labels(values[1 if len(values) == n + 1 else 2 :]), None
     return _labels(values), None
+
+
+def _by_name(content: str, instance: Instance) -> list[int]:
+    labels = {name: label for label, name in enumerate(instance.names, 1) if not name.isdigit()}
+    words = (word.strip(" \t'\"[]") for word in re.split(r"[\n,;\t]|-+>|→", content))
+    found = [labels[word] for word in words if word in labels]
+    found = found[:-1] if len(found) == instance.n + 1 and found[0] == found[-1] else found
+    return found if len(labels) == instance.n == len(found) else []
+
+
+def _arrangements(values: np.ndarray, n: int, cyclic: bool) -> Iterator[tuple[np.ndarray, float | None]]:
+    """Each way in which these numbers could be labels and a cost."""
+    if len(values) > n and values[-1] == -1:
+        values = values[:-1]
+    if len(values) < n:
+        return
+    ways: list[tuple[np.ndarray, float | None]] = [(values, None)]
+    if values[0] == n and len(values) > n:
+        ways += [(values[1:], None), (values[2:], values[1]), (values[1:-1], values[-1])]
+    ways += [(values[1:], values[0]), (values[:-1], values[-1])]
+    for labels, cost in ways:
+        closed = cyclic and len(labels) == n + 1 and labels[0] == labels[-1]
+        yield labels[:-1] if closed else labels, cost
+    if len(values) == 2 * n and np.array_equal(values[::2] - values[0], np.arange(n)):  # Each after its position.
+        yield values[1::2], None
+    if cyclic and len(values) == 2 + 3 * n and np.array_equal(values[3::3], np.roll(values[2::3], -1)):
+        yield values[2::3], values[4::3].sum()  # Concorde's list of edges.
 
 
 def write_solution(path: Path, instance: Instance, labels: tuple[int, ...]) -> None:

@@ -1,170 +1,137 @@
-"""A table of points, or a square table of distances."""
+"""A table while it is being read: its header and body, each column's role, and the doubts so far."""
 
 import re
-from dataclasses import replace
-from itertools import islice
-
-import numpy as np
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 
 from solver_core.errors import InputError
-from solver_core.formats.cells import NumberStyle, Row, find_delimiter, is_numeric, split_rows
-from solver_core.problems.instance import Instance
-from solver_core.problems.tour.data import TourData, from_distances, from_globe, from_plane
+from solver_core.formats import text
+from solver_core.formats.cells import Row
+from solver_core.formats.choices import KINDS, UNUSED, Reading
+from solver_core.formats.values import Numbers, counts, is_value, is_void
 
-_AXES = {
-    "x": "x", "xcoord": "x", "easting": "x", "y": "y", "ycoord": "y", "northing": "y", "z": "z", "zcoord": "z",
-    "lat": "lat", "latitude": "lat", "lon": "lon", "lng": "lon", "long": "lon", "longitude": "lon",
-}  # fmt: skip
-_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
-_MAX_ROWS = TourData.max_size + 100
+_SAMPLE = 200
+_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt")
 
 
-def read_table(name: str, content: str) -> Instance:
-    delimiter = find_delimiter(content)
-    rows = list(islice(split_rows(content, delimiter), _MAX_ROWS))
-    if len(rows) == _MAX_ROWS:
-        raise InputError(f"The table has more rows than the limit for a TSP, which is {TourData.max_size:,}.")
-    header, body = _split_header(_without_empty_columns(rows))
-    TourData.check_size(len(body))
-    # A matrix's places may be called X and Y, but then its rows are too.
-    axes = {} if header[-len(body) :] == [row.cells[0] for row in body] else _named_axes(header)
-    style = NumberStyle(body, delimiter)
-    first = None if axes else _first_matrix_column(header, body)
-    if first is None:
-        _refuse_lookalikes(header, body, axes)
-        instance = _read_points(name, header, body, axes or _unnamed_axes(body), style)
-    else:
-        instance = _read_matrix(name, header, body, first, style)
-    return replace(instance, notes=instance.notes + style.notes)
+@dataclass
+class Table:
+    """`titles` are the header's cells, lined up with the columns. Columns count from 0 here."""
 
+    wanted: Reading
+    separator: str
+    header: Row | None
+    titles: list[str]
+    body: list[Row]
+    doubts: list[str] = field(default_factory=list)
+    loose_titles: list[str] = field(default_factory=list)  # A header's words, if they could not be lined up.
+    has_split_cells: bool = False
+    roles: dict[int, str] = field(default_factory=dict)
+    kind: str | None = None
+    layout: str | None = None
+    decimal: str | None = None
 
-def _split_header(rows: list[Row]) -> tuple[list[str], list[Row]]:
-    """Titles, comments and the header have no numbers. A matrix may instead repeat numeric labels on top."""
-    start = next(
-        (k for k, row in enumerate(rows) if any(map(is_numeric, row.cells)) and not _is_comment(row)), len(rows)
-    )
-    body = [row for row in rows[start:] if not _is_comment(row)]
-    while len(body) > 1 and len(body[0].cells) > 1 and _is_title(body[0], body[1]):
-        rows, start, body = body, 1, body[1:]
-    labels = [row.cells[0] for row in body[1:]]
-    if (
-        len(body) > 2
-        and body[0].cells[-len(labels) :] == labels
-        and not (len(body[0].cells) > len(labels) and is_numeric(body[0].cells[0]))
-    ):
-        return body[0].cells, body[1:]
-    above = [row.cells for row in reversed(rows[:start]) if len(row.cells) > 1]
-    # A row of units may stand below the one that names the axes.
-    return next(filter(_named_axes, above), above[0] if above else []), body
+    @cached_property
+    def width(self) -> int:
+        return max([len(self.titles), *(len(row.cells) for row in self.body)])
 
+    @cached_property
+    def filled(self) -> list[int]:
+        """The columns that have a title or a cell."""
+        used = {column for column, title in enumerate(self.titles) if title}
+        for row in self.body:
+            if len(used) < self.width:
+                used.update(column for column, cell in enumerate(row.cells) if cell)
+        return sorted(used)
 
-def _without_empty_columns(rows: list[Row]) -> list[Row]:
-    used = sorted({column for _, cells in rows for column, cell in enumerate(cells) if cell})
-    if used[-1] + 1 == len(used):
-        return rows
-    return [Row(line, [cells[column] for column in used if column < len(cells)]) for line, cells in rows]
+    @cached_property
+    def numeric(self) -> list[int]:
+        """The columns in which most of what is written is a number."""
+        sample = self.body[: max(3, min(_SAMPLE, 20_000 // max(1, self.width)))]
+        written = {column: [row.at(column) for row in sample if not is_void(row.at(column))] for column in self.filled}
+        return [column for column, cells in written.items() if cells and 2 * sum(map(is_value, cells)) >= len(cells)]
 
+    @property
+    def worded(self) -> list[int]:
+        numeric = set(self.numeric)
+        return [column for column in self.filled if column not in numeric and any(self.column(column, _SAMPLE))]
 
-def _refuse_lookalikes(header: list[str], body: list[Row], axes: dict[str, int]) -> None:
-    """Tables that would pass for points, and give a wrong tour."""
-    if any(cell.lower().rstrip(":") in _TOTALS for cell in body[-1].cells):
-        raise InputError(f"Line {body[-1].line} looks like a total, not a place. Remove it, or rename it.")
-    if axes:
-        return
-    if len(set(filter(None, header)) & {row.cells[0] for row in body}) > 1:
-        raise InputError("Rows and columns have the same names, as in a distance matrix, but the table is not square.")
-    named = [title for title in header if title.lower() in _AXES]
-    if len(named) == 1:
-        raise InputError(f"The header names the coordinate {named[0]!r}, but not the other one.")
+    def column(self, column: int, limit: int | None = None) -> list[str]:
+        return [row.at(column) for row in self.body[:limit]]
 
+    def counts(self, column: int) -> bool:
+        return counts(self.column(column))
 
-def _is_comment(row: Row) -> bool:
-    if row.cells[0].startswith("```"):
-        return True
-    return row.cells[0].startswith("#") and (row.cells[0] == "#" or sum(map(is_numeric, row.cells)) < 2)
+    def title(self, column: int) -> str:
+        return self.titles[column] if column < len(self.titles) else ""
 
+    def called(self, column: int) -> str:
+        title = " ".join(self.title(column).split())
+        return title[:40] if title and not is_value(title) else f"column {column + 1}"
 
-def _is_title(row: Row, following: Row) -> bool:
-    """A line that stands above a header, though it holds a number such as a year."""
-    return not any(map(is_numeric, following.cells)) and bool(_named_axes(following.cells))
+    def having(self, role: str) -> list[int]:
+        return sorted(column for column, given in self.roles.items() if given == role)
 
+    def free(self, columns: Iterable[int]) -> list[int]:
+        return [column for column in columns if column not in self.roles]
 
-def _named_axes(header: list[str]) -> dict[str, int]:
-    found: dict[str, int] = {}
-    for column, title in enumerate(header):
-        words = re.findall("[a-z]+", title.lower())
-        if axis := next((_AXES[word] for word in words if word in _AXES), None):
-            found.setdefault(axis, column)
-    for wanted in (("lat", "lon"), ("x", "y", "z"), ("x", "y")):
-        if found.keys() >= set(wanted):
-            return {axis: found[axis] for axis in wanted}
-    return {}
+    def offer(self, role: str, columns: Iterable[int]) -> None:
+        """Give the role to the first free one, unless a column has it already."""
+        if not self.having(role):
+            self.roles |= dict.fromkeys(self.free(columns)[:1], role)
 
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.column(self.having("name")[0])) if self.having("name") else ()
 
-def _first_matrix_column(header: list[str], body: list[Row]) -> int | None:
-    """Where the distances start, after any column of names. None if the table is not a matrix."""
-    n, width = len(body), max(len(row.cells) for row in body)
-    first = width - n
-    if first not in (0, 1) or (first == 0 and not any(is_numeric(row.cells[0]) for row in body)):
-        return None
-    diagonal = [row.cells[first + k] if first + k < len(row.cells) else "" for k, row in enumerate(body)]
-    empty = all(not is_numeric(cell) or not cell.strip("0.,") for cell in diagonal)
-    numeric_columns = sum(map(is_numeric, body[0].cells))
-    # Three points with a label each are square too.
-    if n <= 3:
-        return first if empty else None
-    return first if numeric_columns >= n - 1 and (first == 0 or header or empty) else None
+    def doubt_kind(self, doubt: str) -> None:
+        if not self.wanted.implied_kind:
+            self.doubts.append(doubt)
 
+    def take_wanted_roles(self) -> None:
+        by_title = {title.strip().casefold(): column for column, title in reversed(list(enumerate(self.titles)))}
+        given = [str(column).casefold() for _, column in self.wanted.columns]
+        if not all(column in by_title for column in given):  # Then a number is a position, even if it is a title too.
+            by_title = {title: column for title, column in by_title.items() if not title.isdigit()}
+        for role, spec in self.wanted.columns:
+            for column in self._columns_called(spec, by_title):
+                if self.roles.setdefault(column, role) != role:
+                    raise InputError(f"{self.called(column)} cannot be both {self.roles[column]} and {role}.")
 
-def _read_matrix(name: str, header: list[str], body: list[Row], first: int, style: NumberStyle) -> Instance:
-    n = len(body)
-    distances = np.zeros((n, n))
-    for k, (line, cells) in enumerate(body):
-        padded = cells[first:] + [""] * (n + first - len(cells))
-        distances[k] = [0.0 if column == k else style.read(cell, line) for column, cell in enumerate(padded)]
-    names = [row.cells[0] for row in body] if first else header[-n:]
-    if first and sorted(header[-n:]) == sorted(names) and header[-n:] != names:
-        raise InputError("The columns are named in another order than the rows.")
-    return replace(from_distances(name, distances), names=tuple(names) if len(names) == n else ())
+    def _columns_called(self, spec: str | int, by_title: dict[str, int]) -> Sequence[int]:
+        if isinstance(spec, str) and spec.casefold() in by_title:
+            return [by_title[spec.casefold()]]
+        span = re.fullmatch(r"([0-9]{1,6})(?:-([0-9]{1,6}))?", str(spec))
+        if span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= self.width:
+            return range(int(span[1]) - 1, int(span[2] or span[1]))
+        titled = f" The titles are {text.listed([title for title in self.titles if title], 12)}." if by_title else ""
+        raise InputError(f"There is no column {spec!r}. Columns count from 1 to {self.width}.{titled}")
 
+    def check_roles(self) -> None:
+        assert self.kind is not None
+        for role in set(self.roles.values()) - {UNUSED, KINDS[self.kind].repeated}:
+            if len(columns := self.having(role)) > 1:
+                raise InputError(f"Only one column can be {role}, not {text.listed(map(self.called, columns))}.")
 
-def _unnamed_axes(body: list[Row]) -> dict[str, int]:
-    sample = [row.cells for row in body[:50]]
-    columns = [
-        column
-        for column in range(max(map(len, sample)))
-        if 2 * sum(column < len(cells) and is_numeric(cells[column]) for cells in sample) >= len(sample)
-    ]
-    if len(columns) == 3:
-        counted = [cells[columns[0]].lstrip("0") for cells in sample if len(cells) > columns[0]]
-        if any(counted == [str(k or "") for k in range(start, start + len(sample))] for start in (0, 1)):
-            columns = columns[1:]
-    if len(columns) != 2:
-        raise InputError(
-            f"The table has {len(body)} rows and {len(columns)} columns of numbers. A distance matrix must be square; "
-            "points need two columns, or a header that names x and y, or latitude and longitude."
-        )
-    return dict(zip("xy", columns, strict=True))
+    def check_rows(self) -> None:
+        """Refuse rows that would pass for data, and give a wrong answer."""
+        if self.wanted.skip is None or self.wanted.header is None:
+            for line, cells in self.body[-2:]:
+                if any(cell.lower().rstrip(":") in _TOTALS for cell in cells):
+                    raise InputError(
+                        f"Line {line} looks like a total. Skip it (--skip-lines {line}), or rename it if it is none."
+                    )
+        lengths = sorted(len(row.cells) for row in self.body)
+        width = max(len(self.titles), lengths[(len(lengths) - 1) // 2], max(self.roles, default=0) + 1)
+        for line, cells in self.body:
+            if any(map(is_value, cells[width:])):
+                raise InputError(f"Line {line}: there are {len(cells)} values, but the table has {width} columns.")
 
-
-def _read_points(name: str, header: list[str], body: list[Row], axes: dict[str, int], style: NumberStyle) -> Instance:
-    width = max(len(header), len(body[0].cells), max(axes.values()) + 1)
-    table = [cells + [""] * (width - len(cells)) for _, cells in body]
-    for line, cells in body:
-        if any(map(is_numeric, cells[width:])):
-            raise InputError(f"Line {line}: there are {len(cells)} values, but the table has {width} columns.")
-    points = np.array(
-        [
-            [style.read(cells[column], row.line) for column in axes.values()]
-            for cells, row in zip(table, body, strict=True)
-        ]
-    )
-    others = [column for column in range(width) if column not in axes.values()]
-    worded = [column for column in others if table[0][column] and not is_numeric(table[0][column])]
-    names = tuple(cells[(worded or others)[0]] for cells in table) if others else ()
-    if "lat" not in axes:
-        return replace(from_plane(name, points), names=names)
-    for row, (latitude, longitude) in zip(body, points, strict=True):
-        if abs(latitude) > 90 or abs(longitude) > 360:
-            raise InputError(f"Line {row.line}: latitude {latitude:g}, longitude {longitude:g} is not on the globe.")
-    return replace(from_globe(name, points), names=names)
+    def numbers(self, columns: Sequence[int]) -> Numbers:
+        """These columns' cells have the first say on the decimal mark."""
+        used = ((row.line, [row.at(column) for column in columns]) for row in self.body)
+        rows = chain(used, self.body) if len(self.numeric) > len(columns) else used
+        numbers = Numbers(rows, self.separator, self.wanted.decimal, self.doubts)
+        self.decimal = numbers.decimal
+        return numbers

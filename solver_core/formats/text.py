@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -26,26 +27,31 @@ _PLAIN = {
     "\x1a": "",
     "\f": " ",
 }
+FALLBACK = "cp1252"
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _CHUNK = re.compile(r"(?s).{1,200000}\S*")
 
 
-def decode(content: bytes) -> tuple[str, bool]:
-    """The text, and whether its encoding had to be guessed."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+def decode(content: bytes, chosen: str | None = None) -> tuple[str, str]:
+    """The text and its encoding, which is FALLBACK if nothing shows it."""
+    encoding = chosen or next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
     head = content[:400]
-    if encoding == "utf-8" and head.count(0) > len(head) // 3:
+    if not chosen and encoding == "utf-8" and head.count(0) > len(head) // 3:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("This is an old or encrypted office document. Save it as .xlsx or CSV, without a password.")
     try:
-        text, guessed = content.decode(encoding), False
-    except UnicodeDecodeError:
+        text = content.decode(encoding)
+    except UnicodeError:
+        if chosen:
+            raise InputError(f"The file is not in the encoding {chosen}.") from None
         if encoding != "utf-8":
             raise InputError("The file is cut short, or is not text.") from None
-        text, guessed = content.decode("cp1252", errors="replace"), True
+        text, encoding = content.decode(FALLBACK, errors="replace"), FALLBACK
     text = text.rstrip("\0")
     if "\0" in text:
-        raise InputError("This is not a text file. From a spreadsheet, save as CSV.")
-    return tidy(text), guessed
+        raise InputError("This is not a text file. From a spreadsheet, save as .xlsx or CSV.")
+    return tidy(text), encoding
 
 
 def tidy(text: str) -> str:
@@ -56,6 +62,26 @@ def tidy(text: str) -> str:
 
 def quoted(token: str) -> str:
     return repr(token if len(token) <= 30 else token[:27] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(items: Iterable[str], most: int = 6) -> str:
+    *first, last = list(items) or [""]
+    if len(first) >= most:
+        first, last = first[: most - 1], f"{len(first) + 2 - most:,} more"
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def lines(numbers: Sequence[int]) -> str:
+    return f"line{'s' * (len(numbers) > 1)} {listed(map(str, numbers), 12)}"
+
+
+def unambiguous(cell: str) -> str:
+    """A program's 1.234 as 1.2340, which nobody takes for thousands."""
+    return cell + "0" if cell[-4:-3] == "." and NUMBER.fullmatch(cell) and cell[-3:].isdigit() else cell
 
 
 def number(token: str, line: int) -> float:
@@ -72,8 +98,11 @@ def whole_number(token: str, line: int) -> int:
     return int(value)
 
 
-def numbers(text: str, first_line: int) -> np.ndarray:
-    """Every number in a block, in which line breaks, commas and semicolons only separate."""
+def numbers(text: str, first_line: int, ignored: Callable[[int], bool] = lambda _: False) -> np.ndarray:
+    """Every number in a block, in which line breaks, commas and semicolons only separate.
+
+    The positions that are `ignored` may hold a word or a dash.
+    """
     parts = [np.zeros(0)]
     for match in _CHUNK.finditer(text.replace(",", " ").replace(";", " ")):
         chunk = match.group()
@@ -82,8 +111,9 @@ def numbers(text: str, first_line: int) -> np.ndarray:
         except ValueError:
             values = np.array([np.nan])
         if "_" in chunk or not np.isfinite(values).all():  # Slow, and names the line.
-            lines = enumerate(chunk.split("\n"), first_line)
-            values = np.array([number(token, line) for line, words in lines for token in words.split()])
+            rows = enumerate(chunk.split("\n"), first_line)
+            tokens = enumerate(((token, line) for line, words in rows for token in words.split()), sum(map(len, parts)))
+            values = np.array([0.0 if ignored(k) else number(token, line) for k, (token, line) in tokens])
         parts.append(values)
         first_line += chunk.count("\n")
     return np.concatenate(parts)

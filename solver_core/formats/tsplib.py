@@ -4,6 +4,7 @@ Left to itself it would take keywords only in capitals, let a repeated node repl
 lines, and keep a matrix as Python objects.
 """
 
+import math
 import re
 from dataclasses import replace
 from typing import NamedTuple
@@ -160,8 +161,16 @@ def _matrix(fields: dict[str, Field], n: int) -> np.ndarray:
     layout, section = _needed(fields, "EDGE_WEIGHT_FORMAT"), _needed(fields, "EDGE_WEIGHT_SECTION")
     if layout.word != "FULL_MATRIX" and layout.word not in _TRIANGLES:
         raise InputError(f"Line {layout.line}: EDGE_WEIGHT_FORMAT {text.quoted(layout.text)} is not a matrix layout.")
-    values = text.numbers(section.text, section.line)
     upper, offset = _TRIANGLES.get(layout.word, (None, 0))
+
+    def on_diagonal(k: int) -> bool:
+        if upper is None:
+            return k % (n + 1) == 0
+        # Counted from the triangle's tip, each row ends at a triangular number.
+        square = 8 * (n * (n + 1) // 2 - k if upper else k + 1) + 1
+        return not offset and square > 0 and math.isqrt(square) ** 2 == square
+
+    values = text.numbers(section.text, section.line, on_diagonal)
     expected = n * n if upper is None else n * (n + 1) // 2 - offset * n
     if len(values) != expected:
         raise InputError(

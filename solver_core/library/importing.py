@@ -1,14 +1,18 @@
 """Brings files, folders and archives into the library. One bad file does not stop the rest."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from solver_core.errors import InputError, describe
 from solver_core.formats import archives, reading
-from solver_core.formats.solutions import parse_solution
-from solver_core.library.catalogue import recognised
-from solver_core.library.library import Library
+from solver_core.formats.archives import Member
+from solver_core.formats.choices import PROPOSED, Reading
+from solver_core.formats.solutions import OnlyCost, parse_solution
+from solver_core.library.catalogue import OWN
+from solver_core.library.library import Library, look_at
+from solver_core.problems.instance import Instance
 from solver_core.stopping import Checkpoint, carry_on
 
 _MAX_SOLUTION_BYTES = 2**20
@@ -25,37 +29,74 @@ class Outcome(NamedTuple):
         return f"{self.where}: {self.message}"
 
 
-def import_paths(library: Library, paths: Iterable[Path], checkpoint: Checkpoint = carry_on) -> Iterator[Outcome]:
-    solutions, stored_as = [], {}
-    for path in paths:
-        for member in archives.members(path):
+class Import:
+    """Instances first, then their solutions. If it `asks`, doubtful tables wait in `doubtful` in between."""
+
+    def __init__(self, library: Library, wanted: Reading = PROPOSED, asks: bool = False) -> None:
+        self.library, self.wanted, self.asks = library, wanted, asks
+        self.doubtful: list[Member] = []
+        self._solutions: list[Member] = []
+        self._stored_as: dict[str, str] = {}
+
+    def instances(self, paths: Iterable[Path], checkpoint: Checkpoint = carry_on) -> Iterator[Outcome]:
+        for member in (member for path in paths for member in archives.members(path)):
+            checkpoint()
+            if member.fault:
+                yield Outcome(member.where, member.fault)
+                continue
+            stem = reading.stem(member.name)
+            seen = look_at(stem, member.content, self.wanted, checkpoint)
+            named = member.name.lower().endswith((".tour", ".sln", ".sol"))
+            if seen.is_collection and not self.wanted.sheet:
+                for sheet in seen.sheets:
+                    checkpoint()
+                    one = look_at(stem, member.content, replace(self.wanted, sheet=sheet))
+                    yield self.add(member, one.instance) if one.instance else Outcome(member.where, one.fault)
+            elif named and (seen.fault or seen.doubts) and 0 < len(member.content) < _MAX_SOLUTION_BYTES:
+                self._solutions.append(member)  # Its instance may still be to come.
+            elif self.asks and (seen.doubts or (seen.fault and seen.reading.header is not None)):
+                self.doubtful.append(member)
+            else:
+                yield self.add(member, seen.instance) if seen.instance else Outcome(member.where, seen.fault)
+
+    def add(self, member: Member, instance: Instance) -> Outcome:
+        try:
+            name, new = self.library.add(instance)
+            if not new and (self.wanted != PROPOSED or member in self.doubtful):
+                self.library.keep_reading(name, instance)
+        except (InputError, OSError) as error:
+            return Outcome(member.where, describe(error))
+        self._stored_as[reading.stem(member.name)] = name
+        return Outcome(
+            member.where, " ".join([f"{'Added as' if new else 'Already here as'} {name}.", *instance.notes]), name
+        )
+
+    def solutions(self, checkpoint: Checkpoint = carry_on) -> Iterator[Outcome]:
+        for member in self._solutions:
             checkpoint()
             try:
-                if member.fault:
-                    raise InputError(member.fault)
-                instance = recognised(reading.parse_bytes(reading.stem(member.name), member.content))
-                name, new = library.add(instance)
+                stem = reading.stem(member.name)
+                instance = self.library.load(self._stored_as.get(stem, stem))
+                yield Outcome(member.where, self._keep(member, instance), instance.name)
             except (InputError, OSError) as error:
-                if member.name.lower().endswith((".tour", ".sln")) and 0 < len(member.content) < _MAX_SOLUTION_BYTES:
-                    solutions.append(member)  # Its instance may still be to come.
-                else:
-                    yield Outcome(member.where, describe(error))
-                continue
-            stored_as[reading.stem(member.name)] = name
-            yield Outcome(
-                member.where, " ".join([f"{'Added as' if new else 'Already here as'} {name}.", *instance.notes]), name
-            )
-    for member in solutions:
-        checkpoint()
+                yield Outcome(member.where, describe(error))
+
+    def _keep(self, member: Member, instance: Instance) -> str:
         try:
-            stem = reading.stem(member.name)
-            instance = library.load(stored_as.get(stem, stem))
             solution = parse_solution(member.content, instance)
-            verdict = (
-                "Kept as the best-known solution of"
-                if library.keep_solution(instance, solution)
-                else "Not better than what is known for"
-            )
-            yield Outcome(member.where, " ".join([f"{verdict} {instance.name}.", *solution.notes]), instance.name)
-        except (InputError, OSError) as error:
-            yield Outcome(member.where, describe(error))
+        except OnlyCost as stated:
+            if instance.best_known is not None or self.library.entry(instance.name).source != OWN:
+                return f"{stated} The best-known cost of {instance.name} stays {instance.best_known}."
+            self.library.set_best_known(instance.name, int(stated.cost) if stated.cost.is_integer() else stated.cost)
+            return f"{stated} It is kept, unchecked, as the best-known cost of {instance.name}."
+        kept = self.library.keep_solution(instance, solution)
+        verdict = "Kept as the best-known solution of" if kept else "Not better than what is known for"
+        return " ".join([f"{verdict} {instance.name}.", *solution.notes])
+
+
+def import_paths(
+    library: Library, paths: Iterable[Path], checkpoint: Checkpoint = carry_on, wanted: Reading = PROPOSED
+) -> Iterator[Outcome]:
+    work = Import(library, wanted)
+    yield from work.instances(paths, checkpoint)
+    yield from work.solutions(checkpoint)

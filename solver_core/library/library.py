@@ -6,6 +6,7 @@ import itertools
 import logging
 import os
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,13 @@ from typing import Any
 from solver_core import paths
 from solver_core.errors import InputError, require_finite
 from solver_core.formats import reading
+from solver_core.formats.choices import PROPOSED, Reading, parse_columns
+from solver_core.formats.preview import Preview, preview
 from solver_core.formats.solutions import Solution
 from solver_core.library import catalogue, packing
 from solver_core.library.catalogue import OWN, Entry
 from solver_core.problems.instance import Instance
+from solver_core.stopping import Checkpoint, carry_on
 
 _log = logging.getLogger(__name__)
 
@@ -99,6 +103,11 @@ class Library:
     def _store(self, instance: Instance) -> None:
         paths.write_file(self._file(instance.name), packing.pack(instance))
 
+    def keep_reading(self, name: str, again: Instance) -> None:
+        """The same numbers were read in another way, which may have mended their names."""
+        if self.entry(name).source == OWN:
+            self._store(replace(self.load(name), names=again.names, notes=again.notes, reading=again.reading))
+
     def remove(self, name: str) -> None:
         entry = self.entry(name)
         if entry.generated or not entry.available:
@@ -128,14 +137,49 @@ class Library:
         return True
 
 
-def load_instance(source: str | os.PathLike[str]) -> Instance:
-    """Read a TSPLIB, QAPLIB or CSV file, or take the instance of this name from the library."""
+def look_at(name: str, content: bytes | str, wanted: Reading = PROPOSED, checkpoint: Checkpoint = carry_on) -> Preview:
+    """A preview in which a published instance is known as such, and so in no doubt."""
+    seen = preview(name, content, wanted, checkpoint)
+    if seen.instance and (known := catalogue.recognised(seen.instance)) is not seen.instance:
+        kept = [doubt for doubt in seen.doubts if "--sheet" in doubt]
+        seen.instance, seen.doubts = replace(known, notes=tuple(kept)), kept
+    return seen
+
+
+def load_instance(
+    source: str | os.PathLike[str],
+    *,
+    read_as: str | None = None,
+    columns: str | Mapping[str, str | int | Iterable[str | int]] | None = None,
+    sheet: str | int | None = None,
+    layout: str | None = None,
+    header_line: int | None = None,
+    skip_lines: Iterable[int] | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+) -> Instance:
+    """Read a file, or take the instance of this name from the library.
+
+    The options are those of the command line, and say how a table is read. What is left open is proposed, and the
+    instance's `notes` say what was read and what is in doubt.
+    """
+    title, skip = None if sheet is None else str(sheet), None if skip_lines is None else tuple(skip_lines)
+    wanted = Reading(read_as, parse_columns(columns), title, layout, header_line, skip, encoding, separator, decimal)
+    return load_as(source, wanted)
+
+
+def load_as(source: str | os.PathLike[str], wanted: Reading) -> Instance:
     path = Path(source)
-    if not isinstance(source, str) or os.path.isfile(path):
-        return catalogue.recognised(reading.read_instance(path))
-    try:
-        return Library().load(source)
-    except InputError:
-        if os.path.isdir(path) and source:
-            return catalogue.recognised(reading.read_instance(path))
-        raise
+    if isinstance(source, str) and not os.path.isfile(path):
+        try:
+            instance = Library().load(source)
+        except InputError:
+            if not (os.path.isdir(path) and source):
+                raise
+        else:
+            unused = "It is in the library, so the choices for reading a table were not used."
+            return instance if wanted == PROPOSED else replace(instance, notes=(*instance.notes, unused))
+    with reading.naming(path):
+        member = reading.single_file(path)
+        return look_at(reading.stem(member.name), member.content, wanted).result()

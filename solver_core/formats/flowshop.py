@@ -1,0 +1,122 @@
+"""Flow shops as Taillard, the OR-Library and VRF publish them: a head of sizes, then times. A file may hold several."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.errors import InputError
+from solver_core.formats import text
+from solver_core.formats.bare import Bare
+from solver_core.problems.flow_shop.data import MAX_MACHINES, check_shape, from_times
+from solver_core.problems.instance import Instance
+
+_SIGN = re.compile(r"\bjobs\b.*\bmachines\b|processing times|flow.?shop", re.IGNORECASE)
+_NAME = re.compile(r"instance\s+(\S+)", re.IGNORECASE)
+_LONGEST_HEAD = 5
+
+
+class Shop(NamedTuple):
+    """`first` is its head and `last` is past its rows, among the lines of numbers. `layout` is empty if none fits."""
+
+    first: int
+    last: int
+    jobs: int
+    machines: int
+    layout: str
+
+
+def is_announced(bare: Bare) -> bool:
+    return len(bare.head) == 2 and any(
+        _SIGN.search(words) for line, words in bare.others.items() if line < bare.line + 3
+    )
+
+
+def _has_pairs(bare: Bare, first: int, machines: int) -> bool:
+    """Whether every other number after the head names a machine."""
+    try:
+        named = bare.values(first + 1, first + 1 + 2 * machines)[: 2 * machines : 2]
+    except InputError:  # It is named when the times are read, if this is a flow shop at all.
+        return False
+    return sorted(named) in (list(range(machines)), list(range(1, machines + 1)))
+
+
+def _shop(bare: Bare, first: int) -> Shop | None:
+    head = bare.values(first, first + 1)
+    if not 2 <= len(head) <= _LONGEST_HEAD or (head[:2] % 1).any() or head[:2].min() < 1 or head[:2].max() > 1e9:
+        return None
+    jobs, machines = int(head[0]), int(head[1])
+    rows = bare.widths[first + 1 :]
+    totals = np.cumsum(rows)
+    paired = bool(rows) and machines <= 10 * MAX_MACHINES and _has_pairs(bare, first, machines)
+    if paired and rows[:jobs] == [2 * machines] * min(jobs, 10**6):
+        return Shop(first, first + 1 + jobs, jobs, machines, "pairs")
+    for layout, count, width in (("machine-rows", machines, jobs), ("job-rows", jobs, machines)):
+        if len(rows) >= count and set(rows[:count]) == {width} and not (paired and width == 2 * machines > 4):
+            return Shop(first, first + 1 + count, jobs, machines, layout)
+    paired = paired and (machines > 2 or rows[0] == 2 * machines)
+    last = int(np.searchsorted(totals, needed := jobs * machines * (2 if paired else 1)))
+    ends = set(totals[: last + 1].tolist())
+    # Long rows may be wrapped, but then each still ends with a line.
+    whole_rows = last == 0 or paired or all(jobs * k in ends for k in range(1, min(machines, 10**4)))
+    if last < len(rows) and totals[last] == needed and whole_rows:
+        return Shop(first, first + 2 + last, jobs, machines, "pairs" if paired else "machine-rows")
+    return Shop(first, len(bare.widths), jobs, machines, "pairs cut" if paired else "")
+
+
+def shops(bare: Bare) -> list[Shop]:
+    """Every shop in the file, if it starts with a head. The last may be faulty."""
+    found: list[Shop] = []
+    while len(bare.head) == 2 and (first := found[-1].last if found else 0) < len(bare.widths):
+        if (shop := _shop(bare, first)) is None:
+            return [*found[:-1], found[-1]._replace(last=len(bare.widths), layout="")] if found else []
+        found.append(shop)
+    return found
+
+
+def label(bare: Bare, shop: Shop, number: int) -> str:
+    """Its name in the OR-Library, or else its place in the file."""
+    after, head = bare.lines[shop.first - 1] if shop.first else 0, bare.lines[shop.first]
+    named = [match[1] for line in range(after, head) if (match := _NAME.fullmatch(bare.others.get(line, "")))]
+    return named[-1] if named else str(number)
+
+
+def _from_pairs(values: np.ndarray, lines: list[int]) -> np.ndarray:
+    named, times = values[:, ::2], values[:, 1::2]
+    wrong = (named != np.arange(named.shape[1]) + named[0].min()).any(axis=1)
+    if wrong.any():
+        job = int(wrong.argmax())
+        where = f"Line {lines[job]}: job" if len(lines) == len(named) else "Job"
+        raise InputError(
+            f"{where} {job + 1} does not pass the machines in order, so this is a job shop. Only flow shops are solved."
+        )
+    return times
+
+
+def read_shop(name: str, bare: Bare, shop: Shop, layout: str | None) -> tuple[Instance, str, str]:
+    """Also returns what was read, and which way. `layout` decides that where the head does not."""
+    jobs, machines, line = shop.jobs, shop.machines, bare.lines[shop.first]
+    check_shape(jobs, machines)
+    values = bare.values(shop.first + 1, shop.last)
+    if shop.layout in ("", "pairs cut"):
+        needed = jobs * machines * (2 if shop.layout else 1)
+        cause = "The file may be cut short." if len(values) < needed else "A row may be too long or too short."
+        raise InputError(
+            f"A flow shop of {text.counted(jobs, 'job')} and {text.counted(machines, 'machine')} (line {line}) needs "
+            f"{needed:,} numbers in equal rows, but there are {len(values):,}. {cause}"
+        )
+    way = layout if layout and jobs == machines and shop.layout != "pairs" else shop.layout
+    if way == "pairs":
+        times, way = _from_pairs(values.reshape(jobs, -1), bare.lines[shop.first + 1 : shop.last]), "job-rows"
+    else:
+        times = values.reshape(jobs, machines) if way == "job-rows" else values.reshape(machines, jobs).T
+    if layout and layout != way:
+        raise InputError(f"Line {line} gives {jobs} jobs and {machines} machines, which does not fit {layout}.")
+    rest = [f"{value:.15g}" for value in bare.values(shop.first, shop.first + 1)[2:]]
+    unused = f"; unused: {text.listed(rest)} in line {line}" if rest else ""
+    return from_times(name, times), described(jobs, machines, way) + unused, way
+
+
+def described(jobs: int, machines: int, layout: str) -> str:
+    sizes = f"{text.counted(jobs, 'job')} and {text.counted(machines, 'machine')}"
+    return f"A flow shop of {sizes}, with a row for each {layout.removesuffix('-rows')}"

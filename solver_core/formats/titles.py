@@ -1,0 +1,66 @@
+"""What a column's title says that it holds. Titles are matched by whole words, in any case or camel case."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_VOCABULARY = {
+    "x": "x easting eastings east rechtswert",
+    "y": "y northing northings north hochwert",
+    "z": "z",
+    "lat": "lat lats latitude latitudes latitud latitudine lattitude breitengrad enlem широта",
+    "lon": "lon lons lng long longitude longitudes longitud longitudine longtitude langengrad boylam долгота",
+    "from": "from origin orig source src start von",
+    "to": "to destination dest dst target end nach",
+    "distance": "distance distances dist cost length weight km kilometres kilometers metres meters miles",
+    "name": "name names city town place site stop label location address station port customer",
+    "id": "id index idx no nr number num node unnamed",
+    "job": "job jobs order orders task part product batch lot auftrag",
+    "machine": "machine machines stage operation op workstation maschine",
+    "aside": "total sum due deadline priority weight release quantity qty date",
+    "minutes": "m min mins minute minutes",
+    "seconds": "s sec secs second seconds",
+}
+_WORDS = {meaning: set(words.split()) for meaning, words in _VOCABULARY.items()}
+_FILLERS = {"coord", "coords", "coordinate", "coordinates", "pos", "position", "deg", "degrees", "decimal", "dd", "d"}
+_FILLERS |= {"gps", "geo", "wgs", "in", "m", "km", "n", "e", "value", "axis", "rad", "radians"}
+_EVERYDAY = {"long", "x", "y", "z", "east", "north", "to", "end", "start"}
+_GLUED = re.compile(
+    r"(coord|pos|loc)([xyz])|([xyz])(coord|coordinate|pos|loc)|(.+)(latitude|longitude)|(lat)(lon|lng|long)"
+    r"|(lon|lng)(lat)|(lat|lon|lng|long)(deg|dd|min|sec|d|m)|(gps|geo|stop)(lat|lon|lng)|(x)(y)"
+)
+WEAK, FAIR, EXACT = 1, 2, 3
+
+
+def words(title: str) -> list[str]:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", title[:200]) if not unicodedata.combining(c))
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", plain).lower()
+    found = [(word, _GLUED.fullmatch(word)) for word in re.findall(r"[^\W\d_]+", parted)]
+    return [part for word, glued in found for part in (glued.groups() if glued else [word]) if part]
+
+
+def score(title: str, meaning: str) -> int:
+    """0 if the title does not say so, and WEAK if it merely contains an everyday word, as "long stay fee" does."""
+    found = words(title)
+    if not (hits := _WORDS[meaning].intersection(found)):
+        return 0
+    rest = [word for word in words(re.sub(r"[(\[].*[)\]]", "", title)) if word not in _FILLERS - hits]
+    if set(rest) <= hits:
+        return EXACT
+    return FAIR if hits - _EVERYDAY or rest[-1] in hits else WEAK
+
+
+def says(titles: Iterable[str], *meanings: str) -> bool:
+    found = {word for title in titles for word in words(title)}
+    return all(found & _WORDS[meaning] for meaning in meanings)
+
+
+def axes_in(title: str) -> list[str]:
+    """The coordinates that it names, in its order."""
+    named = [axis for word in words(title) for axis in ("lat", "lon", "x", "y") if word in _WORDS[axis]]
+    pair = next((pair for pair in ({"lat", "lon"}, {"x", "y"}) if pair <= set(named)), set())
+    return [axis for axis in dict.fromkeys(named) if axis in pair]
+
+
+def is_header(cells: list[str]) -> bool:
+    return any(says(cells[:100], *pair) for pair in (("lat", "lon"), ("x", "y"), ("from", "to")))
