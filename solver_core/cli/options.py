@@ -4,7 +4,8 @@ import argparse
 import sys
 from collections.abc import Iterable
 
-from solver_core.library.library import load_instance
+from solver_core.cli.reading import reading_from
+from solver_core.library.library import load_as
 from solver_core.problems.instance import Instance
 from solver_core.search.annealing import UNITS, Annealing
 
@@ -29,7 +30,7 @@ def tell(notes: Iterable[object]) -> None:
         print(note, file=sys.stderr)
 
 
-def load_with_notes(source: str) -> Instance:
-    instance = load_instance(source)
+def load_with_notes(source: str, options: argparse.Namespace) -> Instance:
+    instance = load_as(source, reading_from(options))
     tell(f"{instance.name}: {note}" for note in instance.notes)
     return instance

@@ -8,6 +8,7 @@ from typing import Any
 
 from solver_core.api import solve
 from solver_core.cli.options import add_search_options, annealing_from, load_with_notes, tell
+from solver_core.cli.reading import add_reading_options
 from solver_core.errors import InputError
 from solver_core.formats.solutions import read_solution, write_solution
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator
@@ -35,12 +36,14 @@ def add_commands(commands: Any) -> None:
     custom.add_argument("--scheme", type=int, choices=(1, 2))
     custom.add_argument("--advance", choices=ADVANCES)
     add_search_options(parser)
+    add_reading_options(parser)
     parser.set_defaults(command=_solve)
 
     parser = commands.add_parser("evaluate", help="give the cost of a solution file")
     parser.add_argument("instance", help=_INSTANCE_HELP)
     parser.add_argument("solution", type=Path, help="a .tour, a .sln, or a list of labels")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_reading_options(parser)
     parser.set_defaults(command=_evaluate)
 
 
@@ -65,7 +68,7 @@ def _solve(options: argparse.Namespace) -> None:
         raise InputError(f"--start takes {', '.join(STARTS)} or a solution file, and there is no file {options.start}.")
     if options.out and (options.out.is_dir() or not options.out.parent.is_dir()):
         raise InputError(f"{options.out}: --out needs a file name in a folder that exists.")
-    instance, start = load_with_notes(options.instance), options.start
+    instance, start = load_with_notes(options.instance, options), options.start
     if start not in STARTS:
         start, _, notes = read_solution(Path(start), instance)
         tell(notes)
@@ -83,7 +86,7 @@ def _solve(options: argparse.Namespace) -> None:
 
 
 def _evaluate(options: argparse.Namespace) -> None:
-    instance = load_with_notes(options.instance)
+    instance = load_with_notes(options.instance, options)
     _, cost, notes = read_solution(options.solution, instance)
     tell(notes)
     facts = {"instance": instance.name, "n": instance.n, "cost": cost, "best_known": instance.best_known}

@@ -9,6 +9,7 @@ from typing import Any
 
 from solver_core.analysis.export import FORMATS, export
 from solver_core.cli.options import add_search_options, annealing_from, load_with_notes, tell
+from solver_core.cli.reading import add_reading_options
 from solver_core.errors import InputError
 from solver_core.preferences import named_operator
 from solver_core.search.registry import SEARCHES
@@ -40,6 +41,7 @@ def add_commands(commands: Any) -> None:
     )
     run.add_argument("--out", type=Path, required=True, metavar="FILE.cantor")
     add_search_options(run)
+    add_reading_options(run)
     run.set_defaults(command=_run)
 
     resume = actions.add_parser("resume", help="make the runs that a study lacks")
@@ -61,7 +63,7 @@ def _run(options: argparse.Namespace) -> int:
         raise InputError("Give --instances, or a --preset.")
     runner.check_workers(options.workers)
     plan = presets()[options.preset or "paper"].plan
-    instances = [load_with_notes(source) for source in options.instances or plan.instances]
+    instances = [load_with_notes(source, options) for source in options.instances or plan.instances]
     plan = replace(
         plan,
         instances=tuple(instance.name for instance in instances),

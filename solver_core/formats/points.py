@@ -70,7 +70,7 @@ def shaped_kind(table: Table) -> str | None:
         return "places"
     if len(columns := _measures(table)) != 2:
         return None
-    if all(is_angle(table.body[0].at(column)) for column in columns):
+    if all(is_angle(table.body[0].at(column).replace(":", "/")) for column in columns):
         return "places"
     if table.has_split_cells and _like_degrees(table, columns, 2):
         table.doubt_kind(

@@ -18,7 +18,7 @@ _ANGLE = re.compile(
     r""" ?(?:[°º˚'′’"″”]{0,2}|(?-i:s)(?= ?[NSEW]))[ ]?([NSEW]?)""",
     re.IGNORECASE,
 )
-_ANGLE_SIGN = re.compile(r"[°º˚′]|^[NSEW] ?\d+[., ]\d|\d ?[NSEW]$")
+_ANGLE_SIGN = re.compile(r"[°º˚′]|^[NSEW] ?\d+[., ]\d|\d ?[NSEW]$|\d:\d\d:\d\d")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _VOID = re.compile(r"[-–—_.*/\\?∞×]{0,3}|[+-]?inf(inity)?|nan|#?n/?a|null|none|nil|x", re.IGNORECASE)
