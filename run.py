@@ -46,15 +46,16 @@ def run_module(python: Path, arguments: list[str], folder: Path | None = None) -
 def main(arguments: list[str]) -> int:
     if arguments and arguments[0] in TASKS:
         extras, commands = TASKS[arguments[0]]
-        system_packages.ensure_qt_libraries()
         python = environment.prepared(ROOT, extras)
-        return 1 if [command for command in commands if run_module(python, command + arguments[1:], ROOT)] else 0
-    if wants_window(arguments):
-        if not has_display():
-            print(NO_DISPLAY.replace("cantor-lab", "python3 run.py"), file=sys.stderr)
-            return 2
         system_packages.ensure_qt_libraries()
-    return run_module(environment.prepared(ROOT, []), ["cantor_gui", *arguments])
+        return 1 if [command for command in commands if run_module(python, command + arguments[1:], ROOT)] else 0
+    if wants_window(arguments) and not has_display():
+        print(NO_DISPLAY.replace("cantor-lab", "python3 run.py"), file=sys.stderr)
+        return 2
+    python = environment.prepared(ROOT, [])  # First, since it refuses a system that no package would help.
+    if wants_window(arguments):
+        system_packages.ensure_qt_libraries()
+    return run_module(python, ["cantor_gui", *arguments])
 
 
 if __name__ == "__main__":

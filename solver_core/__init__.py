@@ -9,6 +9,7 @@ from solver_core.search.annealing import Annealing
 from solver_core.search.descent import LocalSearch
 from solver_core.search.result import Result
 from solver_core.search.settings import Limits
+from solver_core.studying import Study, open_study, run_study
 from solver_core.version import __version__
 
 __all__ = [
@@ -19,8 +20,11 @@ __all__ = [
     "Limits",
     "LocalSearch",
     "Result",
+    "Study",
     "__version__",
     "evaluate",
     "load_instance",
+    "open_study",
+    "run_study",
     "solve",
 ]

@@ -14,7 +14,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - os: ubuntu-22.04
+          - os: ubuntu-24.04
             program: xvfb-run -a dist/cantor-lab/cantor-lab
           - os: windows-latest
             program: dist/cantor-lab/cantor-lab-cli.exe
@@ -25,8 +25,8 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - if: runner.os == 'Linux'
@@ -34,7 +34,7 @@ jobs:
         run: sudo python3 -B -c "from scripts.system_packages import ensure_qt_libraries; ensure_qt_libraries()"
       - run: python run.py build
       - run: ${{ matrix.program }} --self-test
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: cantor-lab-${{ runner.os }}
           path: dist/cantor-lab-*

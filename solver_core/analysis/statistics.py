@@ -9,7 +9,6 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from solver_core.rng import uniforms
 
@@ -63,6 +62,8 @@ def ranks_within(rows: np.ndarray) -> np.ndarray:
 
 def friedman(blocks: np.ndarray) -> Friedman:
     """Conover's form, which corrects for ties and, unlike SciPy's function, takes two treatments or all ties."""
+    from scipy import special  # Late, because it is slow to load.
+
     n, k = blocks.shape
     centred = ranks_within(blocks) - (k + 1) / 2
     spread = float((centred**2).sum())
@@ -123,6 +124,6 @@ def pairwise_wilcoxon(blocks: np.ndarray, repeated: Collection[int] = ()) -> lis
 
 def critical_difference(n: int, k: int) -> float:
     """Nemenyi's: mean ranks further apart than this differ significantly."""
-    from scipy import stats  # Late, because it is slow to load.
+    from scipy import stats
 
     return float(stats.studentized_range.ppf(1 - LEVEL, k, np.inf) * np.sqrt(k * (k + 1) / (12 * n)))

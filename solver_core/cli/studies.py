@@ -1,68 +1,76 @@
-"""cantor-lab study run, resume and export."""
+"""cantor-lab study run, resume, extend and export."""
 
 import argparse
-import signal
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from solver_core.analysis.export import FORMATS, export
+from solver_core.analysis.readings import READINGS, find_reading
 from solver_core.cli.options import add_search_options, annealing_from, load_with_notes, tell
 from solver_core.cli.reading import add_reading_options
 from solver_core.errors import InputError
 from solver_core.preferences import named_operator
 from solver_core.search.registry import SEARCHES
 from solver_core.search.settings import Limits
-from solver_core.stopping import Control
 from solver_core.studies import runner
+from solver_core.studies.extending import extend_study
 from solver_core.studies.plan import for_every_problem
 from solver_core.studies.presets import presets
-from solver_core.studies.record import Record
-from solver_core.studies.store import Study, create_study, read_study
+from solver_core.studies.progress import run_with_bar
+from solver_core.studies.store import create_study, read_study
 
 
 def add_commands(commands: Any) -> None:
-    actions = commands.add_parser("study", help="run, resume or export a study").add_subparsers(
+    actions = commands.add_parser("study", help="run, resume, extend or export a study").add_subparsers(
         metavar="ACTION", required=True
     )
     run = actions.add_parser("run", help="start a study", description="What is not given is as in the preset.")
-    run.add_argument("--preset", choices=presets(), help="default: the paper's design, on the instances given")
-    run.add_argument("--instances", nargs="+", metavar="INSTANCE", help="files, or names in the library")
-    run.add_argument(
-        "--operators", nargs="+", metavar="OPERATOR", help="such as swap, cb2, cb:3:both:1, or a saved one"
+    resume = actions.add_parser("resume", help="make the runs that a study lacks")
+    extend = actions.add_parser(
+        "extend", help="add to a study, and make only the new runs", description="Settings are for new searches."
     )
-    run.add_argument("--searches", nargs="+", choices=SEARCHES)
-    run.add_argument("--replications", type=int)
+    exporting = actions.add_parser("export", help="write a study's tables and figures")
+    for parser, command in ((run, _run), (resume, _resume), (extend, _extend), (exporting, _export)):
+        parser.set_defaults(command=command)
+        if parser is not run:
+            parser.add_argument("file", type=Path)
+
+    run.add_argument("--preset", choices=presets(), help="default: the paper's design, on the instances given")
+    run.add_argument("--out", type=Path, required=True, metavar="FILE.cantor")
+    run.add_argument("--title", default="", help="default: the file's name")
     run.add_argument("--seed", type=int)
     run.add_argument("--one-start", action="store_true", help="start every replication from the same permutation")
     run.add_argument(
         "--keep-delta", action="store_true", help="let a limit cut annealing off, instead of scaling its delta to fit"
     )
-    run.add_argument("--out", type=Path, required=True, metavar="FILE.cantor")
-    add_search_options(run)
-    add_reading_options(run)
-    run.set_defaults(command=_run)
-
-    resume = actions.add_parser("resume", help="make the runs that a study lacks")
-    resume.add_argument("file", type=Path)
-    resume.set_defaults(command=lambda options: _complete(options.file, options))
-    for parser in (run, resume):
+    for parser in (run, extend):
+        parser.add_argument("--instances", nargs="+", metavar="INSTANCE", help="files, or names in the library")
+        parser.add_argument(
+            "--operators", nargs="+", metavar="OPERATOR", help="such as swap, cb2+cb1, cb:3:both:1, or your own"
+        )
+        parser.add_argument("--searches", nargs="+", choices=SEARCHES)
+        parser.add_argument("--replications", type=int, metavar="N", help="their number in all")
+        add_search_options(parser)
+        add_reading_options(parser)
+    for parser in (run, resume, extend):
         parser.add_argument("--workers", type=int, default=runner.all_cores(), help="default: all cores")
         parser.add_argument("--scheduler", default="", metavar="ADDRESS", help="send the runs to this Dask scheduler")
 
-    parser = actions.add_parser("export", help="write a study's tables and figures")
-    parser.add_argument("file", type=Path)
-    parser.add_argument("--format", nargs="+", choices=[*FORMATS, "all"], default=["all"])
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR")
-    parser.set_defaults(command=_export)
+    exporting.add_argument("--format", nargs="+", choices=[*FORMATS, "all"], default=["all"])
+    exporting.add_argument("--out", type=Path, required=True, metavar="DIR")
+    exporting.add_argument(
+        "--reading",
+        help=f"what stands for CB-1, CB-2 and CB-3: {', '.join(READINGS)}, or NAME=OPERATOR,OPERATOR,OPERATOR",
+    )
 
 
 def _run(options: argparse.Namespace) -> int:
     if not options.preset and not options.instances:
         raise InputError("Give --instances, or a --preset.")
     runner.check_workers(options.workers)
-    plan = presets()[options.preset or "paper"].plan
+    preset = presets()[options.preset or "paper"]
+    plan = preset.plan
     instances = [load_with_notes(source, options) for source in options.instances or plan.instances]
     plan = replace(
         plan,
@@ -73,44 +81,41 @@ def _run(options: argparse.Namespace) -> int:
         seed=plan.seed if options.seed is None else options.seed,
         budget=Limits(options.max_seconds, options.max_neighbors),
         fit_cooling=not options.keep_delta,
-        one_start=options.one_start,
+        one_start=options.one_start or plan.one_start,
+        choices=for_every_problem([annealing_from(options)]),
     )
-    plan = replace(plan, choices=for_every_problem([annealing_from(options)]))
     runner.check_scheduler(options.scheduler)
-    create_study(options.out, plan, instances)
+    create_study(options.out, plan, instances, options.title)
+    tell(plan.warnings())
     return _complete(options.out, options)
 
 
+def _resume(options: argparse.Namespace) -> int:
+    return _complete(options.file, options)
+
+
+def _extend(options: argparse.Namespace) -> int:
+    if not (options.instances or options.operators or options.searches) and options.replications is None:
+        raise InputError("Give --instances, --operators, --searches or --replications to add.")
+    runner.check_workers(options.workers)
+    instances = [load_with_notes(source, options) for source in options.instances or ()]
+    operators, searches = list(map(named_operator, options.operators or ())), options.searches or ()
+    choices = for_every_problem([annealing_from(options)])
+    runner.check_scheduler(options.scheduler)
+    added = extend_study(options.file, instances, operators, searches, options.replications, choices)
+    tell([f"Added {added:,} runs." if added else "The study has all that already."])
+    return _complete(options.file, options)
+
+
 def _complete(path: Path, options: argparse.Namespace) -> int:
-    from tqdm import tqdm
-
-    control, errors = Control(), list[str]()
-    with ExitStack() as stack:
-        bar: Any = None
-
-        def report(study: Study, records: list[Record]) -> None:
-            nonlocal bar
-            if bar is None:
-                done = study.plan.size - len(study.pending())
-                bar = stack.enter_context(tqdm(total=study.plan.size, initial=done, unit="run", smoothing=0.02))
-            bar.update(len(records))
-            errors.extend(record.error for record in records if record.error)
-
-        stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, lambda *_: control.cancel()))
-        runner.make_runs(path, report, control, options.workers, options.scheduler)
-    if control.cancelled:
-        tell([f"Stopped. Finished runs are saved; go on with: cantor-lab study resume {path}"])
-        return 130
-    if errors:
-        tell([f"{len(errors):,} runs failed and are recorded as such, the first with: {errors[0]}"])
-    return 1 if errors else 0
+    return 1 if run_with_bar(path, options.workers, options.scheduler) else 0
 
 
 def _export(options: argparse.Namespace) -> None:
-    study = read_study(options.file)
+    study, reading = read_study(options.file), find_reading(options.reading) if options.reading else None
     from solver_core.analysis.report import build_report  # Late, because it loads SciPy and matplotlib.
 
-    report = build_report(study)
-    tell(report.caveats)
-    for path in export(report, list(FORMATS) if "all" in options.format else options.format, options.out):
+    report, formats = build_report(study, reading), list(FORMATS) if "all" in options.format else options.format
+    tell([*report.lead, *report.caveats])
+    for path in export(report, formats, options.out, tell=lambda note: tell([note])):
         print(path)

@@ -1,35 +1,25 @@
 """Saves runs into a study's file, whatever other programs do to it meanwhile."""
 
 import itertools
-import json
 import os
-import platform
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from importlib import metadata
 from pathlib import Path
 
 from solver_core import paths
 from solver_core.errors import InputError
 from solver_core.operators.registry import export_name
 from solver_core.studies import database as db
+from solver_core.studies import software
 from solver_core.studies.record import Record
 from solver_core.studies.store import Study, create_study, read_study
-from solver_core.version import __version__
 
 _WAIT_SECONDS = 0.2  # For a reader to leave. Longer, and the next batch would be late.
 _INSERT = (
     f"INSERT OR REPLACE INTO runs (instance, operator, search, setting, replication, {db.RECORD_COLUMNS}, "
     f"solution, trace) VALUES ({', '.join('?' * (5 + len(Record._fields)))})"
 )
-
-
-def _software() -> str:
-    versions = {name: metadata.version(name) for name in ("numpy", "numba")}
-    return json.dumps(
-        {"cantor-lab": __version__, "python": platform.python_version(), **versions, "system": platform.platform()}
-    )
 
 
 def _lock_file(path: Path) -> str:
@@ -72,7 +62,7 @@ class Writer:
     """Runs wait in `unsaved` for as long as another program reads the file."""
 
     def __init__(self, study: Study, database: sqlite3.Connection) -> None:
-        self.study, self._database, self._software = study, database, _software()
+        self.study, self._database, self._software = study, database, software.description()
         self._file = study.path.stat()
         self.unsaved: list[Record] = []
 

@@ -13,16 +13,11 @@ from solver_core.analysis.report import build_report
 from solver_core.analysis.sheets import as_clipboard_text
 from solver_core.library.generating import generate
 from solver_core.studies.plan import Grid
-from solver_core.studies.record import Record
 from solver_core.studies.store import read_study
-from tests.studies.support import completed, planned
+from tests.studies.support import completed, made_up, planned, table_of
 from tests.support import read_csv
 
 AWKWARD = ("=1+1", "<b>", "a_b&c", "$\\frac{%#~^ é 東")
-
-
-def table_of(report, key):
-    return next(table for table in report.tables if table.key == key)
 
 
 @pytest.fixture(scope="module")
@@ -89,10 +84,9 @@ def test_one_instance_without_a_best_known_cost(tmp_path):
 
 def test_tuning_ranks_settings_and_finds_main_effects(tmp_path):
     grid = Grid((1, 5), (0.1,), (0.5, 0.9), (1,))
-    study = read_study(
-        planned(tmp_path / "s.cantor", ["grid100"], ["swap"], searches=("sa",), replications=1, grid=grid)
-    )
-    report = build_report(replace(study, records=[Record(k, 0, 10_000 + 100 * d) for k, d in enumerate((8, 2, 6, 4))]))
+    costs = (10_800, 10_200, 10_600, 10_400)
+    study = made_up(tmp_path / "s.cantor", ["grid100"], ["swap"], lambda t: costs[t.setting], ("sa",), grid=grid)
+    report = build_report(study)
     assert tuning.ranked(report.results, "tsp")[0].setting[:4] == (1, 0.1, 0.9, 1)
-    assert tuning.main_effects(report.results, "tsp")["alpha"] == {0.5: (7, 0), 0.9: (3, 0)}
+    assert tuning.main_effects(report.results, "tsp")["alpha"] == {0.5: (7, 10), 0.9: (3, 10)}
     assert tmp_path / "main_effects_plot.png" in export(report, ["png"], tmp_path)

@@ -1,9 +1,17 @@
+from dataclasses import replace
+
+import numpy as np
+
 from solver_core import Annealing, load_instance
+from solver_core.library.generating import generate
 from solver_core.operators.registry import find_operator
 from solver_core.stopping import Control
+from solver_core.studies import traces
 from solver_core.studies.plan import Plan, for_every_problem
+from solver_core.studies.record import Record
 from solver_core.studies.runner import make_runs
 from solver_core.studies.store import create_study, read_study
+from solver_core.studies.writer import writing
 
 BRIEF = for_every_problem([Annealing(5, 0.1, 0.7, 2)])
 
@@ -22,3 +30,29 @@ def completed(path, workers=2, report=lambda *_: None, scheduler=""):
 
 def outcomes(study):
     return [record._replace(seconds=0, trace=b"") for record in study.in_full(study.records)]
+
+
+def stand_ins(count, best_known=10_000):
+    return [replace(generate("uniform", 8, seed), name=f"i{seed}", best_known=best_known) for seed in range(count)]
+
+
+def made_up(path, instances, operators, outcome, searches=("ls",), **choices):
+    """A real file of runs that never ran. `outcome` gives a task's cost, or its rows of neighbours, seconds, cost."""
+    with writing(planned(path, instances, operators, searches=searches, **choices)) as writer:
+        for number in range(writer.study.plan.size):
+            made = outcome(writer.study.plan.task(number))
+            rows = made if isinstance(made, list) else [(0, 0, 10 * made), (100, 1, made)]
+            trace, cost = traces.packed(np.array(rows, float)), rows[-1][2]
+            writer.unsaved.append(Record(number, 0, cost, rows[0][2], 1, 1000, 10.0, "cooled", None, "", "2 1", trace))
+        writer.save()
+    return read_study(path)
+
+
+def table_of(report, key):
+    return next(table for table in report.tables if table.key == key)
+
+
+def rows_of(report, key):
+    table = table_of(report, key)
+    cells = ([getattr(cell, "key", cell) for cell in row] for row in table.rows)
+    return [dict(zip((column.key for column in table.columns), row, strict=True)) for row in cells]

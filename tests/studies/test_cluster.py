@@ -1,43 +1,99 @@
+import os
+import shutil
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import pytest
 
-from solver_core import InputError
+from solver_core import Annealing, InputError
+from solver_core.stopping import Control
 from solver_core.studies import cluster
+from solver_core.studies.plan import for_every_problem
+from solver_core.studies.runner import make_runs
+from solver_core.studies.store import read_study
 from tests.studies.support import completed, outcomes, planned
-from tests.support import free_port
+from tests.support import ROOT, free_port
 
 distributed = pytest.importorskip("distributed")
 
 
-def test_a_killed_worker_changes_no_result(tmp_path):
-    local = completed(planned(tmp_path / "local.cantor", replications=25))
-    port, saved = free_port(), []
+@pytest.fixture
+def dask(tmp_path):
+    """A scheduler on the loopback, and a way to start workers that take the code from a folder."""
+    port = free_port()
     address = f"tcp://127.0.0.1:{port}"
     with ExitStack() as stack:
 
-        def start(role, *options):
+        def start(role, *options, code=ROOT):
             command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *options, "--host", "127.0.0.1"]
             command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
-            stack.callback(process.kill)
+            environment = os.environ | {"PYTHONPATH": str(code)}
+            process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL, env=environment)
+            stack.callback(stack.enter_context(process).kill)
             return process
 
-        def kill_one_midway(_, records):
-            saved.extend(records)
-            if len(saved) >= 40 and workers[0].poll() is None:
-                assert len(saved) < 200
-                workers[0].kill()
+        def worker(code=ROOT):
+            return start("worker", address, "--no-nanny", "--nthreads", "1", code=code)
 
         start("scheduler", "--port", str(port))
-        workers = [start("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
-        with distributed.Client(address, timeout=90) as client:
-            client.wait_for_workers(2, timeout=90)
-        remote = completed(planned(tmp_path / "remote.cantor", replications=25), 1, kill_one_midway, address)
-        assert workers[0].poll() is not None and workers[1].poll() is None
+        client = stack.enter_context(distributed.Client(address, timeout=90, set_as_default=False))
+        yield SimpleNamespace(address=address, client=client, worker=worker)
+
+
+def test_a_killed_worker_changes_no_result_and_cancelling_frees_the_other(dask, tmp_path):
+    local, saved = completed(planned(tmp_path / "local.cantor", replications=25)), []
+
+    def kill_one_midway(_, records):
+        saved.extend(records)
+        if len(saved) >= 40 and workers[0].poll() is None:
+            assert len(saved) < 200
+            workers[0].kill()
+
+    workers = [dask.worker(), dask.worker()]
+    dask.client.wait_for_workers(2, timeout=90)
+    remote = completed(planned(tmp_path / "remote.cantor", replications=25), 1, kill_one_midway, dask.address)
+    assert workers[0].poll() is not None and workers[1].poll() is None
     assert outcomes(remote) == outcomes(local)
+
+    def searching():
+        return any(
+            "in advance" in "".join(stack) for stacks in dask.client.call_stack().values() for stack in stacks.values()
+        )
+
+    class CancelledOnceItRuns(Control):
+        paused = property(lambda self: searching() and self.cancel())
+
+    endless = planned(
+        tmp_path / "long.cantor", replications=25, searches=("sa",), choices=for_every_problem([Annealing(delta=1e8)])
+    )
+    make_runs(endless, lambda *_: None, CancelledOnceItRuns(), 1, dask.address)
+    assert dask.client.submit(time.sleep, 0).result(timeout=60) is None  # On the only thread.
+
+
+def test_a_worker_with_other_code_makes_no_run(dask, tmp_path):
+    other = tmp_path / "other"
+    for folder in ("solver_core", "resources"):
+        shutil.copytree(ROOT / folder, other / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    with open(other / "solver_core" / "studies" / "record.py", "a") as file:
+        file.write("_ATTEMPTS = 1\n")
+    path, told, workers = planned(tmp_path / "s.cantor"), [], []
+
+    def join_late(text):
+        told.append(text)
+        if not workers:
+            workers.append(dask.worker(other))
+
+    with pytest.raises(InputError, match=r"worker tcp://127\.0\.0\.1:\d+ has other code"):
+        make_runs(path, lambda *_: None, Control(), 1, dask.address, notify=join_late)
+    assert "no workers" in told[0] and not read_study(path).records
+
+    (other / "solver_core" / "__init__.py").write_text("raise RuntimeError('a broken numba')")
+    dask.client.run(exec, "import sys; del sys.modules['solver_core']", {})
+    with pytest.raises(InputError, match=r"cannot import Cantor Lab .*a broken numba"):
+        cluster.connect(dask.address)
 
 
 def test_an_unreachable_scheduler(monkeypatch):

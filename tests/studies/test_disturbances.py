@@ -1,0 +1,77 @@
+"""What other programs, and people, do to a study's file while it runs."""
+
+import sqlite3
+import sys
+from contextlib import closing
+from pathlib import PureWindowsPath
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+from solver_core import InputError
+from solver_core.stopping import Control
+from solver_core.studies import database, runner, shelf
+from solver_core.studies.store import read_study
+from tests.studies.support import completed, outcomes, planned
+
+on_posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows does not let an open file go")
+
+
+def small(path, replications=20):
+    return planned(path, ["dense12"], ["swap"], searches=("ls",), replications=replications)
+
+
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_runs_outlast_a_reader(cancelled, tmp_path, monkeypatch):
+    monkeypatch.setattr(runner, "_LOCKED_SECONDS", 0.3)
+    path, control, told, saved = small(tmp_path / "s.cantor"), Control(), [], []
+
+    def notify(text):
+        told.append(text)
+        assert len(told) > 1 or (not saved and shelf.summary_of(path).state == shelf.RUNNING)
+        control.cancel() if cancelled else reader.rollback()
+
+    def run():
+        runner.make_runs(path, lambda _, records: saved.extend(records), control, 1, notify=notify)
+
+    expected = outcomes(completed(small(tmp_path / "whole.cantor")))
+    with closing(sqlite3.connect(path)) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM plan").fetchall()
+        if cancelled:
+            with pytest.raises(InputError, match=r"locked.*20 finished runs are now in .*s-rescued"):
+                run()
+        else:
+            run()
+    assert "Another program" in told[0] and len(list(tmp_path.glob("s*"))) == 1 + cancelled
+    assert outcomes(read_study(tmp_path / "s-rescued.cantor" if cancelled else path)) == expected
+
+
+@on_posix
+@pytest.mark.parametrize("harm", ["deleted", "moved", "replaced", "folder deleted"])
+def test_a_file_that_goes_loses_no_run(harm, tmp_path, home):
+    (folder := tmp_path / "folder").mkdir()
+    path, saved = small(folder / "s.cantor", 50_000), []
+
+    def report(_, records):
+        if records and not saved:
+            path.rename(tmp_path / "moved.cantor") if harm == "moved" else path.unlink()
+            if harm == "replaced":
+                path.write_text("theirs")
+            if harm == "folder deleted":
+                (folder / "s.cantor.lock").unlink()
+                folder.rmdir()
+        saved.extend(records)
+
+    with pytest.raises(InputError, match="moved, deleted or replaced") as raised:
+        completed(path, 1, report)
+    rescued = read_study((home / "studies" if harm == "folder deleted" else folder) / "s-rescued.cantor")
+    assert f"{len(rescued.records):,} finished runs are now in {rescued.path}" in str(raised.value)
+    assert len(rescued.records) > len(saved) and rescued.records[: len(saved)] == saved
+    assert harm != "replaced" or path.read_text() == "theirs"
+
+
+def test_a_windows_share_is_a_path_and_not_a_host(tmp_path):
+    share = urlsplit(database.uri(PureWindowsPath(r"\\server\share\a #1?.cantor")))
+    assert (share.netloc, unquote(share.path), share.query) == ("", "//server/share/a #1?.cantor", "mode=rw")
+    assert database.uri(PureWindowsPath(r"C:\a.cantor")) == "file:///C:/a.cantor?mode=rw"
