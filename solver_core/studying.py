@@ -98,12 +98,17 @@ class Study:
         replications: int | None = None,
         workers: int | None = None,
     ) -> "Study":
-        """Adds these, makes every run that is missing, and returns the larger study. `replications` is the total."""
+        """Adds these, makes every run that is missing, and returns this study. `replications` is the total."""
         chosen, workers = [find_search(search) for search in _listed(searches)], _workers(workers)
         added = _instances(instances), [named_operator(operator) for operator in _listed(operators)]
         extend_study(self.path, *added, [search.key for search in chosen], replications, for_every_problem(chosen))
-        run_with_bar(self.path, workers)
-        return Study(self.path, self._reading)
+        try:
+            run_with_bar(self.path, workers)
+        finally:
+            for outdated in ("_report", "runs"):
+                vars(self).pop(outdated, None)
+            self._stored = read_study(self.path)
+        return self
 
 
 def open_study(path: str | os.PathLike[str], *, reading: str | None = None) -> Study:

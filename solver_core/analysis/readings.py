@@ -48,6 +48,11 @@ def readings_of(operators: Sequence[Operator]) -> list[Reading]:
     return [reading for reading in READINGS.values() if len(reading.columns(operators)) == len(VARIANTS)]
 
 
+def closest_reading(operators: Sequence[Operator]) -> Reading:
+    """The first of those with the most of their operators among these."""
+    return max(READINGS.values(), key=lambda reading: len(reading.columns(operators)))
+
+
 def find_reading(text: str) -> Reading:
     """One of ours by its key, or the user's own, written NAME=OPERATOR,OPERATOR,OPERATOR."""
     if text.lower() in READINGS:

@@ -8,7 +8,7 @@ from solver_core.analysis import comparisons, figures, tables, tuning
 from solver_core.analysis.anytime_views import anytime_views
 from solver_core.analysis.figures import Plot
 from solver_core.analysis.lead import lead, lead_table
-from solver_core.analysis.readings import STANDARD, VARIANTS, Reading, readings_of
+from solver_core.analysis.readings import VARIANTS, Reading, closest_reading, readings_of
 from solver_core.analysis.results import Results
 from solver_core.analysis.runs import runs_table
 from solver_core.analysis.table import Cell, Column, Table
@@ -64,7 +64,7 @@ def _tuning(results: Results) -> list[Item]:
 
 def _comparison(results: Results, reading: Reading | None) -> dict[str, list[Item]]:
     judge, present = Judge(results), readings_of(results.operators)
-    findings: list[Item] = [judge.findings_table(reading or next(iter(present), STANDARD))]
+    findings: list[Item] = [judge.findings_table(reading or closest_reading(results.operators))]
     if len(compared := list(dict.fromkeys([*present, *filter(None, [reading])]))) > 1:
         findings.insert(0, judge.readings_table(compared))
     parts: dict[str, list[Item]] = {

@@ -43,7 +43,8 @@ def test_expected_time_counts_the_runs_that_failed(report):
 
 def test_iohprofilers_rules(report, tmp_path):
     export(report, ["ioh"], out := tmp_path / "out")
-    assert len(indexes := list(out.rglob("*.json"))) == 4 == len(list(out.glob("*/IOHprofiler_f[12]_i[01].json")))
+    indexes = list(out.rglob("*.json"))
+    assert len(indexes) == 4 == len(list(out.glob("*/IOHprofiler_f[12]_i[01].json")))
     for index in indexes:
         (scenario,) = json.loads(index.read_text())["scenarios"]
         _, *runs = (index.parent / scenario["path"]).read_text().split("evaluations raw_y\n")

@@ -41,7 +41,7 @@ def test_an_extended_study_equals_the_larger_one_and_keeps_its_runs(tmp_path):
     grown = open_study(small.path)
     assert without_times(grown) == without_times(whole) and all(run in grown.runs for run in before)
     assert grown.table("friedman") == whole.table("friedman") and grown.summary.startswith("TSP: ")
-    assert len(grown.extend(replications=4).runs) == 32
+    assert grown.extend(replications=4) is grown and len(grown.runs) == 32
     with pytest.raises(InputError, match="Open it again"):
         small.export(tmp_path / "out", "csv")
 
