@@ -14,7 +14,9 @@ from solver_core.formats.values import counts, halves, holds_two, is_numeric, is
 TOP = 40  # The rows in which a header is looked for.
 _MARKER = re.compile(r"#+|%+|//")
 _RULE = re.compile(r"[-=:+_| ]*(--|==)[-=:+_| ]*")
-_UNIT = re.compile(r"[(\[].*[)\]]|°.?|deg\w*|k?m|mi|ft|s|h|min\w*|sec\w*|hours|met(re|er)s|[$€£]|", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|°.?|deg\w*|k?m|mi|ft|s|h|min\w*|sec\w*|hours|met(re|er)s|[$€£%]|kg|EUR|USD|units?", re.IGNORECASE
+)
 
 
 def _is_comment(row: Row) -> bool:
@@ -29,6 +31,11 @@ def _is_comment(row: Row) -> bool:
 def _lacks_values(row: Row) -> bool:
     """Whether it is a name and placeholders, as in "Ash,n/a,n/a"."""
     return len(row.cells) > 1 and all(is_void(cell) and cell.lower() != "x" for cell in row.cells[1:])
+
+
+def _gives_units(row: Row) -> bool:
+    named = [cell for cell in row.cells[1:] if not is_void(cell)]
+    return all(map(_UNIT.fullmatch, named)) and (bool(named) or is_void(row.cells[0]))
 
 
 def is_numbered(row: Row) -> bool:
@@ -128,9 +135,11 @@ class Frame:
         above = [row for row in above if len(row.cells) > 1 or self._width == 1]
         plain = [row for row in above if not _is_comment(row) and not _lacks_values(row)]
         header = next((row for row in [*plain, *above] if titles.is_header(row.cells)), None)
-        header = header or next((row for row in plain if not all(map(_UNIT.fullmatch, row.cells))), None)
+        plain = [row for row in plain if not _gives_units(row)]
+        wordy = (row for row in plain[:3] if len(row.cells) >= self._width and not any(map(is_value, row.cells)))
+        header = header or next(chain(wordy if self.grid.separator != BLANKS else (), plain), None)
         while header and start and self.rows[start - 1].line > header.line:
-            if all(map(_UNIT.fullmatch, self.rows[start - 1].cells[1:] or ["?"])):
+            if _gives_units(self.rows[start - 1]):
                 break
             start -= 1  # What stands below the header is a row, however faulty, unless it gives the units.
         return header, start

@@ -71,7 +71,7 @@ def named(frame: Frame) -> Table | None:
     for header, body in _frames(frame):
         if header is None or len(body) < 2 or not 0.5 < len(header.cells) / len(body) < 3:
             continue
-        for column in range(3):
+        for column in dict.fromkeys([0, 1, 2, *[k for k, cell in enumerate(body[-1].cells) if is_word(cell)][:2]]):
             labels = [row.at(column) for row in body]
             keys = {_key(label) for label in labels if any(map(str.isalnum, label))}
             shared = [k for k, title in enumerate(header.cells) if _key(title) in keys]
@@ -81,18 +81,19 @@ def named(frame: Frame) -> Table | None:
             if not numbered and any(is_numeric(title) and _key(title) not in keys for title in header.cells[1:]):
                 continue
             table, width = frame.table(header, body), max(len(row.cells) for row in body)
-            if shared[0] <= column or len(header.cells) == width - 1:  # There is no corner cell.
+            if column in shared or len(header.cells) == width - 1:  # There is no corner cell.
                 if numbered and not counts(header.cells):
                     continue
                 table.titles = [""] * max(1, column + 1 - shared[0]) + table.titles
             elif table.separator == BLANKS:
                 table.titles = table.titles[max(0, min(shared[0] - column - 1, len(table.titles) - width)) :]
-            first = next(
-                k for k in range(column + 1, column + 4) if k in table.numeric or k > column + 2 or table.title(k)
-            )
             if numbered and not _numbers_are_names(table, column):
                 continue
-            table.roles = {column: "name"} | {c: "distance" for c in table.filled if c >= first}
+            remarks = {
+                c for c in table.worded if any(map(is_word, table.column(c))) and _key(table.title(c)) not in keys
+            }
+            after = [c for c in table.filled if c > column or _key(table.title(c)) in keys]
+            table.roles = {c: "distance" for c in after if c not in remarks} | {column: "name"}
             return table
     return None
 
@@ -236,6 +237,7 @@ def _mirror(table: Table, distances: np.ndarray) -> bool:
 
 def build(name: str, table: Table) -> tuple[Instance, str]:
     TourData.check_size(len(table.body))
+    table.check_totals()
     square, names, lines = _arranged(table)
     n, numbers = len(square), table.numbers(table.having("distance"))
     distances = np.full((n, n), np.nan)

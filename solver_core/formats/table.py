@@ -114,14 +114,17 @@ class Table:
             if len(columns := self.having(role)) > 1:
                 raise InputError(f"Only one column can be {role}, not {text.listed(map(self.called, columns))}.")
 
-    def check_rows(self) -> None:
-        """Refuse rows that would pass for data, and give a wrong answer."""
+    def check_totals(self) -> None:
         if self.wanted.skip is None or self.wanted.header is None:
             for line, cells in self.body[-2:]:
                 if any(cell.lower().rstrip(":") in _TOTALS for cell in cells):
                     raise InputError(
                         f"Line {line} looks like a total. Skip it (--skip-lines {line}), or rename it if it is none."
                     )
+
+    def check_rows(self) -> None:
+        """Refuse rows that would pass for data, and give a wrong answer."""
+        self.check_totals()
         lengths = sorted(len(row.cells) for row in self.body)
         width = max(len(self.titles), lengths[(len(lengths) - 1) // 2], max(self.roles, default=0) + 1)
         for line, cells in self.body:

@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -57,7 +58,7 @@ def decode(content: bytes, chosen: str | None = None) -> tuple[str, str]:
 def tidy(text: str) -> str:
     for odd, plain in _PLAIN.items():
         text = text.replace(odd, plain)
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def quoted(token: str) -> str:

@@ -154,6 +154,8 @@ def test_a_doubt_names_the_choice_that_settles_it(text, doubt, choices, expected
         ("from,to,km\nA,B,1\nA,B,2", "Line 3: A to B was given before"),
         (",A,B,C\nA,0,1 km,2 km\nB,1 km,0,3 mi\nC,2 km,3 km,0", "Line 3 has the unit 'mi'"),
         (",A,B,C\nA,0,1,2\nB,1,0,inf\nC,2,3,0", "Line 3: B to C is 'inf'"),
+        (",A,B,C\nA,0\nB,1,0\nC,2,3,0\nTotal,3,3,0", "Line 5 looks like a total"),
+        ("Job,Saw,Lathe,Paint\na,#DIV/0!,0,7\nb,2,9,4\nc,8,3,6\nd,1,1,2", "Line 2: '#DIV/0!'"),
         ("7\n236 291\n243 236\n265 305", "count '7', but 3 rows"),
         ("name,x,y\nAsh\nBox,1,2\nCob,3,4\nElm,5,7", "Line 2: a value is missing"),
         ("name,x,y\nBox,1,2\nCob,3,4\nElm,5,7\nAsh,,", "Line 5: a value is missing"),
