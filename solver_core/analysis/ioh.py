@@ -62,8 +62,8 @@ def _index(
     }
     yield json.dumps(head).removesuffix("]}]}")  # The runs follow one by one, since their solutions can be large.
     for k, record in enumerate(_traced(study, records)):
-        best = {"evals": max(_improvements(record)), "y": record.cost, "x": list(map(int, record.solution.split()))}
-        yield "," * bool(k) + "\n" + json.dumps({"instance": 1, "evals": record.neighbors + 1, "best": best})
+        best = f'"evals": {max(_improvements(record))}, "y": {record.cost}, "x": [{record.solution.replace(" ", ",")}]'
+        yield "," * bool(k) + f'\n{{"instance": 1, "evals": {record.neighbors + 1}, "best": {{{best}}}}}'
     yield "\n]}]}\n"
 
 
