@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from solver_core.analysis.anytime import AXES, TARGETS, Anytime, Axis, Course, anytime
 from solver_core.analysis.figures import Plot, legend, panels, short
-from solver_core.analysis.palette import colour, marker
+from solver_core.analysis.palette import looks
 from solver_core.analysis.results import Results, operator_term, problem_term, search_term
 from solver_core.analysis.table import Cell, Column, Table, Term
 from solver_core.analysis.tables import OPERATOR, PROBLEM, SEARCH, column_key
@@ -135,7 +135,7 @@ def _draw(results: Results, groups: Sequence[Anytime], axis: Axis, line: Callabl
         course = group.courses[axis.key]
         for k, operator in enumerate(results.shown):
             every = (k % min(6, len(course.budgets)), 6)
-            look = {"color": colour(operator), "marker": marker(operator), "markersize": 4, "markevery": every}
+            look = {**looks(results.shown)[k], "markersize": 4, "markevery": every}
             lines[short(operator.label)] = line(axes, course, k, look)
         axes.set(title=search_term(group.search).label, xlabel=axis.label)
         if course.budgets[0] > 0:

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from solver_core.analysis import statistics, tuning
 from solver_core.analysis.comparisons import operators_differ
-from solver_core.analysis.palette import COLOURS, colour, marker
+from solver_core.analysis.palette import COLOURS, looks
 from solver_core.analysis.results import Results
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.registry import SEARCHES
@@ -67,10 +67,9 @@ def panels(figure: Figure, count: int, widest: int = 3) -> list[Any]:
 
 
 def _series(results: Results, k: int, search: str) -> dict[str, Any]:
-    operator = results.shown[k]
     place = [key for key in SEARCHES if key in results.plan.searches].index(search)
     look = {"linestyle": _DASHES[place % len(_DASHES)], "fillstyle": _FILLS[place % len(_FILLS)]}
-    return look | {"color": colour(operator), "marker": marker(operator)}
+    return look | looks(results.shown)[k]
 
 
 def legend(figure: Figure, lines: dict[str, Any]) -> None:
@@ -105,8 +104,8 @@ def draw_boxes(results: Results, figure: Figure) -> None:
         drawn = axes.boxplot(
             blocks.values, tick_labels=labels, orientation="horizontal", patch_artist=True, medianprops=ink, widths=0.6
         )
-        for box, operator in zip(drawn["boxes"], results.shown, strict=True):
-            box.set_facecolor(colour(operator))
+        for box, look in zip(drawn["boxes"], looks(results.shown), strict=True):
+            box.set_facecolor(look["color"])
         axes.invert_yaxis()
         axes.set(title=f"{blocks.title}\n(N = {len(blocks.values)})", xlabel=_DBKS)
 
@@ -127,7 +126,7 @@ def draw_critical_differences(results: Results, figure: Figure) -> None:
         for place, index in enumerate(order):
             left, operator = place < k / 2, results.shown[index]
             depth, edge = -0.45 * bars - 1 - min(place, k - 1 - place), 0.8 if left else k + 0.2
-            axes.plot([ranks[index], ranks[index], edge], [0, depth, depth], color=colour(operator))
+            axes.plot([ranks[index], ranks[index], edge], [0, depth, depth], color=looks(results.shown)[index]["color"])
             axes.text(
                 edge,
                 depth,

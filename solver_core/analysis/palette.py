@@ -1,11 +1,13 @@
 """One colour and marker for each operator, from Okabe and Ito's and Paul Tol's colour-blind-safe sets."""
 
+from collections.abc import Sequence
+
 from solver_core.operators.registry import OPERATORS, Operator
 from solver_core.rng import derive_seed
 
 COLOURS = ("#009E73", "#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#CC79A7", "#999933", "#AA4499", "#888888")
 _CUSTOM_COLOURS = ("#44AA99", "#CC6677", "#7766CC", "#B8A038", "#6699CC", "#A0714F")
-_MARKERS = "so^Dv<>ph"
+_MARKERS, _CUSTOM_MARKERS = "so^Dv<>ph", "XP*dH8"
 
 
 def colour(operator: Operator) -> str:
@@ -14,5 +16,17 @@ def colour(operator: Operator) -> str:
     return _CUSTOM_COLOURS[derive_seed(operator.key) % len(_CUSTOM_COLOURS)]
 
 
-def marker(operator: Operator) -> str:
-    return _MARKERS[list(OPERATORS).index(operator.key) % len(_MARKERS)] if operator.key in OPERATORS else "X"
+def looks(operators: Sequence[Operator]) -> list[dict[str, str]]:
+    """For one figure, in which custom operators must not share a colour by chance."""
+    found, custom = [], 0
+    for operator in operators:
+        if operator.key in OPERATORS:
+            found.append(
+                {"color": colour(operator), "marker": _MARKERS[list(OPERATORS).index(operator.key) % len(_MARKERS)]}
+            )
+            continue
+        taken = [look["color"] for look in found]
+        least_used = min((colour(operator), *_CUSTOM_COLOURS), key=taken.count)
+        found.append({"color": least_used, "marker": _CUSTOM_MARKERS[custom % len(_CUSTOM_MARKERS)]})
+        custom += 1
+    return found
