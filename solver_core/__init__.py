@@ -7,8 +7,12 @@ from solver_core.operators.registry import CantorOperator
 from solver_core.problems.instance import Instance
 from solver_core.search.annealing import Annealing
 from solver_core.search.descent import LocalSearch
+from solver_core.search.iterated import IteratedSearch
+from solver_core.search.restarts import Restarts
 from solver_core.search.result import Result
 from solver_core.search.settings import Limits
+from solver_core.search.tabu import TabuSearch
+from solver_core.search.variable import NeighbourhoodSearch
 from solver_core.studying import Study, open_study, run_study
 from solver_core.version import __version__
 
@@ -17,10 +21,14 @@ __all__ = [
     "CantorOperator",
     "InputError",
     "Instance",
+    "IteratedSearch",
     "Limits",
     "LocalSearch",
+    "NeighbourhoodSearch",
+    "Restarts",
     "Result",
     "Study",
+    "TabuSearch",
     "__version__",
     "evaluate",
     "load_instance",

@@ -6,10 +6,9 @@ from pathlib import Path
 
 from solver_core.formats.solutions import read_solution
 from solver_core.library.library import load_instance
-from solver_core.operators.registry import CantorOperator
-from solver_core.preferences import named_operator
+from solver_core.operators.registry import Operator
+from solver_core.preferences import named_operator, named_search
 from solver_core.problems.instance import Instance
-from solver_core.search.registry import find_search
 from solver_core.search.result import Result
 from solver_core.search.run import Run
 from solver_core.search.search import Search
@@ -22,7 +21,7 @@ def _loaded(instance: Instance | str | os.PathLike[str]) -> Instance:
 
 def solve(
     instance: Instance | str | os.PathLike[str],
-    operator: str | CantorOperator = "cb2",
+    operator: str | Operator = "cb2",
     search: str | Search = "ls",
     *,
     start: str | Iterable[int] = "random",
@@ -31,10 +30,10 @@ def solve(
 ) -> Result:
     """Run one search. The same arguments give the same result, unless a time limit ends it.
 
-    `start` is "random", "identity", "nearest", or a permutation of the labels 1 to n.
+    `start` is "random", "identity", "nearest" (tours), "neh" (flow shops), or a permutation of the labels 1 to n.
     """
     start = start if isinstance(start, str) else tuple(start)
-    config = Config(named_operator(operator), find_search(search), start, seed, limits or Limits())
+    config = Config(named_operator(operator), named_search(search), start, seed, limits or Limits())
     return Run(_loaded(instance), config).finish()
 
 

@@ -1,13 +1,22 @@
 """Choices that the window and the command line share: the mirror, and the user's named operators."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from solver_core import paths
 from solver_core.errors import InputError
-from solver_core.operators.registry import CantorOperator, Operator, find_operator
+from solver_core.operators.registry import (
+    OWN_OPERATORS,
+    CantorOperator,
+    Chain,
+    Operator,
+    find_operator,
+    operator_from_json,
+    operator_to_json,
+)
+from solver_core.search.registry import find_search
+from solver_core.search.search import Search
 
 
 def _file() -> Path:
@@ -37,31 +46,47 @@ def set_mirror(address: str) -> None:
     _write("mirror", address)
 
 
-def saved_operators() -> list[CantorOperator]:
-    return [CantorOperator(**fields) for fields in _read().get("operators", [])]
+def saved_operators() -> list[CantorOperator | Chain]:
+    """A chain's members from plug-ins are the ones loaded now."""
+    stored = _read()
+    chains = [operator_from_json(chain) for chain in stored.get("chains", [])]
+    return [
+        *(CantorOperator(**fields) for fields in stored.get("operators", [])),
+        *(Chain(tuple(OWN_OPERATORS.get(m.key, m) for m in chain.members), chain.name) for chain in chains),
+    ]
 
 
-def save_operator(operator: CantorOperator) -> None:
+def _keep(operators: list[CantorOperator | Chain], kind: type) -> None:
+    # Chains have a list of their own, which version 1.0 leaves alone.
+    _write("chains" if kind is Chain else "operators", [operator_to_json(o) for o in operators if isinstance(o, kind)])
+
+
+def save_operator(operator: CantorOperator | Chain) -> None:
     if not operator.name.strip() or operator.name.lower() == "cb":
         raise InputError("Give the operator a name.")
     try:
         named_operator(operator.name)
     except InputError:
-        _write("operators", [asdict(saved) for saved in [*saved_operators(), operator]])
+        _keep([*saved_operators(), operator], type(operator))
     else:
         raise InputError(f"There is already an operator called {operator.name!r}.")
 
 
 def forget_operator(name: str) -> None:
-    _write("operators", [asdict(saved) for saved in saved_operators() if saved.name != name])
+    for kind in {type(saved) for saved in saved_operators() if saved.name == name}:
+        _keep([saved for saved in saved_operators() if saved.name != name], kind)
 
 
 def named_operator(name: str | Operator) -> Operator:
     """As `find_operator`, but the user's saved operators count too."""
-    try:
-        return find_operator(name)
-    except InputError:
-        for saved in saved_operators():
-            if saved.name.casefold() == str(name).strip().casefold():
-                return saved
-        raise
+    return find_operator(
+        name, lambda wanted: next((saved for saved in saved_operators() if saved.name.casefold() == wanted), None)
+    )
+
+
+def named_search(search: str | Search) -> Search:
+    """As `find_search`, but its settings may name the user's saved operators."""
+    search = find_search(search)
+    values = search.values()
+    named = [field.name for field in search.fields if field.names_operator and values[field.name] is not None]
+    return search.with_values(**{name: named_operator(values[name]).key for name in named})

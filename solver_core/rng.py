@@ -68,5 +68,16 @@ def ordered_pair(state: np.ndarray, bound: int) -> tuple[int, int]:
 
 
 @kernel
+def ordered_triple(state: np.ndarray, bound: int) -> tuple[int, int, int]:
+    """Uniform among the triples 0 <= i < j < k < bound."""
+    low, high = ordered_pair(state, bound)
+    third = below(state, bound - 2)
+    third += third >= low
+    third += third >= high
+    i, k = min(low, third), max(high, third)
+    return i, low + high + third - i - k, k
+
+
+@kernel
 def uniform(state: np.ndarray) -> float:
     return float(np.int64(next_bits(state) >> np.uint64(11)) * 2.0**-53)

@@ -1,5 +1,6 @@
 """docs/method.md in plain Python. It builds every neighbour, prices it in full, and shares no code with the solver."""
 
+import functools
 import itertools
 import math
 
@@ -11,11 +12,29 @@ ARRANGEMENTS = {"straight": STRAIGHT, "reverse": REVERSE, "both": [*STRAIGHT, "A
 STEPS = {"straight": [1], "reverse": [-1], "both": [1, -1]}
 
 
+def makespan(times, x):
+    free = [0] * len(times[0])
+    for job in x:
+        left = 0
+        for machine, time in enumerate(times[job]):
+            left = free[machine] = max(left, free[machine]) + time
+    return free[-1]
+
+
+def neh(times):
+    x = []
+    for job in sorted(range(len(times)), key=lambda job: -sum(times[job])):
+        x = min(([*x[:k], job, *x[k:]] for k in range(len(x) + 1)), key=lambda y: makespan(times, y))
+    return x
+
+
 def cost_function(instance):
     n = instance.n
     if instance.problem == "qap":
         a, b = instance.data.matrices
         return lambda x: int((a * b[x][:, x]).sum())
+    if instance.problem == "flowshop":
+        return functools.partial(makespan, instance.data.matrices[0].tolist())
     d = instance.data.between(np.arange(n)[:, None], np.arange(n)).tolist()
     return lambda x: sum(d[x[k - 1]][x[k]] for k in range(n)) if n > 1 else 0
 
@@ -35,6 +54,20 @@ class Stream:
         i = high * bound >> 32
         j = [k for k in range(bound) if k != i][low * (bound - 1) >> 32]
         return min(i, j), max(i, j)
+
+    def triple(self, bound):
+        two = self.pair(bound)
+        return sorted([*two, [k for k in range(bound) if k not in two][self.below(bound - 2)]])
+
+
+class _FirstCut:
+    """A stream whose first pair is given."""
+
+    def __init__(self, cut, stream):
+        self._cuts, self._stream = [cut], stream
+
+    def pair(self, bound):
+        return self._cuts.pop() if self._cuts else self._stream.pair(bound)
 
 
 def _exchanged(x, a, b, m, step=1):
@@ -86,8 +119,7 @@ def _random_classical(name, x, stream):
         targets = [j for j in range(n) if j not in (i, i - 1)]
         if pick < len(targets):
             return _inserted(x, i, targets[pick])
-    two = stream.pair(n + 1)
-    cuts = sorted([*two, [k for k in range(n + 1) if k not in two][stream.below(n - 1)]])
+    cuts = stream.triple(n + 1)
     return _blocks(x, *cuts, *([(-1, 1), (1, -1)][stream.below(2)] if kind == 2 else ()))
 
 
@@ -149,38 +181,120 @@ def cantor(operator, x, cost, stream=None):
     return sum(stages, [])  # noqa: RUF017
 
 
-def neighbours(operator, x, cost):
+def neighbours(operator, x, cost, stream=None):
+    """A pass, generated as it is read, since random cuts and random choices share one stream."""
+    if operator.advance == "each":
+        cuts = itertools.combinations(range(len(x) - 1), 2)
+        return (y for cut in cuts for y in cantor(operator, x, cost, _FirstCut(cut, stream)))
     return cantor(operator, x, cost) if hasattr(operator, "scheme") else classical(operator.key, x)
+
+
+def _movers(operator, n):
+    return [m for m in operator.members if list(neighbours(m, list(range(min(n, 3))), lambda _: 0, Stream(0)))]
+
+
+def proposal(operator, x, cost, stream):
+    """The neighbours behind one."""
+    members = _movers(operator, len(x))
+    member = members[stream.below(len(members)) if len(members) > 1 else 0]
+    return cantor(member, x, cost, stream) if hasattr(member, "scheme") else [_random_classical(member.key, x, stream)]
 
 
 def local_search(operator, x, cost, strategy="best", stream=None, max_moves=math.inf):
     """The solution, the moves and the neighbours generated."""
     moves = generated = 0
     while moves < max_moves:
-        candidates, current = neighbours(operator, x, cost), cost(x)
-        improving = [k for k, y in enumerate(candidates) if cost(y) < current]
-        generated += improving[0] + 1 if improving and strategy == "first" else len(candidates)
+        current, chosen, improving = cost(x), x, 0
+        for member in operator.members:
+            for y in [] if improving else neighbours(member, x, cost, stream):
+                generated += 1
+                if cost(y) < current:
+                    improving += 1
+                    if improving == 1 or (
+                        cost(y) < cost(chosen) if strategy == "best" else stream.uniform() * improving < 1
+                    ):
+                        chosen = y
+                    if strategy == "first":
+                        break
         if not improving:
             break
-        chosen = min(improving, key=lambda k: cost(candidates[k])) if strategy == "best" else improving[0]
-        for count, k in enumerate(improving[1:] if strategy == "random" else [], 2):
-            chosen = k if stream.uniform() * count < 1 else chosen
-        x, moves = candidates[chosen], moves + 1
+        x, moves = chosen, moves + 1
     return x, moves, generated
 
 
 def anneal(operator, x, cost, stream, temperature, last, alpha, per_level):
     """The best solution, the moves and the neighbours generated."""
     best, moves, generated = x, 0, 0
-    has_moves = bool(neighbours(operator, list(range(min(len(x), 3))), lambda _: 0))
-    while has_moves and temperature > last:
+    while _movers(operator, len(x)) and temperature > last:
         for _ in range(per_level):
-            staged = hasattr(operator, "scheme")
-            batch = cantor(operator, x, cost, stream) if staged else [_random_classical(operator.key, x, stream)]
+            batch = proposal(operator, x, cost, stream)
             y, generated = min(batch, key=cost), generated + len(batch)
             delta = cost(y) - cost(x)
             if delta <= 0 or stream.uniform() < math.exp(-delta / temperature):
                 x, moves = y, moves + 1
                 best = min(best, x, key=cost)
         temperature *= alpha
+    return best, moves, generated
+
+
+def kicker(instance, cost, stream, operator=None):
+    def move(x):
+        n = len(x)
+        if operator:
+            return min(proposal(operator, x, cost, stream), key=cost)
+        if instance.problem == "tsp" and n >= 4:
+            start = stream.below(n)
+            x, (i, j, k) = x[start:] + x[:start], (cut + 1 for cut in stream.triple(n - 1))
+            return x[:i] + x[k:] + x[j:k] + x[i:j]
+        return _random_classical("insertion" if instance.problem == "flowshop" else "swap", x, stream) if n > 1 else x
+
+    return lambda x, strength: functools.reduce(lambda y, _: move(y), range(strength), x)
+
+
+def restarter(stream):
+    def shuffled(x, _):
+        x = list(x)
+        for k in range(len(x) - 1, 0, -1):
+            other = stream.below(k + 1)
+            x[k], x[other] = x[other], x[k]
+        return x
+
+    return shuffled
+
+
+def iterate(operator, x, cost, stream, kick, strengths, iterations):
+    """Restarts, iterated search and VNS, which takes the next of the `strengths` after each failure."""
+    best, current, moves, generated, failures = x, None, 0, 0, 0
+    for _ in range(iterations):
+        x = kick(current, strengths[failures % len(strengths)]) if current else x
+        x, more_moves, more = local_search(operator, x, cost, stream=stream)
+        best, moves, generated = min(best, x, key=cost), moves + more_moves, generated + more
+        failures = 0 if not current or cost(x) < cost(current) else failures + 1
+        current = x if not current or cost(x) <= cost(current) else current
+    return best, moves, generated
+
+
+def features(instance, x):
+    if instance.problem != "tsp":
+        return set(enumerate(x))
+    return {(tuple if instance.kind == "atsp" else frozenset)((x[k - 1], x[k])) for k in range(len(x))}
+
+
+def tabu(instance, operator, x, cost, stream, kick, search, iterations):
+    n, best, moves, generated, idle, bars = len(x), x, 0, 0, 0, {}
+    shortest, longest = (-(-9 * n // 10), 11 * n // 10) if search.tenure is None else (search.tenure,) * 2
+    for t in range(1, iterations + 1):
+        candidates, held = [y for m in operator.members for y in neighbours(m, x, cost, stream)], features(instance, x)
+        generated += len(candidates)
+        new = [(y, added) for y in candidates if (added := features(instance, y) - held)]
+        free = [y for y, added in new if cost(y) < cost(best) or any(bars.get(f, 0) < t for f in added)]
+        if not new:
+            break
+        x, moves = min(free or [y for y, _ in new], key=cost), moves + 1
+        tenure = shortest + (stream.below(longest - shortest + 1) if longest > shortest else 0)
+        bars |= dict.fromkeys(held - features(instance, x), t + tenure)
+        best, idle = (x, 0) if cost(x) < cost(best) else (best, idle + 1)
+        if idle >= search.patience and t < iterations:
+            x, idle, bars = kick(best, search.strength), 0, {}
+            best = min(best, x, key=cost)
     return best, moves, generated

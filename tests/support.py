@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from solver_core.problems.assignment.data import from_flows
+from solver_core.problems.flow_shop.data import from_times
 from solver_core.problems.tour.data import from_distances
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -32,6 +33,8 @@ def free_port():
 def random_instance(kind, n, seed, top=4, symmetric=None):
     """Few distinct values make many ties. A QAP is asymmetric for odd seeds, and has a diagonal."""
     rng = np.random.default_rng(seed)
+    if kind == "flowshop":
+        return from_times("f", rng.integers(0, top, (n, 1 + seed % 5)).astype(float))
     symmetric = (kind == "tsp" or (kind == "qap" and seed % 2 == 0)) if symmetric is None else symmetric
     matrices = rng.integers(-(top // 4), top, (2, n, n)).astype(float)
     if symmetric:

@@ -12,7 +12,8 @@ from cantor_gui.common.widgets import Choice, Form, button, row
 from solver_core import preferences
 from solver_core.analysis.palette import colour
 from solver_core.errors import InputError
-from solver_core.operators.registry import ADVANCES, MAX_NAME_LENGTH, OPERATORS, ORDERINGS, CantorOperator, Operator
+from solver_core.operators.operator import MAX_NAME_LENGTH
+from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator, Operator
 
 
 def known_operators(services: Services) -> list[Operator]:

@@ -2,27 +2,58 @@
 
 import argparse
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from solver_core.cli.reading import reading_from
+from solver_core.errors import InputError
 from solver_core.library.library import load_as
+from solver_core.preferences import named_search
 from solver_core.problems.instance import Instance
-from solver_core.search.annealing import UNITS, Annealing
+from solver_core.search.registry import FIELDS, SEARCHES
+from solver_core.search.search import Search
+from solver_core.search.settings import Limits
+
+
+def _takers(name: str) -> list[str]:
+    return [key for key, search in SEARCHES.items() if name in search.values()]
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("annealing", "What is not given takes the tuned default for the problem.")
-    group.add_argument("--t0", type=float, help="first temperature")
-    group.add_argument("--tf", type=float, help="the temperature at which cooling ends")
-    group.add_argument("--unit", choices=UNITS, help="temperatures as multiples of n, absolute, or calibrated")
-    group.add_argument("--alpha", type=float, help="cooling factor")
-    group.add_argument("--delta", type=float, help="proposals at each temperature, as a multiple of n")
+    group = parser.add_argument_group("settings of searches", "What is not given takes the tuned default.")
+    for name, field in FIELDS.items():
+        meaning = f"{', '.join(_takers(name))}: {field.help}"
+        metavar = "OPERATOR" if field.names_operator else None
+        group.add_argument(f"--{name}", type=field.kind, choices=field.choices or None, metavar=metavar, help=meaning)
     parser.add_argument("--max-seconds", type=float, metavar="S", help="time limit of a run")
     parser.add_argument("--max-neighbors", type=int, metavar="N", help="neighbour limit of a run")
+    parser.add_argument("--max-iterations", type=int, metavar="N", help="iteration limit of a search that iterates")
 
 
-def annealing_from(options: argparse.Namespace) -> Annealing:
-    return Annealing(options.t0, options.tf, options.alpha, options.delta, options.unit)
+def searches_from(options: argparse.Namespace, keys: Sequence[str], strict: bool = True) -> list[Search]:
+    """Each with the flags that it takes. If `strict`, a flag that none of them takes is refused."""
+    given = {name: value for name in FIELDS if (value := getattr(options, name)) is not None}
+    for name in given if strict else ():
+        if not set(keys) & set(_takers(name)):
+            raise InputError(f"--{name} goes with --search {' or '.join(_takers(name))}.")
+    return [
+        named_search(SEARCHES[key].with_values(**{name: given[name] for name in given if key in _takers(name)}))
+        for key in keys
+    ]
+
+
+def limits_from(options: argparse.Namespace) -> Limits:
+    return Limits(options.max_seconds, options.max_neighbors, getattr(options, "target", None), options.max_iterations)
+
+
+def add_plugin_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--plugin",
+        type=Path,
+        action="append",
+        metavar="FILE.py",
+        help="run this program first, for its operators and problems",
+    )
 
 
 def tell(notes: Iterable[object]) -> None:

@@ -7,15 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from solver_core.api import solve
-from solver_core.cli.options import add_search_options, annealing_from, load_with_notes, tell
+from solver_core.cli.options import add_search_options, limits_from, load_with_notes, searches_from, tell
 from solver_core.cli.reading import add_reading_options
 from solver_core.errors import InputError
 from solver_core.formats.solutions import read_solution, write_solution
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator
-from solver_core.search.annealing import Annealing
 from solver_core.search.registry import SEARCHES
 from solver_core.search.result import deviation
-from solver_core.search.settings import STARTS, Limits
+from solver_core.search.settings import STARTS
 
 _INSTANCE_HELP = "a file, or a name in the library"
 
@@ -23,8 +22,12 @@ _INSTANCE_HELP = "a file, or a name in the library"
 def add_commands(commands: Any) -> None:
     parser = commands.add_parser("solve", help="run one search on an instance")
     parser.add_argument("instance", help=_INSTANCE_HELP)
-    parser.add_argument("--operator", default="cb2", help=f"{', '.join(OPERATORS)}, a saved one, or cb (default: cb2)")
-    parser.add_argument("--search", choices=SEARCHES, default="ls", help="local search or annealing (default: ls)")
+    parser.add_argument(
+        "--operator",
+        default="cb2",
+        help=f"{', '.join(OPERATORS)}, a saved one, cb, or a chain like cb2+cb1 (default: cb2)",
+    )
+    parser.add_argument("--search", choices=SEARCHES, default="ls", help="default: ls")
     parser.add_argument("--start", default="random", help=f"{', '.join(STARTS)}, or a solution file (default: random)")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--target", type=float, metavar="COST", help="stop at this cost or below")
@@ -62,8 +65,7 @@ def _solve(options: argparse.Namespace) -> None:
     choices = {name: value for name in ("stages", "ordering", "scheme", "advance") if (value := getattr(options, name))}
     if choices and options.operator != "cb":
         raise InputError(f"--{next(iter(choices))} goes with --operator cb.")
-    if options.search != "sa" and annealing_from(options) != Annealing():
-        raise InputError("--t0, --tf, --unit, --alpha and --delta go with --search sa.")
+    (search,), limits = searches_from(options, [options.search]), limits_from(options)
     if options.start not in STARTS and not Path(options.start).exists():
         raise InputError(f"--start takes {', '.join(STARTS)} or a solution file, and there is no file {options.start}.")
     if options.out and (options.out.is_dir() or not options.out.parent.is_dir()):
@@ -75,10 +77,10 @@ def _solve(options: argparse.Namespace) -> None:
     result = solve(
         instance,
         CantorOperator(**choices) if options.operator == "cb" else options.operator,
-        annealing_from(options) if options.search == "sa" else options.search,
+        search,
         start=start,
         seed=options.seed,
-        limits=Limits(options.max_seconds, options.max_neighbors, options.target),
+        limits=limits,
     )
     _print(asdict(result), options.json)
     if options.out:

@@ -7,7 +7,7 @@ from typing import Any
 
 from solver_core.analysis.export import FORMATS, export
 from solver_core.analysis.readings import READINGS, find_reading
-from solver_core.cli.options import add_search_options, annealing_from, load_with_notes, tell
+from solver_core.cli.options import add_search_options, load_with_notes, searches_from, tell
 from solver_core.cli.reading import add_reading_options
 from solver_core.errors import InputError
 from solver_core.preferences import named_operator
@@ -82,8 +82,8 @@ def _run(options: argparse.Namespace) -> int:
         budget=Limits(options.max_seconds, options.max_neighbors),
         fit_cooling=not options.keep_delta,
         one_start=options.one_start or plan.one_start,
-        choices=for_every_problem([annealing_from(options)]),
     )
+    plan = replace(plan, choices=for_every_problem(searches_from(options, plan.searches, strict=False)))
     runner.check_scheduler(options.scheduler)
     create_study(options.out, plan, instances, options.title)
     tell(plan.warnings())
@@ -100,7 +100,7 @@ def _extend(options: argparse.Namespace) -> int:
     runner.check_workers(options.workers)
     instances = [load_with_notes(source, options) for source in options.instances or ()]
     operators, searches = list(map(named_operator, options.operators or ())), options.searches or ()
-    choices = for_every_problem([annealing_from(options)])
+    choices = for_every_problem(searches_from(options, searches, strict=False))
     runner.check_scheduler(options.scheduler)
     added = extend_study(options.file, instances, operators, searches, options.replications, choices)
     tell([f"Added {added:,} runs." if added else "The study has all that already."])

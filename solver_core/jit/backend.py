@@ -1,102 +1,137 @@
-"""Hands the marked code to numba.
+"""From marked code to an object file that needs nothing of numba.
 
-`numba.njit` would optimise and emit machine code for each of the hundred small helpers, and again inside
-every caller. Here helpers stay LLVM bitcode and only the entry point is optimised, which more than halves
-the wait. This uses numba's compiler directly, so numba's version is pinned.
+`numba.njit` would optimise and emit machine code for each of the hundred small helpers, and again inside every
+caller. Here numba only translates each to LLVM's language, once, and a whole kernel is optimised in one go.
+This uses numba's compiler directly, so numba's version is pinned.
 """
 
 import functools
+import gc
 import inspect
-from collections.abc import Callable
 from typing import Any
 
-import numba
-from llvmlite import binding
-from numba.core import codegen, compiler, registry, types
+from llvmlite import binding, ir
+from numba.core import cgutils, codegen, compiler, registry, typed_passes, types, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler_machinery import PassManager
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import lower_builtin
 
-from solver_core import jit
-from solver_core.jit import cache
+from solver_core.jit import marks, primitives, stamps
+from solver_core.jit.views import WORD
+from solver_core.jit.words import Bound, read_all, size_of, type_of
 
-_entries: dict[tuple[Any, ...], Any] = {}
+STAMP = stamps.compiler_on_disk()
+_PASSES = (
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    untyped_passes.IRProcessing,
+    untyped_passes.ReconstructSSA,
+    typed_passes.NopythonTypeInference,
+    typed_passes.PreLowerStripPhis,
+    typed_passes.IRLegalization,
+    typed_passes.AnnotateTypes,
+    typed_passes.NativeLowering,
+    typed_passes.NoPythonBackend,
+)
 _methods: dict[object, type[AbstractTemplate]] = {}
+primitives.define()
 
 
-def compile_for(function: Callable[..., Any], arguments: tuple[object, ...]) -> Callable[..., Any]:
-    signature = tuple(numba.typeof(argument) for argument in arguments)
-    if (function, signature) not in _entries:
-        with global_compiler_lock:
-            if (function, signature) not in _entries:
-                _entries[function, signature] = _entry(function, signature)
-    entry_point: Callable[..., Any] = _entries[function, signature].entry_point
-    return entry_point
+class _Unlinked(codegen.JITCodeLibrary):
+    """Holds one function's translation, and which others it calls."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        self._finalized = True
 
 
-def _entry(function: Any, signature: tuple[Any, ...]) -> Any:
-    context = registry.cpu_target.target_context
-    file = cache.file_for(function, signature, context)
-    if (result := cache.load(file, context)) is None:
-        _register_marked()
-        flags = _flags()
-        flags.release_gil = True
-        library = _EntryLibrary(context.codegen(), function.__name__)
-        library.enable_object_caching()
-        result = _compile(function, signature, flags, library)
-        cache.save(file, result)
-    return result
+class _Pipeline(compiler.CompilerBase):
+    """Only the passes that kernel code needs."""
+
+    def define_pipelines(self) -> list[Any]:
+        manager = PassManager("kernel")
+        for step in _PASSES:
+            manager.add_pass(step)
+        manager.finalize()
+        return [manager]
 
 
 @functools.cache
 def _helper(function: Any, signature: tuple[Any, ...]) -> Any:
-    flags = _flags()
-    flags.no_compile = flags.no_cpython_wrapper = True
-    flags.forceinline = not hasattr(function, "outlined")
-    return _compile(
-        function, signature, flags, _HelperLibrary(registry.cpu_target.target_context.codegen(), function.__name__)
-    )
-
-
-def _flags() -> Any:
-    flags = compiler.Flags()
+    flags, target = compiler.Flags(), registry.cpu_target
     flags.nrt = False  # Without reference counting, passing a tuple of arrays costs nothing.
     flags.error_model = "numpy"
-    flags.no_cfunc_wrapper = flags.no_rewrites = True
-    return flags
-
-
-def _compile(function: Any, signature: tuple[Any, ...], flags: Any, library: Any) -> Any:
-    target = registry.cpu_target
+    flags.no_cfunc_wrapper = flags.no_rewrites = flags.no_compile = flags.no_cpython_wrapper = True
+    flags.forceinline = not hasattr(function, "outlined")
+    library = _Unlinked(target.target_context.codegen(), function.__name__)
     return compiler.compile_extra(
-        target.typing_context, target.target_context, function, signature, None, flags, {}, library
+        target.typing_context, target.target_context, function, signature, None, flags, {}, library, _Pipeline
     )
 
 
-class _HelperLibrary(codegen.JITCodeLibrary):
-    def _optimize_final_module(self) -> None:
-        """Left to the entry point."""
+def _entry(context: Any, helper: Any, bound: int, symbol: str) -> Any:
+    """The function that a `Routine` calls."""
+    module = context.codegen()._create_empty_module(symbol)
+    entry = ir.Function(module, ir.FunctionType(WORD, [WORD.as_pointer(), WORD, WORD]), symbol)
+    entry.args[0].attributes.dereferenceable = 8 * max(1, sum(map(size_of, helper.signature.args[:bound])))
+    entry.args[0].attributes.align = 8
+    builder, signature = ir.IRBuilder(entry.append_basic_block()), helper.signature
+    arguments = read_all(context, builder, signature.args[:bound], entry.args[0])
+    arguments += entry.args[1 : 1 + len(signature.args) - bound]
+    _, result = context.call_internal_no_propagate(builder, helper.fndesc, signature, arguments)
+    silent = signature.return_type == types.none
+    builder.ret(WORD(0) if silent else context.cast(builder, result, signature.return_type, types.int64))
+    return binding.parse_assembly(cgutils.normalize_ir_text(str(module)))
 
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+
+@functools.lru_cache(maxsize=1)
+@global_compiler_lock
+def translated(function: Any, kinds: tuple[type, Any], symbol: str) -> Any:
+    """One LLVM module with the function and all that it calls."""
+    _register_marked()
+    bound = [type_of(kind) for kind in kinds[1]]
+    collecting = gc.isenabled()
+    gc.disable()  # It would walk numba's many small objects over and over.
+    try:
+        helper = _helper(function, (*bound, *[types.int64] * (function.__code__.co_argcount - len(bound))))
+    finally:
+        if collecting:
+            gc.enable()
+    module, libraries = _entry(registry.cpu_target.target_context, helper, len(bound), symbol), [helper.library]
+    for library in libraries:  # Callers come first, since a function that nothing calls yet is dropped.
+        module.link_in(library._get_module_for_linking(), preserve=True)
+        if isinstance(library, _Unlinked):
+            libraries += [callee for callee in dict.fromkeys(library._linking_libraries) if callee not in libraries]
+    for value in (*module.functions, *module.global_variables):
+        if not value.is_declaration and value.name != symbol:
+            value.linkage = "internal"  # Lets LLVM drop the arguments that a helper does not use.
+    return module
 
 
-class _EntryLibrary(codegen.JITCodeLibrary):
-    def _optimize_final_module(self) -> None:
-        for function in self._final_module.functions:
-            if function.linkage == binding.Linkage.linkonce_odr:
-                function.linkage = "internal"  # Lets LLVM drop the arguments that a helper does not use.
-        super()._optimize_final_module()
+@global_compiler_lock
+def machine_code(translation: Any, symbol: str, target: Any) -> bytes:
+    module, tuning = translation.clone(), binding.create_pipeline_tuning_options(speed_level=3)
+    tuning.slp_vectorization = False
+    passes = binding.create_pass_builder(target, tuning)
+    passes.getModulePassManager().run(module, passes)
+    # Such code would load here, and stop a process that has not imported numba.
+    needs = [f.name for f in module.functions if f.is_declaration and f.name.startswith(("numba", "NRT", "_ZN", "Py"))]
+    if needs:
+        raise TypeError(f"The kernel {symbol} needs numba's run time: {', '.join(needs)}.")
+    return bytes(target.emit_object(module))
 
 
 def _register_marked() -> None:
-    while jit.marked:
-        target = jit.marked.pop()
+    while marks.marked:
+        target = marks.marked.pop()
         if inspect.isfunction(target):
             infer_global(target, types.Function(_template(target)))
         else:
-            for name, member in vars(target).items():
-                if inspect.isfunction(member) and not name.startswith("_"):
+            for name, member in inspect.getmembers(target):
+                if inspect.isfunction(member) and not name.startswith("_") and member not in _methods:
                     _methods[member] = _template(member)
 
 
@@ -129,3 +164,11 @@ class _Methods(AttributeTemplate):
     def generic_resolve(self, owner: Any, name: str) -> Any:
         template = _methods.get(getattr(owner.instance_class, name, None))
         return template and types.BoundFunction(template, owner)
+
+
+@infer_getattr
+class _Members(_Methods):
+    key = Bound
+
+    def generic_resolve(self, owner: Any, name: str) -> Any:
+        return owner.members[name][0] if name in owner.members else super().generic_resolve(owner, name)

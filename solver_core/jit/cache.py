@@ -1,57 +1,84 @@
-"""A kernel cache in the user's folder, keyed by all kernel sources and by the processor.
+"""Machine code on disk, shipped with the executable or in the user's folder. Each kernel is one self-checking file.
 
-numba's own cache misses edits to a callee in another file, depends on the working folder in a frozen
-program, and keeps an index that two processes can garble. Here each kernel is one self-checking file.
+numba's own cache misses edits to a callee in another file, depends on the working folder in a frozen program,
+keeps an index that two processes can garble, and needs numba loaded to be read.
 """
 
 import contextlib
 import functools
 import hashlib
-import pickle
+import re
 import sys
+import time
+from importlib import metadata
 from pathlib import Path
-from typing import Any
-
-import llvmlite
-import numba
-from numba.core import compiler, serialize
 
 from solver_core import paths
+from solver_core.jit import stamps
 
-KERNEL_SOURCES = ("jit/*.py", "operators/*.py", "problems/**/*.py", "search/*.py", "rng.py")
+SHIPPED = paths.RESOURCES / "kernels"
+_DAY = 86_400
+_FOLDER_DAYS, _KERNEL_DAYS = 7, 90  # Until an unused one is removed.
+_OTHER_FOLDERS = 2  # Other installed versions may be using them.
 
 
 @functools.cache
-def _source_stamp() -> str:
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {llvmlite.__version__}".encode())
-    package = Path(paths.__file__).parent
-    for pattern in KERNEL_SOURCES:
-        for source in sorted(package.glob(pattern)):
-            digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
+def _folder_name() -> str:
+    tools = f"{stamps.COMPILER} {sys.implementation.cache_tag} {metadata.version('numba')}"
+    return f"kernels-{hashlib.sha256(tools.encode()).hexdigest()[:16]}"
 
 
-def file_for(function: Any, signature: Any, context: Any) -> Path:
-    key = hashlib.sha256(
-        function.__code__.co_code + f"{signature} {context.codegen().magic_tuple()}".encode()
-    ).hexdigest()[:24]
-    return paths.cache_folder() / f"kernels-{_source_stamp()}" / f"{function.__name__}-{key}.bin"
+def file_in(root: Path, name: str) -> Path:
+    return root / _folder_name() / f"{name}.bin"
 
 
-def load(file: Path, context: Any) -> Any:
-    try:
-        content = file.read_bytes()
-    except OSError:
-        return None
-    checksum, payload = content[:32], content[32:]
-    if hashlib.sha256(payload).digest() != checksum:
-        return None
-    context.refresh()
-    return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+def load(name: str) -> bytes | None:
+    for root in (SHIPPED, paths.cache_folder()):
+        with contextlib.suppress(OSError):
+            content = (file := file_in(root, name)).read_bytes()
+            if hashlib.sha256(content[32:]).digest() == content[:32]:
+                if root != SHIPPED and _days_unused(file) > 1:
+                    _note_use(file)
+                return content[32:]
+    return None
 
 
-def save(file: Path, result: Any) -> None:
-    payload = serialize.dumps(result._reduce())
+def _days_unused(path: Path) -> float:
+    return (time.time() - path.stat().st_mtime) / _DAY
+
+
+def _note_use(file: Path) -> None:
+    with contextlib.suppress(OSError):
+        file.touch()
+        file.parent.touch()
+
+
+def write(root: Path, name: str, code: bytes) -> None:
+    file = file_in(root, name)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    paths.write_file(file, hashlib.sha256(code).digest() + code)
+
+
+def save(name: str, code: bytes) -> None:
     with contextlib.suppress(OSError):  # An unwritable cache only costs time.
-        file.parent.mkdir(parents=True, exist_ok=True)
-        paths.write_file(file, hashlib.sha256(payload).digest() + payload)
+        write(paths.cache_folder(), name, code)
+        _prune(paths.cache_folder())
+
+
+@functools.cache
+def _prune(root: Path) -> None:
+    """Only folders and files named as we name them are touched, and never through a link."""
+    folders = [path for path in root.iterdir() if re.fullmatch("kernels-[0-9a-f]{16}", path.name)]
+    others = [path for path in folders if path.is_dir() and not path.is_symlink() and path.name != _folder_name()]
+    for place, folder in enumerate(sorted(others, key=_days_unused)):
+        if place >= _OTHER_FOLDERS or _days_unused(folder) > _FOLDER_DAYS:
+            _remove_kernels(folder, -1)
+            with contextlib.suppress(OSError):
+                folder.rmdir()
+    _remove_kernels(root / _folder_name(), _KERNEL_DAYS)
+
+
+def _remove_kernels(folder: Path, days: float) -> None:
+    for file in folder.iterdir():
+        if re.fullmatch(r"\w+-[0-9a-f]{24}\.bin", file.name) and _days_unused(file) > days:
+            file.unlink(missing_ok=True)

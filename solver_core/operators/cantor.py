@@ -1,7 +1,6 @@
 """The Cantor-set based operators: scheme 1 rearranges substrings, scheme 2 exchanges middles."""
 
 from math import comb
-from typing import Any
 
 import numpy as np
 
@@ -10,19 +9,19 @@ from solver_core.operators.move import (
     ENDS_EXCHANGED,
     ENDS_EXCHANGED_REVERSED,
     MIDDLE_REVERSED,
+    REVERSE_FIVE,
+    STRAIGHT_FIVE,
     UNCHANGED,
     A,
     C,
     Move,
     exchange,
-    shape_of,
 )
 from solver_core.operators.neighbourhood import BOTH, NO_PRICE, REVERSE, STRAIGHT, Neighbourhood, Scope
+from solver_core.operators.pricing import Prices
 from solver_core.rng import below, ordered_pair
 
-_STRAIGHT = tuple(map(shape_of, ("ACB", "BAC", "BCA", "CAB", "CBA")))
-_REVERSE = tuple(map(shape_of, ("ACB'", "B'AC", "B'CA", "CAB'", "CB'A")))
-_ARRANGEMENTS = np.array([*_STRAIGHT, MIDDLE_REVERSED, *_REVERSE])
+_ARRANGEMENTS = np.array([*STRAIGHT_FIVE, MIDDLE_REVERSED, *REVERSE_FIVE])
 
 
 @kernel
@@ -69,16 +68,16 @@ class Rearrange(Neighbourhood):
         left, right = Scope(a, a + move.i - move.lo, 0), Scope(c, c + move.hi - move.j, 0)
         return (left, right) if a < c else (right, left)
 
-    def best_variant(self, problem: Any, depth: int, scope: Scope, row: int, column: int) -> tuple[int, int]:
+    def best_variant(self, problem: Prices, depth: int, scope: Scope, row: int, column: int) -> tuple[int, int]:
         cut = self.move_at(scope, row, column, 0)
         best = (NO_PRICE, 0)
         if self.ordering != REVERSE:
-            best = _lowest(problem.price_five(depth, cut, _STRAIGHT), 0, best)
+            best = _lowest(problem.price_five(depth, cut, False), 0, best)
         if self.ordering == BOTH:
             delta = problem.price(depth, cut.shaped(MIDDLE_REVERSED))
             best = (delta, 5) if delta < best[0] else best
         if self.ordering != STRAIGHT:
-            best = _lowest(problem.price_five(depth, cut, _REVERSE), self.variants(scope) - 5, best)
+            best = _lowest(problem.price_five(depth, cut, True), self.variants(scope) - 5, best)
         return best
 
     def pass_size(self, advance_all: bool) -> tuple[int, int]:

@@ -5,7 +5,7 @@ import numpy as np
 from solver_core.jit import kernel
 from solver_core.operators.move import ENDS_EXCHANGED, MIDDLE_REVERSED, Move, exchange, shape_of
 from solver_core.operators.neighbourhood import Neighbourhood, Scope
-from solver_core.rng import below, ordered_pair
+from solver_core.rng import below, ordered_pair, ordered_triple
 
 _MIXED_SHAPES = (ENDS_EXCHANGED, shape_of("CBA'"), shape_of("C'BA"))
 
@@ -29,6 +29,9 @@ class Pairs(Neighbourhood):
 class Swap(Pairs):
     def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
         return exchange(row, row + 1 + column, 1, ENDS_EXCHANGED)
+
+    def reach(self) -> int:
+        return 2
 
 
 @kernel
@@ -56,6 +59,9 @@ class AdjacentSwap(Neighbourhood):
 
     def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
         return below(rng, self.n - 1), 0
+
+    def reach(self) -> int:
+        return 2
 
 
 @kernel
@@ -98,12 +104,7 @@ def _block_move(n: int, row: int, column: int, shape: int) -> Move:
 
 @kernel
 def _draw_block(n: int, rng: np.ndarray) -> tuple[int, int]:
-    low, high = ordered_pair(rng, n + 1)
-    third = below(rng, n - 1)
-    third += third >= low
-    third += third >= high
-    i, k = min(low, third), max(high, third)
-    j = low + high + third - i - k
+    i, j, k = ordered_triple(rng, n + 1)
     return i * n + j, k - j - 1
 
 

@@ -28,6 +28,10 @@ UNCHANGED = shape_of("ABC")
 MIDDLE_REVERSED = shape_of("AB'C")
 ENDS_EXCHANGED = shape_of("CBA")
 ENDS_EXCHANGED_REVERSED = shape_of("C'BA'")
+GIVEN = -1  # No arrangement: the user's operator has built the whole neighbour.
+# The other five orders of three segments, and the same with the middle reversed.
+STRAIGHT_FIVE = tuple(map(shape_of, ("ACB", "BAC", "BCA", "CAB", "CBA")))
+REVERSE_FIVE = tuple(map(shape_of, ("ACB'", "B'AC", "B'CA", "CAB'", "CB'A")))
 
 
 @kernel
@@ -108,7 +112,7 @@ def apply_move(order: np.ndarray, move: Move, spare: np.ndarray) -> None:
         source, target, length = order[start:stop], spare[filled:], stop - start
         if backwards:
             for k in range(length):
-                target[k] = source[np.uint64(length - 1 - k)]
+                target[k] = source[length - 1 - k]
         else:
             copy_into(target, source)
         filled += length

@@ -1,16 +1,17 @@
 """What the searches ask of an operator."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solver_core.jit import kernel
-from solver_core.operators.move import Move
+from solver_core.operators.move import Move, apply_move
+from solver_core.operators.pricing import Prices
 
 STRAIGHT, REVERSE, BOTH = 0, 1, 2
 MAX_STAGES = 3
 MAX_SCOPES = 4
-NO_PRICE = 2**63 - 1
+NO_PRICE = 2**62  # Above any price, with room to add one.
 
 
 class Scope(NamedTuple):
@@ -70,7 +71,7 @@ class Neighbourhood(NamedTuple):
         """The next stage's scopes that this move leaves, from left to right."""
         return scope, scope
 
-    def best_variant(self, problem: Any, depth: int, scope: Scope, row: int, column: int) -> tuple[int, int]:
+    def best_variant(self, problem: Prices, depth: int, scope: Scope, row: int, column: int) -> tuple[int, int]:
         """A cell's lowest price, and the first variant that has it."""
         best = (NO_PRICE, 0)
         for variant in range(self.variants(scope)):
@@ -78,6 +79,16 @@ class Neighbourhood(NamedTuple):
             if delta < best[0]:
                 best = (delta, variant)
         return best
+
+    def shake(self, order: np.ndarray, spare: np.ndarray, rng: np.ndarray) -> None:
+        """Make one random move, without pricing it."""
+        scope = Scope(0, self.n, 0)
+        row, column = self.draw(scope, rng)
+        apply_move(order, self.move_at(scope, row, column, 0), spare)
+
+    def reach(self) -> int:
+        """How many elements a move displaces at most, which tells how long a price may take."""
+        return self.n
 
     def pass_size(self, advance_all: bool) -> tuple[int, int]:
         """The fewest and the most neighbours that a whole pass can have."""

@@ -1,81 +1,27 @@
-"""Operators as users name and configure them."""
+"""Operators by the names that users type and files store."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import asdict
 from typing import Any
 
-from solver_core.errors import InputError, require_choice
-from solver_core.operators import cantor, classical
-from solver_core.operators.neighbourhood import Neighbourhood
+from solver_core.errors import InputError
+from solver_core.operators import classical
+from solver_core.operators.operator import (
+    ADVANCES,
+    ORDERINGS,
+    PRESETS,
+    CantorOperator,
+    Chain,
+    ClassicalOperator,
+    Operator,
+)
+from solver_core.operators.own import OwnOperator
+from solver_core.outside import Source
 
-ORDERINGS = ("straight", "reverse", "both")
-ADVANCES = ("best", "all")
-MAX_NAME_LENGTH = 40
+__all__ = ["ADVANCES", "OPERATORS", "ORDERINGS", "CantorOperator", "Chain", "ClassicalOperator", "Operator"]
 
-
-@dataclass(frozen=True)
-class ClassicalOperator:
-    key: str
-    summary: str
-    _moves: type[Neighbourhood]
-    advance, name, draws = "best", "", False
-
-    @property
-    def label(self) -> str:
-        return self.key.replace("-", " ").capitalize()
-
-
-@dataclass(frozen=True)
-class CantorOperator:
-    """A Cantor-set based operator. `name` is what tables call it."""
-
-    stages: int = 2
-    ordering: str = "reverse"
-    scheme: int = 1
-    advance: str = "best"
-    name: str = ""
-
-    def __post_init__(self) -> None:
-        require_choice("Stages", self.stages, (1, 2, 3))
-        require_choice("Ordering", self.ordering, ORDERINGS)
-        require_choice("Scheme", self.scheme, (1, 2))
-        require_choice("Advance", self.advance, ADVANCES)
-        if self.scheme == 2 and self.stages == 1:
-            raise InputError("Scheme 2 needs 2 or 3 stages, because its first stage only marks a middle.")
-        if len(self.name) > MAX_NAME_LENGTH or not self.name.isprintable():
-            raise InputError(f"An operator's name must be one line of at most {MAX_NAME_LENGTH} characters.")
-
-    @property
-    def key(self) -> str:
-        """The definition as text, such as cb2 or cb:3:both:1:best."""
-        choices = (self.stages, self.ordering, self.scheme, self.advance)
-        return _PRESETS.get(choices) or "cb:" + ":".join(map(str, choices))
-
-    @property
-    def label(self) -> str:
-        return self.name or (self.key if ":" in self.key else f"CB-{self.key[-1]}")
-
-    @property
-    def draws(self) -> bool:
-        """Whether its passes use random numbers."""
-        return self.advance == "each" and self.stages > 1
-
-    @property
-    def summary(self) -> str:
-        action = "Cut in three and rearrange the parts" if self.scheme == 1 else "Exchange two middles of equal length"
-        stages = "1 stage" if self.stages == 1 else f"{self.stages} stages"
-        advance = ", every neighbour advances" if self.advance == "all" else ""
-        return f"{action}: {stages}, {self.ordering} ordering{advance}."
-
-
-Operator = ClassicalOperator | CantorOperator
-
-_PRESETS = {
-    (2, "straight", 2, "best"): "cb1",
-    (2, "reverse", 1, "best"): "cb2",
-    (3, "reverse", 1, "best"): "cb3",
-}
 _ALL: tuple[Operator, ...] = (
-    *(CantorOperator(*choices) for choices in _PRESETS),
+    *(CantorOperator(*choices) for choices in PRESETS),
     ClassicalOperator("swap", "Exchange two elements.", classical.Swap),
     ClassicalOperator("insertion", "Take one element out and put it back elsewhere.", classical.Insertion),
     ClassicalOperator("reversal", "Reverse a substring (2-opt).", classical.Reversal),
@@ -84,23 +30,29 @@ _ALL: tuple[Operator, ...] = (
     ClassicalOperator("block-mixed", "Reverse a block, move it, or do both.", classical.BlockMixed),
 )
 OPERATORS = {operator.key: operator for operator in _ALL}
+OWN_OPERATORS: dict[str, OwnOperator] = {}  # Those of the plug-ins that are loaded.
 
 
-def find_operator(text: str | Operator) -> Operator:
-    """An operator by key or label, or a custom one written cb:STAGES:ORDERING:SCHEME[:ADVANCE]."""
+def find_operator(text: str | Operator, other: Callable[[str], Operator | None] = lambda _: None) -> Operator:
+    """By key or label, as cb:STAGES:ORDERING:SCHEME[:ADVANCE], or as a chain. `other` knows further names."""
     if isinstance(text, Operator):
         return text
-    wanted = str(text).strip().lower()
-    for operator in _ALL:
-        if wanted in (operator.key, operator.label.lower()):
+    wanted = str(text).strip().casefold()
+    for operator in (*_ALL, *OWN_OPERATORS.values()):
+        if wanted in (operator.key.casefold(), operator.label.casefold()):
             return operator
     match wanted.split(":"):
         case ["cb", stages, ordering, scheme, *advance] if (
-            (stages + scheme).isdecimal() and stages and scheme and len(advance) < 2
+            (stages + scheme).isdecimal() and stages and scheme and len(advance) < 2 and "+" not in wanted
         ):
             return CantorOperator(int(stages), ordering, int(scheme), *advance)
+    if found := other(wanted):
+        return found
+    if "+" in wanted and all(part.strip() for part in wanted.split("+")):
+        return Chain(tuple(find_operator(part.strip(), other) for part in str(text).split("+")))
     raise InputError(
-        f"There is no operator {text!r}. Choose from {', '.join(OPERATORS)}, or write one like cb:3:both:1."
+        f"There is no operator {text!r}. Choose from {', '.join([*OPERATORS, *OWN_OPERATORS])}, "
+        "or write one like cb:3:both:1 or cb2+cb1."
     )
 
 
@@ -110,21 +62,24 @@ def export_name(operator: Operator) -> str:
 
 
 def operator_to_json(operator: Operator) -> Any:
+    if isinstance(operator, Chain):
+        return {"members": [operator_to_json(member) for member in operator.members], "name": operator.name}
+    if isinstance(operator, OwnOperator):
+        return {"own": [operator.key, operator.positions, operator.summary], "source": list(operator.source)}
     return asdict(operator) if isinstance(operator, CantorOperator) else operator.key
 
 
 def operator_from_json(stored: Any) -> Operator:
-    return find_operator(stored) if isinstance(stored, str) else CantorOperator(**stored)
-
-
-def neighbourhood(operator: Operator, n: int) -> Neighbourhood:
-    if isinstance(operator, ClassicalOperator):
-        return operator._moves(n)
-    stages, ordering = int(operator.stages), ORDERINGS.index(operator.ordering)
-    if operator.scheme == 1:
-        return cantor.Rearrange(n, stages, ordering)
-    return cantor.Exchange(n, stages - 1, ordering)
+    """It runs no code: a user's own operator comes back as a record."""
+    if isinstance(stored, str):
+        return find_operator(stored)
+    if "members" in stored:
+        return Chain(tuple(map(operator_from_json, stored["members"])), stored["name"])
+    if "own" in stored:
+        key, positions, summary = stored["own"]
+        return OwnOperator(key, positions, summary, Source(*stored["source"]))
+    return CantorOperator(**stored)
 
 
 def pass_size(operator: Operator, n: int) -> tuple[int, int]:
-    return neighbourhood(operator, n).pass_size(operator.advance == "all")
+    return operator.pass_size(n)

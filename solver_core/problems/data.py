@@ -1,7 +1,9 @@
 """An instance's numbers. Costs are whole multiples of 10 ** -decimals, so sums are exact."""
 
 import hashlib
+import math
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar
@@ -47,6 +49,11 @@ class Data:
         return len(self.matrices[0] if self.points is None else self.points)
 
     @property
+    def ordinal(self) -> bool:
+        """Whether its whole-number costs are only ranks of floats, whose differences mean nothing."""
+        return False
+
+    @property
     def kind(self) -> str:
         """The problem's key, or that of a variant which users tell apart."""
         return self.problem
@@ -67,6 +74,14 @@ class Data:
     def cost(self, order: np.ndarray) -> int:
         """The whole-number cost that kernels and statistics compare."""
         raise NotImplementedError
+
+    def price_work(self, reach: int) -> int:
+        """Roughly the nanoseconds that pricing a move of so many elements takes."""
+        raise NotImplementedError
+
+    def whole_target(self, cost: float) -> int:
+        """The highest whole-number cost that is at most this one."""
+        return math.floor(Decimal(str(cost)).scaleb(self.decimals))
 
     def in_user_units(self, cost: int) -> float:
         return float(int(cost) / 10**self.decimals) if self.decimals else int(cost)

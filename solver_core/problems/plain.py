@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver_core.operators.move import Move, moved, store_move
+from solver_core.operators.move import REVERSE_FIVE, STRAIGHT_FIVE, Move, moved, store_move
 from solver_core.operators.neighbourhood import MAX_STAGES
 from solver_core.problems.instance import Instance
 
@@ -19,16 +19,10 @@ class PlainProblem:
         order, cost = self._levels[depth]
         return self._cost(moved(order, move)) - cost
 
-    def work(self, move: Move) -> int:
-        return 1
+    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+        return tuple(self.price(depth, cut.shaped(shape)) for shape in (REVERSE_FIVE if backwards else STRAIGHT_FIVE))
 
     def push(self, depth: int, move: Move) -> None:
         store_move(self.trail, depth, move)
         order = moved(self._levels[depth][0], move)
         self._levels[depth + 1 :] = [(order, self._cost(order))]
-
-    def commit(self, depth: int, move: Move) -> int:
-        self.push(depth, move)
-        self._levels = self._levels[-1:]
-        self.order = self._levels[0][0]
-        return 1

@@ -6,8 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver_core.operators.neighbourhood import Neighbourhood
+from solver_core.operators.pricing import Solution
 from solver_core.problems.data import Data
+from solver_core.problems.features import Features, Placements
 from solver_core.problems.instance import Instance
+from solver_core.problems.proposing import StagedProposer
+from solver_core.problems.scan import Shortcut
 from solver_core.stopping import Checkpoint
 
 
@@ -38,6 +43,14 @@ class Benchmark(NamedTuple):
     make: Callable[[], Instance]
 
 
+class Defaults(NamedTuple):
+    """For the searches that iterate. docs/method.md says how they were chosen."""
+
+    strength: int  # Of iterated search.
+    top_strength: int  # Of variable neighbourhood search.
+    tabu_strength: int
+
+
 @dataclass(frozen=True)
 class Problem:
     data: type[Data]
@@ -45,6 +58,15 @@ class Problem:
     element: str  # What a label in a solution stands for.
     rival: str  # The classical operator that people use on it.
     annealing: tuple[float, float, float, float, str]  # The default T0, Tf, α, δ and unit.
+    prices: Callable[[Any, np.ndarray], Solution]  # From its data and a first solution.
+    kick: type[Neighbourhood]  # Whose `shake` is a kick's move.
+    kick_label: str
+    defaults: Callable[[int], Defaults]  # For a size.
+    inlined: type | None = None  # Prices so quick that they are compiled into the loops that ask for them.
+    scan: Callable[[Any, Neighbourhood], Shortcut | None] = lambda data, moves: None
+    proposer: Callable[[Any, Neighbourhood], StagedProposer | None] = lambda prices, moves: None  # A faster one.
+    features: Callable[[Any], Features] = lambda data: Placements(data.n)
+    check: Callable[[Any, Any], None] = lambda data, prices: None  # Raises if pricing has failed.
     variants: dict[str, str] = field(default_factory=dict)  # Further kinds, with their titles.
     starts: dict[str, Start] = field(default_factory=dict)
     families: dict[str, Family] = field(default_factory=dict)

@@ -7,14 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver_core.errors import InputError, require_choice, require_positive
-from solver_core.jit import kernel
-from solver_core.operators.move import Move
-from solver_core.operators.neighbourhood import Neighbourhood
+from solver_core.jit import bind, kernel, record
 from solver_core.problems.instance import Instance
+from solver_core.problems.proposing import Proposer
 from solver_core.problems.registry import PROBLEMS
 from solver_core.rng import uniform
-from solver_core.search.progress import COOLED, NEIGHBOUR_LIMIT, Progress, Slice, records
-from solver_core.search.search import Search, setting
+from solver_core.search.machinery import Machinery
+from solver_core.search.progress import COOLED, NEIGHBOUR_LIMIT, Progress, clock
+from solver_core.search.proposals import Relayed
+from solver_core.search.remote import Remote
+from solver_core.search.search import Driver, Search, setting
+from solver_core.search.speed import price_work
 
 CALIBRATION_SAMPLES = 1000
 UNITS = {"n": "Multiples of n", "absolute": "Absolute", "auto": "Automatic"}
@@ -75,6 +78,26 @@ class Annealing(Search):
             return f"{per_level:,} proposals at each temperature."
         return f"{schedule.levels() * per_level:,} proposals, at {schedule.levels():,} temperatures."
 
+    def start(self, machinery: Machinery) -> Driver:
+        instance, cooling, seconds = machinery.instance, record("per_level made", "temperature last alpha"), 0.0
+        schedule, scale = schedule_for(self, instance), 10.0**instance.data.decimals
+        work = price_work(instance, machinery.operator)
+        if schedule.unit == "auto":
+            sizes, seconds = _sampled(machinery, work)
+            first, last = calibrated(sizes)
+        else:
+            factor = (instance.n if schedule.unit == "n" else 1) * scale
+            first, last = schedule.t0 * factor, schedule.tf * factor
+        cooling.temperature, cooling.last, cooling.alpha = first, last, schedule.alpha
+        cooling.per_level = schedule.proposals_per_level(instance.n)
+        return Driver(
+            bind(anneal, *machinery.proposals(), machinery.progress, cooling, work),
+            schedule._replace(t0=first, tf=last).levels() * int(cooling.per_level),
+            lambda: float(cooling.temperature) / scale,
+            seconds,
+            (("t0", first / scale), ("tf", last / scale)) if schedule.unit == "auto" else (),
+        )
+
 
 class Schedule(NamedTuple):
     """Annealing with nothing left open. Under `auto`, the temperatures are not used."""
@@ -120,40 +143,33 @@ def schedule_for(search: Annealing, instance: Instance) -> Schedule:
     return schedule
 
 
-def new_cooling(first: float, last: float, alpha: float, per_level: int) -> Any:
-    cooling = records(1, "per_level made", "temperature last alpha")[0]
-    cooling.temperature, cooling.last, cooling.alpha, cooling.per_level = first, last, alpha, per_level
-    return cooling
-
-
 @kernel
-def accepts(delta: int, coldness: float, rng: np.ndarray) -> bool:
-    """True with probability exp(-delta * coldness), where coldness is 1 / T."""
-    if delta <= 0:
-        return True
-    x, chance = delta * coldness, uniform(rng)
+def accepts(x: float, rng: np.ndarray) -> bool:
+    """True with probability exp(-x)."""
+    chance = uniform(rng)
     # The series is below exp(x), so it settles most rejections without the slow call.
     if chance * (1.0 + x * (1.0 + x * (0.5 + x * 0.125))) >= 1.0:
         return False
     return chance < math.exp(-x)
 
 
-def anneal(problem: Any, moves: Neighbourhood, proposer: Any, progress: Progress, cooling: Any, until: Slice) -> None:
-    tally, work, price_work = progress.tally, until.work, problem.work(Move(0, 0, 0, problem.n // 2, 0))
-    while work > 0 and tally.steps < until.steps and not progress.must_return(until):
+def anneal(problem: Any, proposer: Proposer, progress: Progress, cooling: Any, price_work: int, work: int) -> None:
+    tally = progress.tally
+    while work > 0 and not progress.must_return():
         coldness, made, room = 1.0 / cooling.temperature, 0, tally.max_neighbors - tally.neighbors
-        wanted = min(cooling.per_level - cooling.made, until.steps - tally.steps)
+        wanted = min(cooling.per_level - cooling.made, progress.until[0] - tally.steps)
         while made < wanted and work > 0:
-            delta, move, depth, count = proposer.propose(problem, moves, progress.rng)
+            delta, move, depth, count = proposer.propose(problem, progress.rng)
             if count > room:
                 tally.status = NEIGHBOUR_LIMIT
                 break
             made += 1
             room -= count
             work -= count * price_work
-            if accepts(delta, coldness, progress.rng):
+            if delta <= 0 or accepts(progress.size(delta) * coldness, progress.rng):
+                tally.neighbors = tally.max_neighbors - room
                 work -= progress.accept(problem, depth, move, delta)
-                if progress.must_return(until):
+                if progress.must_return():
                     break
         tally.steps += made
         tally.neighbors = tally.max_neighbors - room
@@ -165,16 +181,20 @@ def anneal(problem: Any, moves: Neighbourhood, proposer: Any, progress: Progress
                 tally.status = COOLED
 
 
-def sample_deltas(
-    problem: Any, moves: Neighbourhood, proposer: Any, rng: np.ndarray, deltas: np.ndarray, work: int
-) -> int:
-    """Fill `deltas` with the prices of proposals, until the work runs out. Returns how many."""
-    made, price_work = 0, problem.work(Move(0, 0, 0, problem.n // 2, 0))
-    while made < len(deltas) and work > 0:
-        deltas[made], _, _, count = proposer.propose(problem, moves, rng)
-        work -= count * price_work
-        made += 1
-    return made
+def sample(problem: Remote, proposer: Relayed, progress: Progress, sizes: np.ndarray, start: int, stop: int) -> None:
+    for k in range(start, stop):
+        sizes[k] = progress.size(proposer.propose(problem, progress.rng)[0])
+
+
+def _sampled(machinery: Machinery, work: int) -> tuple[np.ndarray, float]:
+    """What some proposals would change the cost by, and the seconds that they took."""
+    sizes, proposer = np.zeros(CALIBRATION_SAMPLES), machinery.relayed(machinery.operator)
+    sampling, batch = bind(sample, machinery.remote, proposer, machinery.progress, sizes), 1 + 10**6 // work
+    began = clock()
+    for start in range(0, len(sizes), batch):
+        machinery.checkpoint()
+        sampling.call(start, min(len(sizes), start + batch))
+    return sizes, clock() - began
 
 
 def calibrated(deltas: np.ndarray) -> tuple[float, float]:

@@ -3,9 +3,22 @@
 from solver_core.errors import require_choice
 from solver_core.search.annealing import Annealing
 from solver_core.search.descent import LocalSearch
+from solver_core.search.iterated import IteratedSearch
+from solver_core.search.restarts import Restarts
 from solver_core.search.search import Search
+from solver_core.search.tabu import TabuSearch
+from solver_core.search.variable import NeighbourhoodSearch
 
-_ALL = (LocalSearch(), Annealing(), LocalSearch("first"), LocalSearch("random"))
+_ALL = (
+    LocalSearch(),
+    Annealing(),
+    LocalSearch("first"),
+    LocalSearch("random"),
+    Restarts(),
+    IteratedSearch(),
+    NeighbourhoodSearch(),
+    TabuSearch(),
+)
 SEARCHES: dict[str, Search] = {search.key: search for search in _ALL}
 SEARCH_LABELS = {key: search.label for key, search in SEARCHES.items()}
 # Searches may share a setting. It then has one flag and one column.

@@ -1,49 +1,24 @@
 """A run that advances in slices. How it is sliced never changes its result."""
 
-import math
-import sys
-import time
-from collections.abc import Callable
-from decimal import Decimal
-from typing import Any
-
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.jit import compiled
+from solver_core.jit import NO_ROUTINE
 from solver_core.operators.move import load_move, moved
-from solver_core.operators.neighbourhood import Neighbourhood, Scope
-from solver_core.operators.registry import export_name, neighbourhood
+from solver_core.operators.registry import export_name
 from solver_core.problems.instance import Instance
-from solver_core.problems.scan import NoScan
 from solver_core.rng import derive_seed, generator_state
-from solver_core.search import annealing, descent, progress
-from solver_core.search.annealing import Annealing, schedule_for
-from solver_core.search.progress import UNLIMITED, Slice
-from solver_core.search.proposals import new_proposer
+from solver_core.search import progress
+from solver_core.search.machinery import Machinery
+from solver_core.search.progress import UNLIMITED, clock
 from solver_core.search.result import Result, deviation
+from solver_core.search.search import Driver
 from solver_core.search.settings import Config
 from solver_core.search.starts import start_order
 from solver_core.stopping import Checkpoint, carry_on
 
 SLICE_WORK = 20_000_000  # Roughly nanoseconds.
-
-# The thread's processor time leaves out waits for other threads. On Windows it ticks too coarsely.
-_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
-
-
-def _problem_and_scan(instance: Instance, order: np.ndarray) -> tuple[Any, Callable[[Any, Neighbourhood], Any]]:
-    # Imported here, because the assignment kernels load numba.
-    from solver_core.problems.assignment import prices as assignment
-    from solver_core.problems.assignment import scans as assignment_scans
-    from solver_core.problems.tour import prices as tour
-    from solver_core.problems.tour import scans as tour_scans
-
-    if instance.problem == "qap":
-        return assignment.new_assignment(instance, order), assignment_scans.assignment_scan
-    if instance.problem != "tsp":
-        raise InputError(f"A {instance.data.label} can be evaluated, but not yet searched.")
-    return tour.new_tour(instance, order), tour_scans.tour_scan
+_FIRST_SLICE_WORK = 100_000
 
 
 class Run:
@@ -51,78 +26,50 @@ class Run:
 
     def __init__(self, instance: Instance, config: Config, checkpoint: Checkpoint = carry_on) -> None:
         self.instance, self.config = instance, config.checked(instance)
-        self.seconds = 0.0
         order = start_order(instance, config, checkpoint)
         self._start_cost = instance.data.cost(order)
-        self._problem, make_scan = _problem_and_scan(instance, order)
-        self._progress = progress.new_progress(
-            order, self._start_cost, generator_state(derive_seed("search", config.seed))
-        )
+        rng = generator_state(derive_seed("search", config.seed))
+        self._progress = progress.new_progress(order, self._start_cost, rng)
         self.tally = self._progress.tally
-        self._cooling: Any = None
-        self.planned_steps: int | None = None
-        self._moves = neighbourhood(config.operator, instance.n)
+        self.tally.ordinal = instance.data.ordinal
+        self._machinery = Machinery(instance, config.operator, order, self._progress, checkpoint)
         self._set_limits()
-        advance_all, search = config.operator.advance == "all", self.config.search
-        if self.finished:
-            return
-        if isinstance(search, Annealing):
-            proposer = new_proposer(self._moves, advance_all)
-            self._cooling = self._plan_cooling(search, proposer, checkpoint)
-            self._bind(annealing.anneal, proposer, self._progress, self._cooling)
-        else:
-            assert isinstance(search, descent.LocalSearch)
-            scan = make_scan(self._problem, self._moves) if search.strategy == "best" else NoScan()
-            self._bind(
-                descent.descend, scan, self._progress, *descent.new_descent(instance.n, search.strategy, advance_all)
-            )
-
-    def _bind(self, kernel: Callable[..., None], *arguments: object) -> None:
-        self._arguments = (self._problem, self._moves, *arguments)
-        self._kernel = compiled(kernel, *self._arguments, Slice(0))
+        self._driver = Driver(NO_ROUTINE) if self.finished else self.config.search.start(self._machinery)
+        self._machinery.check()
+        self.seconds, self.planned_steps = self._driver.seconds, self._driver.planned_steps
+        self.calibrated = {name: f"{value:,.4g}" for name, value in self._driver.calibrated}
+        self._readings = [(0, self.seconds)]  # Neighbours and seconds, at the ends of some slices.
 
     def _set_limits(self) -> None:
-        limits = self.config.limits
-        self.tally.max_neighbors = limits.neighbors or UNLIMITED
+        limits, search, tally = self.config.limits, self.config.search, self.tally
+        stuck = not self.config.operator.pass_size(self.instance.n)[1]
+        tally.max_neighbors, tally.max_iterations = limits.neighbors or UNLIMITED, limits.iterations or UNLIMITED
+        # Without neighbours, a limit on them would never be reached.
+        if search.endless and not limits.iterations and (stuck or not (limits.seconds or limits.neighbors)):
+            tally.max_iterations = search.default_iterations(self.instance)
         if limits.target is not None:
-            target = math.floor(Decimal(str(limits.target)).scaleb(self.instance.data.decimals))
-            self.tally.target = max(-UNLIMITED, min(UNLIMITED, target))
-        if self.tally.cost <= self.tally.target:
-            self.tally.status = progress.TARGET
-        elif self._moves.size(Scope(0, self.instance.n, 0)) == 0:
-            self.tally.status = progress.LOCAL_OPTIMUM
-
-    def _plan_cooling(self, search: Annealing, proposer: Any, checkpoint: Checkpoint) -> Any:
-        n, schedule = self.instance.n, schedule_for(search, self.instance)
-        if schedule.unit == "auto":
-            first, last = annealing.calibrated(self._sample_deltas(proposer, checkpoint))
-        else:
-            factor = (n if schedule.unit == "n" else 1) * 10.0**self.instance.data.decimals
-            first, last = schedule.t0 * factor, schedule.tf * factor
-        self.planned_steps = schedule._replace(t0=first, tf=last).levels() * schedule.proposals_per_level(n)
-        return annealing.new_cooling(first, last, schedule.alpha, schedule.proposals_per_level(n))
-
-    def _sample_deltas(self, proposer: Any, checkpoint: Checkpoint) -> np.ndarray:
-        deltas, filled = np.zeros(annealing.CALIBRATION_SAMPLES, np.int64), 0
-        arguments = (self._problem, self._moves, proposer, self._progress.rng)
-        sample = compiled(annealing.sample_deltas, *arguments, deltas, SLICE_WORK)
-        began = _clock()
-        while filled < len(deltas):
-            checkpoint()
-            filled += sample(*arguments, deltas[filled:], SLICE_WORK)
-        self.seconds += _clock() - began
-        return deltas
+            tally.target = max(-UNLIMITED, min(UNLIMITED, self.instance.data.whole_target(limits.target)))
+        if tally.cost <= tally.target:
+            tally.status = progress.TARGET
+        elif stuck and not search.endless:
+            tally.status = progress.LOCAL_OPTIMUM
 
     @property
     def finished(self) -> bool:
-        return bool(self.tally.status != progress.RUNNING)
+        return bool(self.tally["status"] != progress.RUNNING)
 
     @property
     def temperature(self) -> float | None:
-        return None if self._cooling is None else float(self._cooling.temperature) / 10.0**self.instance.data.decimals
+        return self._driver.temperature() if self._driver.temperature else None
 
     def advance(
-        self, work: int = SLICE_WORK, *, steps: int = UNLIMITED, moves: int = UNLIMITED, improvements: int = UNLIMITED
+        self,
+        work: int = SLICE_WORK,
+        *,
+        steps: int = UNLIMITED,
+        moves: int = UNLIMITED,
+        improvements: int = UNLIMITED,
+        kicks: int = UNLIMITED,
     ) -> None:
         """Search for one slice, or until one of the tally's counters reaches the value given."""
         if self.finished:
@@ -130,10 +77,13 @@ class Run:
         limit = self.config.limits.seconds
         if limit is not None:  # Slices shrink towards the deadline.
             work = int(min(work, max(10_000, (limit - self.seconds) * 2e8)))
-        until = Slice(work, steps, moves, improvements)
-        began = _clock()
-        self._kernel(*self._arguments, until)
-        self.seconds += _clock() - began
+        self._progress.until[:] = steps, moves, improvements, kicks
+        began = clock()
+        self._driver.routine.call(work, 0)
+        self.seconds += clock() - began
+        self._machinery.check()
+        if self.seconds > 1.05 * self._readings[-1][1]:
+            self._readings.append((int(self.tally["neighbors"]), self.seconds))
         if limit is not None and self.seconds >= limit:
             self.stop(progress.TIME_LIMIT)
 
@@ -144,25 +94,53 @@ class Run:
     def finish(self, checkpoint: Checkpoint = carry_on) -> Result:
         while not self.finished:
             checkpoint()
-            self.advance()
+            # Early slices are short, so that the trace's times are right to a fraction of themselves.
+            self.advance(int(min(SLICE_WORK, _FIRST_SLICE_WORK + self.seconds * 2e8)))
         return self.result()
 
     def current_order(self) -> np.ndarray:
-        return np.array(self._problem.order)
+        return np.array(self._machinery.prices.order)
 
     def best_order(self) -> np.ndarray:
         return self._progress.best.copy()
 
     def previous_order(self) -> np.ndarray:
-        """The current solution as it was before the last accepted move."""
+        """The current solution as it was before the last accepted move or kick."""
+        if not self.tally.last_length:
+            return self._progress.before_leap.copy()
         last = [load_move(self._progress.last_moves, level) for level in range(self.tally.last_length)]
         previous = self.current_order()
-        previous[moved(np.arange(self.instance.n), *last)] = self._problem.order
+        previous[moved(np.arange(self.instance.n), *last)] = self._machinery.prices.order
         return previous
+
+    def trace(self) -> np.ndarray:
+        """Neighbours, seconds and best cost: at the start, and at the last improvement of each span of neighbours.
+
+        Kernels read no clock, so a time is interpolated by neighbours between the ends of its slice.
+        """
+        neighbours, costs = self._progress.trace[: self.tally.span + 1].T
+        seconds = np.interp(neighbours, *np.array([*self._readings, (self.tally.neighbors, self.seconds)]).T)
+        seconds[0] = 0
+        return np.column_stack([neighbours, seconds, [float(self.instance.data.in_user_units(c)) for c in costs]])
+
+    def gains(self) -> list[tuple[str, int, float]]:
+        """Each member's label, its moves, and how far they lowered the best cost. Kicks come last, if they did."""
+        shares, scale = self._progress.shares, 10**self.instance.data.decimals
+        gains = [
+            (member.label, int(share.moves), float(share.gain) / scale)
+            for member, share in zip(self.config.operator.members, shares, strict=False)
+        ]
+        by_kicks = float(shares[progress.KICKS].gain) / scale
+        return gains + [("Kicks", int(self.tally.kicks), by_kicks)] * bool(by_kicks)
 
     def result(self) -> Result:
         instance, data = self.instance, self.instance.data
-        cost = data.in_user_units(data.cost(self._progress.best))
+        if data.cost(self._progress.best) != self.tally.best_cost:
+            raise InputError(
+                f"The best solution of {instance.name} no longer has the cost that it had during the search. "
+                "A plug-in's functions must give the same result for the same input."
+            )
+        cost = data.in_user_units(self.tally.best_cost)
         return Result(
             instance=instance.name,
             n=instance.n,

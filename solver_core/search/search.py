@@ -1,11 +1,14 @@
 """What the rest of the program may ask of a search. Flags, forms and files follow from its fields."""
 
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
-from solver_core.operators.registry import Operator
+from solver_core.jit import Routine
+from solver_core.operators.operator import Operator
 from solver_core.problems.instance import Instance
+from solver_core.search.machinery import Machinery
 
 
 class Field(NamedTuple):
@@ -26,6 +29,14 @@ def setting(
     return dataclasses.field(default=None, metadata={"setting": (label, kind, help, choices or {}, column, operator)})
 
 
+class Driver(NamedTuple):
+    routine: Routine  # Searches for so much work, or until `Progress.must_return`.
+    planned_steps: int | None = None
+    temperature: Callable[[], float] | None = None
+    seconds: float = 0.0  # Spent searching already.
+    calibrated: tuple[tuple[str, float], ...] = ()  # Fields whose values were found by trial.
+
+
 @dataclass(frozen=True)
 class Search:
     """Its dataclass fields are the user's choices, and it checks them itself."""
@@ -41,6 +52,11 @@ class Search:
     @property
     def label(self) -> str:
         raise NotImplementedError
+
+    @property
+    def scans(self) -> bool:
+        """Whether its passes may go in any order, and so use a problem's fast scans."""
+        return self.makes_passes
 
     @property
     def fields(self) -> list[Field]:
@@ -72,3 +88,11 @@ class Search:
     def effort(self, instance: Instance) -> str:
         """How long it goes on, in a sentence. Empty if only its passes tell."""
         return ""
+
+    def default_iterations(self, instance: Instance) -> int:
+        """After how many an endless search stops, if it has no limit on time, neighbours or iterations."""
+        raise NotImplementedError
+
+    def start(self, machinery: Machinery) -> Driver:
+        """Called on the settled search."""
+        raise NotImplementedError

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from solver_core.errors import InputError, require_choice, require_finite, require_positive, require_whole
-from solver_core.operators.registry import OPERATORS, Operator, pass_size
+from solver_core.operators.registry import OPERATORS, Operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS, problem_of
 from solver_core.search.registry import SEARCHES
@@ -56,7 +56,9 @@ class Config:
 
     @property
     def label(self) -> str:
-        return f"{self.operator.label}, {self.search.label.lower()}"
+        return (
+            f"{self.operator.label}, {self.search.label if self.search.label.isupper() else self.search.label.lower()}"
+        )
 
     def checked(self, instance: Instance) -> "Config":
         """Refuse what cannot run on this instance, and fill in its defaults."""
@@ -67,7 +69,10 @@ class Config:
             )
         if not isinstance(self.start, str):
             instance.order_of(self.start)
-        size = pass_size(self.operator, instance.n)[1] if self.operator.advance == "all" else 0
+        if self.limits.iterations and not self.search.endless:
+            endless = ", ".join(key for key, search in SEARCHES.items() if search.endless)
+            raise InputError(f"{self.search.label} counts no iterations. A limit on them goes with {endless}.")
+        size = max(member.pass_size(instance.n)[1] * (member.advance == "all") for member in self.operator.members)
         if self.search.makes_passes and size > MAX_UNREDUCED_PASS:
             raise InputError(
                 f"With advance = all, one pass on {instance.name} has {size:.2e} neighbours, and the limit is "

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel
+from solver_core.jit import kernel, records
 from solver_core.operators.move import Move, load_move, store_move
 from solver_core.operators.neighbourhood import MAX_SCOPES, MAX_STAGES, Neighbourhood, Scope, load_scope, store_scope
-from solver_core.search.progress import records
+from solver_core.operators.pricing import Prices
 
 
 @kernel
@@ -16,7 +16,6 @@ class Stages(NamedTuple):
     levels: Any
     scopes: np.ndarray
     winners: np.ndarray  # The best move in each scope of the stage.
-    chosen: np.ndarray  # The moves that lead to the neighbour chosen so far.
 
     def enter(self, depth: int, offset: int) -> None:
         level = self.levels[depth]
@@ -38,7 +37,7 @@ class Stages(NamedTuple):
         if moves.is_open(right):
             self.add_scope(depth + 1, right)
 
-    def advance_best(self, problem: Any, moves: Neighbourhood, depth: int, winner: int, delta: int) -> None:
+    def advance_best(self, problem: Prices, moves: Neighbourhood, depth: int, winner: int, delta: int) -> None:
         """The stage's winner becomes the input, and every scope is divided by its own winning move."""
         self.enter(depth + 1, self.levels[depth].offset + delta)
         for index in range(self.levels[depth].open):
@@ -46,7 +45,7 @@ class Stages(NamedTuple):
         if self.levels[depth + 1].open:
             problem.push(depth, load_move(self.winners, winner))
 
-    def advance_one(self, problem: Any, moves: Neighbourhood, depth: int, move: Move, delta: int) -> None:
+    def advance_one(self, problem: Prices, moves: Neighbourhood, depth: int, move: Move, delta: int) -> None:
         """This neighbour becomes the input, and only the scope at the cursor is divided."""
         level = self.levels[depth]
         self.enter(depth + 1, level.offset + delta)
@@ -57,22 +56,23 @@ class Stages(NamedTuple):
                 self.add_scope(depth + 1, load_scope(self.scopes, depth, index))
         problem.push(depth, move)
 
-    def choose(self, problem: Any, depth: int, move: Move) -> None:
-        for level in range(depth):
-            store_move(self.chosen, level, load_move(problem.trail, level))
-        store_move(self.chosen, depth, move)
 
-    def retrace(self, problem: Any, depth: int) -> Move:
-        """Put the chosen neighbour's trail back, and return its last move."""
-        for level in range(depth):
-            problem.push(level, load_move(self.chosen, level))
-        return load_move(self.chosen, depth)
+def new_stages() -> Stages:
+    levels = records(MAX_STAGES, "open scope row column variant offset")
+    return Stages(levels, np.zeros((MAX_STAGES, MAX_SCOPES, 3), np.int64), np.zeros((MAX_SCOPES, 5), np.int64))
 
 
-def stage_buffers() -> tuple[Any, np.ndarray, np.ndarray, np.ndarray]:
-    return (
-        records(MAX_STAGES, "open scope row column variant offset"),
-        np.zeros((MAX_STAGES, MAX_SCOPES, 3), np.int64),
-        np.zeros((MAX_SCOPES, 5), np.int64),
-        np.zeros((MAX_STAGES, 5), np.int64),
-    )
+@kernel
+def keep_path(path: np.ndarray, problem: Prices, depth: int, move: Move) -> None:
+    """Note the moves that lead to this neighbour."""
+    for level in range(depth):
+        store_move(path, level, load_move(problem.trail, level))
+    store_move(path, depth, move)
+
+
+@kernel
+def retrace(path: np.ndarray, problem: Prices, depth: int) -> Move:
+    """Put a kept neighbour's trail back, and return its last move."""
+    for level in range(depth):
+        problem.push(level, load_move(path, level))
+    return load_move(path, depth)

@@ -1,20 +1,28 @@
-"""One real pass of local search, with every neighbour kept. The solver's own `descend` makes it, uncompiled."""
+"""One real pass of local search, with every neighbour kept. The solver's own code makes it, uncompiled."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver_core.errors import InputError
+from solver_core.jit import NO_ROUTINE
 from solver_core.operators.cantor import Rearrange
 from solver_core.operators.move import UNCHANGED, A, C, Move, in_slot, moved
-from solver_core.operators.neighbourhood import Scope, load_scope
-from solver_core.operators.registry import Operator, neighbourhood
+from solver_core.operators.neighbourhood import Neighbourhood, Scope
+from solver_core.operators.operator import Operator
+from solver_core.operators.own import OwnOperator
+from solver_core.problems.choice import BEST, new_choice
 from solver_core.problems.instance import Instance
 from solver_core.problems.plain import PlainProblem
-from solver_core.problems.scan import NoScan
-from solver_core.rng import generator_state
-from solver_core.search.descent import descend, new_descent
-from solver_core.search.progress import UNLIMITED, Slice, new_progress
+from solver_core.problems.scan import walk_scope
+from solver_core.rng import derive_seed, generator_state
+from solver_core.search.passes import make_pass, new_cursor
+from solver_core.search.picks import new_picks
+from solver_core.search.progress import UNLIMITED, new_progress
+from solver_core.search.proposals import new_proposer
+from solver_core.search.stages import new_stages
 from solver_core.stopping import Checkpoint, carry_on
 
 SIZES = range(4, 31)  # More elements do not fit a strip.
@@ -83,12 +91,18 @@ class Stage:
 
 
 class Explanation(NamedTuple):
-    """`result` is where the search goes. It is the first stage's input if no neighbour is better."""
+    """`result` is where the search goes. It is the first stage's input if no neighbour is better.
+
+    With advance = each, a pass has a *line* of stages from each first cut, and `stages` are those of one `line`.
+    """
 
     instance: Instance
     operator: Operator
     stages: list[Stage]
     result: np.ndarray
+    line: int = 0
+    lines: int = 1
+    winning_line: int = 0
 
     @property
     def winning_stage(self) -> Stage:
@@ -99,33 +113,72 @@ class Explanation(NamedTuple):
         return self.winning_stage.winner().cost < self.stages[0].cost
 
 
-def explain(
-    instance: Instance, operator: Operator, order: np.ndarray, checkpoint: Checkpoint = carry_on
-) -> Explanation:
-    moves, data = neighbourhood(operator, instance.n), instance.data
-    cursor, state = new_descent(instance.n, "best", False)
-    first_number = 2 if getattr(operator, "scheme", 1) == 2 else 1
-    stages: list[Stage] = []
+class _Recording(PlainProblem):
+    def __init__(self, instance: Instance, order: np.ndarray, checkpoint: Checkpoint) -> None:
+        super().__init__(instance, order)
+        self._checkpoint, self.priced = checkpoint, list[tuple[int, np.ndarray, int, Move, int]]()
 
-    class Recording(PlainProblem):
-        def price(self, depth: int, move: Move) -> int:
-            checkpoint()
-            delta, (source, cost) = super().price(depth, move), self._levels[depth]
-            scope = Scope(*map(int, load_scope(cursor.scopes, depth, cursor.levels[depth].scope)))
-            if depth == len(stages):
-                stages.append(
-                    Stage(first_number + len(stages), source, data.in_user_units(cost), moves.variants(scope))
-                )
-            stage = stages[depth]
-            cut = len(stage.neighbours) // stage.variants
-            stage.neighbours.append(Neighbour(Move(*map(int, move)), scope, cut, data.in_user_units(cost + delta)))
-            return delta
+    def price(self, depth: int, move: Move) -> int:
+        self._checkpoint()
+        delta, (source, cost) = super().price(depth, move), self._levels[depth]
+        self.priced.append((depth, source, cost, Move(*map(int, move)), cost + delta))
+        return delta
 
-    problem, progress = Recording(instance, order), new_progress(order, data.cost(order), generator_state(0))
-    descend(problem, moves, NoScan(), progress, cursor, state, Slice(UNLIMITED, steps=1))
+
+def _whole_pass(instance: Instance, moves: Neighbourhood, problem: Any) -> list[Scope]:
+    """The scope of each neighbour that it prices."""
+    progress, scopes = new_progress(problem.order, 0, generator_state(0)), list[Scope]()
+    picks = new_picks(instance.n, new_choice(BEST, problem.trail, NO_ROUTINE, progress.rng))
+
+    def walk(work: int, _: int) -> int:
+        scopes.extend([Scope(*map(int, picks.choice.scope()))] * picks.choice.at.total)
+        return walk_scope(problem, moves, picks.choice, 1, work)
+
+    scan: Any = SimpleNamespace(call=walk)
+    make_pass(problem, moves, (scan, scan), picks, progress, new_stages(), new_cursor(), UNLIMITED)
+    return scopes
+
+
+def _stages(instance: Instance, operator: Operator, problem: _Recording, scopes: list[Scope]) -> list[Stage]:
+    moves, units, stages = operator.moves(instance.n), instance.data.in_user_units, list[Stage]()
+    for (depth, source, before, move, after), scope in zip(problem.priced, scopes, strict=True):
+        if depth == len(stages):
+            stages.append(Stage(getattr(operator, "scheme", 1) + depth, source, units(before), moves.variants(scope)))
+        stage = stages[depth]
+        stage.neighbours.append(Neighbour(move, scope, len(stage.neighbours) // stage.variants, units(after)))
     if isinstance(moves, Rearrange):
         _name_ranges(stages)
-    return Explanation(instance, operator, stages, problem.order)
+    return stages
+
+
+def explain(
+    instance: Instance,
+    operator: Operator,
+    order: np.ndarray,
+    checkpoint: Checkpoint = carry_on,
+    line: int | None = None,
+    seed: int = 0,
+) -> Explanation:
+    """With advance = each, the first pass of a run with this `seed`, and by default its winning `line`."""
+    if len(operator.members) > 1 or isinstance(operator, OwnOperator):
+        raise InputError("Chains and plug-ins have no cuts of their own to show. Choose a single built-in operator.")
+    moves, whole, lines = operator.moves(instance.n), Scope(0, instance.n, 0), []
+    if operator.draws:
+        proposer, rng = new_proposer(moves, False), generator_state(derive_seed("search", seed))
+        for cut in [(row, column) for row in range(moves.rows(whole)) for column in range(moves.columns(whole, row))]:
+            problem = _Recording(instance, order, checkpoint)
+            with np.errstate(over="ignore"):  # The generator's sums are meant to wrap.
+                proposer.propose_from(problem, *cut, rng)
+            scopes = [Scope(move.lo, move.hi, 0) for _, _, _, move, _ in problem.priced]
+            lines.append(_stages(instance, operator, problem, scopes))
+    else:
+        problem = _Recording(instance, order, checkpoint)
+        lines.append(_stages(instance, operator, problem, _whole_pass(instance, moves, problem)))
+    winning_line = min(range(len(lines)), key=lambda k: min(stage.winner().cost for stage in lines[k]))
+    won = Explanation(instance, operator, lines[winning_line], order, winning_line, len(lines), winning_line)
+    if won.improves:
+        won = won._replace(result=won.winning_stage.result(won.winning_stage.winner()))
+    return won if line is None else won._replace(stages=lines[line], line=line)
 
 
 def _name_ranges(stages: list[Stage]) -> None:

@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from solver_core import Annealing, LocalSearch, solve
-from solver_core.jit import compiled
+from solver_core import Annealing, LocalSearch, load_instance, solve
+from solver_core.jit import bind
 from solver_core.operators.neighbourhood import Scope
-from solver_core.operators.registry import OPERATORS, neighbourhood
+from solver_core.operators.registry import OPERATORS, find_operator
 from solver_core.problems.assignment.data import from_flows
 from solver_core.rng import generator_state, next_bits, shuffled
 from solver_core.search.run import Run
 from solver_core.search.settings import Config
+from solver_core.watching.explanation import explain
 from tests import reference
 from tests.support import random_instance
 
@@ -23,21 +24,21 @@ def fill_with_bits(state, bits):
         bits[k] = next_bits(state)
 
 
-def count_draws(moves, scope, state, counts):
+def count_draws(moves, lo, hi, state, counts):
     for _ in range(60_000):
-        row, column = moves.draw(scope, state)
+        row, column = moves.draw(Scope(lo, hi, 0), state)
         counts[row, column] += 1
 
 
 def draws(key, n, scope):
-    arguments = (neighbourhood(OPERATORS[key], n), scope, generator_state(1), np.zeros((n * n, 3 * n), np.int64))
-    compiled(count_draws, *arguments)(*arguments)
+    arguments = (OPERATORS[key].moves(n), *scope[:2], generator_state(1), np.zeros((n * n, 3 * n), np.int64))
+    bind(count_draws, *arguments).call(0, 0)
     return arguments[0], arguments[-1]
 
 
 def test_the_stream_is_numpys():
     arguments = (generator_state(7), np.zeros(100, np.uint64))
-    compiled(fill_with_bits, *arguments)(*arguments)
+    bind(fill_with_bits, *arguments).call(0, 0)
     assert arguments[1].tolist() == np.random.SFC64(7).random_raw(100).tolist()
 
 
@@ -78,6 +79,20 @@ def test_random_improvement_is_uniform():
     cost = reference.cost_function(instance)
     assert set(reached) == {tuple(y) for y in reference.classical("swap", start) if cost(y) < cost(start)}
     assert len(reached) > 2 and stats.chisquare(list(reached.values())).pvalue > 0.001
+
+
+def test_the_deeper_cuts_of_each_are_uniform():
+    instance, operator = random_instance("qap", 7, 1), find_operator("cb:2:reverse:1:each")
+    lines = (explain(instance, operator, np.arange(7), line=0, seed=seed) for seed in range(120))
+    counts = Counter(line.stages[1].neighbours[0].move[1:3] for line in lines)  # The first cut leaves C five long.
+    assert len(counts) == 6 and stats.chisquare(list(counts.values())).pvalue > 0.001
+
+
+def test_each_ends_lower_than_best_and_differs_by_seed(published):
+    instance = load_instance(published["kroA100.tsp"])
+    each, best = ([solve(instance, key, seed=seed).cost for seed in range(20)] for key in ("cb:2:both:1:each", "cb2"))
+    assert sum(each) < sum(best)
+    assert len({solve(instance, "cb:2:both:1:each", start="identity", seed=seed).cost for seed in range(4)}) > 1
 
 
 def test_random_starts_are_uniform():

@@ -6,11 +6,24 @@ import numpy as np
 import pytest
 
 import solver_core
-from solver_core import Annealing, CantorOperator, InputError, Limits, evaluate, load_instance, solve
+from solver_core import (
+    Annealing,
+    CantorOperator,
+    InputError,
+    IteratedSearch,
+    Limits,
+    LocalSearch,
+    TabuSearch,
+    evaluate,
+    load_instance,
+    solve,
+)
 from solver_core.formats.reading import parse_text
-from solver_core.operators.registry import OPERATORS
+from solver_core.operators.registry import OPERATORS, find_operator
+from solver_core.search.registry import SEARCHES
 from solver_core.search.run import Run
 from solver_core.search.settings import Config
+from tests.support import random_instance
 
 BRIEF = Annealing(alpha=0.8, delta=2)
 
@@ -21,7 +34,8 @@ def timeless(result):
 
 def test_the_public_api():
     names = "Annealing CantorOperator InputError Instance Limits LocalSearch Result __version__ evaluate"
-    assert solver_core.__all__ == [*names.split(), "load_instance", "solve"]
+    names += " load_instance solve Restarts IteratedSearch NeighbourhoodSearch TabuSearch Study open_study run_study"
+    assert set(solver_core.__all__) == set(names.split())
 
 
 def test_solving_loads_no_qt():
@@ -48,8 +62,43 @@ def test_limits(search):
     assert solve("uniform100", "cb2", search, limits=Limits(target=1e12)).neighbors == 0
 
 
+@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize(("name", "key"), [("clustered60", "cb2+cb1"), ("sparse16", "swap"), ("ta001", "insertion")])
+def test_a_run_stopped_anywhere_is_repeated_by_its_count_of_neighbours(name, key, search):
+    instance, config = load_instance(name), Config(find_operator(key), SEARCHES[search], limits=Limits(seconds=99))
+    for slices in (1, 7, 50, 333):
+        run = Run(instance, config)
+        for _ in range(slices):
+            run.advance(700)
+        run.stop()
+        stopped = run.result()
+        again = Run(instance, replace(config, limits=Limits(neighbors=max(1, stopped.neighbors)))).finish()
+        assert (again.permutation, again.moves) == (stopped.permutation, stopped.moves)
+
+
+@pytest.mark.parametrize("search", [key for key, search in SEARCHES.items() if search.endless])
+def test_a_search_that_iterates_always_ends(search):
+    run = Run(load_instance("dense12"), Config(OPERATORS["swap"], SEARCHES[search]))
+    assert run.finish().stop_reason == "iteration limit"
+    assert run.tally.iterations == SEARCHES[search].default_iterations(run.instance)
+    assert solve(random_instance("tsp", 2, 0), "cb2", search, limits=Limits(neighbors=5)).neighbors == 0
+
+
+def test_the_trace_and_the_members_gains_account_for_the_run():
+    run = Run(load_instance("clustered60"), Config(find_operator("cb2+cb1"), SEARCHES["ils"]))
+    result, trace, gains = run.finish(), run.trace(), run.gains()
+    assert trace[0].tolist() == [0, 0, result.start_cost] and trace[-1, 2] == result.cost
+    assert (
+        (np.diff(trace[:, :2], axis=0) >= 0).all() and (np.diff(trace[:, 2]) < 0).all() and trace[-1, 1] <= run.seconds
+    )
+    costs = [solve(run.instance, "cb2+cb1", "ils", limits=Limits(neighbors=int(trace[-1, 0]) - k)).cost for k in (0, 1)]
+    assert costs[0] == result.cost < costs[1]
+    assert [label for label, *_ in gains[:2]] == ["CB-2", "CB-1"] and gains[0][1] + gains[1][1] == result.moves
+    assert sum(gain for *_, gain in gains) == result.start_cost - result.cost
+
+
 def test_a_long_pass_can_be_interrupted():
-    run = Run(load_instance("uniform1000"), Config(OPERATORS["block-insertion"]))
+    run = Run(load_instance("uniform1000"), Config(OPERATORS["block-insertion"], LocalSearch("random")))
     run.advance()
     assert run.tally.steps == 0 < run.tally.neighbors
 
@@ -98,6 +147,17 @@ def test_the_nearest_neighbour_start():
         (lambda: Annealing(t0=float("nan")), "finite"),
         (lambda: Annealing(unit="absolute"), "both T0 and Tf"),
         (lambda: Limits(seconds=0), "above 0"),
+        (lambda: Limits(iterations=0), "iteration limit"),
+        (lambda: solve("dense12", limits=Limits(iterations=5)), "counts no iterations"),
+        (lambda: solve("dense12", start="neh"), "has no neh start"),
+        (lambda: solve("dense12", "swap+cb1+cb2+cb3+insertion"), "from 2 to 4 operators, not 5"),
+        (lambda: solve("dense12", "swap+"), "no operator 'swap\\+'"),
+        (lambda: solve("dense12", "cb:2:both:2:each"), "scheme 1 only"),
+        (lambda: TabuSearch(tenure=-1), "tenure must be"),
+        (lambda: TabuSearch(patience=0), "patience must be"),
+        (lambda: IteratedSearch(strength=0), "strength must be"),
+        (lambda: solve("dense12", search=IteratedSearch(kick="hop")), "no operator 'hop'"),
+        (lambda: solve(random_instance("qap", 2, 0), "swap", IteratedSearch(kick="cb2")), "too small for a kick"),
     ],
 )
 def test_bad_settings_are_named(attempt, cause):

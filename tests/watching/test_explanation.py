@@ -1,7 +1,7 @@
 import pytest
 
 from solver_core.operators.registry import OPERATORS, find_operator
-from solver_core.rng import shuffled
+from solver_core.rng import derive_seed, shuffled
 from solver_core.search.run import Run
 from solver_core.search.settings import Config
 from solver_core.watching.explanation import explain
@@ -10,7 +10,7 @@ from tests.support import random_instance
 
 
 @pytest.mark.parametrize("key", [*OPERATORS, "cb:3:both:1", "cb:3:both:2", "cb:1:straight:1"])
-@pytest.mark.parametrize("kind", ["tsp", "qap"])
+@pytest.mark.parametrize("kind", ["tsp", "qap", "flowshop"])
 def test_it_shows_the_real_pass(key, kind):
     instance, operator, order = random_instance(kind, 12, 1, top=9), find_operator(key), shuffled(12, 0)
     explanation, cost = explain(instance, operator, order), reference.cost_function(instance)
@@ -20,6 +20,19 @@ def test_it_shows_the_real_pass(key, kind):
     run.advance(steps=1)
     starred = explanation.winning_stage.result(explanation.winning_stage.winner())
     assert explanation.improves and starred.tolist() == explanation.result.tolist() == run.current_order().tolist()
+
+
+def test_each_shows_a_line_of_stages_for_every_first_cut():
+    instance, operator, order = random_instance("tsp", 8, 1, top=50), find_operator("cb:3:both:1:each"), shuffled(8, 0)
+    won, cost = explain(instance, operator, order, seed=5), reference.cost_function(instance)
+    lines = [explain(instance, operator, order, line=line, seed=5) for line in range(won.lines)]
+    shown = [stage.result(n).tolist() for line in lines for stage in line.stages for n in stage.neighbours]
+    assert shown == list(
+        reference.neighbours(operator, order.tolist(), cost, reference.Stream(derive_seed("search", 5)))
+    )
+    run = Run(instance, Config(operator, start=tuple((order + 1).tolist()), seed=5))
+    run.advance(steps=1)
+    assert won.improves and won.result.tolist() == run.current_order().tolist()
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -18,6 +18,15 @@ class AssignmentData(Data):
         a, b = (np.sort(np.abs(matrix.astype(float)), axis=None) for matrix in self.matrices)
         return max(float((a * b).sum()), self.largest_entry)
 
+    @property
+    def entry_type(self) -> type:
+        # Differences must fit 16 bits. Sums reach four times the cost bound: old and new terms, of two layers.
+        return np.int16 if self.largest_entry < 2**14 and 4 * self.cost_bound < 2**31 else np.int64
+
+    def price_work(self, reach: int) -> int:
+        row = self.n * np.dtype(self.entry_type).itemsize + 128
+        return 20 + (1 if self.symmetric else 2) * max(2, reach // 2) * row // 64
+
     def cost(self, order: np.ndarray) -> int:
         a, b = self.matrices
         return int((a * b[order[:, None], order]).sum())

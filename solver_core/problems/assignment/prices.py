@@ -9,11 +9,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, lanes, outlined
+from solver_core.jit import kernel, lanes, outlined, wide
 from solver_core.jit.lanes import MAX_WIDTH
-from solver_core.operators.move import MIDDLE_REVERSED, UNCHANGED, Move, apply_move, in_slot, load_move, store_move
+from solver_core.operators.move import (
+    MIDDLE_REVERSED,
+    REVERSE_FIVE,
+    STRAIGHT_FIVE,
+    UNCHANGED,
+    Move,
+    apply_move,
+    load_move,
+    store_move,
+)
 from solver_core.operators.neighbourhood import MAX_STAGES
-from solver_core.problems.instance import Instance
+from solver_core.problems.assignment.data import AssignmentData
 
 
 class Piece(NamedTuple):
@@ -71,6 +80,7 @@ class Assignment(NamedTuple):
     # Both are flat, and padded for whole vectors. `permuted` holds all layers once for each depth, and a spare.
     fixed: np.ndarray
     permuted: np.ndarray
+    second: np.ndarray  # As it is in the file.
 
     def row_start(self, layer: int, row: int) -> int:
         return MAX_WIDTH + (layer * self.n + row) * self.stride
@@ -81,9 +91,9 @@ class Assignment(NamedTuple):
     def coupling(self, depth: int, r: int, s: int, u: int, v: int) -> int:
         """How swapping r and s changes the price of swapping u and v, counting rows r and s only."""
         a, p = self.fixed, self.permuted[self.depth_start(depth) :]
-        ru, rv = np.uint64(self.row_start(0, r) + u), np.uint64(self.row_start(0, r) + v)
-        su, sv = np.uint64(self.row_start(0, s) + u), np.uint64(self.row_start(0, s) + v)
-        return int((np.int64(a[ru]) - a[rv] - a[su] + a[sv]) * (np.int64(p[ru]) - p[rv] - p[su] + p[sv]))
+        ru, rv = self.row_start(0, r) + u, self.row_start(0, r) + v
+        su, sv = self.row_start(0, s) + u, self.row_start(0, s) + v
+        return int((wide(a[ru]) - a[rv] - a[su] + a[sv]) * (wide(p[ru]) - p[rv] - p[su] + p[sv]))
 
     def price_swap(self, depth: int, r: int, s: int) -> int:
         a, p, base = self.fixed, self.permuted, self.depth_start(depth)
@@ -136,10 +146,10 @@ class Assignment(NamedTuple):
         return self.price_swap(depth, move.lo, move.j) if move.is_swap() else self.price_blocks(depth, move)
 
     @outlined
-    def price_five(self, depth: int, cut: Move, shapes: tuple[int, ...]) -> tuple[int, ...]:
+    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
         """*Shared blocks.* The five arrangements lay the same blocks of P over different places of A."""
         a, p, base, stride = self.fixed, self.permuted, self.depth_start(depth), self.stride
-        backwards = in_slot(shapes[0], 2)[1]
+        shapes = REVERSE_FIVE if backwards else STRAIGHT_FIVE
         pieces = _pieces(self.n, cut.shaped(MIDDLE_REVERSED if backwards else UNCHANGED))
         old = s0 = s1 = s2 = s3 = s4 = lanes.zero_sums(a)
         for r in range(1, 4):
@@ -177,9 +187,25 @@ class Assignment(NamedTuple):
         """Two layers count every term twice."""
         return int(lanes.total(sums) >> (self.layers - 1))
 
-    def work(self, move: Move) -> int:
-        rows = 2 if move.is_swap() else move.hi - move.lo
-        return int(20 + self.layers * rows * (self.n * self.fixed.itemsize + 128) // 64)
+    def cost_of(self, order: np.ndarray) -> int:
+        cost = 0
+        for i in range(self.n):
+            weights, row = self.fixed[self.row_start(0, i) :], self.second[order[i]]
+            for j in range(self.n):
+                cost += wide(weights[j]) * row[order[j]]
+        return int(cost)
+
+    def reload(self) -> int:
+        order = self.order
+        for i in range(self.n):
+            target, row = self.permuted[self.row_start(0, i) :], self.second[order[i]]
+            for j in range(self.n):
+                target[j] = row[order[j]]
+            if self.layers == 2:
+                target = self.permuted[self.row_start(1, i) :]
+                for j in range(self.n):
+                    target[j] = self.second[order[j], order[i]]
+        return self.layers * self.n * self.n
 
     def push(self, depth: int, move: Move) -> None:
         store_move(self.trail, depth, move)
@@ -209,7 +235,6 @@ class Assignment(NamedTuple):
 
     @outlined
     def commit(self, depth: int, move: Move) -> int:
-        """Returns the work done."""
         store_move(self.trail, depth, move)
         for level in range(depth + 1):
             apply_move(self.order, load_move(self.trail, level), self.spare)
@@ -217,7 +242,7 @@ class Assignment(NamedTuple):
             self.swap_in_place(move.lo, move.j)
             return 2 * self.layers * self.n
         self.permute(depth, 0, move)
-        return int(self.depth_start(1) * self.fixed.itemsize // 16)
+        return int(self.depth_start(1) * 4 // lanes.width(self.fixed))
 
     def swap_in_place(self, r: int, s: int) -> None:
         p = self.permuted
@@ -228,21 +253,18 @@ class Assignment(NamedTuple):
                 lanes.store(p, at_r + k, lanes.load(p, at_s + k))
                 lanes.store(p, at_s + k, kept)
             for row in range(self.n):
-                left, right = np.uint64(self.row_start(layer, row) + r), np.uint64(self.row_start(layer, row) + s)
+                left, right = self.row_start(layer, row) + r, self.row_start(layer, row) + s
                 p[left], p[right] = p[right], p[left]
 
 
-def new_assignment(instance: Instance, order: np.ndarray) -> Assignment:
-    n, data = instance.n, instance.data
-    a, b = data.matrices
+def new_assignment(data: AssignmentData, order: np.ndarray) -> Assignment:
+    n, (a, b) = data.n, data.matrices
     layers = 1 if data.symmetric else 2
     # An odd number of vectors a row spreads a column over the sets of the processor's cache.
     stride = ((n + 2 * MAX_WIDTH - 2) // MAX_WIDTH | 1) * MAX_WIDTH
-    # Differences must fit 16 bits. Sums reach four times the cost bound: old and new terms, of two layers.
-    narrow = data.largest_entry < 2**14 and 4 * data.cost_bound < 2**31
 
     def laid_out(matrix: np.ndarray, copies: int) -> np.ndarray:
-        flat = lanes.aligned_zeros(copies * layers * n * stride + 2 * MAX_WIDTH, np.int16 if narrow else np.int64)
+        flat = lanes.aligned_zeros(copies * layers * n * stride + 2 * MAX_WIDTH, data.entry_type)
         flat[MAX_WIDTH:-MAX_WIDTH].reshape(copies, layers, n, stride)[0, :, :, :n] = (matrix, matrix.T)[:layers]
         return flat
 
@@ -255,4 +277,5 @@ def new_assignment(instance: Instance, order: np.ndarray) -> Assignment:
         stride=stride,
         fixed=laid_out(a, 1),
         permuted=laid_out(b[np.ix_(order, order)], MAX_STAGES + 1),
+        second=np.ascontiguousarray(b, data.entry_type),
     )

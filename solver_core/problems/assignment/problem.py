@@ -1,8 +1,11 @@
 """The QAP as the rest of the program sees it."""
 
+from solver_core.operators.classical import Swap
 from solver_core.problems.assignment.data import AssignmentData
 from solver_core.problems.assignment.generators import FAMILIES
-from solver_core.problems.problem import Problem
+from solver_core.problems.assignment.prices import Assignment, new_assignment
+from solver_core.problems.assignment.scans import assignment_scan
+from solver_core.problems.problem import Defaults, Problem
 
 QAP = Problem(
     AssignmentData,
@@ -10,6 +13,12 @@ QAP = Problem(
     element="facility",
     rival="swap",
     annealing=(100, 0.01, 0.99, 15, "n"),
+    prices=new_assignment,
+    kick=Swap,
+    kick_label="swap",
+    defaults=lambda n: Defaults(strength=max(2, n // 4), top_strength=max(2, n // 2), tabu_strength=max(2, n // 2)),
+    inlined=Assignment,
+    scan=assignment_scan,
     families=FAMILIES,
     paper_order=1,
 )

@@ -2,20 +2,36 @@
 
 import numpy as np
 
-from solver_core.problems.flow_shop.data import FlowShopData, completions
+from solver_core.jit import bind
+from solver_core.problems.flow_shop.data import FlowShopData
+from solver_core.problems.flow_shop.prices import add_job
 from solver_core.stopping import Checkpoint, carry_on
+
+
+def _place(times: np.ndarray, order: np.ndarray, fronts: np.ndarray, running: np.ndarray, placed: int) -> None:
+    """Move the job after the first `placed` to its best position among them. Side 1 is the mirror image."""
+    job, machines, best, lowest = order[placed], len(running), 0, 0
+    for k in range(placed):
+        add_job(fronts[0, k + 1], fronts[0, k], times[0, order[k]])
+        add_job(fronts[1, k + 1], fronts[1, k], times[1, order[placed - 1 - k]])
+    for position in range(placed + 1):
+        add_job(running, fronts[0, position], times[0, job])
+        span = 0
+        for machine in range(machines):
+            span = max(span, running[machine] + fronts[1, placed - position, machines - 1 - machine])
+        if position == 0 or span < lowest:
+            best, lowest = position, span
+    for k in range(placed, best, -1):
+        order[k] = order[k - 1]
+    order[best] = job
 
 
 def neh(data: FlowShopData, checkpoint: Checkpoint = carry_on) -> np.ndarray:
     """By falling total time, each job goes to the earliest position that gives the lowest makespan so far."""
-    first, *others = np.argsort(-data.times.sum(axis=1), kind="stable")
-    order, idle = np.array([first]), np.zeros((1, data.machines), np.int64)
-    for job in others:
+    order, times = np.argsort(-data.times.sum(axis=1), kind="stable"), np.array([data.times, data.times[:, ::-1]])
+    fronts, running = np.zeros((2, data.n, data.machines), np.int64), np.zeros(data.machines, np.int64)
+    placing = bind(_place, times, order, fronts, running)
+    for placed in range(1, data.n):
         checkpoint()
-        placed, own = data.times[order], data.times[job]
-        heads = np.vstack([idle, completions(placed)])
-        tails = np.vstack([completions(placed[::-1, ::-1])[::-1, ::-1], idle])
-        busy = np.cumsum(own)
-        ends = busy + np.maximum.accumulate(heads - busy + own, axis=1)
-        order = np.insert(order, np.argmin((ends + tails).max(axis=1)), job)
+        placing.call(placed, 0)
     return order

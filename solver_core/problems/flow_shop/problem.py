@@ -1,9 +1,12 @@
 """The flow shop as the rest of the program sees it."""
 
+from solver_core.operators.classical import Insertion
 from solver_core.problems.flow_shop.data import FlowShopData
 from solver_core.problems.flow_shop.generators import FAMILIES, taillard
 from solver_core.problems.flow_shop.neh import neh
-from solver_core.problems.problem import Problem, Start
+from solver_core.problems.flow_shop.prices import new_flow_shop
+from solver_core.problems.flow_shop.scans import flow_shop_scan
+from solver_core.problems.problem import Defaults, Problem, Start
 
 FLOW_SHOP = Problem(
     FlowShopData,
@@ -12,6 +15,11 @@ FLOW_SHOP = Problem(
     rival="insertion",
     # A move changes the makespan by about a processing time, whatever n is, so multiples of n do not suit.
     annealing=(1, 0.01, 0.99, 15, "auto"),
+    prices=new_flow_shop,
+    kick=Insertion,
+    kick_label="insertion",
+    defaults=lambda n: Defaults(strength=2, top_strength=5, tabu_strength=4),
+    scan=flow_shop_scan,
     starts={"neh": Start("NEH", neh)},
     families=FAMILIES,
     benchmarks=taillard,

@@ -11,6 +11,8 @@ from solver_core.problems.data import MAX_COST, Data, fixed_point
 from solver_core.problems.instance import Instance
 from solver_core.problems.tour import metrics
 
+# Larger instances with coordinates get no matrix: it would take memory of order n², and miss the cache.
+MAX_MATRIX_CITIES = 4000
 _POINT_DIGITS = 12
 
 
@@ -69,6 +71,17 @@ class TourData(Data):
         x, y, z = self.metric_points.T
         lengths = metrics.measure(self.metric_code, 10.0**self.decimals, x[a], y[a], z[a], x[b], y[b], z[b])
         return np.asarray(lengths).astype(np.int64)
+
+    @property
+    def has_matrix(self) -> bool:
+        return bool(self.matrices) or self.n <= MAX_MATRIX_CITIES
+
+    @property
+    def distance_work(self) -> int:
+        return 1 + self.n // 1000 if self.has_matrix else 60 if self.geographic else 4
+
+    def price_work(self, reach: int) -> int:
+        return 8 * self.distance_work
 
     def cost(self, order: np.ndarray) -> int:
         return int(self.between(order, np.roll(order, -1)).sum()) if self.n > 1 else 0

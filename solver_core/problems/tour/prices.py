@@ -4,15 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined
-from solver_core.operators.move import UNCHANGED, A, B, Move, apply_move, in_slot, load_move, store_move
+from solver_core.jit import kernel, outlined, wide
+from solver_core.operators.move import (
+    REVERSE_FIVE,
+    STRAIGHT_FIVE,
+    UNCHANGED,
+    A,
+    B,
+    Move,
+    apply_move,
+    in_slot,
+    load_move,
+    store_move,
+)
 from solver_core.operators.neighbourhood import MAX_STAGES
-from solver_core.problems.instance import Instance
 from solver_core.problems.tour.data import TourData
 from solver_core.problems.tour.metrics import measure
 
-# Larger instances with coordinates get no matrix: it would take memory of order n², and miss the cache.
-MAX_MATRIX_CITIES = 4000
 _EMPTY = -1
 
 
@@ -42,7 +50,7 @@ class Tour(NamedTuple):
     distance_work: int
 
     def distance(self, a: int, b: int) -> int:
-        return int(np.int64(self.matrix[np.uint64(a), np.uint64(b)]))
+        return wide(self.matrix[a, b])
 
     def asymmetric(self) -> bool:
         return len(self.skew) > 0
@@ -55,15 +63,15 @@ class Tour(NamedTuple):
 
     def city(self, depth: int, position: int) -> int:
         position = self.n - 1 if position < 0 else 0 if position == self.n else position
-        return int(np.int64(self.order[np.uint64(self.source(depth, position))]))
+        return wide(self.order[self.source(depth, position)])
 
     def ends(self, depth: int, start: int, stop: int) -> tuple[int, int, int]:
         if start == stop:
             return _EMPTY, _EMPTY, 0
-        first, last = np.uint64(self.source(depth, start)), np.uint64(self.source(depth, stop - 1))
+        first, last = self.source(depth, start), self.source(depth, stop - 1)
         # Operators reverse only segments that are contiguous in `order`, so a difference of sums is exact.
         turn = self.skew[last] - self.skew[first] if self.asymmetric() else 0
-        return int(np.int64(self.order[first])), int(np.int64(self.order[last])), turn
+        return wide(self.order[first]), wide(self.order[last]), turn
 
     def links(self, cut: Cut, shape: int) -> int:
         """The length of the edges that join the segments to each other and to the rest of the tour."""
@@ -98,9 +106,8 @@ class Tour(NamedTuple):
     def price_shape(self, inspected: tuple[Cut, int], shape: int) -> int:
         return self.links(inspected[0], shape) - inspected[1]
 
-    def price_five(self, depth: int, cut: Move, shapes: tuple[int, ...]) -> tuple[int, ...]:
+    def price_shapes(self, inspected: tuple[Cut, int], shapes: tuple[int, ...]) -> tuple[int, ...]:
         # Written out, so that each shape is a constant and the five share their distance look-ups.
-        inspected = self.inspect(depth, cut)
         return (
             self.price_shape(inspected, shapes[0]),
             self.price_shape(inspected, shapes[1]),
@@ -109,10 +116,18 @@ class Tour(NamedTuple):
             self.price_shape(inspected, shapes[4]),
         )
 
+    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+        inspected = self.inspect(depth, cut)
+        return self.price_shapes(inspected, REVERSE_FIVE) if backwards else self.price_shapes(inspected, STRAIGHT_FIVE)
+
     def replacement(self, position: int, other: int) -> int:
         """The change at a position inside `order`, if the city at `other` comes to lie there."""
-        k, city = np.uint64(position), self.order[np.uint64(other)]
-        left, own, right = self.order[k - np.uint64(1)], self.order[k], self.order[k + np.uint64(1)]
+        city, left, own, right = (
+            self.order[other],
+            self.order[position - 1],
+            self.order[position],
+            self.order[position + 1],
+        )
         return (
             self.distance(left, city)
             + self.distance(city, right)
@@ -126,14 +141,10 @@ class Tour(NamedTuple):
             return self.replacement(move.lo, move.j) + self.replacement(move.j, move.lo)
         return self.price_shape(self.cut(depth, move, depth, 0), move.shape)
 
-    def work(self, move: Move) -> int:
-        return 8 * self.distance_work
-
     def push(self, depth: int, move: Move) -> None:
         store_move(self.trail, depth, move)
 
     def commit(self, depth: int, move: Move) -> int:
-        """Returns the work done."""
         if depth == 0 and move.is_swap() and not self.asymmetric():
             self.order[move.lo], self.order[move.j] = self.order[move.j], self.order[move.lo]
             return 1
@@ -144,10 +155,19 @@ class Tour(NamedTuple):
     def follow_trail(self, length: int) -> int:
         for level in range(length):
             apply_move(self.order, load_move(self.trail, level), self.spare)
+        return length * self.n // 8 + self.reload()
+
+    def cost_of(self, order: np.ndarray) -> int:
+        following, length = order[1:], self.distance(order[self.n - 1], order[0]) if self.n > 1 else 0
+        for k in range(len(following)):
+            length += self.distance(order[k], following[k])
+        return length
+
+    def reload(self) -> int:
         for k in range(1, len(self.skew)):
             a, b = self.order[k - 1], self.order[k]
             self.skew[k] = self.skew[k - 1] + self.distance(b, a) - self.distance(a, b)
-        return length * self.n // 8 + 2 * len(self.skew)
+        return 2 * len(self.skew)
 
 
 @kernel
@@ -155,14 +175,12 @@ class PointTour(Tour):
     """Measures each distance when it is needed."""
 
     def distance(self, a: int, b: int) -> int:
-        p, q = self.points[np.uint64(a)], self.points[np.uint64(b)]
+        p, q = self.points[a], self.points[b]
         return int(measure(self.metric, self.scale, p[0], p[1], p[2], q[0], q[1], q[2]))
 
 
-def new_tour(instance: Instance, order: np.ndarray) -> Tour:
-    n, data = instance.n, instance.data
-    assert isinstance(data, TourData)
-    matrix = data.distances if data.matrices or n <= MAX_MATRIX_CITIES else None
+def new_tour(data: TourData, order: np.ndarray) -> Tour:
+    n, matrix = data.n, data.distances if data.has_matrix else None
     skew = np.zeros(0, np.int64)
     if matrix is not None and not data.symmetric:
         skew = np.cumsum([0, *(matrix[order[1:], order[:-1]].astype(np.int64) - matrix[order[:-1], order[1:]])])
@@ -172,9 +190,9 @@ def new_tour(instance: Instance, order: np.ndarray) -> Tour:
         trail=np.zeros((MAX_STAGES, 5), np.int64),
         spare=np.zeros(n, np.uint16),
         skew=skew,
-        matrix=np.zeros((0, 0), data.distance_type) if matrix is None else matrix,
+        matrix=np.zeros((0, 0), np.int64) if matrix is None else matrix,
         points=data.metric_points if matrix is None else np.zeros((0, 3)),
         metric=data.metric_code,
         scale=10.0**data.decimals,
-        distance_work=(1 + n // 1000) if matrix is not None else 60 if data.geographic else 4,
+        distance_work=data.distance_work,
     )

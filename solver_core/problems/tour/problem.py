@@ -2,9 +2,13 @@
 
 import numpy as np
 
-from solver_core.problems.problem import Problem, Start
+from solver_core.problems.problem import Defaults, Problem, Start
 from solver_core.problems.tour.data import TourData
 from solver_core.problems.tour.generators import FAMILIES
+from solver_core.problems.tour.moves import DoubleBridge, Edges
+from solver_core.problems.tour.prices import Tour, new_tour
+from solver_core.problems.tour.proposals import tour_proposer
+from solver_core.problems.tour.scans import tour_scan
 from solver_core.stopping import Checkpoint
 
 
@@ -25,6 +29,14 @@ TSP = Problem(
     element="city",
     rival="reversal",
     annealing=(100, 0.001, 0.99, 15, "n"),
+    prices=new_tour,
+    kick=DoubleBridge,
+    kick_label="double bridge",
+    defaults=lambda n: Defaults(strength=1, top_strength=3, tabu_strength=2),
+    inlined=Tour,
+    scan=tour_scan,
+    proposer=tour_proposer,
+    features=lambda data: Edges(data.n, not data.symmetric),
     variants={"atsp": "ATSP"},
     starts={"nearest": Start("Nearest neighbour", _nearest_neighbour)},
     families=FAMILIES,

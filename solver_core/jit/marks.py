@@ -1,0 +1,27 @@
+"""The decorators of kernel code."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+
+marked: list[Any] = []  # What numba has yet to be told of.
+
+
+def kernel(target: T) -> T:
+    """Let compiled code call this function, or the methods of this named tuple."""
+    marked.append(target)
+    return target
+
+
+def outlined(function: T) -> T:
+    """Keep a long or rarely run function out of its callers, which saves compile time and registers."""
+    function.outlined = True  # type: ignore[attr-defined]
+    return function
+
+
+@kernel
+def wide(entry: Any) -> int:
+    """An array's entry as a signed 64-bit number. Under numba, `int` leaves its type as it is."""
+    return int(np.int64(entry))

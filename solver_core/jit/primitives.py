@@ -1,0 +1,162 @@
+"""What kernels cannot say in Python, in LLVM's language: vectors, and a call through an address.
+
+Each definition takes the arguments' types, and returns the signature and what builds the instructions.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from solver_core.jit import lanes as stubs
+from solver_core.jit.routine import invoke
+from solver_core.jit.views import WORD
+
+
+class Lanes(types.Type):
+    def __init__(self, bits: int) -> None:
+        self.bits, self.width = bits, stubs.BITS // bits
+        self.vector = ir.VectorType(ir.IntType(bits), self.width)
+        super().__init__(name=f"Lanes{bits}")
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, lanes.vector)
+
+
+def _shuffle(builder: Any, vector: Any, picks: range | list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(picks)), list(picks)))
+
+
+def _spread(builder: Any, lanes: Lanes, word: Any) -> Any:
+    first = builder.insert_element(lanes.vector(None), builder.trunc(word, lanes.vector.element), ir.IntType(32)(0))
+    return _shuffle(builder, first, [0] * lanes.width)
+
+
+def _address(builder: Any, kind: Any, array: Any, offset: Any) -> Any:
+    data = builder.extract_value(array, 0)
+    return builder.bitcast(builder.gep(data, [offset]), Lanes(kind.dtype.bitwidth).vector.as_pointer())
+
+
+def _width(array: Any) -> Any:
+    return types.int64(array), lambda context, builder, args: WORD(stubs.BITS // array.dtype.bitwidth)
+
+
+def _splat(array: Any, value: Any) -> Any:
+    lanes = Lanes(array.dtype.bitwidth)
+    return lanes(array, types.int64), lambda context, builder, args: _spread(builder, lanes, args[1])
+
+
+def _zero_sums(array: Any) -> Any:
+    sums = Lanes(max(32, array.dtype.bitwidth))
+    return sums(array), lambda context, builder, args: sums.vector(None)
+
+
+def _load(array: Any, offset: Any) -> Any:
+    def build(context: Any, builder: Any, args: Any) -> Any:
+        return builder.load(_address(builder, array, *args), align=1)
+
+    return Lanes(array.dtype.bitwidth)(array, types.int64), build
+
+
+def _store(array: Any, offset: Any, lanes: Any) -> Any:
+    def build(context: Any, builder: Any, args: Any) -> Any:
+        builder.store(args[2], _address(builder, array, args[0], args[1]), align=1)
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64, lanes), build
+
+
+def _mirrored(lanes: Any) -> Any:
+    return lanes(lanes), lambda context, builder, args: _shuffle(builder, args[0], range(lanes.width)[::-1])
+
+
+def _leading(lanes: Any, count: Any) -> Any:
+    def build(context: Any, builder: Any, args: Any) -> Any:
+        kept = builder.icmp_signed("<", lanes.vector(list(range(lanes.width))), _spread(builder, lanes, args[1]))
+        return builder.select(kept, args[0], lanes.vector(None))
+
+    return lanes(lanes, types.int64), build
+
+
+def _maximum(a: Any, b: Any) -> Any:
+    return a(a, a), lambda context, builder, args: builder.select(builder.icmp_signed(">", *args), *args)
+
+
+def _products(a: Any, b: Any) -> Any:
+    def build(context: Any, builder: Any, args: Any) -> Any:
+        if a.bits > 16:
+            return builder.mul(*args)
+        each = builder.mul(*(builder.sext(factor, ir.VectorType(ir.IntType(32), a.width)) for factor in args))
+        return builder.add(_shuffle(builder, each, range(0, a.width, 2)), _shuffle(builder, each, range(1, a.width, 2)))
+
+    return Lanes(max(32, a.bits))(a, b), build
+
+
+def _total(lanes: Any) -> Any:
+    def build(context: Any, builder: Any, args: Any) -> Any:
+        kind, name = ir.FunctionType(lanes.vector.element, [lanes.vector]), f"v{lanes.width}i{lanes.bits}"
+        reduce = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.add.{name}")
+        return builder.sext(builder.call(reduce, args), WORD)
+
+    return types.int64(lanes), build
+
+
+def _at_most(lanes: Any, bound: Any) -> Any:
+    def build(context: Any, builder: Any, args: Any) -> Any:
+        top = WORD(2 ** (lanes.bits - 1) - 1)
+        held = builder.select(builder.icmp_signed("<", args[1], top), args[1], top)
+        passing = builder.icmp_signed("<=", args[0], _spread(builder, lanes, held))
+        return builder.zext(builder.bitcast(passing, ir.IntType(lanes.width)), WORD)
+
+    return types.int64(lanes, types.int64), build
+
+
+def _invoke(*words: Any) -> Any:
+    def build(context: Any, builder: Any, args: Any) -> Any:
+        return builder.call(builder.inttoptr(args[0], ir.FunctionType(WORD, [WORD] * 3).as_pointer()), args[1:])
+
+    return types.int64(*[types.int64] * 4), build
+
+
+def _define_function(stub: Any, definition: Any) -> None:
+    class Template(AbstractTemplate):
+        key = stub
+
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            return definition(*map(types.unliteral, arguments))[0]
+
+    infer_global(stub, types.Function(Template))
+    lower_builtin(stub, types.VarArg(types.Any))(
+        lambda context, builder, signature, args: definition(*signature.args)[1](context, builder, args)
+    )
+
+
+def _define_operator(function: Any) -> None:
+    type_callable(function)(lambda context: lambda a, b: a if isinstance(a, Lanes) and a == b else None)
+    lower_builtin(function, Lanes, Lanes)(lambda context, builder, _, args: getattr(builder, function.__name__)(*args))
+
+
+def define() -> None:
+    for function in (operator.add, operator.sub, operator.mul):
+        _define_operator(function)
+    _define_function(invoke, _invoke)
+    for definition in (
+        _width,
+        _splat,
+        _zero_sums,
+        _load,
+        _store,
+        _mirrored,
+        _leading,
+        _maximum,
+        _products,
+        _total,
+        _at_most,
+    ):
+        _define_function(getattr(stubs, definition.__name__[1:]), definition)

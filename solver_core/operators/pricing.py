@@ -1,0 +1,45 @@
+"""What operators and searches ask of a problem."""
+
+from typing import Protocol
+
+import numpy as np
+
+from solver_core.operators.move import Move
+
+
+class Prices(Protocol):
+    """A current solution, at depth 0, with a trail of up to two tentative moves on top of it."""
+
+    @property
+    def n(self) -> int:
+        """The length of a solution."""
+
+    @property
+    def order(self) -> np.ndarray:
+        """The current solution."""
+
+    @property
+    def trail(self) -> np.ndarray:
+        """The tentative moves, a row each."""
+
+    def price(self, depth: int, move: Move) -> int:
+        """The change in cost that the move makes to the solution at this depth."""
+
+    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+        """The prices of a cut's five straight arrangements, or of its five reverse ones."""
+
+    def push(self, depth: int, move: Move) -> None:
+        """Make the move's result the solution at depth + 1."""
+
+    def commit(self, depth: int, move: Move) -> int:
+        """Make the move's result the current solution. Returns the work done, roughly in nanoseconds."""
+
+
+class Solution(Prices, Protocol):
+    """Prices whose solution can also be replaced as a whole."""
+
+    def cost_of(self, order: np.ndarray) -> int:
+        """The cost of any solution."""
+
+    def reload(self) -> int:
+        """Catch up with an `order` that was overwritten. Returns the work done."""

@@ -1,0 +1,73 @@
+"""What the solver knows of code that a user wrote."""
+
+import hashlib
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from solver_core.errors import InputError
+from solver_core.jit import Routine, kernel
+
+MAX_POSITIONS = 4
+HEAD = 1 + MAX_POSITIONS  # A call's buffer has n, the positions, and then the permutation.
+FAULT = -(2**63)  # What a user's routine returns if the function failed.
+
+
+class Source(NamedTuple):
+    """Where it came from. The text is a record, and is never run."""
+
+    path: str
+    text: str
+    sha256: str
+
+    @staticmethod
+    def of(path: str, text: str) -> "Source":
+        return Source(path, text, hashlib.sha256(text.encode(errors="replace")).hexdigest())
+
+
+class UserCode(Protocol):
+    function: Callable[..., Any]
+
+    @property
+    def routine(self) -> Routine:
+        """It takes the address of a call's buffer."""
+
+    @property
+    def work(self) -> int:
+        """Roughly the nanoseconds that a call takes."""
+
+    def fault_on(self, order: np.ndarray, positions: list[int]) -> InputError:
+        """What went wrong on this input, with the file and line."""
+
+
+@kernel
+class Call(NamedTuple):
+    """A user's function, connected to one run. Kernels cannot raise, so a fault waits here until the slice ends."""
+
+    routine: Routine
+    address: int
+    buffer: np.ndarray
+    culprit: np.ndarray  # A copy of the buffer as the first call that failed got it.
+
+    def argument(self) -> np.ndarray:
+        return self.buffer[HEAD:]
+
+    def made(self) -> int:
+        return FAULT if self.culprit[0] else self.routine.call(self.address, 0)
+
+    def blame(self, order: np.ndarray) -> None:
+        if not self.culprit[0]:
+            for k in range(len(self.buffer)):
+                self.culprit[k] = self.buffer[k] if k < HEAD else order[k - HEAD]
+
+
+def new_call(code: UserCode, n: int) -> Call:
+    buffer = np.zeros(HEAD + n, np.int64)
+    buffer[0] = n
+    return Call(code.routine, buffer.ctypes.data, buffer, np.zeros_like(buffer))
+
+
+def raise_any_fault(call: Call, code: UserCode) -> None:
+    if call.culprit[0]:
+        raise code.fault_on(call.culprit[HEAD:].copy(), call.culprit[1:HEAD].tolist())

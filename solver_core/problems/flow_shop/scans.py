@@ -1,0 +1,68 @@
+"""*Taillard's acceleration*, for a vector of jobs at once.
+
+A job that is taken out and put in one place later each time leaves a front that grows by one job a step. Its own
+times and a stored tail then give the makespan in O(m). Moves to earlier places are the same in the mirror image.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.jit import kernel, lanes
+from solver_core.operators.classical import Insertion
+from solver_core.operators.neighbourhood import Neighbourhood, Scope
+from solver_core.problems.choice import Choice
+from solver_core.problems.flow_shop.data import FlowShopData
+from solver_core.problems.flow_shop.prices import FlowShop
+from solver_core.problems.scan import Shortcut
+
+
+@kernel
+class InsertionScan(NamedTuple):
+    # A vector for each machine, with a lane for each job that is taken out.
+    without: np.ndarray
+    own: np.ndarray
+    spans: np.ndarray
+
+    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+        return int(2 * ((moves.n - 2) // lanes.width(self.own) + 1))
+
+    def row(self, shop: FlowShop, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+        n, machines, width, side = shop.n, shop.machines, int(lanes.width(self.own)), row & 1
+        first, without, own, current = (row >> 1) * width, self.without, self.own, shop.makespan(0)
+        for lane in range(min(width, n - first)):
+            front, times = shop.fronts[0, side, first + lane], shop.times[side, shop.job(0, side, first + lane)]
+            for machine in range(machines):
+                at = machine * width + lane
+                without[at], own[at] = front[machine], times[machine]
+        for target in range(first + 1, n):
+            times, tail = shop.times[side, shop.job(0, side, target)], shop.fronts[0, 1 - side, n - 1 - target]
+            passed = min(width, target - first)  # The other lanes add no time, which leaves their fronts alone.
+            front = end = span = lanes.splat(own, 0)
+            for machine in range(machines):
+                time = lanes.leading(lanes.splat(own, times[machine]), passed)
+                front = lanes.maximum(front, lanes.load(without, machine * width)) + time
+                lanes.store(without, machine * width, front)
+                end = lanes.maximum(end, front) + lanes.load(own, machine * width)
+                span = lanes.maximum(span, end + lanes.splat(own, tail[machines - 1 - machine]))
+            if lanes.at_most(span, current + choice.at.bound) & ((1 << passed) - 1):
+                lanes.store(self.spans, 0, span)
+                for lane in range(passed):
+                    self.offer(moves, choice, side, first + lane, target, self.spans[lane] - current)
+        return (n - first + width) * (2 * machines + 10)
+
+    def offer(self, moves: Neighbourhood, choice: Choice, side: int, source: int, target: int, delta: int) -> None:
+        if not side:
+            choice.offer(moves, delta, source, target - (2 if source else 1), 0)
+        elif target > source + 1:  # One place back is the same as the job before going one place on.
+            choice.offer(moves, delta, moves.n - 1 - source, moves.n - 1 - target, 0)
+
+
+def _insertion_scan(shop: FlowShop) -> InsertionScan:
+    return InsertionScan(*(lanes.aligned_zeros(shop.machines * lanes.MAX_WIDTH, shop.times.dtype) for _ in range(3)))
+
+
+def flow_shop_scan(data: FlowShopData, moves: Neighbourhood) -> Shortcut | None:
+    if isinstance(moves, Insertion):
+        return Shortcut(lambda shop, _: _insertion_scan(shop), data.n**2 * data.machines / 8)
+    return None

@@ -1,0 +1,197 @@
+"""*Separable prices*, for the arrangements of scheme 1.
+
+Most new edges of an arrangement join a cut to one of four fixed cities: the two ends of the range, and the two
+beside it. So a price is a constant, plus a term for the first cut, one for the second, and at most two *crossing*
+edges between the cuts. No edge is shorter than a floor, so only the few cuts with low terms need be paired.
+
+*Equal rotations.* Where the range is the whole tour, only four of the eleven arrangements are different tours.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.jit import kernel, outlined, wide
+from solver_core.operators.neighbourhood import BOTH, REVERSE, STRAIGHT, Neighbourhood, Scope
+from solver_core.problems.choice import Choice
+from solver_core.problems.tour.prices import Tour
+from solver_core.problems.tour.reversals import BAND, Gaps, Reversals, bands
+from solver_core.problems.tour.ring import collect, lowest
+
+# Rows of distances along the range: from its last city, to the city after it, from the one before, to its first.
+_LAST, _AFTER, _BEFORE, _FIRST, _NONE = range(5)
+_TURN = 5  # AB'C, among the eleven.
+_ROTATIONS = 2  # BCA, which is handled with CAB.
+# What the ends of the cuts are joined to (the end of A, the start and the end of B, the start of C); which side of
+# each cut the crossing edge leaves and enters; and the edges at the range's start, at its end, and around it.
+_JOINS = np.array(
+    [
+        (_NONE, _LAST, _AFTER, _NONE, 0, 1, 0, -1, 0),  # ACB
+        (_NONE, _BEFORE, _FIRST, _NONE, 0, 1, -1, 0, 0),  # BAC
+        (_AFTER, _BEFORE, _NONE, _NONE, -1, -1, -1, -1, 1),  # BCA
+        (_NONE, _NONE, _NONE, _NONE, -1, -1, 0, 0, 0),  # CAB
+        (_AFTER, _LAST, _FIRST, _BEFORE, -1, -1, -1, -1, 0),  # CBA
+        (_NONE, _NONE, _NONE, _NONE, 0, 0, 0, 0, 0),  # AB'C, which has a second crossing edge.
+        (_NONE, _AFTER, _LAST, _NONE, 0, 1, 0, -1, 0),  # ACB'
+        (_NONE, _FIRST, _BEFORE, _NONE, 0, 1, -1, 0, 0),  # B'AC
+        (_AFTER, _NONE, _BEFORE, _NONE, 1, 1, -1, -1, 1),  # B'CA
+        (_NONE, _AFTER, _NONE, _BEFORE, 0, 0, -1, -1, 1),  # CAB'
+        (_AFTER, _FIRST, _LAST, _BEFORE, -1, -1, -1, -1, 0),  # CB'A
+    ]
+)
+_SIDES, _EDGES = 4, 6  # Where those two groups of columns start.
+
+
+class Range(NamedTuple):
+    """An open range has only ever moved as one piece, so it lies at `start` in the current tour too."""
+
+    start: int
+    length: int
+    whole: bool
+
+
+@kernel
+class RearrangeScan(NamedTuple):
+    reversals: Reversals
+    distances: np.ndarray
+    fixed: np.ndarray  # The three edges that _JOINS ends with.
+    firsts: np.ndarray  # Each cut's term, as the first and as the second.
+    seconds: np.ndarray
+    first_cuts: np.ndarray  # The cuts that are worth pairing.
+    second_cuts: np.ndarray
+
+    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+        return self.reversals.parts(scope.hi - scope.lo - 1) + bands(scope.hi - scope.lo - 2)
+
+    def row(self, tour: Tour, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+        length, ordering, work = scope.hi - scope.lo, moves.ordering, 20
+        where = Range(tour.source(choice.at.depth, scope.lo), length, length == tour.n)
+        # On the whole tour, B'CA is the first reverse arrangement that is AB'C.
+        turn = _TURN if ordering == BOTH else 2 if ordering == REVERSE and where.whole else -1
+        if row == 0:
+            work += self.prepare(tour, choice.at.depth, scope, where)
+            if turn >= 0:  # A middle of one city, which stays as it is.
+                choice.offer(moves, 0, 0, 0, turn)
+            if ordering != REVERSE:
+                self.rotations(moves, choice, where)
+        band = row - self.reversals.parts(length - 1)
+        if band < 0:
+            if turn < 0 or tour.asymmetric():
+                return work
+            return work + self.reversals.part(
+                tour, moves, choice, Gaps(where.start + 1, where.start + length, 1, turn), row
+            )
+        for shape in range(6 if ordering == REVERSE else 0, 5 if ordering == STRAIGHT else 11):
+            if shape != _TURN and shape >> 1 != 1 and (not where.whole or shape == 0 or shape == 6):
+                work += self.pairs(tour, moves, choice, where, shape, shape - 6 if ordering == REVERSE else shape, band)
+        if turn >= 0 and tour.asymmetric():
+            work += self.pairs(tour, moves, choice, where, _TURN, turn, band)
+        return work
+
+    @outlined
+    def prepare(self, tour: Tour, depth: int, scope: Scope, where: Range) -> int:
+        if depth == 0:
+            self.reversals.ring.lay_out(tour)
+        cities = tour.order[where.start : where.start + where.length]
+        first, last, before, after = (
+            cities[0],
+            cities[where.length - 1],
+            tour.city(depth, scope.lo - 1),
+            tour.city(depth, scope.hi),
+        )
+        self.fixed[0], self.fixed[1] = tour.distance(before, first), tour.distance(last, after)
+        self.fixed[2] = tour.distance(last, first)
+        for kind in range(2 if where.whole else 4):
+            city, row = (wide(last), after, before, wide(first))[kind], self.distances[kind]
+            if kind & 1 and tour.asymmetric():
+                for k in range(len(cities)):
+                    row[k] = tour.distance(cities[k], city)
+            else:
+                for k in range(len(cities)):
+                    row[k] = tour.distance(city, cities[k])
+        return 4 * where.length * tour.distance_work
+
+    def constant(self, shape: int) -> int:
+        joins, fixed = _JOINS[shape], self.fixed
+        return int(joins[_EDGES] * fixed[0] + joins[_EDGES + 1] * fixed[1] + joins[_EDGES + 2] * fixed[2])
+
+    def terms(self, target: np.ndarray, where: Range, left: int, right: int, start: int, stop: int) -> None:
+        leaving, entering = self.distances[left, start:], self.distances[right, start + 1 :]
+        cut, terms = self.reversals.ring.cut[where.start + 1 + start :], target[start:]
+        for k in range(stop - start):
+            terms[k] = leaving[k] + entering[k] + cut[k]
+
+    @outlined
+    def rotations(self, moves: Neighbourhood, choice: Choice, where: Range) -> None:
+        """BCA and CAB keep two parts joined, so one cut decides the neighbour."""
+        if where.whole:
+            choice.offer(moves, 0, 0, 0, _ROTATIONS)
+            return
+        constant, cuts = self.constant(_ROTATIONS), where.length - 1
+        self.terms(self.firsts, where, _AFTER, _BEFORE, 0, cuts)
+        for k in range(collect(self.firsts, 0, cuts, choice.at.bound - constant, self.first_cuts)):
+            cut = wide(self.first_cuts[k])
+            choice.offer(moves, constant + self.firsts[cut], 0, max(0, cut - 1), _ROTATIONS + (cut > 0))
+
+    @outlined
+    def pairs(
+        self, tour: Tour, moves: Neighbourhood, choice: Choice, where: Range, shape: int, variant: int, band: int
+    ) -> int:
+        joins, firsts, seconds, cuts = _JOINS[shape], self.firsts, self.seconds, where.length - 1
+        start, stop = band * BAND, min(band * BAND + BAND, cuts - 1)
+        self.terms(firsts, where, joins[0], joins[1], start, stop)
+        self.terms(seconds, where, joins[2], joins[3], start + 1, cuts)
+        if shape >= _TURN and tour.asymmetric():
+            skew = tour.skew[where.start :]
+            for k in range(start, cuts):
+                firsts[k] -= skew[k + 1]
+                seconds[k] += skew[k]
+        floor = self.constant(shape) + self.reversals.nearby.floor * (2 if shape == _TURN else joins[_SIDES] >= 0)
+        low_first, low_second = lowest(firsts[start:], stop - start), lowest(seconds[start + 1 :], cuts - start - 1)
+        work = 20 + cuts // 4
+        for attempt in range(3):
+            room = choice.at.bound - floor
+            if low_first + low_second > room:
+                break
+            i_count = collect(firsts, start, stop, room - low_second, self.first_cuts)
+            j_count = collect(seconds, start + 1, cuts, room - low_first, self.second_cuts)
+            final = attempt == 2 or i_count * j_count <= 4 * (i_count + j_count)
+            if not final:  # The most promising cut alone, with all the others, tightens the bound.
+                if attempt == 0:
+                    i_count = min(1, collect(firsts, start, stop, low_first, self.first_cuts))
+                else:
+                    j_count = min(1, collect(seconds, start + 1, cuts, low_second, self.second_cuts))
+            work += self.pair_up(tour, moves, choice, where, shape, variant, floor, i_count, j_count)
+            if final:
+                break
+        return work
+
+    def pair_up(
+        self,
+        tour: Tour,
+        moves: Neighbourhood,
+        choice: Choice,
+        where: Range,
+        shape: int,
+        variant: int,
+        floor: int,
+        i_count: int,
+        j_count: int,
+    ) -> int:
+        cities, constant = tour.order[where.start :], self.constant(shape)
+        leaves, enters = _JOINS[shape, _SIDES], _JOINS[shape, _SIDES + 1]
+        for a in range(i_count):
+            i = wide(self.first_cuts[a])
+            first = wide(self.firsts[i])
+            for b in range(j_count - 1, -1, -1):
+                j = wide(self.second_cuts[b])
+                if j <= i:
+                    break
+                delta = first + self.seconds[j]
+                if delta + floor <= choice.at.bound:
+                    if leaves >= 0:
+                        delta += tour.distance(cities[i + leaves], cities[j + enters])
+                    if shape == _TURN:
+                        delta += tour.distance(cities[i + 1], cities[j + 1])
+                    choice.offer(moves, delta + constant, i, j - i - 1, variant)
+        return i_count * j_count * tour.distance_work

@@ -1,0 +1,182 @@
+"""Full scans of a tour, for the moves that no bound prunes well.
+
+*Lines.* When one cut point slides and the others stay, a move's price is a constant plus three array
+entries: two distance rows gathered into tour order, and the edge that is cut. The minimum of such a
+line vectorises, and its moves are looked at singly only when that is within the bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.jit import kernel, outlined, wide
+from solver_core.operators.neighbourhood import Neighbourhood, Scope
+from solver_core.problems.choice import Choice
+from solver_core.problems.tour.prices import Tour
+from solver_core.problems.tour.ring import Ring, new_line, new_ring
+
+_CACHED_ROWS = 6
+
+
+@kernel
+@outlined
+def _price_cell(tour: Tour, moves: Neighbourhood, row: int, column: int) -> int:
+    return tour.price(0, moves.move_at(Scope(0, tour.n, 0), row, column, 0))
+
+
+@kernel
+@outlined
+def _offer_line(
+    tour: Tour,
+    moves: Neighbourhood,
+    choice: Choice,
+    row: int,
+    column: int,
+    count: int,
+    terms: tuple[np.ndarray, np.ndarray, np.ndarray],
+) -> None:
+    """The price of the line's first move gives away its constant."""
+    u, v, w = terms
+    narrow = u.dtype.type
+    at_first = lowest = narrow(u[0] + v[0] + w[0])
+    for k in range(count):
+        lowest = min(lowest, narrow(u[k] + v[k] + w[k]))
+    constant = _price_cell(tour, moves, row, column) - at_first
+    if constant + lowest <= choice.at.bound:
+        for k in range(count):
+            choice.offer(moves, constant + u[k] + v[k] + w[k], row, column + k, 0)
+
+
+@kernel
+class LineScan(NamedTuple):
+    ring: Ring
+    gathered: np.ndarray
+    held: np.ndarray  # Which index of the ring each row of `gathered` belongs to.
+    line: np.ndarray
+    queue: np.ndarray
+
+    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+        return moves.rows(scope)
+
+    def row(self, tour: Tour, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+        count = moves.columns(scope, row)
+        if row == 0:
+            self.ring.lay_out(tour)
+            for slot in range(_CACHED_ROWS):
+                self.held[slot] = -1
+        if 0 < row < tour.n - 1:
+            self.lines(tour, moves, choice, row, count)
+        else:  # These rows hold the moves whose two ends meet around the tour.
+            for column in range(count):
+                choice.offer(moves, _price_cell(tour, moves, row, column), row, column, 0)
+        return 100 + tour.n * tour.distance_work // 2
+
+    def lines(self, tour: Tour, moves: Neighbourhood, choice: Choice, row: int, count: int) -> None:
+        raise NotImplementedError
+
+    def distances(self, tour: Tour, k: int, incoming: bool, start: int) -> np.ndarray:
+        """From (or to) the ring's city k, for its cities from `start` on.
+
+        Three rows take turns, so within a pass `start` must never fall by more than 2.
+        """
+        incoming = incoming and tour.asymmetric()
+        slot = k % 3 + 3 * incoming
+        if self.held[slot] != k:
+            self.held[slot] = k
+            self.gather(tour, slot, self.ring.cities[k], incoming, max(start - 2, 0))
+        return self.gathered[slot, start:]
+
+    @outlined
+    def gather(self, tour: Tour, slot: int, city: int, incoming: bool, start: int) -> None:
+        others, target = self.ring.cities[start:], self.gathered[slot, start:]
+        if incoming:
+            for k in range(len(others)):
+                target[k] = tour.distance(others[k], city)
+        else:
+            for k in range(len(others)):
+                target[k] = tour.distance(city, others[k])
+
+
+@kernel
+class DirectedReversalScan(LineScan):
+    def lines(self, tour: Tour, moves: Neighbourhood, choice: Choice, row: int, count: int) -> None:
+        if row == 1:
+            for gap in range(1, tour.n + 1):
+                self.line[gap] = self.ring.cut[gap] + tour.skew[gap - 1]
+        into, out = self.distances(tour, row, False, row + 2), self.distances(tour, row + 1, False, row + 3)
+        _offer_line(tour, moves, choice, row, 0, count, (into, out, self.line[row + 2 :]))
+
+
+@kernel
+class InsertionScan(LineScan):
+    def lines(self, tour: Tour, moves: Neighbourhood, choice: Choice, row: int, count: int) -> None:
+        into, out = self.distances(tour, row + 1, True, 0), self.distances(tour, row + 1, False, 1)
+        for column, gap, length in ((0, 0, row - 1), (row - 1, row + 2, count - row + 1)):
+            if length > 0:
+                _offer_line(tour, moves, choice, row, column, length, (into[gap:], out[gap:], self.ring.cut[gap:]))
+
+
+@kernel
+class SwapScan(LineScan):
+    def lines(self, tour: Tour, moves: Neighbourhood, choice: Choice, row: int, count: int) -> None:
+        choice.offer(moves, _price_cell(tour, moves, row, 0), row, 0, 0)  # Adjacent cities share an edge.
+        if count == 1:
+            return
+        j = row + 2
+        from_left, to_right = self.distances(tour, row, False, j + 1), self.distances(tour, row + 2, True, j + 1)
+        line, before, after = self.line, self.ring.cut[j:], self.ring.cut[j + 1 :]
+        for k in range(count - 1):
+            line[k] = from_left[k] + to_right[k] + before[k] + after[k]
+        into, out = self.distances(tour, row + 1, True, j), self.distances(tour, row + 1, False, j + 2)
+        _offer_line(tour, moves, choice, row, 1, count - 1, (into, out, line))
+
+
+@kernel
+class ExchangeScan(LineScan):
+    """*Sliding minimum.* With b - a fixed, an exchange costs crossing[a] + crossing[a + m].
+
+    The best m for each a is the minimum of a moving window, so a pass takes O(n²) for its O(n³) neighbours.
+    """
+
+    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+        return moves.n - 1
+
+    def row(self, tour: Tour, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+        if row == 0:
+            self.ring.lay_out(tour)
+        n, apart, ring, cut, crossing, queue = tour.n, row + 1, self.ring.cities, self.ring.cut, self.line, self.queue
+        last = n - apart
+        for g in range(last + 1):
+            crossed = tour.distance(ring[g], ring[g + apart + 1]) + tour.distance(ring[g + apart], ring[g + 1])
+            crossing[g] = crossed + cut[g] + cut[g + apart]
+        # From a = 0 the longest exchange may meet itself around the tour, so that row is priced singly.
+        for column in range(min(apart, last)):
+            choice.offer(moves, _price_cell(tour, moves, apart, column), apart, column, 0)
+        head = tail = 0
+        entering = 2
+        for a in range(1, last):
+            b, cell = a + apart, a * n + a + apart
+            while entering <= min(b - 1, last):
+                while tail > head and crossing[queue[tail - 1]] > crossing[entering]:
+                    tail -= 1
+                queue[tail] = entering
+                tail += 1
+                entering += 1
+            while head < tail and queue[head] <= a:
+                head += 1
+            if head < tail and wide(crossing[a]) + crossing[queue[head]] <= choice.at.bound:
+                for end in range(a + 1, entering):
+                    choice.offer(moves, wide(crossing[a]) + crossing[end], cell, end - a - 1, 0)
+            if b <= last:  # Adjacent substrings share an edge.
+                end = b + apart
+                joined = tour.distance(ring[a], ring[b + 1]) + tour.distance(ring[end], ring[a + 1])
+                joined += tour.distance(ring[b], ring[end + 1]) + cut[a] + cut[b] + cut[end]
+                choice.offer(moves, joined, cell, apart - 1, 0)
+        return 100 + 3 * n * tour.distance_work
+
+
+def new_line_scan(kind: type[LineScan], tour: Tour) -> LineScan:
+    gathered = np.zeros((_CACHED_ROWS, tour.n + 2), tour.matrix.dtype)
+    return kind(
+        new_ring(tour), gathered, np.zeros(_CACHED_ROWS, np.int64), new_line(tour), np.zeros(tour.n + 2, np.int64)
+    )

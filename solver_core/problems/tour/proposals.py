@@ -1,0 +1,153 @@
+"""*Carried neighbours*, for scheme 1's random proposals on a tour.
+
+A price needs only the six cities at the cuts and the two beside the range. Each range carries those two, and
+where it lies in the current tour, so nothing is traced back through the earlier stages' moves.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver_core.jit import kernel, wide
+from solver_core.operators.cantor import Rearrange
+from solver_core.operators.move import (
+    MIDDLE_REVERSED,
+    REVERSE_FIVE,
+    STRAIGHT_FIVE,
+    UNCHANGED,
+    A,
+    C,
+    Move,
+    in_slot,
+    store_move,
+)
+from solver_core.operators.neighbourhood import NO_PRICE, REVERSE, Neighbourhood, Scope
+from solver_core.problems.proposing import Proposal, StagedProposer, new_cells
+from solver_core.problems.tour.prices import Cut, Tour
+
+_BEFORE, _AFTER = 6, 7  # Among a cut's cities, after the first and the last of A, B and C.
+_SHAPES = (*STRAIGHT_FIVE, MIDDLE_REVERSED, *REVERSE_FIVE, UNCHANGED)
+_AS_IT_LIES = len(_SHAPES) - 1
+
+
+def _outcome(shape: int, whole: bool) -> list[list[int]]:
+    """For A and C from left to right: the part, whether A, B and C come before it, and the cities on its sides.
+
+    Then the cities with which the range starts and ends.
+    """
+    slots = [in_slot(shape, slot) for slot in range(3)]
+    parts, ends = [part for part, _ in slots], [2 * part + (end ^ back) for part, back in slots for end in (0, 1)]
+    around = [ends[-1] if whole else _BEFORE, *ends, ends[0] if whole else _AFTER]
+    return [
+        [
+            part,
+            *(other in parts[:slot] for other in range(3)),
+            around[2 * slot],
+            around[2 * slot + 3],
+            ends[0],
+            ends[-1],
+        ]
+        for slot, part in enumerate(parts)
+        if part in (A, C)
+    ]
+
+
+_OUTCOMES = np.array([[_outcome(shape, whole) for shape in _SHAPES] for whole in (False, True)], np.uint8)
+
+
+@kernel
+class _Inspected(NamedTuple):
+    """The prices of one cut."""
+
+    tour: Tour
+    cut: tuple[Cut, int]
+
+    def price(self, depth: int, move: Move) -> int:
+        return self.tour.price_shape(self.cut, move.shape)
+
+    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+        return self.tour.price_shapes(self.cut, REVERSE_FIVE if backwards else STRAIGHT_FIVE)
+
+
+@kernel
+class TourProposals(NamedTuple):
+    moves: Rearrange
+    cells: Any
+    cities: np.ndarray  # Eight for each cell.
+
+    def propose(self, tour: Tour, rng: np.ndarray) -> Proposal:
+        row, column = self.moves.draw(Scope(0, tour.n, 0), rng)
+        return self.propose_from(tour, row, column, rng)
+
+    def propose_from(self, tour: Tour, row: int, column: int, rng: np.ndarray) -> Proposal:
+        cells, moves = self.cells, self.moves
+        cells[0].hi = tour.n
+        best = offset = self.try_cut(tour, 0, row, column, True)
+        chosen, winner, start, stop = 0, 0, 0, 1
+        for depth in range(1, moves.stages):
+            store_move(tour.trail, depth - 1, self.move(winner))
+            start, stop = stop, self.divide(depth, start, stop, winner, offset)
+            if start == stop:
+                break
+            lowest = NO_PRICE
+            for k in range(start, stop):
+                row, column = moves.draw(Scope(cells[k].lo, cells[k].hi, 0), rng)
+                delta = self.try_cut(tour, k, row, column, False)
+                winner, lowest = k if delta < lowest else winner, min(delta, lowest)
+            offset += lowest
+            chosen, best = winner if offset < best else chosen, min(offset, best)
+        return best, self.move(chosen), cells[chosen].depth, stop * moves.variants(Scope(0, 0, 0))
+
+    def move(self, k: int) -> Move:
+        cell = self.cells[k]
+        return self.moves.move_at(Scope(cell.lo, cell.hi, 0), cell.row, cell.column, cell.variant)
+
+    def try_cut(self, tour: Tour, k: int, row: int, column: int, whole: bool) -> int:
+        cell, cities, order = self.cells[k], self.cities[k], tour.order
+        lo, scope = cell.start, Scope(cell.lo, cell.hi, 0)
+        i, j, hi = lo + 1 + row, lo + 2 + row + column, lo + scope.hi - scope.lo
+        turn = tour.skew[j - 1] - tour.skew[i] if tour.asymmetric() else 0
+        a = wide(order[lo]), wide(order[i - 1]), 0
+        b = wide(order[i]), wide(order[j - 1]), wide(turn)
+        c = wide(order[j]), wide(order[hi - 1]), 0
+        cut = Cut(a, b, c, wide(cities[_BEFORE]), wide(cities[_AFTER]), whole)
+        inspected: Any = _Inspected(tour, (cut, tour.links(cut, UNCHANGED)))
+        delta, variant = self.moves.best_variant(inspected, 0, scope, row, column)
+        cities[0], cities[1], cities[2], cities[3], cities[4], cities[5] = a[0], a[1], b[0], b[1], c[0], c[1]
+        cell.row, cell.column, cell.variant = row, column, variant
+        return delta
+
+    def divide(self, depth: int, start: int, stop: int, winner: int, offset: int) -> int:
+        """Add the next stage's ranges after these. Returns where they stop."""
+        shape = self.cells[winner].variant + (6 if self.moves.ordering == REVERSE else 0)
+        outcomes, won, count = _OUTCOMES[1 if depth == 1 else 0], self.cities[winner], stop
+        for k in range(start, stop):
+            cell, cities = self.cells[k], self.cities[k]
+            if k != winner:  # The winner's range may lie beside this one.
+                ends = outcomes[shape, 0]
+                cities[_BEFORE] = won[ends[7]] if cities[_BEFORE] == won[5] else cities[_BEFORE]
+                cities[_AFTER] = won[ends[6]] if cities[_AFTER] == won[0] else cities[_AFTER]
+            a, b = 1 + cell.row, 1 + cell.column
+            c = cell.hi - cell.lo - a - b
+            for side in range(2):
+                outcome = outcomes[shape if k == winner else _AS_IT_LIES, side]
+                child, is_c = self.cells[count], wide(outcome[0] >> 1)
+                length = a + is_c * (c - a)
+                child.lo = cell.lo + outcome[1] * a + outcome[2] * b + outcome[3] * c
+                child.hi, child.start, child.depth, child.offset = (
+                    child.lo + length,
+                    cell.start + is_c * (a + b),
+                    depth,
+                    offset,
+                )
+                around = self.cities[count]
+                around[_BEFORE], around[_AFTER] = cities[outcome[4]], cities[outcome[5]]
+                count += length >= 3
+        return count
+
+
+def tour_proposer(tour: Tour, moves: Neighbourhood) -> StagedProposer | None:
+    if not isinstance(moves, Rearrange):
+        return None
+    cells = new_cells("start variant")
+    return TourProposals(moves, cells, np.zeros((len(cells), 8), np.uint16))
