@@ -21,6 +21,7 @@ from solver_core.search.registry import SEARCHES
 _DBKS = "DBKS (%)"
 _DASHES = ("--", "-", ":", "-.", (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (6, 2, 2, 2)))
 _FILLS = ("none", "full", "left", "right", "bottom", "top")
+_SPARE_PANEL_LINES = 10
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,  # A name may hold dollar signs.
     "font.size": 10,
@@ -76,7 +77,13 @@ def legend(figure: Figure, lines: dict[str, Any]) -> None:
     # The space stops matplotlib from hiding a name that starts with an underscore.
     labels = [f" {label}" for label in lines]
     figure.set_figheight(max(figure.get_figheight(), 0.22 * len(labels) + 0.4))
-    figure.legend(list(lines.values()), labels, loc="outside right center", handlelength=3)
+    grid, count = figure.axes[0].get_gridspec(), len(figure.axes)
+    if grid and count < grid.nrows * grid.ncols and len(labels) <= _SPARE_PANEL_LINES:
+        spare = figure.add_subplot(grid[count])
+        spare.set_axis_off()
+        spare.legend(list(lines.values()), labels, loc="center", handlelength=3)
+    else:
+        figure.legend(list(lines.values()), labels, loc="outside right center", handlelength=3)
 
 
 def _series_label(results: Results, k: int, search: str) -> str:

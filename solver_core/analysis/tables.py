@@ -30,7 +30,8 @@ def numbered(problem: str, kind: str, first: int, key: str, title: str) -> tuple
 
 
 def search_legend(results: Results) -> str:
-    return " ".join(f"{search.upper()}: {in_sentence(SEARCH_LABELS[search])}." for search in results.plan.searches)
+    labels = {search.upper(): in_sentence(SEARCH_LABELS[search]) for search in results.plan.searches}
+    return " ".join(f"{short}: {label}." for short, label in labels.items() if short != label)
 
 
 def _per_instance(
