@@ -14,7 +14,7 @@ from solver_core.analysis.figures import Plot, legend, panels, short
 from solver_core.analysis.palette import looks
 from solver_core.analysis.results import Results, operator_term, problem_term, search_term
 from solver_core.analysis.table import Cell, Column, Table, Term
-from solver_core.analysis.tables import OPERATOR, PROBLEM, SEARCH, column_key
+from solver_core.analysis.tables import OPERATOR, PROBLEM, SEARCH, column_key, scan_notes
 from solver_core.problems.registry import PROBLEMS
 
 NO_TRACES = "These runs have no traces, since they were made before study format 2."
@@ -168,9 +168,10 @@ def anytime_views(results: Results) -> list[Table | Plot]:
         notes.append(some if traced else NO_TRACES)
     if zero := [name for name, best in results.reference.items() if best == 0]:
         notes.append(f"Left out, because DBKS is undefined above a best cost of 0: {', '.join(zero)}.")
+    notes_on_scans = {problem: scan_notes(results, problem) for problem in results.problems}
     plots = [
         plot
         for problem, alike in itertools.groupby(traced, lambda group: group.problem)
-        for plot in _plots(results, problem, list(alike), notes)
+        for plot in _plots(results, problem, list(alike), notes + notes_on_scans[problem])
     ]
-    return [*plots, *_tables(results, traced, notes)]
+    return [*plots, *_tables(results, traced, [*notes, *itertools.chain(*notes_on_scans.values())])]

@@ -7,7 +7,7 @@ import numpy as np
 from solver_core.analysis import statistics, tuning
 from solver_core.analysis.results import Blocks, Results, in_sentence, operator_term, problem_term, search_term
 from solver_core.analysis.table import Cell, Column, Table
-from solver_core.analysis.tables import PROBLEM, SEARCH
+from solver_core.analysis.tables import PROBLEM, SEARCH, scan_notes
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.registry import SEARCH_LABELS
 
@@ -102,6 +102,8 @@ def lead_table(results: Results) -> Table:
         "The leader has the lowest mean DBKS, and margins are in percentage points. Each p is from Wilcoxon's test, "
         "with Holm's correction for all pairs of operators in that search."
     ]
-    if not results.plan.budget.seconds:
+    if results.plan.budget.seconds:
+        notes += [note for problem in results.problems for note in scan_notes(results, problem)]
+    else:
         notes.append("The runs were not given equal time.")
     return Table("lead", "Who leads", columns, rows, notes)

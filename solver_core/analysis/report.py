@@ -106,7 +106,8 @@ def _beyond(results: Results) -> list[Item]:
     if results.blocks:
         note = "The observations are those of the descriptive statistics."
         items.append(Plot("box_plots", "Box plots of DBKS", partial(figures.draw_boxes, results), (note,)))
-        notes = ("Lower left is better.", tables.search_legend(results))
+        scans = (note for problem in results.problems for note in tables.scan_notes(results, problem))
+        notes = ("Lower left is better.", tables.search_legend(results), *scans)
         draw = partial(figures.draw_quality_against_time, results)
         items.append(Plot("quality_time", "Quality against time", draw, notes))
     return items

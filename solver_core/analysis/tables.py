@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from solver_core.analysis import statistics
 from solver_core.analysis.results import Blocks, Results, in_sentence, operator_term, problem_term, search_term
 from solver_core.analysis.table import Cell, Column, Table
+from solver_core.operators.own import OwnOperator
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.registry import SEARCH_LABELS, SEARCHES
+from solver_core.search.speed import has_fast_scan
 
 PROBLEM, SEARCH, OPERATOR = Column("problem", "Problem"), Column("search", "Search"), Column("operator", "Operator")
 INSTANCE, SIZE = Column("instance", "Instance"), Column("n", "n")
@@ -62,12 +64,32 @@ def variants_table(results: Results, problem: str) -> Table:
     )
 
 
+def scan_notes(results: Results, problem: str) -> list[str]:
+    """For whatever compares times."""
+    instances, scanning = results.instances(problem), any(SEARCHES[key].makes_passes for key in results.plan.searches)
+    slow = []
+    for operator, shown in zip(results.operators, results.shown, strict=True):
+        if lacking := [instance.name for instance in instances if not has_fast_scan(instance, operator)]:
+            slow.append(
+                shown.label + f" (on {len(lacking)} of {len(instances)} instances)" * (len(lacking) < len(instances))
+            )
+    if not slow or not (scanning or any(isinstance(m, OwnOperator) for o in results.operators for m in o.members)):
+        return []
+    return [
+        f"{PROBLEMS[problem].title}: there is no fast scan for {', '.join(slow)}, so each neighbour is priced by "
+        "itself. NNG is then a fairer measure than time."
+    ]
+
+
 def time_table(results: Results, problem: str) -> Table:
     groups = [("seconds", search) for search in results.plan.searches]
     return Table(
         *numbered(problem, "Table", 6, "time", "run time"),
         *_per_instance(results, [problem], groups, range(len(results.operators))),
-        [f"Mean seconds of a run, without compiling and loading. {search_legend(results)}"],
+        [
+            f"Mean seconds of a run, without compiling and loading. {search_legend(results)}",
+            *scan_notes(results, problem),
+        ],
     )
 
 

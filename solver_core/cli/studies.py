@@ -1,21 +1,32 @@
 """cantor-lab study run, resume, extend and export."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from solver_core.analysis.export import FORMATS, export
 from solver_core.analysis.readings import READINGS, find_reading
-from solver_core.cli.options import add_search_options, load_with_notes, searches_from, tell
+from solver_core.cli.options import (
+    add_plugin_option,
+    add_search_options,
+    limits_from,
+    load_with_notes,
+    searches_from,
+    tell,
+)
 from solver_core.cli.reading import add_reading_options
 from solver_core.errors import InputError
 from solver_core.preferences import named_operator
+from solver_core.problems.registry import PROBLEMS
+from solver_core.search.annealing import Annealing
 from solver_core.search.registry import SEARCHES
+from solver_core.search.search import Search
 from solver_core.search.settings import Limits
 from solver_core.studies import runner
 from solver_core.studies.extending import extend_study
-from solver_core.studies.plan import for_every_problem
+from solver_core.studies.plan import Plan, SearchTable, for_every_problem
 from solver_core.studies.presets import presets
 from solver_core.studies.progress import run_with_bar
 from solver_core.studies.store import create_study, read_study
@@ -33,6 +44,7 @@ def add_commands(commands: Any) -> None:
     exporting = actions.add_parser("export", help="write a study's tables and figures")
     for parser, command in ((run, _run), (resume, _resume), (extend, _extend), (exporting, _export)):
         parser.set_defaults(command=command)
+        add_plugin_option(parser)
         if parser is not run:
             parser.add_argument("file", type=Path)
 
@@ -69,25 +81,43 @@ def _run(options: argparse.Namespace) -> int:
     if not options.preset and not options.instances:
         raise InputError("Give --instances, or a --preset.")
     runner.check_workers(options.workers)
-    preset = presets()[options.preset or "paper"]
-    plan = preset.plan
+    plan, limits = presets()[options.preset or "paper"].plan, limits_from(options)
+    keys = tuple(options.searches or plan.searches)
     instances = [load_with_notes(source, options) for source in options.instances or plan.instances]
     plan = replace(
         plan,
         instances=tuple(instance.name for instance in instances),
         operators=tuple(map(named_operator, options.operators or plan.operators)),
-        searches=tuple(options.searches or plan.searches),
+        searches=keys,
         replications=plan.replications if options.replications is None else options.replications,
         seed=plan.seed if options.seed is None else options.seed,
-        budget=Limits(options.max_seconds, options.max_neighbors),
+        budget=plan.budget if limits == Limits() else limits,
         fit_cooling=not options.keep_delta,
         one_start=options.one_start or plan.one_start,
     )
-    plan = replace(plan, choices=for_every_problem(searches_from(options, plan.searches, strict=False)))
+    plan = replace(plan, choices=_with_flags(plan, _searches(options, keys)))
     runner.check_scheduler(options.scheduler)
     create_study(options.out, plan, instances, options.title)
     tell(plan.warnings())
     return _complete(options.out, options)
+
+
+def _searches(options: argparse.Namespace, keys: Sequence[str]) -> list[Search]:
+    """Version 1.0 passed over annealing's flags in a study without it, so scripts that give them must still run."""
+    unused = (
+        [] if Annealing.key in keys else [name for name in Annealing().values() if getattr(options, name) is not None]
+    )
+    tell(f"--{name} is not used, since the study has no annealing." for name in unused)
+    return searches_from(argparse.Namespace(**vars(options) | dict.fromkeys(unused)), keys)
+
+
+def _with_flags(plan: Plan, flagged: Sequence[Search]) -> SearchTable:
+    """The preset's settings, with those that were given over them."""
+    given = {search.key: {k: v for k, v in search.values().items() if v is not None} for search in flagged}
+    return {
+        problem: {key: plan.chosen(problem, key).with_values(**values) for key, values in given.items()}
+        for problem in PROBLEMS
+    }
 
 
 def _resume(options: argparse.Namespace) -> int:
@@ -97,10 +127,12 @@ def _resume(options: argparse.Namespace) -> int:
 def _extend(options: argparse.Namespace) -> int:
     if not (options.instances or options.operators or options.searches) and options.replications is None:
         raise InputError("Give --instances, --operators, --searches or --replications to add.")
+    if limits_from(options) != Limits():
+        raise InputError("A study's budget is fixed, since all its runs must share it. Start another study.")
     runner.check_workers(options.workers)
     instances = [load_with_notes(source, options) for source in options.instances or ()]
     operators, searches = list(map(named_operator, options.operators or ())), options.searches or ()
-    choices = for_every_problem(searches_from(options, searches, strict=False))
+    choices = for_every_problem(searches_from(options, searches or read_study(options.file).plan.searches))
     runner.check_scheduler(options.scheduler)
     added = extend_study(options.file, instances, operators, searches, options.replications, choices)
     tell([f"Added {added:,} runs." if added else "The study has all that already."])

@@ -1,5 +1,6 @@
 """How long a study will take, from a few milliseconds of some of its runs."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -22,14 +23,14 @@ def _run_seconds(instance: Instance, config: Config, fit_cooling: bool, checkpoi
         return limits.seconds
     run = Run(instance, replace(config, limits=replace(limits, seconds=_TRIAL_SECONDS)), checkpoint)
     ended, tally = run.finish(checkpoint).stop_reason != "time limit", run.tally
+    # The shares that the trial has done of each thing that would end the run.
     shares = [tally.neighbors / limits.neighbors] if limits.neighbors else []
-    if ended and not (fills_budget and shares):
-        shares = [1]
+    if search.endless and (limits.iterations or not shares):
+        shares.append(max(0.5, tally.iterations) / (limits.iterations or search.default_iterations(instance)))
     elif not (fills_budget and shares):
-        shares.append(
-            max(1, tally.steps) / (run.planned_steps or max(instance.n, 2 * tally.steps))
-        )  # A descent takes about n passes.
-    return min(limits.seconds or np.inf, run.seconds / max(1e-12, *shares))
+        steps = run.planned_steps or max(instance.n, 2 * tally.steps)  # A descent takes about n passes.
+        shares.append(1 if ended else max(0.5, tally.steps) / steps)
+    return min(limits.seconds or math.inf, run.seconds / min(1.0, max(1e-12, *shares)))
 
 
 def estimated_seconds(

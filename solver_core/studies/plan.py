@@ -175,7 +175,11 @@ class Plan:
                 Config(operator, search).checked(instance)
             written_out[instance.name] = {search.key: search.settled(instance) for search in searches if search.fields}
         used = {
-            problem: {key: search for key, search in searches.items() if key in self.searches and not self.grid}
+            problem: {
+                key: search
+                for key, search in searches.items()
+                if key in self.searches and search != SEARCHES[key] and not self.grid
+            }
             for problem, searches in self.choices.items()
         }
         return replace(self, choices={key: value for key, value in used.items() if value}, written_out=written_out)

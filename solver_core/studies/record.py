@@ -3,12 +3,10 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from solver_core.errors import describe
 from solver_core.problems.instance import Instance
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
+from solver_core.search.settings import MAX_NEIGHBOURS, Config
 from solver_core.stopping import Cancelled, Checkpoint, carry_on
 from solver_core.studies import traces
 
@@ -42,7 +40,7 @@ def execute(
     try:
         budgeted = config.search.fitted and (config.limits.seconds or config.limits.neighbors)
         run = (_cooled_within_budget if fit_cooling and budgeted else _finished)(instance, config, checkpoint)
-        config, result = run.config, run.result()
+        config, result, trace = run.config, run.result(), run.trace()
     except Cancelled:
         raise
     except Exception as error:
@@ -58,7 +56,7 @@ def execute(
         result.stop_reason,
         config.search.values().get(config.search.fitted),
         solution=" ".join(map(str, result.permutation)),
-        trace=traces.packed(np.array([[0, 0, result.start_cost], [result.neighbors, result.seconds, result.cost]])),
+        trace=traces.packed(trace),
     )
 
 
@@ -99,4 +97,6 @@ def replay_config(config: Config, record: Record) -> Config:
     if search.fitted and record.fitted is not None:
         search = search.with_values(**{search.fitted: record.fitted})
     neighbors = max(1, record.neighbors) if record.stop_reason == "time limit" else config.limits.neighbors
+    if config.limits.seconds and search.endless:  # With no limit at all, it would stop at its default one.
+        neighbors = neighbors or MAX_NEIGHBOURS
     return replace(config, search=search, limits=replace(config.limits, seconds=None, neighbors=neighbors))

@@ -108,3 +108,13 @@ def test_no_winner_is_named_on_five_differences(wins, said, tmp_path):
     assert report.lead[0].startswith("TSP: Swap in local search leads, 0.00% above") and said in report.lead[0]
     assert rows_of(report, "wilcoxon")[0]["better"] == ("swap" if wins == 6 else None)
     assert ("best mean rank is that of Swap" in table_of(report, "friedman").notes[0]) == (wins == 6)
+
+
+def test_one_run_repeated_is_one_observation(tmp_path):
+    means = {"swap": 10_100, "cb1": 10_200, "cb:2:both:1:each": 10_300}
+    study = made_up(
+        tmp_path / "s", stand_ins(1), list(means), lambda t: means[t.operator.key], replications=30, one_start=True
+    )
+    report = build_report(study)
+    assert [row["n"] for row in rows_of(report, "wilcoxon")] == [1, 30, 30]
+    assert "not significant" in report.lead[0] and "with Swap, CB-1 draws nothing" in report.caveats[-1]

@@ -3,14 +3,26 @@ from collections import defaultdict
 
 import pytest
 
-from solver_core import Annealing, InputError, Limits, evaluate, load_instance
+from solver_core import (
+    Annealing,
+    InputError,
+    IteratedSearch,
+    Limits,
+    TabuSearch,
+    cli,
+    evaluate,
+    load_instance,
+    open_study,
+)
+from solver_core.library.library import Library
 from solver_core.operators.registry import OPERATORS
 from solver_core.search import run as run_module
 from solver_core.search.run import Run
 from solver_core.search.settings import Config
 from solver_core.stopping import Control
 from solver_core.studies import record as record_module
-from solver_core.studies.plan import Grid
+from solver_core.studies import traces
+from solver_core.studies.plan import Grid, for_every_problem
 from solver_core.studies.presets import presets
 from solver_core.studies.record import replay_config
 from solver_core.studies.runner import make_runs
@@ -50,8 +62,8 @@ def test_annealing_cools_within_an_equal_budget(tmp_path):
 def test_a_run_that_a_slower_machine_cuts_off_is_made_again(monkeypatch):
     clock, runs = itertools.count(), []
     # Every slice takes one tick, and after the pilot run a tick is three times as long.
-    monkeypatch.setattr(run_module, "_clock", lambda: next(clock) * (1 if len(runs) == 1 else 3))
-    monkeypatch.setattr(Run.advance, "__defaults__", (800,))
+    monkeypatch.setattr(run_module, "clock", lambda: next(clock) * (1 if len(runs) == 1 else 3))
+    monkeypatch.setattr(run_module, "SLICE_WORK", 800)
     monkeypatch.setattr(record_module, "Run", lambda *arguments: runs.append(Run(*arguments)) or runs[-1])
     config = Config(OPERATORS["swap"], Annealing(5, 0.1, 0.7, 2), limits=Limits(seconds=3000))
     record = record_module.execute(0, load_instance("uniform30"), config, True)
@@ -87,7 +99,39 @@ def test_cancelling_keeps_finished_runs(tmp_path):
     assert 0 < len(read_study(path).records) < 160_000
 
 
+@pytest.mark.parametrize("budget", [Limits(iterations=7), Limits(seconds=0.002), Limits(neighbors=5000)])
+def test_searches_that_iterate_keep_their_settings_and_traces_and_replay(budget, tmp_path):
+    choices = for_every_problem([TabuSearch(tenure=3), IteratedSearch(2, "swap")])
+    design = {"searches": ("ls", "ils", "tabu"), "budget": budget, "choices": choices, "replications": 2}
+    study = completed(planned(tmp_path / "s.cantor", ["uniform30", "ta001"], ["cb2+swap"], **design))
+    for record in study.in_full(study.records):
+        task, points = study.plan.task(record.number), traces.unpacked(record.trace)
+        instance = study.instances[task.instance]
+        replay = Run(instance, replay_config(study.plan.config(task, instance), record))
+        assert replay.finish().cost == record.cost == points[-1, 2] and points[0].tolist() == [0, 0, record.start_cost]
+        assert points[-1, 0] == replay.trace()[-1, 0] and points[-1, 1] <= record.seconds
+    settings = [[run[key] for key in ("search", "strength", "kick", "tenure")] for run in open_study(study.path).runs]
+    assert settings[:2] == [["ls", None, None, None], ["ils", 2, "swap", None]] and settings[2][3] == 3
+
+
+def test_flags_go_over_a_preset_and_leave_the_rest_of_it(tmp_path, capsys):
+    def plan(name, flags):
+        arguments = f"study run --instances dense12 --operators swap --replications 2 {flags} --out"
+        assert cli.main([*arguments.split(), str(tmp_path / name)]) == 0
+        return read_study(tmp_path / name).plan
+
+    assert plan("a", "--preset equal-time --searches ls").budget == Limits(seconds=0.2)
+    assert plan("b", "--preset readings --alpha 0.5").chosen("qap", "sa") == Annealing(alpha=0.5, delta=1)
+    assert plan("c", "--preset stochastic --searches ls --t0 5").one_start
+    told = capsys.readouterr().err
+    assert "--t0 is not used" in told and "2 replications must come out equal" in told
+
+
 def test_the_presets():
+    names = {entry.name for entry in Library().entries()}
+    for preset in presets().values():
+        assert set(preset.plan.instances) <= names
+        preset.plan.settled([load_instance(name) for name in preset.built_in])
     assert presets()["paper"].plan.size == 28 * 5 * 2 * 30
     assert len(presets()["tuning"].plan.settings) == 144
 
