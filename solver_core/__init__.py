@@ -4,6 +4,7 @@ from solver_core.api import evaluate, solve
 from solver_core.errors import InputError
 from solver_core.library.library import load_instance
 from solver_core.operators.registry import CantorOperator
+from solver_core.plugins import custom_operator, custom_problem
 from solver_core.problems.instance import Instance
 from solver_core.search.annealing import Annealing
 from solver_core.search.descent import LocalSearch
@@ -30,6 +31,8 @@ __all__ = [
     "Study",
     "TabuSearch",
     "__version__",
+    "custom_operator",
+    "custom_problem",
     "evaluate",
     "load_instance",
     "open_study",

@@ -8,6 +8,9 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
+from solver_core import plugins
+from solver_core.operators.registry import OWN_OPERATORS
+from solver_core.problems.custom.data import OWN_INSTANCES
 from tests.support import ROOT, instances_folder
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -24,6 +27,15 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setenv("CANTOR_LAB_HOME", str(tmp_path / "home"))
     monkeypatch.delenv("CANTOR_LAB_MIRROR", raising=False)
     return tmp_path / "home"
+
+
+@pytest.fixture(autouse=True)
+def no_plugin_stays_loaded():
+    yield
+    for plugin in plugins.loaded_plugins():
+        plugins.unload_plugin(plugin.path)
+    OWN_OPERATORS.clear()
+    OWN_INSTANCES.clear()
 
 
 @pytest.fixture(scope="session")

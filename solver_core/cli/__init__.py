@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from solver_core.cli import instances, solving, studies
+from solver_core.cli.options import tell
 from solver_core.errors import InputError, describe
+from solver_core.plugins import load_plugin
 from solver_core.version import __version__
 
 
@@ -35,6 +37,8 @@ def main(arguments: Sequence[str]) -> int:
             stream.reconfigure(errors="backslashreplace")  # A console's code page may lack α or a name's letters.
     options = build_parser().parse_args(arguments)
     try:
+        for file in getattr(options, "plugin", None) or ():
+            tell(load_plugin(file).notes)
         return int(options.command(options) or 0)
     except BrokenPipeError:
         return 0

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from solver_core.cli.options import tell
+from solver_core.cli.options import add_plugin_option, tell
 from solver_core.cli.reading import add_reading_options, reading_from
 from solver_core.errors import InputError
 from solver_core.library import downloading
@@ -17,6 +17,7 @@ from solver_core.library.library import Library
 def add_commands(commands: Any) -> None:
     parser = commands.add_parser("list", help="list the library's instances")
     parser.add_argument("--here", action="store_true", help="only those on this computer")
+    add_plugin_option(parser)
     parser.set_defaults(command=_list)
 
     parser = commands.add_parser("download", help="download TSPLIB and QAPLIB instances")

@@ -7,7 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from solver_core.api import solve
-from solver_core.cli.options import add_search_options, limits_from, load_with_notes, searches_from, tell
+from solver_core.cli.options import (
+    add_plugin_option,
+    add_search_options,
+    limits_from,
+    load_with_notes,
+    searches_from,
+    tell,
+)
 from solver_core.cli.reading import add_reading_options
 from solver_core.errors import InputError
 from solver_core.formats.solutions import read_solution, write_solution
@@ -40,6 +47,7 @@ def add_commands(commands: Any) -> None:
     custom.add_argument("--advance", choices=ADVANCES)
     add_search_options(parser)
     add_reading_options(parser)
+    add_plugin_option(parser)
     parser.set_defaults(command=_solve)
 
     parser = commands.add_parser("evaluate", help="give the cost of a solution file")
@@ -47,6 +55,7 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("solution", type=Path, help="a .tour, a .sln, or a list of labels")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_reading_options(parser)
+    add_plugin_option(parser)
     parser.set_defaults(command=_evaluate)
 
 

@@ -9,10 +9,12 @@ from typing import Any
 
 from solver_core.library.generating import generate
 from solver_core.paths import RESOURCES
+from solver_core.problems.custom.data import OWN_INSTANCES
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 
 BUILT_IN, TSPLIB, QAPLIB, OWN = "Built in", "TSPLIB", "QAPLIB", "My files"
+PLUG_INS = "Plug-ins"
 _ON_DEMAND: dict[str, Any] = {"available": True, "generated": True}
 
 
@@ -77,7 +79,16 @@ def built_in() -> dict[str, Entry]:
     return own | {name: entry for name, (entry, _) in _benchmarks().items()}
 
 
+def of_plugins() -> dict[str, Entry]:
+    return {
+        name: Entry(name, PLUG_INS, own.kind, own.n, own.best_known, False, own.data.fingerprint, **_ON_DEMAND)
+        for name, own in dict(OWN_INSTANCES).items()
+    }
+
+
 def load_built_in(name: str) -> Instance:
+    if name in OWN_INSTANCES:
+        return OWN_INSTANCES[name]
     if name in _benchmarks():
         return recognised(_benchmarks()[name][1]())
     recipe = _recipes()[name]

@@ -40,7 +40,7 @@ class Library:
         )
 
     def entries(self) -> list[Entry]:
-        found = catalogue.built_in() | catalogue.published()
+        found = catalogue.built_in() | catalogue.published() | catalogue.of_plugins()
         for file in sorted(self.folder.glob("*.npz")):
             try:
                 stamp = (file, file.stat().st_mtime_ns)

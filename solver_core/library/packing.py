@@ -24,7 +24,7 @@ def pack(instance: Instance) -> bytes:
     header = {name: value for name, value in vars(instance).items() if name != "data"}
     header |= {"kind": instance.kind, "n": data.n, "fingerprint": data.fingerprint}
     header["format"] = 1 if instance.kind in _FORMAT_1_KINDS else FORMAT_VERSION
-    header |= {"metric": data.metric, "decimals": data.decimals}
+    header |= {"metric": data.metric, "decimals": data.decimals, "further": data.further_fields()}
     arrays: dict[str, Any] = {f"matrix{k}": matrix for k, matrix in enumerate(data.matrices)}
     if data.points is not None:
         arrays["points"] = data.points
@@ -55,7 +55,9 @@ def unpack(source: Path | bytes) -> Instance:
     points = arrays.pop("points", None)
     return Instance(
         name=header["name"],
-        data=KINDS[header["kind"]].data(tuple(arrays.values()), points, header["metric"], header["decimals"]),
+        data=KINDS[header["kind"]].data(
+            tuple(arrays.values()), points, header["metric"], header["decimals"], **header.get("further", {})
+        ),
         best_known=header["best_known"],
         proven_optimal=header["proven_optimal"],
         best_solution=header["best_solution"] and tuple(header["best_solution"]),

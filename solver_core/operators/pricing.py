@@ -1,10 +1,11 @@
 """What operators and searches ask of a problem."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
-from solver_core.operators.move import Move
+from solver_core.jit import kernel
+from solver_core.operators.move import REVERSE_FIVE, STRAIGHT_FIVE, Move
 
 
 class Prices(Protocol):
@@ -43,3 +44,16 @@ class Solution(Prices, Protocol):
 
     def reload(self) -> int:
         """Catch up with an `order` that was overwritten. Returns the work done."""
+
+
+@kernel
+def five_prices(problem: Any, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+    """`price_five` for a problem whose arrangements share no work."""
+    shapes = REVERSE_FIVE if backwards else STRAIGHT_FIVE
+    return (
+        problem.price(depth, cut.shaped(shapes[0])),
+        problem.price(depth, cut.shaped(shapes[1])),
+        problem.price(depth, cut.shaped(shapes[2])),
+        problem.price(depth, cut.shaped(shapes[3])),
+        problem.price(depth, cut.shaped(shapes[4])),
+    )

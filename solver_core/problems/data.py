@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -70,6 +70,10 @@ class Data:
     def cost_bound(self) -> float:
         """No cost is larger in size."""
         raise NotImplementedError
+
+    def further_fields(self) -> dict[str, Any]:
+        """Those of a subclass that files must store, as plain JSON."""
+        return {}
 
     def cost(self, order: np.ndarray) -> int:
         """The whole-number cost that kernels and statistics compare."""

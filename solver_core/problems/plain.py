@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from solver_core.operators.move import REVERSE_FIVE, STRAIGHT_FIVE, Move, moved, store_move
+from solver_core.operators.move import Move, moved, store_move
 from solver_core.operators.neighbourhood import MAX_STAGES
+from solver_core.operators.pricing import five_prices
 from solver_core.problems.instance import Instance
 
 
@@ -20,7 +21,7 @@ class PlainProblem:
         return self._cost(moved(order, move)) - cost
 
     def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
-        return tuple(self.price(depth, cut.shaped(shape)) for shape in (REVERSE_FIVE if backwards else STRAIGHT_FIVE))
+        return five_prices(self, depth, cut, backwards)
 
     def push(self, depth: int, move: Move) -> None:
         store_move(self.trail, depth, move)

@@ -11,7 +11,7 @@ def price_work(instance: Instance, operator: Operator) -> int:
     """Roughly the nanoseconds that building and pricing one neighbour takes, for the slowest member."""
     data, n = instance.data, instance.n
     return max(
-        n + 2 * data.price_work(n) + (member.code.work if member.code else 0)
+        n + 2 * data.price_work(n) + (member.code.work * (1 + n // 16) if member.code else 0)
         if isinstance(member, OwnOperator)
         else data.price_work(member.moves(n).reach())
         for member in operator.members

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import kernel, outlined, wide
-from solver_core.operators.move import REVERSE_FIVE, STRAIGHT_FIVE, Move, apply_move, copy_into, store_move
+from solver_core.operators.move import Move, apply_move, copy_into, store_move
 from solver_core.operators.neighbourhood import MAX_STAGES
+from solver_core.operators.pricing import five_prices
 from solver_core.problems.flow_shop.data import FlowShopData, completions
 
 
@@ -57,14 +58,7 @@ class FlowShop(NamedTuple):
         return int(span - self.makespan(depth))
 
     def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
-        shapes = REVERSE_FIVE if backwards else STRAIGHT_FIVE
-        return (
-            self.price(depth, cut.shaped(shapes[0])),
-            self.price(depth, cut.shaped(shapes[1])),
-            self.price(depth, cut.shaped(shapes[2])),
-            self.price(depth, cut.shaped(shapes[3])),
-            self.price(depth, cut.shaped(shapes[4])),
-        )
+        return five_prices(self, depth, cut, backwards)
 
     @outlined
     def refresh(self, depth: int, lo: int, hi: int) -> int:

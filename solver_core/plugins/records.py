@@ -1,0 +1,59 @@
+"""Between a study's records of plug-ins, which are never run, and the plug-ins that are loaded."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from solver_core.errors import InputError
+from solver_core.operators.own import OwnOperator
+from solver_core.operators.registry import OWN_OPERATORS, Chain
+from solver_core.outside import Source
+from solver_core.problems.custom.data import OWN_INSTANCES, CustomData
+from solver_core.problems.instance import Instance
+from solver_core.search.search import Search
+
+T = TypeVar("T")
+
+
+def _sources(thing: object) -> Iterator[Source]:
+    if isinstance(thing, OwnOperator | CustomData):
+        yield thing.source
+    elif isinstance(thing, Instance):
+        yield from _sources(thing.data)
+    elif isinstance(thing, Chain):
+        yield from sources_of(*thing.members)
+    elif isinstance(thing, Search):
+        keys = "+".join(thing.values()[field.name] or "" for field in thing.fields if field.names_operator)
+        yield from sources_of(*map(OWN_OPERATORS.get, keys.split("+")))
+
+
+def sources_of(*things: object) -> list[Source]:
+    """Of operators, instances, and the operators that searches name. Each comes once."""
+    return list({source.sha256: source for thing in things for source in _sources(thing)}.values())
+
+
+def _require_same(what: str, stored: Source, loaded: Source | None) -> None:
+    if loaded is None:
+        raise InputError(f"{what} comes from the plug-in {stored.path}. Open that first, or give it with --plugin.")
+    if loaded.sha256 != stored.sha256:
+        raise InputError(
+            f"{what} comes from the plug-in {stored.path}, and {loaded.path} has changed since. "
+            "Runs of two versions must not be mixed: go back to the earlier text, or start a new study."
+        )
+
+
+def revived(thing: T) -> T:
+    """What can run in place of a record. Anything else is returned as it is."""
+    found: Any = thing
+    if isinstance(thing, Chain):
+        found = replace(thing, members=tuple(map(revived, thing.members)))
+    elif isinstance(thing, OwnOperator) and thing.code is None:
+        found = OWN_OPERATORS.get(thing.key)
+        _require_same(f"The operator {thing.key}", thing.source, found and found.source)
+    elif isinstance(thing, Instance) and isinstance(thing.data, CustomData) and thing.data.code is None:
+        loaded: Any = OWN_INSTANCES.get(thing.name)
+        _require_same(f"The problem {thing.name}", thing.data.source, loaded and loaded.data.source)
+        if loaded.data.fingerprint != thing.data.fingerprint:
+            raise InputError(f"The plug-in of {thing.name} is as it was, but the problem's data have changed.")
+        found = replace(thing, data=loaded.data)
+    return found  # type: ignore[no-any-return]

@@ -1,0 +1,1 @@
+"""Any problem whose cost is a function that a user wrote."""
