@@ -1,9 +1,9 @@
 """Studies from Python, in one call each."""
 
-import json
 import os
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,9 +16,8 @@ from solver_core.analysis.table import Table, Term
 from solver_core.errors import InputError, require_choice
 from solver_core.library.library import load_instance
 from solver_core.operators.registry import Operator
-from solver_core.preferences import named_operator
+from solver_core.preferences import named_operator, named_search
 from solver_core.problems.instance import Instance
-from solver_core.search.registry import find_search
 from solver_core.search.search import Search
 from solver_core.search.settings import Limits
 from solver_core.studies import runner
@@ -59,6 +58,7 @@ class Study:
     def __init__(self, path: str | os.PathLike[str], reading: str | None = None) -> None:
         self.path, self._reading = Path(path).absolute(), reading
         self._stored = read_study(self.path)
+        self._given: list[Operator | Instance] = []  # The objects that it was run with in this process.
 
     def __repr__(self) -> str:
         size = self._stored.plan.size
@@ -99,11 +99,12 @@ class Study:
         workers: int | None = None,
     ) -> "Study":
         """Adds these, makes every run that is missing, and returns this study. `replications` is the total."""
-        chosen, workers = [find_search(search) for search in _listed(searches)], _workers(workers)
+        chosen, workers = [named_search(search) for search in _listed(searches)], _workers(workers)
         added = _instances(instances), [named_operator(operator) for operator in _listed(operators)]
         extend_study(self.path, *added, [search.key for search in chosen], replications, for_every_problem(chosen))
+        self._given += [*added[0], *added[1]]
         try:
-            run_with_bar(self.path, workers)
+            run_with_bar(self.path, workers, given=self._given)
         finally:
             for outdated in ("_report", "runs"):
                 vars(self).pop(outdated, None)
@@ -132,7 +133,7 @@ def run_study(
     Ctrl+C keeps what is done, and the same call then goes on from there. A file with another design is refused.
     """
     path, loaded, workers = Path(out), _instances(instances), _workers(workers)
-    chosen = [find_search(search) for search in _listed(searches)]
+    chosen = [named_search(search) for search in _listed(searches)]
     plan = Plan(
         tuple(instance.name for instance in loaded),
         tuple(named_operator(operator) for operator in _listed(operators)),
@@ -146,8 +147,11 @@ def run_study(
         create_study(path, plan, loaded)
     elif not _holds(path, plan, loaded):
         raise InputError(f"{path} already exists, and holds another design. Extend it, or choose another name.")
-    run_with_bar(path, workers)
-    return Study(path)
+    given: list[Operator | Instance] = [*loaded, *plan.operators]
+    run_with_bar(path, workers, given=given)
+    study = Study(path)
+    study._given = given
+    return study
 
 
 def _holds(path: Path, plan: Plan, instances: list[Instance]) -> bool:
@@ -155,6 +159,11 @@ def _holds(path: Path, plan: Plan, instances: list[Instance]) -> bool:
         stored = read_study(path)
     except InputError as error:
         raise InputError(f"{path} already exists, and cannot be resumed: {error}") from None
-    return json.loads(stored.plan.design().to_json()) == json.loads(plan.settled(instances).design().to_json()) and all(
-        stored.instances[instance.name].data.fingerprint == instance.data.fingerprint for instance in instances
+    ours = plan.settled(instances).design()
+    # Whether a plug-in is still the same is checked when runs are made, with a message of its own.
+    alike = [(o.key, o.name) for o in stored.plan.operators] == [(o.key, o.name) for o in ours.operators]
+    return (
+        alike
+        and replace(stored.plan.design(), operators=ours.operators) == ours
+        and all(stored.instances[i.name].data.fingerprint == i.data.fingerprint for i in instances)
     )

@@ -201,7 +201,9 @@ class CostCode(_Code):
             raise fault_at(self.function, f"returns {type(cost).__name__}, not an int or a float{occasion()}.")
         if cost != cost:
             raise fault_at(self.function, f"returns NaN{occasion()}.")
-        if not abs(float(cost)) <= (largest := MAX_COST if isinstance(cost, Integral) and not self.floating else LARGEST):
+        if not abs(float(cost)) <= (
+            largest := MAX_COST if isinstance(cost, Integral) and not self.floating else LARGEST
+        ):
             raise fault_at(self.function, f"returns {cost!s:.30}{occasion()}. The limit is ±{largest:.1e}.")
         if self.floating is False and cost != math.floor(cost):
             raise fault_at(self.function, f"returned ints when it was tried, but {cost}{occasion()}. Return floats.")

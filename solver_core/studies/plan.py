@@ -136,6 +136,10 @@ class Plan:
     def chosen(self, problem: str, search: str) -> Search:
         return self.choices.get(problem, {}).get(search, SEARCHES[search])
 
+    def all_searches(self) -> list[Search]:
+        """Each different one that has been written out."""
+        return list(dict.fromkeys(search for searches in self.written_out.values() for search in searches.values()))
+
     def search_of(self, task: Task) -> Search:
         if self.grid:
             return self.settings[task.setting].annealing()

@@ -4,17 +4,20 @@ import signal
 import sys
 import threading
 import warnings
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from solver_core.operators.registry import Operator
+from solver_core.problems.instance import Instance
 from solver_core.stopping import Control
 from solver_core.studies.record import Record
 from solver_core.studies.runner import make_runs
 from solver_core.studies.store import Study
 
 
-def run_with_bar(path: Path, workers: int, scheduler: str = "") -> int:
+def run_with_bar(path: Path, workers: int, scheduler: str = "", given: Sequence[Operator | Instance] = ()) -> int:
     """Returns how many runs failed. Ctrl+C raises KeyboardInterrupt, once what is finished has been saved."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "IProgress not found")  # A notebook without widgets gets the text bar.
@@ -38,7 +41,7 @@ def run_with_bar(path: Path, workers: int, scheduler: str = "") -> int:
 
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, lambda *_: control.cancel()))
-        make_runs(path, report, control, workers, scheduler, notify=tell)
+        make_runs(path, report, control, workers, scheduler, notify=tell, given=given)
     if control.cancelled:
         tell(f"Stopped. Finished runs are saved; go on with: cantor-lab study resume {path}")
         raise KeyboardInterrupt

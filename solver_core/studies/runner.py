@@ -5,14 +5,17 @@ import queue
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
 from solver_core.errors import InputError, require_whole
+from solver_core.operators.registry import Operator
+from solver_core.problems.instance import Instance
 from solver_core.stopping import Cancelled, Control
 from solver_core.studies import cluster
 from solver_core.studies.record import Record, execute
+from solver_core.studies.reviving import runnable
 from solver_core.studies.store import Study
 from solver_core.studies.writer import Writer, writing
 
@@ -52,19 +55,21 @@ def make_runs(
     scheduler: str = "",
     spawn: Spawn = _spawn_thread,
     notify: Callable[[str], None] = lambda _: None,
+    given: Sequence[Operator | Instance] = (),
 ) -> None:
     """`report` gets the study as it was found: first with no new records, then with each batch once it is saved.
 
-    `notify` is told what the study is waiting for, and "" when that is over.
+    `notify` is told what the study is waiting for, and "" when that is over. `given` is as for `runnable`.
     """
     check_workers(workers)
     with writing(path) as writer:
         study = writer.study
+        live = runnable(study, given) if study.pending() else study
         report(study, [])
         if scheduler:
-            batches = cluster.on_cluster(study, control, scheduler, notify)
+            batches = cluster.on_cluster(live, control, scheduler, notify)
         else:
-            batches = _on_threads(study, control, workers, spawn)
+            batches = _on_threads(live, control, workers, spawn)
         saver = _Saver(writer, report, notify)
         try:
             with closing(batches):

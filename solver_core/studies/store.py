@@ -13,6 +13,8 @@ from pathlib import Path
 from solver_core import paths
 from solver_core.errors import InputError, require_choice
 from solver_core.library import packing
+from solver_core.outside import Source
+from solver_core.plugins import sources_of
 from solver_core.problems.instance import Instance
 from solver_core.studies import database as db
 from solver_core.studies.plan import Plan
@@ -35,6 +37,7 @@ class Study:
     records: list[Record]
     software: list[dict[str, str]]
     title: str
+    plugins: list[Source]
 
     def pending(self) -> list[int]:
         """Failed runs are tried again."""
@@ -63,7 +66,9 @@ def checked_title(title: str) -> str:
     return title
 
 
-def store_parts(database: sqlite3.Connection, plan: Plan, instances: Iterable[Instance]) -> None:
+def store_parts(database: sqlite3.Connection, plan: Plan, instances: Sequence[Instance]) -> None:
+    sources = sources_of(*plan.operators, *instances, *plan.all_searches())
+    database.executemany("INSERT OR IGNORE INTO plugins (path, source, sha256) VALUES (?, ?, ?)", sources)
     database.execute("DELETE FROM plan")
     database.execute("INSERT INTO plan VALUES (?)", (plan.to_json(),))
     database.executemany("INSERT INTO instances VALUES (?, ?)", ((i.name, packing.pack(i)) for i in instances))
@@ -113,4 +118,7 @@ def _contents(path: Path, database: sqlite3.Connection, version: int) -> Study:
             raise ValueError(f"run {row[0]} makes no sense")
         records.append(Record._make((*row[:7], sys.intern(row[7]), *row[8:], "", b"")))
     software = [json.loads(text) for (text,) in database.execute("SELECT json FROM software")]
-    return Study(path, plan, instances, records, software, db.read_about(database).get("title") or path.stem)
+    plugins = (
+        [Source(*row) for row in database.execute("SELECT path, source, sha256 FROM plugins")] if version > 1 else []
+    )
+    return Study(path, plan, instances, records, software, db.read_about(database).get("title") or path.stem, plugins)

@@ -8,13 +8,15 @@ from types import SimpleNamespace
 
 import pytest
 
-from solver_core import Annealing, InputError
+from solver_core import Annealing, InputError, IteratedSearch, Limits
+from solver_core.plugins import load_plugin, unload_plugin
 from solver_core.stopping import Control
 from solver_core.studies import cluster
 from solver_core.studies.plan import for_every_problem
 from solver_core.studies.runner import make_runs
 from solver_core.studies.store import read_study
 from tests.studies.support import completed, outcomes, planned
+from tests.studies.test_plugins import PLUGIN
 from tests.support import ROOT, free_port
 
 distributed = pytest.importorskip("distributed")
@@ -43,7 +45,7 @@ def dask(tmp_path):
         yield SimpleNamespace(address=address, client=client, worker=worker)
 
 
-def test_a_killed_worker_changes_no_result_and_cancelling_frees_the_other(dask, tmp_path):
+def test_a_killed_worker_then_a_plugin_then_cancelling(dask, tmp_path):
     local, saved = completed(planned(tmp_path / "local.cantor", replications=25)), []
 
     def kill_one_midway(_, records):
@@ -57,6 +59,19 @@ def test_a_killed_worker_changes_no_result_and_cancelling_frees_the_other(dask, 
     remote = completed(planned(tmp_path / "remote.cantor", replications=25), 1, kill_one_midway, dask.address)
     assert workers[0].poll() is not None and workers[1].poll() is None
     assert outcomes(remote) == outcomes(local)
+
+    (plugin := tmp_path / "mine.py").write_text(PLUGIN)
+    load_plugin(plugin)
+    plugin.unlink()
+    design = {
+        "searches": ("ils",),
+        "budget": Limits(iterations=3),
+        "choices": for_every_problem([IteratedSearch(kick="trade")]),
+    }
+    here, there = (planned(tmp_path / name, ["zigzag9"], ["trade"], **design) for name in ("here", "there"))
+    here, there = completed(here), completed(there, scheduler=dask.address)
+    unload_plugin(plugin)
+    assert outcomes(here) == outcomes(there) and not there.pending()
 
     def searching():
         return any(

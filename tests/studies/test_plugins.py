@@ -1,0 +1,86 @@
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from solver_core import InputError, IteratedSearch, Limits, cli, custom_operator, open_study, run_study
+from solver_core.analysis.report import build_report
+from solver_core.operators.registry import OWN_OPERATORS
+from solver_core.plugins import load_plugin, unload_plugin
+from solver_core.studies.store import read_study
+from tests.studies.support import completed, outcomes, table_of
+from tests.support import DATA
+
+PLUGIN = """from solver_core import custom_operator, custom_problem
+
+@custom_operator(positions=2)
+def trade(x, i, j):
+    x[i], x[j] = x[j], x[i]
+
+def zigzag(order):
+    return -0.1 * sum([abs(order[k] - order[k - 1]) * k for k in range(len(order))])
+
+custom_problem("zigzag9", 9, zigzag)
+"""
+
+
+@pytest.fixture
+def plugin(tmp_path):
+    (path := tmp_path / "mine.py").write_text(PLUGIN)
+    yield path
+    unload_plugin(path)
+
+
+def forget_runs(path):
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("DELETE FROM runs WHERE number >= 3")
+
+
+def test_a_file_of_format_2_opens_without_its_plugin_and_resumes_only_with_it(plugin, tmp_path, capsys):
+    path = shutil.copy(DATA / "format-2.cantor", tmp_path / "s.cantor")
+    stored = read_study(path)
+    report, before = build_report(stored), outcomes(stored)
+    assert [source.text for source in stored.plugins] == [PLUGIN] and "trade" not in OWN_OPERATORS
+    assert [sentence.partition(":")[0] for sentence in report.lead] == ["Flow shop", "Own problem"]
+    assert "no fast scan for trade" in table_of(report, "time_flowshop").notes[1] and table_of(report, "ecdf").rows
+    assert len(open_study(path).export(tmp_path / "out", ["csv", "ioh"])) > 30
+
+    forget_runs(path)
+    resume = ["study", "resume", str(path), "--plugin", str(plugin)]
+    assert cli.main(resume[:3]) == 2 and "give it with --plugin" in capsys.readouterr().err
+    plugin.write_text(PLUGIN + "# An edit.")
+    assert cli.main(resume) == 2 and "has changed" in capsys.readouterr().err
+    assert len(read_study(path).records) == 3
+    plugin.write_text(PLUGIN)
+    assert cli.main(resume) == 0 and outcomes(read_study(path)) == before
+
+
+def test_a_plugin_that_gives_only_the_kick_is_held_to_the_same_rules(plugin, tmp_path):
+    load_plugin(plugin)
+    path = tmp_path / "s.cantor"
+    run_study("dense12", "swap", IteratedSearch(kick="trade"), out=path, replications=4, limits=Limits(iterations=3))
+    forget_runs(path)
+    unload_plugin(plugin)
+    with pytest.raises(InputError, match=r"mine\.py\. Open that first"):
+        completed(path)
+    plugin.write_text(PLUGIN.replace("x[j], x[i]\n", "x[i], x[j]\n"))
+    load_plugin(plugin)
+    with pytest.raises(InputError, match="has changed"):
+        open_study(path).extend(replications=5)
+
+
+def test_the_operator_that_is_given_runs_and_not_a_later_one_of_its_name(tmp_path):
+    def defined(active):
+        def twin(x, i, j):
+            if active:
+                x[i], x[j] = x[j], x[i]
+
+        return custom_operator(2)(twin)
+
+    first, _ = defined(True), defined(False)
+    study = run_study("dense12", [first, "swap"], "ls", out=tmp_path / "s.cantor", replications=2).extend(
+        replications=3
+    )
+    del OWN_OPERATORS["twin"]
+    assert [run["cost"] for run in study.runs[::2]] == [run["cost"] for run in study.runs[1::2]]
