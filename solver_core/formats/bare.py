@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from solver_core.formats import text
+from solver_core.formats import text, titles
 from solver_core.formats.choices import Reading
 from solver_core.formats.values import counts
 
@@ -39,7 +39,7 @@ class Bare:
                     self.head, self.line = sizes, line
                 break
             numbers, cells = len(_NUMBER.findall(words)), len(re.findall(r"[^\s,;|]+", words))
-            tabular.append(numbers > 1 and 2 * numbers > cells)
+            tabular.append((numbers > 1 and 2 * numbers > cells) or bool(titles.axes_in(words)))
 
     def _plain(self, words: str) -> str:
         return words.replace(",", "." if self._decimal_commas else " ").replace(";", " ").replace("|", " ")

@@ -11,7 +11,9 @@ from solver_core.errors import InputError
 from solver_core.formats.values import holds_two, is_numeric, is_value, is_word
 
 MAX_ROWS = 1_000_100  # A from–to list of 1,000 places, both ways.
+MAX_COLUMNS = 20_100
 BLANKS = " "
+_TOO_LONG = "The table has more rows than the limit of 1,000,000."
 _SAMPLE_LINES = 40
 # "1,5 2,5" is two numbers with decimal commas, and "1 236, 291" has three numbers.
 _SPACED = re.compile(r"(^|\s)-?\d+,\d+ +-?\d+(,\d+)?\s*$|(^|\s)-?\d+ +-?\d+,\d+\s*$|^\s*\d+ +[\d.]+, +[\d.]+\s*$")
@@ -42,13 +44,15 @@ def trimmed(cells: list[str]) -> list[str]:
 
 def limited(rows: Iterator[Row]) -> list[Row]:
     if len(kept := list(islice(rows, MAX_ROWS + 1))) > MAX_ROWS:
-        raise InputError("The table has more rows than the limit of 1,000,000.")
+        raise InputError(_TOO_LONG)
+    if wide := next((row for row in kept if len(row.cells) > MAX_COLUMNS), None):
+        raise InputError(f"Line {wide.line} has more cells than the limit of 20,000.")
     return kept
 
 
 def split_text(content: str, separator: str | None) -> Grid:
-    if content.count("\n") > 3 * MAX_ROWS:
-        raise InputError("The table has more rows than the limit of 1,000,000.")
+    if content.count("\n") > MAX_ROWS and len(re.findall(r"\n(?=\S)", content)) > MAX_ROWS:
+        raise InputError(_TOO_LONG)
     separator = separator or _find_separator(content)
     rows = limited(_split(content, separator))
     if separator == BLANKS:

@@ -116,6 +116,14 @@ class Reading:
         facts = asdict(self) | {"columns": [list(pair) for pair in self.columns], "skip": list(self.skip or ())}
         return {name: value for name, value in facts.items() if value is not None}
 
+    @staticmethod
+    def from_json(stored: dict[str, Any]) -> "Reading":
+        parts: dict[str, Any] = {
+            "columns": tuple(map(tuple, stored.get("columns", ()))),
+            "skip": tuple(stored.get("skip", ())),
+        }
+        return Reading(**stored | parts) if stored else Reading()
+
 
 PROPOSED = Reading()
 

@@ -158,6 +158,8 @@ class Frame:
         if self.wanted.header is not None or (header and len(header.cells) == self._width):
             return header, body
         as_row = "If it is a row, say that there is no header (--header-line 0)."
+        if is_numbered(body[0]) and len(cells) == self._width - 1 and counts([row.cells[0] for row in rest]):
+            return body[0], rest
         if is_numbered(body[0]) and len(cells) >= self._width:
             if not cells[0] or titles.says(cells[:1], "job") or titles.says(cells[:1], "machine"):
                 return body[0], rest

@@ -81,8 +81,8 @@ def named(frame: Frame) -> Table | None:
             if not numbered and any(is_numeric(title) and _key(title) not in keys for title in header.cells[1:]):
                 continue
             table, width = frame.table(header, body), max(len(row.cells) for row in body)
-            if column in shared or len(header.cells) == width - 1:  # There is no corner cell.
-                if numbered and not counts(header.cells):
+            if column in shared or (len(header.cells) == width - 1 and column <= shared[0]):  # There is no corner cell.
+                if numbered and not (counts(header.cells) and len(header.cells) < width):
                     continue
                 table.titles = [""] * max(1, column + 1 - shared[0]) + table.titles
             elif table.separator == BLANKS:
@@ -254,6 +254,11 @@ def build(name: str, table: Table) -> tuple[Instance, str]:
         table.doubt_kind(
             "The table is square, so it is read as distances, but its diagonal is not zero and is ignored. "
             "Say what it holds (--read-as matrix, flowshop or points)."
+        )
+    elif names and table.titles and not set(map(_key, names)) & set(map(_key, table.titles)):
+        table.doubt_kind(
+            "Rows and columns are named differently, but are read as the same places in the same order. "
+            "Say what the table holds (--read-as matrix or flowshop)."
         )
     elif table.header is None and n > 3 and table.wanted.header is None:
         _doubt_names(table, square)

@@ -37,6 +37,8 @@ def _shaped_ends(table: Table) -> list[int]:
             continue
         shared = len(set(first) & set(second))
         recur = len(places) <= rows and max(len(set(first)), len(set(second))) < rows and 3 * shared >= len(places)
+        # Names that lead on to each other are a list too, though one that lacks pairs.
+        recur = recur or (not numbered and 2 * shared >= len(set(first)) > 2 > sum(map(str.__eq__, first, second)))
         if recur and 10 * len(set(zip(first, second, strict=True))) >= 8 * rows and set(table.numeric) - set(ends):
             return list(ends)
     return []

@@ -206,10 +206,23 @@ def _doubt_kind(table: Table) -> None:
     if len(units) > 1:
         table.doubts.append(f"The titles give different units, {text.listed(sorted(units))}. Convert one column.")
     marked = any(is_angle(table.body[0].at(column)) or "deg" in table.title(column).lower() for column in columns)
-    if marked or _like_degrees(table, columns, 3 if named else 0 if table.worded else 1):
+    if marked or _like_degrees(
+        table, columns, 3 if named and not table.has_split_cells else int(named or not table.worded)
+    ):
         table.doubt_kind(
             "The numbers could be latitude and longitude, but are read as points in the plane. "
             "If they are degrees, read them as places (--read-as places); if not, as points (--read-as points)."
+        )
+    ids = table.having("name")[:1] if not named else []
+    if (
+        ids
+        and ids[0] in table.numeric
+        and len(table.body) > 3
+        and set(table.column(columns[0])) <= {*table.column(ids[0]), str(len(table.body) + 1)}
+    ):
+        table.doubt_kind(
+            "The first two columns could both be places' numbers, but are read as a name and x. "
+            "Say what the table holds (--read-as points or pairs)."
         )
     if not named and not all(is_value(table.title(c)) or is_void(table.title(c)) for c in columns):
         table.doubt_kind(
@@ -224,6 +237,8 @@ def _angles(table: Table, axis: str) -> np.ndarray:
     angles = np.array([degrees(row.at(column), row.line, letters) for row in table.body])
     if {"rad", "radians"} & set(titles.words(table.title(column))):
         angles = np.degrees(angles)
+    elif re.search(rf"(°|deg\w* |\()({letters[1]}|(?i:west|south))\W*$", table.title(column)):
+        angles = -angles
     signs = np.where(np.signbit(angles), -1.0, 1.0)
     for part, per_degree in (("min", 60), ("sec", 3600)):
         for column in table.having(f"{axis}_{part}"):

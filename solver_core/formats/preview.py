@@ -1,5 +1,6 @@
 """A file's cells, the reading proposed for them, and the instance or the fault that follows from it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -10,9 +11,12 @@ from solver_core.formats.bare import Bare
 from solver_core.formats.cells import Grid, Row, split_text
 from solver_core.formats.choices import SEPARATORS, UNUSED, Reading
 from solver_core.formats.framing import Frame
+from solver_core.formats.values import counts
 from solver_core.problems.flow_shop.data import MAX_MACHINES
 from solver_core.problems.instance import Instance
 from solver_core.stopping import Checkpoint, carry_on
+
+_PROBED_LINES = 25_000
 
 
 @dataclass
@@ -77,6 +81,7 @@ def _from_text(name: str, content: bytes | str, wanted: Reading) -> Preview:
         seen = _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted)
     else:
         separator = SEPARATORS[wanted.separator] if wanted.separator else None
+        _refuse_early(decoded, separator, wanted)
         seen = _from_cells(name, decoded, partial(split_text, decoded, separator), wanted)
         if wanted.sheet is not None and not seen.sheets:
             raise InputError(f"There is no sheet {wanted.sheet!r}: the file holds one table.")
@@ -88,6 +93,15 @@ def _from_text(name: str, content: bytes | str, wanted: Reading) -> Preview:
             "choose the encoding (--encoding cp1251, cp1254 or another), or save the file as UTF-8."
         )
     return seen
+
+
+def _refuse_early(content: str, separator: str | None, wanted: Reading) -> None:
+    """Its top shows that a long table has a row for each place or job, and so is too long."""
+    if content.count("\n") > 2 * _PROBED_LINES:
+        top = "\n".join(content.split("\n", _PROBED_LINES)[:-1])
+        seen = _from_cells("", top, partial(split_text, top, separator), wanted)
+        if seen.is_table and (limit := re.search("limit for a .*", seen.fault)):
+            raise InputError(f"The table has {content.count(chr(10)):,} lines, and the {limit[0]}")
 
 
 def _from_tsplib(name: str, content: str, wanted: Reading) -> Preview:
@@ -151,6 +165,11 @@ def _from_cells(name: str, content: str, grid: Callable[[], Grid], wanted: Readi
         bare = Bare(content, wanted)
         if wanted.columns or wanted.header or not _read_bare(name, bare, seen):
             _read_table(name, grid(), seen)
+            if seen.reading.kind == "matrix" and not wanted.implied_kind and qaplib.is_half(bare):
+                seen.doubts.append(
+                    "A size and one matrix are read as distances. If this is a QAP, its second matrix is missing; "
+                    "if it is not, say so (--read-as matrix)."
+                )
             if len(bare.head) == 2 and not wanted.implied_kind and seen.instance and _shop_too(bare):
                 seen.doubts.append(
                     f"The numbers in line {bare.line} could also be a flow shop's jobs and machines. "
@@ -187,10 +206,7 @@ def _read_bare(name: str, bare: Bare, seen: Preview) -> bool:
         seen.is_table = False
         seen.settle(kind="qap")
         seen.instance, seen.summary = qaplib.read_qaplib(name, bare)
-        if bare.widths[1:] == [2 * bare.head[0]] * bare.head[0] and bare.head[0] > 1:
-            seen.doubts.append(
-                "Each line is read as two rows of one matrix. If the matrices stand side by side, stack them."
-            )
+        seen.doubts += qaplib.doubts(bare)
     else:
         return False
     worded = [line for line, words in bare.others.items() if words.upper() != "EOF"]
@@ -209,7 +225,8 @@ def _is_shop(bare: Bare, shops: list[flowshop.Shop], announced: bool, is_qap: bo
     if not whole:
         short = bool(rows) and rows[0] == first.jobs and not bare.is_table and first.machines <= MAX_MACHINES
         return not is_qap and short and (bool(first.layout) or 1 < len(rows) <= first.machines or bare.widths[0] > 3)
-    if first.layout == "job-rows" and first.machines <= 3:  # The count and the dimension of points.
+    few = first.layout == "job-rows" and first.machines <= 3  # Like the count and the dimension of points.
+    if few and (first.machines < 3 or counts([f"{value:g}" for value in bare.values(1)[::3]])):
         return False
     if len(shops) == 1 and first.machines == first.jobs * (2 if is_qap else 1) > 1:
         matrices = bare.values(1).reshape(-1, first.jobs, first.jobs)
@@ -222,7 +239,7 @@ def _is_shop(bare: Bare, shops: list[flowshop.Shop], announced: bool, is_qap: bo
         return not hollow
     if is_qap:
         seen.doubts.append("The numbers would also fit a QAP. If they are one, say so (--read-as qap).")
-    if bare.is_table:
+    if bare.is_table or few:
         seen.doubts.append(
             f"The numbers in line {bare.line} are taken for a flow shop's jobs and machines. "
             "If they are a row, say what the table holds (--read-as matrix or points)."

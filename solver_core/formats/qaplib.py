@@ -19,10 +19,27 @@ def _extras(bare: Bare) -> tuple[int, int] | None:
     widths = bare.widths
     spare = sum(widths) - 1 - 2 * bare.head[0] ** 2
     before = widths[0] - 1 if widths[0] <= 3 else 0
-    # A cost at the end has a line of its own. Otherwise a row is too long.
-    if spare - before == 0 or (0 < spare - before <= 2 and spare - before in (widths[-1], sum(widths[-2:]))):
-        return before, spare - before
+    if widths[0] == 1 and len(widths) > 2 and widths[1] <= min(spare, 2) and widths[2] > widths[1]:
+        before = widths[1]
+    # A cost at the end has a line of its own, or makes the last row longer than all others.
+    after, rows = spare - before, set(widths[1:-1])
+    if not after or (0 < after <= 2 and (after in (widths[-1], sum(widths[-2:])) or rows == {widths[-1] - after})):
+        return before, after
     return None
+
+
+def doubts(bare: Bare) -> list[str]:
+    """Of a file that was read."""
+    n, widths, (_, after) = bare.head[0], bare.widths, _extras(bare) or (0, 0)
+    if after and (widths[-1] > after or widths[1] <= after) and n > 1:
+        return ["The last number is taken for the QAP's cost. If a number too many stands elsewhere, remove that one."]
+    if widths[1:] == [2 * n] * n and n > 1:
+        return ["Each line is read as two rows of one matrix. If the matrices stand side by side, stack them."]
+    return []
+
+
+def is_half(bare: Bare) -> bool:
+    return bool(bare.head) and len(bare.widths) == bare.head[0] + 1 and set(bare.widths[1:]) == {bare.head[0]}
 
 
 def fits(bare: Bare) -> bool:

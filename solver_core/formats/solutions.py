@@ -145,8 +145,8 @@ def _arrangements(values: np.ndarray, n: int, cyclic: bool) -> Iterator[tuple[np
         yield values[2::3], values[4::3].sum()  # Concorde's list of edges.
 
 
-def write_solution(path: Path, instance: Instance, labels: tuple[int, ...]) -> None:
-    cost = instance.cost_of(labels)
+def write_solution(path: Path, instance: Instance, labels: tuple[int, ...], cost: float | None = None) -> None:
+    cost = instance.cost_of(labels) if cost is None else cost
     if solution_suffix(instance) == ".sln":
         lines = [f"{instance.n} {cost}", " ".join(map(str, labels))]
     else:

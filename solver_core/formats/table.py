@@ -10,7 +10,7 @@ from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.cells import Row
 from solver_core.formats.choices import KINDS, UNUSED, Reading
-from solver_core.formats.values import Numbers, counts, is_value, is_void
+from solver_core.formats.values import Numbers, are_measures, counts, is_value, is_void
 
 _SAMPLE = 200
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt")
@@ -51,7 +51,7 @@ class Table:
         """The columns in which most of what is written is a number."""
         sample = self.body[: max(3, min(_SAMPLE, 20_000 // max(1, self.width)))]
         written = {column: [row.at(column) for row in sample if not is_void(row.at(column))] for column in self.filled}
-        return [column for column, cells in written.items() if cells and 2 * sum(map(is_value, cells)) >= len(cells)]
+        return [column for column, cells in written.items() if are_measures(cells)]
 
     @property
     def worded(self) -> list[int]:

@@ -18,7 +18,7 @@ _ANGLE = re.compile(
     r""" ?(?:[°º˚'′’"″”]{0,2}|(?-i:s)(?= ?[NSEW]))[ ]?([NSEW]?)""",
     re.IGNORECASE,
 )
-_ANGLE_SIGN = re.compile(r"[°º˚′]|^[NSEW] ?\d+[., ]\d|\d ?[NSEW]$|\d:\d\d:\d\d")
+_ANGLE_SIGN = re.compile(r"[°º˚′]|^[NSEW] ?\d+[., ]\d|\d ?[NSEW]$|\d:\d\d:\d\d|\dd\d+m")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _VOID = re.compile(r"[-–—_.*/\\?∞×]{0,3}|[+-]?inf(inity)?|nan|#?n/?a|null|none|nil|x", re.IGNORECASE)
@@ -50,6 +50,12 @@ def is_word(cell: str) -> bool:
 
 def is_zero(cell: str) -> bool:
     return is_value(cell) and not re.search("[1-9]", re.split("[eE]", cell)[0])
+
+
+def are_measures(cells: Sequence[str]) -> bool:
+    """Whether most are numbers. With three different units, as in 12b, 14a and 9c, they are names."""
+    units = {match[4] for cell in cells if cell[-1].isalpha() and (match := _MEASURE.fullmatch(cell))}
+    return bool(cells) and 2 * sum(map(is_value, cells)) >= len(cells) and len(units - set("NSEW")) < 3
 
 
 def counts(cells: Sequence[str]) -> bool:

@@ -1,6 +1,6 @@
 """Brings files, folders and archives into the library. One bad file does not stop the rest."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from solver_core.errors import InputError, describe
 from solver_core.formats import archives, reading
 from solver_core.formats.archives import Member
 from solver_core.formats.choices import PROPOSED, Reading
+from solver_core.formats.preview import Preview
 from solver_core.formats.solutions import OnlyCost, parse_solution
 from solver_core.library.catalogue import OWN
 from solver_core.library.library import Library, look_at
@@ -29,10 +30,17 @@ class Outcome(NamedTuple):
         return f"{self.where}: {self.message}"
 
 
-class Import:
-    """Instances first, then their solutions. If it `asks`, doubtful tables wait in `doubtful` in between."""
+def is_doubtful(seen: Preview) -> bool:
+    """Whether a choice of the user's could change what comes of it."""
+    return bool(seen.doubts or (seen.fault and seen.reading.header is not None))
 
-    def __init__(self, library: Library, wanted: Reading = PROPOSED, asks: bool = False) -> None:
+
+class Import:
+    """Instances first, then their solutions. The tables that it `asks` about wait in `doubtful` in between."""
+
+    def __init__(
+        self, library: Library, wanted: Reading = PROPOSED, asks: Callable[[Preview], bool] = lambda _: False
+    ) -> None:
         self.library, self.wanted, self.asks = library, wanted, asks
         self.doubtful: list[Member] = []
         self._solutions: list[Member] = []
@@ -54,7 +62,7 @@ class Import:
                     yield self.add(member, one.instance) if one.instance else Outcome(member.where, one.fault)
             elif named and (seen.fault or seen.doubts) and 0 < len(member.content) < _MAX_SOLUTION_BYTES:
                 self._solutions.append(member)  # Its instance may still be to come.
-            elif self.asks and (seen.doubts or (seen.fault and seen.reading.header is not None)):
+            elif self.asks(seen):
                 self.doubtful.append(member)
             else:
                 yield self.add(member, seen.instance) if seen.instance else Outcome(member.where, seen.fault)

@@ -6,7 +6,7 @@ import itertools
 import logging
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -108,11 +108,11 @@ class Library:
         if self.entry(name).source == OWN:
             self._store(replace(self.load(name), names=again.names, notes=again.notes, reading=again.reading))
 
-    def remove(self, name: str) -> None:
+    def remove(self, name: str, discard: Callable[[Path], object] = Path.unlink) -> None:
         entry = self.entry(name)
         if entry.generated or not entry.available:
             raise InputError(f"{entry.name} has no file in the library to remove.")
-        self._file(entry.name).unlink()
+        discard(self._file(entry.name))
 
     def set_best_known(self, name: str, cost: float | None, proven: bool = False) -> None:
         if self.entry(name).source != OWN:

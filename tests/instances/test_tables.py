@@ -14,7 +14,7 @@ from solver_core.formats.choices import PROPOSED, Reading, parse_columns
 from solver_core.formats.preview import preview
 from solver_core.formats.reading import parse_text
 from solver_core.formats.solutions import parse_solution
-from solver_core.library.importing import Import, import_paths
+from solver_core.library.importing import Import, import_paths, is_doubtful
 from solver_core.library.library import Library
 from tests.instances import layouts
 from tests.instances.samples import MATRIX, POINTS
@@ -96,6 +96,13 @@ def test_any_layout_comes_back_equal_or_in_doubt(kind):
         ("lat,lon\n48:30:00,-21:15:00\n-42:15:00,87:45:00\n20:45:00,-117:30:00", GLOBE),
         ('name,"lon,lat"\nA,"-21.25,48.5"\nB,"87.75,-42.25"\nC,"-117.5,20.75"', GLOBE),
         ("name,position\nA,48°30'N 21°15'W\nB,42°15'S 87°45'E\nC,20°45'N 117°30'W", GLOBE),
+        ("0,0\n0,1\n1,0\n1,1", [[0, 0], [0, 1], [1, 0], [1, 1]]),
+        ("x,y\n774,391", [[774, 391]]),
+        ("12b,236,291\n14a,243,236\n9c,265,305\n7d,102,99", PLANE),
+        ("    0    1\n0  236  291\n1  243  236\n2  265  305\n3  102   99", PLANE),
+        ("lat,lon\n48d30m00sN,21d15m00sW\n42d15m00sS,87d45m00sE\n20d45m00sN,117d30m00sW", GLOBE),
+        ("Lat (°N),Long (°W)\n48.5,21.25\n-42.25,-87.75\n20.75,117.5", GLOBE),
+        ("2\n1234\n\n0 5\n7 0\n\n0 1\n1 0", [[0, 5], [7, 0]]),
         ("55\n32 72\n24 97 63", DISTANCES),
         ("55 32 24\n72 97\n63", DISTANCES),
         ("4\n0\n55 0\n32 72 0\n24 97 63 0", DISTANCES),
@@ -156,6 +163,9 @@ def test_a_doubt_names_the_choice_that_settles_it(text, doubt, choices, expected
         (",A,B,C\nA,0,1,2\nB,1,0,inf\nC,2,3,0", "Line 3: B to C is 'inf'"),
         (",A,B,C\nA,0\nB,1,0\nC,2,3,0\nTotal,3,3,0", "Line 5 looks like a total"),
         ("Job,Saw,Lathe,Paint\na,#DIV/0!,0,7\nb,2,9,4\nc,8,3,6\nd,1,1,2", "Line 2: '#DIV/0!'"),
+        ("A,B,5,1\nB,C,6,2\nC,D,7,1\nD,E,1,3", "lacks 6 pairs: A to C"),
+        pytest.param("x,y\n" + "11,2\n" * 900_000, "900,001 lines, and the limit for a TSP is 20,000", id="long"),
+        pytest.param("7 " * 30_000, "more cells than the limit", id="wide"),
         ("7\n236 291\n243 236\n265 305", "count '7', but 3 rows"),
         ("name,x,y\nAsh\nBox,1,2\nCob,3,4\nElm,5,7", "Line 2: a value is missing"),
         ("name,x,y\nBox,1,2\nCob,3,4\nElm,5,7\nAsh,,", "Line 5: a value is missing"),
@@ -297,7 +307,7 @@ def test_an_import_keeps_its_reading(capsys):
 
 
 def test_a_folder_import_asks_only_about_doubtful_tables():
-    work = Import(Library(), asks=True)
+    work = Import(Library(), asks=is_doubtful)
     list(work.instances([UNTIDY / name for name in ("instance.tsp", "axis-word.csv", "zero-triangle.csv")]))
     assert [member.name for member in work.doubtful] == ["zero-triangle.csv"]
     assert Library().entry("axis-word").n == 6
