@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import logging.handlers
+import os
 import signal
 import sys
 
@@ -10,6 +11,7 @@ from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QIcon
 from PySide6.QtWidgets import QApplication
 
 from cantor_gui.common.dialogs import TITLE
+from cantor_gui.common.theme import Style
 from cantor_gui.window import Window, log_file
 from solver_core import paths
 
@@ -18,10 +20,10 @@ def new_window() -> Window:
     application = QApplication.instance() or QApplication(["cantor-lab"])
     assert isinstance(application, QApplication)
     application.setApplicationName(TITLE)
-    application.setStyle("Fusion")  # The one style that takes our colours on every system.
-    if not QFontMetrics(application.font()).inFontUcs4(
-        ord("A")
-    ):  # A bare system has no fonts, but matplotlib carries one.
+    if not isinstance(application.style(), Style):
+        application.setStyle(Style())
+    # A bare system has no fonts, but matplotlib carries one.
+    if not QFontMetrics(application.font()).inFontUcs4(ord("A")):
         import matplotlib
 
         QFontDatabase.addApplicationFont(f"{matplotlib.get_data_path()}/fonts/ttf/DejaVuSans.ttf")
@@ -49,4 +51,8 @@ def run_window(file: str | None) -> int:
     window = new_window()
     report_errors(window)
     window.begin(file)
-    return QApplication.exec()
+    window.warmer.start()
+    status = QApplication.exec()
+    if window.services.tasks.stuck:  # In a plug-in's code, and Qt would abort on finding its thread still there.
+        os._exit(status)
+    return status

@@ -3,7 +3,7 @@
 import os
 import sys
 
-COMMANDS = ("solve", "evaluate", "study", "list", "download", "import", "generate", "remove", "best-known")
+COMMANDS = ("solve", "evaluate", "study", "list", "download", "import", "generate", "remove", "best-known", "compile")
 NO_DISPLAY = (
     "There is no display, so the window cannot open. The commands need none: "
     "try cantor-lab solve dust64, or see cantor-lab --help."

@@ -75,26 +75,23 @@ def _add_menu(window: "Window", title: str, *groups: list[QAction]) -> None:
 def build_menus(window: "Window") -> None:
     browser, solve, tabs = window.browser, window.solve, window.tabs
 
-    def zoom(factor: float) -> None:
-        for canvas in (*solve.stage.canvases, window.explain.canvas):
-            if canvas.isVisible():
-                canvas.zoom_by(factor) if factor else canvas.fit()
+    def relayed(*names: str) -> list[QAction]:
+        return [window.relay.actions[name] for name in names]
+
+    def show_panel(name: str) -> None:
+        tabs.setCurrentWidget(solve)
+        handles[name].click()
 
     opening = [action(window, "&Open…", window.ask_open, _Key.Open), window.recent.menuAction()]
-    _add_menu(window, "&File", opening, solve.exports.actions, [action(window, "&Quit", window.close, "Ctrl+Q")])
-    finding = action(window, "&Search", browser.search.setFocus, _Key.Find)
-    _add_menu(
-        window, "&Instances", [finding], browser.adding_actions, browser.selection_actions, [browser.mirror_action]
-    )
-    _add_menu(window, "&Run", solve.transport.controls)
+    _add_menu(window, "&File", opening, relayed("export", "picture"), [action(window, "&Quit", window.close, "Ctrl+Q")])
+    _add_menu(window, "&Instances", relayed("find"), browser.adding_actions, [browser.mirror_action])
+    _add_menu(window, "&Run", relayed("run", "pause", "step", "stop", "race"))
+    window.menuBar().addMenu(window.plugins)
     switching = [
         action(window, tabs.tabText(k), partial(tabs.setCurrentIndex, k), f"Ctrl+{k + 1}") for k in range(tabs.count())
     ]
-    zooming = [
-        action(window, "Zoom &in", lambda: zoom(1.4), _Key.ZoomIn),
-        action(window, "Zoom &out", lambda: zoom(1 / 1.4), _Key.ZoomOut),
-        action(window, "&Fit", lambda: zoom(0), "Ctrl+0"),
-    ]
-    _add_menu(window, "&View", switching, zooming, [window.themes.menuAction()])
+    handles = {handle.text(): handle for handle in (solve.setup_handle, *solve.drawer.handles.values())}
+    panels = [action(window, name, partial(show_panel, name), f"F{k}") for k, name in enumerate(handles, 6)]
+    _add_menu(window, "&View", switching, panels, relayed("zoom in", "zoom out", "fit"), [window.themes.menuAction()])
     helping = action(window, "&Help", lambda: help.show_help(window), "F1")
     _add_menu(window, "&Help", [helping, action(window, "&About Cantor Lab", lambda: help.show_about(window))])

@@ -4,7 +4,7 @@ import gc
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QObject, QThread, QTimer, Signal
+from PySide6.QtCore import QDeadlineTimer, QObject, QThread, QTimer, Signal
 
 from solver_core.stopping import Cancelled, Control
 
@@ -79,6 +79,7 @@ class Tasks(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.running: list[Task] = []
+        self.stuck = False  # Some work was still going when its time to end was up.
         self._latest: dict[object, Task] = {}
         # Left alone, Python collects cycles on whichever thread allocates, and Qt objects crash if freed there.
         gc.disable()
@@ -112,12 +113,13 @@ class Tasks(QObject):
         if task := self._latest.pop(replacing, None):
             task.abandon()
 
-    def shut_down(self) -> None:
+    def shut_down(self, seconds: float | None = None) -> None:
+        """Without `seconds`, it waits as long as it takes."""
         self._collector.stop()
         for task in self.running:
             task.abandon()
-        for task in self.running:
-            task._worker.wait()
+        deadline = QDeadlineTimer(-1 if seconds is None else round(1000 * seconds))
+        self.stuck = not all([task._worker.wait(deadline) for task in self.running])  # noqa: C419
 
     def _collect(self) -> None:
         """A full collection can take a tenth of a second, so it waits until nothing runs."""

@@ -5,22 +5,33 @@ import tempfile
 from pathlib import Path
 
 from cantor_gui.application import new_window
+from cantor_gui.browser.table_dialog import TableDialog
 from cantor_gui.self_test import Driver
 from solver_core import paths
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+_TABLE = """Depots, spring 2025
+Oslo;59,91;10,75
+Helsinki;60,17;24,94
+Warsaw;52,23;21,01
+Vienna;48,21;16,37
+Rome;41,90;12,50
+Madrid;40,42;-3,70
+Paris;48,86;2,35
+Dublin;53,35;-6,26
+"""
 
 
 def take_all(driver: Driver) -> None:
     window, solve = driver.window, driver.window.solve
 
     def take(name: str) -> None:
-        window.statusBar().clearMessage()
+        window.toast.hide()
         driver.wait(lambda: True)
         window.grab().save(str(IMAGES / f"{name}.png"))
 
     def run(instance: str, search: str) -> None:
-        window.browser.choose(instance)
+        window.opener.choose(instance)
         driver.wait()
         solve.setup.search.choose(search)
         solve.transport.run.trigger()
@@ -29,7 +40,6 @@ def take_all(driver: Driver) -> None:
     window.begin()
     driver.wait()
     solve.transport.set_speed("Flat out")
-    run("rings150", "ls")
     run("rings150", "sa")
     take("solve")
     solve.race.submit()
@@ -40,11 +50,21 @@ def take_all(driver: Driver) -> None:
     run("sparse30", "sa")
     take("assignment")
     window.themes.choose("Light")
+    solve.setup.operator.choice.setCurrentText("Insertion")
+    run("ta011", "ils")
+    solve.options.variant.choose(1)
+    driver.wait()
+    take("flow-shop")
+    window.opener.paste(_TABLE)
+    driver.wait()
+    (dialog,) = window.findChildren(TableDialog)
+    dialog.grab().save(str(IMAGES / "table.png"))
+    dialog.reject()
     window.tabs.setCurrentWidget(window.explain)
     driver.wait()
     take("explain")
     window.tabs.setCurrentWidget(window.study)
-    window.study.start_button.click()
+    window.study.designer.start.trigger()
     driver.wait()
     take("results")
 

@@ -5,38 +5,36 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from cantor_gui.common.widgets import tooltip
 from solver_core.analysis.table import shown
-from solver_core.library.catalogue import BUILT_IN, OWN, QAPLIB, TSPLIB, Entry
+from solver_core.library.catalogue import Entry
+from solver_core.problems.registry import KINDS
 
-_LONG_NAME, _SNUG_WIDTH = "clustered200", 80  # A large font is shrunk a little, towards this many pixels for it.
 # Each column's title, its meaning, a text as wide as it must be, and what it sorts by.
 _COLUMNS: tuple[tuple[str, str, str, Callable[[Entry], Any]], ...] = (
     ("Name", "", "", lambda entry: re.sub(r"\d+", lambda digits: digits[0].zfill(8), entry.name.casefold())),
-    ("Kind", "ATSP is a tour whose direction matters.", "ATSP", lambda entry: entry.kind),
-    ("n", "The number of cities or facilities.", "18,512", lambda entry: entry.n),
+    ("Kind", "ATSP is a tour whose direction matters.", "Own problem", lambda entry: entry.kind),
+    ("n", "The number of cities, facilities or jobs.", "18,512", lambda entry: entry.n),
     ("Best known", "The lowest cost known.", "1,185,996,137", lambda e: (e.best_known is None, e.best_known or 0)),
-    ("Opt.", "Whether the best-known cost is proven optimal.", "Opt", lambda entry: not entry.proven_optimal),
+    ("Opt.", "Whether the best-known cost is proven optimal.", "Opt.", lambda entry: not entry.proven_optimal),
     ("Here", "Whether the file is on this computer.", "Here", lambda entry: not entry.available),
 )
+
+
+def kind_title(kind: str) -> str:
+    return KINDS[kind].kinds[kind] if kind in KINDS else kind
 
 
 class Listing(QTreeWidget):
     chosen = Signal(str)
 
-    def __init__(self) -> None:
+    def __init__(self, first_sources: Sequence[str]) -> None:
         super().__init__()
         self.setAccessibleName("Instances")
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setIndentation(10)
-        font = self.font()
-        font.setPointSizeF(
-            font.pointSizeF() * min(1, max(0.8, _SNUG_WIDTH / self.fontMetrics().horizontalAdvance(_LONG_NAME)))
-        )
-        self.setFont(font)
         self.setUniformRowHeights(True)
         self.setHeaderLabels([title for title, *_ in _COLUMNS])
         header = self.header()
@@ -44,7 +42,8 @@ class Listing(QTreeWidget):
         header.setMinimumSectionSize(20)
         for k, (_, meaning, widest, _) in enumerate(_COLUMNS):
             self.headerItem().setToolTip(k, tooltip(meaning))
-            self.setColumnWidth(k, self.fontMetrics().horizontalAdvance(widest) + 9)
+            self.setColumnWidth(k, self.fontMetrics().horizontalAdvance(widest) + 16)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         header.setSectionsClickable(True)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(True)
@@ -52,29 +51,30 @@ class Listing(QTreeWidget):
         self._entries: Sequence[Entry] = ()
         self._items: dict[str, QTreeWidgetItem] = {}
         self._current = ""
-        self._branches = {source: QTreeWidgetItem(self) for source in (BUILT_IN, OWN, TSPLIB, QAPLIB, "Taillard")}
-        font.setBold(True)
-        for branch in self._branches.values():
+        self._branches: dict[str, QTreeWidgetItem] = {}
+        for source in first_sources:
+            self._branch(source)
+        self.currentItemChanged.connect(self._on_current)
+
+    def _branch(self, source: str) -> QTreeWidgetItem:
+        if source not in self._branches:
+            branch, font = QTreeWidgetItem(self), self.font()
+            font.setBold(True)
             branch.setFlags(Qt.ItemFlag.ItemIsEnabled)
             branch.setFirstColumnSpanned(True)
             branch.setFont(0, font)
             branch.setExpanded(True)
-        self.currentItemChanged.connect(self._on_current)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        """Names take the spare room. If there is too little, the other columns scroll out of view instead."""
-        super().resizeEvent(event)
-        spare = self.viewport().width() - self.header().length() + self.columnWidth(0)
-        self.setColumnWidth(
-            0, max(spare, self.fontMetrics().horizontalAdvance(_LONG_NAME) + 2 * self.indentation() + 6)
-        )
+            self._branches[source] = branch
+        return self._branches[source]
 
     def show_entries(self, entries: Sequence[Entry]) -> None:
         self._entries = entries
         self._fill()
 
     def names(self) -> list[str]:
-        return list(self._items)
+        """From the top down."""
+        items = (branch.child(k) for branch in self._branches.values() for k in range(branch.childCount()))
+        return [item.text(0) for item in items if item]
 
     def selected_names(self) -> list[str]:
         return [name for name, item in self._items.items() if item.isSelected()]
@@ -106,6 +106,7 @@ class Listing(QTreeWidget):
         self._items = {entry.name: self._item(entry) for entry in entries}
         for source, branch in self._branches.items():
             branch.setText(0, f"{source} ({branch.childCount()})")
+            branch.setHidden(not branch.childCount())
         self.mark(self._current)
         for name in self._items.keys() & selected:
             self._items[name].setSelected(True)
@@ -113,10 +114,8 @@ class Listing(QTreeWidget):
         self.blockSignals(blocked)
 
     def _item(self, entry: Entry) -> QTreeWidgetItem:
-        texts = [entry.name, entry.kind.upper(), shown(entry.n), shown(entry.best_known)]
-        item = QTreeWidgetItem(
-            self._branches[entry.source], [*texts, "✓" * entry.proven_optimal, "✓" * entry.available]
-        )
+        texts = [entry.name, kind_title(entry.kind), shown(entry.n), shown(entry.best_known)]
+        item = QTreeWidgetItem(self._branch(entry.source), [*texts, "✓" * entry.proven_optimal, "✓" * entry.available])
         item.setToolTip(0, tooltip(entry.name))
         for k in range(2, 6):
             item.setTextAlignment(

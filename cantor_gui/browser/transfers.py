@@ -5,45 +5,80 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
+from cantor_gui.browser.table_dialog import SKIP_ALL, TableDialog, is_a_table
 from cantor_gui.common import dialogs
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import button, configured, row
 from cantor_gui.workers import Task
+from solver_core.formats.choices import without_options
+from solver_core.formats.reading import stem
 from solver_core.library.catalogue import Entry
 from solver_core.library.downloading import download
-from solver_core.library.importing import Outcome, import_paths
+from solver_core.library.importing import Import, Outcome, is_doubtful
+from solver_core.problems.instance import Instance
 
 _SHOWN_FAULTS = 3
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".dat")
 
 
 class _Job(NamedTuple):
+    """One with a `sequel` hands its outcomes to that, instead of summing them up."""
+
     verb: str
     outcomes: Callable[[Task], Iterable[Outcome]]
-    then: Callable[[], object] | None
+    then: Callable[[], object] | None = None
+    sequel: Callable[[list[Outcome]], object] | None = None
 
 
-class Transfers(QWidget):
-    ended = Signal(list)  # The names that arrived.
+class Transfers(QObject):
+    ended = Signal(list, bool)  # The names that arrived, and whether from the user's files.
+    progressed = Signal(object)  # Per cent, -1 if that is not known, or None when nothing is under way.
 
-    def __init__(self, services: Services) -> None:
-        super().__init__()
-        self._services, self._waiting = services, deque[_Job]()
+    def __init__(self, services: Services, window: QWidget) -> None:
+        super().__init__(window)
+        self._services, self._window, self._waiting = services, window, deque[_Job]()
         self._task: Task | None = None
-        self.bar = configured(QProgressBar(), accessibleName="Transfer")
-        self.cancel_button = button("Cancel", self.cancel)
-        self.setLayout(row((self.bar, 1), self.cancel_button))
-        self.hide()
 
     @property
     def busy(self) -> bool:
         return self._task is not None
 
     def import_paths(self, paths: Sequence[Path]) -> None:
-        library = self._services.library
-        self._queue(_Job("Imported", lambda task: import_paths(library, paths, task.control.checkpoint), None))
+        """A single table is shown first. Of many, only the doubtful ones are."""
+        single = len(paths) == 1 and paths[0].suffix.lower() in _TABLE_SUFFIXES and paths[0].is_file()
+        work = Import(self._services.library, asks=is_a_table if single else is_doubtful)
+
+        def sequel(outcomes: list[Outcome]) -> None:
+            self._ask(work, outcomes, [])
+
+        self._queue(_Job("Imported", lambda task: work.instances(paths, task.control.checkpoint), sequel=sequel))
+
+    def _ask(self, work: Import, outcomes: list[Outcome], answers: list[Instance | None]) -> None:
+        def finish(task: Task) -> Iterable[Outcome]:
+            yield from outcomes
+            for member, instance in zip(work.doubtful, answers, strict=True):
+                yield work.add(member, instance) if instance else Outcome(member.where, "Skipped.")
+            yield from work.solutions(task.control.checkpoint)
+
+        def answered(result: int) -> None:
+            skipped = [None] * (left if result == SKIP_ALL else 1)
+            self._ask(
+                work, outcomes, [*answers, *([dialog.instance()] if result == dialog.DialogCode.Accepted else skipped)]
+            )
+
+        if left := len(work.doubtful) - len(answers):
+            member = work.doubtful[len(answers)]
+            title = f"Import {member.name}" + f" ({len(answers) + 1} of {len(work.doubtful)})" * bool(work.doubtful[1:])
+            dialog = TableDialog(self._window, self._services, title, stem(member.name), member.content, "Import")
+            if outcomes or work.doubtful[1:]:
+                dialog.allow_skipping(left > 1)
+            dialog.finished.connect(answered)
+            dialog.open()
+        elif outcomes or answers != [None]:
+            self._queue(_Job("Imported", finish))
 
     def download(self, entries: list[Entry], then: Callable[[], object] | None = None) -> None:
         """`then` is called if every one arrives."""
@@ -63,7 +98,7 @@ class Transfers(QWidget):
         if self._task:
             self._task.abandon()
             self._services.said.emit("Cancelled. What had arrived is kept.")
-            self._next([])
+            self._next([], False)
 
     def _queue(self, job: _Job) -> None:
         self._waiting.append(job)
@@ -72,35 +107,48 @@ class Transfers(QWidget):
 
     def _start(self) -> None:
         job, outcomes = self._waiting.popleft(), list[Outcome]()
-        self.bar.setRange(0, 0)
-        self.show()
+        self.progressed.emit(-1)
         self._task = self._services.tasks.start(
             lambda task: outcomes.extend(job.outcomes(task)),
-            lambda _: self._sum_up(job, outcomes),
-            progress=self._show_progress,
-            ended=lambda: self._next([outcome.name for outcome in outcomes if outcome.name]),
+            lambda _: job.sequel(outcomes) if job.sequel else self._sum_up(job, outcomes),
+            progress=self.progressed.emit,
+            ended=lambda: self._next([o.name for o in outcomes if o.name and not job.sequel], job.verb == "Imported"),
         )
 
-    def _show_progress(self, percent: int) -> None:
-        self.bar.setRange(0, 100)
-        self.bar.setValue(percent)
-
-    def _next(self, arrived: list[str]) -> None:
+    def _next(self, arrived: list[str], imported: bool) -> None:
         self._task = None
-        self.hide()
-        self.ended.emit(arrived)
+        self.progressed.emit(None)
+        self.ended.emit(arrived, imported)
         if self._waiting:
             self._start()
 
     def _sum_up(self, job: _Job, outcomes: list[Outcome]) -> None:
-        faults = [str(outcome) for outcome in outcomes if not outcome.name]
+        faults = [without_options(str(outcome)) for outcome in outcomes if not outcome.name]
         summary = f"{job.verb} {len(outcomes) - len(faults):,} of {len(outcomes):,} files."
-        self._services.said.emit(str(outcomes[0]) if len(outcomes) == 1 else summary)
+        self._services.said.emit(without_options(str(outcomes[0])) if len(outcomes) == 1 else summary)
         if not outcomes:
-            dialogs.tell(self, "No file was found there.")
+            dialogs.tell(self._window, "No file was found there.")
         elif faults:
             more = [f"{len(faults) - _SHOWN_FAULTS:,} more are under Show Details."] * (len(faults) > _SHOWN_FAULTS)
             details = "\n".join([*faults, *(str(outcome) for outcome in outcomes if outcome.name)])
-            dialogs.tell(self, "\n\n".join([summary, *faults[:_SHOWN_FAULTS], *more]), details * (len(outcomes) > 1))
+            dialogs.tell(
+                self._window, "\n\n".join([summary, *faults[:_SHOWN_FAULTS], *more]), details * (len(outcomes) > 1)
+            )
         elif job.then:
             job.then()
+
+
+class TransferBar(QWidget):
+    """It takes room only while something is under way."""
+
+    def __init__(self, transfers: Transfers) -> None:
+        super().__init__()
+        self.bar = configured(QProgressBar(), accessibleName="Transfer")
+        self.setLayout(row((self.bar, 1), button("Cancel", transfers.cancel), margin=4))
+        self.hide()
+        transfers.progressed.connect(self._show)
+
+    def _show(self, percent: int | None) -> None:
+        self.setVisible(percent is not None)
+        self.bar.setRange(0, 0 if percent == -1 else 100)
+        self.bar.setValue(percent or 0)

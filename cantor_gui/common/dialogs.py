@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QFile, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, QMessageBox, QWidget
 
+from cantor_gui.common.services import window_settings
 from cantor_gui.common.widgets import Label, column
 from solver_core.errors import InputError, describe
 
@@ -41,18 +42,26 @@ def ask(parent: QWidget, text: str, *answers: str) -> str | None:
 
 
 def _choose(
-    parent: QWidget, title: str, mode: QFileDialog.FileMode, kinds: Sequence[str], name: str = ""
+    parent: QWidget, title: str, mode: QFileDialog.FileMode, kinds: Sequence[str], name: str = "", replaces: bool = True
 ) -> list[Path]:
-    dialog = QFileDialog(parent.window(), title)
+    """Each title has its own folder, which starts as the one used last anywhere."""
+    settings, key = window_settings(), f"folders/{title}"
+    dialog = QFileDialog(parent.window(), title, str(settings.value(key) or settings.value("folders/last") or ""))
     dialog.setFileMode(mode)
     dialog.setNameFilters(kinds)
     if name:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(name.rsplit(".", 1)[1])
-        dialog.selectFile("".join(c if c.isalnum() or c in " .-_" else "_" for c in name))
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite, not replaces)
+        dialog.selectFile(file_name(name))
     chosen = [Path(file) for file in dialog.selectedFiles()] if dialog.exec() else []
     dialog.deleteLater()
+    for remembered in (key, "folders/last") if chosen else ():
+        settings.setValue(remembered, str(chosen[0] if mode == QFileDialog.FileMode.Directory else chosen[0].parent))
     return chosen
+
+
+def file_name(name: str) -> str:
+    return "".join(c if c.isalnum() or c in " .-_" else "_" for c in name).lstrip(".")
 
 
 def files_to_open(parent: QWidget, title: str, kind: str, several: bool = False) -> list[Path]:
@@ -60,10 +69,21 @@ def files_to_open(parent: QWidget, title: str, kind: str, several: bool = False)
     return _choose(parent, title, mode, [kind, "All files (*)"])
 
 
-def file_to_save(parent: QWidget, title: str, name: str) -> Path | None:
+def file_to_save(parent: QWidget, title: str, name: str, replaces: bool = True) -> Path | None:
+    """A file that exists is given only if the user agrees to replace it, or never if nothing `replaces` it."""
     suffix = name.rsplit(".", 1)[1]
     kinds = [f"{suffix.upper()} files (*.{suffix})"]
-    return next(iter(_choose(parent, title, QFileDialog.FileMode.AnyFile, kinds, name)), None)
+    for typed in _choose(parent, title, QFileDialog.FileMode.AnyFile, kinds, name, replaces):
+        path = typed if typed.suffix else typed.with_name(f"{typed.name}.{suffix}")
+        if path.exists() and not replaces:
+            tell(parent, f"{path} already exists, and is left as it is. Choose another name.")
+        elif path == typed or not path.exists() or ask(parent, f"{path} already exists.", "Replace it"):
+            return path
+    return None
+
+
+def to_trash(path: Path) -> bool:
+    return bool(QFile(str(path)).moveToTrash())
 
 
 def folder(parent: QWidget, title: str) -> Path | None:
@@ -89,6 +109,7 @@ class FormDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, not kept)
         self._commit, self._closes = commit, closes
         self.problem = Label()
+        self.problem.hide()
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setText(verb)
         self.buttons.accepted.connect(self.submit)

@@ -3,15 +3,16 @@
 TERMS = {
     "DBKS": "Deviation from the best-known solution: how many per cent a cost lies above the best one known.",
     "NNG": "Number of neighbours generated: every solution that the operator put forward, accepted or not.",
-    "Seconds": "Time spent searching. Waiting, loading and compiling do not count. "
-    "Very short runs measure longer while they are watched; a study times them best.",
+    "Seconds": "Time spent searching. Watching, waiting, loading and compiling do not count.",
     "Operator": "The rule that makes a solution's neighbours.",
-    "Search": "Local search moves to a better neighbour until there is none. "
-    "Annealing also accepts worse ones, ever more rarely.",
+    "Chain": "Two to four operators. The next is tried only when those before it find nothing better.",
+    "Search": "Local search moves to a better neighbour until there is none. Annealing also accepts worse ones, ever "
+    "more rarely. Restarts, iterated search, VNS and tabu search go on until a limit.",
+    "Kick": "A few random moves that take a search away from a local optimum.",
     "Stages": "How many times the Cantor division is repeated on the outer parts.",
     "Ordering": "Whether substrings are moved as they are (straight), with the middle reversed, or both.",
     "Scheme": "Scheme 1 rearranges three adjacent substrings. Scheme 2 exchanges two middles of equal length.",
-    "Advance": "Whether only a stage's best neighbour is divided further, or all of them.",
+    "Advance": "What is divided further: a stage's best neighbour, the best of each first cut, or all neighbours.",
     "Unit": "Temperatures are multiples of the instance's size n, absolute costs, or calibrated from sampled moves.",
     "T0": "The first temperature. The higher it is, the more often a worse neighbour is accepted.",
     "Tf": "Annealing ends when the temperature has fallen to this.",
@@ -22,6 +23,7 @@ TERMS = {
     "Replications": "How often each run is repeated. In a replication, all operators share one random start.",
     "Budget": "The same time, or number of neighbours, for every run. "
     "It matters because one CB proposal prices many neighbours.",
+    "Reading": "A choice of three operators to stand for CB-1, CB-2 and CB-3, where the paper's text leaves room.",
     "Mean rank": "The operator's average place over the blocks. The lowest is best.",
     "Effect": "Rank-biserial correlation: 1 if the first operator always wins, -1 if the second does.",
     "p": "The chance of a difference this large if the operators were equally good.",

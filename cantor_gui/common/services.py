@@ -1,26 +1,33 @@
 """What the window gives each of its parts."""
 
+import json
 from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, Signal
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QSlider, QSpinBox, QSplitter, QWidget
+from PySide6.QtWidgets import QAbstractButton, QLineEdit, QSlider, QSpinBox, QSplitter, QWidget
 
+from cantor_gui.common.widgets import Choice
 from cantor_gui.workers import Tasks
 from solver_core import paths
 from solver_core.library.library import Library
 
 
+def window_settings() -> QSettings:
+    return QSettings(str(paths.home() / "window.ini"), QSettings.Format.IniFormat)
+
+
 class Services(QObject):
-    said = Signal(str)  # For the status bar.
+    said = Signal(str)  # A passing remark.
     file_used = Signal(object)
+    printing = Signal(object)  # The Printables that the user may export.
     operators_changed = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.tasks = Tasks(self)
         self.library = Library()
-        self.settings = QSettings(str(paths.home() / "window.ini"), QSettings.Format.IniFormat, self)
+        self.settings = window_settings()
         self._remembered: dict[str, Callable[[], object]] = {}
 
     def remember(self, group: str, **widgets: QWidget) -> None:
@@ -34,6 +41,15 @@ class Services(QObject):
                 except (TypeError, ValueError, OverflowError):
                     self.settings.remove(key)
 
+    def recall(self, key: str, default: Any, state: Callable[[], object]) -> Any:
+        """What `state` gave when the window last closed. It is kept as JSON."""
+        self._remembered[key] = lambda: json.dumps(state())
+        try:
+            stored = json.loads(str(self.settings.value(key)))
+        except ValueError:
+            return default
+        return stored if isinstance(stored, type(default)) else default
+
     def save(self) -> None:
         for key, state in self._remembered.items():
             self.settings.setValue(key, state())
@@ -41,8 +57,8 @@ class Services(QObject):
 
 
 def _state_of(widget: QWidget) -> tuple[Callable[[], object], Callable[[Any], object]]:
-    if isinstance(widget, QComboBox):
-        return widget.currentText, widget.setCurrentText
+    if isinstance(widget, Choice):
+        return widget.currentText, widget.choose_label
     if isinstance(widget, QLineEdit):
         return widget.text, widget.setText
     if isinstance(widget, QAbstractButton):

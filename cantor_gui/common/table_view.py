@@ -9,32 +9,34 @@ from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QPai
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from cantor_gui.common.glossary import explained
+from cantor_gui.common.services import Services
 from cantor_gui.common.theme import faded
 from cantor_gui.common.widgets import tooltip
 from solver_core.analysis.sheets import as_clipboard_text
 from solver_core.analysis.table import Cell, Table, shown
-from solver_core.analysis.verdicts import FAILS, HOLDS
+from solver_core.analysis.verdicts import FAILS, HOLDS, UNCLEAR
 
 _Role = Qt.ItemDataRole
-_TINTS = {HOLDS: "#009E73", FAILS: "#D55E00"}
-_WIDEST = 300
+_TINTS = {HOLDS: "#009E73", FAILS: "#D55E00", UNCLEAR: "#E6C800"}
+_WIDEST, _PROSE = 300, 220
 
 
 class TableModel(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
         self.table = Table("", "", [], [])
-        self.rows: list[Sequence[Cell]] = []
+        self.rows: Sequence[Sequence[Cell]] = []
 
     def show(self, table: Table) -> None:
         self.beginResetModel()
-        self.table, self.rows = table, list(table.rows)
+        self.table, self.rows = table, table.rows
         self.endResetModel()
 
     def extend(self, rows: Sequence[Sequence[Cell]]) -> None:
         if rows:
             self.beginInsertRows(QModelIndex(), len(self.rows), len(self.rows) + len(rows) - 1)
-            self.rows += rows
+            assert isinstance(self.rows, list)
+            self.rows.extend(rows)
             self.endInsertRows()
 
     def rowCount(self, parent: Any = None) -> int:
@@ -51,7 +53,7 @@ class TableModel(QAbstractTableModel):
             return tooltip(cell[:2000])
         if role == _Role.TextAlignmentRole and (cell is None or isinstance(cell, int | float)):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        if role == _Role.BackgroundRole and column.key == "verdict" and cell in _TINTS:
+        if role == _Role.BackgroundRole and column.key.startswith("verdict") and cell in _TINTS:
             return faded(QColor(_TINTS[str(cell)]), 0.3)
         return None
 
@@ -67,8 +69,9 @@ class TableView(QTableView):
 
     opened = Signal(int)  # A row was double-clicked, or Enter was pressed on it.
 
-    def __init__(self, name: str, hint: str, model: TableModel | None = None) -> None:
+    def __init__(self, services: Services, name: str, hint: str, model: TableModel | None = None) -> None:
         super().__init__()
+        self._services = services
         self.hint, self.contents = hint, model or TableModel()
         self._prose: list[int] = []
         self.setModel(self.contents)
@@ -88,12 +91,13 @@ class TableView(QTableView):
 
     def show_table(self, table: Table) -> None:
         self._prose = []
+        self.contents.show(replace(table, rows=[]))  # Qt keeps the heights of rows that both tables have.
         self.contents.show(table)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         self.fit_columns()
-        wide = [k for k in range(len(table.columns)) if self.columnWidth(k) >= _WIDEST]
-        self._prose = wide if len(table.columns) <= 4 else []
+        wide = [k for k in range(len(table.columns)) if self.columnWidth(k) >= _PROSE]
+        self._prose = wide if len(table.columns) <= 10 and len(table.rows) <= 200 else []
         self.setWordWrap(bool(self._prose))
         for k in self._prose:
             self.horizontalHeader().setSectionResizeMode(k, QHeaderView.ResizeMode.Stretch)
@@ -103,14 +107,20 @@ class TableView(QTableView):
         self.setWordWrap(False)
         self.resizeColumnsToContents()
         for k in range(self.contents.columnCount()):
-            self.setColumnWidth(k, min(_WIDEST, self.columnWidth(k) + 4))
+            self.setColumnWidth(k, min(_WIDEST, self.columnWidth(k) + 10))
 
     def _fit_rows(self) -> None:
         if self._prose:
             self.resizeRowsToContents()
 
     def copy(self) -> None:
-        QGuiApplication.clipboard().setText(as_clipboard_text(replace(self.contents.table, rows=self.contents.rows)))
+        def done(text: str) -> None:
+            QGuiApplication.clipboard().setText(text)
+            self._services.said.emit("Copied.")
+
+        table = self.contents.table  # A study's runs are read from its file.
+        table = replace(table, rows=list(table.rows)) if isinstance(table.rows, list) else table
+        self._services.tasks.start(lambda _: as_clipboard_text(table), done)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
@@ -122,7 +132,7 @@ class TableView(QTableView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if not self.contents.rows:
+        if not len(self.contents.rows):
             with QPainter(self.viewport()) as painter:
                 painter.setPen(self.palette().placeholderText().color())
                 area = self.viewport().rect().adjusted(12, 0, -12, 0)

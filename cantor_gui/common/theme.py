@@ -1,8 +1,10 @@
 """Light and dark colours, and the icons that suit both."""
 
+import functools
+
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPen, QPixmap, QPolygonF
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QProxyStyle, QStyle, QStyleOption, QWidget
 
 THEMES = ("System", "Light", "Dark")
 ERROR = QColor("#E5484D")
@@ -20,6 +22,7 @@ _COLOURS = {
     (_Role.Mid, _Role.Dark): ("#C5CAD1", "#4A505A"),
     (_Role.Light, _Role.Midlight): ("#FFFFFF", "#383C44"),
 }
+_BOXES = (QStyle.PrimitiveElement.PE_IndicatorCheckBox, QStyle.PrimitiveElement.PE_IndicatorItemViewItemCheck)
 _SHAPES = {
     "run": ("#1A9F5F", [[(3, 2), (14, 8), (3, 14)]]),
     "pause": ("#D9930D", [[(3, 2), (7, 2), (7, 14), (3, 14)], [(9, 2), (13, 2), (13, 14), (9, 14)]]),
@@ -28,15 +31,44 @@ _SHAPES = {
 }
 
 
-def apply_theme(theme: str) -> None:
-    system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    dark, palette = theme == "Dark" or (theme != "Light" and system_dark), QPalette()
+class Style(QProxyStyle):
+    """Fusion is the one style that takes our colours on every system, but its boxes vanish on a dark ground."""
+
+    def __init__(self) -> None:
+        super().__init__("Fusion")
+
+    def drawPrimitive(
+        self, element: QStyle.PrimitiveElement, option: QStyleOption, painter: QPainter, widget: QWidget | None = None
+    ) -> None:
+        super().drawPrimitive(element, option, painter, widget)
+        field = (
+            element == QStyle.PrimitiveElement.PE_FrameLineEdit and not option.state & QStyle.StateFlag.State_HasFocus
+        )
+        if (field or element in _BOXES) and is_dark(palette := QApplication.palette()):
+            painter.save()
+            painter.setPen((palette.mid() if field else palette.placeholderText()).color())
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
+            painter.restore()
+
+
+def _palette(dark: bool) -> QPalette:
+    palette = QPalette()
     for roles, colours in _COLOURS.items():
         for role in roles:
             palette.setColor(role, QColor(colours[dark]))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#6C7480" if dark else "#9AA2AD"))
-    QApplication.setPalette(palette)
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#7F8894" if dark else "#8A929E"))
+    return palette
+
+
+def paper_palette() -> QPalette:
+    return _palette(dark=False)
+
+
+def apply_theme(theme: str) -> None:
+    system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    QApplication.setPalette(_palette(theme == "Dark" or (theme != "Light" and system_dark)))
 
 
 def is_dark(palette: QPalette) -> bool:
@@ -58,6 +90,7 @@ def icon(name: str) -> QIcon:
     return _drawn(*_SHAPES[name])
 
 
+@functools.cache
 def swatch(colour: str) -> QIcon:
     return _drawn(colour, _SHAPES["stop"][1])
 

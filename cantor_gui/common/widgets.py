@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QKeySequence, QPalette
+from PySide6.QtGui import QAction, QFontMetrics, QKeySequence, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QBoxLayout,
     QComboBox,
     QFormLayout,
@@ -21,6 +22,7 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QSizePolicy,
     QSplitter,
+    QStackedWidget,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -77,6 +79,8 @@ class Choice(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(6)
         self._values: list[Any] = []
+        self.awaited = ""  # The label of a remembered option that is not on offer yet.
+        self.activated.connect(lambda: setattr(self, "awaited", ""))
         self.offer(options if isinstance(options, Mapping) else {option: str(option) for option in options})
 
     def offer(self, options: Mapping[Any, str]) -> None:
@@ -87,6 +91,15 @@ class Choice(QComboBox):
         self.addItems(list(options.values()))
         self.choose(chosen)
         self.blockSignals(blocked)
+        if self.awaited:
+            self.choose_label(self.awaited)
+
+    def choose_label(self, label: str) -> None:
+        self.awaited = "" if self.findText(label) >= 0 else label
+        self.setCurrentText(label)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling past a choice must not change it.
 
     @property
     def value(self) -> Any:
@@ -126,6 +139,7 @@ class NumberField(QLineEdit):
 
     def set_value(self, value: float | None) -> None:
         self.setText("" if value is None else str(value).removesuffix(".0"))
+        self.setCursorPosition(0)
 
 
 def button(text: str, pressed: Callable[[], object], tip: str = "") -> QPushButton:
@@ -138,14 +152,15 @@ def action(owner: QWidget, text: str, triggered: Callable[[], object], keys: Any
     made = QAction(text, owner)
     if keys:
         made.setShortcut(QKeySequence(keys))
-    shortcut = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-    made.setToolTip(tooltip((tip or made.iconText()) + (f" ({shortcut})" if shortcut else "")))
+    made.setToolTip(tooltip(tip or made.iconText()))
     made.triggered.connect(lambda: triggered())
     return made
 
 
-def action_button(source: QAction) -> QToolButton:
+def action_button(source: QAction, wide: bool = False) -> QToolButton:
     made = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    if wide:
+        made.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
     made.setDefaultAction(source)
     return made
 
@@ -203,11 +218,42 @@ class Form(QFormLayout):
         if not caption:
             self.addRow(field)
             return
-        label = configured(QLabel(caption), toolTip=tooltip(explained(caption)), minimumWidth=62)
+        widest = QFontMetrics(QApplication.font()).horizontalAdvance("Neighbours") + 2  # So that stacked forms line up.
+        label = configured(QLabel(caption), toolTip=tooltip(explained(caption)), minimumWidth=widest)
         self.addRow(label, field)
         if isinstance(field, QWidget):
             field.setAccessibleName(field.accessibleName() or caption)
             field.setToolTip(field.toolTip() or label.toolTip())
+
+
+class Facts(QWidget):
+    """Named facts that cannot be edited."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.facts: list[tuple[str, str]] = []
+        self.setLayout(form := Form())
+        self._form = form
+
+    def show_facts(self, facts: list[tuple[str, str]]) -> None:
+        if facts != self.facts:
+            self.facts = facts
+            while self._form.rowCount():
+                self._form.removeRow(0)
+            for name, text in facts:
+                self._form.addRow(configured(Label(name, quiet=True), wordWrap=False), Label(text))
+
+
+def toggle(text: str, tip: str = "", checked: bool = False) -> QToolButton:
+    """A flat button that shows or hides a panel."""
+    return configured(QToolButton(autoRaise=True), text=text, checkable=True, checked=checked, toolTip=tooltip(tip))
+
+
+def stacked(*pages: QWidget) -> QStackedWidget:
+    made = QStackedWidget()
+    for page in pages:
+        made.addWidget(page)
+    return made
 
 
 def scrolling(layout: QLayout) -> QScrollArea:

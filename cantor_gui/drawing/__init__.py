@@ -1,1 +1,1 @@
-"""Pictures of tours and assignments."""
+"""A picture for each problem, on the screen and in files."""

@@ -1,24 +1,33 @@
 """Draws an assignment: facilities on their locations, the heaviest flows, and a heat map of the cost."""
 
+from typing import ClassVar
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPalette, QPen
 
 from cantor_gui.common.theme import faded, legible
-from cantor_gui.drawing.scene import CHANGED, Picture, Scene, draw_centred, draw_dots, draw_lines, set_text_size
+from cantor_gui.drawing.scene import CHANGED, OVERLAID, MapScene, Picture, View
+from cantor_gui.drawing.shapes import draw_centred, draw_dots, draw_lines, on_screen, set_text_size
 from solver_core.problems.instance import Instance
-from solver_core.watching.layout import Layout
+from solver_core.watching.layouts.assignment import distance_matrix, locations
 
 _HEAT = "#D55E00"
 _MAX_HEAT_CELLS = 256
 _WEIGHT_CLASSES = 4
 
 
-class AssignmentScene(Scene):
-    def __init__(self, instance: Instance, layout: Layout) -> None:
-        super().__init__(instance, layout)
+class AssignmentScene(MapScene):
+    variants: ClassVar[dict[int, str]] = {0: "Distances in A", 1: "Distances in B"}
+    variants_help = "QAP files differ in which matrix holds the distances. This changes only the picture."
+    legend = "Red rings the facilities that have moved."
+    aspect = 1.8
+
+    def __init__(self, instance: Instance, variant: int | None = None) -> None:
+        super().__init__(instance, distance_matrix(instance.data) if variant is None else variant)
+        self.points, self.note = locations(instance.data, self.variant)
         n, matrices = instance.n, instance.data.matrices
-        self._distances, self._flows = (matrices[k ^ layout.distance_matrix].astype(np.float32) for k in (0, 1))
+        self._distances, self._flows = (matrices[k ^ self.variant].astype(np.float32) for k in (0, 1))
         both_ways = np.triu(np.abs(self._flows) + np.abs(self._flows.T), 1).ravel()
         heaviest = np.argsort(both_ways, kind="stable")[::-1][: min(2 * n, 500)]
         heaviest = heaviest[both_ways[heaviest] > 0]
@@ -27,7 +36,7 @@ class AssignmentScene(Scene):
 
     def facilities(self, order: np.ndarray) -> np.ndarray:
         """The facility on each location."""
-        return np.argsort(order) if self.layout.distance_matrix else order
+        return np.argsort(order) if self.variant else order
 
     def costs(self, order: np.ndarray) -> np.ndarray:
         """What each pair of locations adds to the cost."""
@@ -47,8 +56,8 @@ class AssignmentScene(Scene):
     def margin(self, area: QRectF) -> float:
         return 8 + min(14, 0.25 * area.height() / self.instance.n**0.5)
 
-    def paint(self, painter: QPainter, area: QRectF, at: np.ndarray, picture: Picture, palette: QPalette) -> None:
-        ink, n = palette.text().color(), self.instance.n
+    def paint(self, painter: QPainter, view: View, picture: Picture, palette: QPalette) -> None:
+        ink, n, area, at = palette.text().color(), self.instance.n, view.area, self.pixels(view, picture)
         radius = float(np.clip(0.3 * np.ptp(at, axis=0).max() / n**0.5, 1.5, 13))
         if picture.order is None:
             draw_dots(painter, at, ink, min(7, 2 * radius))
@@ -64,7 +73,7 @@ class AssignmentScene(Scene):
                 faded(legible(picture.colour, palette), 0.2 + 0.55 * share),
                 0.6 + share * radius / 4,
             )
-        for other, colour, size in ((picture.overlay, faded("#E69F00", 0.8), 9), (picture.previous, CHANGED, 6)):
+        for other, colour, size in ((picture.overlay, faded(OVERLAID, 0.8), 9), (picture.previous, CHANGED, 6)):
             if other is not None:
                 same = self.facilities(other) == placed
                 draw_dots(
@@ -93,15 +102,16 @@ class AssignmentScene(Scene):
             painter.setPen(palette.text().color())
             set_text_size(painter, min(11, radius * (1.1 if len(placed) < 100 else 0.85)))
             for (x, y), facility in zip(at.tolist(), placed.tolist(), strict=True):
-                if painter.viewport().contains(QPointF(x, y).toPoint()):
+                if painter.clipBoundingRect().contains(QPointF(x, y)):
                     draw_centred(painter, x, y, str(facility + 1))
 
-    def describe(self, point: int, picture: Picture) -> str:
+    def describe_point(self, point: int, picture: Picture) -> str:
         if picture.order is None:
             return f"Location {point + 1}"
         costs = self.costs(picture.order)
         share = (costs[point].sum() + costs[:, point].sum()) / (2 * costs.sum() or 1)
-        return f"Facility {self.facilities(picture.order)[point] + 1} on location {point + 1}: {share:.1%} of the cost"
+        facility = self.name_of(int(self.facilities(picture.order)[point]), "facility")
+        return f"{facility} on location {point + 1}: {share:.1%} of the cost"
 
 
 def _paint_heat(painter: QPainter, area: QRectF, costs: np.ndarray, palette: QPalette) -> None:
@@ -113,7 +123,9 @@ def _paint_heat(painter: QPainter, area: QRectF, costs: np.ndarray, palette: QPa
     pixels[..., 3] = 255 * np.sqrt(
         np.minimum(1, costs / (min(costs.max(), 4 * costs.sum() / max(1, np.count_nonzero(costs))) or 1))
     )
-    painter.drawImage(area, QImage(pixels.data, len(costs), len(costs), QImage.Format.Format_RGBA8888))
+    image = QImage(pixels.data, len(costs), len(costs), QImage.Format.Format_RGBA8888)
+    # Viewers of SVG and PDF blur an image that they must enlarge.
+    painter.drawImage(area, image if on_screen(painter) else image.scaled(image.size() * (1024 // len(costs))))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setPen(QPen(palette.mid().color(), 1))
     painter.drawRect(area)

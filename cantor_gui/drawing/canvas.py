@@ -1,26 +1,15 @@
-"""A view of a tour or an assignment that zooms, pans, names what is under the mouse, and exports itself."""
+"""A view of a scene that zooms, pans, and names what is under the mouse."""
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QPointF, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from cantor_gui.common.widgets import tooltip
-from cantor_gui.drawing.assignment import AssignmentScene
-from cantor_gui.drawing.scene import Picture, Scene
-from cantor_gui.drawing.tour import TourScene
-from solver_core.problems.instance import Instance
-from solver_core.watching.layout import layout_of
+from cantor_gui.drawing.scene import Picture, Scene, View
 
 _MAX_ZOOM = 300
-_NOTE_FLAGS = Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
 _PAN_KEYS = {Qt.Key.Key_Left: (1, 0), Qt.Key.Key_Right: (-1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
-
-
-def scene_of(instance: Instance, distance_matrix: int | None = None) -> Scene:
-    """Slow for a large instance."""
-    return (AssignmentScene if instance.problem == "qap" else TourScene)(instance, layout_of(instance, distance_matrix))
 
 
 class Canvas(QWidget):
@@ -31,7 +20,7 @@ class Canvas(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(90, 70)
-        self.hint, self.caption, self._with_note = hint, "", with_note
+        self.hint, self.caption, self.with_note = hint, "", with_note
         self.scene: Scene | None = None
         self.picture = Picture()
         self.zoom, self._pan = 1.0, np.zeros(2)
@@ -39,11 +28,16 @@ class Canvas(QWidget):
 
     def set_scene(self, scene: Scene | None) -> None:
         if scene is not self.scene:
-            self.scene, self.picture = scene, Picture()
+            self.scene, self.picture, self.caption = scene, scene.at_rest() if scene else Picture(), ""
             self.fit()
 
     def show_picture(self, picture: Picture, caption: str = "") -> None:
         self.picture, self.caption = picture, caption
+        self.update()
+
+    def show_hint(self, hint: str) -> None:
+        self.hint = hint
+        self.set_scene(None)
         self.update()
 
     def fit(self) -> None:
@@ -52,77 +46,31 @@ class Canvas(QWidget):
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         if self.scene:
-            centre = self.scene.map_area(self._area(), self.picture).center()
+            centre = self.scene.centre(self.view().area, self.picture)
             offset = np.array(((about or centre) - centre).toTuple())
             zoom = min(_MAX_ZOOM, max(0.5, self.zoom * factor))
             self.zoom, self._pan = zoom, offset + (self._pan - offset) * zoom / self.zoom
             self.update()
 
-    def _note(self) -> str:
-        return self.scene.layout.note if self.scene and self._with_note else ""
-
-    def _area(self) -> QRectF:
-        metrics, note = self.fontMetrics(), self._note()
-        below = metrics.boundingRect(self.rect().adjusted(6, 0, -6, 0), _NOTE_FLAGS, note).height() + 2 if note else 0
-        return QRectF(self.rect()).adjusted(0, (metrics.height() + 2) * len(self.caption.splitlines()), 0, -below)
-
-    def pixels(self) -> np.ndarray:
-        """Where each city or location is drawn."""
+    def view(self) -> View:
         assert self.scene
-        points, area = self.scene.layout.points, self.scene.map_area(self._area(), self.picture)
-        low, high = points.min(axis=0), points.max(axis=0)
-        room = np.maximum(10, np.array([area.width(), area.height()]) - 2 * self.scene.margin(area))
-        scale = self.zoom / (float(((high - low) / room).max()) or 1)
-        return np.asarray((points - (low + high) / 2) * [scale, -scale] + area.center().toTuple() + self._pan)
-
-    def _paint(self, painter: QPainter) -> None:
-        palette, inner = self.palette(), self.rect().adjusted(6, 3, -6, -3)
-        painter.fillRect(self.rect(), palette.base())
-        painter.setFont(self.font())
-        if not self.scene:
-            painter.setPen(palette.placeholderText().color())
-            painter.drawText(inner, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.hint)
-            return
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setClipRect(self._area())
-        self.scene.paint(painter, self._area(), self.pixels(), self.picture, palette)
-        painter.restore()
-        elide = self.fontMetrics().elidedText
-        lines = [elide(line, Qt.TextElideMode.ElideRight, inner.width()) for line in self.caption.splitlines()]
-        painter.setPen(palette.text().color())
-        painter.drawText(inner, Qt.AlignmentFlag.AlignTop, "\n".join(lines))
-        painter.setPen(palette.placeholderText().color())
-        painter.drawText(inner, _NOTE_FLAGS, self._note())
-
-    def exported(self, suffix: str) -> bytes:
-        """What is shown, as .svg or else as a .png of three times the size."""
-        buffer = QBuffer()
-        if suffix == ".svg":
-            generator = QSvgGenerator()
-            generator.setOutputDevice(buffer)
-            generator.setSize(self.size())
-            generator.setViewBox(QRect(self.rect()))
-            generator.setResolution(self.logicalDpiX())
-            with QPainter(generator) as painter:
-                self._paint(painter)
-        else:
-            image = QImage(QSize(3 * self.width(), 3 * self.height()), QImage.Format.Format_RGB32)
-            image.setDevicePixelRatio(3)
-            with QPainter(image) as painter:
-                self._paint(painter)
-            image.save(buffer, "PNG")  # type: ignore[call-overload]
-        return bytes(buffer.data().data())
+        area = self.scene.area_within(QRectF(self.rect()), self.caption, self.with_note)
+        return View(area, self.zoom, (self._pan[0], self._pan[1]))
 
     def described_at(self, position: QPointF) -> str:
-        if not self.scene:
-            return ""
-        distances = np.linalg.norm(self.pixels() - position.toTuple(), axis=1)
-        return self.scene.describe(int(distances.argmin()), self.picture) if distances.min() < 12 else ""
+        return self.scene.describe(position, self.view(), self.picture) if self.scene else ""
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            self._paint(painter)
+            palette = self.palette()
+            painter.fillRect(self.rect(), palette.base())
+            if self.scene:
+                view = self.view()._replace(area=QRectF(self.rect()))
+                self.scene.paint_framed(painter, view, self.picture, palette, self.caption, self.with_note)
+            else:
+                painter.setPen(palette.placeholderText().color())
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.rect().adjusted(8, 0, -8, 0), flags, self.hint)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom_by(1.0015 ** event.angleDelta().y(), event.position())

@@ -1,19 +1,17 @@
-"""What a canvas draws, and the drawing of many lines and points straight from arrays."""
+"""What a canvas or an exported picture draws."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
-from pyqtgraph.Qt.internals import PrimitiveArray
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPalette, QPen
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPalette
 
+from cantor_gui.drawing.shapes import set_text_size
 from solver_core.problems.instance import Instance
-from solver_core.watching.layout import Layout
 
 CHANGED = QColor("#EE3377")
-_FINE_PIXELS = 40_000  # Longer drawings get a one-pixel pen, which Qt draws a hundred times faster.
-_SMOOTH_PIXELS = 150_000
+OVERLAID = "#E69F00"
+_TEXT = 12
 
 
 class Picture(NamedTuple):
@@ -25,70 +23,94 @@ class Picture(NamedTuple):
     overlay: np.ndarray | None = None
 
 
-class Scene:
-    """Holds no Qt object, so that a worker can build it."""
+class View(NamedTuple):
+    """The area to draw in, and the part of the picture that shows there."""
 
-    def __init__(self, instance: Instance, layout: Layout) -> None:
-        self.instance, self.layout = instance, layout
+    area: QRectF
+    zoom: float = 1.0
+    pan: tuple[float, float] = (0.0, 0.0)
+
+
+class Scene:
+    """A problem's picture of one instance. It holds no Qt object, so a worker can build it and export it."""
+
+    variants: ClassVar[dict[int, str]] = {}  # Other ways to draw it, with their labels.
+    variants_help = ""
+    legend = "Red marks what has changed."
+    aspect = 1.5  # The width of an export, as a multiple of its height.
+    note = ""
+
+    def __init__(self, instance: Instance, variant: int | None = None) -> None:
+        self.instance, self.variant = instance, variant or 0
+
+    def at_rest(self) -> Picture:
+        """What shows before any run."""
+        return Picture(np.arange(self.instance.n), colour="#888888")
+
+    def centre(self, area: QRectF, picture: Picture) -> QPointF:
+        """The point that zooming leaves in place."""
+        return area.center()
+
+    def paint(self, painter: QPainter, view: View, picture: Picture, palette: QPalette) -> None:
+        raise NotImplementedError
+
+    def describe(self, position: QPointF, view: View, picture: Picture) -> str:
+        """What lies under the mouse, or nothing."""
+        raise NotImplementedError
+
+    def name_of(self, element: int, noun: str) -> str:
+        names = self.instance.names
+        return f"{names[element]} ({noun} {element + 1})" if names else f"{noun.capitalize()} {element + 1}"
+
+    def area_within(self, frame: QRectF, caption: str, note: bool) -> QRectF:
+        """What the caption above and the note below leave."""
+        line = _TEXT + 4
+        return frame.adjusted(0, line * len(caption.splitlines()), 0, -line * bool(note and self.note))
+
+    def paint_framed(
+        self, painter: QPainter, view: View, picture: Picture, palette: QPalette, caption: str, note: bool
+    ) -> None:
+        """`view.area` is the whole frame."""
+        area, inner = self.area_within(view.area, caption, note), view.area.adjusted(6, 3, -6, -2)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setClipRect(area)
+        self.paint(painter, view._replace(area=area), picture, palette)
+        painter.restore()
+        set_text_size(painter, _TEXT)
+        for text, brush, edge in (
+            (caption, palette.text(), Qt.AlignmentFlag.AlignTop),
+            (self.note * note, palette.placeholderText(), Qt.AlignmentFlag.AlignBottom),
+        ):
+            elide = painter.fontMetrics().elidedText
+            lines = [elide(line, Qt.TextElideMode.ElideRight, int(inner.width())) for line in text.splitlines()]
+            painter.setPen(brush.color())
+            painter.drawText(inner, edge, "\n".join(lines))
+
+
+class MapScene(Scene):
+    """One that puts its elements at `points`, with y up."""
+
+    points: np.ndarray
 
     def map_area(self, area: QRectF, picture: Picture) -> QRectF:
-        """The part of the canvas that shows the points."""
         return area
 
     def margin(self, area: QRectF) -> float:
         return 12
 
-    def paint(self, painter: QPainter, area: QRectF, at: np.ndarray, picture: Picture, palette: QPalette) -> None:
-        """`at` holds each point's pixel."""
+    def centre(self, area: QRectF, picture: Picture) -> QPointF:
+        return self.map_area(area, picture).center()
+
+    def pixels(self, view: View, picture: Picture) -> np.ndarray:
+        area, low, high = self.map_area(view.area, picture), self.points.min(axis=0), self.points.max(axis=0)
+        room = np.maximum(10, np.array([area.width(), area.height()]) - 2 * self.margin(area))
+        scale = view.zoom / (float(((high - low) / room).max()) or 1)
+        return np.asarray((self.points - (low + high) / 2) * [scale, -scale] + area.center().toTuple() + view.pan)
+
+    def describe(self, position: QPointF, view: View, picture: Picture) -> str:
+        distances = np.linalg.norm(self.pixels(view, picture) - position.toTuple(), axis=1)
+        return self.describe_point(int(distances.argmin()), picture) if distances.min() < 12 else ""
+
+    def describe_point(self, point: int, picture: Picture) -> str:
         raise NotImplementedError
-
-    def describe(self, point: int, picture: Picture) -> str:
-        raise NotImplementedError
-
-
-def draw_lines(
-    painter: QPainter, starts: np.ndarray, ends: np.ndarray, colour: QColor, width: float, dashed: bool = False
-) -> None:
-    if not len(starts):
-        return
-    area = painter.viewport()
-    length = float(np.minimum(np.abs(ends - starts).max(axis=1), max(area.width(), area.height())).sum())
-    pen = QPen(colour, width if length < _FINE_PIXELS else 0, c=Qt.PenCapStyle.FlatCap)
-    if dashed and length < _FINE_PIXELS:
-        pen.setStyle(Qt.PenStyle.DashLine)
-    painter.setPen(pen)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, length < _SMOOTH_PIXELS)
-    _draw_all(painter.drawLines, QLineF, np.hstack([starts, ends]))
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-
-
-def draw_dots(painter: QPainter, points: np.ndarray, colour: QColor, size: float) -> None:
-    if not len(points):
-        return
-    if size > 3:
-        painter.setPen(QPen(colour, size, c=Qt.PenCapStyle.RoundCap))
-        _draw_all(painter.drawPoints, QPointF, points)
-        return
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(colour)
-    _draw_all(painter.drawRects, QRectF, np.hstack([points - size / 2, np.full_like(points, size)]))
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-
-
-def draw_centred(painter: QPainter, x: float, y: float, text: str) -> None:
-    painter.drawText(QRectF(x - 200, y - 20, 400, 40), Qt.AlignmentFlag.AlignCenter, text)
-
-
-def set_text_size(painter: QPainter, pixels: float, bold: bool = False) -> None:
-    font = painter.font()
-    font.setPixelSize(max(1, round(pixels)))
-    font.setBold(bold)
-    painter.setFont(font)
-
-
-def _draw_all(draw: Callable[..., None], kind: type, values: np.ndarray) -> None:
-    array = PrimitiveArray(kind, values.shape[1])  # Qt gets only a pointer into it, so it must outlive the call.
-    array.resize(len(values))
-    array.ndarray()[:] = values
-    draw(*array.drawargs())

@@ -1,32 +1,50 @@
 """Draws a tour."""
 
 import numpy as np
-from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPalette
 
 from cantor_gui.common.theme import faded, legible
-from cantor_gui.drawing.scene import CHANGED, Picture, Scene, draw_centred, draw_dots, draw_lines, set_text_size
+from cantor_gui.drawing.scene import CHANGED, OVERLAID, MapScene, Picture, View
+from cantor_gui.drawing.shapes import draw_centred, draw_dots, draw_lines, set_text_size
+from solver_core.problems.instance import Instance
+from solver_core.problems.tour.data import TourData
+from solver_core.watching.layouts.tour import cities
 
 _MAX_LABELLED = 30
 
 
-class TourScene(Scene):
-    def paint(self, painter: QPainter, area: QRectF, at: np.ndarray, picture: Picture, palette: QPalette) -> None:
-        n, ink, order = self.instance.n, palette.text().color(), picture.order
-        labelled = n <= _MAX_LABELLED and area.height() > 200
+class TourScene(MapScene):
+    legend = "Red edges are new, and dashed ones are dropped."
+
+    def __init__(self, instance: Instance, variant: int | None = None) -> None:
+        super().__init__(instance)
+        assert isinstance(instance.data, TourData)
+        self.points, self.note = cities(instance.data)
+        width, height = np.ptp(self.points, axis=0)
+        self.aspect = float(np.clip(width / height, 0.7, 2.2)) if height else 2.2
+        self._directed = not instance.data.symmetric
+
+    def at_rest(self) -> Picture:
+        return Picture()
+
+    def paint(self, painter: QPainter, view: View, picture: Picture, palette: QPalette) -> None:
+        n, ink, order, at = self.instance.n, palette.text().color(), picture.order, self.pixels(view, picture)
+        labelled = n <= _MAX_LABELLED and min(view.area.width(), view.area.height()) > 280
+        # Dots and lines follow the room that a city has, so that dots never bury the edges.
+        spacing = float(np.sqrt(np.prod(np.ptp(at, axis=0) + 30) / n))
+        width = float(np.clip(spacing / 18, 0.25, 1.8))
         if picture.overlay is not None:
-            draw_lines(painter, at[picture.overlay], at[np.roll(picture.overlay, -1)], faded("#E69F00", 0.55), 5)
+            draw_lines(painter, at[picture.overlay], at[np.roll(picture.overlay, -1)], faded(OVERLAID, 0.55), 3 * width)
         if order is not None:
             starts, ends = at[order], at[np.roll(order, -1)]
-            draw_lines(painter, starts, ends, legible(picture.colour, palette), 1.8 if n <= 400 else 1)
-            if self.instance.kind == "atsp" and n <= 200:
+            draw_lines(painter, starts, ends, legible(picture.colour, palette), width)
+            if self._directed and n <= 200:
                 _draw_arrows(painter, starts, ends, legible(picture.colour, palette))
             if picture.previous is not None:
                 gone, new = self.edges_only_in(picture.previous, order), self.edges_only_in(order, picture.previous)
                 draw_lines(painter, at[gone[0]], at[gone[1]], faded(ink, 0.5), 1.2, dashed=True)
                 draw_lines(painter, at[new[0]], at[new[1]], CHANGED, 3)
-        spacing = float(np.sqrt(np.prod(np.ptp(at, axis=0) + 30) / n))
-        draw_dots(painter, at, ink, 18 if labelled else 5 if spacing > 16 and n <= 400 else 3 if spacing > 7 else 2)
+        draw_dots(painter, at, ink, 18 if labelled else float(np.clip(spacing / (5 if order is None else 8), 0.4, 5)))
         if labelled:
             painter.setPen(palette.base().color())
             set_text_size(painter, 10, bold=True)
@@ -37,12 +55,11 @@ class TourScene(Scene):
         following = np.empty_like(other)
         following[other] = np.roll(other, -1)
         a, b = order, np.roll(order, -1)
-        shared = (following[a] == b) | ((following[b] == a) & (self.instance.kind == "tsp"))
+        shared = (following[a] == b) | ((following[b] == a) & (not self._directed))
         return a[~shared], b[~shared]
 
-    def describe(self, point: int, picture: Picture) -> str:
-        names = self.instance.names
-        return f"{names[point]} (city {point + 1})" if names else f"City {point + 1}"
+    def describe_point(self, point: int, picture: Picture) -> str:
+        return self.name_of(point, "city")
 
 
 def _draw_arrows(painter: QPainter, starts: np.ndarray, ends: np.ndarray, colour: QColor) -> None:

@@ -1,7 +1,7 @@
 """The neighbours that one cut gives, each with its cost."""
 
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QWidget
 
 from cantor_gui.common.theme import faded
@@ -9,8 +9,22 @@ from cantor_gui.explainer.strips import FIGURES, GUTTER, draw_beside, draw_strip
 from solver_core.analysis.table import shown
 from solver_core.watching.explanation import Neighbour, Stage
 
-_ROW = 28
+ROW = 28
 _ARROWS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
+
+
+def paint_arrangements(painter: QPainter, area: QRectF, stage: Stage, selected: Neighbour, palette: QPalette) -> None:
+    rows = stage.arrangements(selected.cut)
+    best, winner, height = min(rows, key=lambda row: row.cost), stage.winner(), min(ROW, area.height() / len(rows))
+    for k, neighbour in enumerate(rows):
+        top = area.top() + k * height
+        if neighbour is selected:
+            painter.fillRect(QRectF(0, top, area.width(), height), faded(palette.highlight().color(), 0.18))
+        strip = QRectF(GUTTER + 6, top + 2, area.width() - GUTTER - FIGURES - 12, height - 4)
+        fills = part_fills(parts_of(neighbour.move, len(stage.order), after=True))
+        draw_strip(painter, strip, stage.result(neighbour), fills, palette)
+        figures = f"{shown(neighbour.cost)} ({neighbour.cost - stage.cost:+,.7g}){' ★' * (neighbour is winner)}"
+        draw_beside(painter, strip, stage.arrangement_name(neighbour), figures, palette, neighbour is best)
 
 
 class Arrangements(QWidget):
@@ -28,27 +42,14 @@ class Arrangements(QWidget):
         self.update()
 
     def _row_height(self) -> float:
-        return min(_ROW, self.height() / len(self.rows))
+        return min(ROW, self.height() / len(self.rows))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            palette = self.palette()
-            painter.fillRect(self.rect(), palette.base())
-            if not self._shown:
-                return
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            (stage, selected), height = self._shown, self._row_height()
-            best, winner = min(self.rows, key=lambda row: row.cost), stage.winner()
-            for k, neighbour in enumerate(self.rows):
-                if neighbour is selected:
-                    painter.fillRect(
-                        QRectF(0, k * height, self.width(), height), faded(palette.highlight().color(), 0.18)
-                    )
-                strip = QRectF(GUTTER + 6, k * height + 2, self.width() - GUTTER - FIGURES - 12, height - 4)
-                fills = part_fills(parts_of(neighbour.move, len(stage.order), after=True))
-                draw_strip(painter, strip, stage.result(neighbour), fills, palette)
-                figures = f"{shown(neighbour.cost)} ({neighbour.cost - stage.cost:+,.7g}){' ★' * (neighbour is winner)}"
-                draw_beside(painter, strip, stage.arrangement_name(neighbour), figures, palette, neighbour is best)
+            painter.fillRect(self.rect(), self.palette().base())
+            if self._shown:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                paint_arrangements(painter, QRectF(self.rect()), *self._shown, self.palette())
 
     def _pick(self, position: int) -> None:
         if self._shown and 0 <= position < len(self.rows):

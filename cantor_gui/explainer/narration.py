@@ -1,7 +1,7 @@
 """What the Explain tab says about a pass."""
 
 from solver_core.analysis.table import shown
-from solver_core.operators.registry import CantorOperator
+from solver_core.operators.registry import CantorOperator, Operator
 from solver_core.watching.explanation import Explanation, Stage
 
 _ORDERINGS = {
@@ -26,6 +26,11 @@ def about_stage(explanation: Explanation, stage: Stage) -> str:
             "Stage 3 starts from stage 2's best neighbour, and exchanges each of its two middles with a third "
             "substring of that length."
         )
+    if operator.draws:
+        return (
+            "With advance = each, every cut of stage 1 begins a line of its own: its best arrangement advances, and "
+            "each outer part then gets one random cut. Previous and Next go from line to line; click a stage to see it."
+        )
     if stage.number == 1:
         return (
             "Stage 1 cuts the solution in three, and tries the parts in other "
@@ -37,9 +42,16 @@ def about_stage(explanation: Explanation, stage: Stage) -> str:
     )
 
 
+def about_chain(chain: Operator, member: Operator) -> str:
+    before = chain.members[: chain.members.index(member)]
+    tried = f"{' and '.join(other.label for other in before)} found nothing better, so the chain tries {member.label}. "
+    return tried if before else f"The chain tries {member.label} first. " * bool(chain.members[1:])
+
+
 def about_pass(explanation: Explanation) -> str:
+    """Of the winning line, if it has several."""
     reached = explanation.stages[-1].number
-    cut_short = reached < getattr(explanation.operator, "stages", 1)
+    cut_short = explanation.lines == 1 and reached < getattr(explanation.operator, "stages", 1)
     remarks = f" Stage {reached + 1} finds no substring long enough to work on." * cut_short
     return (
         _outcome(explanation)
@@ -49,7 +61,10 @@ def about_pass(explanation: Explanation) -> str:
 
 
 def _outcome(explanation: Explanation) -> str:
-    total, stage = sum(len(stage.neighbours) for stage in explanation.stages), explanation.winning_stage
+    total, stage = (
+        sum(len(stage.neighbours) for line in explanation.all_lines for stage in line),
+        explanation.winning_stage,
+    )
     now = shown(explanation.stages[0].cost)
     if not explanation.improves:
         return (
@@ -57,6 +72,7 @@ def _outcome(explanation: Explanation) -> str:
             "This is a local optimum, so local search stops."
         )
     where = f", in stage {stage.number}" * (len(explanation.stages) > 1)
+    where += f" of line {explanation.line + 1:,}" * (explanation.lines > 1 and bool(where))
     return (
         f"The best of the pass's {total:,} neighbours (★{where}) lowers the cost from {now} to "
         f"{shown(stage.winner().cost)}."

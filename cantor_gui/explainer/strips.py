@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPalette
 
 from cantor_gui.common.theme import faded
-from cantor_gui.drawing.scene import set_text_size
+from cantor_gui.drawing.shapes import set_text_size
 from solver_core.operators.move import Move, moved
 
 PART_COLOURS = ("#56B4E9", "#E69F00", "#009E73")
@@ -39,6 +39,16 @@ def draw_strip(
         painter.drawRoundedRect(cell, 3, 3)
         painter.setPen((palette.text() if fill else palette.placeholderText()).color())
         painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, str(element + 1))
+
+
+def spread(centres: Sequence[float], width: float, left: float, right: float) -> list[float]:
+    """Labels of this width, as near to their ascending centres as they can be without touching."""
+    places = list(centres)
+    for k in range(len(places)):
+        places[k] = max(places[k], places[k - 1] + width if k else left + width / 2)
+    for k in reversed(range(len(places))):
+        places[k] = min(places[k], places[k + 1] - width if places[k + 1 :] else right - width / 2)
+    return places
 
 
 def draw_beside(

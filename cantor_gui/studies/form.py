@@ -1,200 +1,243 @@
-"""The form that plans a study."""
+"""The form that designs a study. Everything that decides its runs is in view, or named below it."""
 
-from collections.abc import Iterable
+import re
+from dataclasses import replace
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QCheckBox,
-    QGridLayout,
-    QListView,
-    QListWidget,
-    QListWidgetItem,
-    QWidget,
-)
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from cantor_gui.common.operator_editor import known_operators
+from cantor_gui.browser.collection import Collection
+from cantor_gui.common.operator_editor import as_loaded
 from cantor_gui.common.services import Services
-from cantor_gui.common.theme import swatch
 from cantor_gui.common.widgets import (
     STRETCH,
     Choice,
     Form,
     Label,
     NumberField,
-    action,
+    boxed,
     button,
     column,
-    configured,
     parse_number,
     row,
     tooltip,
 )
-from cantor_gui.studies.options import Options
-from solver_core.analysis.palette import colour
+from cantor_gui.studies.options import PlaceDialog, SettingsDialog
+from cantor_gui.studies.pickers import Browse, InstancePicker, OperatorPicker, SearchPicker
 from solver_core.analysis.tuning import FACTORS
-from solver_core.operators.registry import Operator
-from solver_core.search.registry import SEARCH_LABELS
+from solver_core.errors import InputError
+from solver_core.problems.registry import KINDS, PROBLEMS
+from solver_core.search.registry import SEARCHES
 from solver_core.search.settings import Limits
 from solver_core.studies.plan import Grid, Plan
 from solver_core.studies.presets import Preset, presets
+from solver_core.watching.summary import chosen_settings
 
-_BUDGETS = {"": "None", "seconds": "Seconds", "neighbors": "Neighbours"}
+OWN_DESIGN = ""
+_BUDGETS = {"seconds": "Seconds", "neighbors": "Neighbours", "iterations": "Iterations"}
 
 
-def _flowing_list(name: str, lines: int) -> QListWidget:
-    made = configured(QListWidget(), accessibleName=name)
-    made.setFlow(QListView.Flow.LeftToRight)
-    made.setWrapping(True)
-    made.setResizeMode(QListView.ResizeMode.Adjust)
-    made.setSpacing(2)
-    made.setIconSize(QSize(12, 12))
-    made.setMinimumHeight(lines * (made.fontMetrics().height() + 7) + 4)
-    made.setMaximumHeight(made.minimumHeight())
-    return made
+def parse_levels(text: str, what: str) -> tuple[float, ...]:
+    """Commas part levels too, except in a decimal that starts with 0, and wherever semicolons do the parting."""
+    text = text.replace(",", ".") if ";" in text else re.sub(r"(?<![\d.])0,(?=\d)", "0.", text)
+    return tuple(parse_number(word.removesuffix("n") or "1", what) for word in re.findall(r"[^\s,;]+", text))
 
 
 class PlanForm(QWidget):
     changed = Signal()
 
-    def __init__(self, services: Services) -> None:
+    def __init__(self, services: Services, collection: Collection, browse: Browse) -> None:
         super().__init__()
-        self._services = services
-        self._operators: list[Operator] = []
-        self.preset = Choice({key: preset.title for key, preset in presets().items()})
-        self.summary = Label(quiet=True)
-        self.instances, self.operators = _flowing_list("Instances", 6), _flowing_list("Operators", 4)
-        self.instances.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        remove = action(self.instances, "Remove", self._remove, QKeySequence.StandardKey.Delete)
-        remove.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        self.instances.addAction(remove)
-        self.add_button = button("Add selected", lambda: None, "Add the instances that are selected on the left.")
-        self.remove_button, self.clear_button = (
-            button("Remove", self._remove),
-            button("Clear", lambda: self.set_instances([])),
-        )
-        self.searches = {key: QCheckBox(label) for key, label in SEARCH_LABELS.items()}
+        self._collection = collection
+        self._tuning, self._filling = False, False
+        self.preset, self.summary, self.title = Choice(), Label(quiet=True), QLineEdit(maxLength=100)
+        self.instances, self.operators, self.searches = InstancePicker(browse), OperatorPicker(services), SearchPicker()
         self.levels = {name: NumberField(f"A level of {label}") for name, label in FACTORS.items()}
         self.replications, self.seed = NumberField("Replications"), NumberField("The seed", "0")
-        self.budget, self.amount = Choice(_BUDGETS, "Budget"), NumberField("The budget", "0.1")
-        self.options = Options(self, services)
+        self.budget = {
+            name: NumberField(f"The budget's {label.lower()}", blank="no limit") for name, label in _BUDGETS.items()
+        }
+        self.one_start = QCheckBox("Start every replication from the same permutation")
+        self.fit_cooling = QCheckBox("Scale δ so that annealing's cooling ends with the budget")
+        self.settings, self.place = SettingsDialog(self, services), PlaceDialog(self, services)
+        self.others = Label()
         self._lay_out()
-        self._offer_operators()
-        self.apply_preset()
-        services.operators_changed.connect(self._offer_operators)
+        self._recall(services)
         self.preset.activated.connect(self.apply_preset)
         for signal in (
-            self.operators.itemChanged,
-            self.budget.currentIndexChanged,
-            self.options.finished,
-            *(box.toggled for box in self.searches.values()),
-            *(field.textChanged for field in (self.replications, self.seed, self.amount, *self.levels.values())),
+            *(
+                part.changed
+                for part in (self.instances, self.operators, self.searches, self.settings.editor, collection)
+            ),
+            *(box.toggled for box in (self.one_start, self.fit_cooling)),
+            *(
+                field.textChanged
+                for field in (self.replications, self.seed, *self.budget.values(), *self.levels.values())
+            ),
+            self.place.finished,
         ):
             signal.connect(self._update)
 
     def _lay_out(self) -> None:
-        self._search_boxes = QGridLayout()
-        for k, box in enumerate(self.searches.values()):
-            self._search_boxes.addWidget(box, *divmod(k, 2))
-        self._budget_row = row((self.budget, 1), (self.amount, 1))
-        self._form = Form(
-            ("Preset", self.preset),
-            ("", self.summary),
-            ("", row("Instances", STRETCH, self.add_button, self.remove_button, self.clear_button)),
-            ("", self.instances),
-            ("", row("Operators")),
-            ("", self.operators),
-            ("", self._search_boxes),
-            *((FACTORS[name], field) for name, field in self.levels.items()),
-            ("Replications", row((self.replications, 1), "Seed", (self.seed, 1))),
-            ("Budget", self._budget_row),
-        )
+        self._limits = {name: boxed(row(label, (self.budget[name], 1))) for name, label in _BUDGETS.items()}
+        self._budget_row = row(*((limit, 1) for limit in self._limits.values()))
+        self._level_row = row(*(part for name, label in FACTORS.items() for part in (label, (self.levels[name], 1))))
         for field in self.levels.values():
-            field.setToolTip(tooltip("The levels to try, with spaces between them."))
-        self.options_button = button(
-            "More options…", self.options.open, "Annealing's settings, the file, workers and a cluster."
+            field.setToolTip(tooltip("The levels to try, with spaces or commas between them."))
+        self.settings_button = button(
+            "Search settings…", lambda: self.settings.edit(self._problems(), self.searches.ticked())
         )
-        self.setLayout(column(self._form, row(STRETCH, self.options_button), STRETCH))
+        self._form = Form(
+            ("Design", column(self.preset, self.summary)),
+            ("Title", self.title),
+            ("Instances", self.instances),
+            ("Operators", self.operators),
+            ("Searches", self.searches),
+            ("Levels", self._level_row),
+            ("Replications", row((self.replications, 1), "Seed", (self.seed, 1), (self.one_start, 3))),
+            ("Budget", self._budget_row),
+            (" ", self.fit_cooling),
+            (" ", row(self.settings_button, button("Where it runs…", self.place.open), STRETCH)),
+            (" ", self.others),
+        )
+        self._form.setVerticalSpacing(6)
+        self.setLayout(column(self._form, STRETCH))
+
+    def _recall(self, services: Services) -> None:
+        """`_own` is the last design that was no preset, and `_valid` the last that could run."""
+
+        def state() -> dict[str, str]:
+            return {"design": self._valid.to_json(), "own": self._own.to_json() if self._own else ""}
+
+        stored = services.recall("study/design", {}, state)
+        self._own: Plan | None = None
+        self._valid = next(iter(presets().values())).plan
+        try:
+            self._own = Plan.from_json(stored["own"]) if stored.get("own") else None
+            self._valid = Plan.from_json(stored["design"]) if stored else self._as_version_1_left_it(services)
+        except (InputError, ValueError, KeyError, TypeError):
+            services.said.emit("The last study design could not be read.")
+        self.set_plan(self._valid)
+        services.remember("study", title=self.title)
+
+    def _as_version_1_left_it(self, services: Services) -> Plan:
+        boxes = {name: str(services.settings.value(f"study/{name}", "")) for name in ("one_start", "fit_cooling")}
+        choices = self.settings.choices(list(PROBLEMS), self._valid.searches)
+        return replace(
+            self._valid, one_start=boxes["one_start"] == "1", fit_cooling=boxes["fit_cooling"] != "0", choices=choices
+        )
 
     @property
-    def chosen_preset(self) -> Preset:
-        return presets()[self.preset.value]
+    def chosen_preset(self) -> Preset | None:
+        return presets().get(self.preset.value)
+
+    @property
+    def study_title(self) -> str:
+        return self.title.text().strip() or self.title.placeholderText()
 
     def apply_preset(self) -> None:
-        plan = self.chosen_preset.plan
-        self.summary.setText(self.chosen_preset.summary)
-        self.tick_operators(plan.operators)
-        for key, box in self.searches.items():
-            box.setChecked(key in plan.searches)
+        """The user's own design stays in the list, to go back to."""
+        if plan := self.chosen_preset.plan if self.chosen_preset else self._own:
+            self.set_plan(plan)
+
+    def set_plan(self, plan: Plan) -> None:
+        self._tuning, self._filling = plan.grid is not None, True
+        self.instances.set_names(plan.instances)
+        self.operators.tick(map(as_loaded, plan.operators))
+        self.searches.tick(plan.searches)
         for name, field in self.levels.items():
             field.setText(" ".join(f"{level:g}" for level in getattr(plan.grid or Grid(), name)))
         self.replications.set_value(plan.replications)
-        self.budget.choose("")
-        self.set_instances(plan.instances)
-
-    def instance_names(self) -> list[str]:
-        return [self.instances.item(k).text() for k in range(self.instances.count())]
-
-    def set_instances(self, names: Iterable[str]) -> None:
-        names = list(dict.fromkeys(names))
-        self.instances.clear()
-        self.instances.addItems(names)
+        self.seed.set_value(plan.seed)
+        for name, field in self.budget.items():
+            field.set_value(getattr(plan.budget, name))
+        self._target = plan.budget.target
+        self.one_start.setChecked(plan.one_start)
+        self.fit_cooling.setChecked(plan.fit_cooling)
+        self.settings.set_choices(plan.choices)
+        self._filling = False
         self._update()
 
-    def _remove(self) -> None:
-        gone = {item.text() for item in self.instances.selectedItems()}
-        if not gone:
-            self._services.said.emit("Select the instances to remove from the study first.")
-        self.set_instances(name for name in self.instance_names() if name not in gone)
+    def _problems(self) -> list[str]:
+        entries = self._collection.entries
+        kinds = {entries[name].kind for name in self.instances.names() if name in entries}
+        return [key for key in PROBLEMS if any(KINDS[kind].key == key for kind in kinds)]
 
-    def _ticked_operators(self) -> tuple[Operator, ...]:
-        return tuple(
-            o for k, o in enumerate(self._operators) if self.operators.item(k).checkState() == Qt.CheckState.Checked
-        )
+    def _fits_cooling(self) -> bool:
+        budgeted = any(self.budget[name].text().strip() for name in ("seconds", "neighbors"))
+        return budgeted and not self._tuning and any(SEARCHES[key].fitted for key in self.searches.ticked())
 
-    def _offer_operators(self) -> None:
-        self.tick_operators(self._ticked_operators())
-        self._update()
-
-    def tick_operators(self, ticked: tuple[Operator, ...]) -> None:
-        """The ticked ones come first, since this is the order of the tables."""
-        known = known_operators(self._services)
-        self._operators = [*(o for o in ticked if o in known), *(o for o in known if o not in ticked)]
-        self.operators.clear()
-        for operator in self._operators:
-            item = QListWidgetItem(swatch(colour(operator)), operator.label)
-            item.setToolTip(tooltip(operator.summary))
-            item.setCheckState(Qt.CheckState.Checked if operator in ticked else Qt.CheckState.Unchecked)
-            self.operators.addItem(item)
+    def _counts_iterations(self) -> bool:
+        return any(SEARCHES[key].endless for key in self.searches.ticked())
 
     def plan(self) -> Plan:
-        tuning, grid = self.chosen_preset.plan.grid is not None, None
-        if tuning:
-            words = {name: field.text().replace(";", " ").split() for name, field in self.levels.items()}
-            grid = Grid(
-                **{
-                    name: tuple(parse_number(w.rstrip(","), f"A level of {FACTORS[name]}") for w in words[name])
-                    for name in words
-                }
-            )
+        levels = {
+            name: parse_levels(field.text(), field.accessibleName())
+            for name, field in self.levels.items()
+            if self._tuning
+        }
+        counted = [name for name in self.budget if name != "iterations" or self._counts_iterations()]
+        budget = {name: self.budget[name].value() for name in counted if not self._tuning}
         return Plan(
-            instances=tuple(self.instance_names()),
-            operators=self._ticked_operators(),
-            searches=("sa",) if tuning else tuple(key for key, box in self.searches.items() if box.isChecked()),
+            instances=tuple(self.instances.names()),
+            operators=self.operators.ticked(),
+            searches=self.searches.ticked(),
             replications=self.replications.value(),
             seed=self.seed.value(),
-            budget=Limits(**{self.budget.value: self.amount.value()}) if self.budget.value and not tuning else Limits(),
-            fit_cooling=self.options.fit_cooling.isChecked(),
-            one_start=self.options.one_start.isChecked(),
-            grid=grid,
+            budget=Limits(**budget, target=self._target),
+            fit_cooling=self.fit_cooling.isChecked() or not self._fits_cooling(),
+            one_start=self.one_start.isChecked(),
+            grid=Grid(**levels) if self._tuning else None,
+            choices={}
+            if self._tuning
+            else self.settings.choices(self._problems() or list(PROBLEMS), self.searches.ticked()),
+        )
+
+    def _is_preset(self, plan: Plan, preset: Preset) -> bool:
+        """A preset may have settings for problems that it has no instance of."""
+        return replace(plan, choices={}) == replace(preset.plan, choices={}) and all(
+            plan.chosen(problem, key) == preset.plan.chosen(problem, key)
+            for problem in self._problems()
+            for key in plan.searches
         )
 
     def _update(self) -> None:
-        tuning = self.chosen_preset.plan.grid is not None
-        for field in self.levels.values():
-            self._form.setRowVisible(field, tuning)
-        for line in (self._search_boxes, self._budget_row):
-            self._form.setRowVisible(line, not tuning)
-        self.amount.setEnabled(bool(self.budget.value))
+        if self._filling:
+            return
+        self._form.setRowVisible(self._level_row, self._tuning)
+        for line in (self.searches, self._budget_row):
+            self._form.setRowVisible(line, not self._tuning)
+        self._form.setRowVisible(self.fit_cooling, self._fits_cooling())
+        self._limits["iterations"].setVisible(self._counts_iterations() and not self._tuning)
+        adjustable = not self._tuning and any(SEARCHES[key].fields for key in self.searches.ticked())
+        self.settings_button.setEnabled(adjustable and bool(self._problems()))
+        key, remarks = OWN_DESIGN, []
+        try:
+            plan = self._valid = self.plan()
+            key = next((key for key, preset in presets().items() if self._is_preset(plan, preset)), OWN_DESIGN)
+            self._own = self._own if key else plan
+            remarks = [f"{text}." for text in chosen_settings(plan)] + _grid_in_words(plan.grid)
+            remarks += [f"Runs stop at a cost of {self._target}."] * (self._target is not None)
+        except InputError:
+            pass  # The designer says what is wrong.
+        own = {OWN_DESIGN: "Your own design"} if self._own or not key else {}
+        self.preset.offer(own | {name: preset.title for name, preset in presets().items()})
+        self.preset.choose(key)
+        self.summary.show_text(self.chosen_preset.summary if self.chosen_preset else "")
+        self.title.setPlaceholderText(self.chosen_preset.title if self.chosen_preset else self._made_up_title())
+        self.others.setText("\n".join([*remarks, *self.place.remarks()]))
         self.changed.emit()
+
+    def _made_up_title(self) -> str:
+        names, operators = self.instances.names(), [operator.label for operator in self.operators.ticked()]
+        who = " and ".join(operators) if len(operators) < 3 else f"{len(operators)} operators"
+        return f"{who} on {names[0] if len(names) == 1 else f'{len(names)} instances'}"[:100]
+
+
+def _grid_in_words(grid: Grid | None) -> list[str]:
+    parts = [
+        f"{label} = {' | '.join(f'{level:g}' for level in getattr(grid, name))}"
+        for name, label in FACTORS.items()
+        if grid
+    ]
+    return [f"Annealing is tried with {'; '.join(parts)}."] * bool(parts)

@@ -1,60 +1,110 @@
-"""A study's less common choices."""
+"""A study's less common choices: its searches' settings, and where it runs. Edits apply at once."""
 
+import itertools
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QSpinBox, QWidget
 
 from cantor_gui.common import dialogs
-from cantor_gui.common.annealing_editor import AnnealingEditor
+from cantor_gui.common.search_editor import SearchEditor
 from cantor_gui.common.services import Services
-from cantor_gui.common.widgets import Form, Label, button, column, configured, row
-from solver_core import paths
-from solver_core.search.annealing import Annealing
+from cantor_gui.common.widgets import STRETCH, Choice, Form, button, column, configured, row
+from solver_core.problems.instance import Instance
+from solver_core.problems.registry import PROBLEMS
+from solver_core.search.registry import SEARCHES
+from solver_core.studies import shelf
+from solver_core.studies.plan import SearchTable
 from solver_core.studies.runner import MAX_WORKERS, all_cores
 
+_CANCEL = QDialogButtonBox.StandardButton.Cancel
 
-class Options(dialogs.FormDialog):
+
+class SettingsDialog(dialogs.FormDialog):
     def __init__(self, parent: QWidget, services: Services) -> None:
-        self.editors = {problem: AnnealingEditor(services, "study", problem) for problem in ("tsp", "qap")}
-        self.one_start = QCheckBox("Start every replication from the same permutation")
-        self.fit_cooling = configured(QCheckBox("Under a budget, scale δ so that cooling ends with it"), checked=True)
+        self.editor = SearchEditor(services, "study")
+        self.problem_choice, self.search_choice = Choice(), Choice()
+        self._instances: Sequence[Instance] = ()
+        reset = button("Back to the defaults", lambda: self.set_choices({}), "For every problem and search.")
+        body = column(
+            Form(("Problem", self.problem_choice), ("Search", self.search_choice)), self.editor, STRETCH, reset
+        )
+        super().__init__(parent, "Search settings", body, lambda: None, "Done", kept=True)
+        self.buttons.removeButton(self.buttons.button(_CANCEL))
+        self.setMinimumHeight(380)
+        for choice in (self.problem_choice, self.search_choice):
+            choice.currentIndexChanged.connect(self._show)
+
+    def edit(self, problems: Sequence[str], searches: Sequence[str]) -> None:
+        self.problem_choice.offer({key: PROBLEMS[key].title for key in problems})
+        self.search_choice.offer({key: SEARCHES[key].label for key in searches if SEARCHES[key].fields})
+        self._show()
+        self.open()
+
+    def show_instances(self, instances: Sequence[Instance]) -> None:
+        """The defaults are worked out for these."""
+        self._instances = instances
+        self._show()
+
+    def _show(self) -> None:
+        if (problem := self.problem_choice.value) and (key := self.search_choice.value):
+            self.editor.show_search(problem, key, [i for i in self._instances if i.problem == problem])
+
+    def choices(self, problems: Sequence[str], searches: Sequence[str]) -> SearchTable:
+        """Those that differ from the defaults."""
+        table: SearchTable = {}
+        for problem, key in itertools.product(problems, searches):
+            if (search := self.editor.value(problem, key)) != SEARCHES[key]:
+                table.setdefault(problem, {})[key] = search
+        return table
+
+    def set_choices(self, table: SearchTable) -> None:
+        self.editor.clear()
+        for problem, searches in table.items():
+            for search in searches.values():
+                self.editor.set_value(problem, search)
+        self.editor.changed.emit()
+
+
+class PlaceDialog(dialogs.FormDialog):
+    def __init__(self, parent: QWidget, services: Services) -> None:
         self.file = configured(QLineEdit(), placeholderText="a new file in your data folder", accessibleName="File")
         self.workers = configured(
             QSpinBox(), minimum=0, maximum=MAX_WORKERS, specialValueText=f"All cores ({all_cores()})"
         )
         self.scheduler = QLineEdit(placeholderText="none, or a Dask address like tcp://host:8786")
-        services.remember(
-            "study",
-            one_start=self.one_start,
-            fit_cooling=self.fit_cooling,
-            workers=self.workers,
-            scheduler=self.scheduler,
-        )
-        annealing = [
-            column(Label(f"Annealing on {problem.upper()}", bold=True), editor)
-            for problem, editor in self.editors.items()
-        ]
-        where = Form(
-            ("File", row(self.file, button("Choose…", self._choose_file))),
-            ("Workers", self.workers),
-            ("Scheduler", self.scheduler),
-        )
-        body = column(row(*((part, 1) for part in annealing)), self.one_start, self.fit_cooling, where)
-        super().__init__(parent, "Study options", body, self.annealing, "Done", kept=True)
-        self.buttons.removeButton(self.buttons.button(QDialogButtonBox.StandardButton.Cancel))  # Edits apply at once.
-        self.setMinimumWidth(540)
+        services.remember("study", workers=self.workers, scheduler=self.scheduler)
+        chooser = row(self.file, button("Choose…", self._choose_file))
+        form = Form(("File", chooser), ("Workers", self.workers), ("Scheduler", self.scheduler))
+        super().__init__(parent, "Where studies run", form, lambda: None, "Done", kept=True)
+        self.buttons.removeButton(self.buttons.button(_CANCEL))
+        self.setMinimumWidth(500)
 
-    def annealing(self) -> dict[str, Annealing]:
-        return {problem: editor.value() for problem, editor in self.editors.items()}
+    @property
+    def worker_count(self) -> int:
+        return self.workers.value() or all_cores()
+
+    @property
+    def address(self) -> str:
+        return self.scheduler.text().strip()
+
+    def remarks(self) -> list[str]:
+        """What differs from the defaults."""
+        found = {f"It runs on the cluster at {self.address}.": self.address}
+        found[f"It uses {self.worker_count} of {all_cores()} cores."] = "set" * bool(
+            self.workers.value() and not self.address
+        )
+        found[f"It is saved as {self.file.text().strip()}."] = self.file.text().strip()
+        return [text for text, applies in found.items() if applies]
 
     def _choose_file(self) -> None:
-        if path := dialogs.file_to_save(self, "Study file", "study.cantor"):
+        if path := dialogs.file_to_save(self, "Study file", "study.cantor", replaces=False):
             self.file.setText(str(path))
 
-    def new_path(self, preset: str) -> Path:
+    def new_path(self, stem: str) -> Path:
         if self.file.text().strip():
             return Path.home() / Path(self.file.text().strip()).expanduser()
-        folder, stem = paths.home() / "studies", f"{preset}-{time.strftime('%Y-%m-%d')}"
-        folder.mkdir(parents=True, exist_ok=True)
-        return next(path for k in range(1, 10**6) if not (path := folder / f"{stem}-{k}.cantor").exists())
+        shelf.folder().mkdir(parents=True, exist_ok=True)
+        paths = (shelf.folder() / f"{stem}-{time.strftime('%Y-%m-%d')}-{k}.cantor" for k in itertools.count(1))
+        return next(path for path in paths if not path.exists())

@@ -1,119 +1,241 @@
-"""The Study tab: a plan on the left, and its progress on the right."""
+"""The Studies tab: the list of studies, and beside it either one of them or the design of a new one."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QLineEdit, QProgressBar
 
+from cantor_gui.browser.collection import Collection
 from cantor_gui.browser.panel import Browser
 from cantor_gui.common import dialogs
+from cantor_gui.common.commands import Tab
 from cantor_gui.common.services import Services
 from cantor_gui.common.theme import icon
-from cantor_gui.common.widgets import Label, boxed, button, column, row, scrolling, splitter
-from cantor_gui.studies.form import PlanForm
+from cantor_gui.common.widgets import (
+    STRETCH,
+    Facts,
+    Form,
+    Label,
+    action,
+    action_button,
+    boxed,
+    button,
+    column,
+    configured,
+    row,
+    splitter,
+    stacked,
+)
+from cantor_gui.studies.designer import Designer
+from cantor_gui.studies.extending import ExtendDialog
 from cantor_gui.studies.monitor import Monitor
-from cantor_gui.workers import Task
-from solver_core.errors import InputError
-from solver_core.library.downloading import downloadable
-from solver_core.search.annealing import Annealing
-from solver_core.studies.runner import check_scheduler
-from solver_core.studies.store import create_study
+from cantor_gui.studies.shelf import PAUSED, Shelf
+from solver_core.studies.shelf import FINISHED, RUNNING, UNFINISHED, Summary, rename_study
+from solver_core.studies.store import Study, checked_title, read_study
+from solver_core.watching.summary import plan_facts
 
-DOWNLOAD, USE_BUILT_IN = "Download them", "Use built-in instances"
+_STATES = {UNFINISHED: "Resume goes on from here.", FINISHED: "Finished.", RUNNING: "Another program is running it."}
 
 
-class StudyTab(QWidget):
-    def __init__(self, services: Services, browser: Browser) -> None:
+class StudyTab(Tab):
+    results_wanted = Signal(object)  # A file.
+    file_changed = Signal(object)
+    file_gone = Signal(object)
+
+    def __init__(self, services: Services, collection: Collection, browser: Browser) -> None:
         super().__init__()
-        self._services, self._browser = services, browser
-        self._creating = False
-        self.form = PlanForm(services)
-        self.monitor = Monitor(services, self.form.options)
-        self.count = Label()
-        self.start_button = button("Start study", self.start)
-        self.start_button.setIcon(icon("run"))
-        planning = boxed(column((scrolling(column(self.form)), 1), row((self.count, 1), self.start_button), margin=6))
-        halves = splitter({planning: 400, self.monitor: 510}, 1)
+        self._services, self._collection, self._browser = services, collection, browser
+        self.path: Path | None = None  # The study in view. Without one, the designer is.
+        self.shelf, self.designer = Shelf(services), Designer(services, collection, browser)
+        self.form = self.designer.form
+        self.monitor = Monitor(services, self.form.place)
+        self.heading, self.facts, self.status, self.file = Label(bold=True), Facts(), Label(), Label(quiet=True)
+        self.bar = configured(QProgressBar(), accessibleName="Progress")
+        self._make_actions()
+        self._lay_out()
+        self.shelf.chosen.connect(self.show_study)
+        self.shelf.opened.connect(self.open_results.trigger)
+        self.shelf.listed.connect(lambda: self.show_study(self.path))
+        self.designer.created.connect(self.resume)
+        self.designer.start.changed.connect(self._enable)
+        self.monitor.changed.connect(self._on_monitor)
+        self.show_study(None)
+
+    def _make_actions(self) -> None:
+        self.open_results = action(self, "Open the results", lambda: self.results_wanted.emit(self.path))
+        self.go = action(
+            self, "&Resume", lambda: self.resume(self.path) if self.path else self.designer.start.trigger()
+        )
+        self.pause = action(self, "&Pause", lambda: self.monitor.set_paused(True))
+        self.stop = action(self, "&Stop", self.monitor.stop, tip="Finished runs stay, and the study can be resumed")
+        self.extend = action(self, "Extend…", self._extend, tip="Add instances, operators, searches or replications")
+        self.copy = action(self, "Copy the design", self._copy, tip="Begin a new study from this one's design")
+        self.rename, self.trash = action(self, "Rename…", self._rename), action(self, "Move to the trash…", self._trash)
+        for control, name in ((self.go, "run"), (self.pause, "pause"), (self.stop, "stop")):
+            control.setIcon(icon(name))
+        self.shelf.addActions([self.open_results, self.go, self.extend, self.copy, self.rename, self.trash])
+        self.shelf.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        find = action(self, "&Find instances…", lambda: self._browser.browse(self.add))
+        self.commands = {"run": self.go, "pause": self.pause, "stop": self.stop, "find": find}
+
+    def _lay_out(self) -> None:
+        self.file.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        running = map(action_button, (self.go, self.pause, self.stop, self.open_results))
+        keeping = map(action_button, (self.extend, self.copy, self.rename, self.trash))
+        parts = self.heading, self.facts, self.bar, self.status, row(*running, STRETCH), row(*keeping, STRETCH)
+        self._page = boxed(column(*parts, (self.monitor.table, 100), STRETCH, self.file))
+        self._pages = stacked(self.designer, self._page)
+        self.new_button = button("New study", lambda: self.show_study(None))
+        listed = boxed(column(row(self.new_button, STRETCH), (self.shelf, 1), margin=4))
+        halves = splitter({listed: 470, boxed(column(self._pages, margin=4)): 800}, 1)
+        halves.setCollapsible(0, True)
         self.setLayout(column(halves))
-        services.remember("study", halves=halves)
-        self.form.changed.connect(self._check)
-        self.form.add_button.clicked.connect(lambda: self.add(browser.listing.selected_names()))
-        self.monitor.state_changed.connect(self._check)
-        self._check()
+        self._services.remember("studies", halves=halves)
 
     @property
     def busy(self) -> bool:
-        return self._creating or self.monitor.busy
+        return self.designer.creating or self.monitor.busy
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.shelf.refresh()
 
     def add(self, names: list[str]) -> None:
-        if not names:
-            self._services.said.emit("Select instances in the list on the left first.")
-        self.form.set_instances([*self.form.instance_names(), *names])
+        self.form.instances.add(names)
+        self.show_study(None)
 
     def resume(self, path: Path) -> None:
-        if self.busy:
-            dialogs.tell(self, "A study is running. Cancel it, or wait for it, before you resume another.")
+        path = path.resolve()
+        if self.monitor.is_running(path):
+            self.monitor.set_paused(False)
+        elif self.monitor.busy:
+            dialogs.tell(self, "Another study is running. Stop it, or wait for it, before you resume this one.")
+            return
         else:
             self.monitor.run(path)
-
-    def _check(self) -> None:
-        try:
-            plan, changed = (
-                self.form.plan(),
-                [p.upper() for p, a in self.form.options.annealing().items() if a != Annealing()],
-            )
-        except InputError as error:
-            self.count.show_text(str(error), error=True)
-            self.start_button.setEnabled(False)
-            return
-        own = f" Annealing on {' and '.join(changed)} has your settings." * bool(
-            changed and "sa" in plan.searches and not plan.grid
-        )
-        self.count.show_text(
-            f"{plan.size:,} runs" + f" of {len(plan.settings):,} settings" * bool(plan.grid) + f".{own}"
-        )
-        self.start_button.setEnabled(not self.busy)
-
-    def start(self) -> None:
-        entries = self._browser.entries
-        missing = downloadable(entries[name] for name in self.form.instance_names() if name in entries)
-        if not missing:
-            self._create()
-            return
-        size = sum(entry.size for entry in missing) / 1000
-        question = f"{len(missing)} of the study's instances are not on this computer ({size:,.0f} kB)."
-        answer = dialogs.ask(self, question, DOWNLOAD, USE_BUILT_IN)
-        if answer == DOWNLOAD:
-            self._browser.transfers.download(missing, self._create)
-        elif answer == USE_BUILT_IN:
-            preset, absent = self.form.chosen_preset, {entry.name for entry in missing}
-            added = [name for name in self.form.instance_names() if name not in {*absent, *preset.plan.instances}]
-            self.form.set_instances([*preset.built_in, *added])
-            self._create()
-
-    def _create(self) -> None:
-        if not self.start_button.isEnabled():
-            return
-        options, library = self.form.options, self._services.library
-        plan, annealing, scheduler = self.form.plan(), options.annealing(), options.scheduler.text().strip()
-        path = options.new_path(self.form.preset.value)
-
-        def work(task: Task) -> None:
-            instances = []
-            for name in plan.instances:
-                task.control.checkpoint()
-                instances.append(library.load(name))
-            check_scheduler(scheduler)
-            create_study(path, replace(plan, choices={p: {a.key: a} for p, a in annealing.items()}), instances)
-
-        def done(_: None) -> None:
-            options.file.clear()
             self._services.file_used.emit(path)
-            self.monitor.run(path)
+        self.path = path
+        self.shelf.refresh()
+        self.show_study(path)
 
-        self._set_creating(True)
-        self._services.tasks.start(work, done, ended=lambda: self._set_creating(False))
+    def show_study(self, path: Path | None) -> None:
+        known = self.shelf.summary_of(path) or self.monitor.is_running(path)
+        self.path = path if known else None
+        self.shelf.mark(self.path)
+        self._pages.setCurrentWidget(self._page if self.path else self.designer)
+        self.new_button.setEnabled(bool(self.path))
+        self._describe()
 
-    def _set_creating(self, creating: bool) -> None:
-        self._creating = creating
-        self._check()
+    def _summary(self) -> Summary | None:
+        return self.shelf.summary_of(self.path)
+
+    def _on_monitor(self) -> None:
+        monitor = self.monitor
+        self.designer.set_blocked(monitor.busy)
+        if not monitor.busy:
+            self.shelf.refresh()
+        self._describe()
+
+    def _follow_monitor(self) -> None:
+        monitor = self.monitor
+        if (summary := self.shelf.summary_of(monitor.path)) and monitor.busy:
+            done = len(monitor.records) if monitor.study else summary.done
+            self.shelf.amend(summary._replace(done=done, state=PAUSED if monitor.paused else RUNNING))
+
+    def _describe(self) -> None:
+        self._follow_monitor()
+        summary, running = self._summary(), self.monitor.is_running(self.path)
+        self.heading.setText(summary.title if summary else "Starting…")
+        self.facts.show_facts(plan_facts(summary.plan) if summary and summary.plan else [])
+        self.monitor.table.setVisible(self.path is not None and self.path == self.monitor.path)
+        self.bar.setRange(0, max(1, summary.size) if summary else 0)
+        if summary:
+            self.bar.setValue(summary.done)
+            failed = f" {summary.failed:,} failed, and are tried again on resuming." * bool(
+                summary.failed and not running
+            )
+            state = self.monitor.status() if running else _STATES.get(summary.state, "")
+            self.status.show_text(
+                summary.trouble or f"{summary.done:,} of {summary.size:,} runs.{failed} {state}", bool(summary.trouble)
+            )
+        self.file.setText(f"Saved as it goes, in {self.path}" if running else str(self.path or ""))
+        self._enable()
+
+    def _enable(self) -> None:
+        summary, monitor = self._summary(), self.monitor
+        running, readable = monitor.is_running(self.path), bool(summary and summary.plan)
+        at_rest = bool(summary and not running and summary.state not in (RUNNING, PAUSED))
+        self.go.setText("&Resume" if self.path else "&Start the study")
+        resumable = monitor.paused if running else bool(summary and summary.state == UNFINISHED and not monitor.busy)
+        self.go.setEnabled(resumable if self.path else self.designer.start.isEnabled())
+        self.pause.setEnabled(running and not monitor.paused and not monitor.stopping)
+        self.stop.setEnabled(running and not monitor.stopping)
+        for control in (self.open_results, self.copy, self.rename):
+            control.setEnabled(readable)
+        self.extend.setEnabled(readable and at_rest and not monitor.busy)
+        self.trash.setEnabled(at_rest)
+
+    def with_study(self, path: Path, then: Callable[[], object]) -> None:
+        """Once it is listed and in view."""
+
+        def listed() -> None:
+            self.show_study(path.resolve())
+            then()
+
+        self._services.file_used.emit(path)
+        self.shelf.refresh(listed)
+
+    def _extend(self) -> None:
+        summary = self._summary()
+        assert summary and summary.plan
+
+        def extended() -> None:
+            self.file_changed.emit(summary.path)
+            self.resume(summary.path)
+
+        ExtendDialog(
+            self, self._services, self._collection, self._browser.browse, summary.path, summary.plan, extended
+        ).open()
+
+    def _copy(self) -> None:
+        """Instances that the library lacks are taken from the study itself."""
+
+        def done(study: Study) -> None:
+            names = [
+                self._collection.adopt(i, study.path, from_study=True).name
+                for i in map(study.instances.__getitem__, study.plan.instances)
+            ]
+            self.form.set_plan(replace(study.plan.design(), instances=tuple(names)))
+            self.show_study(None)
+
+        if path := self.path:
+            self._services.tasks.start(lambda _: read_study(path), done)
+
+    def _rename(self) -> None:
+        summary = self._summary()
+        assert summary
+        title = QLineEdit(summary.title)
+        title.selectAll()
+
+        def renamed(_: None) -> None:
+            self.shelf.refresh()
+            self.file_changed.emit(summary.path)
+
+        def commit() -> None:
+            text = checked_title(title.text())
+            self._services.tasks.start(lambda _: rename_study(summary.path, text), renamed)
+
+        dialogs.FormDialog(self, "Rename the study", Form(("Title", title)), commit, "Rename").open()
+
+    def _trash(self) -> None:
+        summary = self._summary()
+        if summary and dialogs.ask(self, f"Move “{summary.title}” to the trash?\n{summary.path}", "Move to the trash"):
+            if not dialogs.to_trash(summary.path):
+                dialogs.tell(self, f"{summary.path} could not be moved to the trash, and is still there.")
+                return
+            if self.monitor.path == summary.path:
+                self.monitor.forget()
+            self.file_gone.emit(summary.path)
+            self.shelf.refresh()

@@ -1,202 +1,247 @@
-"""Cost over a run, and for annealing its temperature and acceptance rate."""
+"""Cost over a run, with its kicks, and for annealing its temperature and acceptance rate. The wheel zooms."""
 
-import html
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QRect, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from cantor_gui.common.services import Services
 from cantor_gui.common.theme import faded, legible
-from cantor_gui.common.widgets import STRETCH, Choice, Label, column, configured, row
-from solver_core.watching.history import TRACE_FIELDS
+from cantor_gui.common.widgets import STRETCH, Choice, button, column, row, tooltip
+from cantor_gui.workbench.series import ACCEPTANCE, AXES, BEST, COST, KICKS, TEMPERATURE, Scales, Series
 
-_COST, _BEST, _TEMPERATURE, _ACCEPTANCE = map(TRACE_FIELDS.index, ("cost", "best_cost", "temperature", "acceptance"))
 _HEAT, _RATE = "#D55E00", "#009E73"
-
-
-class Series(NamedTuple):
-    label: str
-    colour: str
-    trace: np.ndarray
 
 
 def _compact(value: float) -> str:
     for factor, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
         if abs(value) >= (1e4 if suffix == "k" else factor):
-            return f"{value / factor:.5g}{suffix}"
+            return f"{value / factor:.6g}{suffix}"
     return f"{value:.5g}"
 
 
-def _key(line: str, colour: QColor, label: str) -> str:
-    name = html.escape(label).replace(" ", "&nbsp;")
-    return f"<span style='color:{colour.name(QColor.NameFormat.HexArgb)}'>{line}</span>&nbsp;{name}"
+def _time(seconds: float) -> str:
+    unit, factor = next((pair for pair in (("s", 1), ("ms", 1e3)) if seconds * pair[1] >= 1), ("µs", 1e6))
+    return f"{seconds * factor:.6g} {unit}"
 
 
 class _Axis(pg.AxisItem):
-    logarithmic = False
+    logarithmic, timed, suffix = False, False, ""
 
     def tickValues(self, low: float, high: float, size: float) -> Any:
         if self.logarithmic and high - low > 1.5:
-            return [(1, list(range(int(np.ceil(low)), int(np.floor(high)) + 1)))]
+            step = int(np.ceil(16 * (high - low) / max(1, size)))
+            return [(1, list(range(int(np.ceil(low)), int(np.floor(high)) + 1, step)))]
         return super().tickValues(low, high, size)[:2]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [_compact(float(f"{10**value:.2g}") if self.logarithmic else value) for value in values]
+        shown = (float(f"{10 ** min(value, 300):.3g}") if self.logarithmic else value for value in values)
+        return [_time(value) if self.timed and value > 0 else _compact(value) + self.suffix for value in shown]
 
 
-class _Plots(pg.GraphicsLayoutWidget):
-    empty = True
+class _Plot(pg.PlotWidget):
+    """It paints its own legend, since a label that changes would have the whole tab laid out again."""
+
+    def __init__(self, curves: "Curves") -> None:
+        super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom", "right")}, enableMenu=False)
+        self._curves = curves
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._curves.fit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if not self.empty:
+        if self._curves.series:
             super().paintEvent(event)
-            return
         with QPainter(self.viewport()) as painter:
-            painter.fillRect(self.rect(), self.palette().base())
-            painter.setPen(self.palette().placeholderText().color())
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Click Run to see the cost fall.")
+            palette, metrics = self._curves.palette(), self.fontMetrics()
+            if not self._curves.series:
+                painter.fillRect(self.rect(), palette.base())
+                painter.setPen(palette.placeholderText().color())
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Click Run to see the cost fall.")
+                return
+            right, top = self.width() - 52, 1
+            for mark, colour, label in reversed(self._curves.legend):
+                width = metrics.horizontalAdvance(label) + 30
+                if right - width < 70:
+                    right, top = self.width() - 52, top + metrics.height()
+                box = QRect(right := right - width, top, width, metrics.height())
+                painter.fillRect(box, faded(palette.base().color(), 0.8))
+                painter.setPen(colour)
+                painter.drawText(box.adjusted(17, 0, 0, 0), mark)
+                painter.setPen(palette.text().color())
+                painter.drawText(box, Qt.AlignmentFlag.AlignRight, label)
 
 
 class Curves(QWidget):
     def __init__(self, services: Services) -> None:
         super().__init__()
         self.series: Sequence[Series] = ()
+        self.legend: list[tuple[str, QColor, str]] = []
+        self.zoomed = False
         self._best_known: float | None = None
         self._cursor_at: tuple[float, float] | None = None
         self._look: object = None
-        self.against = Choice({0: "seconds", 1: "neighbours"}, "Horizontal axis")
-        self.against.setMinimumContentsLength(9)
-        self.logarithmic = QCheckBox("Log scale")
-        self._plots = _Plots()
-        self._plots.setMinimumSize(260, 110)
-        self._plots.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._plots.ci.setContentsMargins(0, 4, 8, 0)
-        self._plots.ci.setSpacing(0)
-        self._cost, self._cooling = self._plot(0), self._plot(1)
-        self._cooling.showAxis("right")
-        self._cooling.getAxis("left").setTicks([[(0, "0%"), (1, "100%")], []])
-        self._cooling.setYRange(-0.15, 1.15, padding=0)
-        self._rate, self._heat = (self._curve(self._cooling, colour) for colour in (_RATE, _HEAT))
-        self.legend = configured(Label(), textFormat=Qt.TextFormat.RichText)
+        self.measure = Choice({False: "Cost", True: "Gap, log scale"}, "Vertical axis")
+        self.measure.setToolTip(tooltip("The gap is in per cent above the best-known cost, so it needs one."))
+        self.against, self.logarithmic = Choice(AXES, "Horizontal axis"), QCheckBox("Log scale")
+        self.measure.setMinimumContentsLength(11)
+        self.plot = _Plot(self)
+        self.plot.setMinimumSize(260, 100)
+        self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._item = self.plot.getPlotItem()
+        self._item.hideButtons()
+        self._item.disableAutoRange()
+        self._item.setContentsMargins(0, self.fontMetrics().height(), 0, 0)
+        self._item.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("000.000k") + 8)
+        self._shares = self._second_axis()
         self._known, self._cursor = pg.InfiniteLine(angle=0), pg.InfiniteLine(angle=90)
         for line in (self._known, self._cursor):
-            self._cost.addItem(line, ignoreBounds=True)
-        self._curves: list[Any] = []
-        layout = column((self._plots, 1), self.legend, row("Cost against", self.against, self.logarithmic, STRETCH))
-        layout.setSpacing(2)
-        self.setLayout(layout)
-        services.remember("curves", against=self.against, logarithmic=self.logarithmic)
-        self.against.currentIndexChanged.connect(self._draw)
-        self.logarithmic.toggled.connect(self._draw)
+            self._item.addItem(line, ignoreBounds=True)
+        self._rate, self._heat = (self._curve(self._shares, faded(colour, 0.8)) for colour in (_RATE, _HEAT))
+        self._lines: list[tuple[Any, Any, Any]] = []
+        self.fit_button = button("Fit", self.fit, "Show all of the curves. The wheel zooms, and dragging pans.")
+        choices = column(
+            self.measure, row("against", (self.against, 1)), row(self.logarithmic, self.fit_button), STRETCH
+        )
+        self.setLayout(row((self.plot, 1), choices))
+        services.remember("curves", measure=self.measure, against=self.against, logarithmic=self.logarithmic)
+        for signal in (self.measure.currentIndexChanged, self.against.currentIndexChanged, self.logarithmic.toggled):
+            signal.connect(self.fit)
+        self._item.vb.sigRangeChangedManually.connect(lambda: setattr(self, "zoomed", True))
 
-    def _plot(self, position: int) -> Any:
-        axes = {side: _Axis(side) for side in ("left", "bottom", "right")}
-        plot = self._plots.addPlot(position, 0, axisItems=axes, enableMenu=False)
-        plot.hideAxis("right")
-        plot.setMouseEnabled(False, False)
-        plot.hideButtons()
-        plot.disableAutoRange()
-        for side in ("left", "right"):
-            axes[side].setWidth(self.fontMetrics().horizontalAdvance("0.00000") + 10)
-        return plot
+    def _second_axis(self) -> Any:
+        """A view from 0 to 1 that shares the horizontal axis."""
+        shares, axis = pg.ViewBox(enableMouse=False, enableMenu=False), self._item.getAxis("right")
+        self._item.scene().addItem(shares)
+        shares.setZValue(-200)
+        shares.setYRange(-0.03, 1.03, padding=0)
+        axis.linkToView(shares)
+        axis.setWidth(44)
+        self._item.showAxis("right")
+        self._item.vb.sigResized.connect(lambda view: shares.setGeometry(view.sceneBoundingRect()))
+        self._item.vb.sigXRangeChanged.connect(lambda _, span: shares.setXRange(*span, padding=0))
+        return shares
 
-    def _curve(self, plot: Any, colour: Any) -> Any:
+    def _curve(self, owner: Any, colour: Any) -> Any:
         curve = pg.PlotCurveItem(pen=pg.mkPen(colour), antialias=True, connect="finite")
-        plot.addItem(curve)
+        owner.addItem(curve)
         return curve
 
+    @property
+    def scales(self) -> Scales:
+        gap = self.measure.value and bool(self._best_known)
+        return Scales(self.against.value, self.logarithmic.isChecked(), gap, self._best_known)
+
     def show_series(self, series: Sequence[Series], best_known: float | None) -> None:
+        self.zoomed = self.zoomed and [s.label for s in series[:1]] == [s.label for s in self.series[:1]]
         self.series, self._best_known, self._cursor_at = series, best_known, None
+        self.measure.setEnabled(bool(best_known))
         self._draw()
 
     def set_cursor(self, seconds: float, neighbors: float) -> None:
         self._cursor_at = seconds, neighbors
         self._draw()
 
+    def fit(self) -> None:
+        self.zoomed = False
+        self._draw()
+
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             self._draw()
 
-    def _restyle(self, cooling: bool) -> None:
+    def _restyle(self, scales: Scales, cooling: bool) -> None:
         """Rebuilds what does not change from frame to frame."""
         quiet = self.palette().placeholderText().color()
-        self._plots.setBackground(self.palette().base().color())
-        self._cooling.setVisible(cooling)
-        self._cooling.setMaximumHeight(62 if cooling else 0)
-        self._cost.showAxis("bottom", not cooling)
-        self._cost.showAxis("right", cooling)
-        self._cost.getAxis("right").setTicks([[], []])
-        for plot in (self._cost, self._cooling):
-            for side in ("left", "bottom", "right"):
-                plot.getAxis(side).setPen(None if side == "right" else quiet)
-                plot.getAxis(side).setTextPen(quiet)
-            plot.getAxis("bottom").logarithmic = self.logarithmic.isChecked()
-        for curve in self._curves:
-            self._cost.removeItem(curve)
-        colours = [legible(series.colour, self.palette()) for series in self.series]
-        self._curves = [self._curve(self._cost, shade) for colour in colours for shade in (faded(colour, 0.45), colour)]
-        keys = [("━", colour, series.label) for colour, series in zip(colours, self.series, strict=True)]
-        if cooling:
-            keys = [("━", colours[0], "best"), ("─", faded(colours[0], 0.6), "current")]
-        keys += [("╌", quiet, "best known")] * (self._best_known is not None)
-        keys += [("━", QColor(_HEAT), "temperature"), ("━", QColor(_RATE), "accepted")] * cooling
-        self.legend.setText(" &nbsp;".join(_key(*key) for key in keys))
+        self.plot.setBackground(self.palette().base().color())
+        for side, logarithmic in (("left", scales.gap), ("bottom", scales.log_x), ("right", False)):
+            axis = self._item.getAxis(side)
+            axis.logarithmic, axis.suffix = logarithmic, "%" * (side == "left" and scales.gap)
+            axis.setPen(None if side == "right" else quiet)
+            axis.setTextPen(quiet)
+            axis.timed, axis.picture = side == "bottom" and AXES[scales.across] == "seconds", None
+        self._item.getAxis("right").setTicks([[(0, "0%"), (1, "100%")] * cooling, []])
+        for current, best, kicks in self._lines:
+            self._item.removeItem(current)
+            self._item.removeItem(best)
+            self._shares.removeItem(kicks)
+        self._lines = [
+            (
+                self._curve(self._item, faded(colour, 0.45)),
+                self._curve(self._item, colour),
+                self._curve(self._shares, colour),
+            )
+            for colour in (legible(series.colour, self.palette()) for series in self.series)
+        ]
         self._known.setPen(pg.mkPen(quiet, style=Qt.PenStyle.DashLine))
         self._cursor.setPen(pg.mkPen(quiet))
 
-    def _horizontal(self, values: Any) -> Any:
-        """On a log scale the start, at zero, is left out."""
-        return np.log10(np.where(values > 0, values, np.nan)) if self.logarithmic.isChecked() else values
-
     def _draw(self) -> None:
-        self._plots.empty = not self.series
-        self._plots.viewport().update()
-        self.legend.setVisible(bool(self.series))
+        self.plot.viewport().update()
         if not self.series:
             return
-        cooling = len(self.series) == 1 and not np.isnan(self.series[0].trace[0, _TEMPERATURE])
-        look = (
-            [s[:2] for s in self.series],
-            cooling,
-            self._best_known,
-            self.palette().base().color(),
-            self.logarithmic.isChecked(),
-        )
-        if look != self._look:
+        scales, first = self.scales, self.series[0]
+        cooling, floor = len(self.series) == 1 and first.cools, scales.floor(self.series)
+        if (look := ([s[:2] for s in self.series], cooling, scales, self.palette().base().color())) != self._look:
             self._look = look
-            self._restyle(cooling)
-        xs = [self._horizontal(series.trace[:, self.against.value]) for series in self.series]
-        for x, series, current, best in zip(xs, self.series, self._curves[::2], self._curves[1::2], strict=True):
-            best.setData(x, series.trace[:, _BEST])
-            current.setVisible(not np.isnan(series.trace[0, _TEMPERATURE]))
-            current.setData(x, series.trace[:, _COST])
-        costs = [series.trace[:, _COST : _BEST + 1].ravel() for series in self.series]
-        self._fit(np.concatenate(xs), np.concatenate([*costs, [] if self._best_known is None else [self._best_known]]))
-        self._known.setVisible(self._best_known is not None)
-        self._known.setValue(self._best_known or 0)
-        at = float(self._horizontal(np.array(self._cursor_at or (np.nan, np.nan)))[self.against.value])
+            self._restyle(scales, cooling)
+
+        def across(values: np.ndarray) -> np.ndarray:
+            return np.log10(scales.x(values)) if scales.log_x else values
+
+        def up(costs: np.ndarray) -> np.ndarray:
+            return np.log10(scales.y(costs, floor)) if scales.gap else costs
+
+        xs = [across(series.trace[:, scales.across]) for series in self.series]
+        for k, (x, series, (current, best, kicks)) in enumerate(zip(xs, self.series, self._lines, strict=True)):
+            best.setData(x, up(series.trace[:, BEST]))
+            current.setVisible(series.wanders)
+            current.setData(x, up(series.trace[:, COST]))
+            marks = x[series.kicked() & np.isfinite(x)]
+            kicks.setData(np.repeat(marks, 2), np.tile([1 - 0.08 * k, 0.94 - 0.08 * k], len(marks)), connect="pairs")
+        known = scales.best_known is not None and (scales.touches_floor(self.series) or not scales.gap)
+        level = up(np.array([scales.best_known] * known, float))
+        self._known.setVisible(known)
+        self._known.setValue(level.sum())
+        at = float(across(np.array(self._cursor_at or (np.nan, np.nan)))[scales.across])
         self._cursor.setVisible(not np.isnan(at))
         self._cursor.setValue(np.nan_to_num(at))
-        if cooling:
-            self._draw_cooling(xs[0], self.series[0].trace)
+        if not self.zoomed:
+            self._fit(
+                np.concatenate(xs),
+                np.concatenate([level, *(up(s.trace[:, COST : BEST + 1]).ravel() for s in self.series)]),
+            )
+        self._draw_cooling(xs[0], first.trace if cooling else None)
+        self._describe(known, cooling)
 
-    def _fit(self, xs: np.ndarray, costs: np.ndarray) -> None:
+    def _fit(self, xs: np.ndarray, ys: np.ndarray) -> None:
         xs = xs[np.isfinite(xs)]
         span = (xs.min(), xs.max()) if len(xs) and xs.max() > xs.min() else (0, 1)
-        self._cost.setRange(xRange=span, yRange=(costs.min(), costs.max()), padding=0.03)
-        if self._cooling.isVisible():
-            self._cooling.setXRange(*span, padding=0.03)
+        self._item.setRange(xRange=span, yRange=(ys.min(), ys.max()), padding=0.03)
 
-    def _draw_cooling(self, x: np.ndarray, trace: np.ndarray) -> None:
-        """The temperature has the right-hand axis, on a log scale."""
-        temperatures = trace[:, _TEMPERATURE]
-        heat = np.log(temperatures)
-        self._heat.setData(x, 1 - (heat[0] - heat) / (heat[0] - heat[-1] or 1))
-        self._rate.setData(x, trace[:, _ACCEPTANCE])
-        ends = [(place, _compact(float(f"{temperatures[k]:.3g}"))) for place, k in ((1, 0), (0, -1))]
-        self._cooling.getAxis("right").setTicks([ends, []])
+    def _draw_cooling(self, x: np.ndarray, trace: np.ndarray | None) -> None:
+        """The temperature falls from top to bottom, on a log scale."""
+        for curve in (self._heat, self._rate):
+            curve.setVisible(trace is not None)
+        if trace is not None:
+            heat = np.log(trace[:, TEMPERATURE])
+            self._heat.setData(x, 1 - (heat[0] - heat) / (heat[0] - heat[-1] or 1))
+            self._rate.setData(x, trace[:, ACCEPTANCE])
+
+    def _describe(self, known: bool, cooling: bool) -> None:
+        palette, first = self.palette(), self.series[0]
+        self.legend = [("━", legible(series.colour, palette), series.label) for series in self.series]
+        colour, quiet = self.legend[0][1], palette.placeholderText().color()
+        if len(self.series) == 1 and first.wanders:
+            self.legend = [("━", colour, "best"), ("─", faded(colour, 0.6), "current")]
+        if kicks := int(sum(series.trace[-1, KICKS] for series in self.series)):
+            alone = len(self.series) == 1
+            self.legend.append(("╹", colour if alone else quiet, f"{kicks:,} " * alone + "kicks and restarts"))
+        self.legend += [("╌", quiet, "best known")] * known
+        if cooling:
+            hot, cold = (_compact(float(f"{first.trace[k, TEMPERATURE]:.3g}")) for k in (0, -1))
+            self.legend += [("━", QColor(_HEAT), f"temperature, {hot} to {cold}"), ("━", QColor(_RATE), "accepted")]

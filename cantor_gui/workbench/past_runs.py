@@ -1,89 +1,142 @@
-"""The runs made since the window opened."""
+"""The runs made so far, today and before."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QItemSelectionModel, Qt, Signal
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView
 
+from cantor_gui.common.services import Services
 from cantor_gui.common.table_view import TableModel, TableView
 from cantor_gui.common.theme import swatch
 from cantor_gui.common.widgets import tooltip
 from solver_core.analysis.palette import colour
-from solver_core.analysis.table import Column, Table
-from solver_core.watching.playback import PastRun
+from solver_core.analysis.table import Cell, Column, Table
+from solver_core.watching import journal
+from solver_core.watching.journal import PastRun
+from solver_core.watching.summary import ending
 
 _COLUMNS = [
-    Column("run", "Run"),
+    Column("number", "Run", "d"),
+    Column("method", "Method"),
+    Column("instance", "Instance"),
+    Column("stop_reason", "Ended by"),
     Column("cost", "Cost", ",.10g"),
     Column("deviation", "DBKS"),
     Column("seconds", "Seconds", ".3g"),
     Column("neighbors", "NNG"),
-    Column("instance", "Instance"),
     Column("seed", "Seed", "d"),
-    Column("stop_reason", "Ended by"),
 ]
+_METHOD = 1
+
+
+def _row(run: PastRun) -> list[Cell]:
+    measured = (getattr(run.result, column.key) for column in _COLUMNS[4:])
+    return [run.number, run.config.label, run.result.instance, ending(run), *measured]
 
 
 class _Model(TableModel):
+    """`listed` has the runs in the order of the rows."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.runs: list[PastRun] = []
-        self.ticked: set[int] = set()
+        self.listed: list[PastRun] = []
+        self.ticked: set[PastRun] = set()
+        self.colours: dict[PastRun, str] = {}  # Of the runs whose curves are shown.
 
     def flags(self, index: Any) -> Qt.ItemFlag:
         return super().flags(index) | Qt.ItemFlag.ItemIsUserCheckable
 
     def data(self, index: Any, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if index.column() == 0:
-            if role == Qt.ItemDataRole.CheckStateRole:
-                return Qt.CheckState.Checked if index.row() in self.ticked else Qt.CheckState.Unchecked
-            if role == Qt.ItemDataRole.DecorationRole:
-                return swatch(colour(self.runs[index.row()].config.operator))
-            if role == Qt.ItemDataRole.ToolTipRole:
-                return tooltip("Tick a run to overlay its curve on others of the same instance.")
+        run = self.listed[index.row()]
+        if index.column() == 0 and role == Qt.ItemDataRole.CheckStateRole:
+            return Qt.CheckState.Checked if run in self.ticked else Qt.CheckState.Unchecked
+        if index.column() == 0 and role == Qt.ItemDataRole.ToolTipRole:
+            return tooltip("Tick a run to overlay its curve on others of the same instance.")
+        if index.column() == _METHOD and role == Qt.ItemDataRole.DecorationRole:
+            return swatch(self.colours.get(run) or colour(run.config.operator))
         return super().data(index, role)
 
     def setData(self, index: Any, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
-        self.ticked ^= {index.row()}
+        self.ticked ^= {self.listed[index.row()]}
         self.dataChanged.emit(index, index)
         return True
 
 
 class PastRuns(TableView):
-    chosen = Signal(int)
+    chosen = Signal(object)
+    changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, services: Services) -> None:
         self.store = _Model()
-        super().__init__("Past runs", "Finished runs are listed here, to compare, repeat and export.", self.store)
-        self.unexported = 0
-        self._adding = False
+        super().__init__(
+            services, "Past runs", "Finished runs are kept here, to compare, repeat and export.", self.store
+        )
+        self.runs: list[PastRun] = []
+        self._next_number = services.recall("solve/next-run", 1, lambda: self._next_number)
+        self._listing = False
+        self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.setWordWrap(False)
         self.show_table(Table("runs", "Runs", _COLUMNS, []))
+        header = self.horizontalHeader()
+        header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
+        header.setSortIndicatorShown(True)
+        header.sortIndicatorChanged.connect(lambda: self._list(self.current))
         self.selectionModel().currentRowChanged.connect(self._on_current)
         self.clicked.connect(self._on_current)
 
     @property
-    def runs(self) -> list[PastRun]:
-        return self.store.runs
-
-    @property
     def current(self) -> PastRun | None:
-        return self.runs[self.currentIndex().row()] if self.currentIndex().isValid() else None
+        return self.store.listed[self.currentIndex().row()] if self.currentIndex().isValid() else None
 
-    def label(self, number: int) -> str:
-        run = self.runs[number]
-        return f"{number + 1}. {run.config.operator.label}, {run.result.search.upper()}"
+    def selected(self) -> list[PastRun]:
+        return [self.store.listed[index.row()] for index in self.selectionModel().selectedRows()]
+
+    def recall(self) -> None:
+        def done(kept: list[PastRun]) -> None:
+            new = {run.key for run in self.runs}
+            self.runs[:0] = [run for run in kept if run.key not in new]
+            self._next_number = max([self._next_number, *(run.number + 1 for run in kept)])
+            self._list(self.current)
+
+        self._services.tasks.start(lambda _: journal.kept(), done)
 
     def add(self, runs: Sequence[PastRun]) -> None:
         for run in runs:
-            self.runs.append(run)
-            self.store.extend([[self.label(len(self.runs) - 1), *(getattr(run.result, c.key) for c in _COLUMNS[1:])]])
-        self.unexported += len(runs)
+            run.number, self._next_number = self._next_number, self._next_number + 1
+        self.runs += runs
+        self._list(runs[0])
+        self._services.tasks.start(lambda _: list(map(journal.keep, runs)))
+
+    def delete(self, runs: Sequence[PastRun]) -> None:
+        self.runs = [run for run in self.runs if run not in runs]
+        self.store.ticked -= set(runs)
+        self._list(None)
+        self._services.tasks.start(lambda _: journal.forget(runs))
+
+    def show_colours(self, colours: dict[PastRun, str]) -> None:
+        if colours != self.store.colours:
+            self.store.colours = colours
+            self.viewport().update()
+
+    def _sort_key(self) -> Callable[[tuple[list[Cell], PastRun]], Any]:
+        column = self.horizontalHeader().sortIndicatorSection()
+        return lambda pair: (pair[0][column] is None, pair[0][column] or 0)
+
+    def _list(self, current: PastRun | None) -> None:
+        falling = self.horizontalHeader().sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        pairs = sorted(((_row(run), run) for run in self.runs), key=self._sort_key(), reverse=falling)
+        self._listing = True
+        self.store.listed = [run for _, run in pairs]
+        self.store.show(Table("runs", "Runs", _COLUMNS, [cells for cells, _ in pairs]))
         self.fit_columns()
-        self._adding = True
-        self.setCurrentIndex(self.store.index(len(self.runs) - len(runs), 0))
-        self._adding = False
-        self.scrollToBottom()
+        self.horizontalHeader().setSectionResizeMode(_METHOD, QHeaderView.ResizeMode.Stretch)
+        if current:
+            flags = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
+            self.selectionModel().setCurrentIndex(self.store.index(self.store.listed.index(current), 0), flags)
+        self._listing = False
+        self.changed.emit()
 
     def _on_current(self, index: Any) -> None:
-        if index.isValid() and not self._adding:
-            self.chosen.emit(index.row())
+        if index.isValid() and not self._listing:
+            self.chosen.emit(self.store.listed[index.row()])

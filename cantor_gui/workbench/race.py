@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtWidgets import QCheckBox
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from cantor_gui.common.dialogs import FormDialog
 from cantor_gui.common.operator_editor import OperatorChoice
@@ -14,12 +15,15 @@ from solver_core.errors import InputError
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.registry import SEARCH_LABELS
 from solver_core.search.settings import Config
+from solver_core.watching.summary import config_facts, settings_in_words
 
 _FIRST_LINE_UP = ("cb2", "reversal", "swap", "cb1", "cb3", "insertion")
 
 
 class RaceDialog(FormDialog):
-    def __init__(self, setup: Setup, services: Services, start: Callable[[list[Config]], None]) -> None:
+    def __init__(
+        self, parent: QWidget, setup: Setup, services: Services, start: Callable[[list[Config]], None]
+    ) -> None:
         self._setup, self._start = setup, start
         self.lanes: list[tuple[QCheckBox, OperatorChoice, Choice]] = []
         for k, key in enumerate(_FIRST_LINE_UP):
@@ -31,13 +35,22 @@ class RaceDialog(FormDialog):
             operator.choose(OPERATORS[key])
             services.remember(f"race-{k}", entered=entered, operator=operator, search=search)
             self.lanes.append((entered, operator, search))
-        hint = Label(
-            "Every lane takes its start, seed, limits and annealing settings from the panel on the right.", quiet=True
-        )
+        hint = Label("Every lane takes its start, seed, limits and search settings from the Setup panel:", quiet=True)
+        self.facts = Label()
         rows = (row(entered, (operator, 1), (search, 1)) for entered, operator, search in self.lanes)
-        super().__init__(setup, "Race", column(hint, *rows), self._begin, "Start the race", kept=True)
+        super().__init__(parent, "Race", column(*rows, hint, self.facts), self._begin, "Start the race", kept=True)
+        for entered, _, search in self.lanes:
+            entered.toggled.connect(self._describe)
+            search.currentIndexChanged.connect(self._describe)
 
-    def _begin(self) -> None:
+    def showEvent(self, event: QShowEvent) -> None:
+        if config := self._setup.config:
+            for _, operator, _ in self.lanes:
+                operator.offer_too(config.operator)
+        self._describe()
+        super().showEvent(event)
+
+    def _configs(self) -> list[Config]:
         instance = self._setup.instance
         assert instance
         configs = [
@@ -47,4 +60,21 @@ class RaceDialog(FormDialog):
         ]
         if len(configs) < 2:
             raise InputError("Tick at least two lanes.")
-        self._start(configs)
+        return configs
+
+    def _describe(self) -> None:
+        instance = self._setup.instance
+        try:
+            configs = self._configs() if instance else []
+        except InputError as error:
+            self.refuse(error)
+            return
+        self.problem.show_text("")
+        if instance:
+            lines = [f"{name}: {text}" for name, text in config_facts(instance, configs)[-3:]]
+            searches = dict.fromkeys(config.search for config in configs if config.search.fields)
+            self.facts.setText("\n".join([*lines, *(f"{s.label}: {settings_in_words(s, instance)}" for s in searches)]))
+            self.adjustSize()
+
+    def _begin(self) -> None:
+        self._start(self._configs())

@@ -11,6 +11,7 @@ class Readout(QWidget):
     def __init__(self) -> None:
         super().__init__(accessibleName="The run's figures")
         self.setFixedHeight(self.fontMetrics().height())
+        self.setMinimumWidth(60)
         self.text = ""
 
     def show_text(self, text: str) -> None:

@@ -1,30 +1,51 @@
 """The panel that configures a run. It shows only what applies, and checks as the user types."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from cantor_gui.common import dialogs
-from cantor_gui.common.annealing_editor import AnnealingEditor
 from cantor_gui.common.operator_editor import OperatorEditor
+from cantor_gui.common.search_editor import SearchEditor
 from cantor_gui.common.services import Services
-from cantor_gui.common.widgets import STRETCH, Choice, Form, Label, NumberField, column, row, scrolling, tooltip
+from cantor_gui.common.widgets import (
+    STRETCH,
+    Choice,
+    Facts,
+    Form,
+    Label,
+    NumberField,
+    boxed,
+    column,
+    scrolling,
+    tooltip,
+)
 from solver_core.errors import InputError
 from solver_core.formats.solutions import Solution, read_solution
 from solver_core.problems.instance import Instance
-from solver_core.search.annealing import Annealing
+from solver_core.problems.registry import problem_of
 from solver_core.search.registry import SEARCH_LABELS, SEARCHES
-from solver_core.search.settings import Config, Limits
-from solver_core.watching.summary import effort
+from solver_core.search.run import Run
+from solver_core.search.settings import GENERAL_STARTS, STARTS, Config, Limits
+from solver_core.watching.summary import config_facts, effort
 
-SOLUTION_FILES = "Solutions (*.tour *.sln *.txt *.gz)"
-_STARTS = {"random": "Random", "identity": "Identity (1, 2, 3…)", "nearest": "Nearest neighbour"}
+SOLUTION_FILES = "Solutions (*.tour *.sln *.sol *.txt *.gz)"
 _FROM_FILE = "file"
+# Each limit's caption, its name in a message, and when it ends a run.
+_LIMITS = {
+    "seconds": ("Seconds", "The time limit", "after so many seconds"),
+    "neighbors": ("Neighbours", "The neighbour limit", "after so many neighbours"),
+    "iterations": ("Iterations", "The iteration limit", "after so many descents, or tabu moves"),
+    "target": ("Target", "The target cost", "at this cost or below. It belongs to this instance"),
+}
 
 
 class Setup(QWidget):
     changed = Signal()
+    submitted = Signal()  # Enter was pressed in a field.
 
     def __init__(self, services: Services) -> None:
         super().__init__()
@@ -32,50 +53,72 @@ class Setup(QWidget):
         self.instance: Instance | None = None
         self.config: Config | None = None  # None while something is wrong.
         self.operator, self.search = OperatorEditor(services, "solve"), Choice(SEARCH_LABELS)
-        self.annealing = {problem: AnnealingEditor(services, "solve", problem) for problem in ("tsp", "qap")}
-        self.start, self.seed = Choice(_STARTS), NumberField("The seed", "1")
-        self.seconds, self.neighbors = (
-            NumberField("The time limit", blank="seconds"),
-            NumberField("The neighbour limit", blank="neighbours"),
-        )
-        self.target = NumberField("The target cost", blank="none")
-        for field, meaning in (
-            (self.seconds, "after so many seconds"),
-            (self.neighbors, "after so many neighbours"),
-            (self.target, "at this cost or below"),
-        ):
-            field.setToolTip(tooltip(f"Stop {meaning}. Leave it blank for no limit."))
-        self.verdict = Label(quiet=True)
-        rest = Form(
-            ("Start", self.start),
-            ("Seed", self.seed),
-            ("Limits", row((self.seconds, 2), (self.neighbors, 3))),
-            ("Target", self.target),
-        )
-        fields = column(self.operator, Form(("Search", self.search)), *self.annealing.values(), rest, STRETCH)
-        fields.setSpacing(4)
-        self.setLayout(column((scrolling(fields), 1), self.verdict, margin=6))
-        self.setMinimumWidth(250)
-        typed = {"seed": self.seed, "seconds": self.seconds, "neighbors": self.neighbors, "target": self.target}
-        services.remember("solve", search=self.search, start=self.start, **typed)
-        for field in typed.values():
+        self.settings = SearchEditor(services, "solve")
+        self.start, self.seed = Choice(STARTS), NumberField("The seed", "1")
+        self.limits = {name: NumberField(what, blank="no limit") for name, (_, what, _) in _LIMITS.items()}
+        self.verdict, self.running = Label(quiet=True), Facts()
+        self._lay_out()
+        shared = {name: field for name, field in self.limits.items() if name != "target"}
+        services.remember("solve", search=self.search, start=self.start, seed=self.seed, **shared)
+        # A cost means nothing on another instance. Version 1 kept one for the instance that was open.
+        earlier = {str(services.settings.value("instance")): str(services.settings.value("solve/target") or "")}
+        self._targets: dict[str, str] = services.recall("solve/targets", earlier, self._kept_targets)
+        services.settings.remove("solve/target")
+        self._calibrating = QTimer(self, singleShot=True, interval=250)
+        self._calibrating.timeout.connect(self._calibrate)
+        for field in (self.seed, *self.limits.values()):
             field.textChanged.connect(self._check)
+        for typed in self.findChildren(QLineEdit):
+            typed.returnPressed.connect(self.submitted)
         self.operator.changed.connect(self._check)
-        for editor in self.annealing.values():
-            editor.changed.connect(self._check)
-        self.search.currentIndexChanged.connect(self._check)
+        self.settings.changed.connect(self._check)
+        self.search.currentIndexChanged.connect(self._on_search)
         self.start.currentIndexChanged.connect(self._on_start)
-        self._check()
+        self._on_search()
+
+    def _lay_out(self) -> None:
+        self._rest = Form(("Start", self.start), ("Seed", self.seed))
+        for name, (caption, _, meaning) in _LIMITS.items():
+            self.limits[name].setToolTip(tooltip(f"Stop {meaning}."))
+            self._rest.add(caption, self.limits[name])
+        fields = column(self.operator, Form(("Search", self.search)), self.settings, self._rest)
+        fields.setSpacing(4)
+        self.form = boxed(fields)
+        self.running.hide()
+        self.setLayout(column((scrolling(column(self.form, self.running, STRETCH)), 1), self.verdict, margin=4))
+        self.setMinimumWidth(240)
+
+    def _kept_targets(self) -> dict[str, str]:
+        if self.instance:
+            self._targets[self.instance.name] = self.limits["target"].text()
+        return {name: text for name, text in self._targets.items() if text}
 
     def set_instance(self, instance: Instance | None) -> None:
-        previous, self.instance = self.instance, instance
-        if instance and instance is not previous:
+        self._targets, self.instance = self._kept_targets(), None
+        self.limits["target"].setText(self._targets.get(instance.name, "") if instance else "")
+        self.instance = instance
+        if instance:
             self._offer_starts()
-        self._check()
+        self._on_search()
+
+    def show_running(self, configs: Sequence[Config]) -> None:
+        """A run cannot be changed once it has begun. One that the fields do not describe takes their place."""
+        foreign = bool(configs) and list(configs) != [self.config]
+        if foreign and self.instance:
+            self.running.show_facts(config_facts(self.instance, configs))
+        self.form.setEnabled(not configs)
+        self.form.setVisible(not foreign)
+        self.running.setVisible(foreign)
+        if configs:
+            self.verdict.show_text(
+                "Your own settings return when this ends." if foreign else "Stop the run to change these."
+            )
+        else:
+            self._say()
 
     def _offer_starts(self, given: tuple[int, ...] = (), label: str = "") -> None:
-        qap = self.instance is not None and self.instance.problem == "qap"
-        starts: dict[object, str] = {key: text for key, text in _STARTS.items() if not (qap and key == "nearest")}
+        assert self.instance
+        starts: dict[object, str] = {key: STARTS[key] for key in (*GENERAL_STARTS, *problem_of(self.instance).starts)}
         self.start.offer(starts | ({given: label} if given else {}) | {_FROM_FILE: "From a file…"})
 
     def start_from(self, labels: tuple[int, ...], label: str) -> None:
@@ -87,27 +130,31 @@ class Setup(QWidget):
         assert self.instance
         self.operator.set_value(config.operator)
         self.search.choose(config.search.key)
-        if isinstance(config.search, Annealing):
-            self.annealing[self.instance.problem].set_value(config.search)
+        plain = SEARCHES[config.search.key]
+        self.settings.set_value(
+            self.instance.problem, plain if config.search == plain.settled(self.instance) else config.search
+        )
         if isinstance(config.start, str):
             self.start.choose(config.start)
         else:
             self.start_from(config.start, "As in that run")
-        limits = config.limits
-        for field, value in (
-            (self.seed, config.seed),
-            (self.seconds, limits.seconds),
-            (self.neighbors, limits.neighbors),
-            (self.target, limits.target),
-        ):
-            field.set_value(value)
+        self.seed.set_value(config.seed)
+        for name, field in self.limits.items():
+            field.set_value(getattr(config.limits, name))
 
-    def config_for(self, search: str) -> Config:
+    def config_for(self, key: str) -> Config:
         """What the fields say, but with this search."""
         assert self.instance
-        chosen = self.annealing[self.instance.problem].value() if search == "sa" else SEARCHES[search]
-        limits = Limits(self.seconds.value(), self.neighbors.value(), self.target.value())
-        return Config(self.operator.value(), chosen, self.start.value, self.seed.value(), limits)
+        search = self.settings.value(self.instance.problem, key, self.instance.n)
+        limits = {name: field.value() for name, field in self.limits.items() if name != "iterations" or search.endless}
+        return Config(self.operator.value(), search, self.start.value, self.seed.value(), Limits(**limits))
+
+    def _on_search(self) -> None:
+        if self.instance:
+            self.settings.show_search(self.instance.problem, self.search.value, [self.instance])
+        self.settings.setVisible(bool(self.instance and SEARCHES[self.search.value].fields))
+        self._rest.setRowVisible(self.limits["iterations"], SEARCHES[self.search.value].endless)
+        self._check()
 
     def _on_start(self) -> None:
         if self.start.value != _FROM_FILE:
@@ -129,17 +176,32 @@ class Setup(QWidget):
         self._services.tasks.start(lambda _: read_solution(path, instance), done)
 
     def _check(self) -> None:
-        for problem, editor in self.annealing.items():
-            editor.setVisible(
-                self.search.value == "sa" and problem == (self.instance.problem if self.instance else "tsp")
-            )
-        self.config = None
+        self.config, self._fault = None, ""
         try:
             if self.instance:
                 self.config = self.config_for(self.search.value).checked(self.instance)
-                self.verdict.show_text(f"{self.config.operator.summary} {effort(self.instance, self.config)}")
-            else:
-                self.verdict.show_text("Choose an instance that is on this computer.")
         except InputError as error:
-            self.verdict.show_text(str(error), error=True)
+            self._fault = str(error)
+        self._services.tasks.abandon(self._calibrating)
+        self.settings.show_calibrated({})
+        self._calibrating.start()
+        self._say()
         self.changed.emit()
+
+    def _say(self) -> None:
+        if self.config and self.instance:
+            self.verdict.show_text(f"{self.config.operator.summary} {effort(self.instance, self.config)}")
+        else:
+            self.verdict.show_text(self._fault or "Choose an instance.", error=bool(self._fault))
+
+    def _calibrate(self) -> None:
+        """Settings that a search leaves open are found by setting the run up."""
+        instance, config = self.instance, self.config
+        if instance and config and len(config.search.worked_out(instance)) < len(config.search.fields):
+            unlimited = replace(config, limits=Limits())
+            self._services.tasks.start(
+                lambda task: Run(instance, unlimited, task.control.checkpoint).calibrated,
+                self.settings.show_calibrated,
+                failed=lambda _: None,  # Running it will tell.
+                replacing=self._calibrating,
+            )

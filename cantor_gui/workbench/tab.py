@@ -2,87 +2,151 @@
 
 import itertools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QSlider, QWidget
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSlider
 
+from cantor_gui.browser.opening import Opener
+from cantor_gui.browser.panel import described
+from cantor_gui.common import dialogs
+from cantor_gui.common.commands import Tab
 from cantor_gui.common.glossary import TERMS
 from cantor_gui.common.services import Services
-from cantor_gui.common.widgets import boxed, button, column, configured, menu_button, row, splitter, tooltip
-from cantor_gui.drawing.canvas import scene_of
+from cantor_gui.common.widgets import (
+    STRETCH,
+    action,
+    action_button,
+    boxed,
+    column,
+    configured,
+    menu_button,
+    row,
+    splitter,
+    toggle,
+    tooltip,
+)
 from cantor_gui.drawing.scene import Scene
-from cantor_gui.workbench.curves import Curves, Series
+from cantor_gui.workbench.curves import Curves
+from cantor_gui.workbench.drawer import Drawer
 from cantor_gui.workbench.exports import Exports
 from cantor_gui.workbench.past_runs import PastRuns
-from cantor_gui.workbench.player import IDLE, PREPARING, Player
+from cantor_gui.workbench.player import IDLE, PAUSED, PREPARING, Player
 from cantor_gui.workbench.race import RaceDialog
 from cantor_gui.workbench.readout import Readout
+from cantor_gui.workbench.series import Series, distinct_colours
 from cantor_gui.workbench.setup import Setup
-from cantor_gui.workbench.stage import Stage
+from cantor_gui.workbench.stage import Lane, Stage
 from cantor_gui.workbench.transport import Transport
 from cantor_gui.workbench.view_options import ViewOptions
-from solver_core.analysis.palette import colour
+from cantor_gui.workbench.welcome import Welcome
+from solver_core import plugins
+from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.search.settings import Config
+from solver_core.watching import journal
 from solver_core.watching.history import Frame
-from solver_core.watching.playback import PastRun, Snapshot
-from solver_core.watching.summary import standing
+from solver_core.watching.journal import PastRun
+from solver_core.watching.playback import Snapshot
+from solver_core.watching.summary import ending, standing
 
 _FRAMES_A_PLOT = 6  # The plots cost twice what the picture does, and change little from frame to frame.
-PREPARING_TEXT = "Compiling the solver. That takes some seconds, once for each operator and search."
+PREPARING_TEXT = "Preparing. An operator is compiled the first time that it meets a problem, which takes some seconds."
+STOP = "Stop the run"
+WELCOME, CURVES, PAST = "Get started", "Curves", "Past runs"
 
 
-class SolveTab(QWidget):
-    scene_wanted = Signal(object)  # A past or replayed run needs another instance to be the chosen one.
-
-    def __init__(self, services: Services) -> None:
+class SolveTab(Tab):
+    def __init__(self, services: Services, opener: Opener, browse: Callable[[], object]) -> None:
         super().__init__()
-        self._services = services
-        self._viewed: list[int] = []  # The past runs in view.
+        self._services, self._opener = services, opener
+        self._viewed: list[PastRun] = []
         self._frames = itertools.count()
-        self.player = Player(services, self)
-        self.setup, self.stage, self.curves, self.past = Setup(services), Stage(), Curves(services), PastRuns()
-        self.race = RaceDialog(self.setup, services, self.start)
+        self.player, self.setup, self.stage = Player(services, self), Setup(services), Stage()
+        self.curves, self.past, self.welcome = Curves(services), PastRuns(services), Welcome()
+        self.race = RaceDialog(self, self.setup, services, self.start)
         self.transport = Transport(services, self.player, self._begin, self.race.open)
-        self.options, self.exports = ViewOptions(services, self.stage), Exports(self, services, self.past, self.stage)
-        self.scrubber = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Improvements")
+        self.options = ViewOptions(services, self.stage)
+        self.exports = Exports(self, services, self.past, self.stage, self.curves)
+        self.scrubber = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Improvements", fixedWidth=130)
         self.scrubber.setToolTip(tooltip("After a run, drag through its improvements."))
         self.readout = Readout()
-        self.readout.setToolTip(tooltip(f"{TERMS['DBKS']} {TERMS['NNG']} {TERMS['Seconds']}"))
-        self.rerun_button = button("Rerun", self._rerun, "Make the selected run again, with its settings.")
-        self.continue_button = button(
-            "Continue", self._continue, "Start from its solution, with the settings now in the panel."
-        )
-        self.overlay_button = button("Overlay", self._overlay, "Lay its solution over the picture.")
+        self.readout.setToolTip(tooltip(f"{TERMS['NNG']} {TERMS['Seconds']}"))
+        self._make_actions(browse)
         self._lay_out()
+        self._connect()
+        self.set_scene(None)
+
+    def _make_actions(self, browse: Callable[[], object]) -> None:
+        self.rerun = action(
+            self, "Rerun", self._rerun, tip="Make the selected run again. Your settings stay as they are"
+        )
+        self.go_on = action(
+            self, "Continue", self._continue, tip="Start from its solution, with the settings in the panel"
+        )
+        self.overlay = action(self, "Overlay its solution", self._overlay)
+        self.adopt = action(self, "Use its settings", self._adopt)
+        self.delete = action(self.past, "Delete…", self._delete, "Delete")
+        self.delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.past.addActions([self.rerun, self.go_on, self.overlay, self.adopt, self.delete])
+        self.past.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.commands = {
+            **{name: getattr(self.transport, name) for name in ("run", "pause", "step", "stop", "race")},
+            "export": self.exports.runs,
+            "picture": self.exports.picture,
+            "find": action(self, "&Find an instance…", browse, tip="Choose another instance"),
+            "zoom in": action(self, "Zoom &in", lambda: self.stage.zoom_by(1.4)),
+            "zoom out": action(self, "Zoom &out", lambda: self.stage.zoom_by(1 / 1.4)),
+            "fit": action(self, "&Fit", self._fit),
+        }
+
+    def _lay_out(self) -> None:
+        self.instance_button = configured(action_button(self.commands["find"]), minimumWidth=130, maximumWidth=200)
+        self.setup_handle = toggle("Setup", "Show the settings, or fold them away.", checked=True)
+        more = menu_button("More", [self.overlay, self.adopt, self.delete])
+        beside = column(action_button(self.rerun, wide=True), action_button(self.go_on, wide=True), more, STRETCH)
+        panels = {WELCOME: self.welcome, CURVES: self.curves, PAST: boxed(row((self.past, 1), beside))}
+        self.drawer = Drawer(self._services, panels)
+        handles = [self.drawer.handles[name] for name in (CURVES, PAST, WELCOME)]
+        above = column((self.stage, 1), row(*handles, (self.readout, 1), self.scrubber))
+        above.setSpacing(2)
+        left = splitter({boxed(above): 490, self.drawer: 118}, 0, vertical=True)
+        left.setStretchFactor(0, 4)
+        left.setStretchFactor(1, 1)
+        both = splitter({left: 1010, self.setup: 250}, 0)
+        export = menu_button("Export", self.exports.actions)
+        tools = row(self.instance_button, (self.transport, 1), self.options, export, self.setup_handle)
+        self.setLayout(layout := column(tools, (both, 1), margin=4))
+        layout.setSpacing(4)
+        self.setup_handle.toggled.connect(self.setup.setVisible)
+        self._services.remember("solve-panels", left=left, both=both, setup=self.setup_handle)
+
+    def _connect(self) -> None:
         self.setup.changed.connect(self._enable)
+        self.setup.submitted.connect(self.transport.run.trigger)
+        self.welcome.watch.clicked.connect(self.transport.run.trigger)
         self.player.state_changed.connect(self._on_state)
         self.player.advanced.connect(self._on_advanced)
         self.player.finished.connect(self._on_finished)
         self.past.chosen.connect(self._on_chosen)
+        self.past.changed.connect(self._enable)
         self.past.store.dataChanged.connect(self._on_ticked)
         self.scrubber.valueChanged.connect(self._scrub)
         self.options.rebuilt.connect(self._on_rebuilt)
-        self.set_scene(None)
-
-    def _lay_out(self) -> None:
-        picture = boxed(
-            column(self.transport, (self.stage, 1), row((self.scrubber, 1), self.options), self.readout, margin=6)
-        )
-        buttons = row(
-            self.rerun_button, self.continue_button, self.overlay_button, menu_button("Export", self.exports.actions)
-        )
-        top = splitter({picture: 650, self.setup: 260}, 0)
-        bottom = splitter(
-            {boxed(column(self.curves, margin=6)): 500, boxed(column((self.past, 1), buttons, margin=6)): 410}, 0
-        )
-        both = splitter({top: 410, bottom: 240}, 0, vertical=True)
-        self.setLayout(column(both))
-        self._services.remember("solve-layout", top=top, bottom=bottom, both=both)
+        self._opener.loaded.connect(self.set_scene)
+        self._opener.absence_explained.connect(self.stage.set_hint)
+        self._opener.may_leave = self.may_interrupt
 
     @property
     def instance(self) -> Instance | None:
         return self.setup.instance
+
+    def may_interrupt(self) -> bool:
+        if self.player.state == IDLE or not self.instance:
+            return True
+        question = f"A run on {self.instance.name} has not finished. If you stop it, it is kept as stopped early."
+        return dialogs.ask(self, question, STOP) == STOP
 
     def set_scene(self, scene: Scene | None) -> None:
         """A run that is going is stopped, and joins the past runs."""
@@ -91,104 +155,139 @@ class SolveTab(QWidget):
         self.stage.set_scene(scene)
         self.options.set_scene(scene)
         self.setup.set_instance(scene.instance if scene else None)
+        name = (scene.instance.name if scene else self._opener.name) or "Instance"
+        self.commands["find"].setIconText(f"{name.replace('&', '&&')} ▾")
         self._view([])
 
     def start(self, configs: Sequence[Config], paused: bool = False) -> None:
         assert self.instance
         self._view([])
+        if self.drawer.showing == WELCOME:
+            self.drawer.show_panel(CURVES)
         self.player.start(self.instance, configs, self.transport.speed, paused)
 
     def replay(self, instance: Instance, config: Config) -> None:
-        def play() -> None:
-            self.setup.set_config(config)
-            self.start([config])
-
-        self._with_instance(instance, play)
-
-    def _with_instance(self, instance: Instance, then: Callable[[], None]) -> None:
-        def done(scene: Scene) -> None:
-            self.scene_wanted.emit(scene)
-            then()
-
+        """The panel's own settings stay as they are."""
+        instance, config = plugins.revived(instance), replace(config, operator=plugins.revived(config.operator))
+        if not self.may_interrupt():
+            return
         if instance is self.instance:
-            then()
+            self.start([config])
         else:
-            self._services.tasks.start(lambda _: scene_of(instance), done, replacing="loading")
+            self._opener.load(instance.name, lambda: instance, lambda: self.start([config]))
 
     def _begin(self, paused: bool) -> None:
         if self.setup.config:
             self.start([self.setup.config], paused)
 
-    def _rerun(self) -> None:
+    def _with_run(self, run: PastRun, then: Callable[[PastRun], object]) -> None:
+        """Once its frames are loaded, and its instance is the open one."""
+
+        def loaded(whole: tuple[Instance, list[Frame]]) -> None:
+            run.instance, run.frames = instance, _ = whole
+            if self.player.state != IDLE:
+                return
+            if self._is_open(run):
+                then(run)
+            else:
+                self._opener.load(instance.name, lambda: _runnable(instance), lambda: then(run))
+
+        self._services.tasks.abandon(self)
+        if run.instance:
+            loaded((run.instance, run.frames))
+        else:
+            self._services.tasks.start(lambda _: journal.in_full(run), loaded, replacing=self)
+
+    def _is_open(self, run: PastRun) -> bool:
+        return self.instance is not None and run.fingerprint == self.instance.data.fingerprint
+
+    def _with_current(self, then: Callable[[PastRun], object]) -> None:
         if run := self.past.current:
-            self.replay(run.instance, run.config)
+            self._with_run(run, then)
+
+    def _fit(self) -> None:
+        self.stage.zoom_by(0)
+        self.curves.fit()
+
+    def _rerun(self) -> None:
+        def again(run: PastRun) -> None:
+            assert self.instance
+            self.replay(self.instance, run.repeated())
+
+        self._with_current(again)
 
     def _continue(self) -> None:
-        self._with_selected_solution(self.setup.start_from, lambda: self._begin(False))
+        def go_on(run: PastRun) -> None:
+            self.setup.start_from(run.result.permutation, f"Run {run.number}")
+            self._begin(False)
+
+        self._with_current(go_on)
 
     def _overlay(self) -> None:
-        self._with_selected_solution(self.options.show_overlay)
+        self._with_current(lambda run: self.options.show_overlay(run.result.permutation, f"Run {run.number}"))
 
-    def _with_selected_solution(
-        self, use: Callable[[tuple[int, ...], str], None], then: Callable[[], None] = lambda: None
-    ) -> None:
-        number = self.past.currentIndex().row()
-        run = self.past.runs[number]
+    def _adopt(self) -> None:
+        self._with_current(lambda run: self.setup.set_config(run.config))
 
-        def ready() -> None:
-            use(run.result.permutation, f"Run {number + 1}")
-            then()
-
-        self._with_instance(run.instance, ready)
+    def _delete(self) -> None:
+        runs = self.past.selected()
+        what = f"run {runs[0].number}" if len(runs) == 1 else f"{len(runs):,} runs"
+        if runs and dialogs.ask(self, f"Delete {what} for good?", "Delete"):
+            self.past.delete(runs)
+            if self.player.state == IDLE:
+                self._view([run for run in self._viewed if run not in runs])
 
     def _enable(self) -> None:
         idle = self.player.state == IDLE
         self.transport.enable(self.setup.config is not None)
-        for control in (self.rerun_button, self.continue_button, self.overlay_button):
+        for control in (self.rerun, self.go_on, self.overlay, self.adopt):
             control.setEnabled(idle and self.past.current is not None)
+        self.delete.setEnabled(self.past.current is not None)
         self.scrubber.setEnabled(len(self._viewed) == 1)
-        self.exports.enable()
+        self.exports.enable(min(self._viewed, key=lambda run: run.result.cost, default=None))
 
     def _on_state(self) -> None:
+        playback = self.player.playback
+        self.setup.show_running(playback.configs if playback else ())
         if self.player.state == PREPARING:
             self.readout.show_text(PREPARING_TEXT)
         elif self.player.state == IDLE:
             self._view([])
+        elif self.stage.lanes:
+            self._show(self.stage.lanes)
         self._enable()
 
     def _on_advanced(self, snapshots: list[Snapshot]) -> None:
         playback = self.player.playback
         if playback and playback.instance is self.instance:
-            self._show(playback.configs, [snapshot.frame for snapshot in snapshots])
-            if next(self._frames) % _FRAMES_A_PLOT == 0 or playback.paused or playback.speed == "Move by move":
-                runs = zip(playback.configs, snapshots, strict=True)
-                self._plot([Series(config.label, colour(config.operator), snapshot.trace) for config, snapshot in runs])
+            runs = list(zip(playback.configs, snapshots, strict=True))
+            self._show([Lane(config, snapshot.frame, snapshot.gains) for config, snapshot in runs])
+            due = next(self._frames) % _FRAMES_A_PLOT == 0 or playback.paused or playback.speed == "Move by move"
+            if due or not self.curves.series:
+                self._plot([(config, config.label, snapshot.trace) for config, snapshot in runs], [])
 
     def _on_finished(self, runs: list[PastRun]) -> None:
-        first = len(self.past.runs)
         self.past.add(sorted(runs, key=lambda run: (run.result.cost, run.result.seconds)))
-        numbers = [first + next(k for k, other in enumerate(self.past.runs[first:]) if other is run) for run in runs]
         if self.player.state == IDLE:
-            self._view(numbers if runs[0].instance is self.instance else [])
+            self._view(runs if runs[0].instance is self.instance else [])
 
-    def _on_chosen(self, number: int) -> None:
+    def _on_chosen(self, run: PastRun) -> None:
         if self.player.state == IDLE:
-            self._with_instance(self.past.runs[number].instance, lambda: self._view([number]))
+            self._with_run(run, lambda _: self._view([run]))
+        self._enable()
 
     def _on_ticked(self) -> None:
         if self.player.state == IDLE:
             self._view(self._viewed)
 
     def _on_rebuilt(self, scene: Scene) -> None:
-        shown = [(canvas.picture, canvas.caption) for canvas in self.stage.canvases]
         self.stage.set_scene(scene)
-        for canvas, (picture, caption) in zip(self.stage.canvases, shown, strict=True):
-            canvas.show_picture(picture, caption)
+        self.stage.show_lanes(self.stage.lanes)
 
-    def _view(self, numbers: list[int]) -> None:
-        self._viewed, runs = numbers, [self.past.runs[number] for number in numbers]
-        self._show([run.config for run in runs], [run.frames[-1] for run in runs])
-        self._plot([self._series(number) for number in numbers])
+    def _view(self, runs: list[PastRun]) -> None:
+        self._viewed = runs
+        self._show([Lane(run.config, run.frames[-1], run.gains, ending(run)) for run in runs])
+        self._plot([], runs)
         self.scrubber.blockSignals(True)
         self.scrubber.setMaximum(len(runs[0].frames) - 1 if len(runs) == 1 else 0)
         self.scrubber.setValue(self.scrubber.maximum())
@@ -196,26 +295,36 @@ class SolveTab(QWidget):
         self._enable()
 
     def _scrub(self, position: int) -> None:
-        run = self.past.runs[self._viewed[0]]
-        frame, between = run.frames[position], 0 < position < len(run.frames) - 1
-        self._show([run.config], [frame._replace(previous=run.frames[position - 1].order if between else None)])
+        run = self._viewed[0]
+        frame, last = run.frames[position], len(run.frames) - 1
+        previous = run.frames[position - 1].order if 0 < position < last else None
+        state = ending(run) if position == last else "On the way" if position else "The start"
+        self._show([Lane(run.config, frame._replace(previous=previous), run.gains, state)])
         self.curves.set_cursor(frame.seconds, frame.neighbors)
 
-    def _show(self, configs: Sequence[Config], frames: Sequence[Frame]) -> None:
-        self.stage.show_frames(configs, frames)
-        if not self.instance or not frames:
-            self.readout.show_text("Click Run." if self.instance else "")
+    def _show(self, lanes: Sequence[Lane]) -> None:
+        self.stage.show_lanes(lanes)
+        if not self.instance or not lanes:
+            self.readout.show_text(described(self.instance) if self.instance else "")
             return
-        leader = min(range(len(frames)), key=lambda k: frames[k].best_cost)
-        lead = f"Best: {configs[leader].operator.label}  ·  " if len(frames) > 1 else ""
-        self.readout.show_text(lead + standing(self.instance, frames[leader]))
+        leader = min(lanes, key=lambda lane: lane.frame.best_cost)
+        state = leader.ending or ("Paused" if self.player.state == PAUSED else "Running")
+        lead = f"{leader.config.operator.label} leads" if len(lanes) > 1 else state
+        self.readout.show_text(f"{lead} · {standing(self.instance, leader.frame)}")
 
-    def _series(self, number: int) -> Series:
-        run = self.past.runs[number]
-        return Series(self.past.label(number), colour(run.config.operator), run.trace)
-
-    def _plot(self, series: list[Series]) -> None:
-        if self.instance:
-            numbers, fingerprint = sorted(self.past.store.ticked - set(self._viewed)), self.instance.data.fingerprint
-            series += [self._series(k) for k in numbers if self.past.runs[k].instance.data.fingerprint == fingerprint]
+    def _plot(self, going: list[tuple[Config, str, np.ndarray]], viewed: list[PastRun]) -> None:
+        ticked = [run for run in self.past.runs if run in self.past.store.ticked and self._is_open(run)]
+        past = list(dict.fromkeys([*viewed, *ticked]))
+        curves = [*going, *((run.config, f"{run.number}. {run.config.label}", run.trace) for run in past)]
+        colours = distinct_colours(config for config, _, _ in curves)
+        self.past.show_colours(dict(zip(past, colours[len(going) :], strict=True)))
+        series = [Series(label, colour, trace) for (_, label, trace), colour in zip(curves, colours, strict=True)]
         self.curves.show_series(series, self.instance.best_known if self.instance else None)
+
+
+def _runnable(instance: Instance) -> Instance:
+    """A plug-in's problem can be looked at without its plug-in, but not run."""
+    try:
+        return plugins.revived(instance)
+    except InputError:
+        return instance

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLabel, QSlider, QWidget
 
 from cantor_gui.common.services import Services
 from cantor_gui.common.theme import icon
-from cantor_gui.common.widgets import STRETCH, action, action_button, configured, row
+from cantor_gui.common.widgets import STRETCH, action, action_button, configured, row, tooltip
 from cantor_gui.workbench.player import IDLE, PAUSED, PLAYING, Player
 from solver_core.watching.playback import SPEEDS
 
@@ -19,17 +19,13 @@ class Transport(QWidget):
         """`begin` starts a run, and is told whether it starts paused."""
         super().__init__()
         self._player = player
-        self.run = action(
-            self, "&Run", lambda: begin(False) if player.state == IDLE else player.set_paused(False), "Ctrl+R"
-        )
-        self.pause = action(self, "&Pause", lambda: player.set_paused(True), "Ctrl+P")
+        self.run = action(self, "&Run", lambda: begin(False) if player.state == IDLE else player.set_paused(False))
+        self.pause = action(self, "&Pause", lambda: player.set_paused(True))
         self.step = action(
-            self, "S&tep", lambda: begin(True) if player.state == IDLE else player.step(), "Ctrl+T", "Make one move"
+            self, "S&tep", lambda: begin(True) if player.state == IDLE else player.step(), tip="Make one move"
         )
-        self.stop = action(self, "&Stop", player.stop, "Esc")
-        self.race = action(
-            self, "R&ace…", race, "Ctrl+Shift+R", "Run several operators side by side, from the same start"
-        )
+        self.stop = action(self, "&Stop", player.stop)
+        self.race = action(self, "R&ace…", race, tip="Run several operators side by side, from the same start")
         self.controls = [self.run, self.pause, self.step, self.stop, self.race]
         for name in ("run", "pause", "step", "stop"):
             getattr(self, name).setIcon(icon(name))
@@ -37,11 +33,11 @@ class Transport(QWidget):
         self.slider = configured(
             QSlider(Qt.Orientation.Horizontal), maximum=len(SPEEDS) - 1, pageStep=1, accessibleName="Speed"
         )
-        self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
+        self.slider.setToolTip(tooltip("The speed of watching. It changes neither a result nor a measured time."))
         self.slider.setMinimumWidth(50)
-        self.slider.setMaximumWidth(110)
+        self.slider.setMaximumWidth(90)
         self._speed_name = configured(QLabel(), minimumWidth=max(map(self.fontMetrics().horizontalAdvance, SPEEDS)))
-        self.setLayout(row(*self.buttons.values(), STRETCH, "Speed", self.slider, self._speed_name))
+        self.setLayout(row(*self.buttons.values(), self.slider, self._speed_name, STRETCH))
         self.slider.valueChanged.connect(self._on_speed)
         self.set_speed("Normal")
         services.remember("solve", speed=self.slider)

@@ -1,13 +1,13 @@
-"""What is laid over the picture, and how a QAP's matrices are read."""
+"""What is laid over the picture, and which of its scene's variants shows."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from cantor_gui.common import dialogs
 from cantor_gui.common.services import Services
-from cantor_gui.common.widgets import Choice, button, row, tooltip
-from cantor_gui.drawing.canvas import scene_of
+from cantor_gui.common.widgets import Choice, row, tooltip
 from cantor_gui.drawing.scene import Scene
+from cantor_gui.drawing.views import scene_of
 from cantor_gui.workbench.setup import SOLUTION_FILES
 from cantor_gui.workbench.stage import Stage
 from solver_core.formats.solutions import Solution, read_solution
@@ -22,30 +22,22 @@ class ViewOptions(QWidget):
         super().__init__()
         self._services, self._stage = services, stage
         self.overlay = Choice(name="Overlay")
-        self.overlay.setToolTip(
-            tooltip("Show another solution in orange. On an assignment, it rings the facilities that agree.")
-        )
-        self.matrix = Choice({0: "Distances in A", 1: "Distances in B"}, "Distance matrix")
-        self.matrix.setToolTip(
-            tooltip("QAP files differ in which matrix holds the distances. This changes only the picture.")
-        )
-        for choice in (self.overlay, self.matrix):
-            choice.setMinimumContentsLength(12)
-        self.fit_button = button("Fit", self.fit, "Show all of it. The wheel zooms, and dragging pans.")
-        self.fit_button.setFixedWidth(44)
-        self.setLayout(row(self.matrix, self.overlay, self.fit_button))
+        self.overlay.setToolTip(tooltip("Show another solution in orange, or where it agrees with this one."))
+        self.variant = Choice(name="Way of drawing")
+        self.overlay.setMinimumContentsLength(8)
+        self.variant.setMinimumContentsLength(11)
+        self.setLayout(row(self.variant, self.overlay))
         self.overlay.currentIndexChanged.connect(self._on_overlay)
-        self.matrix.currentIndexChanged.connect(self._on_matrix)
-
-    def fit(self) -> None:
-        for canvas in self._stage.canvases:
-            canvas.fit()
+        self.variant.currentIndexChanged.connect(self._on_variant)
 
     def set_scene(self, scene: Scene | None) -> None:
         self._services.tasks.abandon(self)
         self.setEnabled(scene is not None)
-        self.matrix.setVisible(scene is not None and scene.instance.problem == "qap")
-        self.matrix.choose(scene.layout.distance_matrix if scene else 0)
+        self.variant.setVisible(bool(scene and scene.variants))
+        if scene:
+            self.variant.setToolTip(tooltip(scene.variants_help))
+            self.variant.offer(scene.variants)
+            self.variant.choose(scene.variant)
         self._offer_overlays()
 
     def show_overlay(self, labels: tuple[int, ...], label: str) -> None:
@@ -74,8 +66,8 @@ class ViewOptions(QWidget):
 
             self._services.tasks.start(lambda _: read_solution(paths[0], scene.instance), done, replacing=self)
 
-    def _on_matrix(self) -> None:
-        scene, matrix = self._stage.scene, self.matrix.value
+    def _on_variant(self) -> None:
+        scene, variant = self._stage.scene, self.variant.value
         self._services.tasks.abandon(self)
-        if scene and matrix != scene.layout.distance_matrix:
-            self._services.tasks.start(lambda _: scene_of(scene.instance, matrix), self.rebuilt.emit, replacing=self)
+        if scene and variant != scene.variant:
+            self._services.tasks.start(lambda _: scene_of(scene.instance, variant), self.rebuilt.emit, replacing=self)

@@ -46,13 +46,13 @@ class Plot:
     draw: Callable[[Figure], None]
     notes: tuple[str, ...] = ()
 
-    def render(self, file_format: str, dark: bool = False, inches: float = 9) -> bytes:
+    def render(self, file_format: str, dark: bool = False, inches: float = 9, dpi: float = 200) -> bytes:
         styles: list[Any] = ["default", *(["dark_background"] if dark else []), _STYLE]
         with _style_lock, style.context(styles), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
             figure, buffer = Figure(figsize=(inches, 5), layout="constrained"), io.BytesIO()
             self.draw(figure)
-            figure.savefig(buffer, format=file_format, dpi=200, transparent=dark)
+            figure.savefig(buffer, format=file_format, dpi=dpi, transparent=dark)
             return buffer.getvalue()
 
 

@@ -71,6 +71,9 @@ class Annealing(Search):
         per_level = f"{schedule.delta:g}n = {schedule.proposals_per_level(n):,}"
         return temperatures | {"alpha": f"{schedule.alpha:g}", "delta": per_level, "unit": UNITS[schedule.unit]}
 
+    def multiples_of_n(self, values: dict[str, Any]) -> tuple[str, ...]:
+        return ("delta",) if values.get("unit") == "absolute" else ("t0", "tf", "delta")
+
     def effort(self, instance: Instance) -> str:
         schedule = schedule_for(self, instance)
         per_level = schedule.proposals_per_level(instance.n)

@@ -81,6 +81,10 @@ class Search:
             for name, value in self.settled(instance).values().items()
         }
 
+    def multiples_of_n(self, values: dict[str, Any]) -> tuple[str, ...]:
+        """The fields that, beside these values, are themselves given as multiples of n."""
+        return ()
+
     def draws(self, operator: Operator) -> bool:
         """Whether two runs from one start can differ."""
         return True

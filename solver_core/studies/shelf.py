@@ -8,6 +8,7 @@ from typing import NamedTuple
 from solver_core import paths
 from solver_core.errors import InputError, describe
 from solver_core.studies import database as db
+from solver_core.studies.plan import Plan
 from solver_core.studies.store import checked_title
 from solver_core.studies.writer import is_running
 
@@ -25,6 +26,7 @@ class Summary(NamedTuple):
     size: int = 0
     failed: int = 0
     trouble: str = ""
+    plan: Plan | None = None
 
 
 def folder() -> Path:
@@ -38,7 +40,7 @@ def summary_of(path: Path) -> Summary:
         with db.connection(path, patience=2) as database:
             database.execute("BEGIN")
             db.format_of(path, database)
-            about, size = db.read_about(database), db.read_plan(database).size
+            about, plan = db.read_about(database), db.read_plan(database)
             stored, failed = database.execute("SELECT count(*), total(error != '') FROM runs").fetchone()
         if "created" in about:
             date = datetime.fromisoformat(about["created"]).astimezone().replace(tzinfo=None)
@@ -46,8 +48,8 @@ def summary_of(path: Path) -> Summary:
         trouble = describe(error) if isinstance(error, InputError | OSError) else f"{path} is damaged ({error})."
         return Summary(path, path.stem, date, UNREADABLE, trouble=trouble)
     done = stored - int(failed)
-    state = FINISHED if done == size else RUNNING if is_running(path) else UNFINISHED
-    return Summary(path, about.get("title") or path.stem, date, state, done, size, int(failed))
+    state = FINISHED if done == plan.size else RUNNING if is_running(path) else UNFINISHED
+    return Summary(path, about.get("title") or path.stem, date, state, done, plan.size, int(failed), plan=plan)
 
 
 def summaries(elsewhere: Iterable[Path] = ()) -> list[Summary]:

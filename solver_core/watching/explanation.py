@@ -1,5 +1,6 @@
 """One real pass of local search, with every neighbour kept. The solver's own code makes it, uncompiled."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -103,6 +104,7 @@ class Explanation(NamedTuple):
     line: int = 0
     lines: int = 1
     winning_line: int = 0
+    all_lines: Sequence[list[Stage]] = ()
 
     @property
     def winning_stage(self) -> Stage:
@@ -143,7 +145,9 @@ def _stages(instance: Instance, operator: Operator, problem: _Recording, scopes:
     moves, units, stages = operator.moves(instance.n), instance.data.in_user_units, list[Stage]()
     for (depth, source, before, move, after), scope in zip(problem.priced, scopes, strict=True):
         if depth == len(stages):
-            stages.append(Stage(getattr(operator, "scheme", 1) + depth, source, units(before), moves.variants(scope)))
+            stages.append(
+                Stage(getattr(operator, "scheme", 1) + len(stages), source, units(before), moves.variants(scope))
+            )
         stage = stages[depth]
         stage.neighbours.append(Neighbour(move, scope, len(stage.neighbours) // stage.variants, units(after)))
     if isinstance(moves, Rearrange):
@@ -175,7 +179,7 @@ def explain(
         problem = _Recording(instance, order, checkpoint)
         lines.append(_stages(instance, operator, problem, _whole_pass(instance, moves, problem)))
     winning_line = min(range(len(lines)), key=lambda k: min(stage.winner().cost for stage in lines[k]))
-    won = Explanation(instance, operator, lines[winning_line], order, winning_line, len(lines), winning_line)
+    won = Explanation(instance, operator, lines[winning_line], order, winning_line, len(lines), winning_line, lines)
     if won.improves:
         won = won._replace(result=won.winning_stage.result(won.winning_stage.winner()))
     return won if line is None else won._replace(stages=lines[line], line=line)

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.analysis.table import Cell, Column, Table
-from solver_core.search.run import SLICE_WORK, Run
+from solver_core.search.run import SLICE_WORK
+from solver_core.watching.stopwatch import Stopwatch
 
 MAX_SAMPLES = 600
 MAX_IMPROVEMENTS = 300
 _HURRIED_SECONDS = 0.005
-_UNHURRIED_NOTES = 60
-TRACE_FIELDS = ("seconds", "neighbors", "cost", "best_cost", "temperature", "acceptance")
+_UNHURRIED_NOTES = 200
+TRACE_FIELDS = ("seconds", "neighbors", "cost", "best_cost", "temperature", "acceptance", "kicks")
 
 
 class Frame(NamedTuple):
@@ -51,8 +52,9 @@ class _Stride:
 class History:
     """Advances a run, and halts it wherever there is something to note."""
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    def __init__(self, stopwatch: Stopwatch) -> None:
+        self.stopwatch = stopwatch
+        run = self.run = stopwatch.watched
         self.improvements = [self.best_frame()]
         self._samples, self._filled = np.zeros((MAX_SAMPLES + 1, len(TRACE_FIELDS))), 0
         self._sampling = _Stride(min(10_000, max(1, 2 * (run.planned_steps or 0) // MAX_SAMPLES)))
@@ -64,7 +66,7 @@ class History:
         """`until` holds `steps` or `moves`, as for `Run.advance`. Without either, the run is in a hurry."""
         run, sampling, improving, hurry = self.run, self._sampling, self._improving, not until
         until["steps"] = min(sampling.due, until.get("steps", sampling.due))
-        run.advance(work, improvements=improving.due, **until)
+        self.stopwatch.advance(work, hurry, improvements=improving.due, **until)
         steps, improvements = int(run.tally.steps), int(run.tally.improvements)
         if steps >= sampling.due or (steps > sampling.count and run.seconds > sampling.seconds + self._longest_gap):
             self._sample(hurry)
@@ -80,7 +82,7 @@ class History:
         cooling, steps = (math.nan, math.nan), tally.steps - self._sampling.count
         if (temperature := run.temperature) is not None:
             cooling = (temperature, (tally.moves - self._sampled_moves) / steps if steps else math.nan)
-        return run.seconds, tally.neighbors, units(tally.cost), units(tally.best_cost), *cooling
+        return run.seconds, tally.neighbors, units(tally.cost), units(tally.best_cost), *cooling, tally.kicks
 
     def _sample(self, hurry: bool) -> None:
         self._samples[self._filled] = self._row()
@@ -95,8 +97,8 @@ class History:
 
     def trace(self) -> np.ndarray:
         """A copy of the samples, ending with the present. Its columns are TRACE_FIELDS."""
-        samples = self._samples[: self._filled]
-        return samples.copy() if samples[-1, 1] == self.run.tally.neighbors else np.vstack([samples, self._row()])
+        samples, now = self._samples[: self._filled], self._row()
+        return samples.copy() if tuple(samples[-1, 1:4]) == now[1:4] else np.vstack([samples, now])
 
     def frame(self, with_previous: bool = True) -> Frame:
         run, tally, units = self.run, self.run.tally, self.run.instance.data.in_user_units

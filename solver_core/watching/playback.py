@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.problems.instance import Instance
-from solver_core.search.result import Result
-from solver_core.search.run import SLICE_WORK, Run
+from solver_core.search.run import SLICE_WORK
 from solver_core.search.settings import Config
 from solver_core.stopping import Checkpoint
 from solver_core.watching.history import Frame, History
+from solver_core.watching.journal import PastRun
+from solver_core.watching.stopwatch import Stopwatch
 
 # Each speed, and about how many seconds it makes a short run last.
 SPEEDS = {"Move by move": math.inf, "Very slow": 60.0, "Slow": 15.0, "Normal": 5.0, "Fast": 1.5, "Flat out": 0.0}
@@ -25,16 +26,7 @@ _IDLE_SECONDS = 0.01
 class Snapshot(NamedTuple):
     frame: Frame
     trace: np.ndarray
-
-
-class PastRun(NamedTuple):
-    """`frames` run from the start through the improvements to the result."""
-
-    instance: Instance
-    config: Config
-    result: Result
-    trace: np.ndarray
-    frames: list[Frame]
+    gains: list[tuple[str, int, float]]
 
 
 class Playback:
@@ -60,7 +52,7 @@ class Playback:
         return self._pending.pop() if self._pending else None
 
     def play(self, checkpoint: Checkpoint, ready: Callable[[], None]) -> list[PastRun]:
-        self._lanes = [History(Run(self.instance, config, checkpoint)) for config in self.configs]
+        self._lanes = [History(Stopwatch(self.instance, config, checkpoint)) for config in self.configs]
         self._publish()
         ready()
         due_steps: dict[History, float] = dict.fromkeys(self._lanes, 0.0)
@@ -80,10 +72,12 @@ class Playback:
                 for lane in behind:
                     lane.advance(moves=due_moves[lane])
             else:
-                behind = [lane for lane in going if not duration or self._earn(lane, due_steps, passed, duration)]
+                # A run that takes about as long by itself needs no brake.
+                paced = [lane for lane in going if duration > 2 * lane.stopwatch.expected()[1]]
+                behind = [lane for lane in going if lane not in paced or self._earn(lane, due_steps, passed, duration)]
                 if behind:  # The one with the least search time goes next, so that a race is fair.
                     lane = min(behind, key=lambda lane: lane.run.seconds)
-                    until = {"steps": int(due_steps[lane])} if duration else {}
+                    until = {"steps": int(due_steps[lane])} if lane in paced else {}
                     lane.advance(SLICE_WORK // len(going), **until)
             changed = changed or bool(behind)
             if changed and not self._pending:
@@ -95,18 +89,14 @@ class Playback:
 
     def _earn(self, lane: History, due_steps: dict[History, float], passed: float, duration: float) -> bool:
         """Credit the steps that the time passed allows, and say whether one is due."""
-        # Best improvement takes about n passes, and the other strategies several times as many.
-        passes = self.instance.n * (1 if getattr(lane.run.config.search, "strategy", "") == "best" else 5)
-        rate, steps = max(1 / _MOVE_SECONDS, (lane.run.planned_steps or passes) / duration), lane.run.tally.steps
+        rate, steps = max(1 / _MOVE_SECONDS, lane.stopwatch.expected()[0] / duration), lane.run.tally.steps
         due_steps[lane] = min(max(due_steps[lane], steps) + rate * passed, steps + 1 + rate * 0.2)
-        # Steps go in batches, or the cost of each call would count as search time.
         return bool(due_steps[lane] >= steps + max(1, rate * _IDLE_SECONDS))
 
     def _publish(self) -> None:
-        self._pending.append([Snapshot(lane.frame(), lane.trace()) for lane in self._lanes])
+        self._pending.append([Snapshot(lane.frame(), lane.trace(), lane.run.gains()) for lane in self._lanes])
 
     def _ended(self, lane: History) -> PastRun:
-        lane.run.stop()
-        return PastRun(
-            self.instance, lane.run.config, lane.run.result(), lane.trace(), [*lane.improvements, lane.best_frame()]
-        )
+        frames, result, config = [*lane.improvements, lane.best_frame()], lane.stopwatch.result(), lane.stopwatch.config
+        fingerprint = self.instance.data.fingerprint
+        return PastRun(config, result, lane.trace(), lane.run.gains(), fingerprint, self.instance, frames)

@@ -1,4 +1,4 @@
-"""Runs in words and rows: what one will take, and what finished ones gave."""
+"""Runs and designs in words and rows: what one will take, and what finished ones gave."""
 
 from collections.abc import Sequence
 
@@ -6,27 +6,32 @@ from solver_core.analysis.results import operator_term, search_term
 from solver_core.analysis.table import Cell, Column, Table, shown
 from solver_core.operators.registry import pass_size
 from solver_core.problems.instance import Instance
+from solver_core.problems.registry import PROBLEMS
+from solver_core.search.registry import FIELDS, SEARCHES
 from solver_core.search.result import deviation
-from solver_core.search.settings import Config
+from solver_core.search.search import Search
+from solver_core.search.settings import STARTS, Config, Limits
+from solver_core.search.speed import pass_seconds
+from solver_core.studies.plan import Plan
 from solver_core.watching.history import Frame
-from solver_core.watching.playback import PastRun
+from solver_core.watching.journal import PastRun
 
-_SLOW_PASS = 5e7  # About a second, where each neighbour must be priced by itself.
+_LONG_SECONDS = 60
+_FIRST_SETTINGS = ("t0", "tf", "alpha", "delta", "unit")  # Their columns came first, and keep their places.
+_NAMED_INSTANCES = 40
 
 
 def effort(instance: Instance, config: Config) -> str:
-    if not config.search.makes_passes:
-        return config.search.effort(instance)
+    search, limits = config.search, config.limits
+    limited = limits.seconds or limits.neighbors or limits.iterations
+    own = "" if search.endless and limited else search.effort(instance)
+    if not search.makes_passes:
+        return own
     fewest, most = pass_size(config.operator, instance.n)
     size = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
-    return f"A pass has {size} neighbours." + " Expect a long run: set a limit." * _is_slow(instance, config, most)
-
-
-def _is_slow(instance: Instance, config: Config, size: int) -> bool:
-    key, tour = config.operator.key, instance.problem == "tsp"
-    if key.startswith(("cb1", "cb:3:straight:2:best")) and getattr(config.search, "strategy", "") == "best":
-        size = instance.n**2 if tour else size // instance.n
-    return size * (1 if tour or key == "swap" else instance.n) > _SLOW_PASS
+    passes = search.default_iterations(instance) if search.endless else 0
+    slow = not limited and (passes + instance.n) * pass_seconds(instance, config.operator, search.scans) > _LONG_SECONDS
+    return f"A pass has {size} neighbours. {own}".strip() + " Expect a long run: set a limit." * slow
 
 
 def duration(seconds: float) -> str:
@@ -38,37 +43,116 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1e9:.3g} ns"
 
 
+def roughly(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(1, seconds):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"
+
+
+def gap(instance: Instance, cost: float) -> str:
+    """Empty if nothing is known."""
+    known = "optimum" if instance.proven_optimal else "best known"
+    if (percent := deviation(cost, instance.best_known)) is None:
+        return ""
+    if not percent:
+        return f"equal to the {known}"
+    size = f"{abs(percent):.2f}" if abs(percent) >= 0.005 else f"{abs(percent):.1g}"
+    return f"{size}% {'above' if percent > 0 else 'below'} the {known}"
+
+
 def standing(instance: Instance, frame: Frame) -> str:
-    gap = deviation(frame.best_cost, instance.best_known)
     facts = [f"Cost {shown(frame.cost)}", *[f"best {shown(frame.best_cost)}"] * (frame.best_cost != frame.cost)]
-    facts += [] if gap is None else [f"DBKS {gap:.2f}%"]
-    return "  ·  ".join(
-        [
-            *facts,
-            f"NNG {frame.neighbors:,}",
-            f"{frame.moves:,} move" + "s" * (frame.moves != 1),
-            duration(frame.seconds),
-        ]
-    )
+    facts += [gap(instance, frame.best_cost), duration(frame.seconds), f"NNG {frame.neighbors:,}"]
+    return " · ".join(filter(None, [*facts, f"{frame.moves:,} move" + "s" * (frame.moves != 1)]))
+
+
+def ending(run: PastRun) -> str:
+    reason = run.result.stop_reason.replace("neighbor", "neighbour")
+    if reason == "stopped":
+        return "Stopped early"
+    return reason.capitalize() + " by the start" * (reason == "target reached" and not run.result.neighbors)
+
+
+def shares(gains: Sequence[tuple[str, int, float]]) -> str:
+    """Which member of a chain made how much of the gain. Empty for a single operator."""
+    total = sum(gain for _, _, gain in gains)
+    parts = [f"{label} {gain / (total or 1):.1%} in {moves:,} move{'s' * (moves != 1)}" for label, moves, gain in gains]
+    return f"Share of the gain: {', '.join(parts)}" if len(gains) > 1 else ""
+
+
+def limits_in_words(limits: Limits) -> str:
+    given = {"{} s": limits.seconds, "{} neighbours": limits.neighbors, "{} iterations": limits.iterations}
+    given["a cost of {}"] = limits.target
+    return " or ".join(text.format(shown(limit)) for text, limit in given.items() if limit is not None)
+
+
+def settings_in_words(search: Search, instance: Instance) -> str:
+    values = search.worked_out(instance)
+    return "; ".join(f"{field.label} {values[field.name]}" for field in search.fields if field.name in values)
+
+
+def config_facts(instance: Instance, configs: Sequence[Config]) -> list[tuple[str, str]]:
+    """Everything that decides these runs, which share their start and seed."""
+    first, facts = configs[0], [("Operator", ", ".join(dict.fromkeys(config.operator.label for config in configs)))]
+    for search in dict.fromkeys(config.search for config in configs):
+        values = search.worked_out(instance)
+        facts += [("Search", search.label), *((f.label, values.get(f.name, "automatic")) for f in search.fields)]
+    facts += [("Start", STARTS[first.start] if isinstance(first.start, str) else "A given solution")]
+    limits = dict.fromkeys(limits_in_words(config.limits) or "none" for config in configs)
+    return [*facts, ("Seed", str(first.seed)), ("Limits", "; ".join(limits))]
+
+
+def chosen_settings(plan: Plan) -> list[str]:
+    """The searches' settings that are not the defaults."""
+    found = []
+    for problem, searches in plan.choices.items():
+        for search in searches.values():
+            values = search.values()
+            given = [
+                f"{f.label} = {f.choices.get(values[f.name], shown(values[f.name]))}"
+                for f in search.fields
+                if values[f.name] is not None
+            ]
+            found += [f"{search.label} on {PROBLEMS[problem].title}: {', '.join(given)}"] * bool(given)
+    return found
+
+
+def plan_facts(plan: Plan) -> list[tuple[str, str]]:
+    more = len(plan.instances) - _NAMED_INSTANCES
+    starts = "all from one start" if plan.one_start else "each from a new start"
+    unfitted = not plan.fit_cooling and any(SEARCHES[key].fitted for key in plan.searches)
+    facts = [
+        ("Instances", ", ".join(plan.instances[:_NAMED_INSTANCES]) + f" and {more:,} more" * (more > 0)),
+        ("Operators", ", ".join(operator.label for operator in plan.operators)),
+        ("Searches", ", ".join(SEARCHES[key].label for key in plan.searches)),
+        ("Settings", f"a grid of {len(plan.settings):,}" if plan.grid else "; ".join(chosen_settings(plan))),
+        ("Replications", f"{plan.replications:,}, {starts}, with seed {plan.seed}"),
+        ("Budget", (budget := limits_in_words(plan.budget)) and budget + ", which cuts cooling off" * unfitted),
+    ]
+    return [(name, text) for name, text in facts if text]
 
 
 def runs_table(runs: Sequence[PastRun]) -> Table:
     plain = "seed cost start_cost best_known deviation moves neighbors seconds stop_reason".split()  # noqa: SIM905
-    settings = ["t0", "tf", "alpha", "delta", "unit"]
-    limits = ["max_seconds", "max_neighbors", "target", "max_iterations"]
+    later = [name for name in FIELDS if name not in _FIRST_SETTINGS]
     rows: list[list[Cell]] = [
         [
-            instance.name,
-            instance.n,
-            operator_term(config.operator),
-            search_term(result.search),
-            *(getattr(result, name) for name in plain),
-            config.start if isinstance(config.start, str) else " ".join(map(str, config.start)),
-            *(getattr(config.search, name, None) for name in settings),
-            *vars(config.limits).values(),
-            " ".join(map(str, result.permutation)),
+            run.result.instance,
+            run.result.n,
+            operator_term(run.config.operator),
+            search_term(run.result.search),
+            *(getattr(run.result, name) for name in plain),
+            run.config.start if isinstance(run.config.start, str) else " ".join(map(str, run.config.start)),
+            *map(run.config.search.values().get, _FIRST_SETTINGS),
+            *(getattr(run.config.limits, name) for name in ("seconds", "neighbors", "target")),
+            " ".join(map(str, run.result.permutation)),
+            run.config.limits.iterations,
+            *map(run.config.search.values().get, later),
+            "; ".join(f"{label}: {gain:.15g}" for label, _, gain in run.gains) if len(run.gains) > 1 else None,
         ]
-        for instance, config, result, _, _ in runs
+        for run in runs
     ]
-    keys = ["instance", "n", "operator", "search", *plain, "start", *settings[:4], "temperature_unit", *limits]
-    return Table("runs", "Runs", [Column(key, key) for key in [*keys, "permutation"]], rows)
+    keys = ["instance", "n", "operator", "search", *plain, "start", *(FIELDS[name].column for name in _FIRST_SETTINGS)]
+    keys += ["max_seconds", "max_neighbors", "target", "permutation", "max_iterations"]
+    keys += [*(FIELDS[name].column for name in later), "gains"]
+    return Table("runs", "Runs", [Column(key, key) for key in keys], rows)

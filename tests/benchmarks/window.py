@@ -1,4 +1,4 @@
-"""The real window during runs on pr1002. It needs a display, such as xvfb-run's."""
+"""The real window during runs on pr1002 and ta111 (500 jobs, 20 machines). It needs a display, such as xvfb-run's."""
 
 import statistics
 import time
@@ -14,8 +14,9 @@ from solver_core.search.run import Run
 from solver_core.watching.summary import duration
 from tests.benchmarks.measuring import path_of, timed
 
-COLUMNS = ("run on pr1002", "frames/s", "longest stall", "speed against no window", "Stop answers in")
-REPEATS = 9
+COLUMNS = ("run", "frames/s", "longest stall", "speed against no window", "Stop answers in")
+REPEATS = 3
+RUNS = (("pr1002", "cb2", "ils", 2), ("pr1002", "cb2", "sa", 2), ("ta111", "insertion", "ils", 2))
 
 
 class Meter(QObject):
@@ -53,21 +54,22 @@ def watched(driver, meter, stop_after=None):
 
 def rows():
     driver = Driver(new_window())
-    driver.window.open_file(path_of("pr1002"))
-    driver.wait()
     tab, meter = driver.window.solve, Meter(driver.window.solve)
     tab.transport.set_speed("Flat out")
-    for key, search in (("cb2", "ls"), ("cb2", "sa")):
+    for name, key, search, seconds in RUNS:
+        driver.window.open_file(path_of(name)) if name == "pr1002" else driver.window.opener.choose(name)
+        driver.wait()
         tab.setup.operator.set_value(OPERATORS[key])
         tab.setup.search.choose(search)
+        tab.setup.limits["seconds"].set_value(seconds)
         config, measured = tab.setup.config, []
-        stopping = max(watched(driver, meter, stop_after=0.05)[0] for _ in range(REPEATS))
+        stopping = max(watched(driver, meter, stop_after=0.2)[0] for _ in range(REPEATS))
         for _ in range(REPEATS):
-            alone = timed(lambda config=config: Run(tab.instance, config).finish())[0]
+            alone, result = timed(lambda config=config: Run(tab.instance, config).finish())
             driver.wait()
-            seconds, rate, stall = watched(driver, meter)
-            measured.append((rate, stall, alone / seconds))
+            taken, rate, stall = watched(driver, meter)
+            measured.append((rate, stall, tab.past.runs[-1].result.neighbors / taken / (result.neighbors / alone)))
         rates, stalls, speeds = zip(*measured, strict=True)
         rate, speed = statistics.median(rates), statistics.median(speeds)
-        yield config.label, f"{rate:.0f}", duration(max(stalls)), f"{speed:.0%}", duration(stopping)
+        yield f"{name}: {config.label}", f"{rate:.0f}", duration(max(stalls)), f"{speed:.0%}", duration(stopping)
     driver.close()

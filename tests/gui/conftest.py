@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from cantor_gui import application, workers
 from cantor_gui.common import dialogs
+from solver_core import plugins
 from tests.gui.support import messages, settle
 
 
@@ -27,14 +28,16 @@ def user(monkeypatch):
 
 
 @pytest.fixture
-def open_window(qtbot, user, monkeypatch):
+def open_window(qtbot, user, monkeypatch, tmp_path):
     """Fails the test if it leaves an unread message, a running thread or a visible widget."""
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))  # For the trash.
     windows, threads, start = [], [], workers.Worker.start
     monkeypatch.setattr(workers.Worker, "start", lambda worker: (threads.append(worker), start(worker)))
     before = {thread for thread in threading.enumerate() if not thread.daemon}
 
     def open_one(file=None):
         windows.append(window := application.new_window())
+        window.resize(1272, 688)
         window.begin(file)
         settle(qtbot, window)
         return window
@@ -51,6 +54,8 @@ def open_window(qtbot, user, monkeypatch):
     windows.clear()
     gc.collect()
     gc.enable()
+    for plugin in list(plugins.loaded_plugins()):
+        plugins.unload_plugin(plugin.path)
     assert not [widget for widget in QApplication.topLevelWidgets() if widget.isVisible()]
     assert {thread for thread in threading.enumerate() if not thread.daemon} <= before
     assert unread == []

@@ -2,6 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from cantor_gui.common.dialogs import FormDialog
+from cantor_gui.common.notices import Banner
 
 
 def wait(qtbot, condition):
@@ -30,9 +31,12 @@ def run(qtbot, window):
 
 
 def choose(qtbot, window, name):
-    listing = window.browser.listing
-    listing.setCurrentItem(listing.findItems(name, Qt.MatchFlag.MatchRecursive)[0])
+    window.opener.choose(name)
     settle(qtbot, window)
+
+
+def banners(window):
+    return [banner for banner in window.findChildren(Banner) if banner.isVisible()]
 
 
 def messages(window):
@@ -43,8 +47,8 @@ def messages(window):
     return [box.text() for box in boxes]
 
 
-def open_form(window):
-    (dialog,) = (dialog for dialog in window.findChildren(FormDialog) if dialog.isVisible())
+def open_form(window, kind=FormDialog):
+    (dialog,) = (dialog for dialog in window.findChildren(kind) if dialog.isVisible())
     return dialog
 
 

@@ -1,11 +1,19 @@
-import pytest
-from PySide6.QtGui import QGuiApplication
+from dataclasses import replace
 
-from cantor_gui.studies.tab import DOWNLOAD, USE_BUILT_IN
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QGuiApplication, QWheelEvent
+from PySide6.QtWidgets import QApplication, QLineEdit
+
+from cantor_gui.studies.designer import DOWNLOAD, USE_BUILT_IN
+from cantor_gui.studies.form import parse_levels
+from solver_core import Annealing
 from solver_core.analysis import tuning
 from solver_core.operators.registry import OPERATORS
+from solver_core.studies.presets import presets
 from solver_core.studies.store import read_study
-from tests.gui.support import choose, click, messages, settle, wait
+from tests.gui.support import banners, click, messages, open_form, settle, wait
+from tests.instances.samples import POINTS
 from tests.studies.support import BRIEF, completed, outcomes, planned
 
 
@@ -13,27 +21,39 @@ from tests.studies.support import BRIEF, completed, outcomes, planned
 def tab(window):
     window.tabs.setCurrentWidget(window.study)
     form = window.study.form
-    form.set_instances(["uniform30", "dense12"])
-    form.tick_operators((OPERATORS["swap"], OPERATORS["cb2"]))
-    for problem, editor in form.options.editors.items():
-        editor.set_value(BRIEF[problem]["sa"])
-    form.changed.emit()
+    form.instances.set_names(["uniform30", "dense12"])
+    form.operators.tick((OPERATORS["swap"], OPERATORS["cb2"]))
+    form.settings.set_choices(BRIEF)
     return window.study
 
 
-def test_run_read_copy_export_and_replay(qtbot, window, tab, user, tmp_path):
-    assert tab.count.text().startswith("24 runs")
-    click(qtbot, tab.start_button)
+def start(qtbot, window):
+    click(qtbot, window.study.designer.start_button)
     settle(qtbot, window)
-    results, study = window.results, read_study(tab.monitor.path)
+    return read_study(window.study.monitor.path)
+
+
+def apply_preset(form, key):
+    form.preset.choose(key)
+    form.preset.activated.emit(form.preset.currentIndex())
+
+
+def test_run_read_copy_export_and_replay(qtbot, window, tab, user, tmp_path):
+    wait(qtbot, lambda: tab.designer.count.text().startswith("24 runs. About"))
+    results, study = window.results, start(qtbot, window)
     assert outcomes(study) == outcomes(completed(planned(tmp_path / "same.cantor")))
     assert window.tabs.currentWidget() is results and len(tab.monitor.table.contents.rows) == 24
-    for item in (*results.report.tables, *results.report.plots):
+    assert results.lead.text().splitlines() == results.report.lead and study.title == "Swap and CB-2 on 2 instances"
+    for item in (*results.report.tables, results.report.plots[0]):
         results.select(item.key)
         settle(qtbot, window)
-        assert results.table.contents.rows if results.table.isVisible() else results.figure.image.width() > 1000
+        assert len(results.table.contents.rows) if results.table.isVisible() else results.figure.image.width() > 1000
+    results.select("findings")
+    tallest = max(map(results.table.rowHeight, range(4)))
     results.select("friedman")
+    assert {results.table.rowHeight(k) for k in range(4)} == {results.table.rowHeight(0)} != {tallest}
     click(qtbot, results.copy_button)
+    settle(qtbot, window)
     assert QGuiApplication.clipboard().text().startswith("Problem\tSearch\tOperator\tMean rank")
     QGuiApplication.clipboard().clear()
     user.files = [tmp_path]
@@ -41,65 +61,129 @@ def test_run_read_copy_export_and_replay(qtbot, window, tab, user, tmp_path):
     results.select("runs")
     results.table.doubleClicked.emit(results.table.contents.index(7, 0))
     settle(qtbot, window)
-    assert (tmp_path / f"{study.path.stem}-export" / "friedman.csv").is_file()
-    assert window.tabs.currentWidget() is window.solve
+    assert (tmp_path / f"{study.path.stem}-export" / "friedman.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert (
-        " ".join(map(str, window.solve.past.runs[0].result.permutation))
-        == next(study.in_full(study.records[7:])).solution
+        window.tabs.currentWidget() is window.solve and window.solve.past.runs[0].result.cost == study.records[7].cost
     )
 
 
-def test_pause_cancel_and_resume(qtbot, window, tab):
-    monitor = tab.monitor
+def test_pause_resume_from_results_quit_and_come_back(qtbot, window, tab, user, open_window):
     tab.form.replications.setText("5000")
-    click(qtbot, tab.start_button)
-    wait(qtbot, lambda: monitor.bar.value() > 0)
-    click(qtbot, monitor.pause_button)
-    assert "Paused" in monitor.status.text() and not tab.start_button.isEnabled()
-    click(qtbot, monitor.resume_button)
-    click(qtbot, monitor.cancel_button)
-    settle(qtbot, window)
-    kept = len(read_study(monitor.path).records)
-    assert monitor.bar.value() == kept < 40_000 and "Unfinished" in window.results.notes.text()
-    window.tabs.setCurrentWidget(window.results)
+    design = tab.form.plan()
+    click(qtbot, tab.designer.start_button)
+    wait(qtbot, lambda: tab.bar.value() > 0)
+    tab.pause.trigger()
+    assert "Paused" in tab.status.text() and not tab.form.isVisible() and tab.shelf.contents.rows[0][3] == "paused"
+    tab.open_results.trigger()
+    wait(qtbot, lambda: window.tabs.currentWidget() is window.results)
     click(qtbot, window.results.resume_button)
-    wait(qtbot, lambda: monitor.bar.value() > kept)
-    assert len(monitor.table.contents.rows) == monitor.bar.value() and "study is running" in window.work_at_risk()[0]
+    assert not tab.monitor.paused and window.tabs.currentWidget() is tab
+    user.answer = "Quit"
+    assert window.close() and "study is running" in user.questions[0]
+    again, kept = open_window(), len(read_study(tab.monitor.path).records)
+    assert again.tabs.currentWidget() is again.study and again.study.form.plan() == design
+    assert again.results.path == tab.monitor.path and f"{kept:,} of 40,000" in banners(again)[0].label.text()
+    click(qtbot, banners(again)[0].buttons["Resume"])
+    wait(qtbot, lambda: again.study.bar.value() > kept)
+    assert ("Replications", "5,000, each from a new start, with seed 0") in again.study.facts.facts
+
+
+def test_a_preset_sets_everything_and_a_changed_one_loses_its_name(qtbot, tab):
+    form = tab.form
+    form.one_start.setChecked(True)
+    form.seed.setText("9")
+    own = form.plan()
+    assert form.preset.currentText() == "Your own design" and not form.summary.isVisible()
+    assert "must come out equal" in tab.designer.warnings.text() and "Annealing on TSP: T0" in form.others.text()
+    for key, preset in presets().items():
+        apply_preset(form, key)
+        assert form.chosen_preset == preset and replace(form.plan(), choices={}) == replace(preset.plan, choices={})
+    apply_preset(form, "")
+    still = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
+    QApplication.sendEvent(form.preset, QWheelEvent(QPointF(), QPointF(), QPoint(), QPoint(0, -120), *still))
+    assert form.plan() == own and form.preset.value == ""
+
+
+def test_extend_rename_copy_and_trash(qtbot, window, tab, user, tmp_path):
+    (tmp_path / "five.tsp").write_text(POINTS)
+    window.open_file(tmp_path / "five.tsp")
+    settle(qtbot, window)
+    window.browser.browse()
+    click(qtbot, window.browser.study_button)
+    path = start(qtbot, window).path
+    click(qtbot, window.results.extend_button)
+    settle(qtbot, window)
+    open_form(window).replications.setText("4")
+    assert open_form(window).count.text() == "12 more runs, 48 in all."
+    open_form(window).submit()
+    settle(qtbot, window)
+    tab.rename.trigger()
+    open_form(window).findChild(QLineEdit).setText("Mine")
+    open_form(window).submit()
+    settle(qtbot, window)
+    assert tab.shelf.contents.rows[0][::2] == ["Mine", "48"] and window.results.title.text() == "Mine"
+    apply_preset(tab.form, "quick")
+    tab.copy.trigger()
+    settle(qtbot, window)
+    assert tab.form.plan() == read_study(path).plan.design() and "five" in tab.form.instances.names()
+    tab.show_study(path)
+    user.answer = "Move to the trash"
+    tab.trash.trigger()
+    settle(qtbot, window)
+    if messages(window):  # This system has no trash for the temporary folder.
+        assert path.exists()
+    else:
+        assert not path.exists() and tab.shelf.summaries == [] and window.results.report is None
 
 
 @pytest.mark.parametrize("answer", [DOWNLOAD, USE_BUILT_IN])
 def test_missing_instances(answer, qtbot, window, tab, user, mirror, published):
     mirror.files["nug12.dat"] = published["nug12.dat"].read_bytes()
-    click(qtbot, tab.form.clear_button)
-    assert "at least one instance" in tab.count.text()
-    choose(qtbot, window, "nug12")
-    click(qtbot, window.browser.study_button)
+    click(qtbot, tab.form.instances.clear_button)
+    assert "at least one instance" in tab.designer.count.text()
+    tab.add(["uniform30", "nug12"])
     user.answer = answer
-    click(qtbot, tab.start_button)
+    click(qtbot, tab.designer.start_button)
     settle(qtbot, window)
-    expected = ("nug12",) if answer == DOWNLOAD else tab.form.chosen_preset.built_in
-    assert read_study(tab.monitor.path).plan.instances == expected
+    if answer == DOWNLOAD:
+        assert read_study(tab.monitor.path).plan.instances == ("uniform30", "nug12")
+    else:
+        assert tab.form.instances.names() == ["uniform30", "dense12"] and tab.monitor.path is None
+
+
+@pytest.mark.parametrize(
+    ("text", "levels"),
+    [
+        ("50,100", (50, 100)),
+        ("5,10", (5, 10)),
+        ("0,9 0,95", (0.9, 0.95)),
+        ("1,5; 2n", (1.5, 2)),
+        ("0.9,0.5", (0.9, 0.5)),
+    ],
+)
+def test_tuning_levels(text, levels):
+    assert parse_levels(text, "A level") == levels
 
 
 def test_tuning_applies_a_setting(qtbot, window, tab):
-    tab.form.preset.choose("tuning")
-    tab.form.apply_preset()
-    assert tab.count.text() == "129,600 runs of 144 settings."
-    tab.form.set_instances(["uniform30"])
-    tab.form.tick_operators((OPERATORS["swap"],))
-    for name, levels in {"t0": "1, 5", "tf": "0.1", "alpha": "0.5 0.8", "delta": "2"}.items():
+    apply_preset(tab.form, "tuning")
+    assert tab.designer.count.text().startswith("129,600 runs of 144 settings.")
+    tab.form.instances.set_names(["uniform30"])
+    tab.form.operators.tick((OPERATORS["swap"],))
+    for name, levels in {"t0": "1,5", "tf": "0.1", "alpha": "0.5 0.8", "delta": "2"}.items():
         tab.form.levels[name].setText(levels)
-    click(qtbot, tab.start_button)
-    settle(qtbot, window)
+    start(qtbot, window)
     click(qtbot, window.results.apply_button)
     best = tuning.ranked(window.results.report.results, "tsp")[0].setting.annealing()
-    assert window.solve.setup.annealing["tsp"].value() == tab.form.options.annealing()["tsp"] == best
+    assert (
+        window.solve.setup.config_for("sa").search == tab.form.settings.editor.value("tsp", "sa") == best != Annealing()
+    )
 
 
 def test_existing_and_damaged_files_are_refused(qtbot, window, tab, tmp_path):
     (path := tmp_path / "taken.cantor").write_text("notes")
-    tab.form.options.file.setText(str(path))
-    click(qtbot, tab.start_button)
+    tab.form.place.file.setText(str(path))
+    click(qtbot, tab.designer.start_button)
     settle(qtbot, window)
     window.open_file(path)
     settle(qtbot, window)

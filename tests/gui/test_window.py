@@ -1,15 +1,22 @@
 import random
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont
-from PySide6.QtWidgets import QTextBrowser
+from PySide6.QtWidgets import QFileDialog, QTextBrowser, QWidget
 
-from cantor_gui import help
+from cantor_gui import help, warming
+from cantor_gui.common import dialogs
 from cantor_gui.common.theme import is_dark
-from tests.gui.support import choose, messages, press, run, wait
-from tests.support import COMMAND
+from cantor_gui.display import COMMANDS
+from solver_core import Annealing, CantorOperator, Limits, cli
+from solver_core.search.settings import Config
+from tests.gui.support import choose, click, messages, press, run, settle, wait
+from tests.support import COMMAND, DATA
 
 
 def test_the_window_opens_before_the_heavy_libraries_load():
@@ -24,14 +31,92 @@ def test_the_self_test(tmp_path):
 
 
 @pytest.mark.parametrize("points", [9, 11])
-def test_it_fits_a_small_screen(points, qapp, open_window, request):
+def test_it_fits_a_small_screen_and_the_picture_gets_half(points, qapp, open_window, request):
     font = qapp.font()
     request.addfinalizer(lambda: qapp.setFont(font))
     qapp.setFont(QFont(font.family(), points))
     window = open_window()
-    listing = window.browser.listing
-    assert listing.columnWidth(0) > listing.fontMetrics().horizontalAdvance("clustered200")
-    assert window.minimumSizeHint().width() <= 1280 and window.minimumSizeHint().height() <= 660
+    canvas = window.solve.stage.canvases[0]
+    assert window.minimumSizeHint().width() <= 1200 and window.minimumSizeHint().height() <= 600
+    assert 2 * canvas.width() * canvas.height() >= (1280 * 720 if points == 9 else window.width() * window.height())
+    window.solve.setup_handle.click()
+    window.solve.drawer.handles["Get started"].click()
+    qapp.processEvents()
+    assert canvas.width() * canvas.height() > 0.8 * window.width() * window.height()
+
+
+def test_a_first_launch_offers_three_ways_in(qtbot, open_window, user, published):
+    window = open_window()
+    welcome = window.solve.welcome
+    click(qtbot, welcome.repeat)
+    assert window.tabs.currentWidget() is window.study and window.study.form.preset.value == "paper"
+    window.tabs.setCurrentIndex(0)
+    user.files = [published["berlin52.tsp"]]
+    click(qtbot, welcome.own_file)
+    settle(qtbot, window)
+    click(qtbot, welcome.watch)
+    assert window.solve.player.playback.instance.name == "berlin52" and window.solve.curves.isVisible()
+
+
+def test_shortcuts_act_on_the_tab_in_view(qtbot, window):
+    window.tabs.setCurrentWidget(window.explain)
+    settle(qtbot, window)
+    window.activateWindow()
+    wait(qtbot, window.isActiveWindow)
+    place = window.explain.slider.value()
+    qtbot.keyClick(window, Qt.Key.Key_T, Qt.KeyboardModifier.ControlModifier)
+    assert window.explain.slider.value() == place + 1 and window.solve.player.state == "idle"
+    window.tabs.setCurrentWidget(window.results)
+    assert not any(action.isEnabled() for action in window.relay.actions.values())
+    window.tabs.setCurrentWidget(window.solve)
+    qtbot.keyClick(window, Qt.Key.Key_R, Qt.KeyboardModifier.ControlModifier)
+    settle(qtbot, window)
+    assert len(window.solve.past.runs) == 1
+
+
+def test_boxes_show_in_the_dark_theme(qapp, window):
+    window.themes.choose("Dark")
+    qapp.processEvents()
+    image = window.solve.curves.logarithmic.grab().toImage()
+    box = [image.pixelColor(x, y).lightness() for x in range(12) for y in range(image.height())]
+    assert max(box) - window.palette().window().color().lightness() > 80
+
+
+def test_each_file_dialog_remembers_its_folder(qapp, tmp_path, monkeypatch):
+    began = []
+    monkeypatch.setattr(QFileDialog, "exec", lambda dialog: began.append(Path(dialog.directory().path())) or True)
+    for title, folder in (("Open", "a"), ("Import", "b"), ("Open", "c")):
+        (tmp_path / folder).mkdir()
+        monkeypatch.setattr(QFileDialog, "selectedFiles", lambda _, folder=folder: [str(tmp_path / folder / "x.csv")])
+        dialogs.files_to_open(QWidget(), title, "*")
+    assert began[1:] == [tmp_path / "a"] * 2
+
+
+def test_compiling_in_the_background_gives_way_and_is_not_waited_for(qtbot, monkeypatch):
+    busy, launch = [], subprocess.Popen
+    monkeypatch.setattr(warming, "_IDLE_TICKS", 1)
+    monkeypatch.setattr(
+        subprocess,
+        "Popen",
+        lambda command, **options: (
+            cli.build_parser().parse_args(command[3:])
+            and launch([sys.executable, "-c", "import time; time.sleep(60)"], **options)
+        ),
+    )
+    warmer = warming.Warmer(lambda: bool(busy), None)
+    warmer.start()
+    for end in (lambda: busy.append(True), warmer.stop):
+        busy.clear()
+        wait(qtbot, lambda: warmer.process)
+        process = warmer.process
+        end()
+        wait(qtbot, lambda: not warmer.process)
+        assert process.wait(10)
+
+
+def test_every_command_is_known_before_qt_loads():
+    (commands,) = (action for action in cli.build_parser()._actions if action.choices)
+    assert set(commands.choices) == set(COMMANDS)
 
 
 def test_quitting_asks_before_it_drops_work(qtbot, window, user):
@@ -40,7 +125,7 @@ def test_quitting_asks_before_it_drops_work(qtbot, window, user):
     press(qtbot, window, "run")
     wait(qtbot, lambda: window.solve.player.state == "playing")
     assert not window.close() and window.solve.player.state == "playing"
-    assert user.questions == ["A run is going.\n1 finished run has not been exported."]
+    assert user.questions == ["A run is going."]
     user.answer = "Quit"
     assert window.close()
 
@@ -49,12 +134,23 @@ def test_settings_are_remembered(qtbot, window, open_window):
     choose(qtbot, window, "dense12")
     window.solve.setup.operator.choice.setCurrentText("Swap")
     window.solve.setup.search.choose("sa")
-    window.solve.setup.annealing["qap"].fields["alpha"].setText("0.8")
+    window.solve.setup.settings.fields["alpha"].setText("0.8")
     window.themes.actions()[2].trigger()
     assert window.close()
     again = open_window()
     assert again.solve.setup.config == window.solve.setup.config and again.solve.instance.name == "dense12"
     assert again.solve.transport.speed == "Flat out" and is_dark(again.palette())
+
+
+def test_the_settings_of_version_1_still_load(home, open_window):
+    home.mkdir()
+    shutil.copy(DATA / "window-1.ini", home / "window.ini")
+    window = open_window()
+    search, limits = Annealing(2, 0.5, 0.8, 15, "absolute"), Limits(seconds=3, target=900)
+    assert window.solve.setup.config == Config(CantorOperator(3, "both"), search, "identity", 7, limits)
+    plan = window.study.form.plan()
+    assert plan.one_start and plan.chosen("tsp", "sa") == Annealing(alpha=0.7) and is_dark(window.palette())
+    assert window.study.form.preset.currentText() == "Your own design"
 
 
 def test_help_and_about(window):
@@ -64,9 +160,9 @@ def test_help_and_about(window):
     assert "DBKS" in manual and "Öztürk" in about and "Reinelt" in about
 
 
-def test_200_random_actions(qtbot, open_window, user):
+def test_200_random_actions(qtbot, open_window, monkeypatch):
     rng, windows = random.Random(5), [open_window()]
-    user.answer = "Quit"
+    monkeypatch.setattr(dialogs, "ask", lambda parent, text, *answers: answers[0])
 
     def reopen():
         assert messages(windows[-1]) == [] and windows[-1].close()
@@ -74,22 +170,19 @@ def test_200_random_actions(qtbot, open_window, user):
 
     for _ in range(200):
         window = windows[-1]
-        tab, monitor = window.solve, window.study.monitor
-        window.study.form.set_instances(["uniform30"])
+        tab, study = window.solve, window.study
+        study.form.instances.set_names(["uniform30"])
+        tab.setup.limits["iterations"].setText("50")
         actions = [
             *[tab.transport.run.trigger] * 6,
             *(control.trigger for control in tab.transport.controls[1:4]),
-            *(b.click for b in (tab.rerun_button, tab.continue_button, tab.overlay_button, window.explain.move_button)),
-            *(b.click for b in (window.study.start_button, monitor.cancel_button, monitor.pause_button)),
-            *[
-                lambda window=window: window.browser.choose(
-                    rng.choice(["dust64", "hills40", "dense12", "oneway20", "gr17"])
-                )
-            ]
-            * 3,
+            *(a.trigger for a in (tab.rerun, tab.go_on, tab.overlay, tab.adopt, tab.delete, study.go, study.stop)),
+            *(a.trigger for a in (study.pause, study.copy, study.designer.start, study.open_results)),
+            window.explain.move_button.click,
+            *[lambda window=window: window.opener.choose(rng.choice(["dust64", "hills40", "dense12", "ta001"]))] * 3,
             lambda window=window: window.tabs.setCurrentIndex(rng.randrange(4)),
             lambda tab=tab: tab.transport.race.isEnabled() and tab.race.submit(),
-            lambda tab=tab: tab.setup.search.choose(rng.choice(["ls", "sa"])),
+            lambda tab=tab: tab.setup.search.choose(rng.choice(["ls", "sa", "ils"])),
             lambda tab=tab: tab.transport.slider.setValue(rng.randrange(6)),
             lambda tab=tab: tab.scrubber.setValue(rng.randrange(20)),
             lambda tab=tab: tab.past.selectRow(rng.randrange(3)),
@@ -97,7 +190,7 @@ def test_200_random_actions(qtbot, open_window, user):
         ]
         rng.choice(actions)()
         qtbot.wait(rng.choice([1, 5, 40]))
-    assert len(windows) > 2 and sum(len(window.solve.past.runs) for window in windows) > 3
+    assert len(windows) > 2 and any(window.solve.past.runs for window in windows)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack fonts")

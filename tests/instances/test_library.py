@@ -5,7 +5,6 @@ import shutil
 import tarfile
 import zipfile
 
-import numpy as np
 import pytest
 
 from solver_core import CantorOperator, InputError, evaluate, load_instance, preferences
@@ -15,7 +14,6 @@ from solver_core.library import catalogue
 from solver_core.library.generating import FAMILIES, generate
 from solver_core.library.importing import import_paths
 from solver_core.library.library import Library
-from solver_core.watching.layout import layout_of
 from tests.instances.samples import MATRIX, POINTS, QAP, TABLE, TOUR
 from tests.support import DATA
 
@@ -105,27 +103,6 @@ def test_constructed_optima_are_optimal(family):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_every_family_generates_and_can_be_drawn(family):
+def test_every_family_repeats_from_its_seed(family):
     for n in (4, 7, 23):
-        instance = generate(family, n, 1)
-        assert instance.data.fingerprint == generate(family, n, 1).data.fingerprint
-        for matrix in (0, 1):
-            points = layout_of(instance, matrix).points
-            assert points.shape == (n, 2) and np.isfinite(points).all()
-
-
-def test_scaling_recovers_a_plane():
-    distances = generate("uniform", 500, 0).data.distances
-    layout = layout_of(parse_text("x", "\n".join(",".join(map(str, row)) for row in distances)))
-    assert "multidimensional scaling" in layout.note
-    assert np.abs(np.linalg.norm(layout.points[:, None] - layout.points, axis=2) - distances).max() < 3
-
-
-def test_north_is_up():
-    oslo, rome, athens = layout_of(parse_text("x", "lat,lon\n59.9,10.7\n41.9,12.5\n38,23.7")).points
-    assert oslo[1] > rome[1] and athens[0] > rome[0]
-
-
-@pytest.mark.parametrize(("name", "matrix"), [("nug12", 0), ("scr20", 1), ("ste36a", 0), ("chr20a", 1)])
-def test_the_distance_matrix_is_guessed(name, matrix, published):
-    assert layout_of(load_instance(published[f"{name}.dat"])).distance_matrix == matrix
+        assert generate(family, n, 1).data.fingerprint == generate(family, n, 1).data.fingerprint

@@ -1,17 +1,22 @@
+import itertools
 import threading
 import time
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from solver_core import Annealing, Limits, evaluate, load_instance
-from solver_core.operators.registry import OPERATORS
+from solver_core.operators.registry import OPERATORS, find_operator
+from solver_core.search.registry import SEARCHES
 from solver_core.search.run import Run
 from solver_core.search.settings import Config
 from solver_core.stopping import carry_on
-from solver_core.watching import history, playback
+from solver_core.watching import history, journal, playback
 from solver_core.watching.history import History
 from solver_core.watching.playback import Playback
+from solver_core.watching.stopwatch import Stopwatch
 from solver_core.watching.summary import effort
 
 
@@ -45,9 +50,37 @@ def test_steps_make_one_move_each_and_waiting_is_not_counted():
     assert runs[0].result.seconds == snapshots[0].frame.seconds
 
 
+@pytest.mark.parametrize("search", ["ls", "ils"])
+def test_a_time_limit_is_spent_on_searching_and_not_on_watching(search, monkeypatch):
+    """The clock ticks once for each call, so a run that halts at every move would be out of time at once."""
+    monkeypatch.setattr("solver_core.search.run.clock", partial(next, itertools.count(0, 0.001)))
+    monkeypatch.setitem(playback.SPEEDS, "Fast", 0.3)
+    instance = load_instance("uniform1000" if search == "ls" else "rings150")
+    config = Config(OPERATORS["reversal"], SEARCHES[search], limits=Limits(seconds=0.008))
+    alone = Run(instance, config).finish()
+    for speed in ("Flat out", "Fast"):
+        (watched,) = Playback(instance, [config], speed).play(carry_on, carry_on)
+        assert replace(watched.result, seconds=0) == replace(alone, seconds=0) and alone.stop_reason == "time limit"
+        assert watched.result.seconds == pytest.approx(alone.seconds)
+    assert Run(instance, watched.repeated()).finish().permutation == alone.permutation
+
+
+def test_past_runs_are_kept_and_forgotten(home):
+    config = Config(find_operator("swap+cb2"), SEARCHES["ils"], limits=Limits(iterations=20))
+    (run,) = Playback(load_instance("uniform30"), [config], "Flat out").play(carry_on, carry_on)
+    journal.keep(run)
+    (home / "runs" / "junk-1.run").write_text("notes")
+    (again,) = journal.kept()
+    instance, frames = journal.in_full(again)
+    assert (again.config, again.result, again.gains) == (run.config, run.result, run.gains)
+    assert evaluate(instance, (frames[-1].order + 1).tolist()) == run.result.cost and again.trace[-1, -1] == 19
+    journal.forget([again])
+    assert [file.name for file in (home / "runs").iterdir()] == ["junk-1.run"]
+
+
 def test_memory_is_bounded_in_a_long_run():
     config = Config(OPERATORS["swap"], Annealing(1, 0.001, 0.99, 1000), limits=Limits(neighbors=8_000_000))
-    kept = History(Run(load_instance("uniform1000"), config))
+    kept = History(Stopwatch(load_instance("uniform1000"), config, carry_on))
     while not kept.run.finished:
         kept.advance(steps=10**9)
     trace = kept.trace()
@@ -61,5 +94,6 @@ def test_the_effort_is_announced():
     large = load_instance("uniform1000")
     assert effort(large, Config(OPERATORS["swap"])) == "A pass has 499,500 neighbours."
     assert effort(large, Config(search=Annealing(50, 0.001, 0.95, 10))) == "2,110,000 proposals, at 211 temperatures."
-    slow = {key for key, operator in OPERATORS.items() if "long run" in effort(large, Config(operator))}
-    assert slow == {"block-insertion", "block-mixed"}
+    assignment, slow = load_instance("planted256"), Config(OPERATORS["block-mixed"])
+    assert "long run" in effort(assignment, slow) and "long run" not in effort(large, Config())
+    assert "long run" not in effort(assignment, replace(slow, limits=Limits(seconds=1)))

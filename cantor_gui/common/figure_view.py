@@ -6,17 +6,22 @@ from PySide6.QtWidgets import QWidget
 
 
 class FigureView(QWidget):
-    def __init__(self) -> None:
+    """One that `scrolls` grows to keep a tall figure legible."""
+
+    def __init__(self, scrolls: bool = False) -> None:
         super().__init__(accessibleName="Figure")
+        self._scrolls = scrolls
         self.image, self._scaled = QImage(), QImage()
 
     def show_image(self, image: QImage) -> None:
         self.image, self._scaled = image, QImage()
+        if self._scrolls:
+            self.setMinimumHeight(round(0.75 * self.width() * image.height() / max(1, image.width())))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), self.palette().base())
+            painter.fillRect(self.rect(), self.palette().base() if self._scrolls else self.palette().window())
             if self.image.isNull():
                 painter.setPen(self.palette().placeholderText().color())
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Drawing…")

@@ -1,0 +1,206 @@
+"""Shows how a table is read, with the doubts and a picture, and lets the user correct it."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QPlainTextEdit, QWidget
+
+from cantor_gui.browser.cells_view import HEADER, SKIPPED, CellsView
+from cantor_gui.common.services import Services
+from cantor_gui.common.widgets import STRETCH, Choice, Form, Label, boxed, button, column, configured, row, scrolling
+from cantor_gui.drawing.canvas import Canvas
+from cantor_gui.drawing.scene import Scene
+from cantor_gui.drawing.views import scene_of
+from cantor_gui.workers import Task
+from solver_core.formats.choices import KINDS, PROPOSED, SEPARATORS, UNUSED, without_options
+from solver_core.formats.preview import Preview
+from solver_core.formats.reading import clean_name
+from solver_core.library.library import look_at
+from solver_core.problems.instance import Instance
+
+SKIP_ALL = 2  # A result of the dialog, beside accepted and rejected.
+_Button = QDialogButtonBox.StandardButton
+_ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Western (1252)",
+    "cp1250": "Central European (1250)",
+    "cp1251": "Cyrillic (1251)",
+    "cp1253": "Greek (1253)",
+    "cp1254": "Turkish (1254)",
+    "cp1255": "Hebrew (1255)",
+    "cp1256": "Arabic (1256)",
+    "cp1257": "Baltic (1257)",
+    "mac-roman": "Mac Roman",
+    "gb18030": "Chinese (GB18030)",
+    "big5": "Chinese (Big5)",
+    "cp932": "Japanese (932)",
+    "cp949": "Korean (949)",
+}
+_CAPTIONS = {
+    "kind": "Read as",
+    "layout": "Layout",
+    "sheet": "Sheet",
+    "encoding": "Encoding",
+    "separator": "Separator",
+    "decimal": "Decimal mark",
+}
+_OTHER_CELLS: dict[str, Any] = {"columns": (), "header": None, "skip": None}
+# What a new choice makes void.
+_RESETS: dict[str, dict[str, Any]] = {
+    "kind": {"columns": (), "layout": None},
+    "layout": {"columns": ()},
+    "sheet": _OTHER_CELLS,
+    "separator": _OTHER_CELLS,
+}
+
+
+def is_a_table(seen: Preview) -> bool:
+    """Whether there is anything to show and to choose."""
+    return bool(seen.doubts or (seen.is_table and (seen.rows or seen.sheets)))
+
+
+class TableDialog(QDialog):
+    """For pasted text, `content` is a string that the user can edit."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        services: Services,
+        title: str,
+        name: str,
+        content: bytes | str,
+        verb: str,
+        seen: Preview | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._services, self._name, self._content = services, name, content
+        self.wanted, self.seen = PROPOSED, Preview(PROPOSED)
+        self.choices = {key: Choice(name=caption) for key, caption in _CAPTIONS.items()}
+        self.name, self.cells, self.canvas = QLineEdit(name), CellsView(), Canvas()
+        self.text = configured(QPlainTextEdit(), accessibleName="Table", tabChangesFocus=True, maximumHeight=120)
+        self.summary, self.doubts = Label(bold=True), Label()
+        self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
+        self.ok = configured(self.buttons.button(_Button.Ok), text=verb)
+        self._typing = QTimer(self, singleShot=True, interval=200)
+        self._lay_out()
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.finished.connect(self._abandon)
+        for key, choice in self.choices.items():
+            choice.currentIndexChanged.connect(
+                lambda _, k=key: self.correct(**{k: self.choices[k].value}, **_RESETS.get(k, {}))
+            )
+        self.cells.role_chosen.connect(self._set_role)
+        self.cells.use_chosen.connect(self._set_use)
+        self.text.textChanged.connect(self._on_typed)
+        self._typing.timeout.connect(lambda: self.correct(header=None, skip=None))
+        self._show(seen) if seen else self.correct()
+
+    def _lay_out(self) -> None:
+        pasted = isinstance(self._content, str)
+        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.text.setPlaceholderText("Paste coordinates, distances, a from–to list or processing times here.")
+        self.text.setPlainText(self._content if isinstance(self._content, str) else "")
+        self._form = Form(("Name", self.name), *((_CAPTIONS[key], choice) for key, choice in self.choices.items()))
+        hint = Label("Click a column's heading to change its role, or a line's number to skip it.", quiet=True)
+        self.doubts.setAlignment(Qt.AlignmentFlag.AlignTop)
+        verdict = configured(scrolling(column(self.summary, self.doubts, STRETCH)), fixedHeight=96)
+        side = configured(boxed(column(self._form, (self.canvas, 1))), fixedWidth=350)
+        left = column(*[self.text] * pasted, (self.cells, 1), hint)
+        reset = button("Start over", self._start_over, "Forget your corrections, and go back to what was proposed.")
+        self.setLayout(column((row((left, 1), side), 1), verdict, row(reset, STRETCH, self.buttons), margin=10))
+        self.resize(1000, 600)
+
+    def allow_skipping(self, others_wait: bool) -> None:
+        self.buttons.button(_Button.Cancel).setText("Skip")
+        if others_wait:
+            skip = button("Skip the rest", lambda: self.done(SKIP_ALL))
+            self.buttons.addButton(skip, QDialogButtonBox.ButtonRole.ActionRole)
+
+    def instance(self) -> Instance:
+        instance = self.seen.result()
+        # Whoever accepts a reading has seen its doubts.
+        notes = tuple(note for note in instance.notes if note not in self.seen.doubts)
+        name = clean_name(self.name.text()) if self.name.isModified() else instance.name
+        return replace(instance, name=name, notes=notes)
+
+    def correct(self, **choices: Any) -> None:
+        self.wanted = replace(self.wanted, **choices)
+        content = self.text.toPlainText() if isinstance(self._content, str) else self._content
+        name, wanted = self._name, self.wanted
+
+        def work(task: Task) -> Preview:
+            return look_at(name, content, wanted, task.control.checkpoint)
+
+        self.ok.setEnabled(False)
+        self._services.tasks.start(work, self._show, replacing="previewing")
+
+    def _abandon(self) -> None:
+        self._typing.stop()
+        self._services.tasks.abandon("previewing")
+
+    def _start_over(self) -> None:
+        self.wanted = PROPOSED
+        self.correct()
+
+    def _on_typed(self) -> None:
+        self.ok.setEnabled(False)
+        self._typing.start()
+
+    def _set_role(self, column: int, role: str) -> None:
+        kind = self.seen.reading.kind
+        roles = (
+            dict(self.cells.cells.roles) if kind else {k: r for k, r in self.cells.cells.roles.items() if r != UNUSED}
+        )
+        if not kind or role != KINDS[kind].repeated:  # The column that had the role takes this one's.
+            roles = {k: roles.get(column, UNUSED) if given == role != UNUSED else given for k, given in roles.items()}
+        self.correct(kind=kind, columns=tuple((given, k + 1) for k, given in (roles | {column: role}).items()))
+
+    def _set_use(self, line: int, use: str) -> None:
+        header, skip = self.seen.reading.header or 0, set(self.seen.reading.skip or ()) - {line}
+        if use == HEADER:
+            header, skip = line, skip | {row.line for row in self.seen.rows if row.line < line}
+        else:
+            header, skip = 0 if line == header else header, skip | {line} if use == SKIPPED else skip
+        self.correct(header=header, skip=tuple(sorted(skip)))
+
+    def _show(self, seen: Preview) -> None:
+        self.seen, instance = seen, seen.instance
+        self.cells.show_cells(seen)
+        self._offer_choices()
+        self.summary.show_text(without_options(seen.fault) or f"{seen.summary or 'A TSPLIB file'}.", bool(seen.fault))
+        self.doubts.show_text("\n".join(f"⚠ {without_options(doubt)}" for doubt in seen.doubts))
+        self.ok.setEnabled(instance is not None and not self._typing.isActive())
+        self.canvas.show_hint("Drawing…" if instance else "The picture appears once the table can be read.")
+        if instance:
+            if not self.name.isModified():
+                self.name.setText(instance.name)
+            self._services.tasks.start(lambda _: scene_of(instance), self._draw, replacing="previewing")
+
+    def _draw(self, scene: Scene) -> None:
+        self.canvas.set_scene(scene)
+
+    def _offer_choices(self) -> None:
+        reading, from_text = self.seen.reading, bool(self.seen.reading.separator or self.wanted.separator)
+        offers: dict[str, dict[str, str]] = {
+            "kind": {key: kind.label for key, kind in KINDS.items()},
+            "layout": KINDS[reading.kind].layouts if reading.kind else {},
+            "sheet": {sheet: sheet for sheet in self.seen.sheets},
+            "encoding": _ENCODINGS if reading.encoding or self.wanted.encoding else {},
+            "separator": {name: name.capitalize() for name in SEPARATORS} if from_text else {},
+            "decimal": {".": "Point", ",": "Comma"} if reading.kind != "places" else {},
+        }
+        for key, options in offers.items():
+            choice, used, wanted = self.choices[key], getattr(reading, key), getattr(self.wanted, key)
+            proposed = f"Proposed: {options.get(used, used)}" if used and wanted is None else "As proposed"
+            choice.blockSignals(True)
+            choice.offer({None: proposed, **options})
+            choice.choose(wanted)
+            choice.blockSignals(False)
+            self._form.setRowVisible(choice, bool(options))

@@ -1,0 +1,56 @@
+"""The commands that every tab reads in its own way. Their shortcuts act on the tab in view."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from cantor_gui.common.widgets import action
+
+# Each one's text where a tab has no use for it, and its keys.
+COMMANDS = {
+    "run": ("&Run", "Ctrl+R"),
+    "pause": ("&Pause", "Ctrl+P"),
+    "step": ("S&tep", "Ctrl+T"),
+    "stop": ("&Stop", "Esc"),
+    "race": ("R&ace…", "Ctrl+Shift+R"),
+    "export": ("&Export…", "Ctrl+S"),
+    "picture": ("Export the &picture…", "Ctrl+E"),
+    "find": ("&Find an instance…", "Ctrl+F"),
+    "zoom in": ("Zoom &in", "Ctrl++"),
+    "zoom out": ("Zoom &out", "Ctrl+-"),
+    "fit": ("&Fit", "Ctrl+0"),
+}
+
+
+class Tab(QWidget):
+    commands: Mapping[str, QAction]
+
+
+class Relay(QObject):
+    def __init__(self, window: QWidget, tabs: QTabWidget) -> None:
+        super().__init__(window)
+        self._tabs = tabs
+        self.actions = {
+            name: action(window, text, lambda name=name: self._target(name).trigger(), keys)  # type: ignore[misc]
+            for name, (text, keys) in COMMANDS.items()
+        }
+        self.actions["zoom in"].setShortcuts([QKeySequence("Ctrl++"), QKeySequence("Ctrl+=")])
+        self._unused = {name: QAction(text, self, enabled=False) for name, (text, _) in COMMANDS.items()}
+        for tab in tabs.findChildren(Tab):
+            for name, command in tab.commands.items():
+                keys = self.actions[name].shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+                command.setToolTip(command.toolTip().replace("</qt>", f" ({keys})</qt>"))
+                command.changed.connect(self._follow)
+        tabs.currentChanged.connect(self._follow)
+        self._follow()
+
+    def _target(self, name: str) -> QAction:
+        tab = self._tabs.currentWidget()
+        return tab.commands.get(name, self._unused[name]) if isinstance(tab, Tab) else self._unused[name]
+
+    def _follow(self) -> None:
+        for name, relayed in self.actions.items():
+            relayed.setText(self._target(name).text())
+            relayed.setEnabled(self._target(name).isEnabled())

@@ -1,0 +1,62 @@
+"""Two ways to say something without stopping the user."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QMouseEvent, QPalette
+from PySide6.QtWidgets import QFrame, QWidget
+
+from cantor_gui.common.widgets import Label, button, row
+
+
+class Toast(Label):
+    """A passing remark. It floats over the window's foot, so that it takes no room from the picture."""
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__()
+        self._window = window
+        self.setParent(window)
+        self.setAccessibleName("Message")
+        self.setMargin(8)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Text)
+        self.setForegroundRole(QPalette.ColorRole.Base)
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self.hide)
+        self.hide()
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+        self.place()
+        self._timer.start(3000 + 60 * len(text))
+
+    def place(self) -> None:
+        width = min(self.fontMetrics().horizontalAdvance(self.text()) + 24, 760, self._window.width() - 24)
+        height = self.heightForWidth(width)
+        self.setGeometry((self._window.width() - width) // 2, self._window.height() - height - 44, width, height)
+        self.raise_()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.hide()
+
+
+class Banner(QFrame):
+    """An offer that stays until one of its buttons is clicked."""
+
+    def __init__(self, text: str, answers: Mapping[str, Callable[[], object] | None]) -> None:
+        super().__init__(frameShape=QFrame.Shape.StyledPanel)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.label, self._answers = Label(text), answers
+        self.buttons = {answer: button(answer, lambda a=answer: self._answer(a)) for answer in answers}  # type: ignore[misc]
+        self.setLayout(row((self.label, 1), *self.buttons.values(), margin=5))
+
+    def dismiss(self) -> None:
+        self.hide()
+        self.deleteLater()
+
+    def _answer(self, answer: str) -> None:
+        self.dismiss()
+        if then := self._answers[answer]:
+            then()

@@ -1,0 +1,161 @@
+"""Draws a flow shop's schedule: a row for each machine, and a colour for each job."""
+
+from typing import ClassVar
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPalette
+
+from cantor_gui.common.theme import faded
+from cantor_gui.drawing.scene import CHANGED, OVERLAID, Picture, Scene, View
+from cantor_gui.drawing.shapes import draw_boxes, draw_centred, draw_lines, on_screen, round_step, set_text_size
+from solver_core.analysis.table import shown
+from solver_core.problems.flow_shop.data import FlowShopData
+from solver_core.problems.instance import Instance
+from solver_core.watching.layouts.schedule import Schedule, schedule_of
+
+_FILL = 0.82  # The share of a row that its bars take.
+_MANY_BARS = 1200
+_TALLEST_ROW = 70
+_LABEL_INK = QColor("#1C2128")
+
+
+def job_colour(job: int) -> QColor:
+    """Successive jobs lie a golden angle apart in hue. All are light enough for dark labels."""
+    return QColor.fromHslF((0.58 + 0.381966 * job) % 1, (0.62, 0.45)[job % 2], (0.69, 0.79, 0.62)[job % 3])
+
+
+def _paint_numbers(painter: QPainter, bars: np.ndarray, jobs: np.ndarray, ink: QColor) -> None:
+    if (size := min(11.0, bars[0, 3] - 2)) >= 7:
+        set_text_size(painter, size)
+        painter.setPen(ink)
+        roomy = bars[:, 2] > 0.64 * size * (np.floor(np.log10(jobs + 1)) + 1) + 2
+        for bar, job in zip(bars[roomy].tolist(), jobs[roomy].tolist(), strict=True):
+            painter.drawText(QRectF(*bar), Qt.AlignmentFlag.AlignCenter, str(job + 1))
+
+
+class _Chart:
+    """Turns times and machines into pixels. Zooming stretches time alone."""
+
+    def __init__(self, view: View, machines: int, horizon: float) -> None:
+        self.labelled = view.area.height() > 130
+        area = view.area.adjusted(38, 16, -14, -22) if self.labelled else view.area.adjusted(4, 6, -4, -4)
+        spare = max(0.0, area.height() - machines * _TALLEST_ROW) / 2
+        self.area = area.adjusted(0, spare, 0, -spare)
+        self.row, self.scale = self.area.height() / machines, view.zoom * max(1, self.area.width()) / horizon
+        self.origin = self.area.center().x() - self.scale * horizon / 2 + view.pan[0]
+
+    def x(self, time: np.ndarray) -> np.ndarray:
+        return np.asarray(self.origin + self.scale * time)
+
+    def boxes(self, starts: np.ndarray, ends: np.ndarray, machines: np.ndarray) -> np.ndarray:
+        left, right = (np.clip(self.x(times), self.area.left(), self.area.right()) for times in (starts, ends))
+        top = self.area.top() + self.row * (machines + (1 - _FILL) / 2)
+        return np.stack(np.broadcast_arrays(left, top, right - left, self.row * _FILL), axis=-1)
+
+
+class GanttScene(Scene):
+    variants: ClassVar[dict[int, str]] = {0: "All operations", 1: "Critical path"}
+    variants_help = "The critical path is the chain of operations that sets the makespan."
+    legend = "Red marks the jobs that have changed place."
+    aspect = 2.0
+
+    def __init__(self, instance: Instance, variant: int | None = None) -> None:
+        super().__init__(instance, variant)
+        assert isinstance(instance.data, FlowShopData)
+        self._data = instance.data
+        self._colours = np.array([job_colour(job).rgba() for job in range(instance.n)], np.uint32)
+        # The axis stays put while a run goes, so that the schedule can be seen to shrink.
+        self._horizon = 1.04 * max(1, self._data.cost(np.arange(instance.n)))
+
+    def _laid_out(self, view: View, order: np.ndarray, live: bool = True) -> tuple[Schedule, _Chart]:
+        schedule = schedule_of(self._data, order)
+        return schedule, _Chart(view, self._data.machines, max(self._horizon if live else 1, schedule.ends[-1, -1]))
+
+    def centre(self, area: QRectF, picture: Picture) -> QPointF:
+        return _Chart(View(area), self._data.machines, 1).area.center()
+
+    def paint(self, painter: QPainter, view: View, picture: Picture, palette: QPalette) -> None:
+        order = np.arange(self.instance.n) if picture.order is None else picture.order
+        schedule, chart = self._laid_out(view, order, on_screen(painter))
+        boxes = chart.boxes(schedule.starts, schedule.ends, np.arange(self._data.machines))
+        if chart.labelled:
+            self._paint_axes(painter, chart, palette)
+        painter.setOpacity(0.3 if self.variant else 1)
+        if on_screen(painter) and np.count_nonzero(boxes[..., 2]) > _MANY_BARS:
+            self._paint_by_pixels(painter, chart, schedule, order)
+        else:
+            for job, bars in zip(order.tolist(), boxes, strict=True):
+                draw_boxes(painter, bars[bars[:, 2] > 0], QColor(int(self._colours[job])))
+        painter.setOpacity(1)
+        jobs, ink = np.repeat(order, self._data.machines), palette.placeholderText().color()
+        _paint_numbers(painter, boxes.reshape(-1, 4), jobs, ink if self.variant else _LABEL_INK)
+        if self.variant:
+            self._paint_critical_path(painter, schedule, order, boxes, palette)
+        for other, colour, edge in ((picture.overlay, QColor(OVERLAID), -1), (picture.previous, CHANGED, 0)):
+            if other is not None:
+                marks = boxes[(other == order) if edge else (other != order), edge]
+                marks[:, 1], marks[:, 3] = chart.area.bottom() - 2 if edge else chart.area.top() - 2, 3
+                draw_boxes(painter, marks, colour)
+        self._paint_makespan(painter, chart, int(schedule.ends[-1, -1]), palette)
+
+    def _paint_by_pixels(self, painter: QPainter, chart: _Chart, schedule: Schedule, order: np.ndarray) -> None:
+        """Asks which job each pixel shows, so the cost does not grow with the number of jobs."""
+        width = max(1, round(chart.area.width() * painter.device().devicePixelRatioF()))
+        times = (np.linspace(chart.area.left(), chart.area.right(), width) - chart.origin) / chart.scale
+        for machine, (starts, ends) in enumerate(zip(schedule.starts.T, schedule.ends.T, strict=True)):
+            position = np.minimum(np.searchsorted(ends, times, "right"), len(order) - 1)
+            line = self._colours[order[position]] * ((starts[position] <= times) & (times < ends[position]))
+            top = chart.area.top() + chart.row * (machine + (1 - _FILL) / 2)
+            image = QImage(line.data, width, 1, QImage.Format.Format_ARGB32_Premultiplied)
+            painter.drawImage(QRectF(chart.area.left(), top, chart.area.width(), chart.row * _FILL), image)
+
+    def _paint_critical_path(
+        self, painter: QPainter, schedule: Schedule, order: np.ndarray, boxes: np.ndarray, palette: QPalette
+    ) -> None:
+        positions, machines = schedule.critical_path().T
+        bars = boxes[positions, machines]
+        for position, bar in zip(positions.tolist(), bars.tolist(), strict=True):
+            painter.fillRect(QRectF(*bar), QColor(int(self._colours[order[position]])))
+        below = bars[:, 1] + bars[:, 3]
+        corners = np.column_stack([bars[:, 0], below, bars[:, 0] + bars[:, 2], below]).reshape(-1, 2)
+        draw_lines(painter, corners[:-1], corners[1:], palette.text().color(), 2)
+        _paint_numbers(painter, bars, order[positions], _LABEL_INK)
+
+    def _paint_axes(self, painter: QPainter, chart: _Chart, palette: QPalette) -> None:
+        area, unit = chart.area, 10**self._data.decimals
+        set_text_size(painter, 11)
+        painter.setPen(palette.placeholderText().color())
+        for machine in range(0, self._data.machines, int(np.ceil(13 / chart.row))):
+            draw_centred(painter, area.left() - 19, area.top() + chart.row * (machine + 0.5), f"M{machine + 1}")
+        first, last = ((x - chart.origin) / chart.scale / unit for x in (area.left(), area.right()))
+        step = round_step(last - first, area.width() / 70)
+        times = step * np.arange(max(0, np.ceil(first / step - 1e-9)), np.floor(last / step) + 1)
+        for time, x in zip(times.tolist(), chart.x(times * unit).tolist(), strict=True):
+            draw_centred(painter, x, area.bottom() + 11, shown(time))
+        tops = np.column_stack([chart.x(times * unit), np.full(len(times), area.top())])
+        draw_lines(painter, tops, tops + np.array([0, area.height() + 3]), faded(palette.mid().color(), 0.5), 0.6)
+
+    def _paint_makespan(self, painter: QPainter, chart: _Chart, makespan: int, palette: QPalette) -> None:
+        top = np.array([[float(chart.x(np.array(makespan))), chart.area.top()]])
+        if chart.area.left() <= top[0, 0] <= chart.area.right() + 1:
+            draw_lines(painter, top, top + np.array([0, chart.area.height()]), palette.text().color(), 1)
+            if chart.labelled:
+                set_text_size(painter, 11)
+                painter.setPen(palette.text().color())
+                label = f"makespan {shown(self._data.in_user_units(makespan))}"
+                painter.drawText(QRectF(top[0, 0] - 300, top[0, 1] - 17, 300, 15), Qt.AlignmentFlag.AlignRight, label)
+
+    def describe(self, position: QPointF, view: View, picture: Picture) -> str:
+        order = np.arange(self.instance.n) if picture.order is None else picture.order
+        schedule, chart = self._laid_out(view, order)
+        machine, time = int((position.y() - chart.area.top()) // chart.row), (position.x() - chart.origin) / chart.scale
+        if not chart.area.contains(position) or machine >= self._data.machines:
+            return ""
+        place = int(np.searchsorted(schedule.ends[:, machine], time, "right"))
+        if place == len(order) or schedule.starts[place, machine] > time:
+            return ""
+        start, end = (shown(self._data.in_user_units(times[place, machine])) for times in schedule)
+        return (
+            f"{self.name_of(int(order[place]), 'job')}, place {place + 1}, on machine {machine + 1}: {start} to {end}"
+        )

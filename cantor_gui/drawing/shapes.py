@@ -1,0 +1,84 @@
+"""Many lines, dots and boxes, drawn straight from arrays. The screen takes shortcuts that a file does not."""
+
+from collections.abc import Callable
+
+import numpy as np
+from pyqtgraph.Qt.internals import PrimitiveArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPaintDevice, QPainter, QPen
+
+_FINE_PIXELS = 40_000  # Longer drawings get a one-pixel pen, which Qt draws a hundred times faster.
+_SMOOTH_PIXELS = 150_000
+_WIDGET = 1  # QInternal::Widget
+
+
+def on_screen(painter: QPainter) -> bool:
+    device: QPaintDevice = painter.device()
+    return device.devType() == _WIDGET
+
+
+def draw_lines(
+    painter: QPainter, starts: np.ndarray, ends: np.ndarray, colour: QColor, width: float, dashed: bool = False
+) -> None:
+    if not len(starts):
+        return
+    area, length = painter.viewport(), 0.0
+    if on_screen(painter):
+        length = float(np.minimum(np.abs(ends - starts).max(axis=1), max(area.width(), area.height())).sum())
+        length *= painter.device().devicePixelRatioF() ** 2
+        width = width if length < _FINE_PIXELS and width > 1.3 else 0
+    pen = QPen(colour, width, c=Qt.PenCapStyle.FlatCap if on_screen(painter) or dashed else Qt.PenCapStyle.RoundCap)
+    if dashed and length < _FINE_PIXELS:
+        pen.setStyle(Qt.PenStyle.DashLine)
+    painter.setPen(pen)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, length < _SMOOTH_PIXELS)
+    _draw_all(painter.drawLines, QLineF, np.hstack([starts, ends]))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+def draw_dots(painter: QPainter, points: np.ndarray, colour: QColor, size: float) -> None:
+    if not on_screen(painter):
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        for x, y in points.tolist():
+            painter.drawEllipse(QPointF(x, y), size / 2, size / 2)
+    elif size > 3:
+        painter.setPen(QPen(colour, size, c=Qt.PenCapStyle.RoundCap))
+        _draw_all(painter.drawPoints, QPointF, points)
+    else:
+        size = max(1, int(size))
+        draw_boxes(painter, np.hstack([points - size / 2, np.full_like(points, size)]), colour)
+
+
+def draw_boxes(painter: QPainter, boxes: np.ndarray, colour: QColor) -> None:
+    """Each row is a box's left, top, width and height."""
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(colour)
+    _draw_all(painter.drawRects, QRectF, boxes)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+def draw_centred(painter: QPainter, x: float, y: float, text: str) -> None:
+    painter.drawText(QRectF(x - 200, y - 20, 400, 40), Qt.AlignmentFlag.AlignCenter, text)
+
+
+def set_text_size(painter: QPainter, pixels: float, bold: bool = False) -> None:
+    font = painter.font()
+    font.setPixelSize(max(1, round(pixels)))
+    font.setBold(bold)
+    painter.setFont(font)
+
+
+def round_step(span: float, most: float) -> float:
+    """1, 2 or 5 times a power of ten, of which at most so many fit the span."""
+    least = span / max(1, most)
+    return float(next(step for k in (1, 2, 5, 10) if (step := k * 10 ** np.floor(np.log10(least))) >= least))
+
+
+def _draw_all(draw: Callable[..., None], kind: type, values: np.ndarray) -> None:
+    if len(values):
+        array = PrimitiveArray(kind, values.shape[1])  # Qt gets only a pointer into it, so it must outlive the call.
+        array.resize(len(values))
+        array.ndarray()[:] = values
+        draw(*array.drawargs())

@@ -1,0 +1,135 @@
+"""The user's plug-ins: the menu, and loading them without ever holding the window up."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QUrl, Signal
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QMenu, QWidget
+
+from cantor_gui.browser.collection import Collection
+from cantor_gui.common import dialogs
+from cantor_gui.common.services import Services, window_settings
+from cantor_gui.common.widgets import action
+from cantor_gui.workers import Task
+from solver_core import plugins
+from solver_core.errors import describe
+
+CAUTION = (
+    "A plug-in is a program. It runs with your rights, now and whenever Cantor Lab starts, and can read or change your "
+    "files. Open only plug-ins that you trust."
+)
+GO_ON = "I understand"
+_LOADING = "plugins/loading"
+
+
+def _contents(plugin: plugins.Plugin) -> str:
+    names = [*(operator.label for operator in plugin.operators), *(instance.name for instance in plugin.instances)]
+    return f"{Path(plugin.path).name} has {', '.join(names) or 'no operator and no problem'}."
+
+
+class PluginMenu(QMenu):
+    troubled = Signal(str)
+    loaded = Signal()
+
+    def __init__(self, services: Services, collection: Collection, window: QWidget) -> None:
+        super().__init__("&Plug-ins", window)
+        self._services, self._collection, self._window = services, collection, window
+        self.files: list[str] = services.recall("plugins/files", [], lambda: self.files)
+        self.loading = False
+        self.new = action(window, "&New…", self._new, tip="Write a commented template, and open it in your editor")
+        self.open = action(window, "&Open…", self._ask_open)
+        self.reload = action(window, "&Reload", lambda: self._load(self.files), "F5")
+        self.addActions([self.new, self.open, self.reload])
+        self.addSeparator()
+        self._editing, self._closing = self.addMenu("&Edit"), self.addMenu("&Close")
+        self._list()
+
+    def load_remembered(self, then: Callable[[], object]) -> None:
+        """One that took the last window down with it is left out, until the user asks for it."""
+        fatal = str(self._services.settings.value(_LOADING) or "")
+        self._services.settings.remove(_LOADING)
+        if fatal in self.files:
+            self.troubled.emit(f"{fatal} was skipped, because it never finished loading last time.")
+        self._load([file for file in self.files if file != fatal], then)
+
+    def open_file(self, path: Path) -> None:
+        if self._is_warned():
+            self.files = list(dict.fromkeys([*self.files, file := str(path.resolve())]))
+            self._load([file])
+
+    def _is_warned(self) -> bool:
+        settings = self._services.settings
+        if not settings.contains("plugins/warned") and dialogs.ask(self._window, CAUTION, GO_ON):
+            settings.setValue("plugins/warned", 1)
+        return settings.contains("plugins/warned")
+
+    def _ask_open(self) -> None:
+        for path in dialogs.files_to_open(self._window, "Open a plug-in", "Python files (*.py)"):
+            self.open_file(path)
+
+    def _new(self) -> None:
+        if self._is_warned() and (
+            path := dialogs.file_to_save(self._window, "New plug-in", "my_operator.py", replaces=False)
+        ):
+            with path.open("x", encoding="utf-8") as file:
+                file.write(plugins.TEMPLATE)
+            self.open_file(path)
+            self._edit(str(path))
+
+    def _edit(self, file: str) -> None:
+        """Its folder opens, since some systems would run a Python file instead of editing it."""
+        QDesktopServices.openUrl(QUrl.fromLocalFile(Path(file).parent))
+        self._services.said.emit(f"Edit {file} in any editor, and then choose Plug-ins > Reload (F5).")
+
+    def _close(self, file: str) -> None:
+        self.files.remove(file)
+        plugins.unload_plugin(Path(file))
+        self._announce(None)
+
+    def _load(self, files: list[str], then: Callable[[], object] | None = None) -> None:
+        """Without `then`, the user asked for it, and hears what came of it."""
+        files, said, faults = list(files), list[str](), list[str]()
+
+        def work(task: Task) -> None:
+            settings = window_settings()
+            for file in files:
+                task.control.checkpoint()
+                settings.setValue(_LOADING, file)
+                settings.sync()
+                try:
+                    plugin = plugins.load_plugin(Path(file))
+                    said.extend([_contents(plugin), *plugin.notes])
+                except Exception as error:
+                    faults.append(describe(error))
+                settings.remove(_LOADING)
+                settings.sync()
+
+        def done(_: None) -> None:
+            self.loading = False
+            self._announce(then)
+            if not then:
+                self._services.said.emit(" ".join(said))
+            for fault in faults:
+                self.troubled.emit(f"A plug-in was skipped. {fault}")
+
+        if not files:
+            self._announce(then)
+            return
+        self.loading = True
+        self._list()
+        self._services.said.emit("" if then else "Loading and trying the plug-in…")
+        self._services.tasks.start(work, done)
+
+    def _announce(self, then: Callable[[], object] | None) -> None:
+        self._list()
+        self._services.operators_changed.emit()
+        self._collection.refresh(then or self.loaded.emit)
+
+    def _list(self) -> None:
+        self.reload.setEnabled(bool(self.files) and not self.loading)
+        for menu, act in ((self._editing, self._edit), (self._closing, self._close)):
+            menu.clear()
+            menu.addActions([action(menu, file.replace("&", "&&"), partial(act, file)) for file in self.files])
+            menu.setEnabled(bool(self.files))

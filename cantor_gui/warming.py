@@ -1,0 +1,65 @@
+"""Compiles the likely kernels in another process while the window is idle, so that a first run need not wait."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer
+
+_IDLE_TICKS = 3
+
+
+class Warmer(QObject):
+    """It gives way whenever the window is `busy`, since a full processor would slow the runs being timed."""
+
+    def __init__(self, busy: Callable[[], bool], parent: QObject) -> None:
+        super().__init__(parent)
+        self._busy, self._idle = busy, 0
+        self.process: subprocess.Popen[bytes] | None = None
+        self._timer = QTimer(self, interval=500)
+        self._timer.timeout.connect(self._tick)
+
+    def start(self) -> None:
+        if not getattr(sys, "frozen", False):  # The executable comes with its kernels.
+            self._timer.start()
+
+    def stop(self) -> None:
+        """It does not wait."""
+        self._timer.stop()
+        self._give_way()
+
+    def _give_way(self) -> None:
+        if self.process:
+            self.process.terminate()
+        self.process, self._idle = None, 0
+
+    def _tick(self) -> None:
+        self._idle += 1
+        if self.process and self.process.poll() is not None:
+            self._timer.stop()
+        elif self._busy():
+            self._give_way()
+        elif not self.process and self._idle >= _IDLE_TICKS:
+            self._launch()
+
+    def _launch(self) -> None:
+        quiet = subprocess.DEVNULL
+        flags = getattr(subprocess, "IDLE_PRIORITY_CLASS", 0) | getattr(subprocess, "CREATE_NO_WINDOW", 0)
+        try:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "cantor_gui", "compile", "--likely"],
+                cwd=Path(__file__).resolve().parent.parent,
+                stdin=quiet,
+                stdout=quiet,
+                stderr=quiet,
+                creationflags=flags,
+            )
+        except OSError:
+            self._timer.stop()
+            return
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, self.process.pid, 19)

@@ -1,0 +1,97 @@
+"""Times a watched run as if nobody were watching.
+
+A run that halts after every move takes several times as long, since each call starts cold. So a hidden twin goes ahead
+at full speed, and the watched run is given the time that the twin took for as many neighbours. The twin also finds
+where a time limit ends the run. A long run at full speed is hardly slowed, and times itself once past its twin.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core.problems.instance import Instance
+from solver_core.search import progress
+from solver_core.search.result import Result
+from solver_core.search.run import SLICE_WORK, Run
+from solver_core.search.settings import Config
+from solver_core.stopping import Checkpoint
+
+HEAD_START = 0.05  # Seconds.
+_SHORT_LIMIT = 1.0  # A twin goes all the way to such a time limit.
+_NEVER = 1e9
+
+
+class Stopwatch:
+    def __init__(self, instance: Instance, config: Config, checkpoint: Checkpoint) -> None:
+        twin = Run(instance, config, checkpoint)
+        self._twin: Run | None = twin
+        self.config, self._limit = twin.config, config.limits.seconds
+        self.watched = Run(instance, replace(config, limits=replace(config.limits, seconds=self._limit and _NEVER)))
+        self.watched.seconds = twin.seconds
+        self._readings = [(0, twin.seconds)]
+        self._ends_by_time = False
+        while not twin.finished and twin.seconds < HEAD_START:
+            checkpoint()
+            self._lead(twin)
+
+    def _lead(self, twin: Run) -> None:
+        twin.advance(int(min(SLICE_WORK, 100_000 + twin.seconds * 2e8)))
+        self._readings.append((int(twin.tally.neighbors), twin.seconds))
+        if twin.tally.status == progress.TIME_LIMIT:
+            self._ends_by_time = True
+            self.watched.tally.max_neighbors = twin.tally.neighbors
+
+    def expected(self) -> tuple[float, float]:
+        """Roughly the steps and the seconds of the whole run."""
+        run = self._twin or self.watched
+        tally, limits = run.tally, self.config.limits
+        shares = [
+            tally.neighbors / tally.max_neighbors,
+            tally.iterations / tally.max_iterations,
+            run.seconds / (limits.seconds or np.inf),
+            # A descent takes about n passes.
+            0
+            if self.config.search.endless
+            else tally.steps / (run.planned_steps or 2 * max(run.instance.n, tally.steps)),
+        ]
+        share = 1 if run.finished else max(1e-6, *shares)
+        return float(tally.steps / share), float(run.seconds / share)
+
+    def advance(self, work: int, hurry: bool, **until: int) -> None:
+        """As `Run.advance`."""
+        run, twin = self.watched, self._twin
+        if twin and not twin.finished and run.tally.steps >= twin.tally.steps:
+            if not hurry or (self._limit or _NEVER) <= max(_SHORT_LIMIT, 2 * twin.seconds):
+                self._lead(twin)
+                return
+            twin = self._twin = None
+        if twin:
+            self._follow(twin, work, until)
+            return
+        if self._limit:
+            work = int(min(work, max(10_000, (self._limit - run.seconds) * 2e8)))
+        seconds, neighbors = run.seconds, int(run.tally.neighbors)
+        run.advance(work, **until)
+        if not hurry and neighbors:  # It is too late for a twin, so the pace so far has to serve.
+            run.seconds = seconds * int(run.tally.neighbors) / neighbors
+        if self._limit and run.seconds >= self._limit:
+            run.stop(progress.TIME_LIMIT)
+
+    def _follow(self, twin: Run, work: int, until: dict[str, int]) -> None:
+        run = self.watched
+        if not twin.finished:
+            until["steps"] = min(until.get("steps", progress.UNLIMITED), int(twin.tally.steps))
+        run.advance(work, **until)
+        while len(self._readings) > 2 and self._readings[1][0] < run.tally.neighbors:
+            del self._readings[0]
+        run.seconds = (
+            twin.seconds if run.finished else float(np.interp(run.tally.neighbors, *np.array(self._readings).T))
+        )
+
+    def result(self) -> Result:
+        """Stops the run if it is still going."""
+        self.watched.stop()
+        result = self.watched.result()
+        if self._ends_by_time and self.watched.tally.status == progress.NEIGHBOUR_LIMIT:
+            return replace(result, stop_reason=progress.REASONS[progress.TIME_LIMIT])
+        return result

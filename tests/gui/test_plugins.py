@@ -1,0 +1,74 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from cantor_gui import plugins
+from cantor_gui.drawing.permutation import PermutationScene
+from tests.gui.support import banners, choose, messages, run, settle
+
+SOURCE = """
+from solver_core import custom_operator, custom_problem
+
+@custom_operator(positions=2)
+def exchange(x, i, j):
+    x[i], x[j] = x[j], x[i]
+
+def misplaced(order):
+    return 100 + sum([order[k] != k for k in range(len(order))])
+
+sorting = custom_problem("sorting", 8, misplaced)
+"""
+
+
+@pytest.fixture
+def file(tmp_path, user):
+    user.files, user.answer = [tmp_path / "own.py"], plugins.GO_ON
+    return tmp_path / "own.py"
+
+
+def test_open_run_edit_reload_and_come_back(qtbot, window, open_window, user, file):
+    file.write_text(SOURCE)
+    for _ in range(2):
+        window.plugins.open.trigger()
+        settle(qtbot, window)
+    assert user.questions == [plugins.CAUTION]
+    choose(qtbot, window, "sorting")
+    window.solve.setup.operator.choice.setCurrentText("exchange")
+    assert isinstance(window.solve.stage.scene, PermutationScene) and run(qtbot, window).result.cost == 100
+    file.write_text(SOURCE.replace("100", "200"))
+    window.plugins.reload.trigger()
+    settle(qtbot, window)
+    assert run(qtbot, window).result.cost == 200 and window.close()
+    again = open_window()
+    assert (again.solve.instance.name, again.solve.setup.config.operator.key) == ("sorting", "exchange")
+
+
+def test_new_writes_the_template_but_over_no_file(qtbot, window, file, monkeypatch):
+    monkeypatch.setattr(plugins.QDesktopServices, "openUrl", lambda url: True)
+    window.plugins.new.trigger()
+    settle(qtbot, window)
+    assert "@custom_operator" in file.read_text(encoding="utf-8") and not banners(window)
+    file.write_text("# Mine")
+    window.plugins.new.trigger()
+    assert "already exists" in messages(window)[0] and file.read_text() == "# Mine"
+
+
+def test_a_broken_plugin_is_reported_and_skipped(qtbot, window, open_window, file):
+    file.write_text("import sys\nsys.exit(3)\n")
+    window.plugins.open.trigger()
+    settle(qtbot, window)
+    assert window.close()
+    again = open_window()
+    (banner,) = banners(again)
+    assert "own.py" in banner.label.text() and "2" in banner.label.text() and again.solve.transport.run.isEnabled()
+
+
+def test_a_plugin_that_kills_the_program_does_so_once(home, file, open_window):
+    file.write_text("import os\nos._exit(7)\n")
+    home.mkdir()
+    (home / "window.ini").write_text(f'[plugins]\nfiles="[\\"{Path(file).resolve().as_posix()}\\"]"\n')
+    code = "from cantor_gui.application import run_window; run_window(None)"
+    assert subprocess.run([sys.executable, "-c", code], timeout=120).returncode == 7
+    assert "never finished loading" in banners(open_window())[0].label.text()
