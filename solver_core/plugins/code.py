@@ -31,6 +31,11 @@ def _shown(order: np.ndarray) -> str:
     return f"[{', '.join(map(str, order[:14].tolist()))}{', …' * (len(order) > 14)}]"
 
 
+@functools.lru_cache(maxsize=64)
+def _buffer_at(address: int, n: int) -> np.ndarray:
+    return np.ctypeslib.as_array((ctypes.c_int64 * (HEAD + n)).from_address(address))
+
+
 class _Code:
     """`note` says why it runs as plain Python, if it does."""
 
@@ -121,8 +126,7 @@ class _Code:
 
     def _called_back(self, words: int, address: int, unused: int) -> int:
         try:
-            n = ctypes.c_int64.from_address(address).value
-            buffer = np.ctypeslib.as_array((ctypes.c_int64 * (HEAD + n)).from_address(address))
+            buffer = _buffer_at(address, ctypes.c_int64.from_address(address).value)
             positions = tuple(buffer[1 : 1 + len(self._tried[0][1])].tolist())
             return self._answer(self._checked(buffer[HEAD:], positions), buffer[HEAD:])
         except BaseException as error:  # Nothing can be raised through a kernel, not even Ctrl+C.
@@ -161,7 +165,7 @@ class OperatorCode(_Code):
 
     def _result(self, order: np.ndarray, positions: tuple[int, ...], occasion: Callable[[], str]) -> Any:
         self.function(x := order.copy(), *positions)
-        if not np.array_equal(np.sort(x), np.arange(len(order))):
+        if len(x) != len(order) or set(x.tolist()) != set(order.tolist()):
             raise fault_at(self.function, f"breaks the permutation: it leaves {_shown(x)}{occasion()}.")
         return x
 
@@ -195,7 +199,7 @@ class CostCode(_Code):
 
     def _result(self, order: np.ndarray, positions: tuple[int, ...], occasion: Callable[[], str]) -> Any:
         cost = self.function(x := order.copy(), *self._data)
-        if not np.array_equal(x, order):
+        if x.tobytes() != order.tobytes():
             raise fault_at(self.function, "changes its input, the permutation. Let it work on a copy.")
         if not isinstance(cost, Real):
             raise fault_at(self.function, f"returns {type(cost).__name__}, not an int or a float{occasion()}.")

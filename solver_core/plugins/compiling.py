@@ -42,13 +42,12 @@ def _entry(function: Any) -> Any:
 
 def compiled_operator(function: Any, positions: int) -> Any:
     move = _jitted(function, {})
-    move.typingctx.refresh()
     move.get_call_template((_PERMUTATION, *[numba.int64] * positions), {})  # So that an error is about its own lines.
+    unpacking = numba.njit(lambda buffer: move(buffer[HEAD:], *to_fixed_tuple(buffer[1:], positions)))
 
     def entry(words: int, pointer: Any, unused: int) -> int:
-        buffer = numba.carray(pointer, HEAD + pointer[0])
-        try:
-            move(buffer[HEAD:], *to_fixed_tuple(buffer[1:], positions))
+        try:  # numba takes no starred arguments in here.
+            unpacking(numba.carray(pointer, HEAD + pointer[0]))
         except Exception:
             return FAULT
         return 0
@@ -65,10 +64,11 @@ def compiled_cost(function: Any, data: tuple[Any, ...]) -> tuple[Any, bool]:
     floating = not isinstance(cost.nopython_signatures[0].return_type, numba.types.Integer)
     largest = LARGEST if floating else MAX_COST
     whole = ordinal if floating else numba.njit(lambda value: numba.int64(value))
+    unpacking = numba.njit(lambda buffer: cost(buffer[HEAD:], *data))
 
     def entry(words: int, pointer: Any, unused: int) -> int:
         try:
-            value = cost(numba.carray(pointer, HEAD + pointer[0])[HEAD:], *data)
+            value = unpacking(numba.carray(pointer, HEAD + pointer[0]))
         except Exception:
             return FAULT
         return whole(value) if -largest <= value <= largest else FAULT
