@@ -67,6 +67,7 @@ class Problem:
     proposer: Callable[[Any, Neighbourhood], StagedProposer | None] = lambda prices, moves: None  # A faster one.
     features: Callable[[Any], Features] = lambda data: Placements(data.n)
     check: Callable[[Any, Any], None] = lambda data, prices: None  # Raises if pricing has failed.
+    samples: Callable[[], list[Data]] = list  # One for each kind of kernel that it needs, the likeliest first.
     variants: dict[str, str] = field(default_factory=dict)  # Further kinds, with their titles.
     starts: dict[str, Start] = field(default_factory=dict)
     families: dict[str, Family] = field(default_factory=dict)

@@ -1,5 +1,7 @@
 """The QAP as the rest of the program sees it."""
 
+import numpy as np
+
 from solver_core.operators.classical import Swap
 from solver_core.problems.assignment.data import AssignmentData
 from solver_core.problems.assignment.generators import FAMILIES
@@ -19,6 +21,7 @@ QAP = Problem(
     defaults=lambda n: Defaults(strength=max(2, n // 4), top_strength=max(2, n // 2), tabu_strength=max(2, n // 2)),
     inlined=Assignment,
     scan=assignment_scan,
+    samples=lambda: [AssignmentData((np.full((8, 8), entry),) * 2) for entry in (1, 10**6)],
     families=FAMILIES,
     paper_order=1,
 )

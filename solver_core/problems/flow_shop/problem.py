@@ -1,5 +1,7 @@
 """The flow shop as the rest of the program sees it."""
 
+import numpy as np
+
 from solver_core.operators.classical import Insertion
 from solver_core.problems.flow_shop.data import FlowShopData
 from solver_core.problems.flow_shop.generators import FAMILIES, taillard
@@ -21,6 +23,7 @@ FLOW_SHOP = Problem(
     defaults=lambda n: Defaults(strength=2, top_strength=5, tabu_strength=4),
     scan=flow_shop_scan,
     starts={"neh": Start("NEH", neh)},
+    samples=lambda: [FlowShopData((np.full((8, 2), time),)) for time in (1, 10**6, 10**12)],
     families=FAMILIES,
     benchmarks=taillard,
 )

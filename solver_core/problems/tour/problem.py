@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from solver_core.problems.data import Data
 from solver_core.problems.problem import Defaults, Problem, Start
-from solver_core.problems.tour.data import TourData
+from solver_core.problems.tour.data import MAX_MATRIX_CITIES, TourData
 from solver_core.problems.tour.generators import FAMILIES
 from solver_core.problems.tour.moves import DoubleBridge, Edges
 from solver_core.problems.tour.prices import Tour, new_tour
@@ -23,6 +24,15 @@ def _nearest_neighbour(data: TourData, checkpoint: Checkpoint) -> np.ndarray:
     return np.array(tour)
 
 
+def _samples() -> list[Data]:
+    points, one_way = np.arange(2.0 * MAX_MATRIX_CITIES + 2).reshape(-1, 2), np.tri(8, k=-1, dtype=np.int64)
+    return [
+        *(TourData(points=points[:8] * scale, metric="EUC_2D") for scale in (1, 1e9)),
+        *(TourData((one_way * scale,)) for scale in (1, 10**9)),
+        TourData(points=points, metric="EUC_2D"),
+    ]
+
+
 TSP = Problem(
     TourData,
     title="TSP",
@@ -37,6 +47,7 @@ TSP = Problem(
     scan=tour_scan,
     proposer=tour_proposer,
     features=lambda data: Edges(data.n, not data.symmetric),
+    samples=_samples,
     variants={"atsp": "ATSP"},
     starts={"nearest": Start("Nearest neighbour", _nearest_neighbour)},
     families=FAMILIES,
