@@ -64,7 +64,7 @@ class Window(QMainWindow):
         self.solve = SolveTab(services, self.opener, self.browser.browse)
         self.explain = ExplainTab(services, self.browser.browse)
         self.study, self.results = StudyTab(services, self.collection, self.browser), ResultsTab(services)
-        self.warmer = Warmer(lambda: bool(services.tasks.running), self)
+        self.warmer = Warmer(lambda: self.solve.player.state != IDLE or self.study.busy, self)
         self._lay_out()
         self.relay = Relay(self, self.tabs)
         build_menus(self)

@@ -21,7 +21,7 @@ from solver_core.library.importing import Import, Outcome, is_doubtful
 from solver_core.problems.instance import Instance
 
 _SHOWN_FAULTS = 3
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".dat")
+_ARCHIVES = {".zip", ".tar", ".tgz"}
 
 
 class _Job(NamedTuple):
@@ -48,7 +48,7 @@ class Transfers(QObject):
 
     def import_paths(self, paths: Sequence[Path]) -> None:
         """A single table is shown first. Of many, only the doubtful ones are."""
-        single = len(paths) == 1 and paths[0].suffix.lower() in _TABLE_SUFFIXES and paths[0].is_file()
+        single = len(paths) == 1 and paths[0].is_file() and not _ARCHIVES & set(map(str.lower, paths[0].suffixes))
         work = Import(self._services.library, asks=is_a_table if single else is_doubtful)
 
         def sequel(outcomes: list[Outcome]) -> None:

@@ -32,6 +32,7 @@ class SearchEditor(QWidget):
         self._problem, self._search = "", next(iter(SEARCHES.values()))
         self._instances: Sequence[Instance] = ()
         self._calibrated: dict[str, str] = {}
+        self._fitted = ""
         self.fields: dict[str, Any] = {}
         self._meanings: dict[str, Label] = {}
         self._rows: dict[str, Any] = {}
@@ -49,8 +50,9 @@ class SearchEditor(QWidget):
         self.setLayout(self._form)
         services.operators_changed.connect(self._fill)
 
-    def show_search(self, problem: str, key: str, instances: Sequence[Instance]) -> None:
-        """The defaults are worked out for these instances."""
+    def show_search(self, problem: str, key: str, instances: Sequence[Instance], fitting: bool = False) -> None:
+        """The defaults are worked out for these instances. With `fitting`, a budget decides the fitted setting."""
+        self._fitted = SEARCHES[key].fitted * fitting
         self._problem, self._search, self._instances, self._calibrated = problem, SEARCHES[key], instances, {}
         self._fill()
 
@@ -90,7 +92,8 @@ class SearchEditor(QWidget):
         shown = {field.name: field for field in self._search.fields}
         for name, widget in self.fields.items():
             self._form.setRowVisible(self._rows[name], name in shown)
-            text = self._typed.get(_key(self._problem, self._search.key, name), "")
+            text = self._typed.get(_key(self._problem, self._search.key, name), "") * (name != self._fitted)
+            widget.setEnabled(name != self._fitted)
             widget.blockSignals(True)
             if isinstance(widget, Choice):
                 operators = known_operators(self._services) if name in shown and FIELDS[name].names_operator else []
@@ -125,7 +128,7 @@ class SearchEditor(QWidget):
         }
 
     def _explain(self) -> None:
-        values = self._worked_out()
+        values = self._worked_out() | {self._fitted: "scaled to the budget"}
         for field in self._search.fields:
             widget, meaning = self.fields[field.name], values.get(field.name, "")
             if isinstance(widget, Choice):

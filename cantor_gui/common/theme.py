@@ -59,6 +59,7 @@ def _palette(dark: bool) -> QPalette:
             palette.setColor(role, QColor(colours[dark]))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#7F8894" if dark else "#8A929E"))
+    palette.setColor(QPalette.ColorGroup.Disabled, _Role.Base, palette.window().color())
     return palette
 
 

@@ -85,14 +85,14 @@ class Choice(QComboBox):
 
     def offer(self, options: Mapping[Any, str]) -> None:
         """Replace the options in silence, and keep the chosen one if it is among them."""
-        chosen, blocked = self.value, self.blockSignals(True)
+        chosen, awaited, blocked = self.value, self.awaited, self.blockSignals(True)
         self.clear()
         self._values = list(options)
         self.addItems(list(options.values()))
         self.choose(chosen)
         self.blockSignals(blocked)
-        if self.awaited:
-            self.choose_label(self.awaited)
+        if awaited:
+            self.choose_label(awaited)
 
     def choose_label(self, label: str) -> None:
         self.awaited = "" if self.findText(label) >= 0 else label
@@ -107,6 +107,7 @@ class Choice(QComboBox):
 
     def choose(self, value: object) -> None:
         if value in self._values:
+            self.awaited = ""
             self.setCurrentIndex(self._values.index(value))
 
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from cantor_gui.browser.collection import Collection
@@ -34,6 +34,7 @@ from solver_core.studies.presets import Preset, presets
 from solver_core.watching.summary import chosen_settings
 
 OWN_DESIGN = ""
+_OWN_SUMMARY = "It stays in this list while you look at the others."
 _BUDGETS = {"seconds": "Seconds", "neighbors": "Neighbours", "iterations": "Iterations"}
 
 
@@ -85,8 +86,10 @@ class PlanForm(QWidget):
         for field in self.levels.values():
             field.setToolTip(tooltip("The levels to try, with spaces or commas between them."))
         self.settings_button = button(
-            "Search settings…", lambda: self.settings.edit(self._problems(), self.searches.ticked())
+            "Search settings…", lambda: self.settings.edit(self._problems(), self.searches.ticked(), self._fitting())
         )
+        self.summary.setFixedHeight(2 * self.fontMetrics().lineSpacing())  # Or the buttons would move under the mouse.
+        self.summary.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._form = Form(
             ("Design", column(self.preset, self.summary)),
             ("Title", self.title),
@@ -167,6 +170,9 @@ class PlanForm(QWidget):
         budgeted = any(self.budget[name].text().strip() for name in ("seconds", "neighbors"))
         return budgeted and not self._tuning and any(SEARCHES[key].fitted for key in self.searches.ticked())
 
+    def _fitting(self) -> bool:
+        return self._fits_cooling() and self.fit_cooling.isChecked()
+
     def _counts_iterations(self) -> bool:
         return any(SEARCHES[key].endless for key in self.searches.ticked())
 
@@ -190,7 +196,7 @@ class PlanForm(QWidget):
             grid=Grid(**levels) if self._tuning else None,
             choices={}
             if self._tuning
-            else self.settings.choices(self._problems() or list(PROBLEMS), self.searches.ticked()),
+            else self.settings.choices(self._problems() or list(PROBLEMS), self.searches.ticked(), self._fitting()),
         )
 
     def _is_preset(self, plan: Plan, preset: Preset) -> bool:
@@ -223,7 +229,7 @@ class PlanForm(QWidget):
         own = {OWN_DESIGN: "Your own design"} if self._own or not key else {}
         self.preset.offer(own | {name: preset.title for name, preset in presets().items()})
         self.preset.choose(key)
-        self.summary.show_text(self.chosen_preset.summary if self.chosen_preset else "")
+        self.summary.setText(self.chosen_preset.summary if self.chosen_preset else _OWN_SUMMARY)
         self.title.setPlaceholderText(self.chosen_preset.title if self.chosen_preset else self._made_up_title())
         self.others.setText("\n".join([*remarks, *self.place.remarks()]))
         self.changed.emit()

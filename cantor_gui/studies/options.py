@@ -11,6 +11,7 @@ from cantor_gui.common import dialogs
 from cantor_gui.common.search_editor import SearchEditor
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import STRETCH, Choice, Form, button, column, configured, row
+from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.registry import SEARCHES
@@ -26,6 +27,7 @@ class SettingsDialog(dialogs.FormDialog):
         self.editor = SearchEditor(services, "study")
         self.problem_choice, self.search_choice = Choice(), Choice()
         self._instances: Sequence[Instance] = ()
+        self._fitting = False
         reset = button("Back to the defaults", lambda: self.set_choices({}), "For every problem and search.")
         body = column(
             Form(("Problem", self.problem_choice), ("Search", self.search_choice)), self.editor, STRETCH, reset
@@ -35,8 +37,10 @@ class SettingsDialog(dialogs.FormDialog):
         self.setMinimumHeight(380)
         for choice in (self.problem_choice, self.search_choice):
             choice.currentIndexChanged.connect(self._show)
+        self.editor.changed.connect(self._check)
 
-    def edit(self, problems: Sequence[str], searches: Sequence[str]) -> None:
+    def edit(self, problems: Sequence[str], searches: Sequence[str], fitting: bool) -> None:
+        self._fitting = fitting
         self.problem_choice.offer({key: PROBLEMS[key].title for key in problems})
         self.search_choice.offer({key: SEARCHES[key].label for key in searches if SEARCHES[key].fields})
         self._show()
@@ -49,13 +53,26 @@ class SettingsDialog(dialogs.FormDialog):
 
     def _show(self) -> None:
         if (problem := self.problem_choice.value) and (key := self.search_choice.value):
-            self.editor.show_search(problem, key, [i for i in self._instances if i.problem == problem])
+            self.editor.show_search(problem, key, [i for i in self._instances if i.problem == problem], self._fitting)
+            self._check()
 
-    def choices(self, problems: Sequence[str], searches: Sequence[str]) -> SearchTable:
+    def _check(self) -> None:
+        try:
+            self.choices(
+                list(filter(None, [self.problem_choice.value])), list(filter(None, [self.search_choice.value]))
+            )
+            self.problem.show_text("")
+        except InputError as error:
+            self.refuse(error)
+
+    def choices(self, problems: Sequence[str], searches: Sequence[str], fitting: bool = False) -> SearchTable:
         """Those that differ from the defaults."""
         table: SearchTable = {}
         for problem, key in itertools.product(problems, searches):
-            if (search := self.editor.value(problem, key)) != SEARCHES[key]:
+            search = self.editor.value(problem, key)
+            if fitting and search.fitted:
+                search = search.with_values(**{search.fitted: None})
+            if search != SEARCHES[key]:
                 table.setdefault(problem, {})[key] = search
         return table
 

@@ -11,7 +11,7 @@ from solver_core.search.settings import Config
 from solver_core.watching.playback import Playback
 
 IDLE, PREPARING, PLAYING, PAUSED = "idle", "preparing", "playing", "paused"
-_FRAME_MILLISECONDS = 30
+_FRAME_MILLISECONDS = 25
 
 
 class Player(QObject):

@@ -51,7 +51,7 @@ from solver_core.watching.journal import PastRun
 from solver_core.watching.playback import Snapshot
 from solver_core.watching.summary import ending, standing
 
-_FRAMES_A_PLOT = 6  # The plots cost twice what the picture does, and change little from frame to frame.
+_FRAMES_A_PLOT = 8  # The plots cost twice what the picture does, and change little from frame to frame.
 PREPARING_TEXT = "Preparing. An operator is compiled the first time that it meets a problem, which takes some seconds."
 STOP = "Stop the run"
 WELCOME, CURVES, PAST = "Get started", "Curves", "Past runs"

@@ -93,7 +93,7 @@ def test_a_preset_sets_everything_and_a_changed_one_loses_its_name(qtbot, tab):
     form.one_start.setChecked(True)
     form.seed.setText("9")
     own = form.plan()
-    assert form.preset.currentText() == "Your own design" and not form.summary.isVisible()
+    assert form.preset.currentText() == "Your own design" and "paper" not in form.summary.text()
     assert "must come out equal" in tab.designer.warnings.text() and "Annealing on TSP: T0" in form.others.text()
     for key, preset in presets().items():
         apply_preset(form, key)
@@ -102,6 +102,17 @@ def test_a_preset_sets_everything_and_a_changed_one_loses_its_name(qtbot, tab):
     still = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
     QApplication.sendEvent(form.preset, QWheelEvent(QPointF(), QPointF(), QPoint(), QPoint(0, -120), *still))
     assert form.plan() == own and form.preset.value == ""
+
+
+def test_a_setting_that_the_budget_decides_is_not_shown_as_the_users(qtbot, tab):
+    form = tab.form
+    form.budget["seconds"].setText("0.1")
+    click(qtbot, form.settings_button)
+    delta = form.settings.editor.fields["delta"]
+    assert (delta.text(), delta.placeholderText()) == ("", "scaled to the budget") and "δ" not in form.others.text()
+    form.settings.accept()
+    form.fit_cooling.setChecked(False)
+    assert "δ = 2" in form.others.text()
 
 
 def test_extend_rename_copy_and_trash(qtbot, window, tab, user, tmp_path):
