@@ -89,6 +89,11 @@ class TableView(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().sectionResized.connect(self._fit_rows)
 
+    def selected_row(self) -> int | None:
+        """Getting the focus makes a row current too, but selects none."""
+        rows = [index.row() for index in self.selectionModel().selectedRows()]
+        return self.currentIndex().row() if self.currentIndex().row() in rows else next(iter(rows), None)
+
     def show_table(self, table: Table) -> None:
         self._prose = []
         self.contents.show(replace(table, rows=[]))  # Qt keeps the heights of rows that both tables have.

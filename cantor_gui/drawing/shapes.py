@@ -25,8 +25,13 @@ def draw_lines(
     area, length = painter.viewport(), 0.0
     if on_screen(painter):
         length = float(np.minimum(np.abs(ends - starts).max(axis=1), max(area.width(), area.height())).sum())
-        length *= painter.device().devicePixelRatioF() ** 2
-        width = width if length < _FINE_PIXELS and width > 1.3 else 0
+        length *= (ratio := painter.device().devicePixelRatioF()) ** 2
+        hairline = length >= _FINE_PIXELS or width <= 1.3
+        if hairline and ratio * width > 1.4 and length < _SMOOTH_PIXELS:  # One pixel of a fine screen is too faint.
+            across = (ends - starts)[:, ::-1] * [1, -1]
+            across /= 2 * ratio * np.maximum(1e-9, np.linalg.norm(across, axis=1, keepdims=True))
+            starts, ends = (np.vstack([side + across, side - across]) for side in (starts, ends))
+        width = 0 if hairline else width
     pen = QPen(colour, width, c=Qt.PenCapStyle.FlatCap if on_screen(painter) or dashed else Qt.PenCapStyle.RoundCap)
     if dashed and length < _FINE_PIXELS:
         pen.setStyle(Qt.PenStyle.DashLine)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHeaderView
@@ -35,8 +34,7 @@ class Shelf(TableView):
         self._listing = False
         self.show_table(Table("studies", "Studies", _COLUMNS, []))
         self.setWordWrap(False)
-        self.selectionModel().currentRowChanged.connect(self._on_current)
-        self.clicked.connect(self._on_current)
+        self.selectionModel().selectionChanged.connect(self._on_current)
         services.file_used.connect(self._on_used)
 
     def summary_of(self, path: Path | None) -> Summary | None:
@@ -80,6 +78,6 @@ class Shelf(TableView):
             self._elsewhere.append(str(path.resolve()))
             self.refresh()
 
-    def _on_current(self, index: Any) -> None:
-        if index.isValid() and not self._listing:
-            self.chosen.emit(self.summaries[index.row()].path)
+    def _on_current(self) -> None:
+        if (row := self.selected_row()) is not None and not self._listing:
+            self.chosen.emit(self.summaries[row].path)

@@ -33,9 +33,11 @@ class _Axis(pg.AxisItem):
     logarithmic, timed, suffix = False, False, ""
 
     def tickValues(self, low: float, high: float, size: float) -> Any:
-        if self.logarithmic and high - low > 1.5:
-            step = int(np.ceil(16 * (high - low) / max(1, size)))
-            return [(1, list(range(int(np.ceil(low)), int(np.floor(high)) + 1, step)))]
+        if self.logarithmic and high - low > 0.7:
+            room, decades = max(1, size) / (high - low), range(int(np.floor(low)), int(np.floor(high)) + 1)
+            steps = np.log10([1, 2, 5]) if room > (50 if self.orientation == "left" else 200) else [0]
+            ticks = (decade + step for decade in decades[:: int(np.ceil(16 / room))] for step in steps)
+            return [(1, [tick for tick in ticks if low <= tick <= high])]
         return super().tickValues(low, high, size)[:2]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
@@ -126,8 +128,8 @@ class Curves(QWidget):
         self._item.vb.sigXRangeChanged.connect(lambda _, span: shares.setXRange(*span, padding=0))
         return shares
 
-    def _curve(self, owner: Any, colour: Any) -> Any:
-        curve = pg.PlotCurveItem(pen=pg.mkPen(colour), antialias=True, connect="finite")
+    def _curve(self, owner: Any, colour: Any, pixels: float = 1) -> Any:
+        curve = pg.PlotCurveItem(pen=pg.mkPen(colour, width=pixels), antialias=True, connect="finite")
         owner.addItem(curve)
         return curve
 
@@ -139,7 +141,7 @@ class Curves(QWidget):
     def show_series(self, series: Sequence[Series], best_known: float | None) -> None:
         self.zoomed = self.zoomed and [s.label for s in series[:1]] == [s.label for s in self.series[:1]]
         self.series, self._best_known, self._cursor_at = series, best_known, None
-        self.measure.setEnabled(bool(best_known))
+        self.measure.setVisible(bool(best_known))
         self._draw()
 
     def set_cursor(self, seconds: float, neighbors: float) -> None:
@@ -172,7 +174,7 @@ class Curves(QWidget):
         self._lines = [
             (
                 self._curve(self._item, faded(colour, 0.45)),
-                self._curve(self._item, colour),
+                self._curve(self._item, colour, self.devicePixelRatioF()),
                 self._curve(self._shares, colour),
             )
             for colour in (legible(series.colour, self.palette()) for series in self.series)

@@ -82,12 +82,12 @@ class PastRuns(TableView):
         header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
         header.setSortIndicatorShown(True)
         header.sortIndicatorChanged.connect(lambda: self._list(self.current))
-        self.selectionModel().currentRowChanged.connect(self._on_current)
+        self.selectionModel().selectionChanged.connect(self._on_current)
         self.clicked.connect(self._on_current)
 
     @property
     def current(self) -> PastRun | None:
-        return self.store.listed[self.currentIndex().row()] if self.currentIndex().isValid() else None
+        return None if (row := self.selected_row()) is None else self.store.listed[row]
 
     def selected(self) -> list[PastRun]:
         return [self.store.listed[index.row()] for index in self.selectionModel().selectedRows()]
@@ -137,6 +137,6 @@ class PastRuns(TableView):
         self._listing = False
         self.changed.emit()
 
-    def _on_current(self, index: Any) -> None:
-        if index.isValid() and not self._listing:
-            self.chosen.emit(self.store.listed[index.row()])
+    def _on_current(self) -> None:
+        if not self._listing:
+            self.chosen.emit(self.current) if self.current else self.changed.emit()

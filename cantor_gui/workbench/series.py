@@ -97,4 +97,9 @@ def draw_figure(series: Sequence[Series], scales: Scales, figure: Any) -> None:
         lines.append(axes.axhline(level, color="#666666", linestyle="--", linewidth=0.9, label="best known"))
     axes.set(xlabel=AXES[scales.across].capitalize(), ylabel="Gap to the best known (%)" if scales.gap else "Cost")
     axes.set(xscale="log" if scales.log_x else "linear", yscale="log" if scales.gap else "linear")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:,.10g}")
+        # Less than a power of ten may have no major tick at all.
+        low, high = axis.get_view_interval()
+        axis.set_minor_formatter("{x:,.10g}" if axis.get_scale() == "log" and high < 5 * low else "")
     figure.legend(handles=lines, loc="outside upper center", ncols=4 if len(series) == 1 else 2, fontsize=9)

@@ -76,8 +76,11 @@ def ending(run: PastRun) -> str:
 def shares(gains: Sequence[tuple[str, int, float]]) -> str:
     """Which member of a chain made how much of the gain. Empty for a single operator."""
     total = sum(gain for _, _, gain in gains)
-    parts = [f"{label} {gain / (total or 1):.1%} in {moves:,} move{'s' * (moves != 1)}" for label, moves, gain in gains]
-    return f"Share of the gain: {', '.join(parts)}" if len(gains) > 1 else ""
+    parts = [
+        f"{label} {shown(gain)} ({gain / (total or 1):.1%}) in {moves:,} move{'s' * (moves != 1)}"
+        for label, moves, gain in gains
+    ]
+    return f"Gain: {'; '.join(parts)}" if len(gains) > 1 else ""
 
 
 def limits_in_words(limits: Limits) -> str:

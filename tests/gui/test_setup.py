@@ -144,4 +144,4 @@ def test_a_chain_is_built_saved_and_shows_its_members_shares(qtbot, window, setu
     past = run(qtbot, window)
     (_, _, by_swap), (_, _, by_cb2) = past.gains
     assert past.config.operator.key == "swap+cb2" and by_swap + by_cb2 == past.result.start_cost - past.result.cost
-    assert f"CB-2 {by_cb2 / (by_swap + by_cb2):.1%}" in window.solve.stage.canvases[0].caption
+    assert f"CB-2 {by_cb2:,.0f} ({by_cb2 / (by_swap + by_cb2):.1%})" in window.solve.stage.canvases[0].caption

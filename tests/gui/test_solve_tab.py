@@ -11,6 +11,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from cantor_gui.application import report_errors
+from cantor_gui.drawing.printing import Sheet
 from cantor_gui.window import log_file
 from solver_core import evaluate, solve
 from solver_core.operators.registry import OPERATORS
@@ -204,6 +205,8 @@ def test_kicks_show_in_the_curves_which_zoom_and_take_a_log_scale(qtbot, window)
     assert view.viewRange()[0][1] < whole[0][1]
     click(qtbot, tab.curves.fit_button)
     assert view.viewRange() == whole
+    figure = tab.exports.printables()[1].render(Sheet("svg", 6, 4, 100))
+    assert b"<!-- 100 -->" in figure and b"mathdefault" not in figure
 
 
 def test_past_runs_sort_outlast_the_window_and_are_deleted(qtbot, window, open_window, user):

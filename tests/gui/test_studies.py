@@ -82,6 +82,9 @@ def test_pause_resume_from_results_quit_and_come_back(qtbot, window, tab, user, 
     assert window.close() and "study is running" in user.questions[0]
     again, kept = open_window(), len(read_study(tab.monitor.path).records)
     assert again.tabs.currentWidget() is again.study and again.study.form.plan() == design
+    again.study.shelf.setFocus(Qt.FocusReason.TabFocusReason)
+    QApplication.processEvents()
+    assert again.study.form.isVisible()
     assert again.results.path == tab.monitor.path and f"{kept:,} of 40,000" in banners(again)[0].label.text()
     click(qtbot, banners(again)[0].buttons["Resume"])
     wait(qtbot, lambda: again.study.bar.value() > kept)
