@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from solver_core.formats.solutions import read_solution
-from solver_core.library.library import load_instance
+from solver_core.library.library import loaded
 from solver_core.operators.registry import Operator
 from solver_core.preferences import named_operator, named_search
 from solver_core.problems.instance import Instance
@@ -13,10 +13,6 @@ from solver_core.search.result import Result
 from solver_core.search.run import Run
 from solver_core.search.search import Search
 from solver_core.search.settings import Config, Limits
-
-
-def _loaded(instance: Instance | str | os.PathLike[str]) -> Instance:
-    return instance if isinstance(instance, Instance) else load_instance(instance)
 
 
 def solve(
@@ -34,12 +30,12 @@ def solve(
     """
     start = start if isinstance(start, str) else tuple(start)
     config = Config(named_operator(operator), named_search(search), start, seed, limits or Limits())
-    return Run(_loaded(instance), config).finish()
+    return Run(loaded(instance), config).finish()
 
 
 def evaluate(instance: Instance | str | os.PathLike[str], solution: Iterable[int] | str | os.PathLike[str]) -> float:
     """The cost of a permutation of the labels 1 to n, or of a .tour or .sln file."""
-    instance = _loaded(instance)
+    instance = loaded(instance)
     if isinstance(solution, str | os.PathLike):
         return read_solution(Path(solution), instance).cost
     return instance.cost_of(solution)

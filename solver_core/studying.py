@@ -14,7 +14,7 @@ from solver_core.analysis.results import Results
 from solver_core.analysis.runs import runs_table
 from solver_core.analysis.table import Table, Term
 from solver_core.errors import InputError, require_choice
-from solver_core.library.library import load_instance
+from solver_core.library.library import loaded
 from solver_core.operators.registry import Operator
 from solver_core.preferences import named_operator, named_search
 from solver_core.problems.instance import Instance
@@ -38,7 +38,7 @@ def _listed(given: object) -> list[Any]:
 
 
 def _instances(sources: Source | Iterable[Source]) -> list[Instance]:
-    return [source if isinstance(source, Instance) else load_instance(source) for source in _listed(sources)]
+    return [loaded(source) for source in _listed(sources)]
 
 
 def _workers(given: int | None) -> int:

@@ -143,5 +143,9 @@ def parse_columns(columns: str | Mapping[str, str | int | Iterable[str | int]] |
     return tuple((_SYNONYMS.get(role.strip().lower(), role.strip().lower()), column) for role, column in pairs)
 
 
+def names_an_option(message: str) -> bool:
+    return without_options(message) != message
+
+
 def without_options(message: str) -> str:
     return re.sub(r" \(--[^()]*\)", "", message)

@@ -6,6 +6,7 @@ import itertools
 import logging
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,7 @@ from typing import Any
 from solver_core import paths
 from solver_core.errors import InputError, require_finite
 from solver_core.formats import reading
-from solver_core.formats.choices import PROPOSED, Reading, parse_columns
+from solver_core.formats.choices import PROPOSED, Reading, names_an_option, parse_columns
 from solver_core.formats.preview import Preview, preview
 from solver_core.formats.solutions import Solution
 from solver_core.library import catalogue, packing
@@ -167,6 +168,17 @@ def load_instance(
     title, skip = None if sheet is None else str(sheet), None if skip_lines is None else tuple(skip_lines)
     wanted = Reading(read_as, parse_columns(columns), title, layout, header_line, skip, encoding, separator, decimal)
     return load_as(source, wanted)
+
+
+def loaded(source: Instance | str | os.PathLike[str]) -> Instance:
+    """For a caller that never shows the instance, so that a doubt about its reading becomes a warning."""
+    if isinstance(source, Instance):
+        return source
+    instance = load_instance(source)
+    for note in instance.notes:
+        if names_an_option(note):
+            warnings.warn(f"{instance.name}: {note} load_instance takes these options.", stacklevel=3)
+    return instance
 
 
 def load_as(source: str | os.PathLike[str], wanted: Reading) -> Instance:

@@ -295,6 +295,11 @@ def test_what_is_no_solution(text, cause):
         parse_solution(text.encode(), parse_text("x", POINTS))
 
 
+def test_a_doubt_is_a_warning_where_no_note_would_be_seen():
+    with pytest.warns(UserWarning, match="could be latitude and longitude"):
+        evaluate(UNTIDY / "latlon-no-header.txt", range(1, 7))
+
+
 def test_an_import_keeps_its_reading(capsys):
     assert (
         main(["import", str(UNTIDY / "latlon-no-header.txt"), "--read-as", "places", "--columns", "lat=2,lon=3"]) == 0
