@@ -44,6 +44,9 @@ class _Unlinked(codegen.JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
+    def add_ir_module(self, module: Any) -> None:
+        self.add_llvm_module(binding.parse_assembly(cgutils.normalize_ir_text(str(module))))
+
     def finalize(self) -> None:
         self._finalized = True
 
@@ -108,6 +111,7 @@ def translated(function: Any, kinds: tuple[type, Any], symbol: str) -> Any:
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != symbol:
             value.linkage = "internal"  # Lets LLVM drop the arguments that a helper does not use.
+    module.verify()
     return module
 
 

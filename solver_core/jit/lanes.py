@@ -50,6 +50,14 @@ def maximum(a: Any, b: Any) -> Any:
     """Lane by lane."""
 
 
+def minimum(a: Any, b: Any) -> Any:
+    """Lane by lane."""
+
+
+def least(lanes: Any) -> Any:
+    """The lowest lane."""
+
+
 def products(a: Any, b: Any) -> Any:
     """Those of 16-bit lanes are summed in pairs into 32-bit lanes, which is one instruction."""
 
@@ -60,3 +68,7 @@ def total(lanes: Any) -> Any:
 
 def at_most(lanes: Any, bound: int) -> Any:
     """A number whose bit k is set if lane k is at most the bound, or may be so if no lane can hold the bound."""
+
+
+def first_of(bits: int) -> Any:
+    """The place of the lowest bit that is set."""

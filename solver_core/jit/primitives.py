@@ -3,6 +3,7 @@
 Each definition takes the arguments' types, and returns the signature and what builds the instructions.
 """
 
+import inspect
 import operator
 from typing import Any
 
@@ -88,6 +89,14 @@ def _maximum(a: Any, b: Any) -> Any:
     return a(a, a), lambda context, builder, args: builder.select(builder.icmp_signed(">", *args), *args)
 
 
+def _minimum(a: Any, b: Any) -> Any:
+    return a(a, a), lambda context, builder, args: builder.select(builder.icmp_signed("<", *args), *args)
+
+
+def _least(lanes: Any) -> Any:
+    return _total(lanes, "smin")
+
+
 def _products(a: Any, b: Any) -> Any:
     def build(context: Any, builder: Any, args: Any) -> Any:
         if a.bits > 16:
@@ -98,10 +107,10 @@ def _products(a: Any, b: Any) -> Any:
     return Lanes(max(32, a.bits))(a, b), build
 
 
-def _total(lanes: Any) -> Any:
+def _total(lanes: Any, operation: str = "add") -> Any:
     def build(context: Any, builder: Any, args: Any) -> Any:
         kind, name = ir.FunctionType(lanes.vector.element, [lanes.vector]), f"v{lanes.width}i{lanes.bits}"
-        reduce = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.add.{name}")
+        reduce = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.{operation}.{name}")
         return builder.sext(builder.call(reduce, args), WORD)
 
     return types.int64(lanes), build
@@ -115,6 +124,10 @@ def _at_most(lanes: Any, bound: Any) -> Any:
         return builder.zext(builder.bitcast(passing, ir.IntType(lanes.width)), WORD)
 
     return types.int64(lanes, types.int64), build
+
+
+def _first_of(bits: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, args: builder.cttz(args[0], ir.IntType(1)(1))
 
 
 def _invoke(*words: Any) -> Any:
@@ -146,17 +159,6 @@ def define() -> None:
     for function in (operator.add, operator.sub, operator.mul):
         _define_operator(function)
     _define_function(invoke, _invoke)
-    for definition in (
-        _width,
-        _splat,
-        _zero_sums,
-        _load,
-        _store,
-        _mirrored,
-        _leading,
-        _maximum,
-        _products,
-        _total,
-        _at_most,
-    ):
-        _define_function(getattr(stubs, definition.__name__[1:]), definition)
+    for name, stub in vars(stubs).items():
+        if inspect.isfunction(stub) and f"_{name}" in globals():
+            _define_function(stub, globals()[f"_{name}"])

@@ -76,7 +76,7 @@ class Run:
             return
         limit = self.config.limits.seconds
         if limit is not None:  # Slices shrink towards the deadline.
-            work = int(min(work, max(10_000, (limit - self.seconds) * 2e8)))
+            work = int(min(work, max(5_000, (limit - self.seconds) * 5e7)))
         self._progress.until[:] = steps, moves, improvements, kicks
         began = clock()
         self._driver.routine.call(work, 0)

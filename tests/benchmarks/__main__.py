@@ -9,7 +9,19 @@ import tempfile
 from solver_core.studies.runner import all_cores
 from tests.support import ROOT, instances_folder
 
-SECTIONS = ("ratios", "lkh", "scaling", "reading", "window", "startup", "exports", "crossover", "reduction")
+SECTIONS = (
+    "targets",
+    "ratios",
+    "defaults",
+    "lkh",
+    "scaling",
+    "reading",
+    "window",
+    "startup",
+    "exports",
+    "crossover",
+    "reduction",
+)
 
 
 def main():

@@ -24,6 +24,8 @@ MAPS = {
     "one point": lambda n: on_a_lattice(n, 1, 1),
     "ties": lambda n: generate("grid", n, 1),
     "clusters": lambda n: generate("clustered", n, 1),
+    "even": lambda n: generate("uniform", n, 1),
+    "coarse": lambda n: Instance("t", TourData(points=np.random.default_rng(1).uniform(0, 9, (n, 2)), metric="EUC_2D")),
     "no triangles": lambda n: random_instance("tsp", n, 1, top=1000),
     "one-way": lambda n: random_instance("atsp", n, 1, top=40),
     "hills": lambda n: generate("hills", n, 1),

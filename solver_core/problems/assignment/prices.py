@@ -16,6 +16,9 @@ from solver_core.operators.move import (
     REVERSE_FIVE,
     STRAIGHT_FIVE,
     UNCHANGED,
+    A,
+    B,
+    C,
     Move,
     apply_move,
     load_move,
@@ -23,6 +26,9 @@ from solver_core.operators.move import (
 )
 from solver_core.operators.neighbourhood import MAX_STAGES
 from solver_core.problems.assignment.data import AssignmentData
+
+# The pieces of rows and of columns whose block can move, with those on the diagonal last.
+_BLOCKS = (*((r, c) for r in (1, 2, 3) for c in range(5) if not 0 < c <= r), (1, 1), (2, 2), (3, 3))
 
 
 class Piece(NamedTuple):
@@ -49,11 +55,8 @@ def _piece(move: Move, slot: int, target: int) -> Piece:
 
 
 @kernel
-def _shifts(cut: Move, shapes: tuple[int, ...], piece: int) -> tuple[int, ...]:
-    """How far each of five arrangements moves a piece. The first and last piece lie outside the cut."""
-    if piece == 0 or piece == 4:
-        return 0, 0, 0, 0, 0
-    part = piece - 1
+def _shifts(cut: Move, shapes: tuple[int, ...], part: int) -> tuple[int, ...]:
+    """How far each of five arrangements moves a segment."""
     start = cut.shaped(UNCHANGED).landing(part)
     return (
         cut.shaped(shapes[0]).landing(part) - start,
@@ -62,6 +65,13 @@ def _shifts(cut: Move, shapes: tuple[int, ...], piece: int) -> tuple[int, ...]:
         cut.shaped(shapes[3]).landing(part) - start,
         cut.shaped(shapes[4]).landing(part) - start,
     )
+
+
+@kernel
+def _load_run(entries: np.ndarray, offset: int, step: int) -> Any:
+    if step > 0:
+        return lanes.load(entries, offset)
+    return lanes.mirrored(lanes.load(entries, offset - lanes.width(entries) + 1))
 
 
 @kernel
@@ -131,16 +141,11 @@ class Assignment(NamedTuple):
                 for _ in range(rows.length):
                     weights = lanes.leading(lanes.load(a, old), columns.length - k)
                     change = change + lanes.products(
-                        weights, self.load_run(new, columns.step) - lanes.load(p, base + old)
+                        weights, _load_run(p, new, columns.step) - lanes.load(p, base + old)
                     )
                     old += self.stride
                     new += self.stride * rows.step
         return change
-
-    def load_run(self, offset: int, step: int) -> Any:
-        if step > 0:
-            return lanes.load(self.permuted, offset)
-        return lanes.mirrored(lanes.load(self.permuted, offset - lanes.width(self.permuted) + 1))
 
     def price(self, depth: int, move: Move) -> int:
         return self.price_swap(depth, move.lo, move.j) if move.is_swap() else self.price_blocks(depth, move)
@@ -151,30 +156,30 @@ class Assignment(NamedTuple):
         a, p, base, stride = self.fixed, self.permuted, self.depth_start(depth), self.stride
         shapes = REVERSE_FIVE if backwards else STRAIGHT_FIVE
         pieces = _pieces(self.n, cut.shaped(MIDDLE_REVERSED if backwards else UNCHANGED))
+        still = (0, 0, 0, 0, 0)
+        shifts = (still, _shifts(cut, shapes, A), _shifts(cut, shapes, B), _shifts(cut, shapes, C), still)
         old = s0 = s1 = s2 = s3 = s4 = lanes.zero_sums(a)
-        for r in range(1, 4):
-            rows, down = pieces[r], _shifts(cut, shapes, r)
-            for c in range(5):
-                columns, across = pieces[c], _shifts(cut, shapes, c)
-                if 0 < c < r:
-                    continue
-                for k in range(0, columns.length, lanes.width(p)):
-                    for layer in range(self.layers):
-                        at = self.row_start(layer, rows.start) + columns.start + k
-                        source = base + self.row_start(layer, rows.source) + columns.source + k * columns.step
-                        for _ in range(rows.length):
-                            leaving = lanes.leading(lanes.load(p, base + at), columns.length - k)
-                            arriving = lanes.leading(self.load_run(source, columns.step), columns.length - k)
-                            if c != r:
-                                leaving, arriving = leaving + leaving, arriving + arriving
-                            old = old + lanes.products(leaving, lanes.load(a, at))
-                            s0 = s0 + lanes.products(arriving, lanes.load(a, at + down[0] * stride + across[0]))
-                            s1 = s1 + lanes.products(arriving, lanes.load(a, at + down[1] * stride + across[1]))
-                            s2 = s2 + lanes.products(arriving, lanes.load(a, at + down[2] * stride + across[2]))
-                            s3 = s3 + lanes.products(arriving, lanes.load(a, at + down[3] * stride + across[3]))
-                            s4 = s4 + lanes.products(arriving, lanes.load(a, at + down[4] * stride + across[4]))
-                            at += stride
-                            source += stride * rows.step
+        for r, c in _BLOCKS:
+            if r == c == 1:  # The blocks so far also stand for their mirror images.
+                old, s0, s1, s2, s3, s4 = old + old, s0 + s0, s1 + s1, s2 + s2, s3 + s3, s4 + s4
+            rows, columns, down, across = pieces[r], pieces[c], shifts[r], shifts[c]
+            a0, a1 = down[0] * stride + across[0], down[1] * stride + across[1]
+            a2, a3, a4 = down[2] * stride + across[2], down[3] * stride + across[3], down[4] * stride + across[4]
+            for k in range(0, columns.length, lanes.width(p)):
+                for layer in range(self.layers):
+                    at = self.row_start(layer, rows.start) + columns.start + k
+                    source = base + self.row_start(layer, rows.source) + columns.source + k * columns.step
+                    for _ in range(rows.length):
+                        leaving = lanes.leading(lanes.load(p, base + at), columns.length - k)
+                        arriving = lanes.leading(_load_run(p, source, columns.step), columns.length - k)
+                        old = old + lanes.products(leaving, lanes.load(a, at))
+                        s0 = s0 + lanes.products(arriving, lanes.load(a, at + a0))
+                        s1 = s1 + lanes.products(arriving, lanes.load(a, at + a1))
+                        s2 = s2 + lanes.products(arriving, lanes.load(a, at + a2))
+                        s3 = s3 + lanes.products(arriving, lanes.load(a, at + a3))
+                        s4 = s4 + lanes.products(arriving, lanes.load(a, at + a4))
+                        at += stride
+                        source += stride * rows.step
         return (
             self.delta(s0 - old),
             self.delta(s1 - old),
@@ -222,7 +227,7 @@ class Assignment(NamedTuple):
                 source = self.depth_start(depth) + MAX_WIDTH + columns.source + k * columns.step
                 target = spare + MAX_WIDTH + columns.start + k
                 for row in range(rows):
-                    lanes.store(p, target + row * self.stride, self.load_run(source + row * self.stride, columns.step))
+                    lanes.store(p, target + row * self.stride, _load_run(p, source + row * self.stride, columns.step))
         for k in range(0, self.n, lanes.width(p)):
             for layer in range(self.layers):
                 target = self.depth_start(into) + self.row_start(layer, 0) + k

@@ -9,7 +9,7 @@ from solver_core.operators import cantor, classical
 from solver_core.operators.neighbourhood import STRAIGHT, Neighbourhood, Scope
 from solver_core.problems.assignment.data import AssignmentData
 from solver_core.problems.assignment.prices import Assignment
-from solver_core.problems.choice import Choice
+from solver_core.problems.choice import TABU, Choice
 from solver_core.problems.scan import Shortcut
 
 _AFRESH = -1
@@ -127,7 +127,9 @@ class CutByCut(NamedTuple):
         first, second = divmod(row, moves.rows(scope) + 1)
         if second >= moves.columns(scope, first):
             first, second = moves.rows(scope) - 1 - first, second - moves.columns(scope, first)
-        if moves.best_variant(problem, choice.at.depth, scope, first, second)[0] <= choice.at.bound:
+        lowest, best = moves.best_variant(problem, choice.at.depth, scope, first, second)
+        choice.offer(moves, lowest, first, second, best)
+        if choice.at.strategy == TABU and lowest <= choice.at.bound:  # The best may be barred.
             for variant in range(moves.variants(scope)):
                 delta = problem.price(choice.at.depth, moves.move_at(scope, first, second, variant))
                 choice.offer(moves, delta, first, second, variant)

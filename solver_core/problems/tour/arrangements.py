@@ -4,6 +4,10 @@ Most new edges of an arrangement join a cut to one of four fixed cities: the two
 beside it. So a price is a constant, plus a term for the first cut, one for the second, and at most two *crossing*
 edges between the cuts. No edge is shorter than a floor, so only the few cuts with low terms need be paired.
 
+*Triangles.* A long edge at the range's end lets very many pairs pass that test. Between points, the crossing edge is
+also no shorter than the difference of its ends' distances to a fixed city. That is separable too, and leaves the
+cuts along the long edge, and those that are long edges themselves.
+
 *Equal rotations.* Where the range is the whole tour, only four of the eleven arrangements are different tours.
 """
 
@@ -11,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, wide
+from solver_core.jit import kernel, lanes, outlined, wide
 from solver_core.operators.neighbourhood import BOTH, REVERSE, STRAIGHT, Neighbourhood, Scope
 from solver_core.problems.choice import Choice
 from solver_core.problems.tour.prices import Tour
@@ -59,6 +63,10 @@ class RearrangeScan(NamedTuple):
     seconds: np.ndarray
     first_cuts: np.ndarray  # The cuts that are worth pairing.
     second_cuts: np.ndarray
+    spare_cuts: np.ndarray
+    sums: np.ndarray
+    slack: int  # By how much rounding can break the triangle inequality. Negative if it need not hold at all.
+    long: int  # Twice the length above which an edge is long.
 
     def rows(self, moves: Neighbourhood, scope: Scope) -> int:
         return self.reversals.parts(scope.hi - scope.lo - 1) + bands(scope.hi - scope.lo - 2)
@@ -118,8 +126,8 @@ class RearrangeScan(NamedTuple):
     def terms(self, target: np.ndarray, where: Range, left: int, right: int, start: int, stop: int) -> None:
         leaving, entering = self.distances[left, start:], self.distances[right, start + 1 :]
         cut, terms = self.reversals.ring.cut[where.start + 1 + start :], target[start:]
-        for k in range(stop - start):
-            terms[k] = leaving[k] + entering[k] + cut[k]
+        for k in range(0, stop - start, lanes.width(terms)):
+            lanes.store(terms, k, lanes.load(leaving, k) + lanes.load(entering, k) + lanes.load(cut, k))
 
     @outlined
     def rotations(self, moves: Neighbourhood, choice: Choice, where: Range) -> None:
@@ -147,24 +155,55 @@ class RearrangeScan(NamedTuple):
                 firsts[k] -= skew[k + 1]
                 seconds[k] += skew[k]
         floor = self.constant(shape) + self.reversals.nearby.floor * (2 if shape == _TURN else joins[_SIDES] >= 0)
-        low_first, low_second = lowest(firsts[start:], stop - start), lowest(seconds[start + 1 :], cuts - start - 1)
-        work = 20 + cuts // 4
-        for attempt in range(3):
+        low_first, low_second = lowest(firsts, start, stop), lowest(seconds, start + 1, cuts)
+        work, i_count, j_count = 20 + cuts // 4, 0, 0
+        for attempt in range(5):
             room = choice.at.bound - floor
             if low_first + low_second > room:
                 break
-            i_count = collect(firsts, start, stop, room - low_second, self.first_cuts)
-            j_count = collect(seconds, start + 1, cuts, room - low_first, self.second_cuts)
-            final = attempt == 2 or i_count * j_count <= 4 * (i_count + j_count)
-            if not final:  # The most promising cut alone, with all the others, tightens the bound.
-                if attempt == 0:
-                    i_count = min(1, collect(firsts, start, stop, low_first, self.first_cuts))
-                else:
-                    j_count = min(1, collect(seconds, start + 1, cuts, low_second, self.second_cuts))
-            work += self.pair_up(tour, moves, choice, where, shape, variant, floor, i_count, j_count)
-            if final:
+            if attempt < 4:
+                i_count = collect(firsts, start, stop, room - low_second, self.first_cuts)
+                j_count = collect(seconds, start + 1, cuts, room - low_first, self.second_cuts)
+            few = attempt < 4 and i_count * j_count <= 4 * (i_count + j_count + cuts)
+            all_at_once = few or (attempt == 2 and not self.has_triangles(shape, start, stop, cuts))
+            if all_at_once:
+                pass
+            elif attempt == 0:  # The most promising cut alone, with all the others, tightens the bound.
+                i_count = min(1, collect(firsts, start, stop, low_first, self.first_cuts))
+            elif attempt == 1:
+                j_count = min(1, collect(seconds, start + 1, cuts, low_second, self.second_cuts))
+            elif attempt == 2:
+                i_count = self.seen_from(shape, 0, 0, start, stop, -self.long - 1)
+            elif attempt == 3:
+                j_count = self.seen_from(shape, 1, 1, start + 1, cuts, -self.long - 1)
+            else:
+                room = choice.at.bound - self.constant(shape) + self.slack + self.long
+                i_count = self.seen_from(shape, 0, 1, start, stop, room)
+                j_count = self.seen_from(shape, 1, 0, start + 1, cuts, room)
+            work += cuts + self.pair_up(tour, moves, choice, where, shape, variant, floor, i_count, j_count)
+            if all_at_once:
                 break
         return work
+
+    def has_triangles(self, shape: int, start: int, stop: int, cuts: int) -> bool:
+        """Whether they bound this arrangement, and the tour has few enough long edges for that to pay."""
+        if self.slack < 0 or shape == _TURN or _JOINS[shape, _SIDES] < 0:
+            return False
+        return (
+            8 * collect(self.reversals.ring.cut, 0, len(self.reversals.ring.place), -self.long // 2, self.spare_cuts)
+            < cuts
+        )
+
+    @outlined
+    def seen_from(self, shape: int, cut: int, anchor: int, start: int, stop: int, bound: int) -> int:
+        """List the first or second cuts whose terms are within the bound, if the crossing edge counts only as its
+        part of the difference of two distances to the fixed city that one of the cuts is joined to."""
+        joins, sign = _JOINS[shape], -1 if cut == anchor else 1
+        distances = self.distances[min(joins[2 * anchor], joins[2 * anchor + 1]), start + joins[_SIDES + cut] :]
+        terms, sums = (self.seconds if cut else self.firsts)[start:], self.sums[start:]
+        for k in range(0, stop - start, lanes.width(sums)):
+            lanes.store(sums, k, lanes.load(terms, k) + lanes.splat(sums, sign) * lanes.load(distances, k))
+        return collect(self.sums, start, stop, bound, self.second_cuts if cut else self.first_cuts)
 
     def pair_up(
         self,

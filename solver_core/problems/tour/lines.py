@@ -172,7 +172,7 @@ class ExchangeScan(LineScan):
                 joined = tour.distance(ring[a], ring[b + 1]) + tour.distance(ring[end], ring[a + 1])
                 joined += tour.distance(ring[b], ring[end + 1]) + cut[a] + cut[b] + cut[end]
                 choice.offer(moves, joined, cell, apart - 1, 0)
-        return 100 + 3 * n * tour.distance_work
+        return 100 + 10 * last * tour.distance_work
 
 
 def new_line_scan(kind: type[LineScan], tour: Tour) -> LineScan:

@@ -24,8 +24,8 @@ class Ring(NamedTuple):
         for k in range(n):
             cut[k] = -tour.distance(cities[k], following[k])
             self.place[order[k]] = k
+        self.longest[0] = lowest(cut, 0, n)
         cut[n] = cut[0]
-        self.longest[0] = lowest(cut, n)
 
 
 def new_line(tour: Tour) -> np.ndarray:
@@ -38,11 +38,13 @@ def new_ring(tour: Tour) -> Ring:
 
 
 @kernel
-def lowest(values: np.ndarray, count: int) -> int:
-    found = values[0]
-    for k in range(count):
-        found = min(found, values[k])
-    return wide(found)
+def lowest(values: np.ndarray, start: int, stop: int) -> int:
+    """It overwrites the vector after them."""
+    found = lanes.splat(values, (1 << lanes.BITS // lanes.width(values) - 1) - 1)
+    lanes.store(values, stop, found)
+    for k in range(start, stop, lanes.width(values)):
+        found = lanes.minimum(found, lanes.load(values, k))
+    return wide(lanes.least(found))
 
 
 @kernel
@@ -51,8 +53,10 @@ def collect(values: np.ndarray, start: int, stop: int, bound: int, found: np.nda
     """List the indices from `start` to `stop` whose values are at most the bound. Returns how many."""
     count, width = 0, lanes.width(values)
     for first in range(start, stop, width):
-        if lanes.at_most(lanes.load(values, first), bound):
-            for k in range(first, min(first + width, stop)):
-                found[count] = k
-                count += values[k] <= bound
+        within = lanes.at_most(lanes.load(values, first), bound)
+        while within:
+            k = first + lanes.first_of(within)
+            found[count] = k
+            count += k < stop and values[k] <= bound
+            within &= within - 1
     return count

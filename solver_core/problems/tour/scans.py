@@ -1,6 +1,7 @@
 """Which scan a tour has for each operator."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -18,16 +19,19 @@ from solver_core.problems.tour.ring import new_line, new_ring
 from solver_core.stopping import Checkpoint
 
 _SMALLEST = 3  # In a smaller tour an edge meets itself.
+_LONG_RANK = 10  # An edge is long if it is longer than the way to a typical city's neighbour of this rank.
 
 
 def _indices(tour: Tour) -> np.ndarray:
     return np.zeros(tour.n + 2, np.uint16)
 
 
-def _rearrange_scan(tour: Tour, reversals: Reversals) -> Scan:
-    distances = np.zeros((5, tour.n), tour.matrix.dtype)
-    terms, cuts = (new_line(tour), new_line(tour)), (_indices(tour), _indices(tour))
-    return RearrangeScan(reversals, distances, np.zeros(3, np.int64), *terms, *cuts)
+def _rearrange_scan(data: TourData, tour: Tour, reversals: Reversals) -> Scan:
+    distances = np.array([new_line(tour)] * 5)
+    terms, cuts = (new_line(tour), new_line(tour)), (_indices(tour), _indices(tour), _indices(tour))
+    slack = -1 if data.matrices else 3 + int(data.largest_entry) // 2**40
+    long = 2 * int(reversals.nearby.lengths[:, :_LONG_RANK].max(axis=1).mean())
+    return RearrangeScan(reversals, distances, np.zeros(3, np.int64), *terms, *cuts, new_line(tour), slack, long)
 
 
 def tour_scan(data: TourData, moves: Neighbourhood) -> Shortcut | None:
@@ -46,7 +50,7 @@ def tour_scan(data: TourData, moves: Neighbourhood) -> Shortcut | None:
         return None
     match moves:
         case cantor.Rearrange():
-            return pruned(_rearrange_scan, 30, deep=True)
+            return pruned(partial(_rearrange_scan, data), 30, deep=True)
         case cantor.Exchange() if moves.ordering == STRAIGHT:
             return full(lines.ExchangeScan, 3)
         case classical.Swap():
