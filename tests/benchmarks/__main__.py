@@ -13,7 +13,7 @@ SECTIONS = (
     "targets",
     "ratios",
     "defaults",
-    "lkh",
+    "quality",
     "scaling",
     "reading",
     "window",

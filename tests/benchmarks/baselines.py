@@ -10,7 +10,7 @@ from tests.benchmarks.measuring import timed
 
 
 @numba.njit
-def _build_and_price(a, b, x, moves):
+def _build_and_price(a, b, x, moves, free):
     n, y, best = len(x), x.copy(), 2**62
     for move in moves:
         y[:] = x
@@ -22,7 +22,13 @@ def _build_and_price(a, b, x, moves):
                 target[k] = source[np.uint64(stop - start - 1 - k if backwards else k)]
             at += stop - start
         cost = 0
-        if len(b):
+        if len(free):
+            free[:] = 0
+            for job in y:
+                times, cost = a[job], 0
+                for machine in range(len(free)):
+                    cost = free[machine] = max(cost, free[machine]) + times[machine]
+        elif len(b):
             for i in range(n):
                 flows, row = a[i], b[y[i]]
                 for j in range(n):
@@ -36,7 +42,7 @@ def _build_and_price(a, b, x, moves):
     return best
 
 
-def seconds_per_neighbour(instance, key, samples=20_000):
+def seconds_per_neighbour(instance, key, samples=5000):
     """Over a random sample of the operator's first stage, listed before the clock starts."""
     table, scope, rng = OPERATORS[key].moves(instance.n), Scope(0, instance.n, 0), np.random.default_rng(0)
     moves = []
@@ -46,8 +52,9 @@ def seconds_per_neighbour(instance, key, samples=20_000):
             move = table.move_at(scope, row, column, int(rng.integers(table.variants(scope))))
             moves.append([move.lo, *(value for slot in range(3) for value in move.segment(slot))])
     data = instance.data
-    matrices = data.matrices if instance.problem == "qap" else (data.distances, np.zeros((0, 0)))
+    matrices = (*(data.matrices or [data.distances]), np.zeros((0, 0)))[:2]
     arguments = (*(m.astype(np.int32) for m in matrices), shuffled(instance.n, 0).astype(np.uint32), np.array(moves))
+    arguments += (np.zeros(getattr(data, "machines", 0), np.int64),)
     return min(timed(_build_and_price, *arguments)[0] for _ in range(6)) / samples
 
 
@@ -72,3 +79,64 @@ def seconds_per_bare_swap(instance, count=10_000_000):
     ring = np.concatenate([order[-1:], order, order[:1]]).astype(np.uint32)
     arguments = (instance.data.distances, ring, generator_state(0), count)
     return min(timed(_draw_and_price_swaps, *arguments)[0] for _ in range(3)) / count
+
+
+@numba.njit
+def _swap_price(a, b, x, r, s):
+    total = 0
+    for k in range(len(x)):
+        if k != r and k != s:
+            total += (a[r, k] - a[s, k]) * (b[x[s], x[k]] - b[x[r], x[k]])
+    return 2 * total
+
+
+@numba.njit
+def _robust_tabu(a, b, x, iterations):
+    """For symmetric matrices with empty diagonals, such as tai100a's. Returns the change in cost."""
+    n, cost, best, u, v = len(x), 0, 0, -1, -1
+    prices, bars = np.zeros((n, n), np.int64), np.zeros((n, n), np.int64)
+    for t in range(1, iterations + 1):
+        lowest, i, j = 2**62, 0, 1
+        for r in range(n - 1):
+            for s in range(r + 1, n):
+                if u < 0 or r == u or r == v or s == u or s == v:
+                    prices[r, s] = _swap_price(a, b, x, r, s)
+                else:
+                    change = b[x[s], x[u]] - b[x[s], x[v]] + b[x[r], x[v]] - b[x[r], x[u]]
+                    prices[r, s] += 2 * (a[r, u] - a[r, v] + a[s, v] - a[s, u]) * change
+                if prices[r, s] < lowest and (bars[r, x[s]] < t or bars[s, x[r]] < t or cost + prices[r, s] < best):
+                    lowest, i, j = prices[r, s], r, s
+        bars[i, x[i]] = bars[j, x[j]] = t + n
+        x[i], x[j], u, v, cost = x[j], x[i], i, j, cost + lowest
+        best = min(best, cost)
+    return cost
+
+
+def seconds_per_tabu_iteration(instance, iterations=3000):
+    start, (a, b) = shuffled(instance.n, 0), (matrix.astype(np.int32) for matrix in instance.data.matrices)
+    seconds, change = timed(_robust_tabu, a, b, x := start.astype(np.uint32), iterations)
+    assert instance.data.cost(x) == instance.data.cost(start) + change
+    return seconds / iterations
+
+
+def own_loop(move, cost):
+    move, cost = numba.njit(move), numba.njit(cost)
+
+    @numba.njit
+    def passes(x, data, count):
+        y, best = x.copy(), 2**62
+        for _ in range(count):
+            for i in range(len(x)):
+                for j in range(i + 1, len(x)):
+                    for k in range(len(x)):
+                        y[k] = x[k]
+                    move(y, i, j)
+                    best = min(best, cost(y, *data))
+        return best
+
+    return passes
+
+
+def seconds_per_own_neighbour(passes, instance, count=30):
+    arguments = (shuffled(instance.n, 0), instance.data.code._data, count)
+    return min(timed(passes, *arguments)[0] for _ in range(3)) / (count * instance.n * (instance.n - 1) / 2)

@@ -1,11 +1,10 @@
 import functools
-import statistics
 import time
 
-from solver_core import Annealing, load_instance, solve
+from solver_core import load_instance
+from solver_core.library.catalogue import built_in
+from solver_core.watching.summary import duration
 from tests.support import instances_folder
-
-BRIEF_ANNEALING = Annealing(t0=1, tf=0.05, alpha=0.9, delta=25, unit="n")
 
 
 def path_of(name):
@@ -14,7 +13,7 @@ def path_of(name):
 
 @functools.cache
 def instance_called(name):
-    return load_instance(path_of(name))
+    return load_instance(name if name in built_in() else path_of(name))
 
 
 def timed(work, *arguments, **options):
@@ -24,17 +23,7 @@ def timed(work, *arguments, **options):
     return time.perf_counter() - began, result
 
 
-def mean_of(measure, seeds):
-    """Mean seconds and mean cost of `measure(seed)`, which returns both."""
-    return tuple(map(statistics.mean, zip(*map(measure, range(seeds)), strict=True)))
-
-
-def solved(name, operator, search, seeds):
-    """Mean seconds of a whole call to `solve`, once it is compiled, and the mean cost."""
-
-    def measure(seed):
-        seconds, result = timed(solve, instance_called(name), operator, search, seed=seed)
-        return seconds, result.cost
-
-    measure(0)
-    return mean_of(measure, seeds)
+def row(work, ours, peer, theirs, target=None):
+    ratio = theirs / ours
+    wanted = "" if target is None else f"{round(target, 2):,g}×" + ", missed" * (ratio < target)
+    return work, duration(ours), f"{peer}: {duration(theirs)}", f"{ratio:,.{0 if ratio > 20 else 2}f}×", wanted

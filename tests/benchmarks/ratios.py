@@ -1,34 +1,18 @@
-import random
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import tsplib95
-from python_tsp.heuristics import solve_tsp_local_search, solve_tsp_simulated_annealing
-from scipy.optimize import quadratic_assignment
 
-from solver_core import Annealing, load_instance, solve
-from solver_core.search.result import deviation
-from solver_core.watching.summary import duration
+from solver_core import Annealing, Limits, custom_operator, load_instance, solve
+from solver_core.plugins import load_plugin
 from tests.benchmarks import baselines
-from tests.benchmarks.measuring import BRIEF_ANNEALING, instance_called, mean_of, path_of, solved, timed
+from tests.benchmarks.measuring import instance_called, path_of, row, timed
 from tests.studies.support import completed, planned
+from tests.support import ROOT
 
 COLUMNS = ("work", "Cantor Lab", "against", "ratio", "target")
-
-
-def row(work, ours, peer, theirs, target, gaps=("", "")):
-    ratio = theirs / ours
-    shown = f"{ratio:,.0f}" if ratio > 20 else f"{ratio:.2f}"
-    verdict = "" if ratio >= target else ", missed"
-    return (
-        work,
-        duration(ours) + gaps[0],
-        f"{peer}: {duration(theirs)}{gaps[1]}",
-        f"{shown}×",
-        f"{round(target, 2):,g}×{verdict}",
-    )
 
 
 def alternating(ours, theirs):
@@ -36,41 +20,37 @@ def alternating(ours, theirs):
     return np.median([(ours(), theirs()) for _ in range(9)], axis=0)
 
 
-def per_neighbour(name, key, search="ls"):
-    runs = [solve(instance_called(name), key, search, seed=seed) for seed in range(3)]
+def per_neighbour(name, key, search="ls", neighbors=None):
+    instance = instance_called(name) if isinstance(name, str) else name
+    runs = [solve(instance, key, search, seed=seed, limits=Limits(neighbors=neighbors)) for seed in range(3)]
     return min(run.seconds / run.neighbors for run in runs)
 
 
-def against_baseline(name, key, target):
+def against_baseline(name, key, target, neighbors=None):
     baseline = baselines.seconds_per_neighbour(instance_called(name), key)
     return row(
-        f"CB-{key[-1]} local search, {name}, a neighbour", per_neighbour(name, key), "baseline", baseline, target
+        f"`{key}` in `ls`, {name}, a neighbour", per_neighbour(name, key, "ls", neighbors), "baseline", baseline, target
     )
 
 
-def against_peer(work, name, operator, search, peer, measure, target):
-    (ours, our_cost), (theirs, their_cost) = (
-        solved(name, operator, search, 30),
-        mean_of(measure, 3 if operator == "swap" else 10),
-    )
-    gaps = [f" (DBKS {deviation(cost, instance_called(name).best_known):.1f}%)" for cost in (our_cost, their_cost)]
-    return row(f"{work}, {name}", ours, peer, theirs, target, gaps)
+def tabu_iteration(name, iterations=3000):
+    return solve(instance_called(name), "swap", "tabu", limits=Limits(iterations=iterations)).seconds / iterations
 
 
-def python_tsp(heuristic):
-    def measure(seed):
-        random.seed(seed)
-        np.random.seed(seed)
-        seconds, (_, cost) = timed(heuristic, instance_called("kroA200").data.distances)
-        return seconds, float(cost)
+def own_rows():
+    @custom_operator(positions=2)
+    def exchange(x, i, j):
+        x[i], x[j] = x[j], x[i]
 
-    return measure
-
-
-def scipy_swaps(seed):
-    matrices, options = instance_called("sko100a").data.matrices, {"rng": np.random.default_rng(seed)}
-    seconds, result = timed(quadratic_assignment, *matrices, method="2opt", options=options)
-    return seconds, float(result.fun)
+    for file in ("linear_ordering.py", "weighted_tardiness.py"):
+        (instance,) = load_plugin(ROOT / "examples" / file).instances
+        by_hand = partial(
+            baselines.seconds_per_own_neighbour,
+            baselines.own_loop(exchange.code.function, instance.data.code.function),
+            instance,
+        )
+        ours, theirs = alternating(partial(per_neighbour, instance, exchange), by_hand)
+        yield row(f"An own swap in `ls` on {instance.name}, a neighbour", ours, "hand-written loop", theirs, 0.5)
 
 
 def study_seconds(workers):
@@ -92,16 +72,19 @@ def rows():
     yield against_baseline("a280", "cb1", 200)
     yield against_baseline("sko100a", "cb1", 30)
     yield from (against_baseline("sko100a", key, 6) for key in ("cb2", "cb3"))
+    yield against_baseline("ta111", "insertion", 50, 10**7)
+    yield from (against_baseline("ta051", key, None, 10**5) for key in ("cb1", "cb2"))
+    ours, plain = alternating(
+        partial(tabu_iteration, "tai100a"), partial(baselines.seconds_per_tabu_iteration, instance_called("tai100a"))
+    )
+    yield row("`swap` in `tabu`, tai100a, an iteration", ours, "Taillard's update", plain, 5)
+    yield from own_rows()
     bare_swap = partial(baselines.seconds_per_bare_swap, instance_called("kroA200"))
     ours, bare = alternating(partial(per_neighbour, "kroA200", "swap", "sa"), bare_swap)
-    yield row("Swap annealing, kroA200, a proposal", ours, "bare loop", bare, 1 / 3)
+    yield row("`swap` in `sa`, kroA200, a proposal", ours, "bare loop", bare, 1 / 3)
     two, one = alternating(partial(study_seconds, 2), partial(study_seconds, 1))
     yield row("A study on two workers", two, "one worker", one, 1.8)
     loading = min(timed(lambda: load_instance(path_of("pr1002")).data.distances)[0] for _ in range(3))
     yield row(
         "Loading pr1002 with its matrix", loading, "tsplib95", timed(fill_with_tsplib95, path_of("pr1002"))[0], 10
     )
-    descend, anneal = python_tsp(solve_tsp_local_search), python_tsp(solve_tsp_simulated_annealing)
-    yield against_peer("CB-2 local search", "kroA200", "cb2", "ls", "python-tsp 2-opt", descend, 200)
-    yield against_peer("CB-2 annealing", "kroA200", "cb2", BRIEF_ANNEALING, "python-tsp annealing", anneal, 100)
-    yield against_peer("Swap local search", "sko100a", "swap", "ls", "SciPy 2opt", scipy_swaps, 1000)
