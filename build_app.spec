@@ -1,4 +1,6 @@
 # PyInstaller's recipe for Linux, Windows and macOS. Run it with: python3 run.py build
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -16,14 +18,23 @@ UNUSED = """
     pyqtgraph.opengl pyqtgraph.examples scipy.io scipy.datasets
 """.split()
 
+kernels = Path(workpath, "kernels")
+shutil.rmtree(kernels, ignore_errors=True)
+subprocess.run([sys.executable, "-m", "cantor_gui", "compile", "--ship", kernels], cwd=SPECPATH, check=True)
+
 analysis = Analysis(
     ["cantor_gui/__main__.py"],
     pathex=[SPECPATH],
-    datas=[("resources", "solver_core/resources"), *copy_metadata("numpy"), *copy_metadata("numba")],
+    datas=[
+        ("resources", "solver_core/resources"),
+        (str(kernels), "solver_core/resources/kernels"),
+        *copy_metadata("numpy"),
+        *copy_metadata("numba"),
+    ],
     hiddenimports=["numba._devicearray"],  # Imported from C.
     excludes=UNUSED,
     hooksconfig={"matplotlib": {"backends": ["Agg", "SVG", "PDF"]}},
-    module_collection_mode={"solver_core": "pyz+py"},  # The kernel cache is keyed by these sources.
+    module_collection_mode={"solver_core": "pyz+py"},  # The compiler's stamp is read from these sources.
 )
 binaries, datas = bundling.used_binaries(analysis.binaries), bundling.used_data(analysis.datas)
 kept = {name for name, _, _ in binaries + datas}
