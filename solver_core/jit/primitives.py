@@ -13,7 +13,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from solver_core.jit import lanes as stubs
-from solver_core.jit.routine import invoke
+from solver_core.jit.calling import invoke
 from solver_core.jit.views import WORD
 
 

@@ -4,7 +4,6 @@ So a kernel that calls a routine is compiled once, whatever lies behind it. The 
 64-bit *words*: a number is one, a record is its address, and an array is its address and then its shape.
 """
 
-import ctypes
 import functools
 import struct
 from collections.abc import Callable
@@ -13,11 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver_core.jit import machine
+from solver_core.jit.calling import invoke
 from solver_core.jit.marks import kernel
-
-# It takes the address of the words and two numbers. Calling it releases the GIL.
-ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
-_entry_at = functools.cache(ENTRY)
 
 
 class Words(int):
@@ -30,11 +26,6 @@ def words_at(address: int, *owners: object) -> Words:
     words = Words(address)
     words.owners = owners
     return words
-
-
-def invoke(address: int, words: int, a: int, b: int) -> int:
-    result: int = _entry_at(address)(words, a, b)
-    return result
 
 
 @kernel

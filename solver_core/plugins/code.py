@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.jit.routine import ENTRY, Routine, words_at
+from solver_core.jit.calling import ENTRY
+from solver_core.jit.routine import Routine, words_at
 from solver_core.outside import FAULT, HEAD, new_call
 from solver_core.plugins.faults import fault_at, fault_in
 from solver_core.problems.data import MAX_COST

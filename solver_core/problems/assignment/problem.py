@@ -18,7 +18,9 @@ QAP = Problem(
     prices=new_assignment,
     kick=Swap,
     kick_label="swap",
-    defaults=lambda n: Defaults(strength=max(2, n // 4), top_strength=max(2, n // 2), tabu_strength=max(2, n // 2)),
+    defaults=lambda n: Defaults(
+        strength=max(1, n // 2), top_strength=max(1, 3 * n // 4), tabu_strength=max(1, 3 * n // 4)
+    ),
     inlined=Assignment,
     scan=assignment_scan,
     samples=lambda: [AssignmentData((np.full((8, 8), entry),) * 2) for entry in (1, 10**6)],

@@ -76,6 +76,6 @@ CUSTOM = Problem(
     prices=_new_custom,
     kick=Swap,
     kick_label="swap",
-    defaults=lambda n: Defaults(strength=3, top_strength=8, tabu_strength=4),
+    defaults=lambda n: Defaults(strength=3, top_strength=8, tabu_strength=5),
     check=lambda data, prices: raise_any_fault(prices.call, data.needed_code()),
 )

@@ -20,7 +20,7 @@ FLOW_SHOP = Problem(
     prices=new_flow_shop,
     kick=Insertion,
     kick_label="insertion",
-    defaults=lambda n: Defaults(strength=2, top_strength=5, tabu_strength=4),
+    defaults=lambda n: Defaults(strength=3, top_strength=2, tabu_strength=5),
     scan=flow_shop_scan,
     starts={"neh": Start("NEH", neh)},
     samples=lambda: [FlowShopData((np.full((8, 2), time),)) for time in (1, 10**6, 10**12)],

@@ -42,7 +42,7 @@ TSP = Problem(
     prices=new_tour,
     kick=DoubleBridge,
     kick_label="double bridge",
-    defaults=lambda n: Defaults(strength=1, top_strength=3, tabu_strength=2),
+    defaults=lambda n: Defaults(strength=3, top_strength=2, tabu_strength=1),
     inlined=Tour,
     scan=tour_scan,
     proposer=tour_proposer,
