@@ -22,12 +22,16 @@ def width(array: np.ndarray) -> Any:
     """How many of its entries make a vector."""
 
 
+def short_width(array: np.ndarray) -> Any:
+    """As `width`, but at most 16, which wastes less on a short run of entries."""
+
+
+def load_short(array: np.ndarray, offset: int) -> Any:
+    """As `load`, for so many."""
+
+
 def splat(array: np.ndarray, value: int) -> Any:
     """The value in every lane, as wide as the array's entries."""
-
-
-def zero_sums(array: np.ndarray) -> Any:
-    """Zeros, to which `products` of the array's entries can be added."""
 
 
 def load(array: np.ndarray, offset: int) -> Any:

@@ -16,12 +16,14 @@ from solver_core.jit import lanes as stubs
 from solver_core.jit.calling import invoke
 from solver_core.jit.views import WORD
 
+_SHORT = 16
+
 
 class Lanes(types.Type):
-    def __init__(self, bits: int) -> None:
-        self.bits, self.width = bits, stubs.BITS // bits
+    def __init__(self, bits: int, most: int = stubs.MAX_WIDTH) -> None:
+        self.bits, self.width = bits, min(most, stubs.BITS // bits)
         self.vector = ir.VectorType(ir.IntType(bits), self.width)
-        super().__init__(name=f"Lanes{bits}")
+        super().__init__(name=f"Lanes{bits}x{self.width}")
 
 
 @register_model(Lanes)
@@ -39,13 +41,16 @@ def _spread(builder: Any, lanes: Lanes, word: Any) -> Any:
     return _shuffle(builder, first, [0] * lanes.width)
 
 
-def _address(builder: Any, kind: Any, array: Any, offset: Any) -> Any:
-    data = builder.extract_value(array, 0)
-    return builder.bitcast(builder.gep(data, [offset]), Lanes(kind.dtype.bitwidth).vector.as_pointer())
+def _address(builder: Any, lanes: Lanes, array: Any, offset: Any) -> Any:
+    return builder.bitcast(builder.gep(builder.extract_value(array, 0), [offset]), lanes.vector.as_pointer())
 
 
-def _width(array: Any) -> Any:
-    return types.int64(array), lambda context, builder, args: WORD(stubs.BITS // array.dtype.bitwidth)
+def _width(array: Any, most: int = stubs.MAX_WIDTH) -> Any:
+    return types.int64(array), lambda context, builder, args: WORD(Lanes(array.dtype.bitwidth, most).width)
+
+
+def _short_width(array: Any) -> Any:
+    return _width(array, _SHORT)
 
 
 def _splat(array: Any, value: Any) -> Any:
@@ -53,21 +58,20 @@ def _splat(array: Any, value: Any) -> Any:
     return lanes(array, types.int64), lambda context, builder, args: _spread(builder, lanes, args[1])
 
 
-def _zero_sums(array: Any) -> Any:
-    sums = Lanes(max(32, array.dtype.bitwidth))
-    return sums(array), lambda context, builder, args: sums.vector(None)
+def _load(array: Any, offset: Any, most: int = stubs.MAX_WIDTH) -> Any:
+    lanes = Lanes(array.dtype.bitwidth, most)
+    return lanes(array, types.int64), lambda context, builder, args: builder.load(
+        _address(builder, lanes, *args), align=1
+    )
 
 
-def _load(array: Any, offset: Any) -> Any:
-    def build(context: Any, builder: Any, args: Any) -> Any:
-        return builder.load(_address(builder, array, *args), align=1)
-
-    return Lanes(array.dtype.bitwidth)(array, types.int64), build
+def _load_short(array: Any, offset: Any) -> Any:
+    return _load(array, offset, _SHORT)
 
 
 def _store(array: Any, offset: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, args: Any) -> Any:
-        builder.store(args[2], _address(builder, array, args[0], args[1]), align=1)
+        builder.store(args[2], _address(builder, lanes, args[0], args[1]), align=1)
         return context.get_dummy_value()
 
     return types.none(array, types.int64, lanes), build
@@ -104,7 +108,7 @@ def _products(a: Any, b: Any) -> Any:
         each = builder.mul(*(builder.sext(factor, ir.VectorType(ir.IntType(32), a.width)) for factor in args))
         return builder.add(_shuffle(builder, each, range(0, a.width, 2)), _shuffle(builder, each, range(1, a.width, 2)))
 
-    return Lanes(max(32, a.bits))(a, b), build
+    return (a if a.bits > 16 else Lanes(32, a.width // 2))(a, b), build
 
 
 def _total(lanes: Any, operation: str = "add") -> Any:

@@ -70,8 +70,14 @@ def _shifts(cut: Move, shapes: tuple[int, ...], part: int) -> tuple[int, ...]:
 @kernel
 def _load_run(entries: np.ndarray, offset: int, step: int) -> Any:
     if step > 0:
-        return lanes.load(entries, offset)
-    return lanes.mirrored(lanes.load(entries, offset - lanes.width(entries) + 1))
+        return lanes.load_short(entries, offset)
+    return lanes.mirrored(lanes.load_short(entries, offset - lanes.short_width(entries) + 1))
+
+
+@kernel
+def _no_sums(entries: np.ndarray) -> Any:
+    zeros = lanes.leading(lanes.load_short(entries, 0), 0)
+    return lanes.products(zeros, zeros)
 
 
 @kernel
@@ -107,7 +113,7 @@ class Assignment(NamedTuple):
 
     def price_swap(self, depth: int, r: int, s: int) -> int:
         a, p, base = self.fixed, self.permuted, self.depth_start(depth)
-        change = lanes.zero_sums(a)
+        change = lanes.products(lanes.splat(a, 0), lanes.splat(a, 0))
         for layer in range(self.layers):
             at_r, at_s = self.row_start(layer, r), self.row_start(layer, s)
             for k in range(0, self.n, lanes.width(p)):
@@ -121,7 +127,7 @@ class Assignment(NamedTuple):
     def price_blocks(self, depth: int, move: Move) -> int:
         """Sums the blocks in the rows that move. A block off the diagonal also stands for its mirror image."""
         pieces = _pieces(self.n, move)
-        change = lanes.zero_sums(self.fixed)
+        change = _no_sums(self.fixed)
         for r in range(1, 4):
             if _stays(pieces[r]) or pieces[r].length == 0:
                 continue
@@ -133,15 +139,15 @@ class Assignment(NamedTuple):
 
     def block_change(self, depth: int, rows: Piece, columns: Piece) -> Any:
         a, p, base = self.fixed, self.permuted, self.depth_start(depth)
-        change = lanes.zero_sums(a)
-        for k in range(0, columns.length, lanes.width(p)):
+        change = _no_sums(a)
+        for k in range(0, columns.length, lanes.short_width(p)):
             for layer in range(self.layers):
                 old = self.row_start(layer, rows.start) + columns.start + k
                 new = base + self.row_start(layer, rows.source) + columns.source + k * columns.step
                 for _ in range(rows.length):
-                    weights = lanes.leading(lanes.load(a, old), columns.length - k)
+                    weights = lanes.leading(lanes.load_short(a, old), columns.length - k)
                     change = change + lanes.products(
-                        weights, _load_run(p, new, columns.step) - lanes.load(p, base + old)
+                        weights, _load_run(p, new, columns.step) - lanes.load_short(p, base + old)
                     )
                     old += self.stride
                     new += self.stride * rows.step
@@ -158,26 +164,26 @@ class Assignment(NamedTuple):
         pieces = _pieces(self.n, cut.shaped(MIDDLE_REVERSED if backwards else UNCHANGED))
         still = (0, 0, 0, 0, 0)
         shifts = (still, _shifts(cut, shapes, A), _shifts(cut, shapes, B), _shifts(cut, shapes, C), still)
-        old = s0 = s1 = s2 = s3 = s4 = lanes.zero_sums(a)
+        old = s0 = s1 = s2 = s3 = s4 = _no_sums(a)
         for r, c in _BLOCKS:
             if r == c == 1:  # The blocks so far also stand for their mirror images.
                 old, s0, s1, s2, s3, s4 = old + old, s0 + s0, s1 + s1, s2 + s2, s3 + s3, s4 + s4
             rows, columns, down, across = pieces[r], pieces[c], shifts[r], shifts[c]
             a0, a1 = down[0] * stride + across[0], down[1] * stride + across[1]
             a2, a3, a4 = down[2] * stride + across[2], down[3] * stride + across[3], down[4] * stride + across[4]
-            for k in range(0, columns.length, lanes.width(p)):
+            for k in range(0, columns.length, lanes.short_width(p)):
                 for layer in range(self.layers):
                     at = self.row_start(layer, rows.start) + columns.start + k
                     source = base + self.row_start(layer, rows.source) + columns.source + k * columns.step
                     for _ in range(rows.length):
-                        leaving = lanes.leading(lanes.load(p, base + at), columns.length - k)
+                        leaving = lanes.leading(lanes.load_short(p, base + at), columns.length - k)
                         arriving = lanes.leading(_load_run(p, source, columns.step), columns.length - k)
-                        old = old + lanes.products(leaving, lanes.load(a, at))
-                        s0 = s0 + lanes.products(arriving, lanes.load(a, at + a0))
-                        s1 = s1 + lanes.products(arriving, lanes.load(a, at + a1))
-                        s2 = s2 + lanes.products(arriving, lanes.load(a, at + a2))
-                        s3 = s3 + lanes.products(arriving, lanes.load(a, at + a3))
-                        s4 = s4 + lanes.products(arriving, lanes.load(a, at + a4))
+                        old = old + lanes.products(leaving, lanes.load_short(a, at))
+                        s0 = s0 + lanes.products(arriving, lanes.load_short(a, at + a0))
+                        s1 = s1 + lanes.products(arriving, lanes.load_short(a, at + a1))
+                        s2 = s2 + lanes.products(arriving, lanes.load_short(a, at + a2))
+                        s3 = s3 + lanes.products(arriving, lanes.load_short(a, at + a3))
+                        s4 = s4 + lanes.products(arriving, lanes.load_short(a, at + a4))
                         at += stride
                         source += stride * rows.step
         return (
@@ -223,7 +229,7 @@ class Assignment(NamedTuple):
         pieces = _pieces(self.n, move)
         # From left to right, so each vector's overhang is overwritten or lands in the padding.
         for columns in pieces:
-            for k in range(0, columns.length, lanes.width(p)):
+            for k in range(0, columns.length, lanes.short_width(p)):
                 source = self.depth_start(depth) + MAX_WIDTH + columns.source + k * columns.step
                 target = spare + MAX_WIDTH + columns.start + k
                 for row in range(rows):
