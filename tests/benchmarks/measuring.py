@@ -25,5 +25,5 @@ def timed(work, *arguments, **options):
 
 def row(work, ours, peer, theirs, target=None):
     ratio = theirs / ours
-    wanted = "" if target is None else f"{round(target, 2):,g}×" + ", missed" * (ratio < target)
+    wanted = "" if target is None else f"{round(target, 2):,g}×" + ", missed" * bool(ratio < target)
     return work, duration(ours), f"{peer}: {duration(theirs)}", f"{ratio:,.{0 if ratio > 20 else 2}f}×", wanted

@@ -93,7 +93,7 @@ def test_costs_beyond_32_bits(key, kind, top):
 
 @pytest.mark.parametrize("top", [2**15 // 11, 2**20, 2**50])
 def test_flow_shops_of_every_width(top):
-    check_endless(random_instance("flowshop", 9, 2, top), OPERATORS["insertion"], IteratedSearch(), 0, 4)
+    check_endless(random_instance("flowshop", 9, 2, top), find_operator("insertion+cb2"), IteratedSearch(), 0, 4)
 
 
 @pytest.mark.parametrize("key", ["swap", "cb1", "cb3"])

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import kernel, lanes
-from solver_core.operators.classical import Insertion
+from solver_core.operators.classical import BlockMixed, Insertion
 from solver_core.operators.neighbourhood import Neighbourhood, Scope
 from solver_core.problems.choice import Choice
+from solver_core.problems.flow_shop.batches import new_batch_scan
 from solver_core.problems.flow_shop.data import FlowShopData
 from solver_core.problems.flow_shop.prices import FlowShop
 from solver_core.problems.scan import Shortcut
@@ -65,4 +66,8 @@ def _insertion_scan(shop: FlowShop) -> InsertionScan:
 def flow_shop_scan(data: FlowShopData, moves: Neighbourhood) -> Shortcut | None:
     if isinstance(moves, Insertion):
         return Shortcut(lambda shop, _: _insertion_scan(shop), data.n**2 * data.machines / 8)
-    return None
+    if isinstance(moves, BlockMixed):
+        return None
+    return Shortcut(
+        lambda shop, _: new_batch_scan(shop), moves.pass_size(False)[1] * data.price_work(data.n) / 8, deep=True
+    )

@@ -1,0 +1,108 @@
+"""*A lane for each neighbour.* Moves that are close in a pass run nearly the same jobs, in the same order.
+
+A segment is run once for a whole vector of them, over the positions that it has in any. Where a lane's segment lacks
+a position, the job takes no time there, which leaves that lane's front as it is.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.jit import kernel, lanes, outlined
+from solver_core.operators.move import Move, in_slot
+from solver_core.operators.neighbourhood import Neighbourhood, Scope
+from solver_core.problems.choice import Choice
+from solver_core.problems.flow_shop.prices import FlowShop
+
+_SEGMENTS = 5  # A move's three, and those by which it starts later or ends earlier than the others.
+
+
+@kernel
+class BatchScan(NamedTuple):
+    """For operators whose moves of one variant all have the same shape."""
+
+    cells: np.ndarray  # The rows and columns that wait for their prices.
+    waiting: np.ndarray  # How many do.
+    starts: np.ndarray  # By segment and lane, as are the stops.
+    stops: np.ndarray
+    fronts: np.ndarray  # By machine and lane.
+    longest: int  # No job takes longer on any machine.
+
+    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+        return moves.rows(scope)
+
+    def row(self, shop: FlowShop, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+        count, columns, work = self.waiting[0] if row else 0, moves.columns(scope, row), 2
+        for column in range(columns + 1):
+            if count == lanes.width(self.fronts) or (count and column == columns and row == moves.rows(scope) - 1):
+                for variant in range(moves.variants(scope)):
+                    work += self.offer(shop, moves, choice, count, variant)
+                count = 0
+            if column < columns:
+                self.cells[count, 0], self.cells[count, 1] = row, column
+                count += 1
+        self.waiting[0] = count
+        return work
+
+    def offer(self, shop: FlowShop, moves: Neighbourhood, choice: Choice, count: int, variant: int) -> int:
+        lo, hi, shape = shop.n, 0, 0
+        for lane in range(count):
+            move = moves.move_at(choice.scope(), self.cells[lane, 0], self.cells[lane, 1], variant)
+            lo, hi, shape = min(lo, move.lo), max(hi, move.hi), move.shape
+            self.note(lane, move)
+        work = self.run(shop, choice.at.depth, count, shape, lo, hi)
+        for lane in range(count):
+            delta = self.fronts[lane] - shop.makespan(choice.at.depth)
+            choice.offer(moves, delta, self.cells[lane, 0], self.cells[lane, 1], variant)
+        return work
+
+    def note(self, lane: int, move: Move) -> None:
+        self.stops[0, lane], self.starts[_SEGMENTS - 1, lane] = move.lo, move.hi
+        for slot in range(3):
+            self.starts[1 + slot, lane], self.stops[1 + slot, lane], _ = move.segment(slot)
+
+    @outlined
+    def run(self, shop: FlowShop, depth: int, count: int, shape: int, lo: int, hi: int) -> int:
+        """Leaves the makespans in the first vector of `fronts`. Returns the work done."""
+        fronts, machines, width, steps = self.fronts, shop.machines, lanes.width(self.fronts), 20
+        zero, one = lanes.splat(fronts, 0), lanes.splat(fronts, 1)
+        lanes.store(self.starts[0], 0, lanes.splat(fronts, lo))
+        lanes.store(self.stops[_SEGMENTS - 1], 0, lanes.splat(fronts, hi))
+        for machine in range(machines):
+            lanes.store(fronts, machine * width, lanes.splat(fronts, shop.fronts[depth, 0, lo, machine]))
+        for segment in range(_SEGMENTS):
+            starts, stops = lanes.load(self.starts[segment], 0), lanes.load(self.stops[segment], 0)
+            first = hi + lanes.least(lanes.leading(starts - lanes.splat(fronts, hi), count))
+            stop = -lanes.least(lanes.leading(zero - stops, count))
+            backwards = 0 < segment < _SEGMENTS - 1 and in_slot(shape, segment - 1)[1]
+            for k in range(first, stop):
+                position = first + stop - 1 - k if backwards else k
+                here, times, front = lanes.splat(fronts, position), shop.times[0, shop.orders[depth, position]], zero
+                inside = lanes.maximum(zero, lanes.minimum(one, lanes.minimum(here + one - starts, stops - here)))
+                allowed = inside * lanes.splat(fronts, self.longest)
+                for machine in range(machines):
+                    time = lanes.minimum(allowed, lanes.splat(fronts, times[machine]))
+                    front = lanes.maximum(front, lanes.load(fronts, machine * width)) + time
+                    lanes.store(fronts, machine * width, front)
+                steps += 1
+        span, tail = zero, shop.fronts[depth, 1, shop.n - hi]
+        for machine in range(machines):
+            span = lanes.maximum(
+                span, lanes.load(fronts, machine * width) + lanes.splat(fronts, tail[machines - 1 - machine])
+            )
+        lanes.store(fronts, 0, span)
+        return steps * (machines + 4)
+
+
+def new_batch_scan(shop: FlowShop) -> BatchScan:
+    kind, width = shop.times.dtype, lanes.MAX_WIDTH
+    borders = (np.zeros((_SEGMENTS, width), kind) for _ in range(2))
+    fronts = lanes.aligned_zeros(shop.machines * width, kind)
+    return BatchScan(
+        np.zeros((width, 2), np.int64),
+        np.zeros(1, np.int64),
+        next(borders),
+        next(borders),
+        fronts,
+        int(shop.times.max()),
+    )
