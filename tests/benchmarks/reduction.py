@@ -25,6 +25,15 @@ def _pass_size(instance, operator):
     return sum(result.neighbors for result in results) / sum(run.tally.steps for run in runs), results
 
 
+def _annealing(instance, *operators):
+    if (operators[0].stages, operators[0].ordering) == (3, "both"):  # A whole run takes minutes, so a brief one counts.
+        few, every = (solve(instance, operator, Annealing(1, 0.1, 0.9, 1)) for operator in operators)
+        return f"{every.neighbors / few.neighbors:.1f}", "", "", ""
+    few, every = ([solve(instance, operator, ANNEALING, seed=seed) for seed in SEEDS] for operator in operators)
+    ratios = (f"{_mean(every, field) / _mean(few, field):.1f}" for field in ("neighbors", "seconds"))
+    return *ratios, *(f"{_mean(runs, 'deviation'):.2f}" for runs in (few, every))
+
+
 def rows():
     instance = instance_called("kroA100")
     for operator in REDUCED:
@@ -32,6 +41,4 @@ def rows():
         size, results = _pass_size(instance, operator)
         ratio = pass_size(unreduced, instance.n)[1] / size  # Counted: such descents take minutes to months.
         yield operator.label, "a pass of local search", f"{ratio:,.0f}", "", f"{_mean(results, 'deviation'):.2f}", ""
-        few, every = ([solve(instance, o, ANNEALING, seed=seed) for seed in SEEDS] for o in (operator, unreduced))
-        ratios = (f"{_mean(every, field) / _mean(few, field):.1f}" for field in ("neighbors", "seconds"))
-        yield operator.label, "annealing", *ratios, *(f"{_mean(runs, 'deviation'):.2f}" for runs in (few, every))
+        yield operator.label, "annealing", *_annealing(instance, operator, unreduced)
