@@ -37,6 +37,7 @@ def take_all(driver: Driver) -> None:
         solve.transport.run.trigger()
         driver.wait()
 
+    window.resize(1280, 700)
     window.begin()
     driver.wait()
     solve.transport.set_speed("Flat out")
@@ -51,6 +52,7 @@ def take_all(driver: Driver) -> None:
     take("assignment")
     window.themes.choose("Light")
     solve.setup.operator.choice.setCurrentText("Insertion")
+    solve.setup.limits["iterations"].setText("40")
     run("ta011", "ils")
     solve.options.variant.choose(1)
     driver.wait()
@@ -66,6 +68,7 @@ def take_all(driver: Driver) -> None:
     window.tabs.setCurrentWidget(window.study)
     window.study.designer.start.trigger()
     driver.wait()
+    window.results.select("findings")
     take("results")
 
 

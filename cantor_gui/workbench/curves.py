@@ -14,7 +14,7 @@ from cantor_gui.common.theme import faded, legible
 from cantor_gui.common.widgets import STRETCH, Choice, button, column, row, tooltip
 from cantor_gui.workbench.series import ACCEPTANCE, AXES, BEST, COST, KICKS, TEMPERATURE, Scales, Series
 
-_HEAT, _RATE = "#D55E00", "#009E73"
+_HEAT, _RATE = "#EE3377", "#8F7CE8"  # No built-in operator has these.
 
 
 def _compact(value: float) -> str:
