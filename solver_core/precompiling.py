@@ -66,7 +66,7 @@ def _runs(likely: bool) -> list[tuple[Instance, Config]]:
 def _prepare(share: int, shares: int, likely: bool, ship: Path | None, step: Callable[[int], object]) -> None:
     """Each process begins at its own stretch of samples, whose kernels have most of their code in common.
 
-    It goes on backwards through the others' stretches, where it finds in the cache what they have done.
+    It then helps with the others' stretches from their ends, and finds in the cache what they have done.
     """
     if ship:
         machine.ship_into(ship)

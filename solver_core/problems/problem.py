@@ -62,7 +62,8 @@ class Problem:
     kick: type[Neighbourhood]  # Whose `shake` is a kick's move.
     kick_label: str
     defaults: Callable[[int], Defaults]  # For a size.
-    inlined: type | None = None  # Prices so quick that they are compiled into the loops that ask for them.
+    # Whether prices are so quick that they are worth compiling into the loops that ask for them.
+    inlines: Callable[[Any, Neighbourhood], bool] = lambda prices, moves: False
     scan: Callable[[Any, Neighbourhood], Shortcut | None] = lambda data, moves: None
     proposer: Callable[[Any, Neighbourhood], StagedProposer | None] = lambda prices, moves: None  # A faster one.
     features: Callable[[Any], Features] = lambda data: Placements(data.n)

@@ -62,7 +62,7 @@ class Machinery:
         return moves
 
     def _inlines(self, member: Operator) -> bool:
-        return type(self.prices) is self.problem.inlined and not isinstance(member, OwnOperator)
+        return not isinstance(member, OwnOperator) and self.problem.inlines(self.prices, member.moves(self.instance.n))
 
     def _proposer(self, member: Operator) -> tuple[Any, Any]:
         """The prices that it is to be given, and the proposer."""

@@ -5,7 +5,7 @@ import numpy as np
 from solver_core.operators.classical import Swap
 from solver_core.problems.assignment.data import AssignmentData
 from solver_core.problems.assignment.generators import FAMILIES
-from solver_core.problems.assignment.prices import Assignment, new_assignment
+from solver_core.problems.assignment.prices import new_assignment
 from solver_core.problems.assignment.scans import assignment_scan
 from solver_core.problems.problem import Defaults, Problem
 
@@ -21,7 +21,7 @@ QAP = Problem(
     defaults=lambda n: Defaults(
         strength=max(1, n // 2), top_strength=max(1, 3 * n // 4), tabu_strength=max(1, 3 * n // 4)
     ),
-    inlined=Assignment,
+    inlines=lambda prices, moves: isinstance(moves, Swap),
     scan=assignment_scan,
     samples=lambda: [AssignmentData((np.full((8, 8), entry),) * 2) for entry in (1, 10**6)],
     families=FAMILIES,

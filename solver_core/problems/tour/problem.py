@@ -43,7 +43,7 @@ TSP = Problem(
     kick=DoubleBridge,
     kick_label="double bridge",
     defaults=lambda n: Defaults(strength=3, top_strength=2, tabu_strength=1),
-    inlined=Tour,
+    inlines=lambda prices, moves: type(prices) is Tour,
     scan=tour_scan,
     proposer=tour_proposer,
     features=lambda data: Edges(data.n, not data.symmetric),
