@@ -23,7 +23,7 @@ from solver_core.search.picks import Picks, new_picks
 from solver_core.search.progress import Progress
 from solver_core.search.proposals import Relayed, new_proposer, relay
 from solver_core.search.remote import Remote, new_remote
-from solver_core.search.speed import price_work
+from solver_core.search.speed import price_work, shortcut_for
 from solver_core.search.stages import new_stages
 from solver_core.search.walker import Walker
 from solver_core.stopping import Checkpoint
@@ -97,7 +97,7 @@ class Machinery:
             cursor = new_cursor(work=work)
             return bind(make_each_pass, *self._proposer(member), self.remote, picks, self.progress, cursor)
         moves, scans = self._moves(member), []
-        if any_order and (shortcut := self.problem.scan(self.instance.data, moves)):
+        if any_order and (shortcut := shortcut_for(self.instance, member)):
             scan = shortcut.make(self.prices, self.checkpoint)
             scans = [bind(scan_scope, scan, self.prices, moves, picks.choice)] * (2 if shortcut.deep else 1)
         if len(scans) < min(2, moves.stages):

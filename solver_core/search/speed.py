@@ -18,7 +18,7 @@ def price_work(instance: Instance, operator: Operator) -> int:
     )
 
 
-def _shortcut(instance: Instance, member: Operator) -> Shortcut | None:
+def shortcut_for(instance: Instance, member: Operator) -> Shortcut | None:
     if isinstance(member, OwnOperator) or member.draws:
         return None
     return problem_of(instance).scan(instance.data, member.moves(instance.n))
@@ -26,13 +26,13 @@ def _shortcut(instance: Instance, member: Operator) -> Shortcut | None:
 
 def has_fast_scan(instance: Instance, operator: Operator) -> bool:
     """Whether its best neighbour is found without pricing each."""
-    return all(_shortcut(instance, member) for member in operator.members)
+    return all(shortcut_for(instance, member) for member in operator.members)
 
 
 def pass_seconds(instance: Instance, operator: Operator, scanning: bool = True) -> float:
     """Within a factor of a few. Searches that take neighbours in order are not `scanning`."""
     nanoseconds = 0.0
     for member in operator.members:
-        shortcut = _shortcut(instance, member) if scanning and member.advance != "all" else None
+        shortcut = shortcut_for(instance, member) if scanning and member.advance != "all" else None
         nanoseconds += shortcut.work if shortcut else member.pass_size(instance.n)[1] * price_work(instance, member)
     return nanoseconds / 1e9
