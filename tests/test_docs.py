@@ -39,12 +39,12 @@ def test_the_commands(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("code", blocks("python"), ids=lambda code: code.split()[1])
-def test_the_python(code, tmp_path, monkeypatch):
+@pytest.mark.thorough
+def test_the_python(code, tmp_path):
     if "@kernel" in code:
-        monkeypatch.setenv("CANTOR_LAB_CACHE", str(tmp_path))
         code += TRY_OPERATOR
     (tmp_path / "example.py").write_text(code, encoding="utf-8")
-    assert subprocess.run([sys.executable, tmp_path / "example.py"]).returncode == 0
+    assert subprocess.run([sys.executable, tmp_path / "example.py"], cwd=tmp_path).returncode == 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

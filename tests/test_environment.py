@@ -32,6 +32,7 @@ def root(tmp_path, monkeypatch):
     return root
 
 
+@pytest.mark.thorough
 def test_it_works_beside_the_users_venv_and_rebuilds_after_an_upgrade(root, monkeypatch, capsys):
     venv.create(root / ".venv", symlinks=True)
     theirs, ours = snapshot(root / ".venv"), root / ".venv-cantor-lab"

@@ -35,6 +35,7 @@ def test_a_clear_lead_holds_and_a_clear_deficit_does_not(tmp_path):
     assert (lead.word, lead.share, lead.limit, deficit.word, deficit.share) == (HOLDS, 1, "", FAILS, 0)
 
 
+@pytest.mark.thorough
 def test_equal_operators_are_unclear_about_nine_times_in_ten(tmp_path):
     words = Counter(verdict(tmp_path / str(seed), {"cb2": 8, "cb3": 8}, seed=seed).word for seed in range(100))
     assert 82 <= words[UNCLEAR] <= 96 and 0 < words[HOLDS] <= 10 and 0 < words[FAILS] <= 10

@@ -25,6 +25,7 @@ def test_the_window_opens_before_the_heavy_libraries_load():
     assert "pyqtgraph" in loaded and not loaded & {"numba", "scipy", "matplotlib", "tsplib95", "pooch"}
 
 
+@pytest.mark.thorough
 def test_the_self_test(tmp_path):
     subprocess.run([*COMMAND, "--self-test", "--screenshot", tmp_path / "window.png"], check=True)
     assert (tmp_path / "window.png").stat().st_size > 20_000
@@ -160,6 +161,7 @@ def test_help_and_about(window):
     assert "DBKS" in manual and "Öztürk" in about and "Reinelt" in about
 
 
+@pytest.mark.thorough
 def test_200_random_actions(qtbot, open_window, monkeypatch):
     rng, windows = random.Random(5), [open_window()]
     monkeypatch.setattr(dialogs, "ask", lambda parent, text, *answers: answers[0])

@@ -191,6 +191,7 @@ def damaged(draw, texts):
 @settings(max_examples=2500)
 @given(damaged(list(INSTANCES.values())))
 @pytest.mark.filterwarnings("error")
+@pytest.mark.thorough
 def test_damaged_instances_load_or_are_refused(content):
     try:
         instance = parse_bytes("x", content)

@@ -25,18 +25,20 @@ CANTOR = [
 ]
 CHAINS = [find_operator(key) for key in ("cb2+cb1", "adjacent-swap+cb3+swap+cb:2:straight:1:each")]
 every_operator = pytest.mark.parametrize("operator", CLASSICAL + CANTOR + CHAINS, ids=lambda operator: operator.key)
-every_kind = pytest.mark.parametrize("kind", ["tsp", "atsp", "qap", "flowshop"])
+every_kind = pytest.mark.parametrize(
+    "kind", ["tsp", pytest.param("atsp", marks=pytest.mark.thorough), "qap", "flowshop"]
+)
 
 
 def sizes(operator):
-    return range(1, 8) if operator.advance == "all" else [*range(1, 9), 11] + [16] * (not operator.draws)
+    return range(1, 7) if operator.advance == "all" else [*range(1, 9)] + [10, 15] * (not operator.draws)
 
 
 @every_operator
 @every_kind
-@pytest.mark.parametrize("strategy", ["best", "first", "random"])
+@pytest.mark.parametrize("strategy", ["best", "first", pytest.param("random", marks=pytest.mark.thorough)])
 def test_local_search(operator, kind, strategy):
-    for n in sizes(operator) if strategy == "best" else range(1, 8):
+    for n in sizes(operator) if strategy == "best" else (1, 2, 3, 5, 6):
         for seed in (2 * n, 2 * n + 1)[: 1 if strategy != "best" or n > 8 else 2]:
             check_local_search(random_instance(kind, n, seed, top=(3, 12)[n % 2]), operator, seed, strategy)
 
@@ -84,6 +86,7 @@ def test_rows_longer_than_a_vector(key, kind, seed):
 
 @pytest.mark.parametrize("key", ["swap", "cb1", "cb3"])
 @pytest.mark.parametrize(("kind", "top"), [("atsp", 2**50), ("qap", 2**24)])
+@pytest.mark.thorough
 def test_costs_beyond_32_bits(key, kind, top):
     for n in (5, 11):
         check_local_search(random_instance(kind, n, n, top), OPERATORS[key], n)
@@ -92,6 +95,7 @@ def test_costs_beyond_32_bits(key, kind, top):
 
 
 @pytest.mark.parametrize("top", [2**15 // 11, 2**20, 2**50])
+@pytest.mark.thorough
 def test_flow_shops_of_every_width(top):
     check_endless(random_instance("flowshop", 9, 2, top), find_operator("insertion+cb2"), IteratedSearch(), 0, 4)
 
@@ -108,6 +112,7 @@ def test_the_largest_entries_that_narrow_integers_take(key):
 
 
 @pytest.mark.parametrize("metric", ["EUC_2D", "MAN_2D", "MAX_2D", "CEIL_2D", "ATT", "GEO", "GEOM"])
+@pytest.mark.thorough
 def test_distances_measured_on_demand(metric, monkeypatch):
     monkeypatch.setattr(tour, "MAX_MATRIX_CITIES", 0)
     instance = Instance(

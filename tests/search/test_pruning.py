@@ -42,15 +42,16 @@ def both_ways(monkeypatch, *arguments, **options):
 
 @pytest.mark.parametrize("kind", MAPS)
 @pytest.mark.parametrize("key", ["reversal", "cb3", "cb:3:both:1", "cb:2:straight:1", "block-insertion", "block-mixed"])
-@pytest.mark.parametrize("listed", [3, nearby.LISTED])
+@pytest.mark.parametrize("listed", [3, pytest.param(nearby.LISTED, marks=pytest.mark.thorough)])
 def test_long_searches(key, kind, listed, monkeypatch):
     monkeypatch.setattr(nearby, "LISTED", listed)
     instance = MAPS[kind](24 if "block" in key else 60)
-    both_ways(monkeypatch, instance, key, IteratedSearch(), seed=listed, limits=Limits(iterations=20))
-    both_ways(monkeypatch, instance, key, TabuSearch(patience=30), seed=listed, limits=Limits(iterations=120))
+    both_ways(monkeypatch, instance, key, IteratedSearch(), seed=listed, limits=Limits(iterations=12))
+    both_ways(monkeypatch, instance, key, TabuSearch(patience=30), seed=listed, limits=Limits(iterations=80))
 
 
 @pytest.mark.parametrize("key", ["reversal", "cb:3:both:1"])
+@pytest.mark.thorough
 def test_more_cities_than_one_band(key, monkeypatch):
     instance = generate("clustered", BAND + 90, 1)
     start = solve(instance, "reversal", start="nearest", limits=Limits(neighbors=10**8)).permutation

@@ -45,6 +45,7 @@ def dask(tmp_path):
         yield SimpleNamespace(address=address, client=client, worker=worker)
 
 
+@pytest.mark.thorough
 def test_a_killed_worker_then_a_plugin_then_cancelling(dask, tmp_path):
     local, saved = completed(planned(tmp_path / "local.cantor", replications=25)), []
 

@@ -20,6 +20,7 @@ def execute(path, statement):
         database.execute(statement)
 
 
+@pytest.mark.thorough
 def test_resuming_after_a_kill(tmp_path):
     path = planned(tmp_path / "killed.cantor", replications=400)
     with subprocess.Popen([*COMMAND, "study", "resume", path, "--workers", "1"], stderr=subprocess.DEVNULL) as process:
