@@ -7,6 +7,7 @@ import tsplib95
 
 from solver_core import Annealing, Limits, custom_operator, load_instance, solve
 from solver_core.plugins import load_plugin
+from solver_core.studies.plan import for_every_problem
 from tests.benchmarks import baselines
 from tests.benchmarks.measuring import instance_called, path_of, row, timed
 from tests.studies.support import completed, planned
@@ -55,9 +56,9 @@ def own_rows():
 
 def study_seconds(workers):
     instances = [instance_called(name) for name in ("kroA100", "nug30")]
-    settings = dict.fromkeys(("tsp", "qap"), Annealing(delta=2))
+    settings = for_every_problem([Annealing(delta=2)])
     with tempfile.TemporaryDirectory() as folder:
-        path = planned(Path(folder) / "s.cantor", instances, ("swap", "cb1", "cb2"), settings, replications=30)
+        path = planned(Path(folder) / "s.cantor", instances, ("swap", "cb1", "cb2"), choices=settings, replications=30)
         return timed(completed, path, workers)[0]
 
 

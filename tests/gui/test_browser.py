@@ -175,3 +175,6 @@ def test_tiny_and_degenerate_instances_run_and_draw(text, qtbot, window, tmp_pat
     for search in ("ls", "sa", "tabu"):
         window.solve.setup.search.choose(search)
         assert run(qtbot, window).result.cost == 0 and not window.grab().isNull()
+
+
+pytestmark = pytest.mark.thorough

@@ -72,3 +72,6 @@ def test_a_plugin_that_kills_the_program_does_so_once(home, file, open_window):
     code = "from cantor_gui.application import run_window; run_window(None)"
     assert subprocess.run([sys.executable, "-c", code], timeout=120).returncode == 7
     assert "never finished loading" in banners(open_window())[0].label.text()
+
+
+pytestmark = pytest.mark.thorough

@@ -36,7 +36,10 @@ def sizes(operator):
 
 @every_operator
 @every_kind
-@pytest.mark.parametrize("strategy", ["best", "first", pytest.param("random", marks=pytest.mark.thorough)])
+@pytest.mark.parametrize(
+    "strategy",
+    ["best", pytest.param("first", marks=pytest.mark.thorough), pytest.param("random", marks=pytest.mark.thorough)],
+)
 def test_local_search(operator, kind, strategy):
     for n in sizes(operator) if strategy == "best" else (1, 2, 3, 5, 6):
         for seed in (2 * n, 2 * n + 1)[: 1 if strategy != "best" or n > 8 else 2]:
@@ -45,6 +48,7 @@ def test_local_search(operator, kind, strategy):
 
 @every_operator
 @every_kind
+@pytest.mark.thorough
 def test_annealing(operator, kind):
     for n in sizes(operator):
         check_annealing(random_instance(kind, n, n), operator, n)
@@ -52,6 +56,7 @@ def test_annealing(operator, kind):
 
 @every_operator
 @every_kind
+@pytest.mark.thorough
 def test_tabu_search(operator, kind):
     for n in (1, 2, 3, 4, 5) if operator.advance == "all" else (1, 2, 3, 4, 6, 9):
         search = TabuSearch(tenure=(None, 0, 30)[n % 3], patience=5, strength=2)
@@ -72,6 +77,7 @@ def test_kicks_and_restarts(search, key, kind):
 
 @pytest.mark.parametrize("key", ["swap", "insertion", "reversal", "cb1", "cb3"])
 @pytest.mark.parametrize(("kind", "seed"), [("tsp", 0), ("atsp", 0), ("qap", 0), ("qap", 1), ("flowshop", 1)])
+@pytest.mark.thorough
 def test_rows_longer_than_a_vector(key, kind, seed):
     instance, operator = random_instance(kind, 37, seed, top=30), OPERATORS[key]
     run, cost = Run(instance, Config(operator)), reference.cost_function(instance)

@@ -78,3 +78,6 @@ def test_a_processor_gets_only_a_level_that_it_has_in_full():
     found = [level("x86_64-linux", lacking) for lacking in ("", "avx512bw", "bmi2")]
     assert found == ["x86-64-v4", "x86-64-v3", "x86-64"]
     assert level("aarch64-linux", "") == processor_for("x86_64-linux", "own", {}).cpu == "own"
+
+
+pytestmark = pytest.mark.thorough

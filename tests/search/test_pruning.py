@@ -14,6 +14,8 @@ from solver_core.problems.tour.data import TourData
 from solver_core.problems.tour.reversals import BAND
 from tests.support import random_instance
 
+pytestmark = pytest.mark.thorough
+
 
 def on_a_lattice(n, side, seed):
     return Instance("t", TourData(points=np.random.default_rng(seed).integers(0, side, (n, 2)) * 10.0, metric="EUC_2D"))
@@ -42,7 +44,7 @@ def both_ways(monkeypatch, *arguments, **options):
 
 @pytest.mark.parametrize("kind", MAPS)
 @pytest.mark.parametrize("key", ["reversal", "cb3", "cb:3:both:1", "cb:2:straight:1", "block-insertion", "block-mixed"])
-@pytest.mark.parametrize("listed", [3, pytest.param(nearby.LISTED, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("listed", [3, nearby.LISTED])
 def test_long_searches(key, kind, listed, monkeypatch):
     monkeypatch.setattr(nearby, "LISTED", listed)
     instance = MAPS[kind](24 if "block" in key else 60)
@@ -51,7 +53,6 @@ def test_long_searches(key, kind, listed, monkeypatch):
 
 
 @pytest.mark.parametrize("key", ["reversal", "cb:3:both:1"])
-@pytest.mark.thorough
 def test_more_cities_than_one_band(key, monkeypatch):
     instance = generate("clustered", BAND + 90, 1)
     start = solve(instance, "reversal", start="nearest", limits=Limits(neighbors=10**8)).permutation

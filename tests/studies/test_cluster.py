@@ -45,7 +45,6 @@ def dask(tmp_path):
         yield SimpleNamespace(address=address, client=client, worker=worker)
 
 
-@pytest.mark.thorough
 def test_a_killed_worker_then_a_plugin_then_cancelling(dask, tmp_path):
     local, saved = completed(planned(tmp_path / "local.cantor", replications=25)), []
 
@@ -116,3 +115,6 @@ def test_an_unreachable_scheduler(monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):
         cluster.connect(f"tcp://127.0.0.1:{free_port()}")
+
+
+pytestmark = pytest.mark.thorough
