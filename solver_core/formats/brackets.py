@@ -17,13 +17,14 @@ _WRAPPER = re.compile(
 )
 _INNERMOST = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
 _ITEM = re.compile(r""""([^"]*)"|'([^']*)'|([^\s,]+)""")
-_ASSIGNMENT = re.compile(r"^[ \t]*(\w+) *= *(?=[\w.]*[\[({])", re.MULTILINE)
+_ASSIGNMENT = re.compile(r"""^[ \t]*(?:\w+\[["'])?(\w+)(?:["']\])? *= *(?=[\w.]*[\[({])""", re.MULTILINE)
+_SCALAR = re.compile(r"""^[ \t]*(?:\w+\[["'])?(\w+)(?:["']\])? *= *(?:[\d.]+|\{\}|\[\]);?[ \t]*$""", re.MULTILINE)
 _LARGEST_LITERAL = 2_000_000
 
 
 def bracketed(content: str) -> dict[str, Grid]:
     """The tables in it, by their keys or variables. Empty if it is no such list."""
-    top = _COMMENT.sub("", content[:20_000])
+    top = _SCALAR.sub("", _COMMENT.sub("", content[:20_000]))
     if not (opening := _OPENING.match(top)) or not _NESTED.match(top, opening.end()):
         return {}
     content = _WRAPPER.sub(lambda match: match[1] or "", _COMMENT.sub("", content))
@@ -33,9 +34,10 @@ def bracketed(content: str) -> dict[str, Grid]:
         )
     if sum(map(content.count, "[({")) != sum(map(content.count, "])}")):
         raise InputError("A bracket is not closed. The file may be cut short.")
-    _, *named = _ASSIGNMENT.split(content)
-    parts = dict(zip(named[::2], named[1::2], strict=True)) if len(named) > 2 else {"": _OPENING.sub("", content, 1)}
-    tables: dict[str, list[list[str]]] = {}
+    tables: dict[str, list[list[str]]] = {name: [] for name in _SCALAR.findall(content)}  # To be named as unused.
+    _, *named = _ASSIGNMENT.split(content := _SCALAR.sub("", content))
+    several = len(named) > 2 or (named and tables)
+    parts = dict(zip(named[::2], named[1::2], strict=True)) if several else {"": _OPENING.sub("", content, 1)}
     for name, part in parts.items():
         # NumPy prints no commas, and Python cannot read back its own inf.
         try:
@@ -78,13 +80,31 @@ def _cell(value: Any) -> str:
     return "" if value is None else unambiguous(str(value))
 
 
+def _flattened(record: dict[Any, Any]) -> dict[Any, Any]:
+    """With the fields of the records within it as its own."""
+    flat = {}
+    for key, value in record.items():
+        if not isinstance(value, dict):
+            flat[key] = value
+        elif value.get("type") == "Point" and isinstance(place := value.get("coordinates"), list):  # GeoJSON's order.
+            flat |= dict(zip(("longitude", "latitude", "altitude"), place, strict=False))
+        else:
+            flat |= {f"{key} {inner}": part for inner, part in value.items()}
+    return flat
+
+
 def _structured(name: str, value: Any) -> dict[str, list[list[str]]]:
     if not isinstance(value, dict | list | tuple):
         return {name: [[_cell(value)]]}
+    if isinstance(value, dict) and value and all(isinstance(key, tuple) and len(key) == 2 for key in value):
+        return {name: [["from", "to", "distance"], *([*map(_cell, key), _cell(item)] for key, item in value.items())]}
+    if isinstance(value, dict) and value.get("type") == "FeatureCollection" and "features" in value:
+        return _structured(name, value["features"])
     items = list(value.values() if isinstance(value, dict) else value)
     labels = [[_cell(key)] for key in value] if isinstance(value, dict) else [[] for _ in items]
     corner = [""] * isinstance(value, dict)
     if items and all(isinstance(item, dict) for item in items):
+        items = [_flattened(item) for item in items]
         keys = list(dict.fromkeys(key for item in items for key in item))
         rows = [[*label, *(_cell(item.get(key)) for key in keys)] for label, item in zip(labels, items, strict=True)]
         return {name: [[*corner, *map(_cell, keys)], *rows]}

@@ -14,6 +14,7 @@ from solver_core.formats.values import counts, halves, holds_two, is_numeric, is
 TOP = 40  # The rows in which a header is looked for.
 _MARKER = re.compile(r"#+|%+|//")
 _RULE = re.compile(r"[-=:+_| ]*(--|==)[-=:+_| ]*")
+_DURATION = re.compile(r"\d{1,4}:\d\d|\d{1,4} ?h[a-z]* ?\d\d? ?(m[a-z]*)?")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|°.?|deg\w*|k?m|mi|ft|s|h|min\w*|sec\w*|hours|met(re|er)s|[$€£%]|kg|EUR|USD|units?", re.IGNORECASE
 )
@@ -26,6 +27,13 @@ def _is_comment(row: Row) -> bool:
     marker = _MARKER.match(first)
     # "#12,236,291" is a row with a name.
     return bool(marker and (first[marker.end() :][:1] in ("", " ") or sum(map(is_numeric, row.cells)) < 2))
+
+
+def refuse_durations(rows: list[Row]) -> None:
+    """For a table that could not be read, since these may be why."""
+    for line, cells in rows[:TOP]:
+        if sum(bool(_DURATION.fullmatch(cell)) for cell in cells) > 1:
+            raise InputError(f"Line {line} has hours and minutes. Convert them to plain numbers of minutes.")
 
 
 def _lacks_values(row: Row) -> bool:
@@ -57,6 +65,7 @@ class Frame:
         self._doubts = list(grid.doubts)
         valued = [row for row in self.rows[: 5 * TOP] if any(is_value(c) or holds_two(c) for c in row.cells[:50])]
         if not valued:
+            refuse_durations(self.rows)
             raise InputError("This is not a TSPLIB, QAPLIB or flow shop file, nor a table with numbers in it.")
         sample = valued[len(valued) // 3 :][:TOP]
         self._width = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
@@ -167,7 +176,8 @@ class Frame:
             if len(cells) > 3 or (cells[0] == "0" and not small):
                 doubts.append(f"The numbers in line {line} are taken for titles. {as_row}")
                 return body[0], rest
-        counted = cells[0] == str(len(rest)) and all(map(is_numeric, cells)) and len(rest) > 2
+        counted = str(len(rest)) in cells[: 2 if len(cells) < self._width else 1]  # Of pairs, after that of places.
+        counted = counted and all(map(is_numeric, cells)) and len(rest) > 2
         if counted and (len(cells) < self._width or cells[1:] in (["2"], ["3"], cells[:1])):
             doubts.append(f"The numbers in line {line} are taken for the table's size, and skipped. {as_row}")
             return header, rest

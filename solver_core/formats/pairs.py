@@ -15,13 +15,17 @@ from solver_core.problems.tour.data import TourData, from_distances
 _NAMED_GAPS = 5
 
 
+def _names_an_axis(title: str) -> bool:
+    return any(titles.says([title], axis) for axis in ("lat", "lon", "x", "y"))
+
+
 def _titled_ends(table: Table) -> list[int]:
     ends = []
     for role in ("from", "to"):
         scores = {
             column: titles.score(title, role)
             for column, title in enumerate(table.titles[:50])
-            if not any(titles.says([title], axis) for axis in ("lat", "lon", "x", "y"))
+            if not _names_an_axis(title)
         }
         ends += [column for column, score in scores.items() if score == max(scores.values()) > 0][:1]
     return ends if len(set(ends)) == 2 else []
@@ -66,6 +70,7 @@ def assign(table: Table) -> None:
     table.offer("from", ends)
     table.offer("to", ends)
     measures = [c for c in table.free(table.numeric) if c > min(ends, default=0) or not table.counts(c)]
+    measures = [c for c in measures if not _names_an_axis(table.title(c))] or measures
     if not table.having("distance") and len(measures) > 1:
         measures.sort(key=lambda column: -titles.score(table.title(column), "distance"))
         table.doubts.append(

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -64,10 +65,23 @@ def _measures(table: Table) -> list[int]:
     return columns
 
 
+def _rises(table: Table, columns: list[int]) -> bool:
+    """Whether these are three, of which the first could be ids with gaps."""
+    cells = table.column(columns[0]) if len(columns) == 3 and len(table.body) > 4 else ["?"]
+    whole = all(cell.isdecimal() and len(cell) < 19 for cell in cells)
+    return whole and all(a < b for a, b in pairwise(map(int, cells)))
+
+
 def shaped_kind(table: Table) -> str | None:
     """For a table whose titles name no coordinates."""
     if all(any(_hemisphere(table, column, letters) for column in table.worded) for letters in ("NS", "EW")):
         return "places"
+    if not table.titles and not table.wanted.columns and _rises(table, columns := _measures(table)):
+        table.roles[columns[0]] = "name"
+        table.doubt_kind(
+            "The first column rises, so it is taken for the points' numbers. "
+            "Say what the table holds (--read-as flowshop), or name the columns (--columns x=2,y=3)."
+        )
     if len(columns := _measures(table)) != 2:
         return None
     if all(is_angle(table.body[0].at(column).replace(":", "/")) for column in columns):

@@ -78,6 +78,7 @@ def _from_text(name: str, content: bytes | str, wanted: Reading) -> Preview:
     if tsplib.is_tsplib(decoded):
         return _from_tsplib(name, decoded, wanted)
     if grids := brackets.bracketed(decoded):
+        grids = qaplib.stacked(grids, wanted)
         seen = _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted)
     else:
         separator = SEPARATORS[wanted.separator] if wanted.separator else None
@@ -147,7 +148,8 @@ def _from_sheets(name: str, sheets: dict[str, Callable[[], Grid]], wanted: Readi
         rivals = [
             other.reading.sheet or ""
             for other in tried
-            if other is not seen and (other.instance.n > 2 if other.instance else len(other.rows) >= len(seen.rows))
+            if other is not seen
+            and (other.instance.n > 2 if other.instance else len(other.rows) >= max(2, len(seen.rows)))
         ]
         if rivals:
             seen.doubts.append(
@@ -196,6 +198,12 @@ def _read_bare(name: str, bare: Bare, seen: Preview) -> bool:
     kind = seen.reading.implied_kind
     if not bare.head or kind not in (None, "qap", "flowshop"):
         return False
+    if kind != "flowshop" and (size := qaplib.size_after_cost(bare)):
+        seen.is_table = False
+        seen.settle(kind="qap")
+        seen.instance, seen.summary = qaplib.read_matrices(name, size, bare.values()[2:], bare.values()[:1])
+        seen.summary += f"; skipped: {text.lines(list(bare.others))}" * bool(bare.others)
+        return True
     announced = kind == "flowshop" or (kind is None and flowshop.is_announced(bare))
     is_qap = not announced and qaplib.fits(bare)
     possible = kind != "qap" and not (bare.is_table and bare.widths[0] <= 3 and not announced)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from solver_core.errors import InputError
 from solver_core.formats import matrix, pairs, planner, points, qaplib, text, titles
 from solver_core.formats.choices import KINDS, ROLES, UNUSED
-from solver_core.formats.framing import Frame
+from solver_core.formats.framing import Frame, refuse_durations
 from solver_core.formats.table import Table
 from solver_core.problems.instance import Instance
 
@@ -64,7 +64,10 @@ def _as_matrix(table: Table) -> Table:
 
 def build(name: str, table: Table) -> tuple[Instance, str]:
     """The instance, and a line that accounts for every column."""
+    if table.kind is None and len(table.body) < 5 and titles.axes_in(" ".join(table.column(table.filled[0]))):
+        raise InputError("The coordinates run along the rows. Transpose the table, so that each place has a row.")
     if table.kind is None:
+        refuse_durations(table.body)
         raise InputError(
             f"The table has {text.counted(len(table.body), 'row')} and {text.counted(len(table.numeric), 'column')} of "
             "numbers. A distance matrix must be square; points need two columns, or a header that names x and y, or "

@@ -1,13 +1,15 @@
 """QAPs: the size, then two matrices, as in QAPLIB's .dat files; or a table with one matrix above the other."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.formats import text
+from solver_core.formats import text, titles
 from solver_core.formats.bare import Bare
-from solver_core.formats.cells import Row
+from solver_core.formats.cells import Grid, Row
+from solver_core.formats.choices import Reading
 from solver_core.formats.table import Table
 from solver_core.formats.values import is_value, is_zero
 from solver_core.problems.assignment.data import AssignmentData, from_flows
@@ -81,9 +83,37 @@ def read_qaplib(name: str, bare: Bare) -> tuple[Instance, str]:
             f"{count:,}." + (" The file may be cut short." if count < 2 * n * n else "")
         )
     before, after = extras
-    costs = [f"{cost:.15g}" for cost in dict.fromkeys([*values[:before], *values[len(values) - after :]])]
+    end = len(values) - after
+    return read_matrices(name, n, values[before:end], [*values[:before], *values[end:]])
+
+
+def size_after_cost(bare: Bare) -> int:
+    """The size of a QAP whose cost comes first, and else 0."""
+    top = next((lines for lines in (1, 2) if sum(bare.widths[:lines]) == 2), 0)
+    n = len(bare.widths[top:]) // 2
+    if not top or n < 3 or bare.widths[top:] != [n] * (2 * n) or bare.head[0] <= 2 * n:
+        return 0
+    return n if bare.values(0, top)[1] == n else 0
+
+
+def read_matrices(name: str, n: int, values: np.ndarray, stated: Iterable[float]) -> tuple[Instance, str]:
+    AssignmentData.check_size(n)
+    costs = [f"{cost:.15g}" for cost in dict.fromkeys(stated)]
     what = f"A QAP of size {n}" + f"; unused: the stated cost {text.listed(costs)}" * bool(costs)
-    return from_flows(name, *values[before : len(values) - after].reshape(2, n, n)), what
+    return from_flows(name, *values.reshape(2, n, n)), what
+
+
+def stacked(grids: dict[str, Grid], wanted: Reading) -> dict[str, Grid]:
+    """Two printed square matrices as one table, if a QAP was asked for or one of them is called the flows."""
+    sizes = {key: len(rows) for key, (rows, *_) in grids.items() if {len(row.cells) for row in rows} == {len(rows)}}
+    squares = [key for key, size in sizes.items() if size > 1]
+    joined = " and ".join(squares)
+    is_qap = wanted.implied_kind == "qap" or (not wanted.implied_kind and {"flow", "flows"} & set(titles.words(joined)))
+    if not is_qap or len(squares) != 2 or sizes[squares[0]] != sizes[squares[1]] or wanted.sheet not in (None, joined):
+        return grids
+    n, rows = sizes[squares[0]], [row.cells for key in squares for row in grids[key].rows]
+    both = Grid([Row(line, cells) for line, cells in enumerate([[str(n)], *rows], 1)])
+    return {joined: both} | {key: grid for key, grid in grids.items() if key not in squares}
 
 
 def _blocks(table: Table, columns: list[int]) -> list[Row]:

@@ -20,7 +20,7 @@ _COST = re.compile(
     re.IGNORECASE,
 )
 _ROUTE = re.compile(r"^[ \t]*Route[ \t]*#?[ \t]*\d+[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
-_DECORATION = re.compile(r"np\.\w+|dtype=\w+|-+>|=>|→|(?<=\d)(?:[-–]| [-–] )(?=\d)|[\[\](){}\"':=|]")
+_DECORATION = re.compile(r"np\.\w+|dtype=\w+|[-=]*>|→|(?<=\d)(?:[-–]| [-–] )(?=\d)|[\[\](){}\"':=|]")
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _WORD = re.compile(r"(?<![\w.])[^\W\d][\w.]*")
 

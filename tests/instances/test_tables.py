@@ -1,4 +1,5 @@
 import io
+import json
 import random
 import zipfile
 
@@ -25,6 +26,8 @@ PLANE = [[236, 291], [243, 236], [265, 305], [102, 99]]
 GLOBE = [[48.5, -21.25], [-42.25, 87.75], [20.75, -117.5]]
 DISTANCES = [[0, 55, 32, 24], [55, 0, 72, 97], [32, 72, 0, 63], [24, 97, 63, 0]]
 TIMES = [[5, 0, 7], [2, 9, 4], [8, 3, 6], [1, 1, 12]]
+FLOWS = [[0, 5, 1], [7, 0, 2], [4, 4, 0]]
+FEATURES = [{"type": "Feature", "geometry": {"type": "Point", "coordinates": place[::-1]}} for place in GLOBE]
 
 
 def seen(text, **choices):
@@ -119,6 +122,13 @@ def test_any_layout_comes_back_equal_or_in_doubt(kind):
         (f'{{"name": "four", "distance_matrix": {DISTANCES}, "depot": 0}}', DISTANCES),
         ("D = [0 55 32 24; 55 0 72 97; 32 72 0 63; 24 97 63 0];", DISTANCES),
         ("A,B,55\nA,C,32\nD,A,24\nB,C,72\nB,D,97\nC,D,63", DISTANCES),
+        (f'data = {{}}\ndata["distance_matrix"] = {DISTANCES}\ndata["depot"] = 0', DISTANCES),
+        (str({(a, b): DISTANCES[a][b] for a in range(4) for b in range(a)}), DISTANCES),
+        (json.dumps([{"place": {"lng": lon, "lat": lat}} for lat, lon in GLOBE]), GLOBE),
+        (json.dumps({"type": "FeatureCollection", "features": FEATURES}), GLOBE),
+        ("980 3\n0 5 1\n7 0 2\n4 4 0\n0 1 2\n1 0 3\n2 3 0", FLOWS),
+        ("980\n3\n0 5 1\n7 0 2\n4 4 0\n0 1 2\n1 0 3\n2 3 0", FLOWS),
+        (json.dumps({"n": 3, "flow": FLOWS, "distance": [[0, 1, 2], [1, 0, 3], [2, 3, 0]]}), FLOWS),
         ("4 3\n5 2 8 1\n0 9 3 1\n7 4 6 12", TIMES),
         ("# 4 jobs on 3 machines, 1993\n4 3 0 40\n5 2 8 1\n0 9 3 1\n7 4 6 12", TIMES),
         ("4 3 12345 40 38\n5 2 8 1\n0 9 3 1\n7 4 6 12", TIMES),
@@ -140,6 +150,13 @@ def test_one_reading_fits(text, expected):
         ("O;B;L\nA;48,5;-21,25\nB;-42,25;87,75\nC;20,75;-117,5", "latitude", {"columns": "lat=B,lon=L"}, GLOBE),
         ("x,y\n-21.250,48.500\n87.750,-42.250\n-117.500,20.750", "--read-as places", {"kind": "places"}, GLOBE),
         ("x1,y1,x2,y2\n1,2,236,291\n5,2,243,236\n7,1,265,305\n8,8,102,99", "x2", {"columns": "x=3,y=4"}, PLANE),
+        (
+            "3 1 1\n5 2 0\n8 0 4\n9 7 7\n12 3 5",
+            "rises",
+            {"columns": "x=2,y=3"},
+            [[1, 1], [2, 0], [0, 4], [7, 7], [3, 5]],
+        ),
+        (f"F = {FLOWS}\nD = {FLOWS}", "D", {"kind": "qap"}, FLOWS),
         ("0,5,7\n0,0,9\n0,0,0", "zero", {"layout": "full"}, [[0, 5, 7], [0, 0, 9], [0, 0, 0]]),
         ("4,77\n236,291\n243,236\n265,305\n102,99", "line 1", {"skip": (1,)}, PLANE),
         ("3 3\n1 2 3\n4 5 6\n7 8 9", "--layout job-rows", {"layout": "job-rows"}, [[1, 2, 3], [4, 5, 6], [7, 8, 9]]),
@@ -158,6 +175,8 @@ def test_a_doubt_names_the_choice_that_settles_it(text, doubt, choices, expected
     [
         ("from,to,km\nA,B,1\nA,C,2\nB,C,3\nA,D,4", "lacks 2 pairs: B to D, C to D"),
         ("from,to,km\nA,B,1\nB,A,2\nA,C,2\nB,C,3", "C to A, C to B.*both ways"),
+        ("x,236,243,265,102\ny,291,236,305,99", "along the rows"),
+        (",A,B,C\nA,0:00,1:05,2:10\nB,1:05,0:00,0:45\nC,2:10,0:45,0:00", "Line 2 has hours and minutes"),
         ("from,to,km\nA,B,1\nA,B,2", "Line 3: A to B was given before"),
         (",A,B,C\nA,0,1 km,2 km\nB,1 km,0,3 mi\nC,2 km,3 km,0", "Line 3 has the unit 'mi'"),
         (",A,B,C\nA,0,1,2\nB,1,0,inf\nC,2,3,0", "Line 3: B to C is 'inf'"),
