@@ -37,13 +37,13 @@ class PluginMenu(QMenu):
         super().__init__("&Plug-ins", window)
         self._services, self._collection, self._window = services, collection, window
         self.files: list[str] = services.recall("plugins/files", [], lambda: self.files)
-        self.loading = False
+        self.loading = 0  # How many requests are under way.
         self.new = action(window, "&New…", self._new, tip="Write a commented template, and open it in your editor")
         self.open = action(window, "&Open…", self._ask_open)
         self.reload = action(window, "&Reload", lambda: self._load(self.files), "F5")
         self.addActions([self.new, self.open, self.reload])
         self.addSeparator()
-        self._editing, self._closing = self.addMenu("&Edit"), self.addMenu("&Close")
+        self._editing, self.closing = self.addMenu("&Edit"), self.addMenu("&Close")
         self._list()
 
     def load_remembered(self, then: Callable[[], object]) -> None:
@@ -85,8 +85,10 @@ class PluginMenu(QMenu):
 
     def _close(self, file: str) -> None:
         self.files.remove(file)
-        plugins.unload_plugin(Path(file))
-        self._announce(None)
+        self._list()
+        self._services.tasks.start(
+            lambda _: plugins.unload_plugin(Path(file)), lambda _: self._announce(None), queue=self
+        )
 
     def _load(self, files: list[str], then: Callable[[], object] | None = None) -> None:
         """Without `then`, the user asked for it, and hears what came of it."""
@@ -107,7 +109,7 @@ class PluginMenu(QMenu):
                 settings.sync()
 
         def done(_: None) -> None:
-            self.loading = False
+            self.loading -= 1
             self._announce(then)
             if not then:
                 self._services.said.emit(" ".join(said))
@@ -117,10 +119,10 @@ class PluginMenu(QMenu):
         if not files:
             self._announce(then)
             return
-        self.loading = True
+        self.loading += 1
         self._list()
         self._services.said.emit("" if then else "Loading and trying the plug-in…")
-        self._services.tasks.start(work, done)
+        self._services.tasks.start(work, done, queue=self)
 
     def _announce(self, then: Callable[[], object] | None) -> None:
         self._list()
@@ -129,7 +131,7 @@ class PluginMenu(QMenu):
 
     def _list(self) -> None:
         self.reload.setEnabled(bool(self.files) and not self.loading)
-        for menu, act in ((self._editing, self._edit), (self._closing, self._close)):
+        for menu, act in ((self._editing, self._edit), (self.closing, self._close)):
             menu.clear()
             menu.addActions([action(menu, file.replace("&", "&&"), partial(act, file)) for file in self.files])
             menu.setEnabled(bool(self.files))

@@ -33,8 +33,11 @@ class Task(QObject):
 
     _reported = Signal(object)
 
-    def __init__(self, owner: "Tasks", work: Callable[["Task"], Any], handlers: dict[str, Any]) -> None:
+    def __init__(
+        self, owner: "Tasks", work: Callable[["Task"], Any], handlers: dict[str, Any], after: "Task | None"
+    ) -> None:
         super().__init__()
+        self._after = after
         self.control = Control()
         self._owner, self._handlers = owner, handlers
         self._outcome: tuple[str, Any] = ("cancelled", None)
@@ -51,6 +54,8 @@ class Task(QObject):
         self.control.cancel()
 
     def _perform(self, work: Callable[["Task"], Any]) -> None:
+        if self._after:
+            self._after._worker.wait()
         try:
             self._outcome = ("done", work(self))
         except Cancelled:
@@ -66,7 +71,7 @@ class Task(QObject):
         self._worker.wait()
         self._owner.running.remove(self)
         handlers, (kind, value) = self._handlers, self._outcome
-        self._handlers, self._outcome = {}, ("cancelled", None)
+        self._handlers, self._outcome, self._after = {}, ("cancelled", None), None
         if handlers.get("ended"):
             handlers["ended"]()
         if handlers.get(kind):
@@ -81,6 +86,7 @@ class Tasks(QObject):
         self.running: list[Task] = []
         self.stuck = False  # Some work was still going when its time to end was up.
         self._latest: dict[object, Task] = {}
+        self._last_in_queue: dict[object, Task] = {}
         # Left alone, Python collects cycles on whichever thread allocates, and Qt objects crash if freed there.
         gc.disable()
         self._collector = QTimer(self, interval=500)
@@ -97,10 +103,16 @@ class Tasks(QObject):
         ended: Callable[[], object] | None = None,
         failed: Callable[[Exception], object] | None = None,
         replacing: object = None,
+        queue: object = None,
     ) -> Task:
-        """`ended` comes before `done` or `failed`. A task abandons the last one with the same `replacing`."""
+        """`ended` comes before `done` or `failed`. A task abandons the last one with the same `replacing`.
+
+        Tasks in the same `queue` work and report one after the other, so an older answer never follows a newer one.
+        """
         handlers = {"done": done, "progress": progress, "ended": ended, "failed": failed or self.failed.emit}
-        task = Task(self, work, handlers)
+        task = Task(self, work, handlers, self._last_in_queue.get(queue))
+        if queue is not None:
+            self._last_in_queue[queue] = task
         if replacing is not None:
             self.abandon(replacing)
             self._latest[replacing] = task

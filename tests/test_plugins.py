@@ -219,6 +219,19 @@ def test_an_edited_file_is_compiled_again_and_records_follow_only_their_own_text
         load(text.format(3), "other.py")
 
 
+def test_a_plugin_serves_while_it_is_loaded_again_and_goes_if_that_fails(load):
+    text = COST.format("return {} * x[0]") + "\n" + OPERATOR + "pass\n"
+    load(text.format(2))
+    looks = "import solver_core as s\nassert s.evaluate('p', [5, 1, 2, 3, 4]) == 8 and s.solve('p', 'hop')\n"
+    load(looks + text.format(3))
+    assert evaluate("p", [5, 1, 2, 3, 4]) == 12
+    load(text.format(3).replace("'p'", "'P'").replace("hop", "Hop"))
+    assert (list(plugins.own_instances()), list(plugins.own_operators())) == (["P"], ["Hop"])
+    with pytest.raises(InputError, match="ZeroDivisionError"):
+        load(text.format(3) + "1 / 0")
+    assert not plugins.own_instances() and not plugins.own_operators() and not plugins.loaded_plugins()
+
+
 def test_a_plugin_travels_by_value(load):
     pytest.importorskip("cloudpickle")
     plugin = load(COST.format("return x[0]"))

@@ -44,7 +44,7 @@ class Collection(QObject):
             if then:
                 then()
 
-        self._services.tasks.start(lambda _: self._services.library.entries(), done)
+        self._services.tasks.start(lambda _: self._services.library.entries(), done, queue=self)
 
     def _merge(self) -> None:
         """Once the library has a name on this computer, the name is the library's."""

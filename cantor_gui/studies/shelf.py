@@ -56,7 +56,7 @@ class Shelf(TableView):
             return [summary._replace(path=summary.path.resolve()) for summary in shelf.summaries(map(Path, files))]
 
         files = list(self._elsewhere)
-        self._services.tasks.start(lambda _: work(files), done)
+        self._services.tasks.start(lambda _: work(files), done, queue=self)
 
     def amend(self, summary: Summary) -> None:
         """Show a running study's progress without reading its file."""

@@ -99,20 +99,20 @@ class PastRuns(TableView):
             self._next_number = max([self._next_number, *(run.number + 1 for run in kept)])
             self._list(self.current)
 
-        self._services.tasks.start(lambda _: journal.kept(), done)
+        self._services.tasks.start(lambda _: journal.kept(), done, queue=self)
 
     def add(self, runs: Sequence[PastRun]) -> None:
         for run in runs:
             run.number, self._next_number = self._next_number, self._next_number + 1
         self.runs += runs
         self._list(runs[0])
-        self._services.tasks.start(lambda _: list(map(journal.keep, runs)))
+        self._services.tasks.start(lambda _: list(map(journal.keep, runs)), queue=self)
 
     def delete(self, runs: Sequence[PastRun]) -> None:
         self.runs = [run for run in self.runs if run not in runs]
         self.store.ticked -= set(runs)
         self._list(None)
-        self._services.tasks.start(lambda _: journal.forget(runs))
+        self._services.tasks.start(lambda _: journal.forget(runs), queue=self)
 
     def show_colours(self, colours: dict[PastRun, str]) -> None:
         if colours != self.store.colours:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from solver_core.errors import InputError
 from solver_core.library.generating import generate
 from solver_core.paths import RESOURCES
 from solver_core.problems.custom.data import OWN_INSTANCES
@@ -87,11 +88,12 @@ def of_plugins() -> dict[str, Entry]:
 
 
 def load_built_in(name: str) -> Instance:
-    if name in OWN_INSTANCES:
-        return OWN_INSTANCES[name]
+    if own := OWN_INSTANCES.get(name):
+        return own
     if name in _benchmarks():
         return recognised(_benchmarks()[name][1]())
-    recipe = _recipes()[name]
+    if not (recipe := _recipes().get(name)):
+        raise InputError(f"{name} came from a plug-in that is no longer open.")
     instance = generate(recipe["family"], recipe["n"], recipe["seed"])
     return replace(
         instance,

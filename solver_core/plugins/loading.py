@@ -31,9 +31,18 @@ def _text_of(path: Path) -> str:
 
 
 def load_plugin(file: str | os.PathLike[str]) -> Plugin:
-    """Its earlier version is dropped first, so a file that has become broken leaves nothing stale behind."""
+    """Its earlier version serves until this one is ready. A file that has become broken leaves nothing behind."""
     path = Path(file).resolve()
-    unload_plugin(path)
+    try:
+        plugin = _executed(path)
+    except BaseException:
+        unload_plugin(path)
+        raise
+    add_plugin(plugin)
+    return plugin
+
+
+def _executed(path: Path) -> Plugin:
     source = Source.of(str(path), _text_of(path))
     plugin, module = Plugin(path, source), ModuleType(f"plugin_{source.sha256[:12]}")
     module.__file__ = source.path
@@ -48,5 +57,4 @@ def load_plugin(file: str | os.PathLike[str]) -> Plugin:
     finally:
         loading.reset(token)
         sys.modules.pop(module.__name__, None)
-    add_plugin(plugin)
     return plugin

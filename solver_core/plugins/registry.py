@@ -40,22 +40,38 @@ def own_instances() -> dict[str, Instance]:
 
 
 def add_plugin(plugin: Plugin) -> None:
-    _loaded[plugin.path] = plugin
+    """It takes the place of its earlier version. Other threads find a name that both have at every moment."""
+    earlier, _loaded[plugin.path] = _loaded.get(plugin.path), plugin
     OWN_OPERATORS.update({operator.key: operator for operator in plugin.operators})
     OWN_INSTANCES.update({instance.name: instance for instance in plugin.instances})
+    if earlier:
+        _withdraw(earlier)
 
 
 def unload_plugin(path: Path) -> None:
     if plugin := _loaded.pop(path.resolve(), None):
-        for operator in plugin.operators:
-            OWN_OPERATORS.pop(operator.key, None)
-        for instance in plugin.instances:
-            OWN_INSTANCES.pop(instance.name, None)
+        _withdraw(plugin)
+
+
+def _withdraw(plugin: Plugin) -> None:
+    for operator in plugin.operators:
+        if OWN_OPERATORS.get(operator.key) is operator:
+            del OWN_OPERATORS[operator.key]
+    for instance in plugin.instances:
+        if OWN_INSTANCES.get(instance.name) is instance:
+            del OWN_INSTANCES[instance.name]
 
 
 def _claims() -> list[Plugin]:
     """What a script or notebook defines claims no name for good, since its cell may be run again."""
-    return [*_loaded.values(), *filter(None, [loading.get()])]
+    current = loading.get()
+    return list((_loaded | ({current.path: current} if current else {})).values())
+
+
+def _is_outgoing(thing: object) -> bool:
+    """Whether it belongs to the earlier version of the plug-in that is being loaded."""
+    earlier = (current := loading.get()) and _loaded.get(current.path)
+    return bool(earlier and any(thing is own for own in (*earlier.operators, *earlier.instances)))
 
 
 def operator_holder(key: str) -> str:
@@ -67,12 +83,13 @@ def operator_holder(key: str) -> str:
         known = None if key.casefold() == "cb" else preferences.named_operator(key)
     except InputError:
         return ""
-    return "" if isinstance(known, OwnOperator) and known.key == key else "another operator"
+    return "" if isinstance(known, OwnOperator) and (known.key == key or _is_outgoing(known)) else "another operator"
 
 
 def instance_holder(name: str) -> str:
     for plugin in _claims():
         if any(instance.name.casefold() == name.casefold() for instance in plugin.instances):
             return f"a problem in {plugin.path}"
-    taken = name not in OWN_INSTANCES and any(entry.name.casefold() == name.casefold() for entry in Library().entries())
+    alike = [entry.name for entry in Library().entries() if entry.name.casefold() == name.casefold()]
+    taken = name not in OWN_INSTANCES and not all(_is_outgoing(OWN_INSTANCES.get(other)) for other in alike)
     return "an instance in the library" * taken
