@@ -87,6 +87,4 @@ def named_operator(name: str | Operator) -> Operator:
 def named_search(search: str | Search) -> Search:
     """As `find_search`, but its settings may name the user's saved operators."""
     search = find_search(search)
-    values = search.values()
-    named = [field.name for field in search.fields if field.names_operator and values[field.name] is not None]
-    return search.with_values(**{name: named_operator(values[name]).key for name in named})
+    return search.with_values(**{name: named_operator(key) for name, key in search.operator_keys().items()})

@@ -41,6 +41,10 @@ def _instances(sources: Source | Iterable[Source]) -> list[Instance]:
     return [loaded(source) for source in _listed(sources)]
 
 
+def _named_in(searches: Iterable[Search]) -> list[Operator]:
+    return [named_operator(key) for search in searches for key in search.operator_keys().values()]
+
+
 def _workers(given: int | None) -> int:
     workers = runner.all_cores() if given is None else given
     runner.check_workers(workers)
@@ -102,7 +106,7 @@ class Study:
         chosen, workers = [named_search(search) for search in _listed(searches)], _workers(workers)
         added = _instances(instances), [named_operator(operator) for operator in _listed(operators)]
         extend_study(self.path, *added, [search.key for search in chosen], replications, for_every_problem(chosen))
-        self._given += [*added[0], *added[1]]
+        self._given += [*added[0], *added[1], *_named_in(chosen)]
         try:
             run_with_bar(self.path, workers, given=self._given)
         finally:
@@ -147,7 +151,7 @@ def run_study(
         create_study(path, plan, loaded)
     elif not _holds(path, plan, loaded):
         raise InputError(f"{path} already exists, and holds another design. Extend it, or choose another name.")
-    given: list[Operator | Instance] = [*loaded, *plan.operators]
+    given: list[Operator | Instance] = [*loaded, *plan.operators, *_named_in(chosen)]
     run_with_bar(path, workers, given=given)
     study = Study(path)
     study._given = given

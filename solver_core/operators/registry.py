@@ -33,10 +33,24 @@ OPERATORS = {operator.key: operator for operator in _ALL}
 OWN_OPERATORS: dict[str, OwnOperator] = {}  # Those of the plug-ins that are loaded.
 
 
+class HeldKey(str):
+    """An operator's key that still leads to that very operator after its plug-in is edited or closed."""
+
+    operator: Operator
+
+
+def held_key(operator: Operator) -> str:
+    key = HeldKey(operator.key)
+    key.operator = operator
+    return key
+
+
 def find_operator(text: str | Operator, other: Callable[[str], Operator | None] = lambda _: None) -> Operator:
     """By key or label, as cb:STAGES:ORDERING:SCHEME[:ADVANCE], or as a chain. `other` knows further names."""
     if isinstance(text, Operator):
         return text
+    if isinstance(text, HeldKey):
+        return text.operator
     wanted = str(text).strip().casefold()
     for operator in (*_ALL, *OWN_OPERATORS.values()):
         if wanted in (operator.key.casefold(), operator.label.casefold()):
@@ -79,7 +93,3 @@ def operator_from_json(stored: Any) -> Operator:
         key, positions, summary = stored["own"]
         return OwnOperator(key, positions, summary, Source(*stored["source"]))
     return CantorOperator(**stored)
-
-
-def pass_size(operator: Operator, n: int) -> tuple[int, int]:
-    return operator.pass_size(n)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from solver_core.errors import InputError
 from solver_core.operators.own import OwnOperator
-from solver_core.operators.registry import OWN_OPERATORS, Chain
+from solver_core.operators.registry import OWN_OPERATORS, Chain, HeldKey
 from solver_core.outside import Source
 from solver_core.problems.custom.data import OWN_INSTANCES, CustomData
 from solver_core.problems.instance import Instance
@@ -23,8 +23,9 @@ def _sources(thing: object) -> Iterator[Source]:
     elif isinstance(thing, Chain):
         yield from sources_of(*thing.members)
     elif isinstance(thing, Search):
-        keys = "+".join(thing.values()[field.name] or "" for field in thing.fields if field.names_operator)
-        yield from sources_of(*map(OWN_OPERATORS.get, keys.split("+")))
+        for key in thing.operator_keys().values():
+            named = [key.operator] if isinstance(key, HeldKey) else map(OWN_OPERATORS.get, key.split("+"))
+            yield from sources_of(*named)
 
 
 def sources_of(*things: object) -> list[Source]:

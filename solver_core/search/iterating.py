@@ -9,7 +9,7 @@ from solver_core.errors import InputError, require_whole
 from solver_core.jit import Routine, bind, record
 from solver_core.operators.move import copy_into
 from solver_core.operators.operator import Operator
-from solver_core.operators.registry import find_operator
+from solver_core.operators.registry import find_operator, held_key
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.search.kicks import MAX_STRENGTH, kick_from
@@ -49,7 +49,7 @@ class Kicking(Endless):
         if self.strength is not None:
             require_whole("The strength", self.strength, 1, MAX_STRENGTH)
         if isinstance(self.kick, Operator):
-            object.__setattr__(self, "kick", self.kick.key)
+            object.__setattr__(self, "kick", held_key(self.kick))
         elif self.kick is not None and not isinstance(self.kick, str):
             raise InputError(f"The kick must name an operator, not {self.kick!r}.")
 
@@ -67,7 +67,7 @@ class Kicking(Endless):
         if kick and not kick.pass_size(instance.n)[1]:
             raise InputError(f"{instance.name}, of size {instance.n}, is too small for a kick by {kick.label}.")
         strength = self.strength or min(MAX_STRENGTH, self.default_strength(instance))
-        return self.with_values(strength=strength, kick=kick and kick.key)
+        return self.with_values(strength=strength, kick=kick)
 
     def worked_out(self, instance: Instance) -> dict[str, str]:
         kick = self.kick_operator()

@@ -67,6 +67,10 @@ class Search:
         """Each field's value, as plain JSON."""
         return {field.name: getattr(self, field.name) for field in self.fields}
 
+    def operator_keys(self) -> dict[str, str]:
+        """The fields that name an operator, where they are set."""
+        return {f.name: key for f in self.fields if f.names_operator and (key := getattr(self, f.name)) is not None}
+
     def with_values(self, **values: Any) -> Self:
         return dataclasses.replace(self, **values)
 

@@ -9,11 +9,8 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from solver_core.errors import InputError, describe
-from solver_core.operators.own import OwnOperator
-from solver_core.operators.registry import OWN_OPERATORS
 from solver_core.stopping import Cancelled, Control
 from solver_core.studies.record import Record, execute
-from solver_core.studies.reviving import named_operators
 from solver_core.studies.software import CODE
 from solver_core.studies.store import Study
 from solver_core.version import __version__
@@ -61,8 +58,7 @@ def make_run(instance: bytes, job: bytes) -> tuple[Any, ...]:
         if state.state == "cancelled":
             raise Cancelled
 
-    number, config, fit_cooling, named = pickle.loads(job)
-    OWN_OPERATORS.update({operator.key: operator for operator in named if isinstance(operator, OwnOperator)})
+    number, config, fit_cooling = pickle.loads(job)
     try:
         return tuple(execute(number, _unpickled(instance), config, fit_cooling, checkpoint))
     except Cancelled:
@@ -112,7 +108,7 @@ def on_cluster(
             while pending and not control.paused and len(running) < _RUNS_PER_THREAD * threads:
                 run = plan.task(pending.popleft())
                 config = plan.config(run, study.instances[run.instance])
-                job = pickle.dumps((run.number, config, plan.fit_cooling, named_operators(config.search)))
+                job = pickle.dumps((run.number, config, plan.fit_cooling))
                 running[client.submit(task, instances[run.instance], job, pure=False)] = Record(run.number, config.seed)
             time.sleep(_POLL_SECONDS)
             records, refusal = _collect(client, running, pending)

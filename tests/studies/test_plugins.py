@@ -8,8 +8,9 @@ from solver_core import InputError, IteratedSearch, Limits, cli, custom_operator
 from solver_core.analysis.report import build_report
 from solver_core.operators.registry import OWN_OPERATORS
 from solver_core.plugins import load_plugin, unload_plugin
+from solver_core.studies.plan import for_every_problem
 from solver_core.studies.store import read_study
-from tests.studies.support import completed, outcomes, table_of
+from tests.studies.support import completed, outcomes, planned, table_of
 from tests.support import DATA
 
 PLUGIN = """from solver_core import custom_operator, custom_problem
@@ -70,6 +71,19 @@ def test_a_plugin_that_gives_only_the_kick_is_held_to_the_same_rules(plugin, tmp
         open_study(path).extend(replications=5)
 
 
+@pytest.mark.parametrize("kick", ["trade", "trade+swap"])
+def test_a_kick_that_is_edited_in_mid_study_stays_as_it_began(plugin, tmp_path, kick):
+    def edit_once(*_):
+        if plugin.read_text() == PLUGIN:
+            plugin.write_text(PLUGIN.replace("x[j], x[i]\n", "x[i], x[j]\n"))
+            load_plugin(plugin)
+
+    load_plugin(plugin)
+    design = {"budget": Limits(iterations=9), "choices": for_every_problem([IteratedSearch(kick=kick)])}
+    calm, edited = (planned(tmp_path / name, ["dense12"], ["swap"], searches=("ils",), **design) for name in "ab")
+    assert outcomes(completed(calm)) == outcomes(completed(edited, 1, edit_once))
+
+
 def test_the_operator_that_is_given_runs_and_not_a_later_one_of_its_name(tmp_path):
     def defined(active):
         def twin(x, i, j):
@@ -82,5 +96,9 @@ def test_the_operator_that_is_given_runs_and_not_a_later_one_of_its_name(tmp_pat
     study = run_study("dense12", [first, "swap"], "ls", out=tmp_path / "s.cantor", replications=2).extend(
         replications=3
     )
-    del OWN_OPERATORS["twin"]
+    kicked, expected = (
+        run_study("dense12", "swap", IteratedSearch(kick=kick), out=tmp_path / name, replications=1).runs[0]["moves"]
+        for name, kick in (("own", first), ("built in", "swap"))
+    )
+    assert kicked == expected
     assert [run["cost"] for run in study.runs[::2]] == [run["cost"] for run in study.runs[1::2]]
