@@ -6,6 +6,5 @@ loop serves every operator and problem. Kernels never allocate, never raise, and
 
 from solver_core.jit.marks import kernel, outlined, wide
 from solver_core.jit.routine import NO_ROUTINE, Routine, bind, record, records
-from solver_core.jit.stamps import code_stamp
 
-__all__ = ["NO_ROUTINE", "Routine", "bind", "code_stamp", "kernel", "outlined", "record", "records", "wide"]
+__all__ = ["NO_ROUTINE", "Routine", "bind", "kernel", "outlined", "record", "records", "wide"]

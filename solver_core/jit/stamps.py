@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
@@ -13,23 +13,14 @@ import numpy as np
 _JIT = Path(__file__).parent
 
 
-def _of_files(files: Iterable[Path]) -> str:
-    # Git may check the same commit out with other line ends.
-    return hashlib.sha256(b"".join(file.read_bytes().replace(b"\r\n", b"\n") for file in files)).hexdigest()[:16]
-
-
 def compiler_on_disk() -> str:
-    return _of_files(sorted(_JIT.glob("*.py")))
+    # Git may check the same commit out with other line ends.
+    texts = (file.read_bytes().replace(b"\r\n", b"\n") for file in sorted(_JIT.glob("*.py")))
+    return hashlib.sha256(b"".join(texts)).hexdigest()[:16]
 
 
 # Read at import, since the files may be replaced while the program runs.
 COMPILER = compiler_on_disk()
-_PACKAGE = _of_files(sorted(_JIT.parent.rglob("*.py"), key=Path.as_posix))
-
-
-def code_stamp() -> str:
-    """Of the whole solver, as it was imported."""
-    return _PACKAGE
 
 
 def kernel_stamp(*roots: object) -> str:

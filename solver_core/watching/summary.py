@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from solver_core.analysis.results import operator_term, search_term
 from solver_core.analysis.table import Cell, Column, Table, shown
-from solver_core.operators.registry import pass_size
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.registry import FIELDS, SEARCHES
@@ -27,7 +26,7 @@ def effort(instance: Instance, config: Config) -> str:
     own = "" if search.endless and limited else search.effort(instance)
     if not search.makes_passes:
         return own
-    fewest, most = pass_size(config.operator, instance.n)
+    fewest, most = config.operator.pass_size(instance.n)
     size = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     passes = search.default_iterations(instance) if search.endless else 0
     slow = not limited and (passes + instance.n) * pass_seconds(instance, config.operator, search.scans) > _LONG_SECONDS

@@ -3,7 +3,6 @@
 import statistics
 
 from solver_core import Annealing, CantorOperator, solve
-from solver_core.operators.registry import pass_size
 from solver_core.search.run import Run
 from solver_core.search.settings import Config
 from tests.benchmarks.measuring import instance_called
@@ -39,6 +38,6 @@ def rows():
     for operator in REDUCED:
         unreduced = CantorOperator(operator.stages, operator.ordering, 1, "all")
         size, results = _pass_size(instance, operator)
-        ratio = pass_size(unreduced, instance.n)[1] / size  # Counted: such descents take minutes to months.
+        ratio = unreduced.pass_size(instance.n)[1] / size  # Counted: such descents take minutes to months.
         yield operator.label, "a pass of local search", f"{ratio:,.0f}", "", f"{_mean(results, 'deviation'):.2f}", ""
         yield operator.label, "annealing", *_annealing(instance, operator, unreduced)

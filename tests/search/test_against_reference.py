@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solver_core import CantorOperator, IteratedSearch, NeighbourhoodSearch, Restarts, TabuSearch
-from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, find_operator, pass_size
+from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, find_operator
 from solver_core.problems.assignment.data import from_flows
 from solver_core.problems.instance import Instance
 from solver_core.problems.tour import data as tour
@@ -131,7 +131,7 @@ def test_distances_measured_on_demand(metric, monkeypatch):
 def test_the_announced_size_of_a_pass(operator):
     for n in range(1, 10):
         cost = reference.cost_function(random_instance("qap", n, n))
-        fewest, most = pass_size(operator, n)
+        fewest, most = operator.pass_size(n)
         passes = [list(reference.neighbours(m, list(range(n)), cost, reference.Stream(n))) for m in operator.members]
         assert fewest <= sum(map(len, passes)) <= most
         assert fewest == most or len(passes) > 1 or (operator.advance != "all" and operator.stages > operator.scheme)
