@@ -13,12 +13,7 @@ from solver_core.jit import kernel, lanes, outlined, wide
 from solver_core.jit.lanes import MAX_WIDTH
 from solver_core.operators.move import (
     MIDDLE_REVERSED,
-    REVERSE_FIVE,
-    STRAIGHT_FIVE,
     UNCHANGED,
-    A,
-    B,
-    C,
     Move,
     apply_move,
     load_move,
@@ -27,8 +22,10 @@ from solver_core.operators.move import (
 from solver_core.operators.neighbourhood import MAX_STAGES
 from solver_core.problems.assignment.data import AssignmentData
 
-# The pieces of rows and of columns whose block can move, with those on the diagonal last.
-_BLOCKS = (*((r, c) for r in (1, 2, 3) for c in range(5) if not 0 < c <= r), (1, 1), (2, 2), (3, 3))
+# The pairs of pieces whose block can move: with the left piece, with the right one, the others, and the diagonal.
+_BLOCKS = np.array([*((r, c) for c in (0, 4) for r in (1, 2, 3)), (1, 2), (1, 3), (2, 3), (1, 1), (2, 2), (3, 3)])
+_OFF_DIAGONAL = len(_BLOCKS) - 3
+_SHIFTS = 4  # In a table of pieces, their five shifts follow their fields.
 
 
 class Piece(NamedTuple):
@@ -55,16 +52,26 @@ def _piece(move: Move, slot: int, target: int) -> Piece:
 
 
 @kernel
-def _shifts(cut: Move, shapes: tuple[int, ...], part: int) -> tuple[int, ...]:
-    """How far each of five arrangements moves a segment."""
-    start = cut.shaped(UNCHANGED).landing(part)
-    return (
-        cut.shaped(shapes[0]).landing(part) - start,
-        cut.shaped(shapes[1]).landing(part) - start,
-        cut.shaped(shapes[2]).landing(part) - start,
-        cut.shaped(shapes[3]).landing(part) - start,
-        cut.shaped(shapes[4]).landing(part) - start,
-    )
+def _store_pieces(table: np.ndarray, n: int, move: Move) -> None:
+    """A loop indexes a table with one load, and a tuple only with a jump."""
+    pieces = _pieces(n, move)
+    for k in range(5):
+        table[k, 0], table[k, 1], table[k, 2], table[k, 3] = pieces[k]
+
+
+@kernel
+def _load_piece(table: np.ndarray, k: int) -> Piece:
+    return Piece(table[k, 0], table[k, 1], table[k, 2], table[k, 3])
+
+
+@kernel
+def _store_shifts(table: np.ndarray, cut: Move) -> None:
+    """How far ACB, BAC, BCA, CAB and CBA move each segment."""
+    a, b, c = cut.i - cut.lo, cut.j - cut.i, cut.hi - cut.j
+    shifts = ((0, b, b + c, c, b + c), (c, -a, -a, c, c - a), (-b, 0, -a, -a - b, -a - b))
+    for part in range(3):
+        row = table[1 + part, _SHIFTS:]
+        row[0], row[1], row[2], row[3], row[4] = shifts[part]
 
 
 @kernel
@@ -93,10 +100,13 @@ class Assignment(NamedTuple):
     spare: np.ndarray
     layers: int
     stride: int
-    # Both are flat, and padded for whole vectors. `permuted` holds all layers once for each depth, and a spare.
+    # Both are flat, and padded for whole vectors. `permuted` holds all layers once for each depth.
     fixed: np.ndarray
     permuted: np.ndarray
     second: np.ndarray  # As it is in the file.
+    pieces: np.ndarray  # Room for a move's.
+    positions: np.ndarray  # 0, 1, 2, …, padded like a row.
+    sources: np.ndarray  # Room for where a move takes each row from.
 
     def row_start(self, layer: int, row: int) -> int:
         return MAX_WIDTH + (layer * self.n + row) * self.stride
@@ -160,15 +170,20 @@ class Assignment(NamedTuple):
     def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
         """*Shared blocks.* The five arrangements lay the same blocks of P over different places of A."""
         a, p, base, stride = self.fixed, self.permuted, self.depth_start(depth), self.stride
-        shapes = REVERSE_FIVE if backwards else STRAIGHT_FIVE
-        pieces = _pieces(self.n, cut.shaped(MIDDLE_REVERSED if backwards else UNCHANGED))
-        still = (0, 0, 0, 0, 0)
-        shifts = (still, _shifts(cut, shapes, A), _shifts(cut, shapes, B), _shifts(cut, shapes, C), still)
+        table = self.pieces
+        _store_pieces(table, self.n, cut.shaped(MIDDLE_REVERSED if backwards else UNCHANGED))
+        _store_shifts(table, cut)
         old = s0 = s1 = s2 = s3 = s4 = _no_sums(a)
-        for r, c in _BLOCKS:
-            if r == c == 1:  # The blocks so far also stand for their mirror images.
+        for block in range(0 if cut.lo else 3 if cut.hi < self.n else 6, len(_BLOCKS)):
+            if block == _OFF_DIAGONAL:  # The blocks so far also stand for their mirror images.
                 old, s0, s1, s2, s3, s4 = old + old, s0 + s0, s1 + s1, s2 + s2, s3 + s3, s4 + s4
-            rows, columns, down, across = pieces[r], pieces[c], shifts[r], shifts[c]
+            r, c = _BLOCKS[block, 0], _BLOCKS[block, 1]
+            turn = (c - r) * (table[c, 1] < table[r, 1])  # A few long rows fill the vectors best.
+            r, c = r + turn, c - turn
+            rows, columns = _load_piece(table, r), _load_piece(table, c)
+            if rows.length == 0:
+                continue
+            down, across = table[r, _SHIFTS:], table[c, _SHIFTS:]
             a0, a1 = down[0] * stride + across[0], down[1] * stride + across[1]
             a2, a3, a4 = down[2] * stride + across[2], down[3] * stride + across[3], down[4] * stride + across[4]
             for k in range(0, columns.length, lanes.short_width(p)):
@@ -224,25 +239,24 @@ class Assignment(NamedTuple):
 
     @outlined
     def permute(self, depth: int, into: int, move: Move) -> None:
-        """Columns first, into the spare depth, and then whole rows."""
-        p, rows, spare = self.permuted, self.layers * self.n, self.depth_start(MAX_STAGES)
-        pieces = _pieces(self.n, move)
-        # From left to right, so each vector's overhang is overwritten or lands in the padding.
-        for columns in pieces:
-            for k in range(0, columns.length, lanes.short_width(p)):
-                source = self.depth_start(depth) + MAX_WIDTH + columns.source + k * columns.step
-                target = spare + MAX_WIDTH + columns.start + k
-                for row in range(rows):
-                    lanes.store(p, target + row * self.stride, _load_run(p, source + row * self.stride, columns.step))
-        for k in range(0, self.n, lanes.width(p)):
-            for layer in range(self.layers):
-                target = self.depth_start(into) + self.row_start(layer, 0) + k
-                for piece in pieces:
-                    source = spare + self.row_start(layer, piece.source) + k
-                    for _ in range(piece.length):
-                        lanes.store(p, target, lanes.load(p, source))
-                        target += self.stride
-                        source += self.stride * piece.step
+        """`into` is another depth. Pieces go from left to right, so each vector's overhang is overwritten."""
+        p, sources, stride = self.permuted, self.sources, self.stride
+        _store_pieces(self.pieces, self.n, move)
+        for part in range(5):
+            rows = _load_piece(self.pieces, part)
+            for k in range(0, rows.length, lanes.short_width(sources)):
+                run = _load_run(self.positions, MAX_WIDTH + rows.source + k * rows.step, rows.step)
+                lanes.store(sources, rows.start + k, run)
+        for layer in range(self.layers):
+            old = self.depth_start(depth) + self.row_start(layer, 0)
+            new = self.depth_start(into) + self.row_start(layer, 0)
+            for part in range(5):
+                columns = _load_piece(self.pieces, part)
+                for k in range(0, columns.length, lanes.short_width(p)):
+                    source, target = old + columns.source + k * columns.step, new + columns.start + k
+                    for row in range(self.n):
+                        run = _load_run(p, source + sources[row] * stride, columns.step)
+                        lanes.store(p, target + row * stride, run)
 
     @outlined
     def commit(self, depth: int, move: Move) -> int:
@@ -252,7 +266,11 @@ class Assignment(NamedTuple):
         if depth == 0 and move.is_swap():
             self.swap_in_place(move.lo, move.j)
             return 2 * self.layers * self.n
-        self.permute(depth, 0, move)
+        self.permute(depth, 0 if depth else 1, move)
+        for k in range(0, 0 if depth else self.n, lanes.width(self.permuted)):
+            for row in range(self.layers * self.n):
+                at = self.row_start(0, row) + k
+                lanes.store(self.permuted, at, lanes.load(self.permuted, self.depth_start(1) + at))
         return int(self.depth_start(1) * 4 // lanes.width(self.fixed))
 
     def swap_in_place(self, r: int, s: int) -> None:
@@ -287,6 +305,9 @@ def new_assignment(data: AssignmentData, order: np.ndarray) -> Assignment:
         layers=layers,
         stride=stride,
         fixed=laid_out(a, 1),
-        permuted=laid_out(b[np.ix_(order, order)], MAX_STAGES + 1),
+        permuted=laid_out(b[np.ix_(order, order)], MAX_STAGES),
         second=np.ascontiguousarray(b, data.entry_type),
+        pieces=np.zeros((5, _SHIFTS + 5), np.int64),
+        positions=np.arange(-MAX_WIDTH, n + MAX_WIDTH, dtype=np.int16),
+        sources=np.zeros(n + MAX_WIDTH, np.int16),
     )
