@@ -52,7 +52,7 @@ class OperatorChoice(Choice):
         self.offer(options | {operator: operator.label for operator in known} | {text: text for text in self._last})
         for operator in known:
             self.setItemIcon(self.findText(operator.label), swatch(colour(operator)))
-        if isinstance(before, Operator) and self.value != before:  # Its plug-in was loaded again, or is gone.
+        if isinstance(before, Operator) and before not in known:  # Its plug-in was loaded again, or is gone.
             self.choose_label(before.label)
             self.currentIndexChanged.emit(self.currentIndex())
 

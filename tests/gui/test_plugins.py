@@ -6,7 +6,11 @@ import pytest
 
 from cantor_gui import plugins
 from cantor_gui.drawing.permutation import PermutationScene
-from tests.gui.support import banners, choose, messages, run, settle
+from solver_core import IteratedSearch
+from solver_core.operators.registry import OPERATORS, Chain
+from solver_core.plugins import loaded_plugins, own_operators, unload_plugin
+from solver_core.search.settings import Config
+from tests.gui.support import banners, choose, messages, run, settle, wait
 
 SOURCE = """
 from solver_core import custom_operator, custom_problem
@@ -41,8 +45,47 @@ def test_open_run_edit_reload_and_come_back(qtbot, window, open_window, user, fi
     window.plugins.reload.trigger()
     settle(qtbot, window)
     assert run(qtbot, window).result.cost == 200 and window.close()
+    unload_plugin(file)  # As in a new process.
     again = open_window()
     assert (again.solve.instance.name, again.solve.setup.config.operator.key) == ("sorting", "exchange")
+
+
+def test_every_choice_of_an_own_operator_is_there_the_next_day(qtbot, window, open_window, file):
+    def choices(window):
+        race, setup, plan = window.solve.race, window.solve.setup, window.study.form.plan()
+        chosen = [race.lanes[0][1].value, *setup.config.operator.members, *plan.operators]
+        return chosen, [bool(getattr(o, "code", None)) for o in chosen], setup.config.search, plan.instances
+
+    file.write_text(SOURCE)
+    window.plugins.open.trigger()
+    settle(qtbot, window)
+    own, setup = own_operators()["exchange"], window.solve.setup
+    window.solve.race.lanes[0][1].choose(own)
+    setup.set_config(Config(Chain((OPERATORS["cb1"], own)), IteratedSearch(kick="exchange")))
+    window.study.form.operators.tick([own])
+    window.study.form.instances.set_names(["sorting"])
+    today = choices(window)
+    assert today[:2] == ([own, OPERATORS["cb1"], own, own], [True, False, True, True]) and window.close()
+    unload_plugin(file)
+    assert choices(open_window("uniform30")) == today
+
+
+def test_a_slow_reload_takes_nothing_away_and_is_not_overtaken_by_close(qtbot, window, file):
+    file.write_text(SOURCE)
+    window.plugins.open.trigger()
+    settle(qtbot, window)
+    gate = file.with_name("gate")
+    waits = f"import os, time\nos.mkdir({str(gate)!r})\nwhile os.path.exists({str(gate)!r}):\n    time.sleep(0.01)\n"
+    file.write_text(waits + SOURCE)
+    window.plugins.reload.trigger()
+    wait(qtbot, gate.exists)
+    window.opener.choose("sorting")
+    wait(qtbot, lambda: len(window.services.tasks.running) == 1)
+    opened = window.solve.instance
+    window.plugins.closing.actions()[0].trigger()
+    gate.rmdir()
+    settle(qtbot, window)
+    assert opened.name == "sorting" and not loaded_plugins() and "sorting" not in window.collection.entries
 
 
 def test_new_writes_the_template_but_over_no_file(qtbot, window, file, monkeypatch):
