@@ -149,7 +149,7 @@ class PlanForm(QWidget):
         self.operators.tick(map(as_loaded, plan.operators))
         self.searches.tick(plan.searches)
         for name, field in self.levels.items():
-            field.setText(" ".join(f"{level:g}" for level in getattr(plan.grid or Grid(), name)))
+            field.setText(" ".join(f"{level:.15g}" for level in getattr(plan.grid or Grid(), name)))
         self.replications.set_value(plan.replications)
         self.seed.set_value(plan.seed)
         for name, field in self.budget.items():
@@ -242,7 +242,7 @@ class PlanForm(QWidget):
 
 def _grid_in_words(grid: Grid | None) -> list[str]:
     parts = [
-        f"{label} = {' | '.join(f'{level:g}' for level in getattr(grid, name))}"
+        f"{label} = {' | '.join(f'{level:.15g}' for level in getattr(grid, name))}"
         for name, label in FACTORS.items()
         if grid
     ]

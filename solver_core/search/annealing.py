@@ -64,12 +64,12 @@ class Annealing(Search):
     def worked_out(self, instance: Instance) -> dict[str, str]:
         schedule, n = schedule_for(self, instance), instance.n
         temperatures = {
-            name: f"{value:g}n = {value * n:,.6g}" if schedule.unit == "n" else f"{value:,.6g}"
+            name: f"{value:.10g}n = {value * n:,.6g}" if schedule.unit == "n" else f"{value:,.10g}"
             for name, value in (("t0", schedule.t0), ("tf", schedule.tf))
             if schedule.unit != "auto"
         }
-        per_level = f"{schedule.delta:g}n = {schedule.proposals_per_level(n):,}"
-        return temperatures | {"alpha": f"{schedule.alpha:g}", "delta": per_level, "unit": UNITS[schedule.unit]}
+        per_level = f"{schedule.delta:.10g}n = {schedule.proposals_per_level(n):,}"
+        return temperatures | {"alpha": f"{schedule.alpha:.10g}", "delta": per_level, "unit": UNITS[schedule.unit]}
 
     def multiples_of_n(self, values: dict[str, Any]) -> tuple[str, ...]:
         return ("delta",) if values.get("unit") == "absolute" else ("t0", "tf", "delta")
@@ -113,10 +113,10 @@ class Schedule(NamedTuple):
 
     def __str__(self) -> str:
         unit = "n" if self.unit == "n" else ""
-        temperatures = f"T0 = {self.t0:g}{unit}, Tf = {self.tf:g}{unit}"
+        temperatures = f"T0 = {self.t0:.10g}{unit}, Tf = {self.tf:.10g}{unit}"
         return (
-            f"{'automatic temperatures' if self.unit == 'auto' else temperatures}, α = {self.alpha:g}, δ = "
-            f"{self.delta:g}n"
+            f"{'automatic temperatures' if self.unit == 'auto' else temperatures}, α = {self.alpha:.10g}, δ = "
+            f"{self.delta:.10g}n"
         )
 
     def proposals_per_level(self, n: int) -> int:

@@ -10,6 +10,7 @@ from cantor_gui.studies.form import parse_levels
 from solver_core import Annealing
 from solver_core.analysis import tuning
 from solver_core.operators.registry import OPERATORS
+from solver_core.studies.plan import Grid
 from solver_core.studies.presets import presets
 from solver_core.studies.store import read_study
 from tests.gui.support import banners, click, messages, open_form, settle, wait
@@ -177,6 +178,13 @@ def test_missing_instances(answer, qtbot, window, tab, user, mirror, published):
 )
 def test_tuning_levels(text, levels):
     assert parse_levels(text, "A level") == levels
+
+
+def test_a_level_keeps_all_its_digits(tab):
+    plan = replace(presets()["tuning"].plan, grid=Grid(alpha=(0.9999999,), delta=(1234.567,)))
+    tab.form.set_plan(plan)
+    assert tab.form.plan().grid == plan.grid and "0.9999999" in tab.form.others.text()
+    assert "α = 0.9999999, δ = 1234.567n" in str(plan.grid.settings()[0])
 
 
 def test_tuning_applies_a_setting(qtbot, window, tab):
