@@ -68,7 +68,7 @@ class Annealing(Search):
             for name, value in (("t0", schedule.t0), ("tf", schedule.tf))
             if schedule.unit != "auto"
         }
-        per_level = f"{schedule.delta:.10g}n = {schedule.proposals_per_level(n):,}"
+        per_level = f"{schedule.delta:g}n = {schedule.proposals_per_level(n):,}"
         return temperatures | {"alpha": f"{schedule.alpha:.10g}", "delta": per_level, "unit": UNITS[schedule.unit]}
 
     def multiples_of_n(self, values: dict[str, Any]) -> tuple[str, ...]:
