@@ -20,23 +20,22 @@ UNUSED = """
 
 kernels = Path(workpath, "kernels")
 shutil.rmtree(kernels, ignore_errors=True)
-subprocess.run([sys.executable, "-m", "cantor_gui", "compile", "--ship", kernels], cwd=SPECPATH, check=True)
+compiling = [sys.executable, "-m", "cantor_gui", "compile", "--ship", kernels]
+with subprocess.Popen(compiling, cwd=SPECPATH) as compiler:  # Meanwhile, since the analysis uses only one core.
+    analysis = Analysis(
+        ["cantor_gui/__main__.py"],
+        pathex=[SPECPATH],
+        datas=[("resources", "solver_core/resources"), *copy_metadata("numpy"), *copy_metadata("numba")],
+        hiddenimports=["numba._devicearray"],  # Imported from C.
+        excludes=UNUSED,
+        hooksconfig={"matplotlib": {"backends": ["Agg", "SVG", "PDF"]}},
+        module_collection_mode={"solver_core": "pyz+py"},  # The compiler's stamp is read from these sources.
+    )
+if compiler.returncode:
+    sys.exit("The kernels could not be compiled.")
 
-analysis = Analysis(
-    ["cantor_gui/__main__.py"],
-    pathex=[SPECPATH],
-    datas=[
-        ("resources", "solver_core/resources"),
-        (str(kernels), "solver_core/resources/kernels"),
-        *copy_metadata("numpy"),
-        *copy_metadata("numba"),
-    ],
-    hiddenimports=["numba._devicearray"],  # Imported from C.
-    excludes=UNUSED,
-    hooksconfig={"matplotlib": {"backends": ["Agg", "SVG", "PDF"]}},
-    module_collection_mode={"solver_core": "pyz+py"},  # The compiler's stamp is read from these sources.
-)
 binaries, datas = bundling.used_binaries(analysis.binaries), bundling.used_data(analysis.datas)
+datas += Tree(str(kernels), "solver_core/resources/kernels")
 kept = {name for name, _, _ in binaries + datas}
 datas = [entry for entry in datas if entry[2] != "SYMLINK" or sys.platform != "linux" or entry[1] in kept]
 licences = bundling.licences([*analysis.pure, *analysis.scripts, *binaries])
