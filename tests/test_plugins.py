@@ -167,6 +167,8 @@ def test_a_broken_plugin_is_refused_with_its_line(load, text, line, cause):
     ("body", "cause"),
     [
         ("x[i] = x[j] if len(x) > 20 else x[i]", "line 3: hop breaks the permutation"),
+        ("x[i] += 2**16 * (len(x) > 20)", "line 3: hop breaks the permutation"),
+        ("x[i] -= 2**32 * (len(x) > 20)", "line 3: hop breaks the permutation"),
         ("x[0] = x[0 if len(x) < 20 else 99]", "line 5: IndexError"),
         ("object()\n    assert len(x) < 20", "line 6: AssertionError"),
     ],

@@ -73,11 +73,13 @@ class Positions(NamedTuple):
         if self.chosen > 1:
             call.buffer[1] = row
         copy_into(built, self.order)
-        failed, checksum, highest = call.made() == FAULT, np.uint32(0), np.uint64(0)
+        failed, bits, checksum, highest = call.made() == FAULT, 0, np.uint32(0), np.uint32(0)
         for k in range(len(built)):
             neighbour[k] = built[k]
-            checksum, highest = np.uint32(checksum + _mixed(built[k])), max(highest, np.uint64(built[k]))
-        if failed or checksum != self.checksum or highest >= np.uint64(self.n):
+            bits |= built[k]
+        for k in range(len(built)):  # Apart, since narrow numbers fill a vector better.
+            checksum, highest = np.uint32(checksum + _mixed(neighbour[k])), max(highest, np.uint32(neighbour[k]))
+        if failed or bits >> 16 or checksum != self.checksum or highest >= self.n:
             call.blame(self.order)
             copy_into(neighbour, self.order)
         return Move(0, 0, self.n, self.n, GIVEN)

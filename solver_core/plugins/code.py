@@ -8,6 +8,7 @@ import math
 import pickle
 import threading
 import time
+import timeit
 from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any
@@ -37,6 +38,10 @@ def _buffer_at(address: int, n: int) -> np.ndarray:
     return np.ctypeslib.as_array((ctypes.c_int64 * (HEAD + n)).from_address(address))
 
 
+def _address_of(function: Any) -> int:
+    return ctypes.cast(function, ctypes.c_void_p).value or 0
+
+
 class _Code:
     """`note` says why it runs as plain Python, if it does."""
 
@@ -57,7 +62,7 @@ class _Code:
         reason = self._compile()
         if reason:
             callback = ENTRY(self._called_back)
-            self._use(ctypes.cast(callback, ctypes.c_void_p).value or 0, callback)
+            self._use(_address_of(callback), callback)
         self.work = self._timed()
         if reason:
             what = (
@@ -118,12 +123,11 @@ class _Code:
         return call
 
     def _timed(self) -> int:
-        call, times = self._call_on(*self._tried[-1][:2]), []
-        for _ in range(3):
-            began = time.perf_counter_ns()
-            call.made()
-            times.append(time.perf_counter_ns() - began)
-        return max(10, min(times) - 1000)  # Less the cost of calling from here.
+        """Less the cost of calling from here, which is many times that of a short function."""
+        call = self._call_on(*self._tried[-1][:2])
+        idle = call._replace(routine=Routine(_address_of(ctypes.pythonapi.Py_IsInitialized), 0))
+        spent, overhead = (min(timeit.repeat(each.made, number=1, repeat=3)) for each in (call, idle))
+        return max(10, round((spent - overhead) * 1e9))
 
     def _called_back(self, words: int, address: int, unused: int) -> int:
         try:

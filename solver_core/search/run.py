@@ -92,10 +92,12 @@ class Run:
             self.tally.status = status
 
     def finish(self, checkpoint: Checkpoint = carry_on) -> Result:
+        work = _FIRST_SLICE_WORK
         while not self.finished:
             checkpoint()
+            self.advance(work)
             # Early slices are short, so that the trace's times are right to a fraction of themselves.
-            self.advance(int(min(SLICE_WORK, _FIRST_SLICE_WORK + self.seconds * 2e8)))
+            work = min(SLICE_WORK, work + work // 5)
         return self.result()
 
     def current_order(self) -> np.ndarray:

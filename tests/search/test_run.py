@@ -85,6 +85,16 @@ def test_a_search_that_iterates_always_ends(search):
     assert solve(random_instance("tsp", 2, 0), "cb2", search, limits=Limits(neighbors=5)).neighbors == 0
 
 
+def test_a_short_run_has_few_slices_even_if_its_work_is_overrated(monkeypatch):
+    """Each return to Python counts as run time, which would fall on that operator alone."""
+    monkeypatch.setattr("solver_core.search.machinery.price_work", lambda *_: 5000)
+    slices = []
+    result = Run(load_instance("uniform30"), Config(OPERATORS["swap"], LocalSearch("random"))).finish(
+        lambda: slices.append(1)
+    )
+    assert result.neighbors * 5000 > 4e7 and len(slices) < 35
+
+
 def test_the_trace_and_the_members_gains_account_for_the_run():
     run = Run(load_instance("clustered60"), Config(find_operator("cb2+cb1"), SEARCHES["ils"]))
     result, trace, gains = run.finish(), run.trace(), run.gains()
