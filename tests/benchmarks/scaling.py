@@ -17,9 +17,9 @@ KEYS = ("swap", "cb1", "cb2", "cb3")
 COLUMNS = ("instance", *(OPERATORS[key].label for key in KEYS), "peak memory")
 
 
-def peak_megabytes():
+def peak_megabytes(process="self"):
     if sys.platform == "linux":  # There, getrusage would include the parent's peak.
-        return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 2**10
+        return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[1]) / 2**10
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 

@@ -27,8 +27,9 @@ driver.close()
 
 
 def launch(cache):
-    began = time.time()
-    printed = subprocess.check_output([sys.executable, "-c", CODE], env=os.environ | {"CANTOR_LAB_CACHE": cache})
+    with tempfile.TemporaryDirectory() as home:  # An earlier launch's past run would pass for this one's result.
+        began, folders = time.time(), {"CANTOR_LAB_CACHE": cache, "CANTOR_LAB_HOME": home}
+        printed = subprocess.check_output([sys.executable, "-c", CODE], env=os.environ | folders)
     return [float(moment) - began for moment in printed.split()]
 
 

@@ -15,6 +15,7 @@ from solver_core.search.run import Run
 from solver_core.search.settings import Config
 from solver_core.studies.presets import presets
 from tests.benchmarks.measuring import instance_called, path_of, row, timed
+from tests.benchmarks.scaling import peak_megabytes
 from tests.support import ROOT
 
 COLUMNS = ("work", "Cantor Lab", "against", "ratio", "target")
@@ -95,6 +96,10 @@ def rows():
                 yield row(f"`{operator}` in `{search}`, {name}", ours, "1.0.0", theirs, target)
             ours, theirs = last_passes(new, old)
             yield row(f"`cb2` in `ls`, usa13509, the last {LAST_PASSES} passes", ours, "1.0.0", theirs, 100)
+            if sys.platform == "linux":
+                ours, theirs = (peak_megabytes(version.server.pid) for version in versions)
+                cells = (f"{ours:.0f} MB", f"1.0.0: {theirs:.0f} MB", f"{theirs / ours:.2f}×")
+                yield "Peak memory over the runs above", *cells, "0.67×" + ", missed" * (ours > 1.5 * theirs)
         for version in versions:
             version.study_seconds("--replications", "1", "--max-neighbors", "9", "--keep-delta")  # Compiles.
         ours, theirs = (version.study_seconds("--replications", "2") for version in versions)
