@@ -166,9 +166,11 @@ class PlanForm(QWidget):
         kinds = {entries[name].kind for name in self.instances.names() if name in entries}
         return [key for key in PROBLEMS if any(KINDS[kind].key == key for kind in kinds)]
 
+    def _budgeted(self) -> bool:
+        return any(self.budget[name].text().strip() for name in ("seconds", "neighbors"))
+
     def _fits_cooling(self) -> bool:
-        budgeted = any(self.budget[name].text().strip() for name in ("seconds", "neighbors"))
-        return budgeted and not self._tuning and any(SEARCHES[key].fitted for key in self.searches.ticked())
+        return self._budgeted() and not self._tuning and any(SEARCHES[key].fitted for key in self.searches.ticked())
 
     def _fitting(self) -> bool:
         return self._fits_cooling() and self.fit_cooling.isChecked()
@@ -215,6 +217,7 @@ class PlanForm(QWidget):
             self._form.setRowVisible(line, not self._tuning)
         self._form.setRowVisible(self.fit_cooling, self._fits_cooling())
         self._limits["iterations"].setVisible(self._counts_iterations() and not self._tuning)
+        self.budget["iterations"].setPlaceholderText("no limit" if self._budgeted() else "each search's default")
         adjustable = not self._tuning and any(SEARCHES[key].fields for key in self.searches.ticked())
         self.settings_button.setEnabled(adjustable and bool(self._problems()))
         key, remarks = OWN_DESIGN, []

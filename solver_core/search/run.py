@@ -41,17 +41,13 @@ class Run:
         self._readings = [(0, self.seconds)]  # Neighbours and seconds, at the ends of some slices.
 
     def _set_limits(self) -> None:
-        limits, search, tally = self.config.limits, self.config.search, self.tally
-        stuck = not self.config.operator.pass_size(self.instance.n)[1]
+        limits, search, tally = self.config.limits_on(self.instance), self.config.search, self.tally
         tally.max_neighbors, tally.max_iterations = limits.neighbors or UNLIMITED, limits.iterations or UNLIMITED
-        # Without neighbours, a limit on them would never be reached.
-        if search.endless and not limits.iterations and (stuck or not (limits.seconds or limits.neighbors)):
-            tally.max_iterations = search.default_iterations(self.instance)
         if limits.target is not None:
             tally.target = max(-UNLIMITED, min(UNLIMITED, self.instance.data.whole_target(limits.target)))
         if tally.cost <= tally.target:
             tally.status = progress.TARGET
-        elif stuck and not search.endless:
+        elif not search.endless and not self.config.operator.pass_size(self.instance.n)[1]:
             tally.status = progress.LOCAL_OPTIMUM
 
     @property

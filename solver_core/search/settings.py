@@ -60,6 +60,14 @@ class Config:
             f"{self.operator.label}, {self.search.label if self.search.label.isupper() else self.search.label.lower()}"
         )
 
+    def limits_on(self, instance: Instance) -> Limits:
+        """With the search's default iterations, where nothing else would end it."""
+        limits, stuck = self.limits, not self.operator.pass_size(instance.n)[1]
+        # Without neighbours, a limit on them would never be reached.
+        if self.search.endless and not limits.iterations and (stuck or not (limits.seconds or limits.neighbors)):
+            return replace(limits, iterations=self.search.default_iterations(instance))
+        return limits
+
     def checked(self, instance: Instance) -> "Config":
         """Refuse what cannot run on this instance, and fill in its defaults."""
         if isinstance(self.start, str) and self.start not in (starts := GENERAL_STARTS | problem_of(instance).starts):

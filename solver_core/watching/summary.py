@@ -100,7 +100,7 @@ def config_facts(instance: Instance, configs: Sequence[Config]) -> list[tuple[st
         values = search.worked_out(instance)
         facts += [("Search", search.label), *((f.label, values.get(f.name, "automatic")) for f in search.fields)]
     facts += [("Start", STARTS[first.start] if isinstance(first.start, str) else "A given solution")]
-    limits = dict.fromkeys(limits_in_words(config.limits) or "none" for config in configs)
+    limits = dict.fromkeys(limits_in_words(config.limits_on(instance)) or "none" for config in configs)
     return [*facts, ("Seed", str(first.seed)), ("Limits", "; ".join(limits))]
 
 
@@ -123,13 +123,17 @@ def plan_facts(plan: Plan) -> list[tuple[str, str]]:
     more = len(plan.instances) - _NAMED_INSTANCES
     starts = "all from one start" if plan.one_start else "each from a new start"
     unfitted = not plan.fit_cooling and any(SEARCHES[key].fitted for key in plan.searches)
+    budget = limits_in_words(plan.budget)
+    if not (plan.budget.seconds or plan.budget.neighbors or plan.budget.iterations):
+        by_default = ["each search's default iterations"] * any(SEARCHES[key].endless for key in plan.searches)
+        budget, unfitted = " or ".join(filter(None, [*by_default, budget])), False
     facts = [
         ("Instances", ", ".join(plan.instances[:_NAMED_INSTANCES]) + f" and {more:,} more" * (more > 0)),
         ("Operators", ", ".join(operator.label for operator in plan.operators)),
         ("Searches", ", ".join(SEARCHES[key].label for key in plan.searches)),
         ("Settings", f"a grid of {len(plan.settings):,}" if plan.grid else "; ".join(chosen_settings(plan))),
         ("Replications", f"{plan.replications:,}, {starts}, with seed {plan.seed}"),
-        ("Budget", (budget := limits_in_words(plan.budget)) and budget + ", which cuts cooling off" * unfitted),
+        ("Budget", budget and budget + ", which cuts cooling off" * unfitted),
     ]
     return [(name, text) for name, text in facts if text]
 

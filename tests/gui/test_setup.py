@@ -8,6 +8,7 @@ from solver_core.formats.reading import parse_text
 from solver_core.search.registry import SEARCHES
 from solver_core.search.run import Run
 from solver_core.search.settings import Config
+from solver_core.watching.summary import config_facts
 from tests.gui.support import choose, click, open_form, press, run, settle, wait
 from tests.instances.samples import TABLE
 
@@ -27,6 +28,17 @@ def test_each_search_shows_its_own_fields(setup):
         setup.search.choose(key)
         assert {name for name, field in setup.settings.fields.items() if field.isVisible()} == set(search.values())
         assert setup.limits["iterations"].isVisible() == search.endless
+
+
+@pytest.mark.parametrize("key", [key for key, search in SEARCHES.items() if search.endless])
+def test_blank_iterations_show_where_the_run_will_end(setup, key):
+    setup.search.choose(key)
+    (run := Run(setup.instance, setup.config)).finish()
+    made = f"{run.tally.iterations:,}"
+    assert setup.limits["iterations"].placeholderText() == made
+    assert ("Limits", f"{made} iterations") in config_facts(setup.instance, [setup.config])
+    setup.limits["seconds"].setText("1")
+    assert setup.limits["iterations"].placeholderText() == "no limit"
 
 
 def test_it_checks_in_place(qtbot, window, setup):

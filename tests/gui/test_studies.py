@@ -13,6 +13,7 @@ from solver_core.operators.registry import OPERATORS
 from solver_core.studies.plan import Grid
 from solver_core.studies.presets import presets
 from solver_core.studies.store import read_study
+from solver_core.watching.summary import plan_facts
 from tests.gui.support import banners, click, messages, open_form, settle, wait
 from tests.instances.samples import POINTS
 from tests.studies.support import BRIEF, completed, outcomes, planned
@@ -178,6 +179,15 @@ def test_missing_instances(answer, qtbot, window, tab, user, mirror, published):
 )
 def test_tuning_levels(text, levels):
     assert parse_levels(text, "A level") == levels
+
+
+def test_a_design_without_a_budget_says_what_ends_its_runs(tab):
+    tab.form.searches.tick(("ils",))
+    assert tab.form.budget["iterations"].placeholderText() == "each search's default"
+    assert ("Budget", "each search's default iterations") in plan_facts(tab.form.plan())
+    tab.form.budget["neighbors"].setText("500")
+    assert tab.form.budget["iterations"].placeholderText() == "no limit"
+    assert ("Budget", "500 neighbours") in plan_facts(tab.form.plan())
 
 
 def test_a_level_keeps_all_its_digits(tab):
