@@ -39,6 +39,7 @@ class Run:
         self.seconds, self.planned_steps = self._driver.seconds, self._driver.planned_steps
         self.calibrated = {name: f"{value:,.4g}" for name, value in self._driver.calibrated}
         self._readings = [(0, self.seconds)]  # Neighbours and seconds, at the ends of some slices.
+        self._next_slice = _FIRST_SLICE_WORK
 
     def _set_limits(self) -> None:
         limits, search, tally = self.config.limits_on(self.instance), self.config.search, self.tally
@@ -87,13 +88,15 @@ class Run:
         if not self.finished:
             self.tally.status = status
 
+    def hurry(self) -> None:
+        """One slice at full speed. Early ones are short, so that the trace's times are right to a fraction of each."""
+        self.advance(self._next_slice)
+        self._next_slice = min(SLICE_WORK, self._next_slice * 6 // 5)
+
     def finish(self, checkpoint: Checkpoint = carry_on) -> Result:
-        work = _FIRST_SLICE_WORK
         while not self.finished:
             checkpoint()
-            self.advance(work)
-            # Early slices are short, so that the trace's times are right to a fraction of themselves.
-            work = min(SLICE_WORK, work + work // 5)
+            self.hurry()
         return self.result()
 
     def current_order(self) -> np.ndarray:

@@ -12,7 +12,7 @@ import numpy as np
 from solver_core.problems.instance import Instance
 from solver_core.search import progress
 from solver_core.search.result import Result
-from solver_core.search.run import SLICE_WORK, Run
+from solver_core.search.run import Run
 from solver_core.search.settings import Config
 from solver_core.stopping import Checkpoint
 
@@ -35,7 +35,7 @@ class Stopwatch:
             self._lead(twin)
 
     def _lead(self, twin: Run) -> None:
-        twin.advance(int(min(SLICE_WORK, 100_000 + twin.seconds * 2e8)))
+        twin.hurry()
         self._readings.append((int(twin.tally.neighbors), twin.seconds))
         if twin.tally.status == progress.TIME_LIMIT:
             self._ends_by_time = True
