@@ -144,7 +144,7 @@ class Frame:
         above = [row for row in above if len(row.cells) > 1 or self._width == 1]
         plain = [row for row in above if not _is_comment(row) and not _lacks_values(row)]
         header = next((row for row in [*plain, *above] if titles.is_header(row.cells)), None)
-        plain = [row for row in plain if not _gives_units(row)]
+        plain.sort(key=_gives_units)  # Units are the titles only where there are no others.
         wordy = (row for row in plain[:3] if len(row.cells) >= self._width and not any(map(is_value, row.cells)))
         header = header or next(chain(wordy if self.grid.separator != BLANKS else (), plain), None)
         while header and start and self.rows[start - 1].line > header.line:

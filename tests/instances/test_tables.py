@@ -156,6 +156,7 @@ def test_one_reading_fits(text, expected):
             {"columns": "x=2,y=3"},
             [[1, 1], [2, 0], [0, 4], [7, 7], [3, 5]],
         ),
+        ("to,km,min\nA,236,291\nB,243,236\nC,265,305\nD,102,99", "name no coordinates", {"kind": "points"}, PLANE),
         (f"F = {FLOWS}\nD = {FLOWS}", "D", {"kind": "qap"}, FLOWS),
         ("0,5,7\n0,0,9\n0,0,0", "zero", {"layout": "full"}, [[0, 5, 7], [0, 0, 9], [0, 0, 0]]),
         ("4,77\n236,291\n243,236\n265,305\n102,99", "line 1", {"skip": (1,)}, PLANE),
