@@ -41,7 +41,7 @@ def _lacks_values(row: Row) -> bool:
     return len(row.cells) > 1 and all(is_void(cell) and cell.lower() != "x" for cell in row.cells[1:])
 
 
-def _gives_units(row: Row) -> bool:
+def gives_units(row: Row) -> bool:
     named = [cell for cell in row.cells[1:] if not is_void(cell)]
     return all(map(_UNIT.fullmatch, named)) and (bool(named) or is_void(row.cells[0]))
 
@@ -144,11 +144,11 @@ class Frame:
         above = [row for row in above if len(row.cells) > 1 or self._width == 1]
         plain = [row for row in above if not _is_comment(row) and not _lacks_values(row)]
         header = next((row for row in [*plain, *above] if titles.is_header(row.cells)), None)
-        plain.sort(key=_gives_units)  # Units are the titles only where there are no others.
+        plain.sort(key=gives_units)  # Units are the titles only where there are no others.
         wordy = (row for row in plain[:3] if len(row.cells) >= self._width and not any(map(is_value, row.cells)))
         header = header or next(chain(wordy if self.grid.separator != BLANKS else (), plain), None)
         while header and start and self.rows[start - 1].line > header.line:
-            if _gives_units(self.rows[start - 1]):
+            if gives_units(self.rows[start - 1]):
                 break
             start -= 1  # What stands below the header is a row, however faulty, unless it gives the units.
         return header, start

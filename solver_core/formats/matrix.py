@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.cells import BLANKS, Row, trimmed
-from solver_core.formats.framing import TOP, Frame, is_numbered
+from solver_core.formats.framing import TOP, Frame, gives_units, is_numbered
 from solver_core.formats.table import Table
 from solver_core.formats.values import counts, is_numeric, is_value, is_word, is_zero
 from solver_core.problems.instance import Instance
@@ -69,6 +69,8 @@ def _frames(frame: Frame) -> Iterator[tuple[Row | None, list[Row]]]:
 def named(frame: Frame) -> Table | None:
     """The matrix whose header repeats the names of its rows."""
     for header, body in _frames(frame):
+        if not frame.exact and not body[0].cells[0] and gives_units(body[0]):
+            body = body[1:]
         if header is None or len(body) < 2 or not 0.5 < len(header.cells) / len(body) < 3:
             continue
         for column in dict.fromkeys([0, 1, 2, *[k for k, cell in enumerate(body[-1].cells) if is_word(cell)][:2]]):

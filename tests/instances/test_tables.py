@@ -111,6 +111,7 @@ def test_any_layout_comes_back_equal_or_in_doubt(kind):
         ("4\n0\n55 0\n32 72 0\n24 97 63 0", DISTANCES),
         ("Ash\n55,Box\n32,72,Cob\n24,97,63,Dell", DISTANCES),
         (",A,B,C\nB,55\nC,32,72\nD,24,97,63", DISTANCES),
+        (",A,B,C,D\n,km,km,km,km\nA,0\nB,55,0\nC,32,72,0\nD,24,97,63,0", DISTANCES),
         (",B,C,D\nA,55,32,24\nB,,72,97\nC,,,63", DISTANCES),
         ("  A B C D\nA 0 55 32 24\nB 0 72 97\nC 0 63\nD 0", DISTANCES),
         ("km,D,B,A,C\nA,24,55,-,32\nB,97,-,55,72\nC,63,72,32,-\nD,-,97,24,63", DISTANCES),
