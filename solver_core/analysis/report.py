@@ -15,6 +15,7 @@ from solver_core.analysis.table import Cell, Column, Table
 from solver_core.analysis.verdicts import Judge
 from solver_core.errors import InputError
 from solver_core.search.registry import SEARCH_LABELS, SEARCHES
+from solver_core.search.settings import caps_work
 from solver_core.studies.store import Study
 
 Item = Table | Plot
@@ -142,7 +143,7 @@ def _about(results: Results) -> Table:
             f", with {field.label} of {search.label.lower()} scaled to fill it"
             for search in map(SEARCHES.__getitem__, plan.searches)
             for field in search.fields
-            if field.name == search.fitted and plan.fit_cooling and (budget.seconds or budget.neighbors)
+            if field.name == search.fitted and plan.fit_cooling and caps_work(budget)
         ]
         rows.append(["Budget of a run", " or ".join(given) + "".join(fitted)])
     rows += [] if plan.grid else _settings(results)

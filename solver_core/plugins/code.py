@@ -125,6 +125,7 @@ class _Code:
     def _timed(self) -> int:
         """Less the cost of calling from here, which is many times that of a short function."""
         call = self._call_on(*self._tried[-1][:2])
+        # Any C function that does next to nothing, and is in every build, serves to measure that cost.
         idle = call._replace(routine=Routine(_address_of(ctypes.pythonapi.Py_IsInitialized), 0))
         spent, overhead = (min(timeit.repeat(each.made, number=1, repeat=3)) for each in (call, idle))
         return max(10, round((spent - overhead) * 1e9))

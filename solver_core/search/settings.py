@@ -39,6 +39,11 @@ class Limits:
             require_whole("The iteration limit", self.iterations, 1, MAX_NEIGHBOURS)
 
 
+def caps_work(limits: Limits) -> bool:
+    """Whether there is a limit that every search feels: on time or on neighbours."""
+    return bool(limits.seconds or limits.neighbors)
+
+
 @dataclass(frozen=True)
 class Config:
     """Everything that decides a run, but for the instance. `start` is a kind of start, or labels from 1."""
@@ -64,7 +69,7 @@ class Config:
         """With the search's default iterations, where nothing else would end it."""
         limits, stuck = self.limits, not self.operator.pass_size(instance.n)[1]
         # Without neighbours, a limit on them would never be reached.
-        if self.search.endless and not limits.iterations and (stuck or not (limits.seconds or limits.neighbors)):
+        if self.search.endless and not limits.iterations and (stuck or not caps_work(limits)):
             return replace(limits, iterations=self.search.default_iterations(instance))
         return limits
 

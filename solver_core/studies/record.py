@@ -6,7 +6,7 @@ from typing import NamedTuple
 from solver_core.errors import describe
 from solver_core.problems.instance import Instance
 from solver_core.search.run import Run
-from solver_core.search.settings import MAX_NEIGHBOURS, Config
+from solver_core.search.settings import MAX_NEIGHBOURS, Config, caps_work
 from solver_core.stopping import Cancelled, Checkpoint, carry_on
 from solver_core.studies import traces
 
@@ -38,7 +38,7 @@ def execute(
     number: int, instance: Instance, config: Config, fit_cooling: bool, checkpoint: Checkpoint = carry_on
 ) -> Record:
     try:
-        budgeted = config.search.fitted and (config.limits.seconds or config.limits.neighbors)
+        budgeted = config.search.fitted and caps_work(config.limits)
         run = (_cooled_within_budget if fit_cooling and budgeted else _finished)(instance, config, checkpoint)
         config, result, trace = run.config, run.result(), run.trace()
     except Cancelled:

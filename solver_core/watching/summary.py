@@ -9,7 +9,7 @@ from solver_core.problems.registry import PROBLEMS
 from solver_core.search.registry import FIELDS, SEARCHES
 from solver_core.search.result import deviation
 from solver_core.search.search import Search
-from solver_core.search.settings import STARTS, Config, Limits
+from solver_core.search.settings import STARTS, Config, Limits, caps_work
 from solver_core.search.speed import pass_seconds
 from solver_core.studies.plan import Plan
 from solver_core.watching.history import Frame
@@ -22,7 +22,7 @@ _NAMED_INSTANCES = 40
 
 def effort(instance: Instance, config: Config) -> str:
     search, limits = config.search, config.limits
-    limited = limits.seconds or limits.neighbors or limits.iterations
+    limited = caps_work(limits) or limits.iterations
     own = "" if search.endless and limited else search.effort(instance)
     if not search.makes_passes:
         return own
@@ -119,21 +119,26 @@ def chosen_settings(plan: Plan) -> list[str]:
     return found
 
 
+def _budget_in_words(plan: Plan) -> str:
+    given, searches = limits_in_words(plan.budget), [SEARCHES[key] for key in plan.searches]
+    if caps_work(plan.budget) or plan.budget.iterations:
+        unfitted = not plan.fit_cooling and any(search.fitted for search in searches)
+        return given + ", which cuts cooling off" * unfitted
+    if any(search.endless for search in searches):
+        return "each search's default iterations" + f" or {given}" * bool(given)
+    return given
+
+
 def plan_facts(plan: Plan) -> list[tuple[str, str]]:
     more = len(plan.instances) - _NAMED_INSTANCES
     starts = "all from one start" if plan.one_start else "each from a new start"
-    unfitted = not plan.fit_cooling and any(SEARCHES[key].fitted for key in plan.searches)
-    budget = limits_in_words(plan.budget)
-    if not (plan.budget.seconds or plan.budget.neighbors or plan.budget.iterations):
-        by_default = ["each search's default iterations"] * any(SEARCHES[key].endless for key in plan.searches)
-        budget, unfitted = " or ".join(filter(None, [*by_default, budget])), False
     facts = [
         ("Instances", ", ".join(plan.instances[:_NAMED_INSTANCES]) + f" and {more:,} more" * (more > 0)),
         ("Operators", ", ".join(operator.label for operator in plan.operators)),
         ("Searches", ", ".join(SEARCHES[key].label for key in plan.searches)),
         ("Settings", f"a grid of {len(plan.settings):,}" if plan.grid else "; ".join(chosen_settings(plan))),
         ("Replications", f"{plan.replications:,}, {starts}, with seed {plan.seed}"),
-        ("Budget", budget and budget + ", which cuts cooling off" * unfitted),
+        ("Budget", _budget_in_words(plan)),
     ]
     return [(name, text) for name, text in facts if text]
 
