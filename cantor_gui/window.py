@@ -9,7 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QTabWidget
 
 from cantor_gui.browser.collection import Collection
-from cantor_gui.browser.opening import Opener
+from cantor_gui.browser.open_instance import Opener
 from cantor_gui.browser.panel import INSTANCE_PATTERNS, Browser
 from cantor_gui.browser.transfers import TransferBar
 from cantor_gui.common import dialogs
@@ -18,22 +18,22 @@ from cantor_gui.common.notices import Banner, Toast
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import boxed, column
 from cantor_gui.drawing.export_dialog import ExportDialog
-from cantor_gui.explainer.tab import ExplainTab
+from cantor_gui.explain.tab import ExplainTab
 from cantor_gui.menus import RecentMenu, ThemeMenu, build_menus
 from cantor_gui.plugins import PluginMenu
-from cantor_gui.studies.results import ResultsTab
+from cantor_gui.precompiler import Warmer
+from cantor_gui.results.tab import ResultsTab
+from cantor_gui.solve.player import IDLE
+from cantor_gui.solve.tab import SolveTab
 from cantor_gui.studies.tab import StudyTab
-from cantor_gui.warming import Warmer
-from cantor_gui.workbench.player import IDLE
-from cantor_gui.workbench.tab import SolveTab
 from solver_core import paths
 from solver_core.errors import InputError, describe
-from solver_core.formats.choices import without_options
+from solver_core.formats.tables.options import without_options
 from solver_core.library.catalogue import PLUG_INS
-from solver_core.search.search import Search
+from solver_core.search.algorithms.base import Search
+from solver_core.studies.listing import UNFINISHED
 from solver_core.studies.presets import presets
 from solver_core.studies.record import Record, replay_config
-from solver_core.studies.shelf import UNFINISHED
 from solver_core.studies.store import Study
 
 FIRST_INSTANCE = "rings150"

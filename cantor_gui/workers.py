@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QDeadlineTimer, QObject, QThread, QTimer, Signal
 
-from solver_core.stopping import Cancelled, Control
+from solver_core.cancellation import Cancelled, Control
 
 _STACK_BYTES = 16 * 2**20  # The compiler needs more than macOS gives a thread.
 

@@ -6,7 +6,7 @@ import elkai
 import numpy as np
 
 from solver_core import Annealing, Instance, evaluate, solve
-from solver_core.library.generating import generate
+from solver_core.library.generators import generate
 from solver_core.paths import RESOURCES
 from solver_core.problems.tour.data import TourData
 

@@ -1,20 +1,20 @@
 """Cantor Lab's solver. The names below are the public API; everything in the submodules may change."""
 
-from solver_core.api import evaluate, solve
+from solver_core.api.plugins import custom_operator, custom_problem
+from solver_core.api.solve import evaluate, solve
+from solver_core.api.studies import Study, open_study, run_study
 from solver_core.errors import InputError
 from solver_core.library.library import load_instance
 from solver_core.operators.registry import CantorOperator
-from solver_core.plugins import custom_operator, custom_problem
 from solver_core.problems.instance import Instance
-from solver_core.search.annealing import Annealing
-from solver_core.search.descent import LocalSearch
-from solver_core.search.iterated import IteratedSearch
-from solver_core.search.restarts import Restarts
+from solver_core.search.algorithms.annealing import Annealing
+from solver_core.search.algorithms.descent import LocalSearch
+from solver_core.search.algorithms.ils import IteratedSearch
+from solver_core.search.algorithms.restarts import Restarts
+from solver_core.search.algorithms.tabu import TabuSearch
+from solver_core.search.algorithms.vns import NeighbourhoodSearch
+from solver_core.search.config import Limits
 from solver_core.search.result import Result
-from solver_core.search.settings import Limits
-from solver_core.search.tabu import TabuSearch
-from solver_core.search.variable import NeighbourhoodSearch
-from solver_core.studying import Study, open_study, run_study
 from solver_core.version import __version__
 
 __all__ = [

@@ -15,8 +15,8 @@ from solver_core.operators.registry import (
     operator_from_json,
     operator_to_json,
 )
+from solver_core.search.algorithms.base import Search
 from solver_core.search.registry import find_search
-from solver_core.search.search import Search
 
 
 def _file() -> Path:

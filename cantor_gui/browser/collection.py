@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from cantor_gui.common.services import Services
 from solver_core import plugins
 from solver_core.errors import InputError
-from solver_core.formats.choices import Reading
+from solver_core.formats.tables.options import Reading
 from solver_core.library import catalogue
 from solver_core.library.catalogue import Entry
 from solver_core.library.library import load_as

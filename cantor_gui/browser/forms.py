@@ -10,10 +10,10 @@ from cantor_gui.common.widgets import Choice, Form, Label, NumberField, configur
 from solver_core import preferences
 from solver_core.errors import require_finite, require_whole
 from solver_core.library.catalogue import Entry
-from solver_core.library.downloading import checked_mirror
-from solver_core.library.generating import generate
+from solver_core.library.downloads import checked_mirror
+from solver_core.library.generators import generate
 from solver_core.problems.registry import PROBLEMS
-from solver_core.search.settings import MAX_SEED
+from solver_core.search.config import MAX_SEED
 
 Changed = Callable[[str], object]  # Told the name of the instance.
 

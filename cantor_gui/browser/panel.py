@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 from cantor_gui.browser import forms
 from cantor_gui.browser.collection import OPENED, Collection
 from cantor_gui.browser.listing import Listing, kind_title
-from cantor_gui.browser.opening import Opener
+from cantor_gui.browser.open_instance import Opener
 from cantor_gui.browser.transfers import TransferBar, Transfers
 from cantor_gui.common import dialogs
 from cantor_gui.common.services import Services
@@ -32,9 +32,9 @@ from cantor_gui.drawing.scene import Picture, Scene
 from cantor_gui.drawing.views import scene_of
 from solver_core.analysis.table import shown
 from solver_core.errors import describe
-from solver_core.formats.choices import without_options
+from solver_core.formats.tables.options import without_options
 from solver_core.library.catalogue import BUILT_IN, OWN, PLUG_INS, Entry
-from solver_core.library.downloading import downloadable
+from solver_core.library.downloads import downloadable
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import KINDS
 

@@ -13,11 +13,11 @@ from cantor_gui.common import dialogs
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import button, configured, row
 from cantor_gui.workers import Task
-from solver_core.formats.choices import without_options
-from solver_core.formats.reading import stem
+from solver_core.formats.instance_file import stem
+from solver_core.formats.tables.options import without_options
 from solver_core.library.catalogue import Entry
-from solver_core.library.downloading import download
-from solver_core.library.importing import Import, Outcome, is_doubtful
+from solver_core.library.downloads import download
+from solver_core.library.imports import Import, Outcome, is_doubtful
 from solver_core.problems.instance import Instance
 
 _SHOWN_FAULTS = 3

@@ -12,8 +12,8 @@ from cantor_gui.common.widgets import Choice, Form, Label, NumberField, column, 
 from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
+from solver_core.search.algorithms.base import Field, Search
 from solver_core.search.registry import FIELDS, SEARCHES
-from solver_core.search.search import Field, Search
 
 _SEPARATOR = " = "
 

@@ -12,9 +12,9 @@ from cantor_gui.common.glossary import explained
 from cantor_gui.common.services import Services
 from cantor_gui.common.theme import faded
 from cantor_gui.common.widgets import tooltip
-from solver_core.analysis.sheets import as_clipboard_text
+from solver_core.analysis.export.spreadsheets import as_clipboard_text
+from solver_core.analysis.paper.verdicts import FAILS, HOLDS, UNCLEAR
 from solver_core.analysis.table import Cell, Table, shown
-from solver_core.analysis.verdicts import FAILS, HOLDS, UNCLEAR
 
 _Role = Qt.ItemDataRole
 _TINTS = {HOLDS: "#009E73", FAILS: "#D55E00", UNCLEAR: "#E6C800"}

@@ -92,7 +92,7 @@ def plotted(draw: Callable[[Any], None]) -> Callable[[Sheet], bytes]:
     """For what draws on a matplotlib figure."""
 
     def render(sheet: Sheet) -> bytes:
-        from solver_core.analysis.figures import Plot  # Late, because it loads matplotlib.
+        from solver_core.analysis.report.figures import Plot  # Late, because it loads matplotlib.
 
         def sized(figure: Any) -> None:
             draw(figure)

@@ -1,1 +1,1 @@
-"""The Study and Results tabs."""
+"""The Studies tab."""

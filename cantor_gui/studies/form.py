@@ -24,14 +24,14 @@ from cantor_gui.common.widgets import (
 )
 from cantor_gui.studies.options import PlaceDialog, SettingsDialog
 from cantor_gui.studies.pickers import Browse, InstancePicker, OperatorPicker, SearchPicker
-from solver_core.analysis.tuning import FACTORS
+from solver_core.analysis.paper.tuning import FACTORS
 from solver_core.errors import InputError
 from solver_core.problems.registry import KINDS, PROBLEMS
+from solver_core.search.config import Limits
 from solver_core.search.registry import SEARCHES
-from solver_core.search.settings import Limits
 from solver_core.studies.plan import Grid, Plan
 from solver_core.studies.presets import Preset, presets
-from solver_core.watching.summary import chosen_settings
+from solver_core.watching.descriptions import chosen_settings
 
 OWN_DESIGN = ""
 _OWN_SUMMARY = "It stays in this list while you look at the others."

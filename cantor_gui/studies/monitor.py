@@ -15,7 +15,7 @@ from solver_core.search.result import deviation
 from solver_core.studies.record import Record
 from solver_core.studies.runner import make_runs
 from solver_core.studies.store import Study
-from solver_core.watching.summary import roughly
+from solver_core.watching.descriptions import roughly
 
 _COLUMNS = [
     Column("instance", "Instance"),

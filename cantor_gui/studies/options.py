@@ -15,7 +15,7 @@ from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.registry import SEARCHES
-from solver_core.studies import shelf
+from solver_core.studies import listing
 from solver_core.studies.plan import SearchTable
 from solver_core.studies.runner import MAX_WORKERS, all_cores
 
@@ -122,6 +122,6 @@ class PlaceDialog(dialogs.FormDialog):
     def new_path(self, stem: str) -> Path:
         if self.file.text().strip():
             return Path.home() / Path(self.file.text().strip()).expanduser()
-        shelf.folder().mkdir(parents=True, exist_ok=True)
-        paths = (shelf.folder() / f"{stem}-{time.strftime('%Y-%m-%d')}-{k}.cantor" for k in itertools.count(1))
+        listing.folder().mkdir(parents=True, exist_ok=True)
+        paths = (listing.folder() / f"{stem}-{time.strftime('%Y-%m-%d')}-{k}.cantor" for k in itertools.count(1))
         return next(path for path in paths if not path.exists())

@@ -29,13 +29,13 @@ from cantor_gui.common.widgets import (
     splitter,
     stacked,
 )
-from cantor_gui.studies.designer import Designer
-from cantor_gui.studies.extending import ExtendDialog
+from cantor_gui.studies.extend_dialog import ExtendDialog
 from cantor_gui.studies.monitor import Monitor
-from cantor_gui.studies.shelf import PAUSED, Shelf
-from solver_core.studies.shelf import FINISHED, RUNNING, UNFINISHED, Summary, rename_study
+from cantor_gui.studies.new_study import Designer
+from cantor_gui.studies.study_list import PAUSED, Shelf
+from solver_core.studies.listing import FINISHED, RUNNING, UNFINISHED, Summary, rename_study
 from solver_core.studies.store import Study, checked_title, read_study
-from solver_core.watching.summary import plan_facts
+from solver_core.watching.descriptions import plan_facts
 
 _STATES = {UNFINISHED: "Resume goes on from here.", FINISHED: "Finished.", RUNNING: "Another program is running it."}
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.analysis.results import Results, exact, group_title
-from solver_core.analysis.statistics import ranks_within
+from solver_core.analysis.statistics.rank_tests import ranks_within
 from solver_core.problems.instance import Instance
 from solver_core.studies import traces
 from solver_core.studies.record import Record

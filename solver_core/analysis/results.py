@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.analysis.readings import Reading
+from solver_core.analysis.paper.readings import Reading
 from solver_core.analysis.table import Term, shown
 from solver_core.operators.registry import OPERATORS, CantorOperator, Operator, export_name
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
+from solver_core.search.config import Limits
 from solver_core.search.registry import SEARCH_LABELS
 from solver_core.search.result import deviation
-from solver_core.search.settings import Limits
 from solver_core.studies.record import Record
 from solver_core.studies.store import Study
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from solver_core.cli import compiling, instances, solving, studies
+from solver_core.cli import instances, precompile, solve, studies
 from solver_core.cli.options import tell
 from solver_core.errors import InputError, describe
 from solver_core.plugins import load_plugin
@@ -26,7 +26,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"Cantor Lab {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True, prog="cantor-lab")
-    for module in (solving, studies, instances, compiling):
+    for module in (solve, studies, instances, precompile):
         module.add_commands(commands)
     return parser
 

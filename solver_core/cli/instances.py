@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from solver_core.cli.options import add_plugin_option, tell
-from solver_core.cli.reading import add_reading_options, reading_from
+from solver_core.cli.table_options import add_reading_options, reading_from
 from solver_core.errors import InputError
-from solver_core.library import downloading
-from solver_core.library.generating import FAMILIES, generate
-from solver_core.library.importing import Outcome, import_paths
+from solver_core.library import downloads
+from solver_core.library.generators import FAMILIES, generate
+from solver_core.library.imports import Outcome, import_paths
 from solver_core.library.library import Library
 
 
@@ -87,10 +87,10 @@ def _download(options: argparse.Namespace) -> int:
     for entry in entries:
         if not entry.fingerprint and not options.all:
             library.load(entry.name)  # Says why it is refused.
-    wanted = downloading.downloadable(entries)
+    wanted = downloads.downloadable(entries)
     if not wanted:
         print("Nothing to download: it is all here.")
         return 0
     with tqdm(total=sum(entry.size for entry in wanted), unit="B", unit_scale=True, leave=False, disable=None) as bar:
-        outcomes = list(downloading.download(library, wanted, lambda done, _: bar.update(done - bar.n), options.mirror))
+        outcomes = list(downloads.download(library, wanted, lambda done, _: bar.update(done - bar.n), options.mirror))
     return _report(outcomes)

@@ -5,14 +5,14 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from solver_core.cli.reading import reading_from
+from solver_core.cli.table_options import reading_from
 from solver_core.errors import InputError
 from solver_core.library.library import load_as
 from solver_core.preferences import named_search
 from solver_core.problems.instance import Instance
+from solver_core.search.algorithms.base import Search
+from solver_core.search.config import Limits
 from solver_core.search.registry import FIELDS, SEARCHES
-from solver_core.search.search import Search
-from solver_core.search.settings import Limits
 
 
 def _takers(name: str) -> list[str]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from solver_core.analysis.export import FORMATS, export
-from solver_core.analysis.readings import READINGS, find_reading
+from solver_core.analysis.export.formats import FORMATS, export
+from solver_core.analysis.paper.readings import READINGS, find_reading
 from solver_core.cli.options import (
     add_plugin_option,
     add_search_options,
@@ -16,19 +16,19 @@ from solver_core.cli.options import (
     searches_from,
     tell,
 )
-from solver_core.cli.reading import add_reading_options
+from solver_core.cli.table_options import add_reading_options
 from solver_core.errors import InputError
 from solver_core.preferences import named_operator
 from solver_core.problems.registry import PROBLEMS
-from solver_core.search.annealing import Annealing
+from solver_core.search.algorithms.annealing import Annealing
+from solver_core.search.algorithms.base import Search
+from solver_core.search.config import Limits
 from solver_core.search.registry import SEARCHES
-from solver_core.search.search import Search
-from solver_core.search.settings import Limits
 from solver_core.studies import runner
-from solver_core.studies.extending import extend_study
+from solver_core.studies.extension import extend_study
 from solver_core.studies.plan import Plan, SearchTable, for_every_problem
 from solver_core.studies.presets import presets
-from solver_core.studies.progress import run_with_bar
+from solver_core.studies.progress_bar import run_with_bar
 from solver_core.studies.store import create_study, read_study
 
 
@@ -145,7 +145,7 @@ def _complete(path: Path, options: argparse.Namespace) -> int:
 
 def _export(options: argparse.Namespace) -> None:
     study, reading = read_study(options.file), find_reading(options.reading) if options.reading else None
-    from solver_core.analysis.report import build_report  # Late, because it loads SciPy and matplotlib.
+    from solver_core.analysis.report.report import build_report  # Late, because it loads SciPy and matplotlib.
 
     report, formats = build_report(study, reading), list(FORMATS) if "all" in options.format else options.format
     tell([*report.lead, *report.caveats])

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.formats import text
-from solver_core.formats.bare import Bare
+from solver_core.formats.size_and_numbers import Bare
 from solver_core.problems.flow_shop.data import MAX_MACHINES, check_shape, from_times
 from solver_core.problems.instance import Instance
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.formats import text, titles
-from solver_core.formats.bare import Bare
-from solver_core.formats.cells import Grid, Row
-from solver_core.formats.choices import Reading
-from solver_core.formats.table import Table
-from solver_core.formats.values import is_value, is_zero
+from solver_core.formats import text
+from solver_core.formats.size_and_numbers import Bare
+from solver_core.formats.tables import column_titles
+from solver_core.formats.tables.cell_values import is_value, is_zero
+from solver_core.formats.tables.cells import Grid, Row
+from solver_core.formats.tables.options import Reading
+from solver_core.formats.tables.table import Table
 from solver_core.problems.assignment.data import AssignmentData, from_flows
 from solver_core.problems.instance import Instance
 
@@ -108,7 +109,9 @@ def stacked(grids: dict[str, Grid], wanted: Reading) -> dict[str, Grid]:
     sizes = {key: len(rows) for key, (rows, *_) in grids.items() if {len(row.cells) for row in rows} == {len(rows)}}
     squares = [key for key, size in sizes.items() if size > 1]
     joined = " and ".join(squares)
-    is_qap = wanted.implied_kind == "qap" or (not wanted.implied_kind and {"flow", "flows"} & set(titles.words(joined)))
+    is_qap = wanted.implied_kind == "qap" or (
+        not wanted.implied_kind and {"flow", "flows"} & set(column_titles.words(joined))
+    )
     if not is_qap or len(squares) != 2 or sizes[squares[0]] != sizes[squares[1]] or wanted.sheet not in (None, joined):
         return grids
     n, rows = sizes[squares[0]], [row.cells for key in squares for row in grids[key].rows]

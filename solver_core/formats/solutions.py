@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.formats import reading, text, tsplib
+from solver_core.formats import instance_file, text, tsplib
 from solver_core.paths import write_file
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
@@ -42,8 +42,8 @@ def solution_suffix(instance: Instance) -> str:
 
 
 def read_solution(path: Path, instance: Instance) -> Solution:
-    with reading.naming(path):
-        return parse_solution(reading.single_file(path).content, instance)
+    with instance_file.naming(path):
+        return parse_solution(instance_file.single_file(path).content, instance)
 
 
 def parse_solution(content: bytes, instance: Instance) -> Solution:

@@ -17,11 +17,11 @@ from numba.core.compiler_machinery import PassManager
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import lower_builtin
 
-from solver_core.jit import marks, primitives, stamps
-from solver_core.jit.views import WORD
-from solver_core.jit.words import Bound, read_all, size_of, type_of
+from solver_core.jit import code_hash, decorators, primitives
+from solver_core.jit.arrays import WORD
+from solver_core.jit.bound_arguments import Bound, read_all, size_of, type_of
 
-STAMP = stamps.compiler_on_disk()
+STAMP = code_hash.compiler_on_disk()
 _PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
@@ -129,8 +129,8 @@ def machine_code(translation: Any, symbol: str, target: Any) -> bytes:
 
 
 def _register_marked() -> None:
-    while marks.marked:
-        target = marks.marked.pop()
+    while decorators.marked:
+        target = decorators.marked.pop()
         if inspect.isfunction(target):
             infer_global(target, types.Function(_template(target)))
         else:

@@ -14,7 +14,7 @@ from importlib import metadata
 from pathlib import Path
 
 from solver_core import paths
-from solver_core.jit import stamps
+from solver_core.jit import code_hash
 
 SHIPPED = paths.RESOURCES / "kernels"
 _DAY = 86_400
@@ -24,7 +24,7 @@ _OTHER_FOLDERS = 2  # Other installed versions may be using them.
 
 @functools.cache
 def _folder_name() -> str:
-    tools = f"{stamps.COMPILER} {sys.implementation.cache_tag} {metadata.version('numba')}"
+    tools = f"{code_hash.COMPILER} {sys.implementation.cache_tag} {metadata.version('numba')}"
     return f"kernels-{hashlib.sha256(tools.encode()).hexdigest()[:16]}"
 
 

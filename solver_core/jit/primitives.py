@@ -12,9 +12,9 @@ from numba.core import cgutils, types
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from solver_core.jit import lanes as stubs
-from solver_core.jit.calling import invoke
-from solver_core.jit.views import WORD
+from solver_core.jit import simd as stubs
+from solver_core.jit.arrays import WORD
+from solver_core.jit.indirect_call import invoke
 
 _SHORT = 16
 

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver_core.jit import machine
-from solver_core.jit.calling import invoke
-from solver_core.jit.marks import kernel
+from solver_core.jit import loader
+from solver_core.jit.decorators import kernel
+from solver_core.jit.indirect_call import invoke
 
 
 class Words(int):
@@ -45,10 +45,10 @@ def bind(function: Callable[..., object], *arguments: object) -> Routine:
     words: list[int] = []
     kinds = _lay_out(arguments, words)
     table = np.array(words, np.int64)
-    return Routine(machine.address_of(function, kinds), words_at(table.ctypes.data, table, arguments))
+    return Routine(loader.address_of(function, kinds), words_at(table.ctypes.data, table, arguments))
 
 
-def _lay_out(value: Any, words: list[int]) -> machine.Kind:
+def _lay_out(value: Any, words: list[int]) -> loader.Kind:
     if isinstance(value, tuple):
         return type(value), tuple([_lay_out(part, words) for part in value])
     if isinstance(value, np.ndarray):

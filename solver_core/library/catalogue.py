@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from solver_core.errors import InputError
-from solver_core.library.generating import generate
+from solver_core.library.generators import generate
 from solver_core.paths import RESOURCES
 from solver_core.problems.custom.data import OWN_INSTANCES
 from solver_core.problems.instance import Instance

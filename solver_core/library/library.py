@@ -13,15 +13,15 @@ from pathlib import Path
 from typing import Any
 
 from solver_core import paths
+from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError, require_finite
-from solver_core.formats import reading
-from solver_core.formats.choices import PROPOSED, Reading, names_an_option, parse_columns
-from solver_core.formats.preview import Preview, preview
+from solver_core.formats import instance_file
 from solver_core.formats.solutions import Solution
-from solver_core.library import catalogue, packing
+from solver_core.formats.tables.options import PROPOSED, Reading, names_an_option, parse_columns
+from solver_core.formats.tables.preview import Preview, preview
+from solver_core.library import catalogue, storage
 from solver_core.library.catalogue import OWN, Entry
 from solver_core.problems.instance import Instance
-from solver_core.stopping import Checkpoint, carry_on
 
 _log = logging.getLogger(__name__)
 
@@ -45,7 +45,7 @@ class Library:
         for file in sorted(self.folder.glob("*.npz")):
             try:
                 stamp = (file, file.stat().st_mtime_ns)
-                header = self._headers[stamp] = self._headers.get(stamp) or packing.read_header(file)
+                header = self._headers[stamp] = self._headers.get(stamp) or storage.read_header(file)
             except (InputError, OSError) as error:
                 _log.warning("Skipping %s: %s", file, error)
                 continue
@@ -78,8 +78,8 @@ class Library:
                 f"{entry.name} is not on this computer yet. "
                 f"Download it (cantor-lab download {entry.name}) or import its file."
             )
-        with reading.naming(entry.name):
-            return catalogue.recognised(packing.unpack(self._file(entry.name)))
+        with instance_file.naming(entry.name):
+            return catalogue.recognised(storage.unpack(self._file(entry.name)))
 
     def add(self, instance: Instance) -> tuple[str, bool]:
         """Store it under a free name. Returns that name, and False if these numbers were here already."""
@@ -91,7 +91,7 @@ class Library:
             same = next((entry for entry in entries if entry.fingerprint == instance.data.fingerprint), None)
             if same and same.available:
                 return same.name, False
-            taken, base = {entry.name.casefold() for entry in entries}, reading.clean_name(instance.name)
+            taken, base = {entry.name.casefold() for entry in entries}, instance_file.clean_name(instance.name)
             names = itertools.chain([base], (f"{base}-{k}" for k in itertools.count(2)))
             name = (
                 same.name
@@ -102,7 +102,7 @@ class Library:
             return name, True
 
     def _store(self, instance: Instance) -> None:
-        paths.write_file(self._file(instance.name), packing.pack(instance))
+        paths.write_file(self._file(instance.name), storage.pack(instance))
 
     def keep_reading(self, name: str, again: Instance) -> None:
         """The same numbers were read in another way, which may have mended their names."""
@@ -192,6 +192,6 @@ def load_as(source: str | os.PathLike[str], wanted: Reading) -> Instance:
         else:
             unused = "It is in the library, so the choices for reading a table were not used."
             return instance if wanted == PROPOSED else replace(instance, notes=(*instance.notes, unused))
-    with reading.naming(path):
-        member = reading.single_file(path)
-        return look_at(reading.stem(member.name), member.content, wanted).result()
+    with instance_file.naming(path):
+        member = instance_file.single_file(path)
+        return look_at(instance_file.stem(member.name), member.content, wanted).result()

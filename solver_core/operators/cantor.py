@@ -5,6 +5,7 @@ from math import comb
 import numpy as np
 
 from solver_core.jit import kernel
+from solver_core.operators.evaluator import Prices
 from solver_core.operators.move import (
     ENDS_EXCHANGED,
     ENDS_EXCHANGED_REVERSED,
@@ -18,7 +19,6 @@ from solver_core.operators.move import (
     exchange,
 )
 from solver_core.operators.neighbourhood import BOTH, NO_PRICE, REVERSE, STRAIGHT, Neighbourhood, Scope
-from solver_core.operators.pricing import Prices
 from solver_core.rng import below, ordered_pair
 
 _ARRANGEMENTS = np.array([*STRAIGHT_FIVE, MIDDLE_REVERSED, *REVERSE_FIVE])

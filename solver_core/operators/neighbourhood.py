@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import kernel
+from solver_core.operators.evaluator import Prices
 from solver_core.operators.move import Move, apply_move
-from solver_core.operators.pricing import Prices
 
 STRAIGHT, REVERSE, BOTH = 0, 1, 2
 MAX_STAGES = 3

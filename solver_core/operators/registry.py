@@ -15,8 +15,8 @@ from solver_core.operators.operator import (
     ClassicalOperator,
     Operator,
 )
-from solver_core.operators.own import OwnOperator
-from solver_core.outside import Source
+from solver_core.operators.user_operator import OwnOperator
+from solver_core.user_code import Source
 
 __all__ = ["ADVANCES", "OPERATORS", "ORDERINGS", "CantorOperator", "Chain", "ClassicalOperator", "Operator"]
 

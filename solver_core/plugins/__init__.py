@@ -1,15 +1,12 @@
 """Operators and problems that users write."""
 
-from solver_core.plugins.defining import custom_operator, custom_problem
-from solver_core.plugins.loading import TEMPLATE, load_plugin
+from solver_core.plugins.loader import TEMPLATE, load_plugin
 from solver_core.plugins.records import revived, sources_of
 from solver_core.plugins.registry import Plugin, loaded_plugins, own_instances, own_operators, unload_plugin
 
 __all__ = [
     "TEMPLATE",
     "Plugin",
-    "custom_operator",
-    "custom_problem",
     "load_plugin",
     "loaded_plugins",
     "own_instances",

@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.jit.calling import ENTRY
+from solver_core.jit.indirect_call import ENTRY
 from solver_core.jit.routine import Routine, words_at
-from solver_core.outside import FAULT, HEAD, new_call
 from solver_core.plugins.faults import fault_at, fault_in
 from solver_core.problems.data import MAX_COST
 from solver_core.problems.ordinals import LARGEST, float_of, ordinal_of
 from solver_core.rng import shuffled
+from solver_core.user_code import FAULT, HEAD, new_call
 
 Sample = tuple[np.ndarray, tuple[int, ...]]
 _TRIAL_SIZES = (7, 12)
@@ -104,7 +104,7 @@ class _Code:
         self.routine = Routine(address, words_at(0, owner, self))
 
     def _compile(self) -> str:
-        from solver_core.plugins.compiling import why_not
+        from solver_core.plugins.compiler import why_not
 
         try:
             compiled = self._compiled()
@@ -182,7 +182,7 @@ class OperatorCode(_Code):
             raise fault_at(self.function, "returns a value and leaves x as it was. It must change x in place.")
 
     def _compiled(self) -> Any:
-        from solver_core.plugins.compiling import compiled_operator
+        from solver_core.plugins.compiler import compiled_operator
 
         return compiled_operator(self.function, self._details[0])
 
@@ -226,7 +226,7 @@ class CostCode(_Code):
         self.floating = not all(isinstance(cost, Integral) for *_, cost in self._tried)
 
     def _compiled(self) -> Any:
-        from solver_core.plugins.compiling import compiled_cost
+        from solver_core.plugins.compiler import compiled_cost
 
         compiled, floating = compiled_cost(self.function, self._data)
         self.floating = floating or self.floating

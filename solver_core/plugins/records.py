@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from solver_core.errors import InputError
-from solver_core.operators.own import OwnOperator
 from solver_core.operators.registry import OWN_OPERATORS, Chain, HeldKey
-from solver_core.outside import Source
+from solver_core.operators.user_operator import OwnOperator
 from solver_core.problems.custom.data import OWN_INSTANCES, CustomData
 from solver_core.problems.instance import Instance
-from solver_core.search.search import Search
+from solver_core.search.algorithms.base import Search
+from solver_core.user_code import Source
 
 T = TypeVar("T")
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from solver_core import preferences
 from solver_core.errors import InputError
 from solver_core.library.library import Library
-from solver_core.operators.own import OwnOperator
 from solver_core.operators.registry import OWN_OPERATORS
-from solver_core.outside import Source
+from solver_core.operators.user_operator import OwnOperator
 from solver_core.problems.custom.data import OWN_INSTANCES
 from solver_core.problems.instance import Instance
+from solver_core.user_code import Source
 
 
 @dataclass

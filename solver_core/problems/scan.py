@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
+from solver_core.cancellation import Checkpoint
+from solver_core.operators.evaluator import Prices
 from solver_core.operators.neighbourhood import Neighbourhood, Scope
-from solver_core.operators.pricing import Prices
-from solver_core.problems.choice import Choice
-from solver_core.stopping import Checkpoint
+from solver_core.problems.best_moves import Choice
 
 
 class Scan(Protocol):

@@ -1,13 +1,13 @@
 """Every search with its default settings, by its key."""
 
 from solver_core.errors import require_choice
-from solver_core.search.annealing import Annealing
-from solver_core.search.descent import LocalSearch
-from solver_core.search.iterated import IteratedSearch
-from solver_core.search.restarts import Restarts
-from solver_core.search.search import Search
-from solver_core.search.tabu import TabuSearch
-from solver_core.search.variable import NeighbourhoodSearch
+from solver_core.search.algorithms.annealing import Annealing
+from solver_core.search.algorithms.base import Search
+from solver_core.search.algorithms.descent import LocalSearch
+from solver_core.search.algorithms.ils import IteratedSearch
+from solver_core.search.algorithms.restarts import Restarts
+from solver_core.search.algorithms.tabu import TabuSearch
+from solver_core.search.algorithms.vns import NeighbourhoodSearch
 
 _ALL = (
     LocalSearch(),

@@ -2,20 +2,20 @@
 
 import numpy as np
 
+from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError
 from solver_core.jit import NO_ROUTINE
 from solver_core.operators.move import load_move, moved
 from solver_core.operators.registry import export_name
 from solver_core.problems.instance import Instance
 from solver_core.rng import derive_seed, generator_state
-from solver_core.search import progress
-from solver_core.search.machinery import Machinery
-from solver_core.search.progress import UNLIMITED, clock
+from solver_core.search.algorithms.base import Driver
+from solver_core.search.config import Config
+from solver_core.search.engine import run_state
+from solver_core.search.engine.context import Machinery
+from solver_core.search.engine.run_state import UNLIMITED, clock
 from solver_core.search.result import Result, deviation
-from solver_core.search.search import Driver
-from solver_core.search.settings import Config
 from solver_core.search.starts import start_order
-from solver_core.stopping import Checkpoint, carry_on
 
 SLICE_WORK = 20_000_000  # Roughly nanoseconds.
 _FIRST_SLICE_WORK = 100_000
@@ -29,7 +29,7 @@ class Run:
         order = start_order(instance, config, checkpoint)
         self._start_cost = instance.data.cost(order)
         rng = generator_state(derive_seed("search", config.seed))
-        self._progress = progress.new_progress(order, self._start_cost, rng)
+        self._progress = run_state.new_progress(order, self._start_cost, rng)
         self.tally = self._progress.tally
         self.tally.ordinal = instance.data.ordinal
         self._machinery = Machinery(instance, config.operator, order, self._progress, checkpoint)
@@ -47,13 +47,13 @@ class Run:
         if limits.target is not None:
             tally.target = max(-UNLIMITED, min(UNLIMITED, self.instance.data.whole_target(limits.target)))
         if tally.cost <= tally.target:
-            tally.status = progress.TARGET
+            tally.status = run_state.TARGET
         elif not search.endless and not self.config.operator.pass_size(self.instance.n)[1]:
-            tally.status = progress.LOCAL_OPTIMUM
+            tally.status = run_state.LOCAL_OPTIMUM
 
     @property
     def finished(self) -> bool:
-        return bool(self.tally["status"] != progress.RUNNING)
+        return bool(self.tally["status"] != run_state.RUNNING)
 
     @property
     def temperature(self) -> float | None:
@@ -82,9 +82,9 @@ class Run:
         if self.seconds > 1.05 * self._readings[-1][1]:
             self._readings.append((int(self.tally["neighbors"]), self.seconds))
         if limit is not None and self.seconds >= limit:
-            self.stop(progress.TIME_LIMIT)
+            self.stop(run_state.TIME_LIMIT)
 
-    def stop(self, status: int = progress.STOPPED) -> None:
+    def stop(self, status: int = run_state.STOPPED) -> None:
         if not self.finished:
             self.tally.status = status
 
@@ -131,7 +131,7 @@ class Run:
             (member.label, int(share.moves), float(share.gain) / scale)
             for member, share in zip(self.config.operator.members, shares, strict=False)
         ]
-        by_kicks = float(shares[progress.KICKS].gain) / scale
+        by_kicks = float(shares[run_state.KICKS].gain) / scale
         return gains + [("Kicks", int(self.tally.kicks), by_kicks)] * bool(by_kicks)
 
     def result(self) -> Result:
@@ -155,6 +155,6 @@ class Run:
             moves=int(self.tally.moves),
             neighbors=int(self.tally.neighbors),
             seconds=self.seconds,
-            stop_reason=progress.REASONS[self.tally.status],
+            stop_reason=run_state.REASONS[self.tally.status],
             permutation=tuple((self._progress.best.astype(int) + 1).tolist()),
         )

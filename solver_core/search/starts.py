@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from solver_core.cancellation import Checkpoint
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.rng import derive_seed, shuffled
-from solver_core.search.settings import Config
-from solver_core.stopping import Checkpoint
+from solver_core.search.config import Config
 
 # Only a seed's low 32 bits choose the start, so runs can share one and still be told by a single number.
 START_SEEDS = 2**32

@@ -8,8 +8,8 @@ from collections.abc import Callable, Generator
 from concurrent.futures import CancelledError
 from typing import Any
 
+from solver_core.cancellation import Cancelled, Control
 from solver_core.errors import InputError, describe
-from solver_core.stopping import Cancelled, Control
 from solver_core.studies.record import Record, execute
 from solver_core.studies.software import CODE
 from solver_core.studies.store import Study

@@ -9,7 +9,7 @@ from pathlib import Path, PurePath
 
 from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
-from solver_core.search.annealing import Annealing, Schedule
+from solver_core.search.algorithms.annealing import Annealing, Schedule
 from solver_core.studies.plan import Plan, SearchTable
 
 FORMAT_VERSION = 2

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.problems.instance import Instance
+from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
-from solver_core.stopping import Checkpoint, carry_on
 from solver_core.studies.plan import Plan, Task
 
 _TRIAL_SECONDS = 0.02

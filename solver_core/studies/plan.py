@@ -12,10 +12,10 @@ from solver_core.operators.registry import Operator, export_name, operator_from_
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.rng import derive_seed
-from solver_core.search.annealing import Annealing, Schedule
+from solver_core.search.algorithms.annealing import Annealing, Schedule
+from solver_core.search.algorithms.base import Search
+from solver_core.search.config import MAX_SEED, Config, Limits
 from solver_core.search.registry import SEARCHES
-from solver_core.search.search import Search
-from solver_core.search.settings import MAX_SEED, Config, Limits
 from solver_core.search.starts import START_SEEDS
 
 MAX_RUNS = 500_000

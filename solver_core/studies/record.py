@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from solver_core.cancellation import Cancelled, Checkpoint, carry_on
 from solver_core.errors import describe
 from solver_core.problems.instance import Instance
+from solver_core.search.config import MAX_NEIGHBOURS, Config, caps_work
 from solver_core.search.run import Run
-from solver_core.search.settings import MAX_NEIGHBOURS, Config, caps_work
-from solver_core.stopping import Cancelled, Checkpoint, carry_on
 from solver_core.studies import traces
 
 _PILOT_DELTA = 0.5

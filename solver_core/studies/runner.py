@@ -9,13 +9,13 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
+from solver_core.cancellation import Cancelled, Control
 from solver_core.errors import InputError, require_whole
 from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
-from solver_core.stopping import Cancelled, Control
 from solver_core.studies import cluster
+from solver_core.studies.plugin_check import runnable
 from solver_core.studies.record import Record, execute
-from solver_core.studies.reviving import runnable
 from solver_core.studies.store import Study
 from solver_core.studies.writer import Writer, writing
 

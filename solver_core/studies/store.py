@@ -12,13 +12,13 @@ from pathlib import Path
 
 from solver_core import paths
 from solver_core.errors import InputError, require_choice
-from solver_core.library import packing
-from solver_core.outside import Source
+from solver_core.library import storage
 from solver_core.plugins import sources_of
 from solver_core.problems.instance import Instance
 from solver_core.studies import database as db
 from solver_core.studies.plan import Plan
 from solver_core.studies.record import Record
+from solver_core.user_code import Source
 
 MAX_TITLE_LENGTH = 120
 _PAGE = 200
@@ -71,7 +71,7 @@ def store_parts(database: sqlite3.Connection, plan: Plan, instances: Sequence[In
     database.executemany("INSERT OR IGNORE INTO plugins (path, source, sha256) VALUES (?, ?, ?)", sources)
     database.execute("DELETE FROM plan")
     database.execute("INSERT INTO plan VALUES (?)", (plan.to_json(),))
-    database.executemany("INSERT INTO instances VALUES (?, ?)", ((i.name, packing.pack(i)) for i in instances))
+    database.executemany("INSERT INTO instances VALUES (?, ?)", ((i.name, storage.pack(i)) for i in instances))
 
 
 def create_study(path: Path, plan: Plan, instances: Sequence[Instance], title: str = "") -> None:
@@ -107,7 +107,7 @@ def read_study(path: Path) -> Study:
 
 def _contents(path: Path, database: sqlite3.Connection, version: int) -> Study:
     plan, stored = db.read_plan(database), dict(database.execute("SELECT name, npz FROM instances"))
-    instances = {name: packing.unpack(stored[name]) for name in plan.instances}
+    instances = {name: storage.unpack(stored[name]) for name in plan.instances}
     for name in instances:
         require_choice("An instance with settings", name, plan.written_out)
     if version == 1:

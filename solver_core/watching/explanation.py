@@ -7,24 +7,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError
 from solver_core.jit import NO_ROUTINE
 from solver_core.operators.cantor import Rearrange
 from solver_core.operators.move import UNCHANGED, A, C, Move, in_slot, moved
 from solver_core.operators.neighbourhood import Neighbourhood, Scope
 from solver_core.operators.operator import Operator
-from solver_core.operators.own import OwnOperator
-from solver_core.problems.choice import BEST, new_choice
+from solver_core.operators.user_operator import OwnOperator
+from solver_core.problems.best_moves import BEST, new_choice
 from solver_core.problems.instance import Instance
-from solver_core.problems.plain import PlainProblem
+from solver_core.problems.plain_evaluator import PlainProblem
 from solver_core.problems.scan import walk_scope
 from solver_core.rng import derive_seed, generator_state
-from solver_core.search.passes import make_pass, new_cursor
-from solver_core.search.picks import new_picks
-from solver_core.search.progress import UNLIMITED, new_progress
-from solver_core.search.proposals import new_proposer
-from solver_core.search.stages import new_stages
-from solver_core.stopping import Checkpoint, carry_on
+from solver_core.search.engine.candidates import new_picks
+from solver_core.search.engine.passes import make_pass, new_cursor
+from solver_core.search.engine.proposals import new_proposer
+from solver_core.search.engine.run_state import UNLIMITED, new_progress
+from solver_core.search.engine.stages import new_stages
 
 SIZES = range(4, 31)  # More elements do not fit a strip.
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.cancellation import Checkpoint
 from solver_core.problems.instance import Instance
+from solver_core.search.config import Config
 from solver_core.search.run import SLICE_WORK
-from solver_core.search.settings import Config
-from solver_core.stopping import Checkpoint
 from solver_core.watching.history import Frame, History
-from solver_core.watching.journal import PastRun
+from solver_core.watching.past_runs import PastRun
 from solver_core.watching.stopwatch import Stopwatch
 
 # Each speed, and about how many seconds it makes a short run last.

@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.cancellation import Checkpoint
 from solver_core.problems.instance import Instance
-from solver_core.search import progress
+from solver_core.search.config import Config
+from solver_core.search.engine import run_state
 from solver_core.search.result import Result
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
-from solver_core.stopping import Checkpoint
 
 HEAD_START = 0.05  # Seconds.
 _SHORT_LIMIT = 1.0  # A twin goes all the way to such a time limit.
@@ -37,7 +37,7 @@ class Stopwatch:
     def _lead(self, twin: Run) -> None:
         twin.hurry()
         self._readings.append((int(twin.tally.neighbors), twin.seconds))
-        if twin.tally.status == progress.TIME_LIMIT:
+        if twin.tally.status == run_state.TIME_LIMIT:
             self._ends_by_time = True
             self.watched.tally.max_neighbors = twin.tally.neighbors
 
@@ -75,12 +75,12 @@ class Stopwatch:
         if not hurry and neighbors:  # It is too late for a twin, so the pace so far has to serve.
             run.seconds = seconds * int(run.tally.neighbors) / neighbors
         if self._limit and run.seconds >= self._limit:
-            run.stop(progress.TIME_LIMIT)
+            run.stop(run_state.TIME_LIMIT)
 
     def _follow(self, twin: Run, work: int, until: dict[str, int]) -> None:
         run = self.watched
         if not twin.finished:
-            until["steps"] = min(until.get("steps", progress.UNLIMITED), int(twin.tally.steps))
+            until["steps"] = min(until.get("steps", run_state.UNLIMITED), int(twin.tally.steps))
         run.advance(work, **until)
         while len(self._readings) > 2 and self._readings[1][0] < run.tally.neighbors:
             del self._readings[0]
@@ -92,6 +92,6 @@ class Stopwatch:
         """Stops the run if it is still going."""
         self.watched.stop()
         result = self.watched.result()
-        if self._ends_by_time and self.watched.tally.status == progress.NEIGHBOUR_LIMIT:
-            return replace(result, stop_reason=progress.REASONS[progress.TIME_LIMIT])
+        if self._ends_by_time and self.watched.tally.status == run_state.NEIGHBOUR_LIMIT:
+            return replace(result, stop_reason=run_state.REASONS[run_state.TIME_LIMIT])
         return result

@@ -3,8 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from solver_core.analysis.export import export
-from solver_core.analysis.report import build_report
+from solver_core.analysis.export.formats import export
+from solver_core.analysis.report.report import build_report
 from solver_core.studies import traces
 from tests.studies.support import made_up, rows_of, stand_ins
 

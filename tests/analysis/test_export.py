@@ -6,8 +6,8 @@ import threading
 
 import pytest
 
-from solver_core.analysis.export import export
-from solver_core.analysis.report import build_report
+from solver_core.analysis.export.formats import export
+from solver_core.analysis.report.report import build_report
 from solver_core.paths import write_file
 from tests.studies.support import made_up
 

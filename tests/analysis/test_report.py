@@ -7,11 +7,11 @@ import openpyxl
 import pytest
 
 from solver_core import CantorOperator, load_instance
-from solver_core.analysis import tuning
-from solver_core.analysis.export import FORMATS, export
-from solver_core.analysis.report import build_report
-from solver_core.analysis.sheets import as_clipboard_text
-from solver_core.library.generating import generate
+from solver_core.analysis.export.formats import FORMATS, export
+from solver_core.analysis.export.spreadsheets import as_clipboard_text
+from solver_core.analysis.paper import tuning
+from solver_core.analysis.report.report import build_report
+from solver_core.library.generators import generate
 from solver_core.studies.plan import Grid
 from solver_core.studies.store import read_study
 from tests.studies.support import completed, made_up, planned, table_of

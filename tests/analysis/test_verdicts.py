@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from solver_core import InputError
-from solver_core.analysis.readings import STANDARD, find_reading
-from solver_core.analysis.report import build_report
+from solver_core.analysis.paper.readings import STANDARD, find_reading
+from solver_core.analysis.paper.verdicts import FAILS, HOLDS, UNCLEAR, UNTESTED, Judge, conclusion
+from solver_core.analysis.report.report import build_report
 from solver_core.analysis.results import Results
-from solver_core.analysis.verdicts import FAILS, HOLDS, UNCLEAR, UNTESTED, Judge, conclusion
 from solver_core.problems.tour.data import from_distances
 from tests.studies.support import made_up, rows_of, stand_ins, table_of
 

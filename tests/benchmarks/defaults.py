@@ -7,7 +7,7 @@ import functools
 import statistics
 
 from solver_core import Limits, solve
-from solver_core.library.generating import generate
+from solver_core.library.generators import generate
 from solver_core.search.registry import SEARCHES
 from tests.benchmarks.measuring import instance_called
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from solver_core import load_instance
 from solver_core.operators.registry import OPERATORS
-from solver_core.search.settings import Limits
+from solver_core.search.config import Limits
 from solver_core.studies.plan import Plan
 from solver_core.studies.record import execute
 from solver_core.studies.store import create_study

@@ -3,7 +3,7 @@ import time
 
 from solver_core import load_instance
 from solver_core.library.catalogue import built_in
-from solver_core.watching.summary import duration
+from solver_core.watching.descriptions import duration
 from tests.support import instances_folder
 
 

@@ -6,7 +6,7 @@ import time
 import elkai
 
 from solver_core import Limits, evaluate, solve
-from solver_core.watching.summary import duration
+from solver_core.watching.descriptions import duration
 from tests.benchmarks.measuring import instance_called
 
 COLUMNS = ("run", "measured", "target")

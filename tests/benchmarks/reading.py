@@ -4,9 +4,9 @@ import tracemalloc
 
 import numpy as np
 
-from solver_core.formats.choices import PROPOSED
-from solver_core.formats.preview import preview
-from solver_core.watching.summary import duration
+from solver_core.formats.tables.options import PROPOSED
+from solver_core.formats.tables.preview import preview
+from solver_core.watching.descriptions import duration
 from tests.benchmarks.measuring import timed
 
 COLUMNS = ("table", "cells", "preview", "memory", "time at 10× the cells", "memory at 10× the cells")

@@ -3,8 +3,8 @@
 import statistics
 
 from solver_core import Annealing, CantorOperator, solve
+from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
 from tests.benchmarks.measuring import instance_called
 
 COLUMNS = ("operator", "search", "all ÷ it, neighbours", "all ÷ it, time", "its DBKS", "all's DBKS")

@@ -7,11 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-from solver_core.library.generating import generate
+from solver_core.library.generators import generate
 from solver_core.operators.registry import OPERATORS
+from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
-from solver_core.watching.summary import duration
+from solver_core.watching.descriptions import duration
 
 KEYS = ("swap", "cb1", "cb2", "cb3")
 COLUMNS = ("instance", *(OPERATORS[key].label for key in KEYS), "peak memory")

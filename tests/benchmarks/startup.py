@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 
-from solver_core.watching.summary import duration
+from solver_core.watching.descriptions import duration
 
 COLUMNS = ("kernel cache", "window", "first result")
 CODE = """

@@ -11,8 +11,8 @@ from collections import deque
 from io import BytesIO
 from pathlib import Path
 
+from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
 from solver_core.studies.presets import presets
 from tests.benchmarks.measuring import instance_called, path_of, row, timed
 from tests.benchmarks.scaling import peak_megabytes

@@ -8,10 +8,10 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 
 from cantor_gui.application import new_window
 from cantor_gui.self_test import Driver
-from cantor_gui.workbench.player import IDLE, PLAYING
+from cantor_gui.solve.player import IDLE, PLAYING
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.run import Run
-from solver_core.watching.summary import duration
+from solver_core.watching.descriptions import duration
 from tests.benchmarks.measuring import path_of, timed
 
 COLUMNS = ("run", "frames/s", "longest stall", "speed against no window", "Stop answers in")

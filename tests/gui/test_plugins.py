@@ -9,7 +9,7 @@ from cantor_gui.drawing.permutation import PermutationScene
 from solver_core import IteratedSearch
 from solver_core.operators.registry import OPERATORS, Chain
 from solver_core.plugins import loaded_plugins, own_operators, unload_plugin
-from solver_core.search.settings import Config
+from solver_core.search.config import Config
 from tests.gui.support import banners, choose, messages, run, settle, wait
 
 SOURCE = """

@@ -9,12 +9,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QFileDialog, QTextBrowser, QWidget
 
-from cantor_gui import help, warming
+from cantor_gui import help, precompiler
 from cantor_gui.common import dialogs
 from cantor_gui.common.theme import is_dark
 from cantor_gui.display import COMMANDS
 from solver_core import Annealing, CantorOperator, Limits, cli
-from solver_core.search.settings import Config
+from solver_core.search.config import Config
 from tests.gui.support import choose, click, messages, press, run, settle, wait
 from tests.support import COMMAND, DATA
 
@@ -95,7 +95,7 @@ def test_each_file_dialog_remembers_its_folder(qapp, tmp_path, monkeypatch):
 
 def test_compiling_in_the_background_gives_way_and_is_not_waited_for(qtbot, monkeypatch):
     busy, launch = [], subprocess.Popen
-    monkeypatch.setattr(warming, "_IDLE_TICKS", 1)
+    monkeypatch.setattr(precompiler, "_IDLE_TICKS", 1)
     monkeypatch.setattr(
         subprocess,
         "Popen",
@@ -104,7 +104,7 @@ def test_compiling_in_the_background_gives_way_and_is_not_waited_for(qtbot, monk
             and launch([sys.executable, "-c", "import time; time.sleep(60)"], **options)
         ),
     )
-    warmer = warming.Warmer(lambda: bool(busy), None)
+    warmer = precompiler.Warmer(lambda: bool(busy), None)
     warmer.start()
     for end in (lambda: busy.append(True), warmer.stop):
         busy.clear()

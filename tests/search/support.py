@@ -2,8 +2,8 @@ import numpy as np
 
 from solver_core import Annealing, Limits, LocalSearch, NeighbourhoodSearch, Restarts, TabuSearch
 from solver_core.rng import derive_seed
+from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
 from tests import reference
 
 

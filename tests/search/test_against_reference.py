@@ -11,8 +11,8 @@ from solver_core.problems.assignment.data import from_flows
 from solver_core.problems.instance import Instance
 from solver_core.problems.tour import data as tour
 from solver_core.problems.tour.data import TourData, from_distances
+from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
 from tests import reference
 from tests.search.support import check_annealing, check_endless, check_local_search
 from tests.support import random_instance

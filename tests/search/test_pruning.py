@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solver_core import IteratedSearch, Limits, TabuSearch, solve
-from solver_core.library.generating import generate
+from solver_core.library.generators import generate
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.problems.tour import nearby

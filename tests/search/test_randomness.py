@@ -12,8 +12,8 @@ from solver_core.operators.neighbourhood import Scope
 from solver_core.operators.registry import OPERATORS, find_operator
 from solver_core.problems.assignment.data import from_flows
 from solver_core.rng import generator_state, next_bits, shuffled
+from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
 from solver_core.watching.explanation import explain
 from tests import reference
 from tests.support import random_instance

@@ -18,11 +18,11 @@ from solver_core import (
     load_instance,
     solve,
 )
-from solver_core.formats.reading import parse_text
+from solver_core.formats.instance_file import parse_text
 from solver_core.operators.registry import OPERATORS, find_operator
+from solver_core.search.config import Config
 from solver_core.search.registry import SEARCHES
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
 from tests.support import random_instance
 
 BRIEF = Annealing(alpha=0.8, delta=2)
@@ -87,7 +87,7 @@ def test_a_search_that_iterates_always_ends(search):
 
 def test_a_short_run_has_few_slices_even_if_its_work_is_overrated(monkeypatch):
     """Each return to Python counts as run time, which would fall on that operator alone."""
-    monkeypatch.setattr("solver_core.search.machinery.price_work", lambda *_: 5000)
+    monkeypatch.setattr("solver_core.search.engine.context.price_work", lambda *_: 5000)
     slices = []
     result = Run(load_instance("uniform30"), Config(OPERATORS["swap"], LocalSearch("random"))).finish(
         lambda: slices.append(1)

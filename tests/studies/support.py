@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core import Annealing, load_instance
-from solver_core.library.generating import generate
+from solver_core.cancellation import Control
+from solver_core.library.generators import generate
 from solver_core.operators.registry import find_operator
-from solver_core.stopping import Control
 from solver_core.studies import traces
 from solver_core.studies.plan import Plan, for_every_problem
 from solver_core.studies.record import Record

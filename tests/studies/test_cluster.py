@@ -9,8 +9,8 @@ from types import SimpleNamespace
 import pytest
 
 from solver_core import Annealing, InputError, IteratedSearch, Limits
+from solver_core.cancellation import Control
 from solver_core.plugins import load_plugin, unload_plugin
-from solver_core.stopping import Control
 from solver_core.studies import cluster
 from solver_core.studies.plan import for_every_problem
 from solver_core.studies.runner import make_runs

@@ -9,8 +9,8 @@ from urllib.parse import unquote, urlsplit
 import pytest
 
 from solver_core import InputError
-from solver_core.stopping import Control
-from solver_core.studies import database, runner, shelf
+from solver_core.cancellation import Control
+from solver_core.studies import database, listing, runner
 from solver_core.studies.store import read_study
 from tests.studies.support import completed, outcomes, planned
 
@@ -28,7 +28,7 @@ def test_runs_outlast_a_reader(cancelled, tmp_path, monkeypatch):
 
     def notify(text):
         told.append(text)
-        assert len(told) > 1 or (not saved and shelf.summary_of(path).state == shelf.RUNNING)
+        assert len(told) > 1 or (not saved and listing.summary_of(path).state == listing.RUNNING)
         control.cancel() if cancelled else reader.rollback()
 
     def run():

@@ -10,11 +10,11 @@ from dataclasses import replace
 import pytest
 
 from solver_core import Annealing, InputError, Limits, cli, load_instance, open_study, run_study
-from solver_core.analysis.export import export
-from solver_core.analysis.report import build_report
-from solver_core.studies import shelf
+from solver_core.analysis.export.formats import export
+from solver_core.analysis.report.report import build_report
+from solver_core.studies import listing
 from solver_core.studies.estimate import estimated_seconds
-from solver_core.studies.extending import extend_study
+from solver_core.studies.extension import extend_study
 from solver_core.studies.store import read_study
 from tests.studies.support import completed, outcomes, planned, table_of
 from tests.support import DATA
@@ -72,7 +72,7 @@ def test_a_plain_script_keeps_its_runs_on_ctrl_c_and_goes_on(tmp_path):
     for _ in range(2):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         with subprocess.Popen([sys.executable, "script.py"], cwd=tmp_path, **pipes) as process:
-            while shelf.summary_of(tmp_path / "s.cantor").done <= len(kept):
+            while listing.summary_of(tmp_path / "s.cantor").done <= len(kept):
                 assert process.poll() is None
                 time.sleep(0.05)
             process.send_signal(signal.SIGINT)
@@ -90,9 +90,9 @@ def test_format_1_is_rewritten_only_by_new_runs(tmp_path):
     export(report, ["csv", "ioh"], tmp_path / "out")
     with pytest.raises(InputError, match="no traces"):
         export(report, ["ioh"], tmp_path / "out")
-    assert shelf.summary_of(path)[3:6] == (shelf.FINISHED, 48, 48)
+    assert listing.summary_of(path)[3:6] == (listing.FINISHED, 48, 48)
     assert path.read_bytes() == (DATA / "format-1.cantor").read_bytes()
-    shelf.rename_study(path, "An old  one")
+    listing.rename_study(path, "An old  one")
     old = read_study(path)
     assert (old.title, format_of(path)) == ("An old one", 1)
     extend_study(path, replications=old.plan.replications + 1)
@@ -117,16 +117,16 @@ def test_a_migration_that_is_cut_off_loses_nothing(tmp_path):
 
 
 def test_the_list_of_studies(tmp_path):
-    shelf.folder().mkdir(parents=True)
-    completed(planned(shelf.folder() / "done.cantor", searches=("ls",)))
-    (shelf.folder() / "letter.cantor").write_text("not one")
-    found = shelf.summaries(
-        [planned(tmp_path / "new.cantor"), tmp_path / "gone.cantor", shelf.folder() / "done.cantor"]
+    listing.folder().mkdir(parents=True)
+    completed(planned(listing.folder() / "done.cantor", searches=("ls",)))
+    (listing.folder() / "letter.cantor").write_text("not one")
+    found = listing.summaries(
+        [planned(tmp_path / "new.cantor"), tmp_path / "gone.cantor", listing.folder() / "done.cantor"]
     )
     assert sorted((s.title, s.state, s.done, s.size) for s in found) == [
-        ("done", shelf.FINISHED, 12, 12),
-        ("letter", shelf.UNREADABLE, 0, 0),
-        ("new", shelf.UNFINISHED, 0, 24),
+        ("done", listing.FINISHED, 12, 12),
+        ("letter", listing.UNREADABLE, 0, 0),
+        ("new", listing.UNFINISHED, 0, 24),
     ]
 
 

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from solver_core import InputError, IteratedSearch, Limits, cli, custom_operator, open_study, run_study
-from solver_core.analysis.report import build_report
+from solver_core.analysis.report.report import build_report
 from solver_core.operators.registry import OWN_OPERATORS
 from solver_core.plugins import load_plugin, unload_plugin
 from solver_core.studies.plan import for_every_problem

@@ -14,12 +14,12 @@ from solver_core import (
     load_instance,
     open_study,
 )
+from solver_core.cancellation import Control
 from solver_core.library.library import Library
 from solver_core.operators.registry import OPERATORS
 from solver_core.search import run as run_module
+from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
-from solver_core.stopping import Control
 from solver_core.studies import record as record_module
 from solver_core.studies import traces
 from solver_core.studies.plan import Grid, for_every_problem

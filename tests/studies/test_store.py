@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 
 from solver_core import InputError
-from solver_core.analysis.report import build_report
+from solver_core.analysis.report.report import build_report
 from solver_core.studies.store import read_study
 from solver_core.studies.writer import writing
 from tests.studies.support import completed, outcomes, planned

@@ -2,8 +2,8 @@ import pytest
 
 from solver_core.operators.registry import OPERATORS, find_operator
 from solver_core.rng import derive_seed, shuffled
+from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
 from solver_core.watching.explanation import explain
 from tests import reference
 from tests.support import random_instance

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from solver_core import load_instance
-from solver_core.formats.reading import parse_text
-from solver_core.library.generating import generate
+from solver_core.formats.instance_file import parse_text
+from solver_core.library.generators import generate
 from solver_core.problems.flow_shop.data import from_times
 from solver_core.watching.layouts.assignment import distance_matrix
 from solver_core.watching.layouts.schedule import schedule_of

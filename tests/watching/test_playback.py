@@ -8,16 +8,16 @@ import numpy as np
 import pytest
 
 from solver_core import Annealing, Limits, evaluate, load_instance
+from solver_core.cancellation import carry_on
 from solver_core.operators.registry import OPERATORS, find_operator
+from solver_core.search.config import Config
 from solver_core.search.registry import SEARCHES
 from solver_core.search.run import Run
-from solver_core.search.settings import Config
-from solver_core.stopping import carry_on
-from solver_core.watching import history, journal, playback
+from solver_core.watching import history, past_runs, playback
+from solver_core.watching.descriptions import effort
 from solver_core.watching.history import History
 from solver_core.watching.playback import Playback
 from solver_core.watching.stopwatch import Stopwatch
-from solver_core.watching.summary import effort
 
 
 @pytest.mark.parametrize("speed", ["Fast", "Flat out"])
@@ -68,13 +68,13 @@ def test_a_time_limit_is_spent_on_searching_and_not_on_watching(search, monkeypa
 def test_past_runs_are_kept_and_forgotten(home):
     config = Config(find_operator("swap+cb2"), SEARCHES["ils"], limits=Limits(iterations=20))
     (run,) = Playback(load_instance("uniform30"), [config], "Flat out").play(carry_on, carry_on)
-    journal.keep(run)
+    past_runs.keep(run)
     (home / "runs" / "junk-1.run").write_text("notes")
-    (again,) = journal.kept()
-    instance, frames = journal.in_full(again)
+    (again,) = past_runs.kept()
+    instance, frames = past_runs.in_full(again)
     assert (again.config, again.result, again.gains) == (run.config, run.result, run.gains)
     assert evaluate(instance, (frames[-1].order + 1).tolist()) == run.result.cost and again.trace[-1, -1] == 19
-    journal.forget([again])
+    past_runs.forget([again])
     assert [file.name for file in (home / "runs").iterdir()] == ["junk-1.run"]
 
 

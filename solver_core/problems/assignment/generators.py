@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from solver_core.problems.assignment.data import AssignmentData, from_flows
-from solver_core.problems.generating import lattice, optimal
+from solver_core.problems.generators import lattice, optimal
 from solver_core.problems.instance import Instance
-from solver_core.problems.problem import Family
+from solver_core.problems.problem_type import Family
 from solver_core.rng import shuffled, uniforms
 
 

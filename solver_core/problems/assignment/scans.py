@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, lanes, outlined, wide
+from solver_core.jit import kernel, outlined, simd, wide
 from solver_core.operators import cantor, classical
 from solver_core.operators.neighbourhood import STRAIGHT, Neighbourhood, Scope
 from solver_core.problems.assignment.data import AssignmentData
-from solver_core.problems.assignment.prices import Assignment
-from solver_core.problems.choice import TABU, Choice
+from solver_core.problems.assignment.evaluator import Assignment
+from solver_core.problems.best_moves import TABU, Choice
 from solver_core.problems.scan import Shortcut
 
 _AFRESH = -1
@@ -56,7 +56,7 @@ class SwapTable(NamedTuple):
     def row(self, problem: Assignment, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
         if row == 0:
             self.compare(problem)
-        n, u, v, width = problem.n, self.swapped[0], self.swapped[1], lanes.width(self.prices)
+        n, u, v, width = problem.n, self.swapped[0], self.swapped[1], simd.width(self.prices)
         prices, start = self.prices[row * self.stride :], (row + 1) & -width
         afresh = u == _AFRESH or row == u or row == v
         if afresh:
@@ -65,29 +65,29 @@ class SwapTable(NamedTuple):
         else:
             for layer in range(problem.layers):
                 a, p = self.changes[2 * layer], self.changes[2 * layer + 1]
-                own_a, own_p = lanes.splat(a, a[row]), lanes.splat(p, p[row])
+                own_a, own_p = simd.splat(a, a[row]), simd.splat(p, p[row])
                 for k in range(start, n, width):
-                    interaction = (own_a - lanes.load(a, k)) * (own_p - lanes.load(p, k))
-                    lanes.store(prices, k, lanes.load(prices, k) - interaction)
+                    interaction = (own_a - simd.load(a, k)) * (own_p - simd.load(p, k))
+                    simd.store(prices, k, simd.load(prices, k) - interaction)
             for s in (u, v):
                 if s > row:
                     prices[s] = problem.price_swap(0, row, s)
         unwanted = row + 1 - start
         for k in range(start, n, width):
-            within = lanes.at_most(lanes.load(prices, k), choice.at.bound) >> unwanted
+            within = simd.at_most(simd.load(prices, k), choice.at.bound) >> unwanted
             if within & ((1 << min(width, n - k - unwanted)) - 1):
                 for s in range(k + unwanted, min(k + width, n)):
                     choice.offer(moves, wide(prices[s]), row, s - row - 1, 0)
             unwanted = 0
-        return 10 + (n - row if afresh else 3) * (8 + n * problem.layers // int(lanes.width(problem.fixed)))
+        return 10 + (n - row if afresh else 3) * (8 + n * problem.layers // int(simd.width(problem.fixed)))
 
 
 def _swap_table(problem: Assignment) -> SwapTable:
     n, kind = problem.n, np.int32 if problem.fixed.itemsize == 2 else np.int64
-    stride = -(-n // lanes.MAX_WIDTH) * lanes.MAX_WIDTH
-    changes, unseen = lanes.aligned_zeros(4 * stride, kind).reshape(4, stride), np.full(n, n, np.uint16)
+    stride = -(-n // simd.MAX_WIDTH) * simd.MAX_WIDTH
+    changes, unseen = simd.aligned_zeros(4 * stride, kind).reshape(4, stride), np.full(n, n, np.uint16)
     unseen[0] = problem.order[0] if n == 2 else n  # Two differences would pass for a swap.
-    return SwapTable(stride, lanes.aligned_zeros(n * stride, kind), changes, unseen, np.zeros(2, np.int64))
+    return SwapTable(stride, simd.aligned_zeros(n * stride, kind), changes, unseen, np.zeros(2, np.int64))
 
 
 @kernel

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.outside import FAULT, Source, UserCode, new_call
 from solver_core.problems.data import Data
 from solver_core.problems.instance import Instance
 from solver_core.problems.ordinals import LARGEST, float_of, ordinal_of
+from solver_core.user_code import FAULT, Source, UserCode, new_call
 
 OWN_INSTANCES: dict[str, Instance] = {}  # Those of the plug-ins that are loaded.
 

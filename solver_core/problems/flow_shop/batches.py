@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, lanes, outlined
+from solver_core.jit import kernel, outlined, simd
 from solver_core.operators.move import Move, in_slot
 from solver_core.operators.neighbourhood import Neighbourhood, Scope
-from solver_core.problems.choice import Choice
-from solver_core.problems.flow_shop.prices import FlowShop
+from solver_core.problems.best_moves import Choice
+from solver_core.problems.flow_shop.evaluator import FlowShop
 
 _SEGMENTS = 5  # A move's three, and those by which it starts later or ends earlier than the others.
 
@@ -34,7 +34,7 @@ class BatchScan(NamedTuple):
     def row(self, shop: FlowShop, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
         count, columns, work = self.waiting[0] if row else 0, moves.columns(scope, row), 2
         for column in range(columns + 1):
-            if count == lanes.width(self.fronts) or (count and column == columns and row == moves.rows(scope) - 1):
+            if count == simd.width(self.fronts) or (count and column == columns and row == moves.rows(scope) - 1):
                 for variant in range(moves.variants(scope)):
                     work += self.offer(shop, moves, choice, count, variant)
                 count = 0
@@ -64,40 +64,40 @@ class BatchScan(NamedTuple):
     @outlined
     def run(self, shop: FlowShop, depth: int, count: int, shape: int, lo: int, hi: int) -> int:
         """Leaves the makespans in the first vector of `fronts`. Returns the work done."""
-        fronts, machines, width, steps = self.fronts, shop.machines, lanes.width(self.fronts), 20
-        zero, one = lanes.splat(fronts, 0), lanes.splat(fronts, 1)
-        lanes.store(self.starts[0], 0, lanes.splat(fronts, lo))
-        lanes.store(self.stops[_SEGMENTS - 1], 0, lanes.splat(fronts, hi))
+        fronts, machines, width, steps = self.fronts, shop.machines, simd.width(self.fronts), 20
+        zero, one = simd.splat(fronts, 0), simd.splat(fronts, 1)
+        simd.store(self.starts[0], 0, simd.splat(fronts, lo))
+        simd.store(self.stops[_SEGMENTS - 1], 0, simd.splat(fronts, hi))
         for machine in range(machines):
-            lanes.store(fronts, machine * width, lanes.splat(fronts, shop.fronts[depth, 0, lo, machine]))
+            simd.store(fronts, machine * width, simd.splat(fronts, shop.fronts[depth, 0, lo, machine]))
         for segment in range(_SEGMENTS):
-            starts, stops = lanes.load(self.starts[segment], 0), lanes.load(self.stops[segment], 0)
-            first = hi + lanes.least(lanes.leading(starts - lanes.splat(fronts, hi), count))
-            stop = -lanes.least(lanes.leading(zero - stops, count))
+            starts, stops = simd.load(self.starts[segment], 0), simd.load(self.stops[segment], 0)
+            first = hi + simd.least(simd.leading(starts - simd.splat(fronts, hi), count))
+            stop = -simd.least(simd.leading(zero - stops, count))
             backwards = 0 < segment < _SEGMENTS - 1 and in_slot(shape, segment - 1)[1]
             for k in range(first, stop):
                 position = first + stop - 1 - k if backwards else k
-                here, times, front = lanes.splat(fronts, position), shop.times[0, shop.orders[depth, position]], zero
-                inside = lanes.maximum(zero, lanes.minimum(one, lanes.minimum(here + one - starts, stops - here)))
-                allowed = inside * lanes.splat(fronts, self.longest)
+                here, times, front = simd.splat(fronts, position), shop.times[0, shop.orders[depth, position]], zero
+                inside = simd.maximum(zero, simd.minimum(one, simd.minimum(here + one - starts, stops - here)))
+                allowed = inside * simd.splat(fronts, self.longest)
                 for machine in range(machines):
-                    time = lanes.minimum(allowed, lanes.splat(fronts, times[machine]))
-                    front = lanes.maximum(front, lanes.load(fronts, machine * width)) + time
-                    lanes.store(fronts, machine * width, front)
+                    time = simd.minimum(allowed, simd.splat(fronts, times[machine]))
+                    front = simd.maximum(front, simd.load(fronts, machine * width)) + time
+                    simd.store(fronts, machine * width, front)
                 steps += 1
         span, tail = zero, shop.fronts[depth, 1, shop.n - hi]
         for machine in range(machines):
-            span = lanes.maximum(
-                span, lanes.load(fronts, machine * width) + lanes.splat(fronts, tail[machines - 1 - machine])
+            span = simd.maximum(
+                span, simd.load(fronts, machine * width) + simd.splat(fronts, tail[machines - 1 - machine])
             )
-        lanes.store(fronts, 0, span)
+        simd.store(fronts, 0, span)
         return steps * (machines + 4)
 
 
 def new_batch_scan(shop: FlowShop) -> BatchScan:
-    kind, width = shop.times.dtype, lanes.MAX_WIDTH
+    kind, width = shop.times.dtype, simd.MAX_WIDTH
     borders = (np.zeros((_SEGMENTS, width), kind) for _ in range(2))
-    fronts = lanes.aligned_zeros(shop.machines * width, kind)
+    fronts = simd.aligned_zeros(shop.machines * width, kind)
     return BatchScan(
         np.zeros((width, 2), np.int64),
         np.zeros(1, np.int64),

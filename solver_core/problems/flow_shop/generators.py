@@ -10,7 +10,7 @@ import numpy as np
 from solver_core.paths import RESOURCES
 from solver_core.problems.flow_shop.data import FlowShopData, from_times
 from solver_core.problems.instance import Instance
-from solver_core.problems.problem import Benchmark, Family
+from solver_core.problems.problem_type import Benchmark, Family
 from solver_core.rng import uniforms
 
 _MODULUS = 2**31 - 1

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.jit import bind
 from solver_core.problems.flow_shop.data import FlowShopData
-from solver_core.problems.flow_shop.prices import add_job
-from solver_core.stopping import Checkpoint, carry_on
+from solver_core.problems.flow_shop.evaluator import add_job
 
 
 def _place(times: np.ndarray, order: np.ndarray, fronts: np.ndarray, running: np.ndarray, placed: int) -> None:

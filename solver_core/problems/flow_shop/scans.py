@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, lanes
+from solver_core.jit import kernel, simd
 from solver_core.operators.classical import BlockMixed, Insertion
 from solver_core.operators.neighbourhood import Neighbourhood, Scope
-from solver_core.problems.choice import Choice
+from solver_core.problems.best_moves import Choice
 from solver_core.problems.flow_shop.batches import new_batch_scan
 from solver_core.problems.flow_shop.data import FlowShopData
-from solver_core.problems.flow_shop.prices import FlowShop
+from solver_core.problems.flow_shop.evaluator import FlowShop
 from solver_core.problems.scan import Shortcut
 
 
@@ -26,10 +26,10 @@ class InsertionScan(NamedTuple):
     spans: np.ndarray
 
     def rows(self, moves: Neighbourhood, scope: Scope) -> int:
-        return int(2 * ((moves.n - 2) // lanes.width(self.own) + 1))
+        return int(2 * ((moves.n - 2) // simd.width(self.own) + 1))
 
     def row(self, shop: FlowShop, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
-        n, machines, width, side = shop.n, shop.machines, int(lanes.width(self.own)), row & 1
+        n, machines, width, side = shop.n, shop.machines, int(simd.width(self.own)), row & 1
         first, without, own, current = (row >> 1) * width, self.without, self.own, shop.makespan(0)
         for lane in range(min(width, n - first)):
             front, times = shop.fronts[0, side, first + lane], shop.times[side, shop.job(0, side, first + lane)]
@@ -39,15 +39,15 @@ class InsertionScan(NamedTuple):
         for target in range(first + 1, n):
             times, tail = shop.times[side, shop.job(0, side, target)], shop.fronts[0, 1 - side, n - 1 - target]
             passed = min(width, target - first)  # The other lanes add no time, which leaves their fronts alone.
-            front = end = span = lanes.splat(own, 0)
+            front = end = span = simd.splat(own, 0)
             for machine in range(machines):
-                time = lanes.leading(lanes.splat(own, times[machine]), passed)
-                front = lanes.maximum(front, lanes.load(without, machine * width)) + time
-                lanes.store(without, machine * width, front)
-                end = lanes.maximum(end, front) + lanes.load(own, machine * width)
-                span = lanes.maximum(span, end + lanes.splat(own, tail[machines - 1 - machine]))
-            if lanes.at_most(span, current + choice.at.bound) & ((1 << passed) - 1):
-                lanes.store(self.spans, 0, span)
+                time = simd.leading(simd.splat(own, times[machine]), passed)
+                front = simd.maximum(front, simd.load(without, machine * width)) + time
+                simd.store(without, machine * width, front)
+                end = simd.maximum(end, front) + simd.load(own, machine * width)
+                span = simd.maximum(span, end + simd.splat(own, tail[machines - 1 - machine]))
+            if simd.at_most(span, current + choice.at.bound) & ((1 << passed) - 1):
+                simd.store(self.spans, 0, span)
                 for lane in range(passed):
                     self.offer(moves, choice, side, first + lane, target, self.spans[lane] - current)
         return (n - first + width) * (2 * machines + 10)
@@ -60,7 +60,7 @@ class InsertionScan(NamedTuple):
 
 
 def _insertion_scan(shop: FlowShop) -> InsertionScan:
-    return InsertionScan(*(lanes.aligned_zeros(shop.machines * lanes.MAX_WIDTH, shop.times.dtype) for _ in range(3)))
+    return InsertionScan(*(simd.aligned_zeros(shop.machines * simd.MAX_WIDTH, shop.times.dtype) for _ in range(3)))
 
 
 def flow_shop_scan(data: FlowShopData, moves: Neighbourhood) -> Shortcut | None:

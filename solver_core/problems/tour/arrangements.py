@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, lanes, outlined, wide
+from solver_core.jit import kernel, outlined, simd, wide
 from solver_core.operators.neighbourhood import BOTH, REVERSE, STRAIGHT, Neighbourhood, Scope
-from solver_core.problems.choice import Choice
-from solver_core.problems.tour.prices import Tour
+from solver_core.problems.best_moves import Choice
+from solver_core.problems.tour.evaluator import Tour
 from solver_core.problems.tour.reversals import BAND, Gaps, Reversals, bands
 from solver_core.problems.tour.ring import collect, lowest
 
@@ -126,8 +126,8 @@ class RearrangeScan(NamedTuple):
     def terms(self, target: np.ndarray, where: Range, left: int, right: int, start: int, stop: int) -> None:
         leaving, entering = self.distances[left, start:], self.distances[right, start + 1 :]
         cut, terms = self.reversals.ring.cut[where.start + 1 + start :], target[start:]
-        for k in range(0, stop - start, lanes.width(terms)):
-            lanes.store(terms, k, lanes.load(leaving, k) + lanes.load(entering, k) + lanes.load(cut, k))
+        for k in range(0, stop - start, simd.width(terms)):
+            simd.store(terms, k, simd.load(leaving, k) + simd.load(entering, k) + simd.load(cut, k))
 
     @outlined
     def rotations(self, moves: Neighbourhood, choice: Choice, where: Range) -> None:
@@ -201,8 +201,8 @@ class RearrangeScan(NamedTuple):
         joins, sign = _JOINS[shape], -1 if cut == anchor else 1
         distances = self.distances[min(joins[2 * anchor], joins[2 * anchor + 1]), start + joins[_SIDES + cut] :]
         terms, sums = (self.seconds if cut else self.firsts)[start:], self.sums[start:]
-        for k in range(0, stop - start, lanes.width(sums)):
-            lanes.store(sums, k, lanes.load(terms, k) + lanes.splat(sums, sign) * lanes.load(distances, k))
+        for k in range(0, stop - start, simd.width(sums)):
+            simd.store(sums, k, simd.load(terms, k) + simd.splat(sums, sign) * simd.load(distances, k))
         return collect(self.sums, start, stop, bound, self.second_cuts if cut else self.first_cuts)
 
     def pair_up(

@@ -10,8 +10,8 @@ import numpy as np
 
 from solver_core.jit import kernel, outlined, wide
 from solver_core.operators.neighbourhood import Neighbourhood, Scope
-from solver_core.problems.choice import Choice
-from solver_core.problems.tour.prices import Tour
+from solver_core.problems.best_moves import Choice
+from solver_core.problems.tour.evaluator import Tour
 from solver_core.problems.tour.reversals import Gaps, Reversals
 from solver_core.problems.tour.ring import collect
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from solver_core.problems.generating import lattice, optimal
+from solver_core.problems.generators import lattice, optimal
 from solver_core.problems.instance import Instance
-from solver_core.problems.problem import Family
+from solver_core.problems.problem_type import Family
 from solver_core.problems.tour.data import TourData, from_distances
 from solver_core.rng import shuffled, uniforms
 

@@ -5,10 +5,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from solver_core.cancellation import Checkpoint
 from solver_core.jit import bind, kernel
 from solver_core.problems.tour.data import TourData
-from solver_core.problems.tour.prices import Tour
-from solver_core.stopping import Checkpoint
+from solver_core.problems.tour.evaluator import Tour
 
 LISTED = 48
 _BATCH_WORK = 10**7

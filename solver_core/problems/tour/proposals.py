@@ -22,8 +22,8 @@ from solver_core.operators.move import (
     store_move,
 )
 from solver_core.operators.neighbourhood import NO_PRICE, REVERSE, Neighbourhood, Scope
-from solver_core.problems.proposing import Proposal, StagedProposer, new_cells
-from solver_core.problems.tour.prices import Cut, Tour
+from solver_core.problems.proposer import Proposal, StagedProposer, new_cells
+from solver_core.problems.tour.evaluator import Cut, Tour
 
 _BEFORE, _AFTER = 6, 7  # Among a cut's cities, after the first and the last of A, B and C.
 _SHAPES = (*STRAIGHT_FIVE, MIDDLE_REVERSED, *REVERSE_FIVE, UNCHANGED)

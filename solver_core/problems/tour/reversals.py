@@ -11,9 +11,9 @@ import numpy as np
 
 from solver_core.jit import kernel, outlined, wide
 from solver_core.operators.neighbourhood import NO_PRICE, Neighbourhood, Scope
-from solver_core.problems.choice import Choice
+from solver_core.problems.best_moves import Choice
+from solver_core.problems.tour.evaluator import Tour
 from solver_core.problems.tour.nearby import Nearby
-from solver_core.problems.tour.prices import Tour
 from solver_core.problems.tour.ring import Ring, collect
 
 BAND = 1024  # So many gaps make one part of a scan, so that even a pass that prunes nothing can be interrupted.

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, lanes, outlined, wide
+from solver_core.jit import kernel, outlined, simd, wide
 from solver_core.operators.move import copy_into
-from solver_core.problems.tour.prices import Tour
+from solver_core.problems.tour.evaluator import Tour
 
 
 @kernel
@@ -30,7 +30,7 @@ class Ring(NamedTuple):
 
 def new_line(tour: Tour) -> np.ndarray:
     """Room for a sum of distances at each gap, and for a vector beyond."""
-    return np.zeros(tour.n + 2 + lanes.MAX_WIDTH, tour.matrix.dtype)
+    return np.zeros(tour.n + 2 + simd.MAX_WIDTH, tour.matrix.dtype)
 
 
 def new_ring(tour: Tour) -> Ring:
@@ -40,22 +40,22 @@ def new_ring(tour: Tour) -> Ring:
 @kernel
 def lowest(values: np.ndarray, start: int, stop: int) -> int:
     """It overwrites the vector after them."""
-    found = lanes.splat(values, (1 << lanes.BITS // lanes.width(values) - 1) - 1)
-    lanes.store(values, stop, found)
-    for k in range(start, stop, lanes.width(values)):
-        found = lanes.minimum(found, lanes.load(values, k))
-    return wide(lanes.least(found))
+    found = simd.splat(values, (1 << simd.BITS // simd.width(values) - 1) - 1)
+    simd.store(values, stop, found)
+    for k in range(start, stop, simd.width(values)):
+        found = simd.minimum(found, simd.load(values, k))
+    return wide(simd.least(found))
 
 
 @kernel
 @outlined
 def collect(values: np.ndarray, start: int, stop: int, bound: int, found: np.ndarray) -> int:
     """List the indices from `start` to `stop` whose values are at most the bound. Returns how many."""
-    count, width = 0, lanes.width(values)
+    count, width = 0, simd.width(values)
     for first in range(start, stop, width):
-        within = lanes.at_most(lanes.load(values, first), bound)
+        within = simd.at_most(simd.load(values, first), bound)
         while within:
-            k = first + lanes.first_of(within)
+            k = first + simd.first_of(within)
             found[count] = k
             count += k < stop and values[k] <= bound
             within &= within - 1

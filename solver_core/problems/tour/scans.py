@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from solver_core.cancellation import Checkpoint
 from solver_core.operators import cantor, classical
 from solver_core.operators.neighbourhood import STRAIGHT, Neighbourhood
 from solver_core.problems.scan import Scan, Shortcut
@@ -12,11 +13,10 @@ from solver_core.problems.tour import lines
 from solver_core.problems.tour.arrangements import RearrangeScan
 from solver_core.problems.tour.blocks import BlockScan, MixedScan
 from solver_core.problems.tour.data import TourData
+from solver_core.problems.tour.evaluator import Tour
 from solver_core.problems.tour.nearby import nearby
-from solver_core.problems.tour.prices import Tour
 from solver_core.problems.tour.reversals import Reversals, ReversalScan
 from solver_core.problems.tour.ring import new_line, new_ring
-from solver_core.stopping import Checkpoint
 
 _SMALLEST = 3  # In a smaller tour an edge meets itself.
 _LONG_RANK = 10  # An edge is long if it is longer than the way to a typical city's neighbour of this rank.

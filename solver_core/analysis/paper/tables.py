@@ -1,0 +1,130 @@
+"""The paper's tables of means, for every problem."""
+
+import re
+from collections.abc import Sequence
+
+from solver_core.analysis.results import Blocks, Results, in_sentence, operator_term, problem_term, search_term
+from solver_core.analysis.statistics import rank_tests
+from solver_core.analysis.table import Cell, Column, Table
+from solver_core.operators.user_operator import OwnOperator
+from solver_core.problems.registry import PROBLEMS
+from solver_core.search.engine.work_estimates import has_fast_scan
+from solver_core.search.registry import SEARCH_LABELS, SEARCHES
+
+PROBLEM, SEARCH, OPERATOR = Column("problem", "Problem"), Column("search", "Search"), Column("operator", "Operator")
+INSTANCE, SIZE = Column("instance", "Instance"), Column("n", "n")
+_STYLES = {"deviation": ".2f", "neighbors": ",.0f", "seconds": ".3g"}
+_PREFIXES = {"deviation": "DBKS ", "neighbors": "NNG ", "seconds": ""}
+
+
+def column_key(words: str, columns: Sequence[Column]) -> str:
+    """A name that SPSS and R take as it is, and that these columns do not have."""
+    key = re.sub("[^a-z0-9]+", "_", words.lower()).strip("_")[:56]
+    return f"{key}_{len(columns)}" if any(column.key == key for column in columns) else key
+
+
+def numbered(problem: str, kind: str, first: int, key: str, title: str) -> tuple[str, str]:
+    """The key and title of a table or figure: by the paper's number, or where it has none by the problem."""
+    order, title = PROBLEMS[problem].paper_order, f"{PROBLEMS[problem].title}: {title}"
+    if order is None:
+        return f"{key}_{problem}", title
+    return f"{kind.lower()}{first + order}", f"{kind} {first + order}. {title}"
+
+
+def search_legend(results: Results) -> str:
+    labels = {search.upper(): in_sentence(SEARCH_LABELS[search]) for search in results.plan.searches}
+    return " ".join(f"{short}: {label}." for short, label in labels.items() if short != label)
+
+
+def _per_instance(
+    results: Results, problems: Sequence[str], groups: Sequence[tuple[str, str]], operators: Sequence[int]
+) -> tuple[list[Column], list[list[Cell]]]:
+    """A row for each instance, and a column for each operator in each group of measure and search."""
+    columns = [INSTANCE, SIZE]
+    for measure, search in groups:
+        for operator in (operator_term(results.shown[k]) for k in operators):
+            key = column_key(f"{_PREFIXES[measure] or 'seconds '}{search} {operator.key}", columns)
+            columns.append(Column(key, f"{_PREFIXES[measure]}{search.upper()}\n{operator.label}", _STYLES[measure]))
+    rows: list[list[Cell]] = []
+    for instance in (instance for problem in problems for instance in results.instances(problem)):
+        means = [results.means(instance.name, search, measure) for measure, search in groups]
+        rows.append([instance.name, instance.n, *(group[k] for group in means for k in operators)])
+    return columns, rows
+
+
+def variants_table(results: Results, problem: str) -> Table:
+    searches = results.plan.searches
+    groups = [("deviation", search) for search in searches]
+    groups += [("neighbors", search) for search in searches if SEARCHES[search].makes_passes]
+    note = "Means over replications. DBKS: % above the best-known cost. NNG: neighbours generated."
+    return Table(
+        *numbered(problem, "Table", 1, "dbks", "DBKS and NNG per instance"),
+        *_per_instance(results, [problem], groups, results.cantor_columns()),
+        [f"{note} {search_legend(results)}"],
+    )
+
+
+def scan_notes(results: Results, problem: str) -> list[str]:
+    """For whatever compares times."""
+    instances, scanning = results.instances(problem), any(SEARCHES[key].makes_passes for key in results.plan.searches)
+    slow = []
+    for operator, shown in zip(results.operators, results.shown, strict=True):
+        if lacking := [instance.name for instance in instances if not has_fast_scan(instance, operator)]:
+            slow.append(
+                shown.label + f" (on {len(lacking)} of {len(instances)} instances)" * (len(lacking) < len(instances))
+            )
+    if not slow or not (scanning or any(isinstance(m, OwnOperator) for o in results.operators for m in o.members)):
+        return []
+    return [
+        f"{PROBLEMS[problem].title}: there is no fast scan for {', '.join(slow)}, so each neighbour is priced by "
+        "itself. NNG is then a fairer measure than time."
+    ]
+
+
+def time_table(results: Results, problem: str) -> Table:
+    groups = [("seconds", search) for search in results.plan.searches]
+    return Table(
+        *numbered(problem, "Table", 6, "time", "run time"),
+        *_per_instance(results, [problem], groups, range(len(results.operators))),
+        [
+            f"Mean seconds of a run, without compiling and loading. {search_legend(results)}",
+            *scan_notes(results, problem),
+        ],
+    )
+
+
+def wide_table(results: Results) -> Table:
+    groups = [("deviation", search) for search in results.plan.searches]
+    columns, rows = _per_instance(results, results.problems, groups, range(len(results.operators)))
+    problems = [problem_term(problem) for problem in results.problems for _ in results.instances(problem)]
+    rows = [[problem, *row] for problem, row in zip(problems, rows, strict=True)]
+    return Table(
+        "wide",
+        "Mean DBKS of every operator",
+        [PROBLEM, *columns],
+        rows,
+        ["One row an instance, as SPSS and R take repeated measures."],
+    )
+
+
+def block_notes(blocks: Sequence[Blocks]) -> list[str]:
+    lone = [f"{b.title}: with one instance, the observations are {b.unit}." for b in blocks if b.unit != "instances"]
+    return lone if len(lone) == len(blocks) else ["An observation is one instance's mean DBKS.", *lone]
+
+
+def summary_table(results: Results, problem: str) -> Table:
+    blocks = [b for b in results.blocks if b.problem == problem]
+    rows: list[list[Cell]] = [
+        [search_term(b.search), operator_term(operator), *rank_tests.summary(values)]
+        for b in blocks
+        for operator, values in zip(results.shown, b.values.T, strict=True)
+    ]
+    figures = [
+        Column("n", "N"),
+        Column("minimum", "Minimum"),
+        Column("maximum", "Maximum"),
+        Column("mean", "Mean"),
+        Column("sd", "Std. deviation"),
+    ]
+    key, title = numbered(problem, "Table", 3, "summary", "descriptive statistics of DBKS")
+    return Table(key, title, [SEARCH, OPERATOR, *figures], rows, block_notes(blocks))

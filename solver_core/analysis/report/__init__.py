@@ -1,0 +1,1 @@
+"""What a reader sees: the summary, tables and figures."""

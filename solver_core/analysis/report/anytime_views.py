@@ -1,0 +1,177 @@
+"""Tables and figures of anytime results. Each figure's numbers are in a table too."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.figure import Figure
+
+from solver_core.analysis.anytime import AXES, TARGETS, Anytime, Axis, Course, anytime
+from solver_core.analysis.palette import looks
+from solver_core.analysis.paper.tables import OPERATOR, PROBLEM, SEARCH, column_key, scan_notes
+from solver_core.analysis.report.figures import Plot, legend, panels, short
+from solver_core.analysis.results import Results, operator_term, problem_term, search_term
+from solver_core.analysis.table import Cell, Column, Table, Term
+from solver_core.problems.registry import PROBLEMS
+
+NO_TRACES = "These runs have no traces, since they were made before study format 2."
+_TABLED_TARGETS = (10, 5, 1, 0.1, 0)
+_CONVERGENCE = "The median and the quartiles of DBKS over all runs. A run that has ended keeps its last cost."
+_ECDF = f"The share of all runs' targets that are reached. The targets are DBKS of {', '.join(map(str, TARGETS))}."
+_RANKS = "Mean ranks by the best cost so far, with the blocks of the Friedman test. The lowest is best."
+_SUCCESS = (
+    "Over all runs on all instances. The expected time is all that the runs spent before they reached the target "
+    "or ended, divided by the number that reached it."
+)
+
+
+def _tabled(course: Course) -> list[int]:
+    """The budgets 1, 2, 5, 10 and so on, and the last."""
+    last = len(course.budgets) - 1
+    return [k for k, budget in enumerate(course.budgets) if k == last or f"{budget:.1e}"[:3] in ("1.0", "2.0", "5.0")]
+
+
+def _by_budget(
+    results: Results, groups: Sequence[Anytime], kinds: dict[str, str], style: str, cells: Callable[[Course, int], Any]
+) -> tuple[list[Column], list[list[Cell]]]:
+    columns = [PROBLEM, SEARCH, Column("axis", "Budget in"), Column("budget", "Budget", ",.3g")]
+    for operator, (key, label) in itertools.product(map(operator_term, results.shown), kinds.items()):
+        columns.append(Column(column_key(f"{key} {operator.key}", columns), f"{operator.label}{label}", style))
+    rows: list[list[Cell]] = [
+        [
+            *(problem_term(group.problem), search_term(group.search), Term(*course.axis[:2])),
+            (float if course.axis is AXES[0] else int)(course.budgets[k]),
+            *(float(f"{value:.6g}") for value in np.ravel(cells(course, k))),
+        ]
+        for group in groups
+        for course in group.courses.values()
+        for k in _tabled(course)
+    ]
+    return columns, rows
+
+
+def _leaders(results: Results, course: Course, k: int) -> str:
+    ranks = course.ranks[:, k]
+    leaders = [operator.label for operator, rank in zip(results.shown, ranks, strict=True) if rank == ranks.min()]
+    return "all level" if len(leaders) == len(ranks) else " and ".join(leaders)
+
+
+def _last_change(results: Results, group: Anytime, axis: Axis) -> str:
+    course = group.courses[axis.key]
+    leaders = [_leaders(results, course, k) for k in range(len(course.budgets))]
+    spells = [(leader, next(at)) for leader, at in itertools.groupby(range(len(leaders)), leaders.__getitem__)]
+    told = [f"{leader} from {course.budgets[k]:.2g}" for leader, k in spells[-3:]]
+    return f"{group.title}, best rank by {axis.label.lower()}: {'…, ' * (len(spells) > 3)}{', then '.join(told)}."
+
+
+def _success_rows(results: Results, group: Anytime) -> Iterator[list[Cell]]:
+    courses = list(group.courses.values())
+    for target, (k, operator) in itertools.product(_TABLED_TARGETS if courses else (), enumerate(results.shown)):
+        at = k, TARGETS.index(target)
+        successes, runs = int(courses[0].successes[at]), courses[0].runs
+        yield [
+            *(problem_term(group.problem), search_term(group.search), float(target), operator_term(operator)),
+            *(runs, successes, successes / runs),
+            *(float(course.spent[at]) / successes if successes else None for course in courses),
+        ]
+
+
+def _tables(results: Results, groups: Sequence[Anytime], notes: list[str]) -> list[Table]:
+    by_budget = partial(_by_budget, results, groups)
+    quartiles = by_budget({"q1": "\nQ1", "median": "\nmedian", "q3": "\nQ3"}, ".2f", lambda c, k: c.quartiles[:, k])
+    reached = by_budget({"reached": ""}, ".1%", lambda c, k: c.reached[:, k])
+    columns, rows = by_budget({"rank": ""}, ".2f", lambda c, k: c.ranks[:, k])
+    leaders = [_leaders(results, c, k) for group in groups for c in group.courses.values() for k in _tabled(c)]
+    ranks = [*columns, Column("leader", "Leader")], [[*row, name] for row, name in zip(rows, leaders, strict=True)]
+    columns = [PROBLEM, SEARCH, Column("target", "Target DBKS", "g"), OPERATOR, Column("runs", "Runs")]
+    columns += [Column("successes", "Reached it"), Column("success_rate", "Success rate", ".0%")]
+    columns += [Column(f"expected_{axis.key}", f"Expected\n{axis.label.lower()}", ".3g") for axis in AXES]
+    rows = [row for group in groups for row in _success_rows(results, group)]
+    return [
+        Table("success", "Success rate and expected time", columns, rows, [*notes, _SUCCESS]),
+        Table("convergence", "Convergence, in numbers", *quartiles, [*notes, _CONVERGENCE]),
+        Table("ecdf", "Targets reached (ECDF), in numbers", *reached, [*notes, _ECDF]),
+        Table("budget_ranks", "Ranks against budget, in numbers", *ranks, [*notes, _RANKS]),
+    ]
+
+
+def _convergence(axes: Any, course: Course, k: int, look: dict[str, Any]) -> Any:
+    low, median, high = course.quartiles[k].T
+    axes.fill_between(course.budgets, low, high, color=look["color"], alpha=0.15, linewidth=0)
+    if k == 0:
+        lowest, highest = course.quartiles.min(), course.quartiles.max()
+        axes.set_yscale("symlog", linthresh=1, linscale=0.7)
+        axes.set(
+            ylabel="DBKS (%)", ylim=(lowest - max(0.05, 0.2 * abs(lowest)), highest + max(0.05, 0.2 * abs(highest)))
+        )
+        wide = highest > 10 * max(1, lowest)
+        axes.yaxis.set_major_locator(
+            ticker.SymmetricalLogLocator(None, (1, 3), 1, 10) if wide else ticker.MaxNLocator(4)
+        )
+        axes.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
+    return axes.plot(course.budgets, median, **look)[0]
+
+
+def _ecdf(axes: Any, course: Course, k: int, look: dict[str, Any]) -> Any:
+    axes.set(ylabel="Targets reached (%)", ylim=(-2, 102))
+    return axes.plot(course.budgets, 100 * course.reached[k], **look)[0]
+
+
+def _ranks(axes: Any, course: Course, k: int, look: dict[str, Any]) -> Any:
+    axes.set(ylabel="Mean rank", ylim=(len(course.ranks) + 0.2, 0.8))
+    return axes.plot(course.budgets, course.ranks[k], **look)[0]
+
+
+def _power_of_ten(value: float, _: int) -> str:
+    return f"{value:g}" if 0.01 <= value <= 1000 else f"1e{np.log10(value):.0f}"
+
+
+def _draw(results: Results, groups: Sequence[Anytime], axis: Axis, line: Callable[..., Any], figure: Figure) -> None:
+    lines = {}
+    for axes, group in zip(panels(figure, len(groups)), groups, strict=True):
+        course = group.courses[axis.key]
+        for k, operator in enumerate(results.shown):
+            every = (k % min(6, len(course.budgets)), 6)
+            look = {**looks(results.shown)[k], "markersize": 4, "markevery": every}
+            lines[short(operator.label)] = line(axes, course, k, look)
+        axes.set(title=search_term(group.search).label, xlabel=axis.label)
+        if course.budgets[0] > 0:
+            axes.set_xscale("log")
+            axes.xaxis.set_major_formatter(ticker.FuncFormatter(_power_of_ten))
+            axes.xaxis.set_minor_formatter(ticker.NullFormatter())
+    legend(figure, lines)
+
+
+def _plots(results: Results, problem: str, groups: Sequence[Anytime], notes: list[str]) -> Iterator[Plot]:
+    budget, title = results.plan.budget, PROBLEMS[problem].title
+    main = AXES[1] if budget.neighbors and not budget.seconds else AXES[0]
+    for axis in AXES:
+        draw = partial(_draw, results, groups, axis, _convergence)
+        heading = f"{title}: convergence by {axis.label.lower()}"
+        yield Plot(f"convergence_{axis.key}_{problem}", heading, draw, (*notes, _CONVERGENCE))
+    draw = partial(_draw, results, groups, main, _ecdf)
+    yield Plot(f"ecdf_{problem}", f"{title}: targets reached (ECDF)", draw, (*notes, _ECDF))
+    if len(results.shown) > 1:
+        draw, changes = partial(_draw, results, groups, main, _ranks), (_last_change(results, g, main) for g in groups)
+        yield Plot(f"budget_ranks_{problem}", f"{title}: ranks against budget", draw, (*notes, _RANKS, *changes))
+
+
+def anytime_views(results: Results) -> list[Table | Plot]:
+    groups = anytime(results)
+    traced, left_out = [group for group in groups if group.courses], sum(group.left_out for group in groups)
+    notes = []
+    if left_out:
+        some = f"{left_out:,} replications are left out: they have runs without traces, made before study format 2."
+        notes.append(some if traced else NO_TRACES)
+    if zero := [name for name, best in results.reference.items() if best == 0]:
+        notes.append(f"Left out, because DBKS is undefined above a best cost of 0: {', '.join(zero)}.")
+    notes_on_scans = {problem: scan_notes(results, problem) for problem in results.problems}
+    plots = [
+        plot
+        for problem, alike in itertools.groupby(traced, lambda group: group.problem)
+        for plot in _plots(results, problem, list(alike), notes + notes_on_scans[problem])
+    ]
+    return [*plots, *_tables(results, traced, [*notes, *itertools.chain(*notes_on_scans.values())])]

@@ -1,0 +1,49 @@
+"""Reads an instance in any format. The content decides the format, never the extension."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+
+from solver_core.errors import InputError
+from solver_core.formats import archives
+from solver_core.formats.tables.options import PROPOSED, Reading
+from solver_core.formats.tables.preview import preview
+from solver_core.problems.instance import Instance
+
+MAX_NAME_LENGTH = 80
+
+
+@contextmanager
+def naming(where: object) -> Iterator[None]:
+    """Put the file's name before any complaint."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def clean_name(name: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in name).strip()[:MAX_NAME_LENGTH].strip() or "unnamed"
+
+
+def stem(file_name: str) -> str:
+    return clean_name(re.sub(r"(\.opt)?(\.[a-z]{3,4})?(\.txt)?$", "", file_name, count=1, flags=re.IGNORECASE))
+
+
+def single_file(path: Path) -> archives.Member:
+    found = [] if path.is_dir() else list(islice(archives.members(path), 2))
+    if len(found) != 1:
+        raise InputError("This is a folder or an archive, not a single file. Import it instead.")
+    if found[0].fault:
+        raise InputError(found[0].fault)
+    return found[0]
+
+
+def parse_bytes(name: str, content: bytes, wanted: Reading = PROPOSED) -> Instance:
+    return preview(name, content, wanted).result()
+
+
+def parse_text(name: str, content: str, wanted: Reading = PROPOSED) -> Instance:
+    return preview(name, content, wanted).result()

@@ -1,0 +1,108 @@
+"""The first step of reading a table: its cells, with the separator worked out."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import groupby, islice
+from typing import NamedTuple
+
+from solver_core.errors import InputError
+from solver_core.formats.tables.cell_values import holds_two, is_numeric, is_value, is_word
+
+MAX_ROWS = 1_000_100  # A from–to list of 1,000 places, both ways.
+MAX_COLUMNS = 20_100
+BLANKS = " "
+_TOO_LONG = "The table has more rows than the limit of 1,000,000."
+_SAMPLE_LINES = 40
+# "1,5 2,5" is two numbers with decimal commas, and "1 236, 291" has three numbers.
+_SPACED = re.compile(r"(^|\s)-?\d+,\d+ +-?\d+(,\d+)?\s*$|(^|\s)-?\d+ +-?\d+,\d+\s*$|^\s*\d+ +[\d.]+, +[\d.]+\s*$")
+_WITHIN_ANGLE = re.compile(r"""(?<=\d[°º'′]) +(?=[\d.]+['′"″])|(?<=\d[°º'′"″]) +(?=[NSEW]\b)""")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def at(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+class Grid(NamedTuple):
+    """Rows that are not empty, without empty cells at their ends. A workbook or a printed list has no separator."""
+
+    rows: list[Row]
+    separator: str = ""
+    doubts: tuple[str, ...] = ()
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def limited(rows: Iterator[Row]) -> list[Row]:
+    if len(kept := list(islice(rows, MAX_ROWS + 1))) > MAX_ROWS:
+        raise InputError(_TOO_LONG)
+    if wide := next((row for row in kept if len(row.cells) > MAX_COLUMNS), None):
+        raise InputError(f"Line {wide.line} has more cells than the limit of 20,000.")
+    return kept
+
+
+def split_text(content: str, separator: str | None) -> Grid:
+    if content.count("\n") > MAX_ROWS and len(re.findall(r"\n(?=\S)", content)) > MAX_ROWS:
+        raise InputError(_TOO_LONG)
+    separator = separator or _find_separator(content)
+    rows = limited(_split(content, separator))
+    if separator == BLANKS:
+        rows = _with_whole_names(rows)
+    spanning = ((row.line, cell) for row in rows for cell in row.cells if "\n" in cell) if '"' in content else ()
+    doubts = [
+        f"A quotation mark joins several lines into one cell, up to line {line}. If they are rows, remove the mark."
+        for line, cell in spanning
+        if any(map(is_numeric, re.split(f"[{separator}\n]", cell)[1:]))
+    ]
+    return Grid(rows, separator, tuple(doubts[:1]))
+
+
+def _split(content: str, separator: str) -> Iterator[Row]:
+    if separator == BLANKS:
+        content = _WITHIN_ANGLE.sub("", content.replace("\t", " "))
+    punctuated = separator == BLANKS and re.search(r"[(\[,;:]", content)
+    reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
+    try:
+        for record in reader:
+            cells = trimmed([cell.strip() for cell in record])
+            if punctuated:
+                cells = [bare if is_numeric(bare := cell.lstrip("([").rstrip(")],;:")) else cell for cell in cells]
+            if cells:
+                yield Row(reader.line_num, cells)
+    except csv.Error as error:
+        raise InputError(f"Line {reader.line_num}: {error}.") from None
+
+
+def _find_separator(content: str) -> str:
+    lines = [line[:2000] for line in content[:200_000].split("\n") if re.search(r"\d", line)]
+    lines = ([line for line in lines if not line.startswith(("#", "%", "//"))] or lines)[:_SAMPLE_LINES]
+    common = (BLANKS, ",") if any(map(_SPACED.search, lines)) else (",", BLANKS)
+    for separator, needed in (*((s, 1) for s in "\t;|"), *((s, 2) for s in common), (",", 1), (BLANKS, 1)):
+        rows = [row.cells for line in lines for row in _split(line, separator) if len(row.cells) > 1]
+        fitting = sum(sum(is_value(cell) or 2 * holds_two(cell) for cell in cells) >= needed for cells in rows)
+        if 2 * fitting >= max(1, len(lines)):
+            return separator
+    return next((separator for separator in "\t;," if separator in content[:2000]), BLANKS)
+
+
+def _with_whole_names(rows: list[Row]) -> list[Row]:
+    """Spaces part "New York" too. Words are joined again where that makes the rows equally long."""
+
+    def joined(row: Row) -> Row:
+        runs = [(wordy, list(run)) for wordy, run in groupby(row.cells, is_word)]
+        return Row(row.line, [cell for wordy, run in runs for cell in ([" ".join(run)] if wordy else run)])
+
+    data = [row for row in rows if len(row.cells) < 30 and sum(map(is_value, row.cells)) > 1]
+    if len({len(row.cells) for row in data}) < 2 or len({len(joined(row).cells) for row in data}) > 1:
+        return rows
+    lines = {row.line for row in data}
+    return [joined(row) if row.line in lines else row for row in rows]

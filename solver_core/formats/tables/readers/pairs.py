@@ -1,0 +1,123 @@
+"""A from–to list: a row for each pair of places, with their distance."""
+
+from dataclasses import replace
+from itertools import combinations, islice
+
+import numpy as np
+
+from solver_core.errors import InputError
+from solver_core.formats import text
+from solver_core.formats.tables import column_titles
+from solver_core.formats.tables.cell_values import unreadable
+from solver_core.formats.tables.table import Table
+from solver_core.problems.instance import Instance
+from solver_core.problems.tour.data import TourData, from_distances
+
+_NAMED_GAPS = 5
+
+
+def _names_an_axis(title: str) -> bool:
+    return any(column_titles.says([title], axis) for axis in ("lat", "lon", "x", "y"))
+
+
+def _titled_ends(table: Table) -> list[int]:
+    ends = []
+    for role in ("from", "to"):
+        scores = {
+            column: column_titles.score(title, role)
+            for column, title in enumerate(table.titles[:50])
+            if not _names_an_axis(title)
+        }
+        ends += [column for column, score in scores.items() if score == max(scores.values()) > 0][:1]
+    return ends if len(set(ends)) == 2 else []
+
+
+def _shaped_ends(table: Table) -> list[int]:
+    """Two columns in which the same places recur, though hardly a pair does."""
+    for ends in combinations(table.free(table.filled)[:4], 2) if 2 < len(table.filled) < 50 else ():
+        first, second = map(table.column, ends)
+        places, rows = {*first, *second}, len(first)
+        numbered = ends[0] in table.numeric
+        if numbered and (not all(place.isdecimal() for place in places) or 4 * rows < len(places) * (len(places) - 1)):
+            continue
+        shared = len(set(first) & set(second))
+        recur = len(places) <= rows and max(len(set(first)), len(set(second))) < rows and 3 * shared >= len(places)
+        # Names that lead on to each other are a list too, though one that lacks pairs.
+        recur = recur or (not numbered and 2 * shared >= len(set(first)) > 2 > sum(map(str.__eq__, first, second)))
+        if recur and 10 * len(set(zip(first, second, strict=True))) >= 8 * rows and set(table.numeric) - set(ends):
+            return list(ends)
+    return []
+
+
+def is_titled(table: Table) -> bool:
+    if not (ends := _titled_ends(table)):
+        return False
+    first, second = (set(table.column(column)) for column in ends)
+    # Points may have time windows, from and to.
+    return not column_titles.axes_in(" ".join(table.titles)) or (bool(first & second) and bool(_shaped_ends(table)))
+
+
+def is_shaped(table: Table) -> bool:
+    if (ends := _shaped_ends(table)) and ends[0] in table.numeric:
+        table.doubt_kind(
+            f"This reading takes {text.listed(map(table.called, ends))} for the numbers of two places. "
+            "If they are not, say what the table holds (--read-as points, matrix or flowshop)."
+        )
+    return bool(ends)
+
+
+def assign(table: Table) -> None:
+    ends = _titled_ends(table) or _shaped_ends(table) or [*table.worded, *table.numeric]
+    table.offer("from", ends)
+    table.offer("to", ends)
+    measures = [c for c in table.free(table.numeric) if c > min(ends, default=0) or not table.counts(c)]
+    measures = [c for c in measures if not _names_an_axis(table.title(c))] or measures
+    if not table.having("distance") and len(measures) > 1:
+        measures.sort(key=lambda column: -column_titles.score(table.title(column), "distance"))
+        table.doubts.append(
+            f"This reading takes {table.called(measures[0])} for the distance, "
+            f"and not {text.listed(map(table.called, measures[1:]))}. "
+            f"To use another, name its column (--columns distance={measures[1] + 1})."
+        )
+    table.offer("distance", measures)
+    if not all(map(table.having, ("from", "to", "distance"))):
+        raise InputError(
+            "A from–to list needs two places and a distance. Name them (--columns from=1,to=2,distance=3)."
+        )
+
+
+def build(name: str, table: Table) -> tuple[Instance, str]:
+    table.check_rows()
+    origin, destination, distance = (table.having(role)[0] for role in ("from", "to", "distance"))
+    places = list(dict.fromkeys(row.at(column) for row in table.body for column in (origin, destination)))
+    if all(place.isdecimal() and len(place) < 19 for place in places):
+        places.sort(key=int)
+    TourData.check_size(n := len(places))
+    index, numbers = {place: k for k, place in enumerate(places)}, table.numbers([distance])
+    given: dict[tuple[int, int], float] = {}
+    for row in table.body:
+        a, b = row.at(origin), row.at(destination)
+        if not a or not b:
+            raise unreadable("", row.line)
+        if a != b:
+            value = numbers.read(row.at(distance), row.line)
+            if given.setdefault((index[a], index[b]), value) != value:
+                raise InputError(f"Line {row.line}: {a} to {b} was given before, with another distance.")
+    directed = any(given.get((b, a), value) != value for (a, b), value in given.items())
+    listed = len(given)
+    if not directed:
+        given |= {(b, a): value for (a, b), value in given.items()}
+    if missing := (n * (n - 1) - len(given)) // (1 if directed else 2):
+        pairs = ((a, b) for a in range(n) for b in range(0 if directed else a, n) if a != b and (a, b) not in given)
+        named = ", ".join(f"{places[a]} to {places[b]}" for a, b in islice(pairs, _NAMED_GAPS))
+        why = " Other pairs differ by direction, so both ways are needed." if directed else ""
+        raise InputError(
+            f"The list of {n:,} places lacks {text.counted(missing, 'pair')}: {named}"
+            f"{', …' if missing > _NAMED_GAPS else ''}.{why} Add what is missing."
+        )
+    distances = np.zeros((n, n))
+    if given:
+        distances[tuple(np.array(list(given)).T)] = list(given.values())
+    what = f"{text.counted(n, 'place')} from {text.counted(listed, 'pair')}"
+    what += ", each the same both ways" * (listed < len(given)) + f", in {numbers.unit}" * bool(numbers.unit)
+    return replace(from_distances(name, distances), names=tuple(places)), what

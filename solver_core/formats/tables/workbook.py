@@ -1,0 +1,89 @@
+"""The cells of an .xlsx workbook's sheets, with the values that were stored for its formulas."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from itertools import repeat
+from typing import Any
+
+from solver_core.cancellation import Cancelled, Checkpoint
+from solver_core.errors import InputError, describe
+from solver_core.formats import archives, text
+from solver_core.formats.tables.cells import Grid, Row, limited, trimmed
+
+MAX_CELLS = 10_000_000
+
+
+@contextmanager
+def _opened(content: bytes, values: bool) -> Iterator[Any]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as zipped:
+            entries = zipped.infolist()
+        if sum(entry.file_size for entry in entries) > archives.MAX_FILE_BYTES or len(entries) > archives.MAX_MEMBERS:
+            raise InputError(
+                f"The workbook unpacks to more than the limit of {archives.MAX_FILE_BYTES >> 20} MB or "
+                f"{archives.MAX_MEMBERS:,} files."
+            )
+        warnings.filterwarnings("ignore", module="openpyxl")  # About styles and extensions, which do not matter here.
+        with closing(openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)) as book:
+            yield book
+    except (InputError, Cancelled):
+        raise
+    except Exception as error:  # A damaged part fails in whatever way its parser does.
+        raise InputError(f"The workbook is damaged or cannot be read ({describe(error).rstrip('.')}).") from None
+
+
+def sheet_names(content: bytes) -> list[str]:
+    """Hidden sheets come last."""
+    with _opened(content, values=True) as book:
+        return [sheet.title for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")]
+
+
+def _has_formulas(content: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(content)) as zipped:
+        sheets = (zipped.read(name) for name in zipped.namelist() if "worksheets/" in name)
+        return any(re.search(rb"<(\w+:)?f[ >]", sheet) for sheet in sheets)
+
+
+def _values(book: Any, name: str) -> Iterator[tuple[Any, ...]]:
+    book[name].reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
+    yield from book[name].iter_rows(values_only=True)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return text.unambiguous(repr(value).removesuffix(".0"))
+    return "" if value is None else text.tidy(str(value)).strip()
+
+
+def read_sheet(content: bytes, name: str, checkpoint: Checkpoint) -> Grid:
+    results: set[Any] = set()
+
+    def rows(stored: Iterator[tuple[Any, ...]], written: Iterator[tuple[Any, ...]]) -> Iterator[Row]:
+        size = 0
+        for line, (values, sources) in enumerate(zip(stored, written, strict=False), 1):
+            checkpoint()
+            if (size := size + len(values) + 1) > MAX_CELLS:
+                raise InputError(f"The sheet spans more than the limit of {MAX_CELLS:,} cells.")
+            cells = list(map(_cell, values))
+            for column, source in enumerate(sources):
+                if isinstance(source, str) and source.startswith("=") and source != values[column]:
+                    results.add(values[column])
+                    if values[column] is None and '""' not in source:
+                        cells[column] = source
+            if trimmed(cells):
+                yield Row(line, cells)
+
+    with _opened(content, values=True) as book:
+        if _has_formulas(content):
+            with _opened(content, values=False) as formulas:
+                found = limited(rows(_values(book, name), _values(formulas, name)))
+        else:
+            found = limited(rows(_values(book, name), repeat(())))
+    doubt = "Every formula's stored value is 0, as if none had been calculated. Save the workbook from a spreadsheet."
+    return Grid(found, doubts=(doubt,) if results == {0} else ())

@@ -1,0 +1,60 @@
+"""Runs a plug-in's file."""
+
+import io
+import linecache
+import os
+import sys
+import tokenize
+from pathlib import Path
+from types import ModuleType
+
+from solver_core.errors import InputError, describe
+from solver_core.paths import RESOURCES
+from solver_core.plugins.faults import fault_in
+from solver_core.plugins.registry import Plugin, add_plugin, loading, unload_plugin
+from solver_core.user_code import Source
+
+MAX_BYTES = 10 * 2**20
+TEMPLATE = (RESOURCES / "plugin_template.txt").read_text(encoding="utf-8")
+
+
+def _text_of(path: Path) -> str:
+    try:
+        if not path.is_file() or path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path}: there is no such plug-in file of at most {MAX_BYTES >> 20} MB.")
+        content = path.read_bytes()
+        return io.TextIOWrapper(io.BytesIO(content), tokenize.detect_encoding(io.BytesIO(content).readline)[0]).read()
+    except OSError as error:
+        raise InputError(describe(error)) from None
+    except (SyntaxError, UnicodeError):
+        raise InputError(f"{path} is not Python source in UTF-8.") from None
+
+
+def load_plugin(file: str | os.PathLike[str]) -> Plugin:
+    """Its earlier version serves until this one is ready. A file that has become broken leaves nothing behind."""
+    path = Path(file).resolve()
+    try:
+        plugin = _executed(path)
+    except BaseException:
+        unload_plugin(path)
+        raise
+    add_plugin(plugin)
+    return plugin
+
+
+def _executed(path: Path) -> Plugin:
+    source = Source.of(str(path), _text_of(path))
+    plugin, module = Plugin(path, source), ModuleType(f"plugin_{source.sha256[:12]}")
+    module.__file__ = source.path
+    linecache.checkcache(source.path)
+    # From the text that was hashed, where an import could take older bytecode. No module stays behind, so
+    # its functions are pickled by value.
+    sys.modules[module.__name__], token = module, loading.set(plugin)
+    try:
+        exec(compile(source.text, source.path, "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        raise fault_in(source.path, error) from None
+    finally:
+        loading.reset(token)
+        sys.modules.pop(module.__name__, None)
+    return plugin

@@ -1,0 +1,102 @@
+"""Makes kernels before they are needed, by preparing runs that between them use every one."""
+
+import multiprocessing
+import queue
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from solver_core.errors import InputError
+from solver_core.jit import bind, loader
+from solver_core.operators.registry import OPERATORS, Operator, find_operator
+from solver_core.operators.user_operator import OwnOperator
+from solver_core.problems.custom.data import CustomData
+from solver_core.problems.instance import Instance
+from solver_core.problems.registry import PROBLEMS, problem_of
+from solver_core.search.algorithms.annealing import Annealing
+from solver_core.search.algorithms.ils import IteratedSearch
+from solver_core.search.config import Config
+from solver_core.search.registry import SEARCHES
+from solver_core.search.run import Run
+from solver_core.studies.runner import all_cores
+from solver_core.user_code import Source
+
+# Besides the presets, these reach kernels of their own.
+_CUSTOM = ("cb:3:both:2", "cb:2:both:1:each", "cb:2:both:1:all", "cb:3:both:2:all", "cb2+cb1")
+_LIKELY = ("cb2", "swap", "cb1", "insertion", "reversal")
+_MAX_PROCESSES = 4
+
+
+def _zero() -> int:
+    return 0
+
+
+class _NoCode:
+    """Stands in for a plug-in's function."""
+
+    work = 1
+
+    def __init__(self) -> None:
+        self.function, self.routine = _zero, bind(_zero)
+
+    def fault_on(self, order: np.ndarray, positions: list[int]) -> InputError:
+        raise NotImplementedError
+
+
+def _runs(likely: bool) -> list[tuple[Instance, Config]]:
+    samples = [data for problem in PROBLEMS.values() for data in problem.samples()[: 1 if likely else None]]
+    operators: list[Operator] = [find_operator(key) for key in (_LIKELY if likely else (*OPERATORS, *_CUSTOM))]
+    searches = [*SEARCHES.values(), Annealing(unit="auto"), IteratedSearch(kick="swap")]
+    if not likely:
+        samples.append(CustomData(size=8, code=_NoCode()))
+        operators.append(OwnOperator("own", 2, "", Source("", "", ""), _NoCode()))
+    runs = []
+    for instance in (Instance("sample", data) for data in samples):
+        chosen = [search for search in searches if search.scans or not search.makes_passes or not likely]
+        # Only a search's own loop differs between those that iterate, so one operator serves for them.
+        pairs = [(o, search) for o in operators for search in chosen if o is operators[0] or not search.endless]
+        runs += [(instance, Config(*pair)) for pair in pairs]
+        runs += [(instance, Config(start=start)) for start in problem_of(instance).starts]
+    return runs
+
+
+def _prepare(share: int, shares: int, likely: bool, ship: Path | None, step: Callable[[int], object]) -> None:
+    """Each process begins at its own stretch of samples, whose kernels have most of their code in common.
+
+    It then helps with the others' stretches from their ends, and finds in the cache what they have done.
+    """
+    if ship:
+        loader.ship_into(ship)
+    runs = list(enumerate(_runs(likely)))
+    start, stop = len(runs) * share // shares, len(runs) * (share + 1) // shares
+    for number, (instance, config) in runs[start:stop] + (runs[stop:] + runs[:start])[::-1]:
+        with suppress(InputError):  # Such as a pass that is too large on this sample.
+            Run(instance, config)
+        step(number)
+
+
+def precompile(report: Callable[[int, int], object], likely: bool = False, ship: Path | None = None) -> None:
+    """`report` is told the steps done, and those in all. `ship` is a folder for every processor level's kernels."""
+    shares = 1 if likely or getattr(sys, "frozen", False) else min(_MAX_PROCESSES, all_cores())
+    context, total, done = multiprocessing.get_context("spawn"), len(_runs(likely)), set[int]()
+
+    def step(number: int) -> None:
+        done.add(number)
+        report(len(done), total)
+
+    if shares == 1:
+        _prepare(0, 1, likely, ship, step)
+        return
+    steps = context.Queue()
+    workers = [context.Process(target=_prepare, args=(k, shares, likely, ship, steps.put)) for k in range(shares)]
+    for worker in workers:
+        worker.daemon = True
+        worker.start()
+    while any(worker.is_alive() for worker in workers):
+        with suppress(queue.Empty):
+            step(steps.get(timeout=0.1))
+    if any(worker.exitcode for worker in workers):
+        raise InputError("Compiling failed, for the reason above.")

@@ -1,0 +1,208 @@
+"""Simulated annealing with geometric cooling."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver_core.errors import InputError, require_choice, require_positive
+from solver_core.jit import bind, kernel, record
+from solver_core.problems.instance import Instance
+from solver_core.problems.proposer import Proposer
+from solver_core.problems.registry import PROBLEMS
+from solver_core.rng import uniform
+from solver_core.search.algorithms.base import Driver, Search, setting
+from solver_core.search.engine.context import Machinery
+from solver_core.search.engine.proposals import Relayed
+from solver_core.search.engine.run_state import COOLED, NEIGHBOUR_LIMIT, Progress, clock
+from solver_core.search.engine.shared_evaluator import Remote
+from solver_core.search.engine.work_estimates import price_work
+
+CALIBRATION_SAMPLES = 1000
+UNITS = {"n": "Multiples of n", "absolute": "Absolute", "auto": "Automatic"}
+
+
+@dataclass(frozen=True)
+class Annealing(Search):
+    """Cools from `t0` to `tf` by the factor `alpha`, with `delta` × n proposals at each temperature.
+
+    `unit` says whether the temperatures are multiples of `n`, `absolute`, or calibrated (`auto`).
+    Whatever is left at None takes the default for the instance.
+    """
+
+    t0: float | None = setting("T0", float, "the first temperature")
+    tf: float | None = setting("Tf", float, "the temperature at which cooling ends")
+    alpha: float | None = setting("α", float, "the cooling factor")
+    delta: float | None = setting("δ", float, "proposals at each temperature, as a multiple of n")
+    unit: str | None = setting(
+        "Unit", str, "temperatures as multiples of n, absolute, or calibrated", UNITS, "temperature_unit"
+    )
+
+    key, label, fitted, makes_passes = "sa", "Annealing", "delta", False
+
+    def __post_init__(self) -> None:
+        for what, value in (("T0", self.t0), ("Tf", self.tf), ("α", self.alpha), ("δ", self.delta)):
+            if value is not None:
+                require_positive(what, value)
+                if not 1e-30 <= value <= (1e9 if what == "δ" else 1e30):
+                    raise InputError(f"{what} must lie between 1e-30 and {'1e9' if what == 'δ' else '1e30'}.")
+        if self.alpha is not None and self.alpha >= 1:
+            raise InputError(f"α must be below 1, or the search never cools; it is {self.alpha:g}.")
+        if self.t0 is not None and self.tf is not None and self.tf >= self.t0:
+            raise InputError(f"Tf ({self.tf:g}) must be below T0 ({self.t0:g}).")
+        if self.unit is not None:
+            require_choice("The temperature unit", self.unit, UNITS)
+        if self.unit == "absolute" and None in (self.t0, self.tf):
+            raise InputError("Absolute temperatures need both T0 and Tf.")
+        if self.unit == "auto" and (self.t0, self.tf) != (None, None):
+            raise InputError("Automatic temperatures take neither T0 nor Tf.")
+
+    def settled(self, instance: Instance) -> "Annealing":
+        return schedule_for(self, instance).annealing()
+
+    def worked_out(self, instance: Instance) -> dict[str, str]:
+        schedule, n = schedule_for(self, instance), instance.n
+        temperatures = {
+            name: f"{value:.10g}n = {value * n:,.6g}" if schedule.unit == "n" else f"{value:,.10g}"
+            for name, value in (("t0", schedule.t0), ("tf", schedule.tf))
+            if schedule.unit != "auto"
+        }
+        per_level = f"{schedule.delta:g}n = {schedule.proposals_per_level(n):,}"
+        return temperatures | {"alpha": f"{schedule.alpha:.10g}", "delta": per_level, "unit": UNITS[schedule.unit]}
+
+    def multiples_of_n(self, values: dict[str, Any]) -> tuple[str, ...]:
+        return ("delta",) if values.get("unit") == "absolute" else ("t0", "tf", "delta")
+
+    def effort(self, instance: Instance) -> str:
+        schedule = schedule_for(self, instance)
+        per_level = schedule.proposals_per_level(instance.n)
+        if schedule.unit == "auto":
+            return f"{per_level:,} proposals at each temperature."
+        return f"{schedule.levels() * per_level:,} proposals, at {schedule.levels():,} temperatures."
+
+    def start(self, machinery: Machinery) -> Driver:
+        instance, cooling, seconds = machinery.instance, record("per_level made", "temperature last alpha"), 0.0
+        schedule, scale = schedule_for(self, instance), 10.0**instance.data.decimals
+        work = price_work(instance, machinery.operator)
+        if schedule.unit == "auto":
+            sizes, seconds = _sampled(machinery, work)
+            first, last = calibrated(sizes)
+        else:
+            factor = (instance.n if schedule.unit == "n" else 1) * scale
+            first, last = schedule.t0 * factor, schedule.tf * factor
+        cooling.temperature, cooling.last, cooling.alpha = first, last, schedule.alpha
+        cooling.per_level = schedule.proposals_per_level(instance.n)
+        return Driver(
+            bind(anneal, *machinery.proposals(), machinery.progress, cooling, work),
+            schedule._replace(t0=first, tf=last).levels() * int(cooling.per_level),
+            lambda: float(cooling.temperature) / scale,
+            seconds,
+            (("t0", first / scale), ("tf", last / scale)) if schedule.unit == "auto" else (),
+        )
+
+
+class Schedule(NamedTuple):
+    """Annealing with nothing left open. Under `auto`, the temperatures are not used."""
+
+    t0: float
+    tf: float
+    alpha: float
+    delta: float
+    unit: str = "n"
+
+    def __str__(self) -> str:
+        unit = "n" if self.unit == "n" else ""
+        temperatures = f"T0 = {self.t0:.10g}{unit}, Tf = {self.tf:.10g}{unit}"
+        return (
+            f"{'automatic temperatures' if self.unit == 'auto' else temperatures}, α = {self.alpha:.10g}, δ = "
+            f"{self.delta:.10g}n"
+        )
+
+    def proposals_per_level(self, n: int) -> int:
+        return max(1, round(self.delta * n))
+
+    def levels(self) -> int:
+        return math.ceil(math.log(self.tf / self.t0) / math.log(self.alpha))
+
+    def annealing(self) -> Annealing:
+        return Annealing(None, None, *self[2:]) if self.unit == "auto" else Annealing(*self)
+
+
+# Chosen by the factorial design in docs/results.md.
+TUNED = {key: Schedule(*problem.annealing) for key, problem in PROBLEMS.items()}
+
+
+def schedule_for(search: Annealing, instance: Instance) -> Schedule:
+    given = {name: value for name, value in vars(search).items() if value is not None}
+    # The tuned temperatures suit the scale of the libraries' costs, which users' own units need not share.
+    if instance.data.decimals and not given.keys() & {"unit", "t0", "tf"}:
+        given["unit"] = "auto"
+    default = TUNED[instance.problem]
+    if default.unit == "auto" and given.keys() & {"t0", "tf"}:
+        given.setdefault("unit", "n")
+    schedule = default._replace(**given)
+    schedule.annealing()  # Checks what was given against what was filled in.
+    return schedule
+
+
+@kernel
+def accepts(x: float, rng: np.ndarray) -> bool:
+    """True with probability exp(-x)."""
+    chance = uniform(rng)
+    # The series is below exp(x), so it settles most rejections without the slow call.
+    if chance * (1.0 + x * (1.0 + x * (0.5 + x * 0.125))) >= 1.0:
+        return False
+    return chance < math.exp(-x)
+
+
+def anneal(problem: Any, proposer: Proposer, progress: Progress, cooling: Any, price_work: int, work: int) -> None:
+    tally = progress.tally
+    while work > 0 and not progress.must_return():
+        coldness, made, room = 1.0 / cooling.temperature, 0, tally.max_neighbors - tally.neighbors
+        wanted = min(cooling.per_level - cooling.made, progress.until[0] - tally.steps)
+        while made < wanted and work > 0:
+            delta, move, depth, count = proposer.propose(problem, progress.rng)
+            if count > room:
+                tally.status = NEIGHBOUR_LIMIT
+                break
+            made += 1
+            room -= count
+            work -= count * price_work
+            if delta <= 0 or accepts(progress.size(delta) * coldness, progress.rng):
+                tally.neighbors = tally.max_neighbors - room
+                work -= progress.accept(problem, depth, move, delta)
+                if progress.must_return():
+                    break
+        tally.steps += made
+        tally.neighbors = tally.max_neighbors - room
+        cooling.made += made
+        if cooling.made == cooling.per_level:
+            cooling.made = 0
+            cooling.temperature *= cooling.alpha
+            if cooling.temperature <= cooling.last and not tally.status:
+                tally.status = COOLED
+
+
+def sample(problem: Remote, proposer: Relayed, progress: Progress, sizes: np.ndarray, start: int, stop: int) -> None:
+    for k in range(start, stop):
+        sizes[k] = progress.size(proposer.propose(problem, progress.rng)[0])
+
+
+def _sampled(machinery: Machinery, work: int) -> tuple[np.ndarray, float]:
+    """What some proposals would change the cost by, and the seconds that they took."""
+    sizes, proposer = np.zeros(CALIBRATION_SAMPLES), machinery.relayed(machinery.operator)
+    sampling, batch = bind(sample, machinery.remote, proposer, machinery.progress, sizes), 1 + 10**6 // work
+    began = clock()
+    for start in range(0, len(sizes), batch):
+        machinery.checkpoint()
+        sampling.call(start, min(len(sizes), start + batch))
+    return sizes, clock() - began
+
+
+def calibrated(deltas: np.ndarray) -> tuple[float, float]:
+    """T0 accepts a step of median size with probability 1/5, Tf one at the first percentile with 1/1000."""
+    sizes = np.abs(deltas[deltas != 0]).astype(float)
+    if not len(sizes):
+        sizes = np.ones(1)
+    return float(np.median(sizes)) / math.log(5), float(np.quantile(sizes, 0.01)) / math.log(1000)

@@ -1,0 +1,46 @@
+"""Local search."""
+
+from dataclasses import dataclass
+
+from solver_core.errors import require_choice
+from solver_core.jit import bind
+from solver_core.operators.operator import Operator
+from solver_core.search.algorithms.base import Driver, Search
+from solver_core.search.engine.context import Machinery
+from solver_core.search.engine.local_step import Walker
+from solver_core.search.engine.run_state import LOCAL_OPTIMUM
+
+STRATEGIES = ("best", "first", "random")  # In the order of BEST, FIRST and RANDOM.
+
+
+@dataclass(frozen=True)
+class LocalSearch(Search):
+    """Moves to the `best`, the `first` or a `random` improving neighbour, until there is none."""
+
+    strategy: str = "best"
+
+    def __post_init__(self) -> None:
+        require_choice("The strategy", self.strategy, STRATEGIES)
+
+    @property
+    def key(self) -> str:
+        return "ls" if self.strategy == "best" else f"ls-{self.strategy}"
+
+    @property
+    def label(self) -> str:
+        return "Local search" if self.strategy == "best" else f"{self.strategy.capitalize()} improvement"
+
+    def draws(self, operator: Operator) -> bool:
+        return self.strategy == "random" or operator.draws
+
+    @property
+    def scans(self) -> bool:
+        return self.strategy == "best"
+
+    def start(self, machinery: Machinery) -> Driver:
+        return Driver(bind(descend, machinery.walker(STRATEGIES.index(self.strategy))))
+
+
+def descend(walker: Walker, work: int) -> None:
+    if walker.descend(work)[1]:
+        walker.progress.tally.status = LOCAL_OPTIMUM

@@ -1,0 +1,100 @@
+"""What the searches that go on until a limit share: their settings for kicks, and the loop of kick and descent."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from solver_core.errors import InputError, require_whole
+from solver_core.jit import Routine, bind, record
+from solver_core.operators.move import copy_into
+from solver_core.operators.operator import Operator
+from solver_core.operators.registry import find_operator, held_key
+from solver_core.problems.instance import Instance
+from solver_core.problems.registry import problem_of
+from solver_core.search.algorithms.base import Driver, Search, setting
+from solver_core.search.engine.context import Machinery
+from solver_core.search.engine.kicks import MAX_STRENGTH, kick_from
+from solver_core.search.engine.local_step import Walker
+from solver_core.search.engine.run_state import ITERATION_LIMIT, RUNNING
+
+DEFAULT_ITERATIONS = 1000
+
+
+def strength_setting() -> Any:
+    return setting("Strength", int, "random moves in a kick; for VNS, the most")
+
+
+def kick_setting() -> Any:
+    return setting(
+        "Kick", str, "the operator whose random moves make a kick (default: the problem's own)", operator=True
+    )
+
+
+@dataclass(frozen=True)
+class Endless(Search):
+    endless = True
+
+    def effort(self, instance: Instance) -> str:
+        return f"With no limit, it stops after {self.default_iterations(instance):,} iterations."
+
+
+class Kicking(Endless):
+    """For searches with these two settings. A kick's operator is kept as its key."""
+
+    strength: int | None
+    kick: str | Operator | None
+
+    def __post_init__(self) -> None:
+        if self.strength is not None:
+            require_whole("The strength", self.strength, 1, MAX_STRENGTH)
+        if isinstance(self.kick, Operator):
+            object.__setattr__(self, "kick", held_key(self.kick))
+        elif self.kick is not None and not isinstance(self.kick, str):
+            raise InputError(f"The kick must name an operator, not {self.kick!r}.")
+
+    def default_strength(self, instance: Instance) -> int:
+        raise NotImplementedError
+
+    def default_iterations(self, instance: Instance) -> int:
+        return DEFAULT_ITERATIONS
+
+    def kick_operator(self) -> Operator | None:
+        return None if self.kick is None else find_operator(self.kick)
+
+    def settled(self, instance: Instance) -> Self:
+        kick = self.kick_operator()
+        if kick and not kick.pass_size(instance.n)[1]:
+            raise InputError(f"{instance.name}, of size {instance.n}, is too small for a kick by {kick.label}.")
+        strength = self.strength or min(MAX_STRENGTH, self.default_strength(instance))
+        return self.with_values(strength=strength, kick=kick)
+
+    def worked_out(self, instance: Instance) -> dict[str, str]:
+        kick = self.kick_operator()
+        return super().worked_out(instance) | {"kick": kick.label if kick else problem_of(instance).kick_label}
+
+
+def iterating(machinery: Machinery, kick: Routine, weakest: int, strongest: int) -> Driver:
+    state = record("cost strength weakest strongest")
+    state.weakest, state.strongest = weakest, strongest
+    return Driver(bind(iterate, machinery.walker(), kick, machinery.remote.order.copy(), state))
+
+
+def iterate(walker: Walker, kick: Routine, current: np.ndarray, state: Any, work: int) -> None:
+    problem, progress, tally = walker.problem, walker.progress, walker.progress.tally
+    while True:
+        work, at_optimum = walker.descend(work)
+        if not at_optimum:
+            return
+        tally.iterations += 1
+        improved = tally.iterations == 1 or tally.cost < state.cost
+        if improved or tally.cost == state.cost:
+            copy_into(current, problem.order)
+            state.cost = tally.cost
+        state.strength = state.weakest if improved or state.strength == state.strongest else state.strength + 1
+        if tally.iterations >= tally.max_iterations:
+            tally.status = ITERATION_LIMIT
+        if tally.status == RUNNING:
+            work -= 50 + kick_from(problem, progress, current, state.cost, kick, state.strength)
+        if work <= 0 or progress.must_return():
+            return

@@ -1,0 +1,25 @@
+"""Local search from one random start after another."""
+
+from dataclasses import dataclass
+
+from solver_core.jit import bind
+from solver_core.problems.instance import Instance
+from solver_core.search.algorithms.base import Driver
+from solver_core.search.algorithms.iterated_descent import Endless, iterating
+from solver_core.search.engine import kicks
+from solver_core.search.engine.context import Machinery
+
+DEFAULT_ITERATIONS = 100
+
+
+@dataclass(frozen=True)
+class Restarts(Endless):
+    """An iteration is a descent: the first from the run's start, and the others from random ones."""
+
+    key, label = "restart", "Restarts"
+
+    def default_iterations(self, instance: Instance) -> int:
+        return DEFAULT_ITERATIONS
+
+    def start(self, machinery: Machinery) -> Driver:
+        return iterating(machinery, bind(kicks.shuffle, machinery.remote, machinery.progress.rng), 1, 1)

@@ -1,0 +1,157 @@
+"""Tabu search: always move to the cheapest neighbour that does not only bring back what was just dropped."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from solver_core.errors import InputError, require_whole
+from solver_core.jit import Routine, bind, kernel, record, wide
+from solver_core.operators.move import GIVEN, Move, apply_move, copy_into, load_move
+from solver_core.operators.operator import Operator
+from solver_core.problems.best_moves import BARRED, FREE, IDLE, TABU
+from solver_core.problems.features import Features
+from solver_core.problems.instance import Instance
+from solver_core.problems.registry import problem_of
+from solver_core.rng import below
+from solver_core.search.algorithms.base import Driver, setting
+from solver_core.search.algorithms.iterated_descent import Kicking, kick_setting, strength_setting
+from solver_core.search.engine.context import Machinery
+from solver_core.search.engine.kicks import kick_from
+from solver_core.search.engine.local_step import Walker
+from solver_core.search.engine.run_state import ITERATION_LIMIT, NO_MOVE, RUNNING
+from solver_core.search.engine.shared_evaluator import Remote
+
+MAX_SIZE = 5000  # The bars take 8n² bytes.
+MAX_TENURE = MAX_PATIENCE = 10**9
+PATIENCE, ITERATIONS = 20, 100  # The defaults, as multiples of n.
+_HELD = -1
+
+
+@dataclass(frozen=True)
+class TabuSearch(Kicking):
+    """A move bars the features that it drops for `tenure` iterations, by default drawn from 0.9n to 1.1n.
+
+    After `patience` iterations with no new best, it forgets the bars and goes on from a kick of the best solution.
+    """
+
+    tenure: int | None = setting("Tenure", int, "iterations for which a dropped feature is barred (default: about n)")
+    patience: int | None = setting("Patience", int, "iterations with no new best before a kick")
+    strength: int | None = strength_setting()
+    kick: str | Operator | None = kick_setting()
+
+    key, label = "tabu", "Tabu search"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.tenure is not None:
+            require_whole("The tenure", self.tenure, 0, MAX_TENURE)
+        if self.patience is not None:
+            require_whole("The patience", self.patience, 1, MAX_PATIENCE)
+
+    def default_strength(self, instance: Instance) -> int:
+        return problem_of(instance).defaults(instance.n).tabu_strength
+
+    def default_iterations(self, instance: Instance) -> int:
+        return ITERATIONS * instance.n
+
+    def settled(self, instance: Instance) -> Self:
+        if instance.n > MAX_SIZE:
+            raise InputError(f"Tabu search takes sizes up to {MAX_SIZE:,}, and {instance.name} has {instance.n:,}.")
+        return super().settled(instance).with_values(patience=self.patience or PATIENCE * instance.n)
+
+    def tenures(self, n: int) -> tuple[int, int]:
+        return (n - n // 10, n + n // 10) if self.tenure is None else (self.tenure, self.tenure)
+
+    def worked_out(self, instance: Instance) -> dict[str, str]:
+        tenures = (f"{tenure:,}" for tenure in dict.fromkeys(self.tenures(instance.n)))
+        return super().worked_out(instance) | {"tenure": " to ".join(tenures)}
+
+    def start(self, machinery: Machinery) -> Driver:
+        n, problem, state = (
+            machinery.instance.n,
+            machinery.remote,
+            record("now idle shortest longest patience strength"),
+        )
+        (state.shortest, state.longest), state.patience, state.strength = self.tenures(n), self.patience, self.strength
+        features = machinery.problem.features(machinery.instance.data)
+        memory = Memory(features, np.zeros(n * n, np.int64), np.zeros(n, np.int64), state)
+        walker = machinery.walker(TABU, bind(judge, problem, memory, problem.order.copy(), problem.order.copy()))
+        return Driver(bind(search_with_bars, walker, machinery.kick(self.kick_operator()), memory))
+
+
+@kernel
+class Memory(NamedTuple):
+    features: Features
+    bars: np.ndarray  # For each feature, the last time at which it is barred, or _HELD.
+    held: np.ndarray  # The current solution's features.
+    state: Any  # `now` counts iterations, and leaps ahead to forget all bars.
+
+    def feature(self, order: np.ndarray, position: int) -> int:
+        following = order[position + 1 if position + 1 < len(order) else 0]
+        return self.features.feature(position, wide(order[position]), wide(following))
+
+    def hold(self, order: np.ndarray, until: int) -> None:
+        """Take on this solution's features, and bar those that it lacks."""
+        for position in range(len(order)):
+            self.bars[self.held[position]] = until
+        for position in range(len(order)):
+            self.held[position] = feature = self.feature(order, position)
+            self.bars[feature] = _HELD
+
+    def verdict(self, feature: int, so_far: int) -> int:
+        bar = self.bars[feature]
+        return so_far if bar == _HELD or so_far == FREE else BARRED if bar >= self.state.now else FREE
+
+    def verdict_at_sites(self, order: np.ndarray, move: Move) -> int:
+        n, verdict = len(order), IDLE
+        for site in self.features.sites(move):
+            position = site if site >= 0 else n - 1
+            element = wide(order[move.source(position)])
+            following = wide(order[move.source(position + 1 if position + 1 < n else 0)])
+            verdict = self.verdict(self.features.feature(position, element, following), verdict)
+        return verdict
+
+
+def judge(problem: Remote, memory: Memory, built: np.ndarray, spare: np.ndarray, depth: int, delta: int) -> int:
+    move, verdict = load_move(problem.asked, 0), IDLE
+    if depth == 0 and move.shape != GIVEN and memory.features.is_local(move):
+        verdict = memory.verdict_at_sites(problem.order, move)
+    else:
+        copy_into(built, problem.given if move.shape == GIVEN else problem.order)
+        for level in range(0 if move.shape == GIVEN else depth + 1):
+            apply_move(built, move if level == depth else load_move(problem.trail, level), spare)
+        for position in range(problem.n):
+            verdict = memory.verdict(memory.feature(built, position), verdict)
+            if verdict == FREE:
+                break
+    return FREE if verdict == BARRED and problem.tally.cost + delta < problem.tally.best_cost else verdict
+
+
+def search_with_bars(walker: Walker, kick: Routine, memory: Memory, work: int) -> None:
+    problem, progress, tally, state = walker.problem, walker.progress, walker.progress.tally, memory.state
+    if state.now == 0:
+        state.now = 1
+        memory.hold(problem.order, 0)
+    while True:
+        work, over = walker.look(work)
+        if not over:
+            return
+        tally.iterations += 1
+        if not walker.found(FREE) and not walker.found(BARRED):
+            tally.status = NO_MOVE
+            return
+        best_cost, spread = tally.best_cost, state.longest - state.shortest
+        work -= 2 * problem.n + walker.take(FREE if walker.found(FREE) else BARRED)
+        walker.picks.begin()
+        memory.hold(problem.order, state.now + state.shortest + (below(progress.rng, spread + 1) if spread else 0))
+        state.now += 1
+        state.idle = 0 if tally.best_cost < best_cost else state.idle + 1
+        if tally.status == RUNNING and tally.iterations >= tally.max_iterations:
+            tally.status = ITERATION_LIMIT
+        if tally.status == RUNNING and state.idle >= state.patience:
+            work -= kick_from(problem, progress, progress.best, tally.best_cost, kick, state.strength)
+            memory.hold(problem.order, 0)
+            state.now, state.idle = state.now + state.longest, 0
+        if progress.must_return():
+            return

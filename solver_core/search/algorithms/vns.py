@@ -1,0 +1,27 @@
+"""Variable neighbourhood search."""
+
+from dataclasses import dataclass
+
+from solver_core.operators.operator import Operator
+from solver_core.problems.instance import Instance
+from solver_core.problems.registry import problem_of
+from solver_core.search.algorithms.base import Driver
+from solver_core.search.algorithms.iterated_descent import Kicking, iterating, kick_setting, strength_setting
+from solver_core.search.engine.context import Machinery
+
+
+@dataclass(frozen=True)
+class NeighbourhoodSearch(Kicking):
+    """As iterated search, but kicks grow from 1 move to `strength` while they bring no improvement."""
+
+    strength: int | None = strength_setting()
+    kick: str | Operator | None = kick_setting()
+
+    key, label = "vns", "VNS"
+
+    def default_strength(self, instance: Instance) -> int:
+        return problem_of(instance).defaults(instance.n).top_strength
+
+    def start(self, machinery: Machinery) -> Driver:
+        assert self.strength
+        return iterating(machinery, machinery.kick(self.kick_operator()), 1, self.strength)

@@ -1,0 +1,124 @@
+"""The state that every search keeps between slices."""
+
+import sys
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver_core.jit import kernel, outlined, record, records
+from solver_core.operators.evaluator import Prices
+from solver_core.operators.move import GIVEN, Move, copy_into, load_move, store_move
+from solver_core.operators.neighbourhood import MAX_STAGES
+from solver_core.operators.operator import MAX_MEMBERS
+from solver_core.problems.ordinals import float_of
+
+UNLIMITED = 2**62
+RUNNING, LOCAL_OPTIMUM, COOLED, NEIGHBOUR_LIMIT, TARGET, TIME_LIMIT, STOPPED, ITERATION_LIMIT, NO_MOVE = range(9)
+REASONS = (
+    "running",
+    "local optimum",
+    "cooled",
+    "neighbor limit",
+    "target reached",
+    "time limit",
+    "stopped",
+    "iteration limit",
+    "no move left",
+)
+KICKS = MAX_MEMBERS  # Their place among the members' shares.
+# The trace keeps the last improvement in each span of neighbours. Spans grow by a sixteenth, so these reach 2 ** 62.
+_SPANS = 700
+
+# The thread's processor time leaves out waits for other threads. On Windows it ticks too coarsely.
+clock = time.perf_counter if sys.platform == "win32" else time.thread_time
+
+
+@kernel
+class Progress(NamedTuple):
+    tally: Any
+    until: np.ndarray  # A kernel returns when the steps, moves, improvements or kicks reach these.
+    best: np.ndarray
+    last_moves: np.ndarray
+    before_leap: np.ndarray  # The previous solution, if no moves lead from it to the current one.
+    shares: Any  # Each member's moves, and how far they lowered the best cost.
+    trace: np.ndarray  # Neighbours and best cost.
+    rng: np.ndarray
+
+    def accept(self, problem: Prices, depth: int, move: Move, delta: int) -> int:
+        """Move to the neighbour at the end of the problem's trail. Returns the work done."""
+        tally = self.tally
+        for level in range(depth):
+            store_move(self.last_moves, level, load_move(problem.trail, level))
+        store_move(self.last_moves, depth, move)
+        tally.last_length = depth + 1
+        if move.shape == GIVEN:
+            self.leap(problem.order)
+        work = problem.commit(depth, move)
+        tally.cost += delta
+        tally.moves += 1
+        self.shares[tally.member].moves += 1
+        if tally.cost < tally.best_cost:
+            work += self.improve(problem.order, tally.member)
+        return work
+
+    def leap(self, order: np.ndarray) -> None:
+        """Call it before the solution is replaced as a whole."""
+        copy_into(self.before_leap, order)
+        self.tally.last_length = 0
+
+    @outlined
+    def improve(self, order: np.ndarray, member: int) -> int:
+        tally = self.tally
+        self.shares[member].gain += self.size(tally.best_cost - tally.cost)
+        tally.best_cost = tally.cost
+        tally.improvements += 1
+        copy_into(self.best, order)
+        if tally.neighbors >= tally.next_span:
+            tally.span += 1
+            tally.next_span = tally.neighbors + tally.neighbors // 16 + 1
+        self.trace[tally.span, 0], self.trace[tally.span, 1] = tally.neighbors, tally.cost
+        if tally.cost <= tally.target:
+            tally.status = TARGET
+        return len(order) // 16
+
+    def size(self, delta: int) -> float:
+        """How large a change to the current cost really is."""
+        if self.tally.ordinal:
+            return float_of(self.tally.cost + delta) - float_of(self.tally.cost)
+        return float(delta)
+
+    def count(self, neighbours: int) -> bool:
+        """False if they pass the limit, which ends the run."""
+        tally = self.tally
+        tally.neighbors += neighbours
+        if tally.neighbors > tally.max_neighbors:
+            tally.neighbors, tally.status = tally.max_neighbors, NEIGHBOUR_LIMIT
+        return bool(tally.status == RUNNING)
+
+    def must_return(self) -> bool:
+        tally, until = self.tally, self.until
+        due = tally.steps >= until[0] or tally.moves >= until[1] or tally.improvements >= until[2]
+        return bool(tally.status != RUNNING or due or tally.kicks >= until[3])
+
+
+def new_progress(order: np.ndarray, cost: int, rng: np.ndarray) -> Progress:
+    # A step is a pass, or a proposal of annealing.
+    tally = record(
+        "status cost best_cost moves steps neighbors improvements iterations kicks member last_length "
+        "max_neighbors max_iterations target ordinal span next_span"
+    )
+    tally.cost = tally.best_cost = cost
+    tally.max_neighbors, tally.max_iterations, tally.target = UNLIMITED, UNLIMITED, -UNLIMITED
+    trace = np.zeros((_SPANS, 2), np.int64)
+    trace[0, 1] = cost
+    return Progress(
+        tally=tally,
+        until=np.full(4, UNLIMITED),
+        best=order.astype(np.uint16),
+        last_moves=np.zeros((MAX_STAGES, 5), np.int64),
+        before_leap=order.astype(np.uint16),
+        shares=records(KICKS + 1, "moves", "gain"),
+        trace=trace,
+        rng=rng,
+    )

@@ -1,0 +1,132 @@
+"""Past runs, kept from one day to the next: a file for each run, and one for each instance that they share."""
+
+import io
+import json
+import logging
+import uuid
+import zipfile
+import zlib
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from solver_core import paths
+from solver_core.errors import InputError
+from solver_core.library import storage
+from solver_core.operators.registry import operator_from_json, operator_to_json
+from solver_core.problems.instance import Instance
+from solver_core.search.config import Config, Limits
+from solver_core.search.engine import run_state
+from solver_core.search.registry import SEARCHES
+from solver_core.search.result import Result
+from solver_core.watching.history import Frame
+
+FORMAT_VERSION = 1
+_DAMAGED = (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
+_log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class PastRun:
+    """`frames` run from the start through the improvements to the result. They and the instance load on demand."""
+
+    config: Config
+    result: Result
+    trace: np.ndarray
+    gains: list[tuple[str, int, float]]
+    fingerprint: str
+    instance: Instance | None = None
+    frames: list[Frame] = field(default_factory=list)
+    number: int = 0
+    key: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
+
+    def repeated(self) -> Config:
+        """What gives this very run again. A time limit becomes the neighbours that it allowed."""
+        if self.result.stop_reason != run_state.REASONS[run_state.TIME_LIMIT]:
+            return self.config
+        limits = replace(self.config.limits, seconds=None, neighbors=max(1, self.result.neighbors))
+        return replace(self.config, limits=limits)
+
+
+def _folder() -> Path:
+    return paths.home() / "runs"
+
+
+def _file(run: PastRun) -> Path:
+    return _folder() / f"{run.fingerprint}-{run.key}.run"
+
+
+def _instance_file(run: PastRun) -> Path:
+    return _folder() / f"{run.fingerprint}.npz"
+
+
+def keep(run: PastRun) -> None:
+    assert run.instance
+    _folder().mkdir(parents=True, exist_ok=True)
+    if not _instance_file(run).exists():
+        paths.write_file(_instance_file(run), storage.pack(run.instance))
+    config = run.config
+    header = {
+        "format": FORMAT_VERSION,
+        "number": run.number,
+        "operator": operator_to_json(config.operator),
+        "settings": config.search.values(),
+        "start": config.start,
+        "limits": asdict(config.limits),
+        "result": asdict(run.result),
+        "gains": run.gains,
+        "frames": [frame[2:] for frame in run.frames],
+    }
+    buffer, orders = io.BytesIO(), np.array([frame.order for frame in run.frames], np.int32)
+    np.savez_compressed(
+        buffer, header=np.frombuffer(json.dumps(header).encode(), np.uint8), trace=run.trace, orders=orders
+    )
+    paths.write_file(_file(run), buffer.getvalue())
+
+
+def _read(file: Path) -> PastRun:
+    with file.open("rb") as stream, np.load(stream) as stored:
+        header, trace = json.loads(stored["header"].tobytes()), stored["trace"]
+    if header["format"] > FORMAT_VERSION:
+        raise InputError("It was stored by a newer Cantor Lab.")
+    result = Result(**header["result"] | {"permutation": tuple(header["result"]["permutation"])})
+    start = header["start"] if isinstance(header["start"], str) else tuple(header["start"])
+    search = SEARCHES[result.search].with_values(**header["settings"])
+    config = Config(operator_from_json(header["operator"]), search, start, result.seed, Limits(**header["limits"]))
+    fingerprint, _, key = file.stem.rpartition("-")
+    return PastRun(
+        config, result, trace, list(map(tuple, header["gains"])), fingerprint, number=header["number"], key=key
+    )
+
+
+def kept() -> list[PastRun]:
+    """Oldest first. A file that cannot be read is left where it is."""
+    runs = []
+    for file in _folder().glob("*.run"):
+        try:
+            runs.append(_read(file))
+        except _DAMAGED as error:
+            _log.warning("Skipping %s: %s", file, error)
+    return sorted(runs, key=lambda run: run.number)
+
+
+def in_full(run: PastRun) -> tuple[Instance, list[Frame]]:
+    if run.instance:
+        return run.instance, run.frames
+    try:
+        with _file(run).open("rb") as stream, np.load(stream) as stored:
+            counters, orders = json.loads(stored["header"].tobytes())["frames"], stored["orders"]
+        instance = storage.unpack(_instance_file(run))
+    except _DAMAGED as error:
+        raise InputError(f"Run {run.number} can no longer be read from {_folder()} ({error}).") from None
+    frames = [Frame(order, None, *counts) for order, counts in zip(orders, counters, strict=True)]
+    return replace(instance, name=run.result.instance, best_known=run.result.best_known), frames
+
+
+def forget(runs: Iterable[PastRun]) -> None:
+    for run in runs:
+        _file(run).unlink(missing_ok=True)
+        if not any(_folder().glob(f"{run.fingerprint}-*.run")):
+            _instance_file(run).unlink(missing_ok=True)

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QRectF, Qt
+
+from cantor_gui.explain.division import part_labels
+from solver_core.operators.registry import OPERATORS, find_operator
+from tests.gui.support import choose, click, colours_in, settle, wait
+
+
+@pytest.fixture
+def tab(qtbot, window):
+    window.tabs.setCurrentWidget(window.explain)
+    settle(qtbot, window)
+    return window.explain
+
+
+def test_dragging_a_cut(qtbot, tab):
+    division, before = tab.division, tab.neighbour.move
+    qtbot.mousePress(division, Qt.MouseButton.LeftButton, pos=division.gap_point(before.i).toPoint())
+    qtbot.mouseMove(division, division.gap_point(2).toPoint())
+    qtbot.mouseRelease(division, Qt.MouseButton.LeftButton)
+    assert before.i != 2 and tab.neighbour.move == before._replace(i=2)
+    qtbot.keyClick(division, Qt.Key.Key_Right, Qt.KeyboardModifier.ShiftModifier)
+    assert [row.move[:4] for row in tab.arrangements.rows] == [(0, 2, before.j + 1, 14)] * 5
+
+
+def test_playing_and_moving_to_a_local_optimum(qtbot, window, tab):
+    place = tab.slider.value()
+    click(qtbot, tab.play_button)
+    wait(qtbot, lambda: tab.slider.value() > place)
+    while tab.move_button.isEnabled():
+        click(qtbot, tab.winner_button)
+        promised = tab.neighbour.cost
+        click(qtbot, tab.move_button)
+        settle(qtbot, window)
+        assert tab.explanation.stages[0].cost == promised
+    assert "local optimum" in tab.outcome.text()
+
+
+def test_every_operator_on_the_examples(qtbot, window, tab):
+    for k, key in enumerate([*OPERATORS, "cb:3:both:1", "cb:3:both:2"]):
+        tab.example.setCurrentIndex(k % 3)
+        tab.operator.set_value(find_operator(key))
+        settle(qtbot, window)
+        tab.slider.setValue(tab.slider.maximum())
+        assert tab.explanation.operator == find_operator(key) and tab.neighbour in tab.explanation.stages[-1].neighbours
+        assert "#ee3377" in colours_in(tab.division)
+
+
+def test_each_goes_line_by_line(qtbot, window, tab):
+    tab.operator.set_value(find_operator("cb:3:both:1:each"))
+    settle(qtbot, window)
+    assert tab.slider.maximum() == 13 * 12 // 2 - 1
+    tab.slider.setValue(0)
+    assert tab.neighbour.move[:4] == (0, 1, 2, 14) and tab.place.text().startswith("Line 1 of 78")
+    click(qtbot, tab.winner_button)
+    assert tab.stage.result(tab.neighbour).tolist() == tab.explanation.result.tolist()
+
+
+def test_a_chain_shows_the_first_member_that_improves(qtbot, window, tab):
+    tab.operator.set_value(find_operator("adjacent-swap+reversal"))
+    settle(qtbot, window)
+    while tab.explanation.operator.key == "adjacent-swap":
+        click(qtbot, tab.move_button)
+        settle(qtbot, window)
+    assert tab.outcome.text().startswith("Adjacent swap found nothing better, so the chain tries Reversal.")
+
+
+def test_stage_labels_never_overprint(qtbot, window, tab):
+    choose(qtbot, window, "sparse30")
+    tab.operator.set_value(OPERATORS["cb3"])
+    tab.example.setCurrentText("sparse30")
+    settle(qtbot, window)
+    for stage in tab.explanation.stages:
+        labels = part_labels(stage, [stage.winner(scope) for scope in stage.scopes()], QRectF(0, 0, 400, 20), 32)
+        assert len(labels) == 3 * len(stage.scopes()) and np.diff([x for x, _ in labels]).min() > 31.9
