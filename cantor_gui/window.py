@@ -34,7 +34,7 @@ from solver_core.search.algorithms.base import Search
 from solver_core.studies.listing import UNFINISHED
 from solver_core.studies.presets import presets
 from solver_core.studies.record import Record, replay_config
-from solver_core.studies.store import Study
+from solver_core.studies.store import StoredStudy
 
 FIRST_INSTANCE = "rings150"
 _FILES = f"Instances and studies ({INSTANCE_PATTERNS} *.cantor)"
@@ -225,7 +225,7 @@ class Window(QMainWindow):
 
         self.study.with_study(path, extend)
 
-    def _replay(self, study: Study, record: Record) -> None:
+    def _replay(self, study: StoredStudy, record: Record) -> None:
         task = study.plan.task(record.number)
         instance = study.instances[task.instance]
         self.tabs.setCurrentWidget(self.solve)

@@ -12,7 +12,7 @@ import numpy as np
 from solver_core.errors import InputError
 from solver_core.jit import bind, loader
 from solver_core.operators.registry import OPERATORS, Operator, find_operator
-from solver_core.operators.user_operator import OwnOperator
+from solver_core.operators.user_operator import UserOperator
 from solver_core.problems.custom.data import CustomData
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS, problem_of
@@ -52,7 +52,7 @@ def _runs(likely: bool) -> list[tuple[Instance, Config]]:
     searches = [*SEARCHES.values(), Annealing(unit="auto"), IteratedSearch(kick="swap")]
     if not likely:
         samples.append(CustomData(size=8, code=_NoCode()))
-        operators.append(OwnOperator("own", 2, "", Source("", "", ""), _NoCode()))
+        operators.append(UserOperator("own", 2, "", Source("", "", ""), _NoCode()))
     runs = []
     for instance in (Instance("sample", data) for data in samples):
         chosen = [search for search in searches if search.scans or not search.makes_passes or not likely]

@@ -7,7 +7,7 @@ from typing import Any
 from solver_core import paths
 from solver_core.errors import InputError
 from solver_core.operators.registry import (
-    OWN_OPERATORS,
+    USER_OPERATORS,
     CantorOperator,
     Chain,
     Operator,
@@ -52,7 +52,7 @@ def saved_operators() -> list[CantorOperator | Chain]:
     chains = [operator_from_json(chain) for chain in stored.get("chains", [])]
     return [
         *(CantorOperator(**fields) for fields in stored.get("operators", [])),
-        *(Chain(tuple(OWN_OPERATORS.get(m.key, m) for m in chain.members), chain.name) for chain in chains),
+        *(Chain(tuple(USER_OPERATORS.get(m.key, m) for m in chain.members), chain.name) for chain in chains),
     ]
 
 

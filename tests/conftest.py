@@ -9,8 +9,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from solver_core import plugins
-from solver_core.operators.registry import OWN_OPERATORS
-from solver_core.problems.custom.data import OWN_INSTANCES
+from solver_core.operators.registry import USER_OPERATORS
+from solver_core.problems.custom.data import USER_INSTANCES
 from tests.support import ROOT, instances_folder
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -34,8 +34,8 @@ def no_plugin_stays_loaded():
     yield
     for plugin in plugins.loaded_plugins():
         plugins.unload_plugin(plugin.path)
-    OWN_OPERATORS.clear()
-    OWN_INSTANCES.clear()
+    USER_OPERATORS.clear()
+    USER_INSTANCES.clear()
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from cantor_gui.common.services import Services
 from solver_core import plugins
 from solver_core.errors import InputError
-from solver_core.formats.tables.options import Reading
+from solver_core.formats.tables.options import TableOptions
 from solver_core.library import catalogue
 from solver_core.library.catalogue import Entry
 from solver_core.library.library import load_as
@@ -91,7 +91,7 @@ class Collection(QObject):
             if facts["member"]:
                 instance = read_study(path).instances[facts["member"]]
             else:
-                instance = load_as(path, Reading.from_json(facts["reading"]))
+                instance = load_as(path, TableOptions.from_json(facts["reading"]))
             if instance.data.fingerprint != facts["fingerprint"]:
                 raise InputError(f"{path} has changed since it was opened. Open it again.")
             return replace(instance, name=name)

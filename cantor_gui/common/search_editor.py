@@ -12,7 +12,7 @@ from cantor_gui.common.widgets import Choice, Form, Label, NumberField, column, 
 from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
-from solver_core.search.algorithms.base import Field, Search
+from solver_core.search.algorithms.base import Search, Setting
 from solver_core.search.registry import FIELDS, SEARCHES
 
 _SEPARATOR = " = "
@@ -63,7 +63,7 @@ class SearchEditor(QWidget):
 
     def value(self, problem: str, key: str, n: int | None = None) -> Search:
         """A number may be a multiple of n, as in 50n. Where the search wants it plain, `n` is needed."""
-        search, values, multiples = SEARCHES[key], dict[str, Any](), list[Field]()
+        search, values, multiples = SEARCHES[key], dict[str, Any](), list[Setting]()
         for field in search.fields:
             text = self._typed.get(_key(problem, key, field.name), "").strip()
             if text and field.kind is not str:

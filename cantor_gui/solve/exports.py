@@ -11,7 +11,7 @@ from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import action
 from cantor_gui.drawing.printing import Printable, columns_for, lanes_of, plotted
 from cantor_gui.solve.curves import Curves
-from cantor_gui.solve.lanes import Stage
+from cantor_gui.solve.lanes import LaneGrid
 from cantor_gui.solve.past_runs import PastRuns
 from cantor_gui.solve.series import draw_figure
 from solver_core.analysis.export.spreadsheets import as_csv
@@ -24,7 +24,7 @@ from solver_core.watching.past_runs import PastRun
 
 
 class Exports:
-    def __init__(self, owner: QWidget, services: Services, past: PastRuns, stage: Stage, curves: Curves) -> None:
+    def __init__(self, owner: QWidget, services: Services, past: PastRuns, stage: LaneGrid, curves: Curves) -> None:
         self._owner, self._services, self._past, self._stage, self._curves = owner, services, past, stage, curves
         self._viewed: PastRun | None = None
         self.picture = action(

@@ -27,7 +27,7 @@ class Lane(NamedTuple):
     ending: str = ""
 
 
-class Stage(QWidget):
+class LaneGrid(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.canvases = [Canvas(with_note=not k) for k in range(MAX_LANES)]

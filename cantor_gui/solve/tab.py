@@ -31,7 +31,7 @@ from cantor_gui.drawing.scene import Scene
 from cantor_gui.solve.curves import Curves
 from cantor_gui.solve.drawer import Drawer
 from cantor_gui.solve.exports import Exports
-from cantor_gui.solve.lanes import Lane, Stage
+from cantor_gui.solve.lanes import Lane, LaneGrid
 from cantor_gui.solve.past_runs import PastRuns
 from cantor_gui.solve.player import IDLE, PAUSED, PREPARING, Player
 from cantor_gui.solve.race import RaceDialog
@@ -63,7 +63,7 @@ class SolveTab(Tab):
         self._services, self._opener = services, opener
         self._viewed: list[PastRun] = []
         self._frames = itertools.count()
-        self.player, self.setup, self.stage = Player(services, self), Setup(services), Stage()
+        self.player, self.setup, self.stage = Player(services, self), Setup(services), LaneGrid()
         self.curves, self.past, self.welcome = Curves(services), PastRuns(services), Welcome()
         self.race = RaceDialog(self, self.setup, services, self.start)
         self.transport = Transport(services, self.player, self._begin, self.race.open)

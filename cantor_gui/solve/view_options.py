@@ -8,7 +8,7 @@ from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import Choice, row, tooltip
 from cantor_gui.drawing.scene import Scene
 from cantor_gui.drawing.views import scene_of
-from cantor_gui.solve.lanes import Stage
+from cantor_gui.solve.lanes import LaneGrid
 from cantor_gui.solve.setup import SOLUTION_FILES
 from solver_core.formats.solutions import Solution, read_solution
 
@@ -18,7 +18,7 @@ _FROM_FILE = "file"
 class ViewOptions(QWidget):
     rebuilt = Signal(object)  # A new Scene of the same instance.
 
-    def __init__(self, services: Services, stage: Stage) -> None:
+    def __init__(self, services: Services, stage: LaneGrid) -> None:
         super().__init__()
         self._services, self._stage = services, stage
         self.overlay = Choice(name="Overlay")

@@ -29,7 +29,7 @@ from solver_core.errors import InputError
 from solver_core.problems.registry import KINDS, PROBLEMS
 from solver_core.search.config import Limits
 from solver_core.search.registry import SEARCHES
-from solver_core.studies.plan import Grid, Plan
+from solver_core.studies.plan import Plan, TuningGrid
 from solver_core.studies.presets import Preset, presets
 from solver_core.watching.descriptions import chosen_settings
 
@@ -149,7 +149,7 @@ class PlanForm(QWidget):
         self.operators.tick(map(as_loaded, plan.operators))
         self.searches.tick(plan.searches)
         for name, field in self.levels.items():
-            field.setText(" ".join(f"{level:.15g}" for level in getattr(plan.grid or Grid(), name)))
+            field.setText(" ".join(f"{level:.15g}" for level in getattr(plan.grid or TuningGrid(), name)))
         self.replications.set_value(plan.replications)
         self.seed.set_value(plan.seed)
         for name, field in self.budget.items():
@@ -195,7 +195,7 @@ class PlanForm(QWidget):
             budget=Limits(**budget, target=self._target),
             fit_cooling=self.fit_cooling.isChecked() or not self._fits_cooling(),
             one_start=self.one_start.isChecked(),
-            grid=Grid(**levels) if self._tuning else None,
+            grid=TuningGrid(**levels) if self._tuning else None,
             choices={}
             if self._tuning
             else self.settings.choices(self._problems() or list(PROBLEMS), self.searches.ticked(), self._fitting()),
@@ -243,7 +243,7 @@ class PlanForm(QWidget):
         return f"{who} on {names[0] if len(names) == 1 else f'{len(names)} instances'}"[:100]
 
 
-def _grid_in_words(grid: Grid | None) -> list[str]:
+def _grid_in_words(grid: TuningGrid | None) -> list[str]:
     parts = [
         f"{label} = {' | '.join(f'{level:.15g}' for level in getattr(grid, name))}"
         for name, label in FACTORS.items()

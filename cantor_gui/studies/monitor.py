@@ -14,7 +14,7 @@ from solver_core.analysis.table import Cell, Column, Table
 from solver_core.search.result import deviation
 from solver_core.studies.record import Record
 from solver_core.studies.runner import make_runs
-from solver_core.studies.store import Study
+from solver_core.studies.store import StoredStudy
 from solver_core.watching.descriptions import roughly
 
 _COLUMNS = [
@@ -28,7 +28,7 @@ _COLUMNS = [
 ]
 
 
-def _row(study: Study, record: Record) -> list[Cell]:
+def _row(study: StoredStudy, record: Record) -> list[Cell]:
     task = study.plan.task(record.number)
     measured: list[Cell] = [
         record.cost,
@@ -48,7 +48,7 @@ class Monitor(QObject):
         super().__init__(services)
         self._services, self._place = services, place
         self.path: Path | None = None
-        self.study: Study | None = None
+        self.study: StoredStudy | None = None
         self.records: list[Record] = []
         self._task: Task | None = None
         self._waiting_for = ""
@@ -79,7 +79,7 @@ class Monitor(QObject):
         self.path = path
 
         def work(task: Task) -> None:
-            def report(study: Study, records: list[Record]) -> None:
+            def report(study: StoredStudy, records: list[Record]) -> None:
                 records = records or [record for record in study.records if not record.error]
                 task.report(
                     (study, [r._replace(solution="", trace=b"") for r in records], [_row(study, r) for r in records])
@@ -97,7 +97,7 @@ class Monitor(QObject):
         self.path, self.study, self.records, self._clock, self._waiting_for = None, None, [], None, ""
         self.table.show_table(Table("runs", "Runs", _COLUMNS, []))
 
-    def _on_progress(self, progress: str | tuple[Study, list[Record], list[list[Cell]]]) -> None:
+    def _on_progress(self, progress: str | tuple[StoredStudy, list[Record], list[list[Cell]]]) -> None:
         if isinstance(progress, str):
             self._waiting_for = progress
         else:

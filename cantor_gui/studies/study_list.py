@@ -10,13 +10,13 @@ from cantor_gui.common.services import Services
 from cantor_gui.common.table_view import TableView
 from solver_core.analysis.table import Cell, Column, Table
 from solver_core.studies import listing
-from solver_core.studies.listing import Summary
+from solver_core.studies.listing import StudyEntry
 
 PAUSED = "paused"
 _COLUMNS = [Column("title", "Study"), Column("date", "Date"), Column("progress", "Runs"), Column("state", "State")]
 
 
-def _row(summary: Summary) -> list[Cell]:
+def _row(summary: StudyEntry) -> list[Cell]:
     progress = f"{summary.done:,} / {summary.size:,}" if summary.done < summary.size else f"{summary.size:,}"
     return [summary.title, f"{summary.date:%Y-%m-%d %H:%M}", progress * bool(summary.size), summary.state]
 
@@ -27,7 +27,7 @@ class Shelf(TableView):
 
     def __init__(self, services: Services) -> None:
         super().__init__(services, "Studies", "Your studies will be listed here. Design one on the right.")
-        self.summaries: list[Summary] = []
+        self.summaries: list[StudyEntry] = []
         # Version 1 knew of other studies only as recent files.
         recent = [file for file in str(services.settings.value("recent", "")).splitlines() if file.endswith(".cantor")]
         self._elsewhere: list[str] = services.recall("study/files", recent, lambda: self._elsewhere)
@@ -37,11 +37,11 @@ class Shelf(TableView):
         self.selectionModel().selectionChanged.connect(self._on_current)
         services.file_used.connect(self._on_used)
 
-    def summary_of(self, path: Path | None) -> Summary | None:
+    def summary_of(self, path: Path | None) -> StudyEntry | None:
         return next((summary for summary in self.summaries if summary.path == path), None)
 
     def refresh(self, then: Callable[[], object] | None = None) -> None:
-        def done(summaries: list[Summary]) -> None:
+        def done(summaries: list[StudyEntry]) -> None:
             self.summaries = summaries
             self._listing = True
             self.contents.show(Table("studies", "Studies", _COLUMNS, list(map(_row, summaries))))
@@ -52,13 +52,13 @@ class Shelf(TableView):
             if then:
                 then()
 
-        def work(files: list[str]) -> list[Summary]:
+        def work(files: list[str]) -> list[StudyEntry]:
             return [summary._replace(path=summary.path.resolve()) for summary in listing.summaries(map(Path, files))]
 
         files = list(self._elsewhere)
         self._services.tasks.start(lambda _: work(files), done, queue=self)
 
-    def amend(self, summary: Summary) -> None:
+    def amend(self, summary: StudyEntry) -> None:
         """Show a running study's progress without reading its file."""
         for k, listed in enumerate(self.summaries):
             if listed.path == summary.path and _row(summary) != self.contents.rows[k]:

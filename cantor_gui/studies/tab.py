@@ -33,8 +33,8 @@ from cantor_gui.studies.extend_dialog import ExtendDialog
 from cantor_gui.studies.monitor import Monitor
 from cantor_gui.studies.new_study import Designer
 from cantor_gui.studies.study_list import PAUSED, Shelf
-from solver_core.studies.listing import FINISHED, RUNNING, UNFINISHED, Summary, rename_study
-from solver_core.studies.store import Study, checked_title, read_study
+from solver_core.studies.listing import FINISHED, RUNNING, UNFINISHED, StudyEntry, rename_study
+from solver_core.studies.store import StoredStudy, checked_title, read_study
 from solver_core.watching.descriptions import plan_facts
 
 _STATES = {UNFINISHED: "Resume goes on from here.", FINISHED: "Finished.", RUNNING: "Another program is running it."}
@@ -128,7 +128,7 @@ class StudyTab(Tab):
         self.new_button.setEnabled(bool(self.path))
         self._describe()
 
-    def _summary(self) -> Summary | None:
+    def _summary(self) -> StudyEntry | None:
         return self.shelf.summary_of(self.path)
 
     def _on_monitor(self) -> None:
@@ -202,7 +202,7 @@ class StudyTab(Tab):
     def _copy(self) -> None:
         """Instances that the library lacks are taken from the study itself."""
 
-        def done(study: Study) -> None:
+        def done(study: StoredStudy) -> None:
             names = [
                 self._collection.adopt(i, study.path, from_study=True).name
                 for i in map(study.instances.__getitem__, study.plan.instances)

@@ -18,7 +18,7 @@ from solver_core.search.config import Limits
 from solver_core.search.registry import SEARCH_LABELS
 from solver_core.search.result import deviation
 from solver_core.studies.record import Record
-from solver_core.studies.store import Study
+from solver_core.studies.store import StoredStudy
 
 
 def operator_term(operator: Operator) -> Term:
@@ -71,7 +71,7 @@ class Blocks(NamedTuple):
 class Results:
     """`operators` are those that ran, and `shown` those whose names and colours they bear."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: StoredStudy) -> None:
         self.study, self.plan = study, study.plan
         self.operators = self.shown = list(self.plan.operators)
         self.reading: Reading | None = None

@@ -13,12 +13,12 @@ import numpy as np
 
 from solver_core.errors import InputError, require_finite, require_whole
 from solver_core.operators.operator import MAX_NAME_LENGTH
-from solver_core.operators.registry import OWN_OPERATORS
-from solver_core.operators.user_operator import OwnOperator
+from solver_core.operators.registry import USER_OPERATORS
+from solver_core.operators.user_operator import UserOperator
 from solver_core.plugins.code import CostCode, OperatorCode
 from solver_core.plugins.faults import fault_at
 from solver_core.plugins.registry import instance_holder, loading, operator_holder
-from solver_core.problems.custom.data import OWN_INSTANCES, CustomData
+from solver_core.problems.custom.data import USER_INSTANCES, CustomData
 from solver_core.problems.instance import Instance
 from solver_core.user_code import MAX_POSITIONS, Source
 
@@ -47,7 +47,7 @@ def _tell(note: str) -> None:
         warnings.warn(note, stacklevel=3)
 
 
-def custom_operator(positions: int = 2) -> Callable[[Callable[..., Any]], OwnOperator]:
+def custom_operator(positions: int = 2) -> Callable[[Callable[..., Any]], UserOperator]:
     """Make an operator of `function(x, i, j, ...)`, which changes the permutation x, counted from 0, in place.
 
     A pass calls it for all positions i < j < ..., by i and then j. Its key is the function's name.
@@ -56,7 +56,7 @@ def custom_operator(positions: int = 2) -> Callable[[Callable[..., Any]], OwnOpe
         raise InputError("Say how many positions the operator takes: @custom_operator(positions=2).")
     require_whole("The number of positions", positions, 1, MAX_POSITIONS)
 
-    def define(given: Callable[..., Any]) -> OwnOperator:
+    def define(given: Callable[..., Any]) -> UserOperator:
         function = _plain(given)
         key = function.__name__
         if not key.isidentifier() or len(key) > MAX_NAME_LENGTH:
@@ -65,12 +65,12 @@ def custom_operator(positions: int = 2) -> Callable[[Callable[..., Any]], OwnOpe
             raise fault_at(function, f"has a key that is taken by {holder}. Rename the function.")
         code = OperatorCode(function, int(positions))
         summary = (inspect.getdoc(function) or "").partition("\n")[0][:200] or "An operator from a plug-in."
-        operator = OwnOperator(key, int(positions), summary, _source_of(function), code)
+        operator = UserOperator(key, int(positions), summary, _source_of(function), code)
         _tell(code.note)
         if plugin := loading.get():
             plugin.operators.append(operator)
         else:
-            OWN_OPERATORS[key] = operator
+            USER_OPERATORS[key] = operator
         return operator
 
     return define
@@ -115,5 +115,5 @@ def custom_problem(
     if plugin := loading.get():
         plugin.instances.append(instance)
     else:
-        OWN_INSTANCES[name] = instance
+        USER_INSTANCES[name] = instance
     return instance

@@ -3,7 +3,7 @@
 import argparse
 import re
 
-from solver_core.formats.tables.options import KINDS, LAYOUTS, ROLES, SEPARATORS, Reading, parse_columns
+from solver_core.formats.tables.options import KINDS, LAYOUTS, ROLES, SEPARATORS, TableOptions, parse_columns
 
 
 def _lines(text: str) -> tuple[int, ...]:
@@ -28,8 +28,8 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
 
 
-def reading_from(options: argparse.Namespace) -> Reading:
-    return Reading(
+def reading_from(options: argparse.Namespace) -> TableOptions:
+    return TableOptions(
         options.read_as,
         parse_columns(options.columns),
         options.sheet,

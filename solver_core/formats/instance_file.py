@@ -8,7 +8,7 @@ from pathlib import Path
 
 from solver_core.errors import InputError
 from solver_core.formats import archives
-from solver_core.formats.tables.options import PROPOSED, Reading
+from solver_core.formats.tables.options import PROPOSED, TableOptions
 from solver_core.formats.tables.preview import preview
 from solver_core.problems.instance import Instance
 
@@ -41,9 +41,9 @@ def single_file(path: Path) -> archives.Member:
     return found[0]
 
 
-def parse_bytes(name: str, content: bytes, wanted: Reading = PROPOSED) -> Instance:
+def parse_bytes(name: str, content: bytes, wanted: TableOptions = PROPOSED) -> Instance:
     return preview(name, content, wanted).result()
 
 
-def parse_text(name: str, content: str, wanted: Reading = PROPOSED) -> Instance:
+def parse_text(name: str, content: str, wanted: TableOptions = PROPOSED) -> Instance:
     return preview(name, content, wanted).result()

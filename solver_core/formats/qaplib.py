@@ -10,9 +10,9 @@ from solver_core.formats import text
 from solver_core.formats.size_and_numbers import Bare
 from solver_core.formats.tables import column_titles
 from solver_core.formats.tables.cell_values import is_value, is_zero
-from solver_core.formats.tables.cells import Grid, Row
-from solver_core.formats.tables.options import Reading
-from solver_core.formats.tables.table import Table
+from solver_core.formats.tables.cells import CellGrid, Row
+from solver_core.formats.tables.options import TableOptions
+from solver_core.formats.tables.table import RawTable
 from solver_core.problems.assignment.data import AssignmentData, from_flows
 from solver_core.problems.instance import Instance
 
@@ -104,7 +104,7 @@ def read_matrices(name: str, n: int, values: np.ndarray, stated: Iterable[float]
     return from_flows(name, *values.reshape(2, n, n)), what
 
 
-def stacked(grids: dict[str, Grid], wanted: Reading) -> dict[str, Grid]:
+def stacked(grids: dict[str, CellGrid], wanted: TableOptions) -> dict[str, CellGrid]:
     """Two printed square matrices as one table, if a QAP was asked for or one of them is called the flows."""
     sizes = {key: len(rows) for key, (rows, *_) in grids.items() if {len(row.cells) for row in rows} == {len(rows)}}
     squares = [key for key, size in sizes.items() if size > 1]
@@ -115,16 +115,16 @@ def stacked(grids: dict[str, Grid], wanted: Reading) -> dict[str, Grid]:
     if not is_qap or len(squares) != 2 or sizes[squares[0]] != sizes[squares[1]] or wanted.sheet not in (None, joined):
         return grids
     n, rows = sizes[squares[0]], [row.cells for key in squares for row in grids[key].rows]
-    both = Grid([Row(line, cells) for line, cells in enumerate([[str(n)], *rows], 1)])
+    both = CellGrid([Row(line, cells) for line, cells in enumerate([[str(n)], *rows], 1)])
     return {joined: both} | {key: grid for key, grid in grids.items() if key not in squares}
 
 
-def _blocks(table: Table, columns: list[int]) -> list[Row]:
+def _blocks(table: RawTable, columns: list[int]) -> list[Row]:
     """Its rows, without the titles between the two matrices."""
     return [row for row in table.body if any(is_value(row.at(column)) for column in columns)]
 
 
-def is_shaped(table: Table) -> bool:
+def is_shaped(table: RawTable) -> bool:
     columns = table.numeric
     if (
         len(columns) < 3
@@ -140,13 +140,13 @@ def is_shaped(table: Table) -> bool:
     return True
 
 
-def assign(table: Table) -> None:
+def assign(table: RawTable) -> None:
     table.offer("name", table.worded[:1])
     if not table.having("value"):
         table.roles |= dict.fromkeys(table.free(table.numeric), "value")
 
 
-def build(name: str, table: Table) -> tuple[Instance, str]:
+def build(name: str, table: RawTable) -> tuple[Instance, str]:
     columns = table.having("value")
     AssignmentData.check_size(n := len(columns))
     table.body = _blocks(table, columns)

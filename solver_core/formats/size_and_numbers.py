@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.formats import text
 from solver_core.formats.tables import column_titles
 from solver_core.formats.tables.cell_values import counts
-from solver_core.formats.tables.options import Reading
+from solver_core.formats.tables.options import TableOptions
 
 _NUMBERS_ONLY = re.compile(r"[\s,;|]*[+-]?\.?\d[\d\s,;|.eE+-]*", re.ASCII)
 _NUMBER = re.compile(r"(?:^|[\s,;|])[^\w\s]?\d")
@@ -20,7 +20,7 @@ _TOP = 200
 class Bare:
     """The lines of numbers, and the other ones. Only the first are looked at until more is asked."""
 
-    def __init__(self, content: str, wanted: Reading) -> None:
+    def __init__(self, content: str, wanted: TableOptions) -> None:
         # Commas part numbers, unless something else does.
         top = content[:20_000]
         inferred = re.search(r"\d,\d", top) and re.search(r"\d[;\t]-?\d|\d,\d+ +\d+(,\d+)? +\d", top)

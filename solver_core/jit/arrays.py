@@ -23,7 +23,7 @@ class Fields(types.Type):
         super().__init__(name=name)
 
 
-class View(types.Type):
+class ArrayType(types.Type):
     def __init__(self, dtype: Any, ndim: int) -> None:
         self.dtype, self.ndim = dtype, ndim
         super().__init__(name=f"{dtype}_{ndim}d")
@@ -32,7 +32,7 @@ class View(types.Type):
         """Whole numbers, and then perhaps one slice."""
         parts = list(index) if isinstance(index, types.BaseTuple) else [index]
         left = self.ndim - sum(not isinstance(part, types.SliceType) for part in parts)
-        return View(self.dtype, left) if left else self.dtype
+        return ArrayType(self.dtype, left) if left else self.dtype
 
 
 @register_model(Fields)
@@ -41,14 +41,14 @@ class AddressModel(models.PrimitiveModel):
         super().__init__(manager, kind, WORD.as_pointer())
 
 
-@register_model(View)
+@register_model(ArrayType)
 class _ViewModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, view: View) -> None:
+    def __init__(self, manager: Any, view: ArrayType) -> None:
         entry = WORD if isinstance(view.dtype, Fields) else manager[view.dtype].get_value_type()
         super().__init__(manager, view, ir.LiteralStructType([entry.as_pointer(), *[WORD] * view.ndim]))
 
 
-def made(context: Any, builder: Any, view: View, *parts: Any) -> Any:
+def made(context: Any, builder: Any, view: ArrayType, *parts: Any) -> Any:
     value = context.get_value_type(view)(ir.Undefined)
     for k, part in enumerate(parts):
         value = builder.insert_value(value, part, k)
@@ -85,23 +85,23 @@ def _locate(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, l
 class _Get(AbstractTemplate):
     def generic(self, arguments: Any, keywords: Any) -> Any:
         view, index = arguments
-        return view.indexed(index)(view, types.unliteral(index)) if isinstance(view, View) else None
+        return view.indexed(index)(view, types.unliteral(index)) if isinstance(view, ArrayType) else None
 
 
 @infer_global(operator.setitem)
 class _Set(AbstractTemplate):
     def generic(self, arguments: Any, keywords: Any) -> Any:
         view, index, _ = arguments
-        return types.none(view, types.unliteral(index), view.dtype) if isinstance(view, View) else None
+        return types.none(view, types.unliteral(index), view.dtype) if isinstance(view, ArrayType) else None
 
 
 @infer_global(len)
 class _Length(AbstractTemplate):
     def generic(self, arguments: Any, keywords: Any) -> Any:
-        return types.int64(*arguments) if isinstance(arguments[0], View) else None
+        return types.int64(*arguments) if isinstance(arguments[0], ArrayType) else None
 
 
-@lower_builtin(operator.getitem, View, types.Any)
+@lower_builtin(operator.getitem, ArrayType, types.Any)
 def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     (address, shape), kind = _locate(context, builder, signature.args, arguments), signature.return_type
     if shape:
@@ -109,27 +109,27 @@ def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return address if isinstance(kind, Fields) else _tagged(builder, builder.load(address), kind)
 
 
-@lower_builtin(operator.setitem, View, types.Any, types.Any)
+@lower_builtin(operator.setitem, ArrayType, types.Any, types.Any)
 def _set(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
     address, _ = _locate(context, builder, signature.args, arguments)
     _tagged(builder, builder.store(arguments[2], address), signature.args[2])
 
 
-@lower_builtin(len, View)
+@lower_builtin(len, ArrayType)
 def _length(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.extract_value(arguments[0], 1)
 
 
 @infer_getattr
 class _EntryType(AttributeTemplate):
-    key = View
+    key = ArrayType
 
-    def resolve_dtype(self, view: View) -> Any:
+    def resolve_dtype(self, view: ArrayType) -> Any:
         return types.DType(view.dtype)
 
 
-@lower_getattr_generic(View)
-def _entry_type(context: Any, builder: Any, view: View, value: Any, name: str) -> Any:
+@lower_getattr_generic(ArrayType)
+def _entry_type(context: Any, builder: Any, view: ArrayType, value: Any, name: str) -> Any:
     return context.get_dummy_value()
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from numba.core import types
 from numba.extending import lower_getattr_generic, register_model
 
-from solver_core.jit.arrays import WORD, AddressModel, Fields, View, made
+from solver_core.jit.arrays import WORD, AddressModel, ArrayType, Fields, made
 
 _serial_numbers = itertools.count()
 
@@ -43,14 +43,14 @@ def type_of(kind: tuple[type, Any]) -> Any:
         parts = [type_of(part) for part in detail]
         return types.Tuple(parts) if owner is tuple else Bound(owner, parts)
     if owner is np.ndarray:
-        return View(_entry_type(detail[0]), detail[1])
+        return ArrayType(_entry_type(detail[0]), detail[1])
     return _entry_type(detail) if owner is np.void else types.float64 if owner is float else types.int64
 
 
 def size_of(kind: Any) -> int:
     if isinstance(kind, types.BaseTuple):
         return sum(map(size_of, kind))
-    return int(kind.size if isinstance(kind, Bound) else 1 + kind.ndim if isinstance(kind, View) else 1)
+    return int(kind.size if isinstance(kind, Bound) else 1 + kind.ndim if isinstance(kind, ArrayType) else 1)
 
 
 def read(context: Any, builder: Any, kind: Any, words: Any, offset: int) -> Any:
@@ -65,7 +65,7 @@ def read(context: Any, builder: Any, kind: Any, words: Any, offset: int) -> Any:
         return context.make_tuple(builder, kind, read_all(context, builder, kind, words, offset))
     if isinstance(kind, Fields):
         return builder.inttoptr(word(0), context.get_value_type(kind))
-    if not isinstance(kind, View):
+    if not isinstance(kind, ArrayType):
         return builder.bitcast(word(0), context.get_value_type(kind))
     address = builder.inttoptr(word(0), context.get_value_type(kind).elements[0])
     return made(context, builder, kind, address, *(word(1 + axis) for axis in range(kind.ndim)))

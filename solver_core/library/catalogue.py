@@ -10,7 +10,7 @@ from typing import Any
 from solver_core.errors import InputError
 from solver_core.library.generators import generate
 from solver_core.paths import RESOURCES
-from solver_core.problems.custom.data import OWN_INSTANCES
+from solver_core.problems.custom.data import USER_INSTANCES
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 
@@ -83,12 +83,12 @@ def built_in() -> dict[str, Entry]:
 def of_plugins() -> dict[str, Entry]:
     return {
         name: Entry(name, PLUG_INS, own.kind, own.n, own.best_known, False, own.data.fingerprint, **_ON_DEMAND)
-        for name, own in dict(OWN_INSTANCES).items()
+        for name, own in dict(USER_INSTANCES).items()
     }
 
 
 def load_built_in(name: str) -> Instance:
-    if own := OWN_INSTANCES.get(name):
+    if own := USER_INSTANCES.get(name):
         return own
     if name in _benchmarks():
         return recognised(_benchmarks()[name][1]())

@@ -52,10 +52,10 @@ def download(library: Library, entries: list[Entry], report: Report, mirror: str
                 yield Outcome(entry.name, "Not tried, because the server has stopped answering.")
                 continue
             try:
-                content = fetching.fetch(session, url, entry, report_file)
+                content = http_client.fetch(session, url, entry, report_file)
                 silences = 0
                 yield Outcome(entry.name, "Downloaded.", library.add(instance_file.parse_bytes(entry.name, content))[0])
-            except fetching.Failure as failure:
+            except http_client.Failure as failure:
                 if failure.unreachable and entry is entries[0]:
                     raise InputError(
                         f"{failure} The built-in instances still work, "

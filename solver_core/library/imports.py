@@ -10,7 +10,7 @@ from solver_core.errors import InputError, describe
 from solver_core.formats import archives, instance_file
 from solver_core.formats.archives import Member
 from solver_core.formats.solutions import OnlyCost, parse_solution
-from solver_core.formats.tables.options import PROPOSED, Reading
+from solver_core.formats.tables.options import PROPOSED, TableOptions
 from solver_core.formats.tables.preview import Preview
 from solver_core.library.catalogue import OWN
 from solver_core.library.library import Library, look_at
@@ -39,7 +39,7 @@ class Import:
     """Instances first, then their solutions. The tables that it `asks` about wait in `doubtful` in between."""
 
     def __init__(
-        self, library: Library, wanted: Reading = PROPOSED, asks: Callable[[Preview], bool] = lambda _: False
+        self, library: Library, wanted: TableOptions = PROPOSED, asks: Callable[[Preview], bool] = lambda _: False
     ) -> None:
         self.library, self.wanted, self.asks = library, wanted, asks
         self.doubtful: list[Member] = []
@@ -103,7 +103,7 @@ class Import:
 
 
 def import_paths(
-    library: Library, paths: Iterable[Path], checkpoint: Checkpoint = carry_on, wanted: Reading = PROPOSED
+    library: Library, paths: Iterable[Path], checkpoint: Checkpoint = carry_on, wanted: TableOptions = PROPOSED
 ) -> Iterator[Outcome]:
     work = Import(library, wanted)
     yield from work.instances(paths, checkpoint)

@@ -17,7 +17,7 @@ from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError, require_finite
 from solver_core.formats import instance_file
 from solver_core.formats.solutions import Solution
-from solver_core.formats.tables.options import PROPOSED, Reading, names_an_option, parse_columns
+from solver_core.formats.tables.options import PROPOSED, TableOptions, names_an_option, parse_columns
 from solver_core.formats.tables.preview import Preview, preview
 from solver_core.library import catalogue, storage
 from solver_core.library.catalogue import OWN, Entry
@@ -138,7 +138,9 @@ class Library:
         return True
 
 
-def look_at(name: str, content: bytes | str, wanted: Reading = PROPOSED, checkpoint: Checkpoint = carry_on) -> Preview:
+def look_at(
+    name: str, content: bytes | str, wanted: TableOptions = PROPOSED, checkpoint: Checkpoint = carry_on
+) -> Preview:
     """A preview in which a published instance is known as such, and so in no doubt."""
     seen = preview(name, content, wanted, checkpoint)
     if seen.instance and (known := catalogue.recognised(seen.instance)) is not seen.instance:
@@ -166,7 +168,9 @@ def load_instance(
     instance's `notes` say what was read and what is in doubt.
     """
     title, skip = None if sheet is None else str(sheet), None if skip_lines is None else tuple(skip_lines)
-    wanted = Reading(read_as, parse_columns(columns), title, layout, header_line, skip, encoding, separator, decimal)
+    wanted = TableOptions(
+        read_as, parse_columns(columns), title, layout, header_line, skip, encoding, separator, decimal
+    )
     return load_as(source, wanted)
 
 
@@ -181,7 +185,7 @@ def loaded(source: Instance | str | os.PathLike[str]) -> Instance:
     return instance
 
 
-def load_as(source: str | os.PathLike[str], wanted: Reading) -> Instance:
+def load_as(source: str | os.PathLike[str], wanted: TableOptions) -> Instance:
     path = Path(source)
     if isinstance(source, str) and not os.path.isfile(path):
         try:

@@ -5,7 +5,7 @@ from math import comb
 import numpy as np
 
 from solver_core.jit import kernel
-from solver_core.operators.evaluator import Prices
+from solver_core.operators.evaluator import Evaluator
 from solver_core.operators.move import (
     ENDS_EXCHANGED,
     ENDS_EXCHANGED_REVERSED,
@@ -18,7 +18,7 @@ from solver_core.operators.move import (
     Move,
     exchange,
 )
-from solver_core.operators.neighbourhood import BOTH, NO_PRICE, REVERSE, STRAIGHT, Neighbourhood, Scope
+from solver_core.operators.neighbourhood import BOTH, NO_DELTA, REVERSE, STRAIGHT, Neighbourhood, OpenRange
 from solver_core.rng import below, ordered_pair
 
 _ARRANGEMENTS = np.array([*STRAIGHT_FIVE, MIDDLE_REVERSED, *REVERSE_FIVE])
@@ -37,51 +37,53 @@ def _lowest(deltas: tuple[int, ...], first_variant: int, best: tuple[int, int]) 
 class Rearrange(Neighbourhood):
     """Scheme 1. A row is the first cut, a column the second, a variant the arrangement."""
 
-    def size(self, scope: Scope) -> int:
-        inner = scope.hi - scope.lo - 1
-        return self.variants(scope) * inner * (inner - 1) // 2
+    def size(self, open_range: OpenRange) -> int:
+        inner = open_range.hi - open_range.lo - 1
+        return self.variants(open_range) * inner * (inner - 1) // 2
 
-    def rows(self, scope: Scope) -> int:
-        return scope.hi - scope.lo - 2
+    def rows(self, open_range: OpenRange) -> int:
+        return open_range.hi - open_range.lo - 2
 
-    def columns(self, scope: Scope, row: int) -> int:
-        return self.rows(scope) - row
+    def columns(self, open_range: OpenRange, row: int) -> int:
+        return self.rows(open_range) - row
 
-    def variants(self, scope: Scope) -> int:
+    def variants(self, open_range: OpenRange) -> int:
         return 11 if self.ordering == BOTH else 5
 
-    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
-        i = scope.lo + 1 + row
+    def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
+        i = open_range.lo + 1 + row
         shape = int(_ARRANGEMENTS[variant + 6 if self.ordering == REVERSE else variant])
-        return Move(scope.lo, i, i + 1 + column, scope.hi, shape)
+        return Move(open_range.lo, i, i + 1 + column, open_range.hi, shape)
 
-    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
-        i, j = ordered_pair(rng, scope.hi - scope.lo - 1)
+    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
+        i, j = ordered_pair(rng, open_range.hi - open_range.lo - 1)
         return i, j - i - 1
 
-    def is_open(self, scope: Scope) -> bool:
-        return scope.hi - scope.lo >= 3
+    def is_open(self, open_range: OpenRange) -> bool:
+        return open_range.hi - open_range.lo >= 3
 
-    def children(self, scope: Scope, move: Move, applied: bool) -> tuple[Scope, Scope]:
+    def children(self, open_range: OpenRange, move: Move, applied: bool) -> tuple[OpenRange, OpenRange]:
         lying = move if applied else move.shaped(UNCHANGED)
         a, c = lying.landing(A), lying.landing(C)
-        left, right = Scope(a, a + move.i - move.lo, 0), Scope(c, c + move.hi - move.j, 0)
+        left, right = OpenRange(a, a + move.i - move.lo, 0), OpenRange(c, c + move.hi - move.j, 0)
         return (left, right) if a < c else (right, left)
 
-    def best_variant(self, problem: Prices, depth: int, scope: Scope, row: int, column: int) -> tuple[int, int]:
-        cut = self.move_at(scope, row, column, 0)
-        best = (NO_PRICE, 0)
+    def best_variant(
+        self, evaluator: Evaluator, depth: int, open_range: OpenRange, row: int, column: int
+    ) -> tuple[int, int]:
+        cut = self.move_at(open_range, row, column, 0)
+        best = (NO_DELTA, 0)
         if self.ordering != REVERSE:
-            best = _lowest(problem.price_five(depth, cut, False), 0, best)
+            best = _lowest(evaluator.five_deltas(depth, cut, False), 0, best)
         if self.ordering == BOTH:
-            delta = problem.price(depth, cut.shaped(MIDDLE_REVERSED))
+            delta = evaluator.delta(depth, cut.shaped(MIDDLE_REVERSED))
             best = (delta, 5) if delta < best[0] else best
         if self.ordering != STRAIGHT:
-            best = _lowest(problem.price_five(depth, cut, True), self.variants(scope) - 5, best)
+            best = _lowest(evaluator.five_deltas(depth, cut, True), self.variants(open_range) - 5, best)
         return best
 
     def pass_size(self, advance_all: bool) -> tuple[int, int]:
-        gaps, variants = self.n - 1, self.variants(Scope(0, self.n, 0))
+        gaps, variants = self.n - 1, self.variants(OpenRange(0, self.n, 0))
         if advance_all:  # Stage s picks 2s gaps, which can nest in 1, 2 or 6 ways.
             size = sum(ways * variants**s * comb(gaps, 2 * s) for s, ways in enumerate((1, 2, 6)[: self.stages], 1))
             return size, size
@@ -90,9 +92,9 @@ class Rearrange(Neighbourhood):
 
 
 @kernel
-def _free_starts(n: int, scope: Scope) -> tuple[int, int, int]:
+def _free_starts(n: int, open_range: OpenRange) -> tuple[int, int, int]:
     """How many substrings fit before, between and after the two middles."""
-    a, b, m = scope
+    a, b, m = open_range
     return max(0, a - m + 1), max(0, b - a - 2 * m + 1), max(0, n - b - 2 * m + 1)
 
 
@@ -103,36 +105,36 @@ class Exchange(Neighbourhood):
     Exchanges (a, b, m) lie in row a * n + b. The stage after them has one row, with a column for each k.
     """
 
-    def size(self, scope: Scope) -> int:
+    def size(self, open_range: OpenRange) -> int:
         cells = 0
-        if scope.length:
-            cells = self.columns(scope, 0)
+        if open_range.length:
+            cells = self.columns(open_range, 0)
         else:
             for m in range(1, self.n // 2 + 1):
                 cells += (self.n - 2 * m + 1) * (self.n - 2 * m + 2) // 2
-        return cells * self.variants(scope)
+        return cells * self.variants(open_range)
 
-    def rows(self, scope: Scope) -> int:
-        return 1 if scope.length else self.n * (self.n - 1)
+    def rows(self, open_range: OpenRange) -> int:
+        return 1 if open_range.length else self.n * (self.n - 1)
 
-    def columns(self, scope: Scope, row: int) -> int:
-        if scope.length:
-            before, between, after = _free_starts(self.n, scope)
+    def columns(self, open_range: OpenRange, row: int) -> int:
+        if open_range.length:
+            before, between, after = _free_starts(self.n, open_range)
             return before + between + after
         a, b = row // self.n, row % self.n
         return max(0, min(b - a, self.n - b))
 
-    def variants(self, scope: Scope) -> int:
-        return (2 if self.ordering == BOTH else 1) * (2 if scope.length else 1)
+    def variants(self, open_range: OpenRange) -> int:
+        return (2 if self.ordering == BOTH else 1) * (2 if open_range.length else 1)
 
-    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+    def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
         both = self.ordering == BOTH
         backwards = variant & 1 == 1 if both else self.ordering == REVERSE
         shape = ENDS_EXCHANGED_REVERSED if backwards else ENDS_EXCHANGED
-        if not scope.length:
+        if not open_range.length:
             return exchange(row // self.n, row % self.n, column + 1, shape)
-        a, b, m = scope
-        before, between, _ = _free_starts(self.n, scope)
+        a, b, m = open_range
+        before, between, _ = _free_starts(self.n, open_range)
         k = column
         if column >= before + between:
             k += b + m - before - between
@@ -141,20 +143,20 @@ class Exchange(Neighbourhood):
         middle = b if (variant >> 1 if both else variant) else a
         return exchange(min(k, middle), max(k, middle), m, shape)
 
-    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
-        if scope.length:
-            return 0, below(rng, self.columns(scope, 0))
+    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
+        if open_range.length:
+            return 0, below(rng, self.columns(open_range, 0))
         a, b = ordered_pair(rng, self.n)
         return a * self.n + b, below(rng, min(b - a, self.n - b))
 
-    def is_open(self, scope: Scope) -> bool:
-        return scope.length > 0 and self.columns(scope, 0) > 0
+    def is_open(self, open_range: OpenRange) -> bool:
+        return open_range.length > 0 and self.columns(open_range, 0) > 0
 
-    def children(self, scope: Scope, move: Move, applied: bool) -> tuple[Scope, Scope]:
-        return Scope(move.lo, move.j, move.i - move.lo), Scope(0, 0, 0)
+    def children(self, open_range: OpenRange, move: Move, applied: bool) -> tuple[OpenRange, OpenRange]:
+        return OpenRange(move.lo, move.j, move.i - move.lo), OpenRange(0, 0, 0)
 
     def pass_size(self, advance_all: bool) -> tuple[int, int]:
-        whole = Scope(0, self.n, 0)
+        whole = OpenRange(0, self.n, 0)
         first, orderings = self.size(whole), self.variants(whole)
         if self.stages == 1:
             return first, first

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver_core.jit import kernel
 from solver_core.operators.move import ENDS_EXCHANGED, MIDDLE_REVERSED, Move, exchange, shape_of
-from solver_core.operators.neighbourhood import Neighbourhood, Scope
+from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
 from solver_core.rng import below, ordered_pair, ordered_triple
 
 _MIXED_SHAPES = (ENDS_EXCHANGED, shape_of("CBA'"), shape_of("C'BA"))
@@ -14,20 +14,20 @@ _MIXED_SHAPES = (ENDS_EXCHANGED, shape_of("CBA'"), shape_of("C'BA"))
 class Pairs(Neighbourhood):
     """Positions i < j, in row i and column j - i - 1."""
 
-    def size(self, scope: Scope) -> int:
+    def size(self, open_range: OpenRange) -> int:
         return self.n * (self.n - 1) // 2
 
-    def columns(self, scope: Scope, row: int) -> int:
+    def columns(self, open_range: OpenRange, row: int) -> int:
         return self.n - 1 - row
 
-    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
+    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
         i, j = ordered_pair(rng, self.n)
         return i, j - i - 1
 
 
 @kernel
 class Swap(Pairs):
-    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+    def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
         return exchange(row, row + 1 + column, 1, ENDS_EXCHANGED)
 
     def reach(self) -> int:
@@ -42,22 +42,22 @@ def _reversal(row: int, column: int) -> Move:
 
 @kernel
 class Reversal(Pairs):
-    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+    def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
         return _reversal(row, column)
 
 
 @kernel
 class AdjacentSwap(Neighbourhood):
-    def size(self, scope: Scope) -> int:
+    def size(self, open_range: OpenRange) -> int:
         return self.n - 1
 
-    def columns(self, scope: Scope, row: int) -> int:
+    def columns(self, open_range: OpenRange, row: int) -> int:
         return 1
 
-    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+    def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
         return exchange(row, row + 1, 1, ENDS_EXCHANGED)
 
-    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
+    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
         return below(rng, self.n - 1), 0
 
     def reach(self) -> int:
@@ -68,25 +68,25 @@ class AdjacentSwap(Neighbourhood):
 class Insertion(Neighbourhood):
     """Row i lists the targets j, without i and i - 1."""
 
-    def size(self, scope: Scope) -> int:
+    def size(self, open_range: OpenRange) -> int:
         return (self.n - 1) * (self.n - 1)
 
-    def rows(self, scope: Scope) -> int:
+    def rows(self, open_range: OpenRange) -> int:
         return self.n
 
-    def columns(self, scope: Scope, row: int) -> int:
+    def columns(self, open_range: OpenRange, row: int) -> int:
         return self.n - 1 if row == 0 else self.n - 2
 
-    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+    def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
         if column < row - 1:
             return Move(column, row, row, row + 1, ENDS_EXCHANGED)
         target = column + (1 if row == 0 else 2)
         return Move(row, row + 1, row + 1, target + 1, ENDS_EXCHANGED)
 
-    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
+    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
         while True:
             row, column = below(rng, self.n), below(rng, self.n - 1)
-            if column < self.columns(scope, row):
+            if column < self.columns(open_range, row):
                 return row, column
 
 
@@ -112,19 +112,19 @@ def _draw_block(n: int, rng: np.ndarray) -> tuple[int, int]:
 class BlockInsertion(Neighbourhood):
     """[i, j) exchanged with [j, k), in row i * n + j."""
 
-    def size(self, scope: Scope) -> int:
+    def size(self, open_range: OpenRange) -> int:
         return (self.n + 1) * self.n * (self.n - 1) // 6
 
-    def rows(self, scope: Scope) -> int:
+    def rows(self, open_range: OpenRange) -> int:
         return self.n * (self.n - 1)
 
-    def columns(self, scope: Scope, row: int) -> int:
+    def columns(self, open_range: OpenRange, row: int) -> int:
         return _block_columns(self.n, row)
 
-    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+    def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
         return _block_move(self.n, row, column, ENDS_EXCHANGED)
 
-    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
+    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
         return _draw_block(self.n, rng)
 
 
@@ -132,21 +132,21 @@ class BlockInsertion(Neighbourhood):
 class BlockMixed(Neighbourhood):
     """n rows of reversals, then each block insertion plain, with its left and with its right block reversed."""
 
-    def size(self, scope: Scope) -> int:
+    def size(self, open_range: OpenRange) -> int:
         return (self.n + 2) * self.n * (self.n - 1) // 2
 
-    def rows(self, scope: Scope) -> int:
+    def rows(self, open_range: OpenRange) -> int:
         return self.n * self.n
 
-    def columns(self, scope: Scope, row: int) -> int:
+    def columns(self, open_range: OpenRange, row: int) -> int:
         return self.n - 1 - row if row < self.n else 3 * _block_columns(self.n, row - self.n)
 
-    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+    def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
         if row < self.n:
             return _reversal(row, column)
         return _block_move(self.n, row - self.n, column // 3, _MIXED_SHAPES[column % 3])
 
-    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
+    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
         kind = below(rng, 3)
         if kind == 0:
             i, j = ordered_pair(rng, self.n)

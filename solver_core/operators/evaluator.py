@@ -8,7 +8,7 @@ from solver_core.jit import kernel
 from solver_core.operators.move import REVERSE_FIVE, STRAIGHT_FIVE, Move
 
 
-class Prices(Protocol):
+class Evaluator(Protocol):
     """A current solution, at depth 0, with a trail of up to two tentative moves on top of it."""
 
     @property
@@ -23,10 +23,10 @@ class Prices(Protocol):
     def trail(self) -> np.ndarray:
         """The tentative moves, a row each."""
 
-    def price(self, depth: int, move: Move) -> int:
+    def delta(self, depth: int, move: Move) -> int:
         """The change in cost that the move makes to the solution at this depth."""
 
-    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+    def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
         """The prices of a cut's five straight arrangements, or of its five reverse ones."""
 
     def push(self, depth: int, move: Move) -> None:
@@ -36,7 +36,7 @@ class Prices(Protocol):
         """Make the move's result the current solution. Returns the work done, roughly in nanoseconds."""
 
 
-class Solution(Prices, Protocol):
+class CompleteEvaluator(Evaluator, Protocol):
     """Prices whose solution can also be replaced as a whole."""
 
     def cost_of(self, order: np.ndarray) -> int:
@@ -47,13 +47,13 @@ class Solution(Prices, Protocol):
 
 
 @kernel
-def five_prices(problem: Any, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+def five_deltas_singly(evaluator: Any, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
     """`price_five` for a problem whose arrangements share no work."""
     shapes = REVERSE_FIVE if backwards else STRAIGHT_FIVE
     return (
-        problem.price(depth, cut.shaped(shapes[0])),
-        problem.price(depth, cut.shaped(shapes[1])),
-        problem.price(depth, cut.shaped(shapes[2])),
-        problem.price(depth, cut.shaped(shapes[3])),
-        problem.price(depth, cut.shaped(shapes[4])),
+        evaluator.delta(depth, cut.shaped(shapes[0])),
+        evaluator.delta(depth, cut.shaped(shapes[1])),
+        evaluator.delta(depth, cut.shaped(shapes[2])),
+        evaluator.delta(depth, cut.shaped(shapes[3])),
+        evaluator.delta(depth, cut.shaped(shapes[4])),
     )

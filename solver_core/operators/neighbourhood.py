@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import kernel
-from solver_core.operators.evaluator import Prices
+from solver_core.operators.evaluator import Evaluator
 from solver_core.operators.move import Move, apply_move
 
 STRAIGHT, REVERSE, BOTH = 0, 1, 2
 MAX_STAGES = 3
-MAX_SCOPES = 4
-NO_PRICE = 2**62  # Above any price, with room to add one.
+MAX_RANGES = 4
+NO_DELTA = 2**62  # Above any price, with room to add one.
 
 
-class Scope(NamedTuple):
+class OpenRange(NamedTuple):
     """Where a stage works: an open range, or with a `length`, the two middles that start at lo and hi."""
 
     lo: int
@@ -23,13 +23,13 @@ class Scope(NamedTuple):
 
 
 @kernel
-def store_scope(table: np.ndarray, depth: int, index: int, scope: Scope) -> None:
-    table[depth, index, 0], table[depth, index, 1], table[depth, index, 2] = scope
+def store_range(table: np.ndarray, depth: int, index: int, open_range: OpenRange) -> None:
+    table[depth, index, 0], table[depth, index, 1], table[depth, index, 2] = open_range
 
 
 @kernel
-def load_scope(table: np.ndarray, depth: int, index: int) -> Scope:
-    return Scope(table[depth, index, 0], table[depth, index, 1], table[depth, index, 2])
+def load_range(table: np.ndarray, depth: int, index: int) -> OpenRange:
+    return OpenRange(table[depth, index, 0], table[depth, index, 1], table[depth, index, 2])
 
 
 @kernel
@@ -43,48 +43,50 @@ class Neighbourhood(NamedTuple):
     stages: int = 1
     ordering: int = STRAIGHT
 
-    def size(self, scope: Scope) -> int:
+    def size(self, open_range: OpenRange) -> int:
         """The number of moves in the table."""
         raise NotImplementedError
 
-    def rows(self, scope: Scope) -> int:
+    def rows(self, open_range: OpenRange) -> int:
         return self.n - 1
 
-    def columns(self, scope: Scope, row: int) -> int:
+    def columns(self, open_range: OpenRange, row: int) -> int:
         raise NotImplementedError
 
-    def variants(self, scope: Scope) -> int:
+    def variants(self, open_range: OpenRange) -> int:
         return 1
 
-    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+    def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
         raise NotImplementedError
 
-    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
+    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
         """A random row and column of a table that is not empty."""
         raise NotImplementedError
 
-    def is_open(self, scope: Scope) -> bool:
+    def is_open(self, open_range: OpenRange) -> bool:
         """Whether a scope given by `children` has any move."""
         return False
 
-    def children(self, scope: Scope, move: Move, applied: bool) -> tuple[Scope, Scope]:
+    def children(self, open_range: OpenRange, move: Move, applied: bool) -> tuple[OpenRange, OpenRange]:
         """The next stage's scopes that this move leaves, from left to right."""
-        return scope, scope
+        return open_range, open_range
 
-    def best_variant(self, problem: Prices, depth: int, scope: Scope, row: int, column: int) -> tuple[int, int]:
+    def best_variant(
+        self, evaluator: Evaluator, depth: int, open_range: OpenRange, row: int, column: int
+    ) -> tuple[int, int]:
         """A cell's lowest price, and the first variant that has it."""
-        best = (NO_PRICE, 0)
-        for variant in range(self.variants(scope)):
-            delta = problem.price(depth, self.move_at(scope, row, column, variant))
+        best = (NO_DELTA, 0)
+        for variant in range(self.variants(open_range)):
+            delta = evaluator.delta(depth, self.move_at(open_range, row, column, variant))
             if delta < best[0]:
                 best = (delta, variant)
         return best
 
     def shake(self, order: np.ndarray, spare: np.ndarray, rng: np.ndarray) -> None:
         """Make one random move, without pricing it."""
-        scope = Scope(0, self.n, 0)
-        row, column = self.draw(scope, rng)
-        apply_move(order, self.move_at(scope, row, column, 0), spare)
+        open_range = OpenRange(0, self.n, 0)
+        row, column = self.draw(open_range, rng)
+        apply_move(order, self.move_at(open_range, row, column, 0), spare)
 
     def reach(self) -> int:
         """How many elements a move displaces at most, which tells how long a price may take."""
@@ -92,5 +94,5 @@ class Neighbourhood(NamedTuple):
 
     def pass_size(self, advance_all: bool) -> tuple[int, int]:
         """The fewest and the most neighbours that a whole pass can have."""
-        size = self.size(Scope(0, self.n, 0))
+        size = self.size(OpenRange(0, self.n, 0))
         return size, size

@@ -15,7 +15,7 @@ from solver_core.operators.operator import (
     ClassicalOperator,
     Operator,
 )
-from solver_core.operators.user_operator import OwnOperator
+from solver_core.operators.user_operator import UserOperator
 from solver_core.user_code import Source
 
 __all__ = ["ADVANCES", "OPERATORS", "ORDERINGS", "CantorOperator", "Chain", "ClassicalOperator", "Operator"]
@@ -30,7 +30,7 @@ _ALL: tuple[Operator, ...] = (
     ClassicalOperator("block-mixed", "Reverse a block, move it, or do both.", classical.BlockMixed),
 )
 OPERATORS = {operator.key: operator for operator in _ALL}
-OWN_OPERATORS: dict[str, OwnOperator] = {}  # Those of the plug-ins that are loaded.
+USER_OPERATORS: dict[str, UserOperator] = {}  # Those of the plug-ins that are loaded.
 
 
 class HeldKey(str):
@@ -52,7 +52,7 @@ def find_operator(text: str | Operator, other: Callable[[str], Operator | None] 
     if isinstance(text, HeldKey):
         return text.operator
     wanted = str(text).strip().casefold()
-    for operator in (*_ALL, *OWN_OPERATORS.values()):
+    for operator in (*_ALL, *USER_OPERATORS.values()):
         if wanted in (operator.key.casefold(), operator.label.casefold()):
             return operator
     match wanted.split(":"):
@@ -65,7 +65,7 @@ def find_operator(text: str | Operator, other: Callable[[str], Operator | None] 
     if "+" in wanted and all(part.strip() for part in wanted.split("+")):
         return Chain(tuple(find_operator(part.strip(), other) for part in str(text).split("+")))
     raise InputError(
-        f"There is no operator {text!r}. Choose from {', '.join([*OPERATORS, *OWN_OPERATORS])}, "
+        f"There is no operator {text!r}. Choose from {', '.join([*OPERATORS, *USER_OPERATORS])}, "
         "or write one like cb:3:both:1 or cb2+cb1."
     )
 
@@ -78,7 +78,7 @@ def export_name(operator: Operator) -> str:
 def operator_to_json(operator: Operator) -> Any:
     if isinstance(operator, Chain):
         return {"members": [operator_to_json(member) for member in operator.members], "name": operator.name}
-    if isinstance(operator, OwnOperator):
+    if isinstance(operator, UserOperator):
         return {"own": [operator.key, operator.positions, operator.summary], "source": list(operator.source)}
     return asdict(operator) if isinstance(operator, CantorOperator) else operator.key
 
@@ -91,5 +91,5 @@ def operator_from_json(stored: Any) -> Operator:
         return Chain(tuple(map(operator_from_json, stored["members"])), stored["name"])
     if "own" in stored:
         key, positions, summary = stored["own"]
-        return OwnOperator(key, positions, summary, Source(*stored["source"]))
+        return UserOperator(key, positions, summary, Source(*stored["source"]))
     return CantorOperator(**stored)

@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.errors import InputError
 from solver_core.jit import kernel
 from solver_core.operators.move import GIVEN, Move, copy_into
-from solver_core.operators.neighbourhood import Scope
+from solver_core.operators.neighbourhood import OpenRange
 from solver_core.operators.operator import Operator
 from solver_core.rng import below, ordered_pair, ordered_triple
 from solver_core.user_code import FAULT, Call, Source, UserCode, new_call
@@ -35,19 +35,19 @@ class Positions(NamedTuple):
     order: np.ndarray
     neighbour: np.ndarray  # Where a GIVEN move's result lies.
 
-    def variants(self, scope: Scope) -> int:
+    def variants(self, open_range: OpenRange) -> int:
         return 1
 
-    def is_open(self, scope: Scope) -> bool:
+    def is_open(self, open_range: OpenRange) -> bool:
         return False
 
-    def children(self, scope: Scope, move: Move, applied: bool) -> tuple[Scope, Scope]:
-        return scope, scope
+    def children(self, open_range: OpenRange, move: Move, applied: bool) -> tuple[OpenRange, OpenRange]:
+        return open_range, open_range
 
-    def size(self, scope: Scope) -> int:
+    def size(self, open_range: OpenRange) -> int:
         return self.total
 
-    def rows(self, scope: Scope) -> int:
+    def rows(self, open_range: OpenRange) -> int:
         rows = 1
         for _ in range(1, self.chosen):
             rows *= self.n
@@ -58,14 +58,14 @@ class Positions(NamedTuple):
             return row + self.chosen - 1
         return row % self.n + 1
 
-    def columns(self, scope: Scope, row: int) -> int:
+    def columns(self, open_range: OpenRange, row: int) -> int:
         columns, later = self.n - self.first_free(row), self.n
         for _ in range(1, self.chosen):
             row, position = divmod(row, self.n)
             columns, later = columns if position < later else 0, position
         return columns
 
-    def move_at(self, scope: Scope, row: int, column: int, variant: int) -> Move:
+    def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
         call, built, neighbour = self.call, self.call.argument(), self.neighbour
         call.buffer[self.chosen] = self.first_free(row) + column
         for k in range(self.chosen - 1, 1, -1):
@@ -84,7 +84,7 @@ class Positions(NamedTuple):
             copy_into(neighbour, self.order)
         return Move(0, 0, self.n, self.n, GIVEN)
 
-    def draw(self, scope: Scope, rng: np.ndarray) -> tuple[int, int]:
+    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
         n = self.n
         if self.chosen == 1:
             return 0, below(rng, n)
@@ -105,7 +105,7 @@ class Positions(NamedTuple):
 
 
 @dataclass(frozen=True)
-class OwnOperator(Operator):
+class UserOperator(Operator):
     """Without `code` it is only a study's record of one, and cannot run."""
 
     _key: str

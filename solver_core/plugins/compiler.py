@@ -9,7 +9,7 @@ from typing import Any
 import numba
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
-from solver_core.operators.user_operator import OwnOperator
+from solver_core.operators.user_operator import UserOperator
 from solver_core.problems.data import MAX_COST
 from solver_core.problems.ordinals import LARGEST, ordinal_of
 from solver_core.user_code import FAULT, HEAD
@@ -21,7 +21,7 @@ _ENTRY = numba.int64(numba.int64, numba.types.CPointer(numba.int64), numba.int64
 def _jitted(value: Any, done: dict[Any, Any]) -> Any:
     """The functions that it calls from its own file are compiled with it."""
     function = (
-        value.code.function if isinstance(value, OwnOperator) and value.code else getattr(value, "py_func", value)
+        value.code.function if isinstance(value, UserOperator) and value.code else getattr(value, "py_func", value)
     )
     if not inspect.isfunction(function) or (done and function.__globals__ is not next(iter(done)).__globals__):
         return value

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from solver_core.errors import InputError
-from solver_core.operators.registry import OWN_OPERATORS, Chain, HeldKey
-from solver_core.operators.user_operator import OwnOperator
-from solver_core.problems.custom.data import OWN_INSTANCES, CustomData
+from solver_core.operators.registry import USER_OPERATORS, Chain, HeldKey
+from solver_core.operators.user_operator import UserOperator
+from solver_core.problems.custom.data import USER_INSTANCES, CustomData
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.base import Search
 from solver_core.user_code import Source
@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 def _sources(thing: object) -> Iterator[Source]:
-    if isinstance(thing, OwnOperator | CustomData):
+    if isinstance(thing, UserOperator | CustomData):
         yield thing.source
     elif isinstance(thing, Instance):
         yield from _sources(thing.data)
@@ -24,7 +24,7 @@ def _sources(thing: object) -> Iterator[Source]:
         yield from sources_of(*thing.members)
     elif isinstance(thing, Search):
         for key in thing.operator_keys().values():
-            named = [key.operator] if isinstance(key, HeldKey) else map(OWN_OPERATORS.get, key.split("+"))
+            named = [key.operator] if isinstance(key, HeldKey) else map(USER_OPERATORS.get, key.split("+"))
             yield from sources_of(*named)
 
 
@@ -48,11 +48,11 @@ def revived(thing: T) -> T:
     found: Any = thing
     if isinstance(thing, Chain):
         found = replace(thing, members=tuple(map(revived, thing.members)))
-    elif isinstance(thing, OwnOperator) and thing.code is None:
-        found = OWN_OPERATORS.get(thing.key)
+    elif isinstance(thing, UserOperator) and thing.code is None:
+        found = USER_OPERATORS.get(thing.key)
         _require_same(f"The operator {thing.key}", thing.source, found and found.source)
     elif isinstance(thing, Instance) and isinstance(thing.data, CustomData) and thing.data.code is None:
-        loaded: Any = OWN_INSTANCES.get(thing.name)
+        loaded: Any = USER_INSTANCES.get(thing.name)
         _require_same(f"The problem {thing.name}", thing.data.source, loaded and loaded.data.source)
         if loaded.data.fingerprint != thing.data.fingerprint:
             raise InputError(f"The plug-in of {thing.name} is as it was, but the problem's data have changed.")

@@ -7,9 +7,9 @@ from pathlib import Path
 from solver_core import preferences
 from solver_core.errors import InputError
 from solver_core.library.library import Library
-from solver_core.operators.registry import OWN_OPERATORS
-from solver_core.operators.user_operator import OwnOperator
-from solver_core.problems.custom.data import OWN_INSTANCES
+from solver_core.operators.registry import USER_OPERATORS
+from solver_core.operators.user_operator import UserOperator
+from solver_core.problems.custom.data import USER_INSTANCES
 from solver_core.problems.instance import Instance
 from solver_core.user_code import Source
 
@@ -18,7 +18,7 @@ from solver_core.user_code import Source
 class Plugin:
     path: Path
     source: Source
-    operators: list[OwnOperator] = field(default_factory=list)
+    operators: list[UserOperator] = field(default_factory=list)
     instances: list[Instance] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -31,19 +31,19 @@ def loaded_plugins() -> list[Plugin]:
     return list(_loaded.values())
 
 
-def own_operators() -> dict[str, OwnOperator]:
-    return dict(OWN_OPERATORS)
+def own_operators() -> dict[str, UserOperator]:
+    return dict(USER_OPERATORS)
 
 
 def own_instances() -> dict[str, Instance]:
-    return dict(OWN_INSTANCES)
+    return dict(USER_INSTANCES)
 
 
 def add_plugin(plugin: Plugin) -> None:
     """It takes the place of its earlier version. Other threads find a name that both have at every moment."""
     earlier, _loaded[plugin.path] = _loaded.get(plugin.path), plugin
-    OWN_OPERATORS.update({operator.key: operator for operator in plugin.operators})
-    OWN_INSTANCES.update({instance.name: instance for instance in plugin.instances})
+    USER_OPERATORS.update({operator.key: operator for operator in plugin.operators})
+    USER_INSTANCES.update({instance.name: instance for instance in plugin.instances})
     if earlier:
         _withdraw(earlier)
 
@@ -55,11 +55,11 @@ def unload_plugin(path: Path) -> None:
 
 def _withdraw(plugin: Plugin) -> None:
     for operator in plugin.operators:
-        if OWN_OPERATORS.get(operator.key) is operator:
-            del OWN_OPERATORS[operator.key]
+        if USER_OPERATORS.get(operator.key) is operator:
+            del USER_OPERATORS[operator.key]
     for instance in plugin.instances:
-        if OWN_INSTANCES.get(instance.name) is instance:
-            del OWN_INSTANCES[instance.name]
+        if USER_INSTANCES.get(instance.name) is instance:
+            del USER_INSTANCES[instance.name]
 
 
 def _claims() -> list[Plugin]:
@@ -83,7 +83,7 @@ def operator_holder(key: str) -> str:
         known = None if key.casefold() == "cb" else preferences.named_operator(key)
     except InputError:
         return ""
-    return "" if isinstance(known, OwnOperator) and (known.key == key or _is_outgoing(known)) else "another operator"
+    return "" if isinstance(known, UserOperator) and (known.key == key or _is_outgoing(known)) else "another operator"
 
 
 def instance_holder(name: str) -> str:
@@ -91,5 +91,5 @@ def instance_holder(name: str) -> str:
         if any(instance.name.casefold() == name.casefold() for instance in plugin.instances):
             return f"a problem in {plugin.path}"
     alike = [entry.name for entry in Library().entries() if entry.name.casefold() == name.casefold()]
-    taken = name not in OWN_INSTANCES and not all(_is_outgoing(OWN_INSTANCES.get(other)) for other in alike)
+    taken = name not in USER_INSTANCES and not all(_is_outgoing(USER_INSTANCES.get(other)) for other in alike)
     return "an instance in the library" * taken

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.jit import Routine, kernel, outlined, record
 from solver_core.operators.move import Move, store_move
-from solver_core.operators.neighbourhood import NO_PRICE, Neighbourhood, Scope
+from solver_core.operators.neighbourhood import NO_DELTA, Neighbourhood, OpenRange
 from solver_core.rng import uniform
 
 BEST, FIRST, RANDOM, TABU = range(4)
@@ -16,47 +16,47 @@ IDLE = -1  # Tabu search's verdict on a neighbour that adds no feature.
 
 
 @kernel
-class Choice(NamedTuple):
+class BestMoves(NamedTuple):
     at: Any  # The scope, a scan's place in it, and the `bound`: no dearer neighbour matters.
-    leaders: np.ndarray  # Price, row, column and variant. The row is NO_PRICE while only a price to beat is known.
+    best: np.ndarray  # Price, row, column and variant. The row is NO_PRICE while only a price to beat is known.
     asked: np.ndarray  # The move that the judge is asked about.
     judge: Routine  # Takes its depth and its change to the current cost. Says FREE, BARRED or IDLE.
     rng: np.ndarray
 
-    def scope(self) -> Scope:
-        return Scope(self.at.lo, self.at.hi, self.at.length)
+    def open_range(self) -> OpenRange:
+        return OpenRange(self.at.lo, self.at.hi, self.at.length)
 
-    def open(self, depth: int, scope: Scope, size: int, offset: int) -> None:
+    def open(self, depth: int, open_range: OpenRange, size: int, offset: int) -> None:
         at = self.at
         at.depth, at.total, at.offset = depth, size, offset
-        at.lo, at.hi, at.length = scope
+        at.lo, at.hi, at.length = open_range
         at.row = at.column = at.covered = 0
 
     def expect(self, free: int, barred: int, wants_winner: bool) -> None:
         """`free` and `barred` are changes to the current cost that a neighbour must beat."""
         offset = self.at.offset
-        self.lead(FREE, NO_PRICE if free == NO_PRICE else min(NO_PRICE, free - offset - 1), NO_PRICE, 0, 0)
-        self.lead(BARRED, NO_PRICE if barred == NO_PRICE else min(NO_PRICE, barred - offset - 1), NO_PRICE, 0, 0)
-        self.lead(WINNER, NO_PRICE if wants_winner else -NO_PRICE, NO_PRICE, 0, 0)
-        self.at.bound = max(-NO_PRICE, self.leaders[FREE, 0], self.leaders[WINNER, 0])
+        self.lead(FREE, NO_DELTA if free == NO_DELTA else min(NO_DELTA, free - offset - 1), NO_DELTA, 0, 0)
+        self.lead(BARRED, NO_DELTA if barred == NO_DELTA else min(NO_DELTA, barred - offset - 1), NO_DELTA, 0, 0)
+        self.lead(WINNER, NO_DELTA if wants_winner else -NO_DELTA, NO_DELTA, 0, 0)
+        self.at.bound = max(-NO_DELTA, self.best[FREE, 0], self.best[WINNER, 0])
 
     def lead(self, kind: int, delta: int, row: int, column: int, variant: int) -> None:
-        leader = self.leaders[kind]
-        leader[0], leader[1], leader[2], leader[3] = delta, row, column, variant
+        held = self.best[kind]
+        held[0], held[1], held[2], held[3] = delta, row, column, variant
 
     def beats(self, kind: int, delta: int, row: int, column: int, variant: int) -> bool:
-        leader = self.leaders[kind]
-        if delta != leader[0]:
-            return bool(delta < leader[0])
-        if row != leader[1]:
-            return bool(row < leader[1])
-        return bool(column < leader[2] if column != leader[2] else variant < leader[3])
+        held = self.best[kind]
+        if delta != held[0]:
+            return bool(delta < held[0])
+        if row != held[1]:
+            return bool(row < held[1])
+        return bool(column < held[2] if column != held[2] else variant < held[3])
 
     def found(self, kind: int) -> bool:
-        return bool(self.leaders[kind, 1] != NO_PRICE)
+        return bool(self.best[kind, 1] != NO_DELTA)
 
     def move_of(self, moves: Neighbourhood, kind: int) -> Move:
-        return moves.move_at(self.scope(), self.leaders[kind, 1], self.leaders[kind, 2], self.leaders[kind, 3])
+        return moves.move_at(self.open_range(), self.best[kind, 1], self.best[kind, 2], self.best[kind, 3])
 
     def offer(self, moves: Neighbourhood, delta: int, row: int, column: int, variant: int) -> None:
         """Every neighbour within the bound must come here, unless an earlier one in the pass is the same solution."""
@@ -75,19 +75,19 @@ class Choice(NamedTuple):
                 if at.improving == 1 or uniform(self.rng) * at.improving < 1:
                     self.lead(FREE, delta, row, column, variant)
                 at.halted = at.strategy == FIRST
-            at.bound = max(-at.offset - 1, self.leaders[WINNER, 0])
+            at.bound = max(-at.offset - 1, self.best[WINNER, 0])
             return
         if self.beats(FREE, delta, row, column, variant):
             verdict = FREE
             if at.strategy == TABU:
-                store_move(self.asked, 0, moves.move_at(self.scope(), row, column, variant))
+                store_move(self.asked, 0, moves.move_at(self.open_range(), row, column, variant))
                 verdict = self.judge.call(at.depth, at.offset + delta)
             if verdict != IDLE and self.beats(verdict, delta, row, column, variant):
                 self.lead(verdict, delta, row, column, variant)
-        at.bound = max(self.leaders[FREE, 0], self.leaders[WINNER, 0])
+        at.bound = max(self.best[FREE, 0], self.best[WINNER, 0])
 
 
-def new_choice(strategy: int, asked: np.ndarray, judge: Routine, rng: np.ndarray) -> Choice:
+def new_best_moves(strategy: int, asked: np.ndarray, judge: Routine, rng: np.ndarray) -> BestMoves:
     at = record("strategy depth lo hi length total offset row column covered bound improving halted")
     at.strategy = strategy
-    return Choice(at, np.zeros((3, 4), np.int64), asked, judge, rng)
+    return BestMoves(at, np.zeros((3, 4), np.int64), asked, judge, rng)

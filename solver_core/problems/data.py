@@ -79,7 +79,7 @@ class Data:
         """The whole-number cost that kernels and statistics compare."""
         raise NotImplementedError
 
-    def price_work(self, reach: int) -> int:
+    def delta_work(self, reach: int) -> int:
         """Roughly the nanoseconds that pricing a move of so many elements takes."""
         raise NotImplementedError
 

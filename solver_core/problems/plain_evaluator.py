@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from solver_core.operators.evaluator import five_prices
+from solver_core.operators.evaluator import five_deltas_singly
 from solver_core.operators.move import Move, moved, store_move
 from solver_core.operators.neighbourhood import MAX_STAGES
 from solver_core.problems.instance import Instance
 
 
-class PlainProblem:
+class PlainEvaluator:
     def __init__(self, instance: Instance, order: np.ndarray) -> None:
         self.n = instance.n
         self.order = order
@@ -16,12 +16,12 @@ class PlainProblem:
         self._cost = instance.data.cost
         self._levels = [(order, self._cost(order))]
 
-    def price(self, depth: int, move: Move) -> int:
+    def delta(self, depth: int, move: Move) -> int:
         order, cost = self._levels[depth]
         return self._cost(moved(order, move)) - cost
 
-    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
-        return five_prices(self, depth, cut, backwards)
+    def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+        return five_deltas_singly(self, depth, cut, backwards)
 
     def push(self, depth: int, move: Move) -> None:
         store_move(self.trail, depth, move)

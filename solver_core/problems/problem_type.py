@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver_core.cancellation import Checkpoint
-from solver_core.operators.evaluator import Solution
+from solver_core.operators.evaluator import CompleteEvaluator
 from solver_core.operators.neighbourhood import Neighbourhood
 from solver_core.problems.data import Data
 from solver_core.problems.features import Features, Placements
 from solver_core.problems.instance import Instance
 from solver_core.problems.proposer import StagedProposer
-from solver_core.problems.scan import Shortcut
+from solver_core.problems.scan import FastScan
 
 
 class Family(NamedTuple):
@@ -43,7 +43,7 @@ class Benchmark(NamedTuple):
     make: Callable[[], Instance]
 
 
-class Defaults(NamedTuple):
+class KickStrengths(NamedTuple):
     """For the searches that iterate. docs/method.md says how they were chosen."""
 
     strength: int  # Of iterated search.
@@ -52,22 +52,22 @@ class Defaults(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
+class ProblemType:
     data: type[Data]
     title: str  # As it heads a table. `data.label` is for use within a sentence.
     element: str  # What a label in a solution stands for.
     rival: str  # The classical operator that people use on it.
     annealing: tuple[float, float, float, float, str]  # The default T0, Tf, α, δ and unit.
-    prices: Callable[[Any, np.ndarray], Solution]  # From its data and a first solution.
+    evaluator: Callable[[Any, np.ndarray], CompleteEvaluator]  # From its data and a first solution.
     kick: type[Neighbourhood]  # Whose `shake` is a kick's move.
     kick_label: str
-    defaults: Callable[[int], Defaults]  # For a size.
+    defaults: Callable[[int], KickStrengths]  # For a size.
     # Whether prices are so quick that they are worth compiling into the loops that ask for them.
-    inlines: Callable[[Any, Neighbourhood], bool] = lambda prices, moves: False
-    scan: Callable[[Any, Neighbourhood], Shortcut | None] = lambda data, moves: None
-    proposer: Callable[[Any, Neighbourhood], StagedProposer | None] = lambda prices, moves: None  # A faster one.
+    inlines: Callable[[Any, Neighbourhood], bool] = lambda evaluator, moves: False
+    scan: Callable[[Any, Neighbourhood], FastScan | None] = lambda data, moves: None
+    proposer: Callable[[Any, Neighbourhood], StagedProposer | None] = lambda evaluator, moves: None  # A faster one.
     features: Callable[[Any], Features] = lambda data: Placements(data.n)
-    check: Callable[[Any, Any], None] = lambda data, prices: None  # Raises if pricing has failed.
+    check: Callable[[Any, Any], None] = lambda data, evaluator: None  # Raises if pricing has failed.
     samples: Callable[[], list[Data]] = list  # One for each kind of kernel that it needs, the likeliest first.
     variants: dict[str, str] = field(default_factory=dict)  # Further kinds, with their titles.
     starts: dict[str, Start] = field(default_factory=dict)

@@ -13,7 +13,7 @@ Proposal = tuple[int, Move, int, int]
 
 
 class Proposer(Protocol):
-    def propose(self, problem: Any, rng: np.ndarray) -> Proposal:
+    def propose(self, evaluator: Any, rng: np.ndarray) -> Proposal:
         """The moves before the last are left on the problem's trail."""
 
 
@@ -26,7 +26,7 @@ class StagedProposer(Proposer, Protocol):
     def cells(self) -> Any:
         """Those of the last proposal, in order, each with its scope and its input's cost less the current one."""
 
-    def propose_from(self, problem: Any, row: int, column: int, rng: np.ndarray) -> Proposal:
+    def propose_from(self, evaluator: Any, row: int, column: int, rng: np.ndarray) -> Proposal:
         """With this cell as the first stage's."""
 
 

@@ -4,20 +4,20 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 from solver_core.cancellation import Checkpoint
-from solver_core.operators.evaluator import Prices
-from solver_core.operators.neighbourhood import Neighbourhood, Scope
-from solver_core.problems.best_moves import Choice
+from solver_core.operators.evaluator import Evaluator
+from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
+from solver_core.problems.best_moves import BestMoves
 
 
 class Scan(Protocol):
-    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
         """Into how many parts it divides the scope. A slice can end between any two."""
 
-    def row(self, problem: Any, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+    def row(self, evaluator: Any, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int) -> int:
         """Offer one part's neighbours that lie within the choice's bound. Returns the work done."""
 
 
-class Shortcut(NamedTuple):
+class FastScan(NamedTuple):
     """A problem's word that it can scan an operator's passes."""
 
     make: Callable[[Any, Checkpoint], Scan]  # From the problem's prices.
@@ -25,35 +25,35 @@ class Shortcut(NamedTuple):
     deep: bool = False  # It covers the later stages too.
 
 
-def scan_scope(scan: Scan, problem: Prices, moves: Neighbourhood, choice: Choice, work: int) -> int:
+def scan_range(scan: Scan, evaluator: Evaluator, moves: Neighbourhood, best_moves: BestMoves, work: int) -> int:
     """Go on until the scope is covered or the work runs out. Returns the work left."""
-    at, scope = choice.at, choice.scope()
-    row, rows = at.row, scan.rows(moves, scope)
+    at, open_range = best_moves.at, best_moves.open_range()
+    row, rows = at.row, scan.rows(moves, open_range)
     while row < rows and work > 0:
-        work -= scan.row(problem, moves, choice, scope, row)
+        work -= scan.row(evaluator, moves, best_moves, open_range, row)
         row += 1
     # A scan does not count the neighbours that it rules out, so those of an unfinished scope are a proportion.
     at.row, at.covered = row, at.total if row == rows else min(at.total - 1, int(at.total * (row / rows)))
     return work
 
 
-def walk_scope(problem: Prices, moves: Neighbourhood, choice: Choice, price_work: int, work: int) -> int:
+def evaluate_each(evaluator: Evaluator, moves: Neighbourhood, best_moves: BestMoves, delta_work: int, work: int) -> int:
     """As `scan_scope`, but move by move in the order of the pass."""
-    at, scope = choice.at, choice.scope()
-    depth, variants, row, column, covered = at.depth, moves.variants(scope), at.row, at.column, at.covered
+    at, open_range = best_moves.at, best_moves.open_range()
+    depth, variants, row, column, covered = at.depth, moves.variants(open_range), at.row, at.column, at.covered
     while covered < at.total and work > 0:
-        columns = moves.columns(scope, row)
+        columns = moves.columns(open_range, row)
         while column < columns and work > 0:
             for variant in range(variants):
-                delta = problem.price(depth, moves.move_at(scope, row, column, variant))
+                delta = evaluator.delta(depth, moves.move_at(open_range, row, column, variant))
                 covered += 1
                 if delta <= at.bound:
-                    choice.consider(moves, delta, row, column, variant)
+                    best_moves.consider(moves, delta, row, column, variant)
                     if at.halted:
                         at.covered = covered
                         return work
             column += 1
-            work -= variants * price_work
+            work -= variants * delta_work
         if column >= columns:
             row, column, work = row + 1, 0, work - 1
     at.row, at.column, at.covered = row, column, covered

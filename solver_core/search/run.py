@@ -9,10 +9,10 @@ from solver_core.operators.move import load_move, moved
 from solver_core.operators.registry import export_name
 from solver_core.problems.instance import Instance
 from solver_core.rng import derive_seed, generator_state
-from solver_core.search.algorithms.base import Driver
+from solver_core.search.algorithms.base import SearchLoop
 from solver_core.search.config import Config
 from solver_core.search.engine import run_state
-from solver_core.search.engine.context import Machinery
+from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.run_state import UNLIMITED, clock
 from solver_core.search.result import Result, deviation
 from solver_core.search.starts import start_order
@@ -29,13 +29,13 @@ class Run:
         order = start_order(instance, config, checkpoint)
         self._start_cost = instance.data.cost(order)
         rng = generator_state(derive_seed("search", config.seed))
-        self._progress = run_state.new_progress(order, self._start_cost, rng)
-        self.tally = self._progress.tally
+        self._state = run_state.new_run_state(order, self._start_cost, rng)
+        self.tally = self._state.tally
         self.tally.ordinal = instance.data.ordinal
-        self._machinery = Machinery(instance, config.operator, order, self._progress, checkpoint)
+        self._context = SearchContext(instance, config.operator, order, self._state, checkpoint)
         self._set_limits()
-        self._driver = Driver(NO_ROUTINE) if self.finished else self.config.search.start(self._machinery)
-        self._machinery.check()
+        self._driver = SearchLoop(NO_ROUTINE) if self.finished else self.config.search.start(self._context)
+        self._context.check()
         self.seconds, self.planned_steps = self._driver.seconds, self._driver.planned_steps
         self.calibrated = {name: f"{value:,.4g}" for name, value in self._driver.calibrated}
         self._readings = [(0, self.seconds)]  # Neighbours and seconds, at the ends of some slices.
@@ -74,11 +74,11 @@ class Run:
         limit = self.config.limits.seconds
         if limit is not None:  # Slices shrink towards the deadline.
             work = int(min(work, max(5_000, (limit - self.seconds) * 5e7)))
-        self._progress.until[:] = steps, moves, improvements, kicks
+        self._state.until[:] = steps, moves, improvements, kicks
         began = clock()
         self._driver.routine.call(work, 0)
         self.seconds += clock() - began
-        self._machinery.check()
+        self._context.check()
         if self.seconds > 1.05 * self._readings[-1][1]:
             self._readings.append((int(self.tally["neighbors"]), self.seconds))
         if limit is not None and self.seconds >= limit:
@@ -100,18 +100,18 @@ class Run:
         return self.result()
 
     def current_order(self) -> np.ndarray:
-        return np.array(self._machinery.prices.order)
+        return np.array(self._context.evaluator.order)
 
     def best_order(self) -> np.ndarray:
-        return self._progress.best.copy()
+        return self._state.best.copy()
 
     def previous_order(self) -> np.ndarray:
         """The current solution as it was before the last accepted move or kick."""
         if not self.tally.last_length:
-            return self._progress.before_leap.copy()
-        last = [load_move(self._progress.last_moves, level) for level in range(self.tally.last_length)]
+            return self._state.before_leap.copy()
+        last = [load_move(self._state.last_moves, level) for level in range(self.tally.last_length)]
         previous = self.current_order()
-        previous[moved(np.arange(self.instance.n), *last)] = self._machinery.prices.order
+        previous[moved(np.arange(self.instance.n), *last)] = self._context.evaluator.order
         return previous
 
     def trace(self) -> np.ndarray:
@@ -119,14 +119,14 @@ class Run:
 
         Kernels read no clock, so a time is interpolated by neighbours between the ends of its slice.
         """
-        neighbours, costs = self._progress.trace[: self.tally.span + 1].T
+        neighbours, costs = self._state.trace[: self.tally.span + 1].T
         seconds = np.interp(neighbours, *np.array([*self._readings, (self.tally.neighbors, self.seconds)]).T)
         seconds[0] = 0
         return np.column_stack([neighbours, seconds, [float(self.instance.data.in_user_units(c)) for c in costs]])
 
     def gains(self) -> list[tuple[str, int, float]]:
         """Each member's label, its moves, and how far they lowered the best cost. Kicks come last, if they did."""
-        shares, scale = self._progress.shares, 10**self.instance.data.decimals
+        shares, scale = self._state.shares, 10**self.instance.data.decimals
         gains = [
             (member.label, int(share.moves), float(share.gain) / scale)
             for member, share in zip(self.config.operator.members, shares, strict=False)
@@ -136,7 +136,7 @@ class Run:
 
     def result(self) -> Result:
         instance, data = self.instance, self.instance.data
-        if data.cost(self._progress.best) != self.tally.best_cost:
+        if data.cost(self._state.best) != self.tally.best_cost:
             raise InputError(
                 f"The best solution of {instance.name} no longer has the cost that it had during the search. "
                 "A plug-in's functions must give the same result for the same input."
@@ -156,5 +156,5 @@ class Run:
             neighbors=int(self.tally.neighbors),
             seconds=self.seconds,
             stop_reason=run_state.REASONS[self.tally.status],
-            permutation=tuple((self._progress.best.astype(int) + 1).tolist()),
+            permutation=tuple((self._state.best.astype(int) + 1).tolist()),
         )

@@ -12,7 +12,7 @@ from solver_core.cancellation import Cancelled, Control
 from solver_core.errors import InputError, describe
 from solver_core.studies.record import Record, execute
 from solver_core.studies.software import CODE
-from solver_core.studies.store import Study
+from solver_core.studies.store import StoredStudy
 from solver_core.version import __version__
 
 CONNECT_SECONDS = 5
@@ -88,7 +88,7 @@ def connect(address: str) -> Any:
 
 
 def on_cluster(
-    study: Study, control: Control, address: str, notify: Callable[[str], None]
+    study: StoredStudy, control: Control, address: str, notify: Callable[[str], None]
 ) -> Generator[list[Record], None, None]:
     pending, plan, idle = deque(study.pending()), study.plan, False
     running: dict[Any, Record] = {}  # Each future, and the record to keep if it fails.

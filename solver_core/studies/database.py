@@ -9,7 +9,7 @@ from pathlib import Path, PurePath
 
 from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
-from solver_core.search.algorithms.annealing import Annealing, Schedule
+from solver_core.search.algorithms.annealing import Annealing, CoolingSchedule
 from solver_core.studies.plan import Plan, SearchTable
 
 FORMAT_VERSION = 2
@@ -89,7 +89,7 @@ def read_plan(database: sqlite3.Connection) -> Plan:
     stored = json.loads(database.execute("SELECT json FROM plan").fetchone()[0])
     if "schedules" in stored:  # Format 1 knew annealing's settings alone.
         stored["written_out"] = {
-            name: {Annealing.key: Schedule(**schedule).annealing().values()}
+            name: {Annealing.key: CoolingSchedule(**schedule).annealing().values()}
             if Annealing.key in stored["searches"]
             else {}
             for name, schedule in stored.pop("schedules").items()

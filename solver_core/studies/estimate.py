@@ -10,7 +10,7 @@ from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.problems.instance import Instance
 from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.studies.plan import Plan, Task
+from solver_core.studies.plan import Plan, PlannedRun
 
 _TRIAL_SECONDS = 0.02
 _OVERHEAD_SECONDS = 0.001  # Setting a run up, and saving it.
@@ -46,7 +46,7 @@ def estimated_seconds(
                 seconds = []
                 for instance in tried.values():
                     checkpoint()
-                    config = plan.config(Task(0, instance.name, operator, search, 0, 1), instance)
+                    config = plan.config(PlannedRun(0, instance.name, operator, search, 0, 1), instance)
                     seconds.append(_run_seconds(instance, config, plan.fit_cooling, checkpoint) + 1e-9)
                 each = np.exp(np.interp(np.log([i.n for i in alike]), np.log(list(tried)), np.log(seconds)))
                 total += float(each.sum()) * _grid_effort(plan)

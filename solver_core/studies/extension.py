@@ -12,12 +12,12 @@ from solver_core.search.registry import SEARCHES
 from solver_core.studies import database as db
 from solver_core.studies.plan import Plan, SearchTable
 from solver_core.studies.plugin_check import runnable
-from solver_core.studies.store import Study, read_study, store_parts
+from solver_core.studies.store import StoredStudy, read_study, store_parts
 from solver_core.studies.writer import sole_writer
 
 
 def extended_plan(
-    study: Study,
+    study: StoredStudy,
     instances: Sequence[Instance] = (),
     operators: Sequence[Operator] = (),
     searches: Sequence[str] = (),

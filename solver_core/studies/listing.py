@@ -15,7 +15,7 @@ from solver_core.studies.writer import is_running
 RUNNING, UNFINISHED, FINISHED, UNREADABLE = "running", "unfinished", "finished", "unreadable"
 
 
-class Summary(NamedTuple):
+class StudyEntry(NamedTuple):
     """`date` is when it was made, in local time, or for format 1 last written. `trouble` says why it is unreadable."""
 
     path: Path
@@ -33,7 +33,7 @@ def folder() -> Path:
     return paths.home() / "studies"
 
 
-def summary_of(path: Path) -> Summary:
+def summary_of(path: Path) -> StudyEntry:
     date = datetime.now()
     try:
         date = datetime.fromtimestamp(path.stat().st_mtime)
@@ -46,13 +46,13 @@ def summary_of(path: Path) -> Summary:
             date = datetime.fromisoformat(about["created"]).astimezone().replace(tzinfo=None)
     except (OSError, *db.DAMAGE) as error:
         trouble = describe(error) if isinstance(error, InputError | OSError) else f"{path} is damaged ({error})."
-        return Summary(path, path.stem, date, UNREADABLE, trouble=trouble)
+        return StudyEntry(path, path.stem, date, UNREADABLE, trouble=trouble)
     done = stored - int(failed)
     state = FINISHED if done == plan.size else RUNNING if is_running(path) else UNFINISHED
-    return Summary(path, about.get("title") or path.stem, date, state, done, plan.size, int(failed), plan=plan)
+    return StudyEntry(path, about.get("title") or path.stem, date, state, done, plan.size, int(failed), plan=plan)
 
 
-def summaries(elsewhere: Iterable[Path] = ()) -> list[Summary]:
+def summaries(elsewhere: Iterable[Path] = ()) -> list[StudyEntry]:
     """The studies in the data folder, and those of the others that still exist, newest first."""
     files = {path.resolve(): path for path in (*elsewhere, *folder().glob("*.cantor")) if path.is_file()}
     return sorted(map(summary_of, files.values()), key=lambda summary: summary.date, reverse=True)

@@ -12,7 +12,7 @@ from solver_core.operators.registry import Operator, export_name, operator_from_
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.rng import derive_seed
-from solver_core.search.algorithms.annealing import Annealing, Schedule
+from solver_core.search.algorithms.annealing import Annealing, CoolingSchedule
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import MAX_SEED, Config, Limits
 from solver_core.search.registry import SEARCHES
@@ -39,7 +39,7 @@ def _require_distinct(what: str, values: Sequence[object]) -> None:
 
 
 @dataclass(frozen=True)
-class Grid:
+class TuningGrid:
     """The levels of a factorial design for annealing, by default the paper's. All but alpha are multiples of n."""
 
     t0: tuple[float, ...] = (1, 5, 50, 100)
@@ -54,11 +54,11 @@ class Grid:
         for setting in self.settings():
             setting.annealing()
 
-    def settings(self) -> list[Schedule]:
-        return [Schedule(*levels) for levels in itertools.product(self.t0, self.tf, self.alpha, self.delta)]
+    def settings(self) -> list[CoolingSchedule]:
+        return [CoolingSchedule(*levels) for levels in itertools.product(self.t0, self.tf, self.alpha, self.delta)]
 
 
-class Task(NamedTuple):
+class PlannedRun(NamedTuple):
     """One run's identity. `setting` is its place in a tuning grid, and `replication` counts from 1."""
 
     number: int
@@ -81,7 +81,7 @@ class Plan:
     budget: Limits = Limits()
     fit_cooling: bool = True  # Under a budget, a search's `fitted` setting is scaled so that it ends with the budget.
     one_start: bool = False
-    grid: Grid | None = None
+    grid: TuningGrid | None = None
     choices: SearchTable = field(default_factory=dict)  # The user's settings, by problem. The rest are defaults.
     # Each instance's settings, written out so that later defaults cannot change a study under way.
     written_out: SearchTable = field(default_factory=dict)
@@ -103,7 +103,7 @@ class Plan:
             raise InputError(f"The study has {self.size:,} runs, and the limit is {MAX_RUNS:,}.")
 
     @cached_property
-    def settings(self) -> list[Schedule]:
+    def settings(self) -> list[CoolingSchedule]:
         return self.grid.settings() if self.grid else []
 
     @property
@@ -116,17 +116,17 @@ class Plan:
             * self.replications
         )
 
-    def task(self, number: int) -> Task:
+    def task(self, number: int) -> PlannedRun:
         """Replications come outermost, so an unfinished study has covered everything evenly."""
         rest, operator = divmod(number, len(self.operators))
         rest, setting = divmod(rest, max(1, len(self.settings)))
         rest, search = divmod(rest, len(self.searches))
         replication, instance = divmod(rest, len(self.instances))
-        return Task(
+        return PlannedRun(
             number, self.instances[instance], self.operators[operator], self.searches[search], setting, replication + 1
         )
 
-    def number(self, task: Task) -> int:
+    def number(self, task: PlannedRun) -> int:
         """The place in this plan of a run of a smaller one."""
         number = (task.replication - 1) * len(self.instances) + self.instances.index(task.instance)
         number = number * len(self.searches) + self.searches.index(task.search)
@@ -140,12 +140,12 @@ class Plan:
         """Each different one that has been written out."""
         return list(dict.fromkeys(search for searches in self.written_out.values() for search in searches.values()))
 
-    def search_of(self, task: Task) -> Search:
+    def search_of(self, task: PlannedRun) -> Search:
         if self.grid:
             return self.settings[task.setting].annealing()
         return self.written_out[task.instance].get(task.search, SEARCHES[task.search])
 
-    def config(self, task: Task, instance: Instance) -> Config:
+    def config(self, task: PlannedRun, instance: Instance) -> Config:
         search = self.search_of(task)
         setting = str([float(level) for level in self.settings[task.setting][:4]]) if self.grid else ""
         identity = (self.seed, instance.data.fingerprint)
@@ -214,7 +214,7 @@ class Plan:
             "operators": tuple(map(operator_from_json, stored["operators"])),
             "searches": tuple(stored["searches"]),
             "budget": Limits(**stored.get("budget", {})),
-            "grid": None if grid is None else Grid(**{name: tuple(levels) for name, levels in grid.items()}),
+            "grid": None if grid is None else TuningGrid(**{name: tuple(levels) for name, levels in grid.items()}),
             "choices": _table_from_json(stored.get("choices", {})),
             "written_out": _table_from_json(stored.get("written_out", {})),
         }

@@ -9,10 +9,10 @@ from solver_core.operators.registry import Chain, Operator, find_operator
 from solver_core.plugins import revived, sources_of
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.base import Search
-from solver_core.studies.store import Study
+from solver_core.studies.store import StoredStudy
 
 
-def _holding(search: Search, study: Study, given: dict[str, Operator]) -> Search:
+def _holding(search: Search, study: StoredStudy, given: dict[str, Operator]) -> Search:
     """With the operators that its settings name, so that loading a plug-in again cannot change a study under way."""
     operators = {}
     for name, key in search.operator_keys().items():
@@ -36,7 +36,7 @@ def _identity(thing: Operator | Instance) -> tuple[str, ...]:
     return key, thing.name, *(source.sha256 for source in sources_of(thing))
 
 
-def runnable(study: Study, given: Sequence[Operator | Instance] = ()) -> Study:
+def runnable(study: StoredStudy, given: Sequence[Operator | Instance] = ()) -> StoredStudy:
     """Objects that are `given` come before the loaded ones, since a script may have defined a name twice."""
     members = {member.key: member for thing in given if isinstance(thing, Operator) for member in thing.members}
     written_out = {

@@ -16,7 +16,7 @@ from solver_core.problems.instance import Instance
 from solver_core.studies import cluster
 from solver_core.studies.plugin_check import runnable
 from solver_core.studies.record import Record, execute
-from solver_core.studies.store import Study
+from solver_core.studies.store import StoredStudy
 from solver_core.studies.writer import Writer, writing
 
 MAX_WORKERS = 256
@@ -49,7 +49,7 @@ def _spawn_thread(work: Callable[[], None]) -> Callable[[], object]:
 
 def make_runs(
     path: Path,
-    report: Callable[[Study, list[Record]], None],
+    report: Callable[[StoredStudy, list[Record]], None],
     control: Control,
     workers: int,
     scheduler: str = "",
@@ -85,7 +85,7 @@ def make_runs(
 
 class _Saver:
     def __init__(
-        self, writer: Writer, report: Callable[[Study, list[Record]], None], notify: Callable[[str], None]
+        self, writer: Writer, report: Callable[[StoredStudy, list[Record]], None], notify: Callable[[str], None]
     ) -> None:
         self._writer, self._report, self._notify = writer, report, notify
         self._last_saved, self._told = time.monotonic(), False
@@ -113,7 +113,9 @@ class _Saver:
             raise InputError(f"Another program keeps {path} locked, so it lacks the last runs. {writer.rescue()}")
 
 
-def _on_threads(study: Study, control: Control, workers: int, spawn: Spawn) -> Generator[list[Record], None, None]:
+def _on_threads(
+    study: StoredStudy, control: Control, workers: int, spawn: Spawn
+) -> Generator[list[Record], None, None]:
     pending = deque(study.pending())
     finished: queue.SimpleQueue[Record] = queue.SimpleQueue()
     ended = threading.Semaphore(0)

@@ -25,7 +25,7 @@ _PAGE = 200
 
 
 @dataclass(frozen=True)
-class Study:
+class StoredStudy:
     """What a file held when it was read. `software` has an entry for each set-up that made runs.
 
     The records lack their solutions and traces, which `in_full` fetches.
@@ -93,7 +93,7 @@ def create_study(path: Path, plan: Plan, instances: Sequence[Instance], title: s
             raise taken from None
 
 
-def read_study(path: Path) -> Study:
+def read_study(path: Path) -> StoredStudy:
     with db.connection(path) as database:
         database.execute("BEGIN")
         version = db.format_of(path, database)
@@ -105,7 +105,7 @@ def read_study(path: Path) -> Study:
             raise InputError(f"{path} is damaged ({error}).") from None
 
 
-def _contents(path: Path, database: sqlite3.Connection, version: int) -> Study:
+def _contents(path: Path, database: sqlite3.Connection, version: int) -> StoredStudy:
     plan, stored = db.read_plan(database), dict(database.execute("SELECT name, npz FROM instances"))
     instances = {name: storage.unpack(stored[name]) for name in plan.instances}
     for name in instances:
@@ -121,4 +121,6 @@ def _contents(path: Path, database: sqlite3.Connection, version: int) -> Study:
     plugins = (
         [Source(*row) for row in database.execute("SELECT path, source, sha256 FROM plugins")] if version > 1 else []
     )
-    return Study(path, plan, instances, records, software, db.read_about(database).get("title") or path.stem, plugins)
+    return StoredStudy(
+        path, plan, instances, records, software, db.read_about(database).get("title") or path.stem, plugins
+    )

@@ -13,7 +13,7 @@ from solver_core.operators.registry import export_name
 from solver_core.studies import database as db
 from solver_core.studies import software
 from solver_core.studies.record import Record
-from solver_core.studies.store import Study, create_study, read_study
+from solver_core.studies.store import StoredStudy, create_study, read_study
 
 _WAIT_SECONDS = 0.2  # For a reader to leave. Longer, and the next batch would be late.
 _INSERT = (
@@ -61,7 +61,7 @@ def is_running(path: Path) -> bool:
 class Writer:
     """Runs wait in `unsaved` for as long as another program reads the file."""
 
-    def __init__(self, study: Study, database: sqlite3.Connection) -> None:
+    def __init__(self, study: StoredStudy, database: sqlite3.Connection) -> None:
         self.study, self._database, self._software = study, database, software.description()
         self._file = study.path.stat()
         self.unsaved: list[Record] = []

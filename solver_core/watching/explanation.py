@@ -12,18 +12,18 @@ from solver_core.errors import InputError
 from solver_core.jit import NO_ROUTINE
 from solver_core.operators.cantor import Rearrange
 from solver_core.operators.move import UNCHANGED, A, C, Move, in_slot, moved
-from solver_core.operators.neighbourhood import Neighbourhood, Scope
+from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
 from solver_core.operators.operator import Operator
-from solver_core.operators.user_operator import OwnOperator
-from solver_core.problems.best_moves import BEST, new_choice
+from solver_core.operators.user_operator import UserOperator
+from solver_core.problems.best_moves import BEST, new_best_moves
 from solver_core.problems.instance import Instance
-from solver_core.problems.plain_evaluator import PlainProblem
-from solver_core.problems.scan import walk_scope
+from solver_core.problems.plain_evaluator import PlainEvaluator
+from solver_core.problems.scan import evaluate_each
 from solver_core.rng import derive_seed, generator_state
-from solver_core.search.engine.candidates import new_picks
+from solver_core.search.engine.candidates import new_candidates
 from solver_core.search.engine.passes import make_pass, new_cursor
 from solver_core.search.engine.proposals import new_proposer
-from solver_core.search.engine.run_state import UNLIMITED, new_progress
+from solver_core.search.engine.run_state import UNLIMITED, new_run_state
 from solver_core.search.engine.stages import new_stages
 
 SIZES = range(4, 31)  # More elements do not fit a strip.
@@ -33,7 +33,7 @@ class Neighbour(NamedTuple):
     """A `cut` is what its arrangements share. `cost` is in the user's units."""
 
     move: Move
-    scope: Scope
+    scope: OpenRange
     cut: int
     cost: float
 
@@ -45,12 +45,12 @@ class Stage:
     cost: float
     variants: int
     neighbours: list[Neighbour] = field(default_factory=list)
-    names: dict[Scope, str] = field(default_factory=dict)  # The stem of each range's substrings: p0, p1, p31.
+    names: dict[OpenRange, str] = field(default_factory=dict)  # The stem of each range's substrings: p0, p1, p31.
 
-    def scopes(self) -> list[Scope]:
+    def scopes(self) -> list[OpenRange]:
         return list(dict.fromkeys(neighbour.scope for neighbour in self.neighbours))
 
-    def winner(self, scope: Scope | None = None) -> Neighbour:
+    def winner(self, scope: OpenRange | None = None) -> Neighbour:
         return min((n for n in self.neighbours if scope in (None, n.scope)), key=lambda neighbour: neighbour.cost)
 
     def arrangements(self, cut: int) -> list[Neighbour]:
@@ -115,35 +115,35 @@ class Explanation(NamedTuple):
         return self.winning_stage.winner().cost < self.stages[0].cost
 
 
-class _Recording(PlainProblem):
+class _Recording(PlainEvaluator):
     def __init__(self, instance: Instance, order: np.ndarray, checkpoint: Checkpoint) -> None:
         super().__init__(instance, order)
-        self._checkpoint, self.priced = checkpoint, list[tuple[int, np.ndarray, int, Move, int]]()
+        self._checkpoint, self.evaluated = checkpoint, list[tuple[int, np.ndarray, int, Move, int]]()
 
-    def price(self, depth: int, move: Move) -> int:
+    def delta(self, depth: int, move: Move) -> int:
         self._checkpoint()
-        delta, (source, cost) = super().price(depth, move), self._levels[depth]
-        self.priced.append((depth, source, cost, Move(*map(int, move)), cost + delta))
+        delta, (source, cost) = super().delta(depth, move), self._levels[depth]
+        self.evaluated.append((depth, source, cost, Move(*map(int, move)), cost + delta))
         return delta
 
 
-def _whole_pass(instance: Instance, moves: Neighbourhood, problem: Any) -> list[Scope]:
+def _whole_pass(instance: Instance, moves: Neighbourhood, evaluator: Any) -> list[OpenRange]:
     """The scope of each neighbour that it prices."""
-    progress, scopes = new_progress(problem.order, 0, generator_state(0)), list[Scope]()
-    picks = new_picks(instance.n, new_choice(BEST, problem.trail, NO_ROUTINE, progress.rng))
+    run_state, scopes = new_run_state(evaluator.order, 0, generator_state(0)), list[OpenRange]()
+    candidates = new_candidates(instance.n, new_best_moves(BEST, evaluator.trail, NO_ROUTINE, run_state.rng))
 
     def walk(work: int, _: int) -> int:
-        scopes.extend([Scope(*map(int, picks.choice.scope()))] * picks.choice.at.total)
-        return walk_scope(problem, moves, picks.choice, 1, work)
+        scopes.extend([OpenRange(*map(int, candidates.best_moves.open_range()))] * candidates.best_moves.at.total)
+        return evaluate_each(evaluator, moves, candidates.best_moves, 1, work)
 
     scan: Any = SimpleNamespace(call=walk)
-    make_pass(problem, moves, (scan, scan), picks, progress, new_stages(), new_cursor(), UNLIMITED)
+    make_pass(evaluator, moves, (scan, scan), candidates, run_state, new_stages(), new_cursor(), UNLIMITED)
     return scopes
 
 
-def _stages(instance: Instance, operator: Operator, problem: _Recording, scopes: list[Scope]) -> list[Stage]:
+def _stages(instance: Instance, operator: Operator, evaluator: _Recording, scopes: list[OpenRange]) -> list[Stage]:
     moves, units, stages = operator.moves(instance.n), instance.data.in_user_units, list[Stage]()
-    for (depth, source, before, move, after), scope in zip(problem.priced, scopes, strict=True):
+    for (depth, source, before, move, after), scope in zip(evaluator.evaluated, scopes, strict=True):
         if depth == len(stages):
             stages.append(
                 Stage(getattr(operator, "scheme", 1) + len(stages), source, units(before), moves.variants(scope))
@@ -164,20 +164,20 @@ def explain(
     seed: int = 0,
 ) -> Explanation:
     """With advance = each, the first pass of a run with this `seed`, and by default its winning `line`."""
-    if len(operator.members) > 1 or isinstance(operator, OwnOperator):
+    if len(operator.members) > 1 or isinstance(operator, UserOperator):
         raise InputError("Chains and plug-ins have no cuts of their own to show. Choose a single built-in operator.")
-    moves, whole, lines = operator.moves(instance.n), Scope(0, instance.n, 0), []
+    moves, whole, lines = operator.moves(instance.n), OpenRange(0, instance.n, 0), []
     if operator.draws:
         proposer, rng = new_proposer(moves, False), generator_state(derive_seed("search", seed))
         for cut in [(row, column) for row in range(moves.rows(whole)) for column in range(moves.columns(whole, row))]:
-            problem = _Recording(instance, order, checkpoint)
+            evaluator = _Recording(instance, order, checkpoint)
             with np.errstate(over="ignore"):  # The generator's sums are meant to wrap.
-                proposer.propose_from(problem, *cut, rng)
-            scopes = [Scope(move.lo, move.hi, 0) for _, _, _, move, _ in problem.priced]
-            lines.append(_stages(instance, operator, problem, scopes))
+                proposer.propose_from(evaluator, *cut, rng)
+            scopes = [OpenRange(move.lo, move.hi, 0) for _, _, _, move, _ in evaluator.evaluated]
+            lines.append(_stages(instance, operator, evaluator, scopes))
     else:
-        problem = _Recording(instance, order, checkpoint)
-        lines.append(_stages(instance, operator, problem, _whole_pass(instance, moves, problem)))
+        evaluator = _Recording(instance, order, checkpoint)
+        lines.append(_stages(instance, operator, evaluator, _whole_pass(instance, moves, evaluator)))
     winning_line = min(range(len(lines)), key=lambda k: min(stage.winner().cost for stage in lines[k]))
     won = Explanation(instance, operator, lines[winning_line], order, winning_line, len(lines), winning_line, lines)
     if won.improves:

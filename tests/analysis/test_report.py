@@ -12,7 +12,7 @@ from solver_core.analysis.export.spreadsheets import as_clipboard_text
 from solver_core.analysis.paper import tuning
 from solver_core.analysis.report.report import build_report
 from solver_core.library.generators import generate
-from solver_core.studies.plan import Grid
+from solver_core.studies.plan import TuningGrid
 from solver_core.studies.store import read_study
 from tests.studies.support import completed, made_up, planned, table_of
 from tests.support import read_csv
@@ -83,7 +83,7 @@ def test_one_instance_without_a_best_known_cost(tmp_path):
 
 
 def test_tuning_ranks_settings_and_finds_main_effects(tmp_path):
-    grid = Grid((1, 5), (0.1,), (0.5, 0.9), (1,))
+    grid = TuningGrid((1, 5), (0.1,), (0.5, 0.9), (1,))
     costs = (10_800, 10_200, 10_600, 10_400)
     study = made_up(tmp_path / "s.cantor", ["grid100"], ["swap"], lambda t: costs[t.setting], ("sa",), grid=grid)
     report = build_report(study)

@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 
-from solver_core.operators.neighbourhood import Scope
+from solver_core.operators.neighbourhood import OpenRange
 from solver_core.operators.registry import OPERATORS
 from solver_core.rng import generator_state, shuffled
 from tests.benchmarks.measuring import timed
@@ -44,7 +44,7 @@ def _build_and_price(a, b, x, moves, free):
 
 def seconds_per_neighbour(instance, key, samples=5000):
     """Over a random sample of the operator's first stage, listed before the clock starts."""
-    table, scope, rng = OPERATORS[key].moves(instance.n), Scope(0, instance.n, 0), np.random.default_rng(0)
+    table, scope, rng = OPERATORS[key].moves(instance.n), OpenRange(0, instance.n, 0), np.random.default_rng(0)
     moves = []
     while len(moves) < samples:
         row, column = int(rng.integers(table.rows(scope))), int(rng.integers(instance.n))

@@ -13,7 +13,7 @@ from solver_core.cli import main
 from solver_core.formats import archives
 from solver_core.formats.instance_file import parse_text
 from solver_core.formats.solutions import parse_solution
-from solver_core.formats.tables.options import PROPOSED, Reading, parse_columns
+from solver_core.formats.tables.options import PROPOSED, TableOptions, parse_columns
 from solver_core.formats.tables.preview import preview
 from solver_core.library.imports import Import, import_paths, is_doubtful
 from solver_core.library.library import Library
@@ -31,7 +31,7 @@ FEATURES = [{"type": "Feature", "geometry": {"type": "Point", "coordinates": pla
 
 
 def seen(text, **choices):
-    return preview("x", text, Reading(**choices | {"columns": parse_columns(choices.get("columns"))}))
+    return preview("x", text, TableOptions(**choices | {"columns": parse_columns(choices.get("columns"))}))
 
 
 def numbers(instance):

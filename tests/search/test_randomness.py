@@ -8,7 +8,7 @@ from scipy import stats
 
 from solver_core import Annealing, LocalSearch, load_instance, solve
 from solver_core.jit import bind
-from solver_core.operators.neighbourhood import Scope
+from solver_core.operators.neighbourhood import OpenRange
 from solver_core.operators.registry import OPERATORS, find_operator
 from solver_core.problems.assignment.data import from_flows
 from solver_core.rng import generator_state, next_bits, shuffled
@@ -26,7 +26,7 @@ def fill_with_bits(state, bits):
 
 def count_draws(moves, lo, hi, state, counts):
     for _ in range(60_000):
-        row, column = moves.draw(Scope(lo, hi, 0), state)
+        row, column = moves.draw(OpenRange(lo, hi, 0), state)
         counts[row, column] += 1
 
 
@@ -44,7 +44,7 @@ def test_the_stream_is_numpys():
 
 @pytest.mark.parametrize("key", ["cb2", "swap", "insertion", "reversal", "adjacent-swap", "block-insertion"])
 def test_cuts_and_moves_are_drawn_uniformly(key):
-    scope = Scope(2, 9, 0) if key == "cb2" else Scope(0, 9, 0)
+    scope = OpenRange(2, 9, 0) if key == "cb2" else OpenRange(0, 9, 0)
     moves, counts = draws(key, 9, scope)
     cells = [counts[row, column] for row in range(moves.rows(scope)) for column in range(moves.columns(scope, row))]
     assert sum(cells) == counts.sum()
@@ -52,7 +52,7 @@ def test_cuts_and_moves_are_drawn_uniformly(key):
 
 
 def test_scheme_2_draws_the_pair_and_then_the_length():
-    _, counts = draws("cb1", 8, Scope(0, 8, 0))
+    _, counts = draws("cb1", 8, OpenRange(0, 8, 0))
     cells = [(a * 8 + b, min(b - a, 8 - b)) for a, b in itertools.combinations(range(8), 2)]
     seen = [counts[row, m] for row, lengths in cells for m in range(lengths)]
     expected = [counts.sum() / len(cells) / lengths for _, lengths in cells for _ in range(lengths)]

@@ -87,7 +87,7 @@ def test_a_search_that_iterates_always_ends(search):
 
 def test_a_short_run_has_few_slices_even_if_its_work_is_overrated(monkeypatch):
     """Each return to Python counts as run time, which would fall on that operator alone."""
-    monkeypatch.setattr("solver_core.search.engine.context.price_work", lambda *_: 5000)
+    monkeypatch.setattr("solver_core.search.engine.context.delta_work", lambda *_: 5000)
     slices = []
     result = Run(load_instance("uniform30"), Config(OPERATORS["swap"], LocalSearch("random"))).finish(
         lambda: slices.append(1)

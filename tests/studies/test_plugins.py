@@ -6,7 +6,7 @@ import pytest
 
 from solver_core import InputError, IteratedSearch, Limits, cli, custom_operator, open_study, run_study
 from solver_core.analysis.report.report import build_report
-from solver_core.operators.registry import OWN_OPERATORS
+from solver_core.operators.registry import USER_OPERATORS
 from solver_core.plugins import load_plugin, unload_plugin
 from solver_core.studies.plan import for_every_problem
 from solver_core.studies.store import read_study
@@ -42,7 +42,7 @@ def test_a_file_of_format_2_opens_without_its_plugin_and_resumes_only_with_it(pl
     path = shutil.copy(DATA / "format-2.cantor", tmp_path / "s.cantor")
     stored = read_study(path)
     report, before = build_report(stored), outcomes(stored)
-    assert [source.text for source in stored.plugins] == [PLUGIN] and "trade" not in OWN_OPERATORS
+    assert [source.text for source in stored.plugins] == [PLUGIN] and "trade" not in USER_OPERATORS
     assert [sentence.partition(":")[0] for sentence in report.lead] == ["Flow shop", "Own problem"]
     assert "no fast scan for trade" in table_of(report, "time_flowshop").notes[1] and table_of(report, "ecdf").rows
     assert len(open_study(path).export(tmp_path / "out", ["csv", "ioh"])) > 30

@@ -22,7 +22,7 @@ from solver_core.search.config import Config
 from solver_core.search.run import Run
 from solver_core.studies import record as record_module
 from solver_core.studies import traces
-from solver_core.studies.plan import Grid, for_every_problem
+from solver_core.studies.plan import TuningGrid, for_every_problem
 from solver_core.studies.presets import presets
 from solver_core.studies.record import replay_config
 from solver_core.studies.runner import make_runs
@@ -143,7 +143,7 @@ def test_the_presets():
         ({"instances": []}, "at least one instance"),
         ({"replications": 0}, "Replications"),
         ({"replications": 100_000}, "limit is 500,000"),
-        ({"grid": Grid()}, "annealing only"),
+        ({"grid": TuningGrid()}, "annealing only"),
         ({"instances": ["dust256"], "operators": ["cb:3:both:1:all"]}, "advance = all"),
     ],
 )

@@ -10,7 +10,7 @@ from solver_core.operators.registry import export_name
 from solver_core.problems.instance import Instance
 from solver_core.studies import traces
 from solver_core.studies.record import Record
-from solver_core.studies.store import Study
+from solver_core.studies.store import StoredStudy
 
 _FORMAT_VERSION = "0.3.15"
 
@@ -36,11 +36,11 @@ def _improvements(record: Record) -> dict[int, float]:
     return found
 
 
-def _traced(study: Study, records: Sequence[Record]) -> Iterator[Record]:
+def _traced(study: StoredStudy, records: Sequence[Record]) -> Iterator[Record]:
     return (record for record in study.in_full(records) if record.trace)
 
 
-def _data(study: Study, records: Sequence[Record]) -> Iterator[str]:
+def _data(study: StoredStudy, records: Sequence[Record]) -> Iterator[str]:
     for record in _traced(study, records):
         rows = _improvements(record)
         rows.setdefault(record.neighbors + 1, float(record.cost))
@@ -48,7 +48,7 @@ def _data(study: Study, records: Sequence[Record]) -> Iterator[str]:
 
 
 def _index(
-    study: Study, records: Sequence[Record], algorithm: Term, function: int, instance: Instance, data: str
+    study: StoredStudy, records: Sequence[Record], algorithm: Term, function: int, instance: Instance, data: str
 ) -> Iterator[str]:
     head = {
         "version": _FORMAT_VERSION,
@@ -67,7 +67,7 @@ def _index(
     yield "\n]}]}\n"
 
 
-def files(study: Study) -> Iterator[tuple[str, Iterator[str]]]:
+def files(study: StoredStudy) -> Iterator[tuple[str, Iterator[str]]]:
     """Each file's path within the folder, and its text. Runs without a trace are left out."""
     plan = study.plan
     groups: dict[tuple[Term, str], list[Record]] = defaultdict(list)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from solver_core.analysis.results import Blocks, Results, in_sentence, operator_term, problem_term, search_term
 from solver_core.analysis.statistics import rank_tests
 from solver_core.analysis.table import Cell, Column, Table
-from solver_core.operators.user_operator import OwnOperator
+from solver_core.operators.user_operator import UserOperator
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.engine.work_estimates import has_fast_scan
 from solver_core.search.registry import SEARCH_LABELS, SEARCHES
@@ -73,7 +73,7 @@ def scan_notes(results: Results, problem: str) -> list[str]:
             slow.append(
                 shown.label + f" (on {len(lacking)} of {len(instances)} instances)" * (len(lacking) < len(instances))
             )
-    if not slow or not (scanning or any(isinstance(m, OwnOperator) for o in results.operators for m in o.members)):
+    if not slow or not (scanning or any(isinstance(m, UserOperator) for o in results.operators for m in o.members)):
         return []
     return [
         f"{PROBLEMS[problem].title}: there is no fast scan for {', '.join(slow)}, so each neighbour is priced by "

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver_core.analysis.results import Results, problem_term
 from solver_core.analysis.table import Cell, Column, Table, Term
-from solver_core.search.algorithms.annealing import Annealing, Schedule
+from solver_core.search.algorithms.annealing import Annealing, CoolingSchedule
 
 FACTORS = {"t0": "T0 / n", "tf": "Tf / n", "alpha": "α", "delta": "δ / n"}
 _MEANS = [Column("deviation", "Mean DBKS", ".3f"), Column("seconds", "Mean seconds", ".3g")]
@@ -17,7 +17,7 @@ _NOTE = "Means over the instances, operators and replications."
 class Scored(NamedTuple):
     deviation: float
     seconds: float
-    setting: Schedule
+    setting: CoolingSchedule
 
 
 def ranked(results: Results, problem: str) -> list[Scored]:

@@ -17,7 +17,7 @@ from solver_core.analysis.table import Cell, Column, Table
 from solver_core.errors import InputError
 from solver_core.search.config import caps_work
 from solver_core.search.registry import SEARCH_LABELS, SEARCHES
-from solver_core.studies.store import Study
+from solver_core.studies.store import StoredStudy
 
 Item = Table | Plot
 
@@ -44,7 +44,7 @@ class Report:
         return [item for items in self.parts.values() for item in items if isinstance(item, Plot)]
 
 
-def build_report(study: Study, reading: Reading | None = None) -> Report:
+def build_report(study: StoredStudy, reading: Reading | None = None) -> Report:
     """With a reading, the findings and the paper's tables and figures are under it alone."""
     results, plan = Results(study), study.plan
     if reading and (plan.grid or len(reading.columns(plan.operators)) < len(VARIANTS)):

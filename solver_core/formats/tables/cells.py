@@ -28,7 +28,7 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-class Grid(NamedTuple):
+class CellGrid(NamedTuple):
     """Rows that are not empty, without empty cells at their ends. A workbook or a printed list has no separator."""
 
     rows: list[Row]
@@ -50,7 +50,7 @@ def limited(rows: Iterator[Row]) -> list[Row]:
     return kept
 
 
-def split_text(content: str, separator: str | None) -> Grid:
+def split_text(content: str, separator: str | None) -> CellGrid:
     if content.count("\n") > MAX_ROWS and len(re.findall(r"\n(?=\S)", content)) > MAX_ROWS:
         raise InputError(_TOO_LONG)
     separator = separator or _find_separator(content)
@@ -63,7 +63,7 @@ def split_text(content: str, separator: str | None) -> Grid:
         for line, cell in spanning
         if any(map(is_numeric, re.split(f"[{separator}\n]", cell)[1:]))
     ]
-    return Grid(rows, separator, tuple(doubts[:1]))
+    return CellGrid(rows, separator, tuple(doubts[:1]))
 
 
 def _split(content: str, separator: str) -> Iterator[Row]:

@@ -8,9 +8,9 @@ from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.tables import column_titles
 from solver_core.formats.tables.cell_values import counts, halves, holds_two, is_numeric, is_value, is_void, is_word
-from solver_core.formats.tables.cells import BLANKS, Grid, Row
-from solver_core.formats.tables.options import Reading
-from solver_core.formats.tables.table import Table
+from solver_core.formats.tables.cells import BLANKS, CellGrid, Row
+from solver_core.formats.tables.options import TableOptions
+from solver_core.formats.tables.table import RawTable
 
 TOP = 40  # The rows in which a header is looked for.
 _MARKER = re.compile(r"#+|%+|//")
@@ -53,10 +53,10 @@ def is_numbered(row: Row) -> bool:
     return len(numbers) > 1 and counts(numbers)
 
 
-class Frame:
+class HeaderAndBody:
     """`rows` are those that may be the header or data."""
 
-    def __init__(self, grid: Grid, wanted: Reading) -> None:
+    def __init__(self, grid: CellGrid, wanted: TableOptions) -> None:
         self.grid, self.wanted = grid, wanted
         skip = set(wanted.skip or ())
         self.exact = wanted.header is not None and wanted.skip is not None
@@ -101,14 +101,14 @@ class Frame:
             return True
         return False
 
-    def table(self, header: Row | None, body: list[Row]) -> Table:
+    def table(self, header: Row | None, body: list[Row]) -> RawTable:
         if not body:
             raise InputError("No rows are left to read.")
-        table = Table(self.wanted, self.grid.separator, header, list(header.cells) if header else [], body)
+        table = RawTable(self.wanted, self.grid.separator, header, list(header.cells) if header else [], body)
         table.doubts += self._doubts
         return table
 
-    def proposed(self) -> Table:
+    def proposed(self) -> RawTable:
         """The table, if its columns have roles of their own. A matrix looks for its own first row."""
         header, start = self._chosen_header() if self.wanted.header is not None else self._header()
         body, doubts = self.rows[start:], list[str]()
@@ -200,7 +200,7 @@ class Frame:
                     return True
         return False
 
-    def _doubt_skipped(self, table: Table) -> None:
+    def _doubt_skipped(self, table: RawTable) -> None:
         if self.wanted.header is not None:
             return
         for row in sorted([*self._comments, *(row for row in self.rows[:TOP] if row.line < table.body[0].line)]):
@@ -221,7 +221,7 @@ class Frame:
             )
 
 
-def _split_coordinates(table: Table) -> None:
+def _split_coordinates(table: RawTable) -> None:
     """A column with both coordinates in each cell becomes two."""
     for column in reversed(range(min(max(len(row.cells) for row in table.body), 50))):
         sample, title = table.column(column, TOP), "".join(table.titles[column : column + 1])
@@ -241,7 +241,7 @@ def _split_coordinates(table: Table) -> None:
             table.titles[column : column + 1] = axes or [f"{title} (first half)", f"{title} (second half)"]
 
 
-def _line_up(table: Table) -> None:
+def _line_up(table: RawTable) -> None:
     """Put each title above its column, though a comment mark, spaces or row names may have shifted them."""
     assert table.header is not None
     width = Counter(len(row.cells) for row in table.body[:TOP]).most_common(1)[0][0]

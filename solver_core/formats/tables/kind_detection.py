@@ -6,16 +6,16 @@ from typing import NamedTuple
 from solver_core.errors import InputError
 from solver_core.formats import qaplib, text
 from solver_core.formats.tables import column_titles
-from solver_core.formats.tables.header_and_body import Frame, refuse_durations
+from solver_core.formats.tables.header_and_body import HeaderAndBody, refuse_durations
 from solver_core.formats.tables.options import KINDS, ROLES, UNUSED
 from solver_core.formats.tables.readers import jobs, matrix, pairs, points
-from solver_core.formats.tables.table import Table
+from solver_core.formats.tables.table import RawTable
 from solver_core.problems.instance import Instance
 
 
 class _Reader(NamedTuple):
-    assign: Callable[[Table], None]  # Gives roles to the columns that have none.
-    build: Callable[[str, Table], tuple[Instance, str]]  # Also says what it read.
+    assign: Callable[[RawTable], None]  # Gives roles to the columns that have none.
+    build: Callable[[str, RawTable], tuple[Instance, str]]  # Also says what it read.
 
 
 _READERS = {
@@ -28,7 +28,7 @@ _READERS = {
 }
 
 
-def propose(frame: Frame) -> Table:
+def propose(frame: HeaderAndBody) -> RawTable:
     """The table, with its kind if one fits. Titles are better evidence than shapes."""
     kind = frame.wanted.implied_kind
     if kind in (None, "matrix") and (square := matrix.named(frame)):
@@ -60,7 +60,7 @@ def propose(frame: Frame) -> Table:
     return table
 
 
-def _as_matrix(table: Table) -> Table:
+def _as_matrix(table: RawTable) -> RawTable:
     proposed, table.roles, table.kind = table.roles, {}, "matrix"
     table.take_wanted_roles()
     chosen = set(table.roles.values())
@@ -68,7 +68,7 @@ def _as_matrix(table: Table) -> Table:
     return table
 
 
-def build(name: str, table: Table) -> tuple[Instance, str]:
+def build(name: str, table: RawTable) -> tuple[Instance, str]:
     """The instance, and a line that accounts for every column."""
     if table.kind is None and len(table.body) < 5 and column_titles.axes_in(" ".join(table.column(table.filled[0]))):
         raise InputError("The coordinates run along the rows. Transpose the table, so that each place has a row.")

@@ -66,7 +66,7 @@ Columns = tuple[tuple[str, str | int], ...]
 
 
 @dataclass(frozen=True)
-class Reading:
+class TableOptions:
     """`columns` pairs roles with titles, or with positions from 1. `header` and `skip` are lines; header 0 is none."""
 
     kind: str | None = None
@@ -117,15 +117,15 @@ class Reading:
         return {name: value for name, value in facts.items() if value is not None}
 
     @staticmethod
-    def from_json(stored: dict[str, Any]) -> "Reading":
+    def from_json(stored: dict[str, Any]) -> "TableOptions":
         parts: dict[str, Any] = {
             "columns": tuple(map(tuple, stored.get("columns", ()))),
             "skip": tuple(stored.get("skip", ())),
         }
-        return Reading(**stored | parts) if stored else Reading()
+        return TableOptions(**stored | parts) if stored else TableOptions()
 
 
-PROPOSED = Reading()
+PROPOSED = TableOptions()
 
 
 def parse_columns(columns: str | Mapping[str, str | int | Iterable[str | int]] | None) -> Columns:

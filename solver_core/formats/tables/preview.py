@@ -11,9 +11,9 @@ from solver_core.formats import archives, flowshop, qaplib, text, tsplib
 from solver_core.formats.size_and_numbers import Bare
 from solver_core.formats.tables import kind_detection, printed_lists, workbook
 from solver_core.formats.tables.cell_values import counts
-from solver_core.formats.tables.cells import Grid, Row, split_text
-from solver_core.formats.tables.header_and_body import Frame
-from solver_core.formats.tables.options import SEPARATORS, UNUSED, Reading
+from solver_core.formats.tables.cells import CellGrid, Row, split_text
+from solver_core.formats.tables.header_and_body import HeaderAndBody
+from solver_core.formats.tables.options import SEPARATORS, UNUSED, TableOptions
 from solver_core.problems.flow_shop.data import MAX_MACHINES
 from solver_core.problems.instance import Instance
 
@@ -24,7 +24,7 @@ _PROBED_LINES = 25_000
 class Preview:
     """`reading` is the one that was used, with what was left open filled in as far as the reader came."""
 
-    reading: Reading
+    reading: TableOptions
     instance: Instance | None = None
     fault: str = ""
     summary: str = ""
@@ -44,7 +44,7 @@ class Preview:
         self.reading = replace(self.reading, **choices)  # type: ignore[arg-type]
 
 
-def preview(name: str, content: bytes | str, wanted: Reading, checkpoint: Checkpoint = carry_on) -> Preview:
+def preview(name: str, content: bytes | str, wanted: TableOptions, checkpoint: Checkpoint = carry_on) -> Preview:
     """Never raises InputError: a fault comes with the cells that show it."""
     seen = Preview(wanted)
     try:
@@ -70,7 +70,7 @@ def preview(name: str, content: bytes | str, wanted: Reading, checkpoint: Checkp
     return seen
 
 
-def _from_text(name: str, content: bytes | str, wanted: Reading) -> Preview:
+def _from_text(name: str, content: bytes | str, wanted: TableOptions) -> Preview:
     decoded, encoding = (
         (text.tidy(content), None) if isinstance(content, str) else text.decode(content, wanted.encoding)
     )
@@ -97,7 +97,7 @@ def _from_text(name: str, content: bytes | str, wanted: Reading) -> Preview:
     return seen
 
 
-def _refuse_early(content: str, separator: str | None, wanted: Reading) -> None:
+def _refuse_early(content: str, separator: str | None, wanted: TableOptions) -> None:
     """Its top shows that a long table has a row for each place or job, and so is too long."""
     if content.count("\n") > 2 * _PROBED_LINES:
         top = "\n".join(content.split("\n", _PROBED_LINES)[:-1])
@@ -106,13 +106,13 @@ def _refuse_early(content: str, separator: str | None, wanted: Reading) -> None:
             raise InputError(f"The table has {content.count(chr(10)):,} lines, and the {limit[0]}")
 
 
-def _from_tsplib(name: str, content: str, wanted: Reading) -> Preview:
+def _from_tsplib(name: str, content: str, wanted: TableOptions) -> Preview:
     seen = Preview(wanted, is_table=False)
     try:
         if wanted.kind in ("qap", "flowshop"):
             raise InputError(f"This is a TSPLIB file, so it cannot be read as {wanted.kind}.")
         seen.instance = tsplib.read_tsplib(name, content)
-        if replace(wanted, encoding=None) != Reading():
+        if replace(wanted, encoding=None) != TableOptions():
             seen.doubts.append("A TSPLIB file says itself how it is read, so the choices for tables were not used.")
     except InputError as error:
         seen.fault = str(error)
@@ -127,7 +127,7 @@ def _chosen(sheets: list[str], wanted: str) -> str:
     return found[0]
 
 
-def _from_sheets(name: str, sheets: dict[str, Callable[[], Grid]], wanted: Reading) -> Preview:
+def _from_sheets(name: str, sheets: dict[str, Callable[[], CellGrid]], wanted: TableOptions) -> Preview:
     def read(title: str) -> Preview:
         grid = sheets[title]()
         lines = {row.line: ";".join(row.cells) for row in grid.rows}
@@ -162,7 +162,7 @@ def _from_sheets(name: str, sheets: dict[str, Callable[[], Grid]], wanted: Readi
     return seen
 
 
-def _from_cells(name: str, content: str, grid: Callable[[], Grid], wanted: Reading) -> Preview:
+def _from_cells(name: str, content: str, grid: Callable[[], CellGrid], wanted: TableOptions) -> Preview:
     seen = Preview(wanted)
     try:
         bare = Bare(content, wanted)
@@ -286,10 +286,10 @@ def _read_shops(name: str, bare: Bare, shops: list[flowshop.Shop], seen: Preview
         )
 
 
-def _read_table(name: str, grid: Grid, seen: Preview) -> None:
+def _read_table(name: str, grid: CellGrid, seen: Preview) -> None:
     seen.rows = grid.rows
     seen.settle(separator=next((key for key, mark in SEPARATORS.items() if mark == grid.separator), None))
-    table = kind_detection.propose(Frame(grid, seen.reading))
+    table = kind_detection.propose(HeaderAndBody(grid, seen.reading))
     try:
         seen.instance, seen.summary = kind_detection.build(name, table)
     finally:

@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from solver_core.errors import InputError
-from solver_core.formats.tables.cells import Grid, Row, limited, trimmed
+from solver_core.formats.tables.cells import CellGrid, Row, limited, trimmed
 from solver_core.formats.text import unambiguous
 
 _COMMENT = re.compile(r"^[ \t]*(?:#|//|```|import |from \w+ import ).*|(?<=[\],]) +(?:#|//) .*", re.MULTILINE)
@@ -22,7 +22,7 @@ _SCALAR = re.compile(r"""^[ \t]*(?:\w+\[["'])?(\w+)(?:["']\])? *= *(?:[\d.]+|\{\
 _LARGEST_LITERAL = 2_000_000
 
 
-def bracketed(content: str) -> dict[str, Grid]:
+def bracketed(content: str) -> dict[str, CellGrid]:
     """The tables in it, by their keys or variables. Empty if it is no such list."""
     top = _SCALAR.sub("", _COMMENT.sub("", content[:20_000]))
     if not (opening := _OPENING.match(top)) or not _NESTED.match(top, opening.end()):
@@ -47,7 +47,7 @@ def bracketed(content: str) -> dict[str, Grid]:
                 raise
             tables[name] = _groups(part)
     return {
-        name: Grid(limited(Row(k, cells) for k, cells in enumerate(map(trimmed, rows), 1) if cells))
+        name: CellGrid(limited(Row(k, cells) for k, cells in enumerate(map(trimmed, rows), 1) if cells))
         for name, rows in tables.items()
     }
 

@@ -10,17 +10,17 @@ from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.tables.cell_values import Numbers, are_measures, counts, is_value, is_void
 from solver_core.formats.tables.cells import Row
-from solver_core.formats.tables.options import KINDS, UNUSED, Reading
+from solver_core.formats.tables.options import KINDS, UNUSED, TableOptions
 
 _SAMPLE = 200
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt")
 
 
 @dataclass
-class Table:
+class RawTable:
     """`titles` are the header's cells, lined up with the columns. Columns count from 0 here."""
 
-    wanted: Reading
+    wanted: TableOptions
     separator: str
     header: Row | None
     titles: list[str]

@@ -12,7 +12,7 @@ from typing import Any
 from solver_core.cancellation import Cancelled, Checkpoint
 from solver_core.errors import InputError, describe
 from solver_core.formats import archives, text
-from solver_core.formats.tables.cells import Grid, Row, limited, trimmed
+from solver_core.formats.tables.cells import CellGrid, Row, limited, trimmed
 
 MAX_CELLS = 10_000_000
 
@@ -61,7 +61,7 @@ def _cell(value: Any) -> str:
     return "" if value is None else text.tidy(str(value)).strip()
 
 
-def read_sheet(content: bytes, name: str, checkpoint: Checkpoint) -> Grid:
+def read_sheet(content: bytes, name: str, checkpoint: Checkpoint) -> CellGrid:
     results: set[Any] = set()
 
     def rows(stored: Iterator[tuple[Any, ...]], written: Iterator[tuple[Any, ...]]) -> Iterator[Row]:
@@ -86,4 +86,4 @@ def read_sheet(content: bytes, name: str, checkpoint: Checkpoint) -> Grid:
         else:
             found = limited(rows(_values(book, name), repeat(())))
     doubt = "Every formula's stored value is 0, as if none had been calculated. Save the workbook from a spreadsheet."
-    return Grid(found, doubts=(doubt,) if results == {0} else ())
+    return CellGrid(found, doubts=(doubt,) if results == {0} else ())

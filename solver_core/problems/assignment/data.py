@@ -23,7 +23,7 @@ class AssignmentData(Data):
         # Differences must fit 16 bits. Sums reach four times the cost bound: old and new terms, of two layers.
         return np.int16 if self.largest_entry < 2**14 and 4 * self.cost_bound < 2**31 else np.int64
 
-    def price_work(self, reach: int) -> int:
+    def delta_work(self, reach: int) -> int:
         row = self.n * np.dtype(self.entry_type).itemsize + 128
         return 20 + (1 if self.symmetric else 2) * max(2, reach // 2) * row // 64
 

@@ -7,21 +7,21 @@ from solver_core.problems.assignment.data import AssignmentData
 from solver_core.problems.assignment.evaluator import new_assignment
 from solver_core.problems.assignment.generators import FAMILIES
 from solver_core.problems.assignment.scans import assignment_scan
-from solver_core.problems.problem_type import Defaults, Problem
+from solver_core.problems.problem_type import KickStrengths, ProblemType
 
-QAP = Problem(
+QAP = ProblemType(
     AssignmentData,
     title="QAP",
     element="facility",
     rival="swap",
     annealing=(100, 0.01, 0.99, 15, "n"),
-    prices=new_assignment,
+    evaluator=new_assignment,
     kick=Swap,
     kick_label="swap",
-    defaults=lambda n: Defaults(
+    defaults=lambda n: KickStrengths(
         strength=max(1, n // 2), top_strength=max(1, 3 * n // 4), tabu_strength=max(1, 3 * n // 4)
     ),
-    inlines=lambda prices, moves: isinstance(moves, Swap),
+    inlines=lambda evaluator, moves: isinstance(moves, Swap),
     scan=assignment_scan,
     samples=lambda: [AssignmentData((np.full((8, 8), entry),) * 2) for entry in (1, 10**6)],
     families=FAMILIES,

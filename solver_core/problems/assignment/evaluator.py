@@ -93,7 +93,7 @@ def _stays(piece: Piece) -> bool:
 
 
 @kernel
-class Assignment(NamedTuple):
+class AssignmentEvaluator(NamedTuple):
     n: int
     order: np.ndarray
     trail: np.ndarray
@@ -121,7 +121,7 @@ class Assignment(NamedTuple):
         su, sv = self.row_start(0, s) + u, self.row_start(0, s) + v
         return int((wide(a[ru]) - a[rv] - a[su] + a[sv]) * (wide(p[ru]) - p[rv] - p[su] + p[sv]))
 
-    def price_swap(self, depth: int, r: int, s: int) -> int:
+    def swap_delta(self, depth: int, r: int, s: int) -> int:
         a, p, base = self.fixed, self.permuted, self.depth_start(depth)
         change = simd.products(simd.splat(a, 0), simd.splat(a, 0))
         for layer in range(self.layers):
@@ -132,7 +132,7 @@ class Assignment(NamedTuple):
         return int(simd.total(change) * (3 - self.layers) + self.coupling(depth, r, s, r, s))
 
     @outlined
-    def price_blocks(self, depth: int, move: Move) -> int:
+    def blocks_delta(self, depth: int, move: Move) -> int:
         """Sums the blocks in the rows that move. A block off the diagonal also stands for its mirror image."""
         pieces = _pieces(self.n, move)
         change = _no_sums(self.fixed)
@@ -143,7 +143,7 @@ class Assignment(NamedTuple):
                 if c >= r or _stays(pieces[c]):
                     block = self.block_change(depth, pieces[r], pieces[c])
                     change = change + (block if c == r else block + block)
-        return self.delta(change)
+        return self.halved(change)
 
     def block_change(self, depth: int, rows: Piece, columns: Piece) -> Any:
         a, p, base = self.fixed, self.permuted, self.depth_start(depth)
@@ -161,11 +161,11 @@ class Assignment(NamedTuple):
                     new += self.stride * rows.step
         return change
 
-    def price(self, depth: int, move: Move) -> int:
-        return self.price_swap(depth, move.lo, move.j) if move.is_swap() else self.price_blocks(depth, move)
+    def delta(self, depth: int, move: Move) -> int:
+        return self.swap_delta(depth, move.lo, move.j) if move.is_swap() else self.blocks_delta(depth, move)
 
     @outlined
-    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+    def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
         """*Shared blocks.* The five arrangements lay the same blocks of P over different places of A."""
         a, p, base, stride = self.fixed, self.permuted, self.depth_start(depth), self.stride
         table = self.pieces
@@ -200,14 +200,14 @@ class Assignment(NamedTuple):
                         at += stride
                         source += stride * rows.step
         return (
-            self.delta(s0 - old),
-            self.delta(s1 - old),
-            self.delta(s2 - old),
-            self.delta(s3 - old),
-            self.delta(s4 - old),
+            self.halved(s0 - old),
+            self.halved(s1 - old),
+            self.halved(s2 - old),
+            self.halved(s3 - old),
+            self.halved(s4 - old),
         )
 
-    def delta(self, sums: Any) -> int:
+    def halved(self, sums: Any) -> int:
         """Two layers count every term twice."""
         return int(simd.total(sums) >> (self.layers - 1))
 
@@ -284,7 +284,7 @@ class Assignment(NamedTuple):
                 p[left], p[right] = p[right], p[left]
 
 
-def new_assignment(data: AssignmentData, order: np.ndarray) -> Assignment:
+def new_assignment(data: AssignmentData, order: np.ndarray) -> AssignmentEvaluator:
     n, (a, b) = data.n, data.matrices
     layers = 1 if data.symmetric else 2
     # An odd number of vectors a row spreads a column over the sets of the processor's cache.
@@ -295,7 +295,7 @@ def new_assignment(data: AssignmentData, order: np.ndarray) -> Assignment:
         flat[MAX_WIDTH:-MAX_WIDTH].reshape(copies, layers, n, stride)[0, :, :, :n] = (matrix, matrix.T)[:layers]
         return flat
 
-    return Assignment(
+    return AssignmentEvaluator(
         n=n,
         order=order.astype(np.uint16),
         trail=np.zeros((MAX_STAGES, 5), np.int64),

@@ -1,4 +1,4 @@
-"""Fast passes over an assignment. Two disjoint swaps cost their own prices plus an O(1) *interaction*."""
+"""Fast passes over an assignment. Two disjoint swaps cost their own deltas plus an O(1) *interaction*."""
 
 from typing import NamedTuple
 
@@ -6,19 +6,19 @@ import numpy as np
 
 from solver_core.jit import kernel, outlined, simd, wide
 from solver_core.operators import cantor, classical
-from solver_core.operators.neighbourhood import STRAIGHT, Neighbourhood, Scope
+from solver_core.operators.neighbourhood import STRAIGHT, Neighbourhood, OpenRange
 from solver_core.problems.assignment.data import AssignmentData
-from solver_core.problems.assignment.evaluator import Assignment
-from solver_core.problems.best_moves import TABU, Choice
-from solver_core.problems.scan import Shortcut
+from solver_core.problems.assignment.evaluator import AssignmentEvaluator
+from solver_core.problems.best_moves import TABU, BestMoves
+from solver_core.problems.scan import FastScan
 
 _AFRESH = -1
 
 
 @kernel
-def _interaction(problem: Assignment, r: int, s: int, u: int, v: int) -> int:
-    forward = problem.coupling(0, u, v, r, s)
-    return forward + (forward if problem.layers == 1 else problem.coupling(0, r, s, u, v))
+def _interaction(evaluator: AssignmentEvaluator, r: int, s: int, u: int, v: int) -> int:
+    forward = evaluator.coupling(0, u, v, r, s)
+    return forward + (forward if evaluator.layers == 1 else evaluator.coupling(0, r, s, u, v))
 
 
 @kernel
@@ -30,63 +30,70 @@ class SwapTable(NamedTuple):
     """
 
     stride: int
-    prices: np.ndarray
+    table: np.ndarray
     changes: np.ndarray  # For each layer, the difference of the two swapped rows in A and in P.
     seen: np.ndarray  # The solution that the table is for.
     swapped: np.ndarray  # The two positions in which the current one differs from it.
 
-    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
         return moves.n - 1
 
     @outlined
-    def compare(self, problem: Assignment) -> None:
+    def compare(self, evaluator: AssignmentEvaluator) -> None:
         differences = u = v = 0
-        for k in range(problem.n):
-            if self.seen[k] != problem.order[k]:
-                differences, u, v, self.seen[k] = differences + 1, v, k, problem.order[k]
+        for k in range(evaluator.n):
+            if self.seen[k] != evaluator.order[k]:
+                differences, u, v, self.seen[k] = differences + 1, v, k, evaluator.order[k]
         self.swapped[0], self.swapped[1] = u if differences == 2 else _AFRESH, v
-        for layer in range(problem.layers):
-            at_u, at_v = problem.row_start(layer, u), problem.row_start(layer, v)
+        for layer in range(evaluator.layers):
+            at_u, at_v = evaluator.row_start(layer, u), evaluator.row_start(layer, v)
             for matrix in range(2):
-                entries, target = problem.permuted if matrix else problem.fixed, self.changes[2 * layer + matrix]
-                left, right, factor = entries[at_u:], entries[at_v:], 1 if matrix else 3 - problem.layers
-                for k in range(problem.n):
+                entries, target = evaluator.permuted if matrix else evaluator.fixed, self.changes[2 * layer + matrix]
+                left, right, factor = entries[at_u:], entries[at_v:], 1 if matrix else 3 - evaluator.layers
+                for k in range(evaluator.n):
                     target[k] = factor * (left[k] - right[k])
 
-    def row(self, problem: Assignment, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+    def row(
+        self,
+        evaluator: AssignmentEvaluator,
+        moves: Neighbourhood,
+        best_moves: BestMoves,
+        open_range: OpenRange,
+        row: int,
+    ) -> int:
         if row == 0:
-            self.compare(problem)
-        n, u, v, width = problem.n, self.swapped[0], self.swapped[1], simd.width(self.prices)
-        prices, start = self.prices[row * self.stride :], (row + 1) & -width
+            self.compare(evaluator)
+        n, u, v, width = evaluator.n, self.swapped[0], self.swapped[1], simd.width(self.table)
+        table, start = self.table[row * self.stride :], (row + 1) & -width
         afresh = u == _AFRESH or row == u or row == v
         if afresh:
             for s in range(row + 1, n):
-                prices[s] = problem.price_swap(0, row, s)
+                table[s] = evaluator.swap_delta(0, row, s)
         else:
-            for layer in range(problem.layers):
+            for layer in range(evaluator.layers):
                 a, p = self.changes[2 * layer], self.changes[2 * layer + 1]
                 own_a, own_p = simd.splat(a, a[row]), simd.splat(p, p[row])
                 for k in range(start, n, width):
                     interaction = (own_a - simd.load(a, k)) * (own_p - simd.load(p, k))
-                    simd.store(prices, k, simd.load(prices, k) - interaction)
+                    simd.store(table, k, simd.load(table, k) - interaction)
             for s in (u, v):
                 if s > row:
-                    prices[s] = problem.price_swap(0, row, s)
+                    table[s] = evaluator.swap_delta(0, row, s)
         unwanted = row + 1 - start
         for k in range(start, n, width):
-            within = simd.at_most(simd.load(prices, k), choice.at.bound) >> unwanted
+            within = simd.at_most(simd.load(table, k), best_moves.at.bound) >> unwanted
             if within & ((1 << min(width, n - k - unwanted)) - 1):
                 for s in range(k + unwanted, min(k + width, n)):
-                    choice.offer(moves, wide(prices[s]), row, s - row - 1, 0)
+                    best_moves.offer(moves, wide(table[s]), row, s - row - 1, 0)
             unwanted = 0
-        return 10 + (n - row if afresh else 3) * (8 + n * problem.layers // int(simd.width(problem.fixed)))
+        return 10 + (n - row if afresh else 3) * (8 + n * evaluator.layers // int(simd.width(evaluator.fixed)))
 
 
-def _swap_table(problem: Assignment) -> SwapTable:
-    n, kind = problem.n, np.int32 if problem.fixed.itemsize == 2 else np.int64
+def _swap_table(evaluator: AssignmentEvaluator) -> SwapTable:
+    n, kind = evaluator.n, np.int32 if evaluator.fixed.itemsize == 2 else np.int64
     stride = -(-n // simd.MAX_WIDTH) * simd.MAX_WIDTH
     changes, unseen = simd.aligned_zeros(4 * stride, kind).reshape(4, stride), np.full(n, n, np.uint16)
-    unseen[0] = problem.order[0] if n == 2 else n  # Two differences would pass for a swap.
+    unseen[0] = evaluator.order[0] if n == 2 else n  # Two differences would pass for a swap.
     return SwapTable(stride, simd.aligned_zeros(n * stride, kind), changes, unseen, np.zeros(2, np.int64))
 
 
@@ -96,20 +103,27 @@ class GrowingExchange(NamedTuple):
 
     ending_at: np.ndarray
 
-    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
         return moves.n - 1
 
-    def row(self, problem: Assignment, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
-        n, apart, ending_at = problem.n, row + 1, self.ending_at
+    def row(
+        self,
+        evaluator: AssignmentEvaluator,
+        moves: Neighbourhood,
+        best_moves: BestMoves,
+        open_range: OpenRange,
+        row: int,
+    ) -> int:
+        n, apart, ending_at = evaluator.n, row + 1, self.ending_at
         for a in range(n - apart - 1, -1, -1):
             b = a + apart
-            added = problem.price_swap(0, a, b)
+            added = evaluator.swap_delta(0, a, b)
             ending_at[a] = 0
             for last in range(a, min(b, n - apart)):
                 if last > a:
-                    added += _interaction(problem, last, last + apart, a, b)
+                    added += _interaction(evaluator, last, last + apart, a, b)
                 ending_at[last] += added
-                choice.offer(moves, ending_at[last], a * n + b, last - a, 0)
+                best_moves.offer(moves, ending_at[last], a * n + b, last - a, 0)
         return 10 * n + n * n // 2
 
 
@@ -119,30 +133,37 @@ class CutByCut(NamedTuple):
 
     work: int
 
-    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
-        return moves.rows(scope) * (moves.rows(scope) + 1) // 2
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
+        return moves.rows(open_range) * (moves.rows(open_range) + 1) // 2
 
-    def row(self, problem: Assignment, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+    def row(
+        self,
+        evaluator: AssignmentEvaluator,
+        moves: Neighbourhood,
+        best_moves: BestMoves,
+        open_range: OpenRange,
+        row: int,
+    ) -> int:
         # A triangle folds into a rectangle: each long row is followed by the short one that completes it.
-        first, second = divmod(row, moves.rows(scope) + 1)
-        if second >= moves.columns(scope, first):
-            first, second = moves.rows(scope) - 1 - first, second - moves.columns(scope, first)
-        lowest, best = moves.best_variant(problem, choice.at.depth, scope, first, second)
-        choice.offer(moves, lowest, first, second, best)
-        if choice.at.strategy == TABU and lowest <= choice.at.bound:  # The best may be barred.
-            for variant in range(moves.variants(scope)):
-                delta = problem.price(choice.at.depth, moves.move_at(scope, first, second, variant))
-                choice.offer(moves, delta, first, second, variant)
+        first, second = divmod(row, moves.rows(open_range) + 1)
+        if second >= moves.columns(open_range, first):
+            first, second = moves.rows(open_range) - 1 - first, second - moves.columns(open_range, first)
+        lowest, best = moves.best_variant(evaluator, best_moves.at.depth, open_range, first, second)
+        best_moves.offer(moves, lowest, first, second, best)
+        if best_moves.at.strategy == TABU and lowest <= best_moves.at.bound:  # The best may be barred.
+            for variant in range(moves.variants(open_range)):
+                delta = evaluator.delta(best_moves.at.depth, moves.move_at(open_range, first, second, variant))
+                best_moves.offer(moves, delta, first, second, variant)
         return self.work
 
 
-def assignment_scan(data: AssignmentData, moves: Neighbourhood) -> Shortcut | None:
-    n, cut_work = data.n, 4 * data.price_work(data.n)
+def assignment_scan(data: AssignmentData, moves: Neighbourhood) -> FastScan | None:
+    n, cut_work = data.n, 4 * data.delta_work(data.n)
     match moves:
         case classical.Swap():
-            return Shortcut(lambda problem, _: _swap_table(problem), n * (n // 4 + 2 * data.price_work(2)))
+            return FastScan(lambda evaluator, _: _swap_table(evaluator), n * (n // 4 + 2 * data.delta_work(2)))
         case cantor.Exchange() if moves.ordering == STRAIGHT:
-            return Shortcut(lambda problem, _: GrowingExchange(np.zeros(n, np.int64)), n**3 / 2)
+            return FastScan(lambda evaluator, _: GrowingExchange(np.zeros(n, np.int64)), n**3 / 2)
         case cantor.Rearrange():
-            return Shortcut(lambda problem, _: CutByCut(cut_work), n * n * cut_work, deep=True)
+            return FastScan(lambda evaluator, _: CutByCut(cut_work), n * n * cut_work, deep=True)
     return None

@@ -13,7 +13,7 @@ from solver_core.problems.instance import Instance
 from solver_core.problems.ordinals import LARGEST, float_of, ordinal_of
 from solver_core.user_code import FAULT, Source, UserCode, new_call
 
-OWN_INSTANCES: dict[str, Instance] = {}  # Those of the plug-ins that are loaded.
+USER_INSTANCES: dict[str, Instance] = {}  # Those of the plug-ins that are loaded.
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class CustomData(Data):
             raise self.needed_code().fault_on(order.astype(np.int64), [])
         return cost
 
-    def price_work(self, reach: int) -> int:
+    def delta_work(self, reach: int) -> int:
         return 20 + self.n + (self.code.work if self.code else 0)
 
     def whole_target(self, cost: float) -> int:

@@ -6,16 +6,16 @@ import numpy as np
 
 from solver_core.jit import kernel, outlined, wide
 from solver_core.operators.classical import Swap
-from solver_core.operators.evaluator import five_prices
+from solver_core.operators.evaluator import five_deltas_singly
 from solver_core.operators.move import Move, apply_move, copy_into, store_move
 from solver_core.operators.neighbourhood import MAX_STAGES
 from solver_core.problems.custom.data import CustomData
-from solver_core.problems.problem_type import Defaults, Problem
+from solver_core.problems.problem_type import KickStrengths, ProblemType
 from solver_core.user_code import FAULT, Call, new_call, raise_any_fault
 
 
 @kernel
-class Custom(NamedTuple):
+class CustomEvaluator(NamedTuple):
     n: int
     order: np.ndarray  # The first of `orders`.
     trail: np.ndarray
@@ -35,13 +35,13 @@ class Custom(NamedTuple):
         return self.called()
 
     @outlined
-    def price(self, depth: int, move: Move) -> int:
+    def delta(self, depth: int, move: Move) -> int:
         copy_into(self.call.argument(), self.orders[depth])
         apply_move(self.call.argument(), move, self.spare)
         return self.called() - wide(self.costs[depth])
 
-    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
-        return five_prices(self, depth, cut, backwards)
+    def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+        return five_deltas_singly(self, depth, cut, backwards)
 
     def derive(self, depth: int, into: int, move: Move) -> None:
         copy_into(self.orders[into], self.orders[depth])
@@ -61,21 +61,21 @@ class Custom(NamedTuple):
         return self.n
 
 
-def _new_custom(data: CustomData, order: np.ndarray) -> Custom:
+def _new_custom(data: CustomData, order: np.ndarray) -> CustomEvaluator:
     n, orders = data.n, np.tile(order.astype(np.uint16), (MAX_STAGES, 1))
     trail, costs = np.zeros((MAX_STAGES, 5), np.int64), np.full(MAX_STAGES, data.cost(order))
-    return Custom(n, orders[0], trail, np.zeros(n, np.uint16), orders, costs, new_call(data.needed_code(), n))
+    return CustomEvaluator(n, orders[0], trail, np.zeros(n, np.uint16), orders, costs, new_call(data.needed_code(), n))
 
 
-CUSTOM = Problem(
+CUSTOM = ProblemType(
     CustomData,
     title="Own problem",
     element="element",
     rival="swap",
     annealing=(1, 0.01, 0.99, 15, "auto"),
-    prices=_new_custom,
+    evaluator=_new_custom,
     kick=Swap,
     kick_label="swap",
-    defaults=lambda n: Defaults(strength=3, top_strength=8, tabu_strength=5),
-    check=lambda data, prices: raise_any_fault(prices.call, data.needed_code()),
+    defaults=lambda n: KickStrengths(strength=3, top_strength=8, tabu_strength=5),
+    check=lambda data, evaluator: raise_any_fault(evaluator.call, data.needed_code()),
 )

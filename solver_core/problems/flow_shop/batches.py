@@ -10,9 +10,9 @@ import numpy as np
 
 from solver_core.jit import kernel, outlined, simd
 from solver_core.operators.move import Move, in_slot
-from solver_core.operators.neighbourhood import Neighbourhood, Scope
-from solver_core.problems.best_moves import Choice
-from solver_core.problems.flow_shop.evaluator import FlowShop
+from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
+from solver_core.problems.best_moves import BestMoves
+from solver_core.problems.flow_shop.evaluator import FlowShopEvaluator
 
 _SEGMENTS = 5  # A move's three, and those by which it starts later or ends earlier than the others.
 
@@ -28,15 +28,17 @@ class BatchScan(NamedTuple):
     fronts: np.ndarray  # By machine and lane.
     longest: int  # No job takes longer on any machine.
 
-    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
-        return moves.rows(scope)
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
+        return moves.rows(open_range)
 
-    def row(self, shop: FlowShop, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
-        count, columns, work = self.waiting[0] if row else 0, moves.columns(scope, row), 2
+    def row(
+        self, shop: FlowShopEvaluator, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int
+    ) -> int:
+        count, columns, work = self.waiting[0] if row else 0, moves.columns(open_range, row), 2
         for column in range(columns + 1):
-            if count == simd.width(self.fronts) or (count and column == columns and row == moves.rows(scope) - 1):
-                for variant in range(moves.variants(scope)):
-                    work += self.offer(shop, moves, choice, count, variant)
+            if count == simd.width(self.fronts) or (count and column == columns and row == moves.rows(open_range) - 1):
+                for variant in range(moves.variants(open_range)):
+                    work += self.offer(shop, moves, best_moves, count, variant)
                 count = 0
             if column < columns:
                 self.cells[count, 0], self.cells[count, 1] = row, column
@@ -44,16 +46,18 @@ class BatchScan(NamedTuple):
         self.waiting[0] = count
         return work
 
-    def offer(self, shop: FlowShop, moves: Neighbourhood, choice: Choice, count: int, variant: int) -> int:
+    def offer(
+        self, shop: FlowShopEvaluator, moves: Neighbourhood, best_moves: BestMoves, count: int, variant: int
+    ) -> int:
         lo, hi, shape = shop.n, 0, 0
         for lane in range(count):
-            move = moves.move_at(choice.scope(), self.cells[lane, 0], self.cells[lane, 1], variant)
+            move = moves.move_at(best_moves.open_range(), self.cells[lane, 0], self.cells[lane, 1], variant)
             lo, hi, shape = min(lo, move.lo), max(hi, move.hi), move.shape
             self.note(lane, move)
-        work = self.run(shop, choice.at.depth, count, shape, lo, hi)
+        work = self.run(shop, best_moves.at.depth, count, shape, lo, hi)
         for lane in range(count):
-            delta = self.fronts[lane] - shop.makespan(choice.at.depth)
-            choice.offer(moves, delta, self.cells[lane, 0], self.cells[lane, 1], variant)
+            delta = self.fronts[lane] - shop.makespan(best_moves.at.depth)
+            best_moves.offer(moves, delta, self.cells[lane, 0], self.cells[lane, 1], variant)
         return work
 
     def note(self, lane: int, move: Move) -> None:
@@ -62,7 +66,7 @@ class BatchScan(NamedTuple):
             self.starts[1 + slot, lane], self.stops[1 + slot, lane], _ = move.segment(slot)
 
     @outlined
-    def run(self, shop: FlowShop, depth: int, count: int, shape: int, lo: int, hi: int) -> int:
+    def run(self, shop: FlowShopEvaluator, depth: int, count: int, shape: int, lo: int, hi: int) -> int:
         """Leaves the makespans in the first vector of `fronts`. Returns the work done."""
         fronts, machines, width, steps = self.fronts, shop.machines, simd.width(self.fronts), 20
         zero, one = simd.splat(fronts, 0), simd.splat(fronts, 1)
@@ -94,7 +98,7 @@ class BatchScan(NamedTuple):
         return steps * (machines + 4)
 
 
-def new_batch_scan(shop: FlowShop) -> BatchScan:
+def new_batch_scan(shop: FlowShopEvaluator) -> BatchScan:
     kind, width = shop.times.dtype, simd.MAX_WIDTH
     borders = (np.zeros((_SEGMENTS, width), kind) for _ in range(2))
     fronts = simd.aligned_zeros(shop.machines * width, kind)

@@ -34,7 +34,7 @@ class FlowShopData(Data):
         """A critical path has n + m - 1 operations."""
         return float(np.sort(self.times, axis=None)[1 - self.n - self.machines :].astype(float).sum())
 
-    def price_work(self, reach: int) -> int:
+    def delta_work(self, reach: int) -> int:
         return 20 + self.n * self.machines // 2
 
     def cost(self, order: np.ndarray) -> int:

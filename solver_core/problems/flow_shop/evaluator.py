@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import kernel, outlined, wide
-from solver_core.operators.evaluator import five_prices
+from solver_core.operators.evaluator import five_deltas_singly
 from solver_core.operators.move import Move, apply_move, copy_into, store_move
 from solver_core.operators.neighbourhood import MAX_STAGES
 from solver_core.problems.flow_shop.data import FlowShopData, completions
@@ -24,7 +24,7 @@ def add_job(target: np.ndarray, front: np.ndarray, times: np.ndarray) -> None:
 
 
 @kernel
-class FlowShop(NamedTuple):
+class FlowShopEvaluator(NamedTuple):
     n: int
     order: np.ndarray  # The first of `orders`.
     trail: np.ndarray
@@ -42,7 +42,7 @@ class FlowShop(NamedTuple):
         return wide(self.fronts[depth, 0, self.n, self.machines - 1])
 
     @outlined
-    def price(self, depth: int, move: Move) -> int:
+    def delta(self, depth: int, move: Move) -> int:
         # A segment that stays at either end belongs to the head or the tail.
         (start, stop, backwards), (last_start, last_stop, last_backwards) = move.segment(0), move.segment(2)
         first_stays, last_stays = start == move.lo and not backwards, last_stop == move.hi and not last_backwards
@@ -57,8 +57,8 @@ class FlowShop(NamedTuple):
             span = max(span, wide(front[machine]) + tail[self.machines - 1 - machine])
         return int(span - self.makespan(depth))
 
-    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
-        return five_prices(self, depth, cut, backwards)
+    def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+        return five_deltas_singly(self, depth, cut, backwards)
 
     @outlined
     def refresh(self, depth: int, lo: int, hi: int) -> int:
@@ -92,11 +92,11 @@ class FlowShop(NamedTuple):
         return self.refresh(0, 0, self.n)
 
 
-def new_flow_shop(data: FlowShopData, order: np.ndarray) -> FlowShop:
+def new_flow_shop(data: FlowShopData, order: np.ndarray) -> FlowShopEvaluator:
     n, machines = data.n, data.machines
     kind = next(kind for kind in (np.int16, np.int32, np.int64) if data.cost_bound < np.iinfo(kind).max)
     times, orders = np.array([data.times, data.times[:, ::-1]], kind), np.tile(order.astype(np.uint16), (MAX_STAGES, 1))
     fronts = np.zeros((MAX_STAGES, 2, n + 1, machines), kind)
     fronts[0, 0, 1:], fronts[0, 1, 1:] = completions(data.times[order]), completions(data.times[order][::-1, ::-1])
     trail, spare = np.zeros((MAX_STAGES, 5), np.int64), np.zeros(n, np.uint16)
-    return FlowShop(n, orders[0], trail, spare, machines, times, orders, fronts, np.zeros(machines, kind))
+    return FlowShopEvaluator(n, orders[0], trail, spare, machines, times, orders, fronts, np.zeros(machines, kind))

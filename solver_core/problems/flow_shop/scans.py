@@ -10,25 +10,27 @@ import numpy as np
 
 from solver_core.jit import kernel, simd
 from solver_core.operators.classical import BlockMixed, Insertion
-from solver_core.operators.neighbourhood import Neighbourhood, Scope
-from solver_core.problems.best_moves import Choice
+from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
+from solver_core.problems.best_moves import BestMoves
 from solver_core.problems.flow_shop.batches import new_batch_scan
 from solver_core.problems.flow_shop.data import FlowShopData
-from solver_core.problems.flow_shop.evaluator import FlowShop
-from solver_core.problems.scan import Shortcut
+from solver_core.problems.flow_shop.evaluator import FlowShopEvaluator
+from solver_core.problems.scan import FastScan
 
 
 @kernel
-class InsertionScan(NamedTuple):
+class TaillardScan(NamedTuple):
     # A vector for each machine, with a lane for each job that is taken out.
     without: np.ndarray
     own: np.ndarray
     spans: np.ndarray
 
-    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
         return int(2 * ((moves.n - 2) // simd.width(self.own) + 1))
 
-    def row(self, shop: FlowShop, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+    def row(
+        self, shop: FlowShopEvaluator, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int
+    ) -> int:
         n, machines, width, side = shop.n, shop.machines, int(simd.width(self.own)), row & 1
         first, without, own, current = (row >> 1) * width, self.without, self.own, shop.makespan(0)
         for lane in range(min(width, n - first)):
@@ -46,28 +48,30 @@ class InsertionScan(NamedTuple):
                 simd.store(without, machine * width, front)
                 end = simd.maximum(end, front) + simd.load(own, machine * width)
                 span = simd.maximum(span, end + simd.splat(own, tail[machines - 1 - machine]))
-            if simd.at_most(span, current + choice.at.bound) & ((1 << passed) - 1):
+            if simd.at_most(span, current + best_moves.at.bound) & ((1 << passed) - 1):
                 simd.store(self.spans, 0, span)
                 for lane in range(passed):
-                    self.offer(moves, choice, side, first + lane, target, self.spans[lane] - current)
+                    self.offer(moves, best_moves, side, first + lane, target, self.spans[lane] - current)
         return (n - first + width) * (2 * machines + 10)
 
-    def offer(self, moves: Neighbourhood, choice: Choice, side: int, source: int, target: int, delta: int) -> None:
+    def offer(
+        self, moves: Neighbourhood, best_moves: BestMoves, side: int, source: int, target: int, delta: int
+    ) -> None:
         if not side:
-            choice.offer(moves, delta, source, target - (2 if source else 1), 0)
+            best_moves.offer(moves, delta, source, target - (2 if source else 1), 0)
         elif target > source + 1:  # One place back is the same as the job before going one place on.
-            choice.offer(moves, delta, moves.n - 1 - source, moves.n - 1 - target, 0)
+            best_moves.offer(moves, delta, moves.n - 1 - source, moves.n - 1 - target, 0)
 
 
-def _insertion_scan(shop: FlowShop) -> InsertionScan:
-    return InsertionScan(*(simd.aligned_zeros(shop.machines * simd.MAX_WIDTH, shop.times.dtype) for _ in range(3)))
+def _insertion_scan(shop: FlowShopEvaluator) -> TaillardScan:
+    return TaillardScan(*(simd.aligned_zeros(shop.machines * simd.MAX_WIDTH, shop.times.dtype) for _ in range(3)))
 
 
-def flow_shop_scan(data: FlowShopData, moves: Neighbourhood) -> Shortcut | None:
+def flow_shop_scan(data: FlowShopData, moves: Neighbourhood) -> FastScan | None:
     if isinstance(moves, Insertion):
-        return Shortcut(lambda shop, _: _insertion_scan(shop), data.n**2 * data.machines / 8)
+        return FastScan(lambda shop, _: _insertion_scan(shop), data.n**2 * data.machines / 8)
     if isinstance(moves, BlockMixed):
         return None
-    return Shortcut(
-        lambda shop, _: new_batch_scan(shop), moves.pass_size(False)[1] * data.price_work(data.n) / 8, deep=True
+    return FastScan(
+        lambda shop, _: new_batch_scan(shop), moves.pass_size(False)[1] * data.delta_work(data.n) / 8, deep=True
     )

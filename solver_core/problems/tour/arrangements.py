@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import kernel, outlined, simd, wide
-from solver_core.operators.neighbourhood import BOTH, REVERSE, STRAIGHT, Neighbourhood, Scope
-from solver_core.problems.best_moves import Choice
-from solver_core.problems.tour.evaluator import Tour
+from solver_core.operators.neighbourhood import BOTH, REVERSE, STRAIGHT, Neighbourhood, OpenRange
+from solver_core.problems.best_moves import BestMoves
+from solver_core.problems.tour.evaluator import TourEvaluator
 from solver_core.problems.tour.reversals import BAND, Gaps, Reversals, bands
 from solver_core.problems.tour.ring import collect, lowest
 
@@ -46,7 +46,7 @@ _JOINS = np.array(
 _SIDES, _EDGES = 4, 6  # Where those two groups of columns start.
 
 
-class Range(NamedTuple):
+class PlacedRange(NamedTuple):
     """An open range has only ever moved as one piece, so it lies at `start` in the current tour too."""
 
     start: int
@@ -68,44 +68,48 @@ class RearrangeScan(NamedTuple):
     slack: int  # By how much rounding can break the triangle inequality. Negative if it need not hold at all.
     long: int  # Twice the length above which an edge is long.
 
-    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
-        return self.reversals.parts(scope.hi - scope.lo - 1) + bands(scope.hi - scope.lo - 2)
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
+        return self.reversals.parts(open_range.hi - open_range.lo - 1) + bands(open_range.hi - open_range.lo - 2)
 
-    def row(self, tour: Tour, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
-        length, ordering, work = scope.hi - scope.lo, moves.ordering, 20
-        where = Range(tour.source(choice.at.depth, scope.lo), length, length == tour.n)
+    def row(
+        self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int
+    ) -> int:
+        length, ordering, work = open_range.hi - open_range.lo, moves.ordering, 20
+        where = PlacedRange(tour.source(best_moves.at.depth, open_range.lo), length, length == tour.n)
         # On the whole tour, B'CA is the first reverse arrangement that is AB'C.
         turn = _TURN if ordering == BOTH else 2 if ordering == REVERSE and where.whole else -1
         if row == 0:
-            work += self.prepare(tour, choice.at.depth, scope, where)
+            work += self.prepare(tour, best_moves.at.depth, open_range, where)
             if turn >= 0:  # A middle of one city, which stays as it is.
-                choice.offer(moves, 0, 0, 0, turn)
+                best_moves.offer(moves, 0, 0, 0, turn)
             if ordering != REVERSE:
-                self.rotations(moves, choice, where)
+                self.rotations(moves, best_moves, where)
         band = row - self.reversals.parts(length - 1)
         if band < 0:
             if turn < 0 or tour.asymmetric():
                 return work
             return work + self.reversals.part(
-                tour, moves, choice, Gaps(where.start + 1, where.start + length, 1, turn), row
+                tour, moves, best_moves, Gaps(where.start + 1, where.start + length, 1, turn), row
             )
         for shape in range(6 if ordering == REVERSE else 0, 5 if ordering == STRAIGHT else 11):
             if shape != _TURN and shape >> 1 != 1 and (not where.whole or shape == 0 or shape == 6):
-                work += self.pairs(tour, moves, choice, where, shape, shape - 6 if ordering == REVERSE else shape, band)
+                work += self.pairs(
+                    tour, moves, best_moves, where, shape, shape - 6 if ordering == REVERSE else shape, band
+                )
         if turn >= 0 and tour.asymmetric():
-            work += self.pairs(tour, moves, choice, where, _TURN, turn, band)
+            work += self.pairs(tour, moves, best_moves, where, _TURN, turn, band)
         return work
 
     @outlined
-    def prepare(self, tour: Tour, depth: int, scope: Scope, where: Range) -> int:
+    def prepare(self, tour: TourEvaluator, depth: int, open_range: OpenRange, where: PlacedRange) -> int:
         if depth == 0:
             self.reversals.ring.lay_out(tour)
         cities = tour.order[where.start : where.start + where.length]
         first, last, before, after = (
             cities[0],
             cities[where.length - 1],
-            tour.city(depth, scope.lo - 1),
-            tour.city(depth, scope.hi),
+            tour.city(depth, open_range.lo - 1),
+            tour.city(depth, open_range.hi),
         )
         self.fixed[0], self.fixed[1] = tour.distance(before, first), tour.distance(last, after)
         self.fixed[2] = tour.distance(last, first)
@@ -123,27 +127,34 @@ class RearrangeScan(NamedTuple):
         joins, fixed = _JOINS[shape], self.fixed
         return int(joins[_EDGES] * fixed[0] + joins[_EDGES + 1] * fixed[1] + joins[_EDGES + 2] * fixed[2])
 
-    def terms(self, target: np.ndarray, where: Range, left: int, right: int, start: int, stop: int) -> None:
+    def terms(self, target: np.ndarray, where: PlacedRange, left: int, right: int, start: int, stop: int) -> None:
         leaving, entering = self.distances[left, start:], self.distances[right, start + 1 :]
         cut, terms = self.reversals.ring.cut[where.start + 1 + start :], target[start:]
         for k in range(0, stop - start, simd.width(terms)):
             simd.store(terms, k, simd.load(leaving, k) + simd.load(entering, k) + simd.load(cut, k))
 
     @outlined
-    def rotations(self, moves: Neighbourhood, choice: Choice, where: Range) -> None:
+    def rotations(self, moves: Neighbourhood, best_moves: BestMoves, where: PlacedRange) -> None:
         """BCA and CAB keep two parts joined, so one cut decides the neighbour."""
         if where.whole:
-            choice.offer(moves, 0, 0, 0, _ROTATIONS)
+            best_moves.offer(moves, 0, 0, 0, _ROTATIONS)
             return
         constant, cuts = self.constant(_ROTATIONS), where.length - 1
         self.terms(self.firsts, where, _AFTER, _BEFORE, 0, cuts)
-        for k in range(collect(self.firsts, 0, cuts, choice.at.bound - constant, self.first_cuts)):
+        for k in range(collect(self.firsts, 0, cuts, best_moves.at.bound - constant, self.first_cuts)):
             cut = wide(self.first_cuts[k])
-            choice.offer(moves, constant + self.firsts[cut], 0, max(0, cut - 1), _ROTATIONS + (cut > 0))
+            best_moves.offer(moves, constant + self.firsts[cut], 0, max(0, cut - 1), _ROTATIONS + (cut > 0))
 
     @outlined
     def pairs(
-        self, tour: Tour, moves: Neighbourhood, choice: Choice, where: Range, shape: int, variant: int, band: int
+        self,
+        tour: TourEvaluator,
+        moves: Neighbourhood,
+        best_moves: BestMoves,
+        where: PlacedRange,
+        shape: int,
+        variant: int,
+        band: int,
     ) -> int:
         joins, firsts, seconds, cuts = _JOINS[shape], self.firsts, self.seconds, where.length - 1
         start, stop = band * BAND, min(band * BAND + BAND, cuts - 1)
@@ -158,7 +169,7 @@ class RearrangeScan(NamedTuple):
         low_first, low_second = lowest(firsts, start, stop), lowest(seconds, start + 1, cuts)
         work, i_count, j_count = 20 + cuts // 4, 0, 0
         for attempt in range(5):
-            room = choice.at.bound - floor
+            room = best_moves.at.bound - floor
             if low_first + low_second > room:
                 break
             if attempt < 4:
@@ -177,10 +188,10 @@ class RearrangeScan(NamedTuple):
             elif attempt == 3:
                 j_count = self.seen_from(shape, 1, 1, start + 1, cuts, -self.long - 1)
             else:
-                room = choice.at.bound - self.constant(shape) + self.slack + self.long
+                room = best_moves.at.bound - self.constant(shape) + self.slack + self.long
                 i_count = self.seen_from(shape, 0, 1, start, stop, room)
                 j_count = self.seen_from(shape, 1, 0, start + 1, cuts, room)
-            work += cuts + self.pair_up(tour, moves, choice, where, shape, variant, floor, i_count, j_count)
+            work += cuts + self.pair_up(tour, moves, best_moves, where, shape, variant, floor, i_count, j_count)
             if all_at_once:
                 break
         return work
@@ -207,10 +218,10 @@ class RearrangeScan(NamedTuple):
 
     def pair_up(
         self,
-        tour: Tour,
+        tour: TourEvaluator,
         moves: Neighbourhood,
-        choice: Choice,
-        where: Range,
+        best_moves: BestMoves,
+        where: PlacedRange,
         shape: int,
         variant: int,
         floor: int,
@@ -227,10 +238,10 @@ class RearrangeScan(NamedTuple):
                 if j <= i:
                     break
                 delta = first + self.seconds[j]
-                if delta + floor <= choice.at.bound:
+                if delta + floor <= best_moves.at.bound:
                     if leaves >= 0:
                         delta += tour.distance(cities[i + leaves], cities[j + enters])
                     if shape == _TURN:
                         delta += tour.distance(cities[i + 1], cities[j + 1])
-                    choice.offer(moves, delta + constant, i, j - i - 1, variant)
+                    best_moves.offer(moves, delta + constant, i, j - i - 1, variant)
         return i_count * j_count * tour.distance_work

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import kernel, outlined, wide
-from solver_core.operators.neighbourhood import Neighbourhood, Scope
-from solver_core.problems.best_moves import Choice
-from solver_core.problems.tour.evaluator import Tour
+from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
+from solver_core.problems.best_moves import BestMoves
+from solver_core.problems.tour.evaluator import TourEvaluator
 from solver_core.problems.tour.reversals import Gaps, Reversals
 from solver_core.problems.tour.ring import collect
 
@@ -27,15 +27,17 @@ class BlockScan(NamedTuple):
         """From how many ends of an edge a cycle can go on. With one, every edge keeps its direction."""
         return 1
 
-    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
         return moves.n
 
-    def row(self, tour: Tour, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+    def row(
+        self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int
+    ) -> int:
         if row == 0:
             self.reversals.ring.lay_out(tour)
-        return self.cycles(tour, moves, choice, row)
+        return self.cycles(tour, moves, best_moves, row)
 
-    def cycles(self, tour: Tour, moves: Neighbourhood, choice: Choice, row: int) -> int:
+    def cycles(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int) -> int:
         n, ring, work = tour.n, self.reversals.ring, 10
         if row == 0:  # The longest edge tightens the bound most.
             collect(ring.cut, 0, n, ring.longest[0], self.reversals.found)
@@ -43,20 +45,20 @@ class BlockScan(NamedTuple):
         gap = (self.first[0] + row) % n
         for side in range(self.sides()):
             city, home, own = ring.cities[gap + side], ring.cities[gap + 1 - side], wide(ring.cut[gap])
-            listed = self.reversals.nearby.reaches(city, choice.at.bound // 3 - own)
+            listed = self.reversals.nearby.reaches(city, best_moves.at.bound // 3 - own)
             for k in range(self.reversals.nearby.listed() if listed else n):
                 reached, length = self.candidate(tour, city, k, listed)
                 work += tour.distance_work
-                if own + length <= choice.at.bound // 3:
+                if own + length <= best_moves.at.bound // 3:
                     for end in range(self.sides()):
                         second, onward = self.gap_at(n, reached, end)
                         if second != gap and reached != city:
-                            work += self.close(tour, moves, choice, gap, second, onward, home, own + length)
+                            work += self.close(tour, moves, best_moves, gap, second, onward, home, own + length)
                 elif listed:
                     break
         return work
 
-    def candidate(self, tour: Tour, city: int, k: int, listed: bool) -> tuple[int, int]:
+    def candidate(self, tour: TourEvaluator, city: int, k: int, listed: bool) -> tuple[int, int]:
         if listed:
             nearby = self.reversals.nearby
             return wide(nearby.cities[city, k]), nearby.lengths[city, k]
@@ -69,11 +71,19 @@ class BlockScan(NamedTuple):
         return int(0 if gap == n else gap), ring.cities[gap + after]
 
     def close(
-        self, tour: Tour, moves: Neighbourhood, choice: Choice, gap: int, second: int, city: int, home: int, spent: int
+        self,
+        tour: TourEvaluator,
+        moves: Neighbourhood,
+        best_moves: BestMoves,
+        gap: int,
+        second: int,
+        city: int,
+        home: int,
+        spent: int,
     ) -> int:
         n, cut, nearby = tour.n, self.reversals.ring.cut, self.reversals.nearby
         spent += cut[second]
-        bound = choice.at.bound
+        bound = best_moves.at.bound
         # The closing trade cannot gain more than the longest edge less the shortest.
         radius = min(bound - bound // 3, bound - self.reversals.ring.longest[0] - nearby.floor) - spent
         listed, work = nearby.reaches(city, radius), 5
@@ -84,17 +94,19 @@ class BlockScan(NamedTuple):
                 for end in range(self.sides()):
                     third, last = self.gap_at(n, reached, end)
                     delta = spent + length + cut[third] + tour.distance(last, home)
-                    if delta <= choice.at.bound and third != gap and third != second:
-                        self.found(tour, moves, choice, gap, second, third, delta)
+                    if delta <= best_moves.at.bound and third != gap and third != second:
+                        self.found(tour, moves, best_moves, gap, second, third, delta)
             elif listed:
                 break
         return work
 
-    def found(self, tour: Tour, moves: Neighbourhood, choice: Choice, a: int, b: int, c: int, delta: int) -> None:
+    def found(
+        self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, a: int, b: int, c: int, delta: int
+    ) -> None:
         if (a < b) + (b < c) + (c < a) == 2:  # The other way round, the tour falls into three.
             i, k = min(a, b, c), max(a, b, c)
             j = a + b + c - i - k
-            choice.offer(moves, delta, i * tour.n + j, k - j - 1, 0)
+            best_moves.offer(moves, delta, i * tour.n + j, k - j - 1, 0)
 
 
 @kernel
@@ -104,23 +116,29 @@ class MixedScan(BlockScan):
     def sides(self) -> int:
         return 2
 
-    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
         return self.reversals.parts(moves.n) + moves.n
 
-    def row(self, tour: Tour, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+    def row(
+        self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int
+    ) -> int:
         if row == 0:
             self.reversals.ring.lay_out(tour)
         if row < self.reversals.parts(tour.n):
-            return self.reversals.part(tour, moves, choice, Gaps(0, tour.n, 2, 0), row)
-        return self.cycles(tour, moves, choice, row - self.reversals.parts(tour.n))
+            return self.reversals.part(tour, moves, best_moves, Gaps(0, tour.n, 2, 0), row)
+        return self.cycles(tour, moves, best_moves, row - self.reversals.parts(tour.n))
 
     @outlined
-    def found(self, tour: Tour, moves: Neighbourhood, choice: Choice, a: int, b: int, c: int, delta: int) -> None:
+    def found(
+        self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, a: int, b: int, c: int, delta: int
+    ) -> None:
         """The cycle may be no move of this operator, so the moves at its three gaps are priced as they are."""
         n, i, k = tour.n, min(a, b, c), max(a, b, c)
         j = a + b + c - i - k
         for _ in range(1 if i else 2):
             for shape in range(3):
                 row, column = n + i * n + j, 3 * (k - j - 1) + shape
-                choice.offer(moves, tour.price(0, moves.move_at(choice.scope(), row, column, 0)), row, column, 0)
+                best_moves.offer(
+                    moves, tour.delta(0, moves.move_at(best_moves.open_range(), row, column, 0)), row, column, 0
+                )
             i, j, k = j, k, n

@@ -80,7 +80,7 @@ class TourData(Data):
     def distance_work(self) -> int:
         return 1 + self.n // 1000 if self.has_matrix else 60 if self.geographic else 4
 
-    def price_work(self, reach: int) -> int:
+    def delta_work(self, reach: int) -> int:
         return 8 * self.distance_work
 
     def cost(self, order: np.ndarray) -> int:

@@ -4,9 +4,9 @@ import numpy as np
 
 from solver_core.cancellation import Checkpoint
 from solver_core.problems.data import Data
-from solver_core.problems.problem_type import Defaults, Problem, Start
+from solver_core.problems.problem_type import KickStrengths, ProblemType, Start
 from solver_core.problems.tour.data import MAX_MATRIX_CITIES, TourData
-from solver_core.problems.tour.evaluator import Tour, new_tour
+from solver_core.problems.tour.evaluator import TourEvaluator, new_tour
 from solver_core.problems.tour.generators import FAMILIES
 from solver_core.problems.tour.moves import DoubleBridge, Edges
 from solver_core.problems.tour.proposals import tour_proposer
@@ -33,17 +33,17 @@ def _samples() -> list[Data]:
     ]
 
 
-TSP = Problem(
+TSP = ProblemType(
     TourData,
     title="TSP",
     element="city",
     rival="reversal",
     annealing=(100, 0.001, 0.99, 15, "n"),
-    prices=new_tour,
+    evaluator=new_tour,
     kick=DoubleBridge,
     kick_label="double bridge",
-    defaults=lambda n: Defaults(strength=3, top_strength=2, tabu_strength=1),
-    inlines=lambda prices, moves: type(prices) is Tour,
+    defaults=lambda n: KickStrengths(strength=3, top_strength=2, tabu_strength=1),
+    inlines=lambda evaluator, moves: type(evaluator) is TourEvaluator,
     scan=tour_scan,
     proposer=tour_proposer,
     features=lambda data: Edges(data.n, not data.symmetric),

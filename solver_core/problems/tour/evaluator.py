@@ -36,7 +36,7 @@ class Cut(NamedTuple):
 
 
 @kernel
-class Tour(NamedTuple):
+class TourEvaluator(NamedTuple):
     n: int
     order: np.ndarray
     trail: np.ndarray
@@ -103,22 +103,22 @@ class Tour(NamedTuple):
         # An open range has only ever moved as one piece, so a single shift finds all of it.
         return self.cut(depth, move, 0, self.source(depth, move.lo) - move.lo)
 
-    def price_shape(self, inspected: tuple[Cut, int], shape: int) -> int:
+    def shape_delta(self, inspected: tuple[Cut, int], shape: int) -> int:
         return self.links(inspected[0], shape) - inspected[1]
 
-    def price_shapes(self, inspected: tuple[Cut, int], shapes: tuple[int, ...]) -> tuple[int, ...]:
+    def shape_deltas(self, inspected: tuple[Cut, int], shapes: tuple[int, ...]) -> tuple[int, ...]:
         # Written out, so that each shape is a constant and the five share their distance look-ups.
         return (
-            self.price_shape(inspected, shapes[0]),
-            self.price_shape(inspected, shapes[1]),
-            self.price_shape(inspected, shapes[2]),
-            self.price_shape(inspected, shapes[3]),
-            self.price_shape(inspected, shapes[4]),
+            self.shape_delta(inspected, shapes[0]),
+            self.shape_delta(inspected, shapes[1]),
+            self.shape_delta(inspected, shapes[2]),
+            self.shape_delta(inspected, shapes[3]),
+            self.shape_delta(inspected, shapes[4]),
         )
 
-    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+    def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
         inspected = self.inspect(depth, cut)
-        return self.price_shapes(inspected, REVERSE_FIVE) if backwards else self.price_shapes(inspected, STRAIGHT_FIVE)
+        return self.shape_deltas(inspected, REVERSE_FIVE) if backwards else self.shape_deltas(inspected, STRAIGHT_FIVE)
 
     def replacement(self, position: int, other: int) -> int:
         """The change at a position inside `order`, if the city at `other` comes to lie there."""
@@ -135,11 +135,11 @@ class Tour(NamedTuple):
             - self.distance(own, right)
         )
 
-    def price(self, depth: int, move: Move) -> int:
+    def delta(self, depth: int, move: Move) -> int:
         # Most swaps share no edge and touch no end, and then need none of the general case's branches.
         if depth == 0 and move.is_swap() and move.lo > 0 and move.i < move.j and move.hi < self.n:
             return self.replacement(move.lo, move.j) + self.replacement(move.j, move.lo)
-        return self.price_shape(self.cut(depth, move, depth, 0), move.shape)
+        return self.shape_delta(self.cut(depth, move, depth, 0), move.shape)
 
     def push(self, depth: int, move: Move) -> None:
         store_move(self.trail, depth, move)
@@ -171,7 +171,7 @@ class Tour(NamedTuple):
 
 
 @kernel
-class PointTour(Tour):
+class PointTourEvaluator(TourEvaluator):
     """Measures each distance when it is needed."""
 
     def distance(self, a: int, b: int) -> int:
@@ -179,12 +179,12 @@ class PointTour(Tour):
         return int(measure(self.metric, self.scale, p[0], p[1], p[2], q[0], q[1], q[2]))
 
 
-def new_tour(data: TourData, order: np.ndarray) -> Tour:
+def new_tour(data: TourData, order: np.ndarray) -> TourEvaluator:
     n, matrix = data.n, data.distances if data.has_matrix else None
     skew = np.zeros(0, np.int64)
     if matrix is not None and not data.symmetric:
         skew = np.cumsum([0, *(matrix[order[1:], order[:-1]].astype(np.int64) - matrix[order[:-1], order[1:]])])
-    return (PointTour if matrix is None else Tour)(
+    return (PointTourEvaluator if matrix is None else TourEvaluator)(
         n=n,
         order=order.astype(np.uint16),
         trail=np.zeros((MAX_STAGES, 5), np.int64),

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import kernel, outlined, wide
-from solver_core.operators.neighbourhood import Neighbourhood, Scope
-from solver_core.problems.best_moves import Choice
-from solver_core.problems.tour.evaluator import Tour
+from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
+from solver_core.problems.best_moves import BestMoves
+from solver_core.problems.tour.evaluator import TourEvaluator
 from solver_core.problems.tour.ring import Ring, new_line, new_ring
 
 _CACHED_ROWS = 6
@@ -20,16 +20,16 @@ _CACHED_ROWS = 6
 
 @kernel
 @outlined
-def _price_cell(tour: Tour, moves: Neighbourhood, row: int, column: int) -> int:
-    return tour.price(0, moves.move_at(Scope(0, tour.n, 0), row, column, 0))
+def _cell_delta(tour: TourEvaluator, moves: Neighbourhood, row: int, column: int) -> int:
+    return tour.delta(0, moves.move_at(OpenRange(0, tour.n, 0), row, column, 0))
 
 
 @kernel
 @outlined
 def _offer_line(
-    tour: Tour,
+    tour: TourEvaluator,
     moves: Neighbourhood,
-    choice: Choice,
+    best_moves: BestMoves,
     row: int,
     column: int,
     count: int,
@@ -41,10 +41,10 @@ def _offer_line(
     at_first = lowest = narrow(u[0] + v[0] + w[0])
     for k in range(count):
         lowest = min(lowest, narrow(u[k] + v[k] + w[k]))
-    constant = _price_cell(tour, moves, row, column) - at_first
-    if constant + lowest <= choice.at.bound:
+    constant = _cell_delta(tour, moves, row, column) - at_first
+    if constant + lowest <= best_moves.at.bound:
         for k in range(count):
-            choice.offer(moves, constant + u[k] + v[k] + w[k], row, column + k, 0)
+            best_moves.offer(moves, constant + u[k] + v[k] + w[k], row, column + k, 0)
 
 
 @kernel
@@ -55,26 +55,28 @@ class LineScan(NamedTuple):
     line: np.ndarray
     queue: np.ndarray
 
-    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
-        return moves.rows(scope)
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
+        return moves.rows(open_range)
 
-    def row(self, tour: Tour, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
-        count = moves.columns(scope, row)
+    def row(
+        self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int
+    ) -> int:
+        count = moves.columns(open_range, row)
         if row == 0:
             self.ring.lay_out(tour)
             for slot in range(_CACHED_ROWS):
                 self.held[slot] = -1
         if 0 < row < tour.n - 1:
-            self.lines(tour, moves, choice, row, count)
+            self.lines(tour, moves, best_moves, row, count)
         else:  # These rows hold the moves whose two ends meet around the tour.
             for column in range(count):
-                choice.offer(moves, _price_cell(tour, moves, row, column), row, column, 0)
+                best_moves.offer(moves, _cell_delta(tour, moves, row, column), row, column, 0)
         return 100 + tour.n * tour.distance_work // 2
 
-    def lines(self, tour: Tour, moves: Neighbourhood, choice: Choice, row: int, count: int) -> None:
+    def lines(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int, count: int) -> None:
         raise NotImplementedError
 
-    def distances(self, tour: Tour, k: int, incoming: bool, start: int) -> np.ndarray:
+    def distances(self, tour: TourEvaluator, k: int, incoming: bool, start: int) -> np.ndarray:
         """From (or to) the ring's city k, for its cities from `start` on.
 
         Three rows take turns, so within a pass `start` must never fall by more than 2.
@@ -87,7 +89,7 @@ class LineScan(NamedTuple):
         return self.gathered[slot, start:]
 
     @outlined
-    def gather(self, tour: Tour, slot: int, city: int, incoming: bool, start: int) -> None:
+    def gather(self, tour: TourEvaluator, slot: int, city: int, incoming: bool, start: int) -> None:
         others, target = self.ring.cities[start:], self.gathered[slot, start:]
         if incoming:
             for k in range(len(others)):
@@ -99,27 +101,27 @@ class LineScan(NamedTuple):
 
 @kernel
 class DirectedReversalScan(LineScan):
-    def lines(self, tour: Tour, moves: Neighbourhood, choice: Choice, row: int, count: int) -> None:
+    def lines(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int, count: int) -> None:
         if row == 1:
             for gap in range(1, tour.n + 1):
                 self.line[gap] = self.ring.cut[gap] + tour.skew[gap - 1]
         into, out = self.distances(tour, row, False, row + 2), self.distances(tour, row + 1, False, row + 3)
-        _offer_line(tour, moves, choice, row, 0, count, (into, out, self.line[row + 2 :]))
+        _offer_line(tour, moves, best_moves, row, 0, count, (into, out, self.line[row + 2 :]))
 
 
 @kernel
 class InsertionScan(LineScan):
-    def lines(self, tour: Tour, moves: Neighbourhood, choice: Choice, row: int, count: int) -> None:
+    def lines(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int, count: int) -> None:
         into, out = self.distances(tour, row + 1, True, 0), self.distances(tour, row + 1, False, 1)
         for column, gap, length in ((0, 0, row - 1), (row - 1, row + 2, count - row + 1)):
             if length > 0:
-                _offer_line(tour, moves, choice, row, column, length, (into[gap:], out[gap:], self.ring.cut[gap:]))
+                _offer_line(tour, moves, best_moves, row, column, length, (into[gap:], out[gap:], self.ring.cut[gap:]))
 
 
 @kernel
 class SwapScan(LineScan):
-    def lines(self, tour: Tour, moves: Neighbourhood, choice: Choice, row: int, count: int) -> None:
-        choice.offer(moves, _price_cell(tour, moves, row, 0), row, 0, 0)  # Adjacent cities share an edge.
+    def lines(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int, count: int) -> None:
+        best_moves.offer(moves, _cell_delta(tour, moves, row, 0), row, 0, 0)  # Adjacent cities share an edge.
         if count == 1:
             return
         j = row + 2
@@ -128,7 +130,7 @@ class SwapScan(LineScan):
         for k in range(count - 1):
             line[k] = from_left[k] + to_right[k] + before[k] + after[k]
         into, out = self.distances(tour, row + 1, True, j), self.distances(tour, row + 1, False, j + 2)
-        _offer_line(tour, moves, choice, row, 1, count - 1, (into, out, line))
+        _offer_line(tour, moves, best_moves, row, 1, count - 1, (into, out, line))
 
 
 @kernel
@@ -138,10 +140,12 @@ class ExchangeScan(LineScan):
     The best m for each a is the minimum of a moving window, so a pass takes O(n²) for its O(n³) neighbours.
     """
 
-    def rows(self, moves: Neighbourhood, scope: Scope) -> int:
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
         return moves.n - 1
 
-    def row(self, tour: Tour, moves: Neighbourhood, choice: Choice, scope: Scope, row: int) -> int:
+    def row(
+        self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int
+    ) -> int:
         if row == 0:
             self.ring.lay_out(tour)
         n, apart, ring, cut, crossing, queue = tour.n, row + 1, self.ring.cities, self.ring.cut, self.line, self.queue
@@ -151,7 +155,7 @@ class ExchangeScan(LineScan):
             crossing[g] = crossed + cut[g] + cut[g + apart]
         # From a = 0 the longest exchange may meet itself around the tour, so that row is priced singly.
         for column in range(min(apart, last)):
-            choice.offer(moves, _price_cell(tour, moves, apart, column), apart, column, 0)
+            best_moves.offer(moves, _cell_delta(tour, moves, apart, column), apart, column, 0)
         head = tail = 0
         entering = 2
         for a in range(1, last):
@@ -164,18 +168,18 @@ class ExchangeScan(LineScan):
                 entering += 1
             while head < tail and queue[head] <= a:
                 head += 1
-            if head < tail and wide(crossing[a]) + crossing[queue[head]] <= choice.at.bound:
+            if head < tail and wide(crossing[a]) + crossing[queue[head]] <= best_moves.at.bound:
                 for end in range(a + 1, entering):
-                    choice.offer(moves, wide(crossing[a]) + crossing[end], cell, end - a - 1, 0)
+                    best_moves.offer(moves, wide(crossing[a]) + crossing[end], cell, end - a - 1, 0)
             if b <= last:  # Adjacent substrings share an edge.
                 end = b + apart
                 joined = tour.distance(ring[a], ring[b + 1]) + tour.distance(ring[end], ring[a + 1])
                 joined += tour.distance(ring[b], ring[end + 1]) + cut[a] + cut[b] + cut[end]
-                choice.offer(moves, joined, cell, apart - 1, 0)
+                best_moves.offer(moves, joined, cell, apart - 1, 0)
         return 100 + 10 * last * tour.distance_work
 
 
-def new_line_scan(kind: type[LineScan], tour: Tour) -> LineScan:
+def new_line_scan(kind: type[LineScan], tour: TourEvaluator) -> LineScan:
     gathered = np.zeros((_CACHED_ROWS, tour.n + 2), tour.matrix.dtype)
     return kind(
         new_ring(tour), gathered, np.zeros(_CACHED_ROWS, np.int64), new_line(tour), np.zeros(tour.n + 2, np.int64)

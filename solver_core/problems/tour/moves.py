@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.jit import kernel
 from solver_core.operators.move import ENDS_EXCHANGED, Move, apply_move
-from solver_core.operators.neighbourhood import Neighbourhood, Scope
+from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
 from solver_core.rng import below, ordered_triple
 
 
@@ -32,7 +32,7 @@ class Edges(NamedTuple):
 class DoubleBridge(Neighbourhood):
     """Start the tour at a random city, cut it into A B C D, and make A D C B."""
 
-    def size(self, scope: Scope) -> int:
+    def size(self, open_range: OpenRange) -> int:
         return self.n * (self.n - 1) * (self.n - 2) * (self.n - 3) // 6
 
     def shake(self, order: np.ndarray, spare: np.ndarray, rng: np.ndarray) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.cancellation import Checkpoint
 from solver_core.jit import bind, kernel
 from solver_core.problems.tour.data import TourData
-from solver_core.problems.tour.evaluator import Tour
+from solver_core.problems.tour.evaluator import TourEvaluator
 
 LISTED = 48
 _BATCH_WORK = 10**7
@@ -29,7 +29,7 @@ class Nearby(NamedTuple):
         return bool(self.lengths[city, last] > radius or last + 2 == len(self.cities))
 
 
-def _list_nearest(tour: Tour, cities: np.ndarray, lengths: np.ndarray, start: int, stop: int) -> None:
+def _list_nearest(tour: TourEvaluator, cities: np.ndarray, lengths: np.ndarray, start: int, stop: int) -> None:
     n, last = tour.n, len(cities[0]) - 1
     for city in range(start, stop):
         near, apart, other = cities[city], lengths[city], city
@@ -46,7 +46,7 @@ def _list_nearest(tour: Tour, cities: np.ndarray, lengths: np.ndarray, start: in
 _made: WeakKeyDictionary[TourData, Nearby] = WeakKeyDictionary()
 
 
-def nearby(data: TourData, tour: Tour, checkpoint: Checkpoint) -> Nearby:
+def nearby(data: TourData, tour: TourEvaluator, checkpoint: Checkpoint) -> Nearby:
     if data not in _made:
         n, shape = data.n, (data.n, min(data.n - 1, LISTED))
         cities, lengths = np.zeros(shape, np.uint16), np.full(shape, np.iinfo(np.int64).max)

@@ -21,9 +21,9 @@ from solver_core.operators.move import (
     in_slot,
     store_move,
 )
-from solver_core.operators.neighbourhood import NO_PRICE, REVERSE, Neighbourhood, Scope
+from solver_core.operators.neighbourhood import NO_DELTA, REVERSE, Neighbourhood, OpenRange
 from solver_core.problems.proposer import Proposal, StagedProposer, new_cells
-from solver_core.problems.tour.evaluator import Cut, Tour
+from solver_core.problems.tour.evaluator import Cut, TourEvaluator
 
 _BEFORE, _AFTER = 6, 7  # Among a cut's cities, after the first and the last of A, B and C.
 _SHAPES = (*STRAIGHT_FIVE, MIDDLE_REVERSED, *REVERSE_FIVE, UNCHANGED)
@@ -59,14 +59,14 @@ _OUTCOMES = np.array([[_outcome(shape, whole) for shape in _SHAPES] for whole in
 class _Inspected(NamedTuple):
     """The prices of one cut."""
 
-    tour: Tour
+    tour: TourEvaluator
     cut: tuple[Cut, int]
 
-    def price(self, depth: int, move: Move) -> int:
-        return self.tour.price_shape(self.cut, move.shape)
+    def delta(self, depth: int, move: Move) -> int:
+        return self.tour.shape_delta(self.cut, move.shape)
 
-    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
-        return self.tour.price_shapes(self.cut, REVERSE_FIVE if backwards else STRAIGHT_FIVE)
+    def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+        return self.tour.shape_deltas(self.cut, REVERSE_FIVE if backwards else STRAIGHT_FIVE)
 
 
 @kernel
@@ -75,11 +75,11 @@ class TourProposals(NamedTuple):
     cells: Any
     cities: np.ndarray  # Eight for each cell.
 
-    def propose(self, tour: Tour, rng: np.ndarray) -> Proposal:
-        row, column = self.moves.draw(Scope(0, tour.n, 0), rng)
+    def propose(self, tour: TourEvaluator, rng: np.ndarray) -> Proposal:
+        row, column = self.moves.draw(OpenRange(0, tour.n, 0), rng)
         return self.propose_from(tour, row, column, rng)
 
-    def propose_from(self, tour: Tour, row: int, column: int, rng: np.ndarray) -> Proposal:
+    def propose_from(self, tour: TourEvaluator, row: int, column: int, rng: np.ndarray) -> Proposal:
         cells, moves = self.cells, self.moves
         cells[0].hi = tour.n
         best = offset = self.try_cut(tour, 0, row, column, True)
@@ -89,30 +89,30 @@ class TourProposals(NamedTuple):
             start, stop = stop, self.divide(depth, start, stop, winner, offset)
             if start == stop:
                 break
-            lowest = NO_PRICE
+            lowest = NO_DELTA
             for k in range(start, stop):
-                row, column = moves.draw(Scope(cells[k].lo, cells[k].hi, 0), rng)
+                row, column = moves.draw(OpenRange(cells[k].lo, cells[k].hi, 0), rng)
                 delta = self.try_cut(tour, k, row, column, False)
                 winner, lowest = k if delta < lowest else winner, min(delta, lowest)
             offset += lowest
             chosen, best = winner if offset < best else chosen, min(offset, best)
-        return best, self.move(chosen), cells[chosen].depth, stop * moves.variants(Scope(0, 0, 0))
+        return best, self.move(chosen), cells[chosen].depth, stop * moves.variants(OpenRange(0, 0, 0))
 
     def move(self, k: int) -> Move:
         cell = self.cells[k]
-        return self.moves.move_at(Scope(cell.lo, cell.hi, 0), cell.row, cell.column, cell.variant)
+        return self.moves.move_at(OpenRange(cell.lo, cell.hi, 0), cell.row, cell.column, cell.variant)
 
-    def try_cut(self, tour: Tour, k: int, row: int, column: int, whole: bool) -> int:
+    def try_cut(self, tour: TourEvaluator, k: int, row: int, column: int, whole: bool) -> int:
         cell, cities, order = self.cells[k], self.cities[k], tour.order
-        lo, scope = cell.start, Scope(cell.lo, cell.hi, 0)
-        i, j, hi = lo + 1 + row, lo + 2 + row + column, lo + scope.hi - scope.lo
+        lo, open_range = cell.start, OpenRange(cell.lo, cell.hi, 0)
+        i, j, hi = lo + 1 + row, lo + 2 + row + column, lo + open_range.hi - open_range.lo
         turn = tour.skew[j - 1] - tour.skew[i] if tour.asymmetric() else 0
         a = wide(order[lo]), wide(order[i - 1]), 0
         b = wide(order[i]), wide(order[j - 1]), wide(turn)
         c = wide(order[j]), wide(order[hi - 1]), 0
         cut = Cut(a, b, c, wide(cities[_BEFORE]), wide(cities[_AFTER]), whole)
         inspected: Any = _Inspected(tour, (cut, tour.links(cut, UNCHANGED)))
-        delta, variant = self.moves.best_variant(inspected, 0, scope, row, column)
+        delta, variant = self.moves.best_variant(inspected, 0, open_range, row, column)
         cities[0], cities[1], cities[2], cities[3], cities[4], cities[5] = a[0], a[1], b[0], b[1], c[0], c[1]
         cell.row, cell.column, cell.variant = row, column, variant
         return delta
@@ -146,7 +146,7 @@ class TourProposals(NamedTuple):
         return count
 
 
-def tour_proposer(tour: Tour, moves: Neighbourhood) -> StagedProposer | None:
+def tour_proposer(tour: TourEvaluator, moves: Neighbourhood) -> StagedProposer | None:
     if not isinstance(moves, Rearrange):
         return None
     cells = new_cells("start variant")

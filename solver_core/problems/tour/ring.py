@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.jit import kernel, outlined, simd, wide
 from solver_core.operators.move import copy_into
-from solver_core.problems.tour.evaluator import Tour
+from solver_core.problems.tour.evaluator import TourEvaluator
 
 
 @kernel
@@ -17,7 +17,7 @@ class Ring(NamedTuple):
     longest: np.ndarray  # The lowest entry of `cut`.
 
     @outlined
-    def lay_out(self, tour: Tour) -> None:
+    def lay_out(self, tour: TourEvaluator) -> None:
         n, order, cities, cut, following = tour.n, tour.order, self.cities, self.cut, self.cities[1:]
         copy_into(following, order)
         cities[0], cities[n + 1] = order[n - 1], order[0]
@@ -28,12 +28,12 @@ class Ring(NamedTuple):
         cut[n] = cut[0]
 
 
-def new_line(tour: Tour) -> np.ndarray:
+def new_line(tour: TourEvaluator) -> np.ndarray:
     """Room for a sum of distances at each gap, and for a vector beyond."""
     return np.zeros(tour.n + 2 + simd.MAX_WIDTH, tour.matrix.dtype)
 
 
-def new_ring(tour: Tour) -> Ring:
+def new_ring(tour: TourEvaluator) -> Ring:
     return Ring(np.zeros(tour.n + 2, np.uint16), new_line(tour), np.zeros(tour.n, np.uint16), np.zeros(1, np.int64))
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from solver_core.cancellation import Checkpoint
 from solver_core.operators import cantor, classical
 from solver_core.operators.neighbourhood import STRAIGHT, Neighbourhood
-from solver_core.problems.scan import Scan, Shortcut
+from solver_core.problems.scan import FastScan, Scan
 from solver_core.problems.tour import lines
 from solver_core.problems.tour.arrangements import RearrangeScan
 from solver_core.problems.tour.blocks import BlockScan, MixedScan
 from solver_core.problems.tour.data import TourData
-from solver_core.problems.tour.evaluator import Tour
+from solver_core.problems.tour.evaluator import TourEvaluator
 from solver_core.problems.tour.nearby import nearby
 from solver_core.problems.tour.reversals import Reversals, ReversalScan
 from solver_core.problems.tour.ring import new_line, new_ring
@@ -22,11 +22,11 @@ _SMALLEST = 3  # In a smaller tour an edge meets itself.
 _LONG_RANK = 10  # An edge is long if it is longer than the way to a typical city's neighbour of this rank.
 
 
-def _indices(tour: Tour) -> np.ndarray:
+def _indices(tour: TourEvaluator) -> np.ndarray:
     return np.zeros(tour.n + 2, np.uint16)
 
 
-def _rearrange_scan(data: TourData, tour: Tour, reversals: Reversals) -> Scan:
+def _rearrange_scan(data: TourData, tour: TourEvaluator, reversals: Reversals) -> Scan:
     distances = np.array([new_line(tour)] * 5)
     terms, cuts = (new_line(tour), new_line(tour)), (_indices(tour), _indices(tour), _indices(tour))
     slack = -1 if data.matrices else 3 + int(data.largest_entry) // 2**40
@@ -34,17 +34,17 @@ def _rearrange_scan(data: TourData, tour: Tour, reversals: Reversals) -> Scan:
     return RearrangeScan(reversals, distances, np.zeros(3, np.int64), *terms, *cuts, new_line(tour), slack, long)
 
 
-def tour_scan(data: TourData, moves: Neighbourhood) -> Shortcut | None:
+def tour_scan(data: TourData, moves: Neighbourhood) -> FastScan | None:
     line_work = data.n * data.distance_work
 
-    def full(kind: type[lines.LineScan], lines_each: float = 0.5) -> Shortcut:
-        return Shortcut(lambda tour, _: lines.new_line_scan(kind, tour), lines_each * data.n * line_work)
+    def full(kind: type[lines.LineScan], lines_each: float = 0.5) -> FastScan:
+        return FastScan(lambda tour, _: lines.new_line_scan(kind, tour), lines_each * data.n * line_work)
 
-    def pruned(make: Callable[[Tour, Reversals], Scan], lines_in_all: float, deep: bool = False) -> Shortcut:
-        def scan(tour: Tour, checkpoint: Checkpoint) -> Scan:
+    def pruned(make: Callable[[TourEvaluator, Reversals], Scan], lines_in_all: float, deep: bool = False) -> FastScan:
+        def scan(tour: TourEvaluator, checkpoint: Checkpoint) -> Scan:
             return make(tour, Reversals(new_ring(tour), nearby(data, tour, checkpoint), _indices(tour)))
 
-        return Shortcut(scan, lines_in_all * line_work, deep)
+        return FastScan(scan, lines_in_all * line_work, deep)
 
     if data.n < _SMALLEST:
         return None

@@ -12,12 +12,12 @@ from solver_core.problems.instance import Instance
 from solver_core.problems.proposer import Proposer
 from solver_core.problems.registry import PROBLEMS
 from solver_core.rng import uniform
-from solver_core.search.algorithms.base import Driver, Search, setting
-from solver_core.search.engine.context import Machinery
-from solver_core.search.engine.proposals import Relayed
-from solver_core.search.engine.run_state import COOLED, NEIGHBOUR_LIMIT, Progress, clock
-from solver_core.search.engine.shared_evaluator import Remote
-from solver_core.search.engine.work_estimates import price_work
+from solver_core.search.algorithms.base import Search, SearchLoop, setting
+from solver_core.search.engine.context import SearchContext
+from solver_core.search.engine.proposals import IndirectProposer
+from solver_core.search.engine.run_state import COOLED, NEIGHBOUR_LIMIT, RunState, clock
+from solver_core.search.engine.shared_evaluator import SharedEvaluator
+from solver_core.search.engine.work_estimates import delta_work
 
 CALIBRATION_SAMPLES = 1000
 UNITS = {"n": "Multiples of n", "absolute": "Absolute", "auto": "Automatic"}
@@ -81,20 +81,20 @@ class Annealing(Search):
             return f"{per_level:,} proposals at each temperature."
         return f"{schedule.levels() * per_level:,} proposals, at {schedule.levels():,} temperatures."
 
-    def start(self, machinery: Machinery) -> Driver:
-        instance, cooling, seconds = machinery.instance, record("per_level made", "temperature last alpha"), 0.0
+    def start(self, context: SearchContext) -> SearchLoop:
+        instance, cooling, seconds = context.instance, record("per_level made", "temperature last alpha"), 0.0
         schedule, scale = schedule_for(self, instance), 10.0**instance.data.decimals
-        work = price_work(instance, machinery.operator)
+        work = delta_work(instance, context.operator)
         if schedule.unit == "auto":
-            sizes, seconds = _sampled(machinery, work)
+            sizes, seconds = _sampled(context, work)
             first, last = calibrated(sizes)
         else:
             factor = (instance.n if schedule.unit == "n" else 1) * scale
             first, last = schedule.t0 * factor, schedule.tf * factor
         cooling.temperature, cooling.last, cooling.alpha = first, last, schedule.alpha
         cooling.per_level = schedule.proposals_per_level(instance.n)
-        return Driver(
-            bind(anneal, *machinery.proposals(), machinery.progress, cooling, work),
+        return SearchLoop(
+            bind(anneal, *context.proposals(), context.run_state, cooling, work),
             schedule._replace(t0=first, tf=last).levels() * int(cooling.per_level),
             lambda: float(cooling.temperature) / scale,
             seconds,
@@ -102,7 +102,7 @@ class Annealing(Search):
         )
 
 
-class Schedule(NamedTuple):
+class CoolingSchedule(NamedTuple):
     """Annealing with nothing left open. Under `auto`, the temperatures are not used."""
 
     t0: float
@@ -130,10 +130,10 @@ class Schedule(NamedTuple):
 
 
 # Chosen by the factorial design in docs/results.md.
-TUNED = {key: Schedule(*problem.annealing) for key, problem in PROBLEMS.items()}
+TUNED = {key: CoolingSchedule(*problem.annealing) for key, problem in PROBLEMS.items()}
 
 
-def schedule_for(search: Annealing, instance: Instance) -> Schedule:
+def schedule_for(search: Annealing, instance: Instance) -> CoolingSchedule:
     given = {name: value for name, value in vars(search).items() if value is not None}
     # The tuned temperatures suit the scale of the libraries' costs, which users' own units need not share.
     if instance.data.decimals and not given.keys() & {"unit", "t0", "tf"}:
@@ -156,23 +156,23 @@ def accepts(x: float, rng: np.ndarray) -> bool:
     return chance < math.exp(-x)
 
 
-def anneal(problem: Any, proposer: Proposer, progress: Progress, cooling: Any, price_work: int, work: int) -> None:
-    tally = progress.tally
-    while work > 0 and not progress.must_return():
+def anneal(evaluator: Any, proposer: Proposer, run_state: RunState, cooling: Any, delta_work: int, work: int) -> None:
+    tally = run_state.tally
+    while work > 0 and not run_state.must_return():
         coldness, made, room = 1.0 / cooling.temperature, 0, tally.max_neighbors - tally.neighbors
-        wanted = min(cooling.per_level - cooling.made, progress.until[0] - tally.steps)
+        wanted = min(cooling.per_level - cooling.made, run_state.until[0] - tally.steps)
         while made < wanted and work > 0:
-            delta, move, depth, count = proposer.propose(problem, progress.rng)
+            delta, move, depth, count = proposer.propose(evaluator, run_state.rng)
             if count > room:
                 tally.status = NEIGHBOUR_LIMIT
                 break
             made += 1
             room -= count
-            work -= count * price_work
-            if delta <= 0 or accepts(progress.size(delta) * coldness, progress.rng):
+            work -= count * delta_work
+            if delta <= 0 or accepts(run_state.size(delta) * coldness, run_state.rng):
                 tally.neighbors = tally.max_neighbors - room
-                work -= progress.accept(problem, depth, move, delta)
-                if progress.must_return():
+                work -= run_state.accept(evaluator, depth, move, delta)
+                if run_state.must_return():
                     break
         tally.steps += made
         tally.neighbors = tally.max_neighbors - room
@@ -184,18 +184,25 @@ def anneal(problem: Any, proposer: Proposer, progress: Progress, cooling: Any, p
                 tally.status = COOLED
 
 
-def sample(problem: Remote, proposer: Relayed, progress: Progress, sizes: np.ndarray, start: int, stop: int) -> None:
+def sample(
+    evaluator: SharedEvaluator,
+    proposer: IndirectProposer,
+    run_state: RunState,
+    sizes: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
     for k in range(start, stop):
-        sizes[k] = progress.size(proposer.propose(problem, progress.rng)[0])
+        sizes[k] = run_state.size(proposer.propose(evaluator, run_state.rng)[0])
 
 
-def _sampled(machinery: Machinery, work: int) -> tuple[np.ndarray, float]:
+def _sampled(context: SearchContext, work: int) -> tuple[np.ndarray, float]:
     """What some proposals would change the cost by, and the seconds that they took."""
-    sizes, proposer = np.zeros(CALIBRATION_SAMPLES), machinery.relayed(machinery.operator)
-    sampling, batch = bind(sample, machinery.remote, proposer, machinery.progress, sizes), 1 + 10**6 // work
+    sizes, proposer = np.zeros(CALIBRATION_SAMPLES), context.indirect_proposer(context.operator)
+    sampling, batch = bind(sample, context.shared, proposer, context.run_state, sizes), 1 + 10**6 // work
     began = clock()
     for start in range(0, len(sizes), batch):
-        machinery.checkpoint()
+        context.checkpoint()
         sampling.call(start, min(len(sizes), start + batch))
     return sizes, clock() - began
 

@@ -8,10 +8,10 @@ from typing import Any, ClassVar, NamedTuple, Self
 from solver_core.jit import Routine
 from solver_core.operators.operator import Operator
 from solver_core.problems.instance import Instance
-from solver_core.search.engine.context import Machinery
+from solver_core.search.engine.context import SearchContext
 
 
-class Field(NamedTuple):
+class Setting(NamedTuple):
     """One setting. Its flag is --name. None always means the default for the instance."""
 
     name: str
@@ -29,7 +29,7 @@ def setting(
     return dataclasses.field(default=None, metadata={"setting": (label, kind, help, choices or {}, column, operator)})
 
 
-class Driver(NamedTuple):
+class SearchLoop(NamedTuple):
     routine: Routine  # Searches for so much work, or until `Progress.must_return`.
     planned_steps: int | None = None
     temperature: Callable[[], float] | None = None
@@ -59,8 +59,8 @@ class Search:
         return self.makes_passes
 
     @property
-    def fields(self) -> list[Field]:
-        declared = [Field(f.name, *f.metadata["setting"]) for f in dataclasses.fields(self) if f.metadata]
+    def fields(self) -> list[Setting]:
+        declared = [Setting(f.name, *f.metadata["setting"]) for f in dataclasses.fields(self) if f.metadata]
         return [field._replace(column=field.column or field.name) for field in declared]
 
     def values(self) -> dict[str, Any]:
@@ -101,6 +101,6 @@ class Search:
         """After how many an endless search stops, if it has no limit on time, neighbours or iterations."""
         raise NotImplementedError
 
-    def start(self, machinery: Machinery) -> Driver:
+    def start(self, context: SearchContext) -> SearchLoop:
         """Called on the settled search."""
         raise NotImplementedError

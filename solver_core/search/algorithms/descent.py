@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from solver_core.errors import require_choice
 from solver_core.jit import bind
 from solver_core.operators.operator import Operator
-from solver_core.search.algorithms.base import Driver, Search
-from solver_core.search.engine.context import Machinery
-from solver_core.search.engine.local_step import Walker
+from solver_core.search.algorithms.base import Search, SearchLoop
+from solver_core.search.engine.context import SearchContext
+from solver_core.search.engine.local_step import LocalStep
 from solver_core.search.engine.run_state import LOCAL_OPTIMUM
 
 STRATEGIES = ("best", "first", "random")  # In the order of BEST, FIRST and RANDOM.
@@ -37,10 +37,10 @@ class LocalSearch(Search):
     def scans(self) -> bool:
         return self.strategy == "best"
 
-    def start(self, machinery: Machinery) -> Driver:
-        return Driver(bind(descend, machinery.walker(STRATEGIES.index(self.strategy))))
+    def start(self, context: SearchContext) -> SearchLoop:
+        return SearchLoop(bind(descend, context.local_step(STRATEGIES.index(self.strategy))))
 
 
-def descend(walker: Walker, work: int) -> None:
-    if walker.descend(work)[1]:
-        walker.progress.tally.status = LOCAL_OPTIMUM
+def descend(local_step: LocalStep, work: int) -> None:
+    if local_step.descend(work)[1]:
+        local_step.run_state.tally.status = LOCAL_OPTIMUM

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from solver_core.operators.operator import Operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
-from solver_core.search.algorithms.base import Driver
+from solver_core.search.algorithms.base import SearchLoop
 from solver_core.search.algorithms.iterated_descent import Kicking, iterating, kick_setting, strength_setting
-from solver_core.search.engine.context import Machinery
+from solver_core.search.engine.context import SearchContext
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,6 @@ class IteratedSearch(Kicking):
     def default_strength(self, instance: Instance) -> int:
         return problem_of(instance).defaults(instance.n).strength
 
-    def start(self, machinery: Machinery) -> Driver:
+    def start(self, context: SearchContext) -> SearchLoop:
         assert self.strength
-        return iterating(machinery, machinery.kick(self.kick_operator()), self.strength, self.strength)
+        return iterating(context, context.kick(self.kick_operator()), self.strength, self.strength)

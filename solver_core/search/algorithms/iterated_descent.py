@@ -12,10 +12,10 @@ from solver_core.operators.operator import Operator
 from solver_core.operators.registry import find_operator, held_key
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
-from solver_core.search.algorithms.base import Driver, Search, setting
-from solver_core.search.engine.context import Machinery
+from solver_core.search.algorithms.base import Search, SearchLoop, setting
+from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.kicks import MAX_STRENGTH, kick_from
-from solver_core.search.engine.local_step import Walker
+from solver_core.search.engine.local_step import LocalStep
 from solver_core.search.engine.run_state import ITERATION_LIMIT, RUNNING
 
 DEFAULT_ITERATIONS = 1000
@@ -74,27 +74,27 @@ class Kicking(Endless):
         return super().worked_out(instance) | {"kick": kick.label if kick else problem_of(instance).kick_label}
 
 
-def iterating(machinery: Machinery, kick: Routine, weakest: int, strongest: int) -> Driver:
+def iterating(context: SearchContext, kick: Routine, weakest: int, strongest: int) -> SearchLoop:
     state = record("cost strength weakest strongest")
     state.weakest, state.strongest = weakest, strongest
-    return Driver(bind(iterate, machinery.walker(), kick, machinery.remote.order.copy(), state))
+    return SearchLoop(bind(iterate, context.local_step(), kick, context.shared.order.copy(), state))
 
 
-def iterate(walker: Walker, kick: Routine, current: np.ndarray, state: Any, work: int) -> None:
-    problem, progress, tally = walker.problem, walker.progress, walker.progress.tally
+def iterate(local_step: LocalStep, kick: Routine, current: np.ndarray, state: Any, work: int) -> None:
+    evaluator, run_state, tally = local_step.evaluator, local_step.run_state, local_step.run_state.tally
     while True:
-        work, at_optimum = walker.descend(work)
+        work, at_optimum = local_step.descend(work)
         if not at_optimum:
             return
         tally.iterations += 1
         improved = tally.iterations == 1 or tally.cost < state.cost
         if improved or tally.cost == state.cost:
-            copy_into(current, problem.order)
+            copy_into(current, evaluator.order)
             state.cost = tally.cost
         state.strength = state.weakest if improved or state.strength == state.strongest else state.strength + 1
         if tally.iterations >= tally.max_iterations:
             tally.status = ITERATION_LIMIT
         if tally.status == RUNNING:
-            work -= 50 + kick_from(problem, progress, current, state.cost, kick, state.strength)
-        if work <= 0 or progress.must_return():
+            work -= 50 + kick_from(evaluator, run_state, current, state.cost, kick, state.strength)
+        if work <= 0 or run_state.must_return():
             return

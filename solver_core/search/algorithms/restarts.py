@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from solver_core.jit import bind
 from solver_core.problems.instance import Instance
-from solver_core.search.algorithms.base import Driver
+from solver_core.search.algorithms.base import SearchLoop
 from solver_core.search.algorithms.iterated_descent import Endless, iterating
 from solver_core.search.engine import kicks
-from solver_core.search.engine.context import Machinery
+from solver_core.search.engine.context import SearchContext
 
 DEFAULT_ITERATIONS = 100
 
@@ -21,5 +21,5 @@ class Restarts(Endless):
     def default_iterations(self, instance: Instance) -> int:
         return DEFAULT_ITERATIONS
 
-    def start(self, machinery: Machinery) -> Driver:
-        return iterating(machinery, bind(kicks.shuffle, machinery.remote, machinery.progress.rng), 1, 1)
+    def start(self, context: SearchContext) -> SearchLoop:
+        return iterating(context, bind(kicks.shuffle, context.shared, context.run_state.rng), 1, 1)

@@ -14,13 +14,13 @@ from solver_core.problems.features import Features
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.rng import below
-from solver_core.search.algorithms.base import Driver, setting
+from solver_core.search.algorithms.base import SearchLoop, setting
 from solver_core.search.algorithms.iterated_descent import Kicking, kick_setting, strength_setting
-from solver_core.search.engine.context import Machinery
+from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.kicks import kick_from
-from solver_core.search.engine.local_step import Walker
+from solver_core.search.engine.local_step import LocalStep
 from solver_core.search.engine.run_state import ITERATION_LIMIT, NO_MOVE, RUNNING
-from solver_core.search.engine.shared_evaluator import Remote
+from solver_core.search.engine.shared_evaluator import SharedEvaluator
 
 MAX_SIZE = 5000  # The bars take 8n² bytes.
 MAX_TENURE = MAX_PATIENCE = 10**9
@@ -67,21 +67,23 @@ class TabuSearch(Kicking):
         tenures = (f"{tenure:,}" for tenure in dict.fromkeys(self.tenures(instance.n)))
         return super().worked_out(instance) | {"tenure": " to ".join(tenures)}
 
-    def start(self, machinery: Machinery) -> Driver:
-        n, problem, state = (
-            machinery.instance.n,
-            machinery.remote,
+    def start(self, context: SearchContext) -> SearchLoop:
+        n, evaluator, state = (
+            context.instance.n,
+            context.shared,
             record("now idle shortest longest patience strength"),
         )
         (state.shortest, state.longest), state.patience, state.strength = self.tenures(n), self.patience, self.strength
-        features = machinery.problem.features(machinery.instance.data)
-        memory = Memory(features, np.zeros(n * n, np.int64), np.zeros(n, np.int64), state)
-        walker = machinery.walker(TABU, bind(judge, problem, memory, problem.order.copy(), problem.order.copy()))
-        return Driver(bind(search_with_bars, walker, machinery.kick(self.kick_operator()), memory))
+        features = context.problem_type.features(context.instance.data)
+        memory = TabuList(features, np.zeros(n * n, np.int64), np.zeros(n, np.int64), state)
+        local_step = context.local_step(
+            TABU, bind(judge, evaluator, memory, evaluator.order.copy(), evaluator.order.copy())
+        )
+        return SearchLoop(bind(search_with_bars, local_step, context.kick(self.kick_operator()), memory))
 
 
 @kernel
-class Memory(NamedTuple):
+class TabuList(NamedTuple):
     features: Features
     bars: np.ndarray  # For each feature, the last time at which it is barred, or _HELD.
     held: np.ndarray  # The current solution's features.
@@ -113,45 +115,52 @@ class Memory(NamedTuple):
         return verdict
 
 
-def judge(problem: Remote, memory: Memory, built: np.ndarray, spare: np.ndarray, depth: int, delta: int) -> int:
-    move, verdict = load_move(problem.asked, 0), IDLE
+def judge(
+    evaluator: SharedEvaluator, memory: TabuList, built: np.ndarray, spare: np.ndarray, depth: int, delta: int
+) -> int:
+    move, verdict = load_move(evaluator.asked, 0), IDLE
     if depth == 0 and move.shape != GIVEN and memory.features.is_local(move):
-        verdict = memory.verdict_at_sites(problem.order, move)
+        verdict = memory.verdict_at_sites(evaluator.order, move)
     else:
-        copy_into(built, problem.given if move.shape == GIVEN else problem.order)
+        copy_into(built, evaluator.given if move.shape == GIVEN else evaluator.order)
         for level in range(0 if move.shape == GIVEN else depth + 1):
-            apply_move(built, move if level == depth else load_move(problem.trail, level), spare)
-        for position in range(problem.n):
+            apply_move(built, move if level == depth else load_move(evaluator.trail, level), spare)
+        for position in range(evaluator.n):
             verdict = memory.verdict(memory.feature(built, position), verdict)
             if verdict == FREE:
                 break
-    return FREE if verdict == BARRED and problem.tally.cost + delta < problem.tally.best_cost else verdict
+    return FREE if verdict == BARRED and evaluator.tally.cost + delta < evaluator.tally.best_cost else verdict
 
 
-def search_with_bars(walker: Walker, kick: Routine, memory: Memory, work: int) -> None:
-    problem, progress, tally, state = walker.problem, walker.progress, walker.progress.tally, memory.state
+def search_with_bars(local_step: LocalStep, kick: Routine, memory: TabuList, work: int) -> None:
+    evaluator, run_state, tally, state = (
+        local_step.evaluator,
+        local_step.run_state,
+        local_step.run_state.tally,
+        memory.state,
+    )
     if state.now == 0:
         state.now = 1
-        memory.hold(problem.order, 0)
+        memory.hold(evaluator.order, 0)
     while True:
-        work, over = walker.look(work)
+        work, over = local_step.look(work)
         if not over:
             return
         tally.iterations += 1
-        if not walker.found(FREE) and not walker.found(BARRED):
+        if not local_step.found(FREE) and not local_step.found(BARRED):
             tally.status = NO_MOVE
             return
         best_cost, spread = tally.best_cost, state.longest - state.shortest
-        work -= 2 * problem.n + walker.take(FREE if walker.found(FREE) else BARRED)
-        walker.picks.begin()
-        memory.hold(problem.order, state.now + state.shortest + (below(progress.rng, spread + 1) if spread else 0))
+        work -= 2 * evaluator.n + local_step.take(FREE if local_step.found(FREE) else BARRED)
+        local_step.candidates.begin()
+        memory.hold(evaluator.order, state.now + state.shortest + (below(run_state.rng, spread + 1) if spread else 0))
         state.now += 1
         state.idle = 0 if tally.best_cost < best_cost else state.idle + 1
         if tally.status == RUNNING and tally.iterations >= tally.max_iterations:
             tally.status = ITERATION_LIMIT
         if tally.status == RUNNING and state.idle >= state.patience:
-            work -= kick_from(problem, progress, progress.best, tally.best_cost, kick, state.strength)
-            memory.hold(problem.order, 0)
+            work -= kick_from(evaluator, run_state, run_state.best, tally.best_cost, kick, state.strength)
+            memory.hold(evaluator.order, 0)
             state.now, state.idle = state.now + state.longest, 0
-        if progress.must_return():
+        if run_state.must_return():
             return

@@ -6,59 +6,59 @@ import numpy as np
 
 from solver_core.jit import kernel, outlined, record, records
 from solver_core.operators.move import GIVEN, Move, copy_into
-from solver_core.operators.neighbourhood import MAX_STAGES, NO_PRICE, Neighbourhood, Scope
-from solver_core.problems.best_moves import BARRED, FREE, TABU, Choice
-from solver_core.search.engine.shared_evaluator import Remote
+from solver_core.operators.neighbourhood import MAX_STAGES, NO_DELTA, Neighbourhood, OpenRange
+from solver_core.problems.best_moves import BARRED, FREE, TABU, BestMoves
+from solver_core.search.engine.shared_evaluator import SharedEvaluator
 from solver_core.search.engine.stages import keep_path, retrace
 
 UNBEGUN, UNDER_WAY, OVER = range(3)
 
 
 @kernel
-class Picks(NamedTuple):
-    choice: Choice
+class Candidates(NamedTuple):
+    best_moves: BestMoves
     state: Any  # Whose `member`'s pass it is, and its `phase`.
-    picks: Any  # The FREE and the BARRED neighbour.
+    candidates: Any  # The FREE and the BARRED neighbour.
     paths: np.ndarray
     given: np.ndarray  # Each of the two as a whole, if its move is GIVEN.
 
     def begin(self) -> None:
-        at = self.choice.at
+        at = self.best_moves.at
         self.state.member = at.improving = at.halted = 0
         self.state.phase = UNBEGUN
         for kind in (FREE, BARRED):
-            self.picks[kind].found, self.picks[kind].delta = False, NO_PRICE if at.strategy == TABU else 0
+            self.candidates[kind].found, self.candidates[kind].delta = False, NO_DELTA if at.strategy == TABU else 0
 
     def to_beat(self) -> int:
         """Random improvement, which counts its candidates, gives every improving neighbour a chance."""
-        return 0 if self.choice.at.improving else int(self.picks[FREE].delta)
+        return 0 if self.best_moves.at.improving else int(self.candidates[FREE].delta)
 
-    def open(self, depth: int, scope: Scope, size: int, offset: int, wants_winner: bool) -> None:
-        self.choice.open(depth, scope, size, offset)
-        self.choice.expect(self.to_beat(), self.picks[BARRED].delta, wants_winner)
+    def open(self, depth: int, open_range: OpenRange, size: int, offset: int, wants_winner: bool) -> None:
+        self.best_moves.open(depth, open_range, size, offset)
+        self.best_moves.expect(self.to_beat(), self.candidates[BARRED].delta, wants_winner)
 
     @outlined
-    def close(self, problem: Remote, moves: Neighbourhood) -> None:
+    def close(self, evaluator: SharedEvaluator, moves: Neighbourhood) -> None:
         """Take over the open scope's leaders."""
-        choice = self.choice
-        kind = FREE if choice.found(FREE) else BARRED
-        if choice.found(kind):
-            pick, move = self.picks[kind], choice.move_of(moves, kind)
-            pick.found, pick.member = True, self.state.member
-            pick.delta, pick.depth = choice.at.offset + choice.leaders[kind, 0], choice.at.depth
-            keep_path(self.paths[kind], problem, pick.depth, move)
+        best_moves = self.best_moves
+        kind = FREE if best_moves.found(FREE) else BARRED
+        if best_moves.found(kind):
+            candidate, move = self.candidates[kind], best_moves.move_of(moves, kind)
+            candidate.found, candidate.member = True, self.state.member
+            candidate.delta, candidate.depth = best_moves.at.offset + best_moves.best[kind, 0], best_moves.at.depth
+            keep_path(self.paths[kind], evaluator, candidate.depth, move)
             if move.shape == GIVEN:
-                copy_into(self.given[kind], problem.given)
+                copy_into(self.given[kind], evaluator.given)
 
-    def recall(self, problem: Remote, kind: int) -> Move:
-        move = retrace(self.paths[kind], problem, self.picks[kind].depth)
+    def recall(self, evaluator: SharedEvaluator, kind: int) -> Move:
+        move = retrace(self.paths[kind], evaluator, self.candidates[kind].depth)
         if move.shape == GIVEN:
-            copy_into(problem.given, self.given[kind])
+            copy_into(evaluator.given, self.given[kind])
         return move
 
 
-def new_picks(n: int, choice: Choice) -> Picks:
+def new_candidates(n: int, best_moves: BestMoves) -> Candidates:
     paths, given = np.zeros((2, MAX_STAGES, 5), np.int64), np.zeros((2, n), np.uint16)
-    picks = Picks(choice, record("member phase"), records(2, "found member delta depth"), paths, given)
-    picks.begin()
-    return picks
+    candidates = Candidates(best_moves, record("member phase"), records(2, "found member delta depth"), paths, given)
+    candidates.begin()
+    return candidates

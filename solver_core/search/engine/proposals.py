@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver_core.jit import Routine, kernel
-from solver_core.operators.evaluator import Prices
+from solver_core.operators.evaluator import Evaluator
 from solver_core.operators.move import Move, load_move, store_move
-from solver_core.operators.neighbourhood import MAX_STAGES, NO_PRICE, Neighbourhood, Scope, load_scope
+from solver_core.operators.neighbourhood import MAX_STAGES, NO_DELTA, Neighbourhood, OpenRange, load_range
 from solver_core.problems.proposer import Proposal, Proposer, new_cells
 from solver_core.rng import below
-from solver_core.search.engine.shared_evaluator import Remote
+from solver_core.search.engine.shared_evaluator import SharedEvaluator
 from solver_core.search.engine.stages import Stages, keep_path, new_stages, retrace
 
 
@@ -18,11 +18,11 @@ from solver_core.search.engine.stages import Stages, keep_path, new_stages, retr
 class OneMove(NamedTuple):
     moves: Neighbourhood
 
-    def propose(self, problem: Prices, rng: np.ndarray) -> Proposal:
-        scope = Scope(0, problem.n, 0)
-        row, column = self.moves.draw(scope, rng)
-        move = self.moves.move_at(scope, row, column, 0)
-        return problem.price(0, move), move, 0, 1
+    def propose(self, evaluator: Evaluator, rng: np.ndarray) -> Proposal:
+        open_range = OpenRange(0, evaluator.n, 0)
+        row, column = self.moves.draw(open_range, rng)
+        move = self.moves.move_at(open_range, row, column, 0)
+        return evaluator.delta(0, move), move, 0, 1
 
 
 @kernel
@@ -31,27 +31,27 @@ class BestAdvances(NamedTuple):
     stages: Stages
     cells: Any
 
-    def propose(self, problem: Prices, rng: np.ndarray) -> Proposal:
-        row, column = self.moves.draw(Scope(0, problem.n, 0), rng)
-        return self.propose_from(problem, row, column, rng)
+    def propose(self, evaluator: Evaluator, rng: np.ndarray) -> Proposal:
+        row, column = self.moves.draw(OpenRange(0, evaluator.n, 0), rng)
+        return self.propose_from(evaluator, row, column, rng)
 
-    def propose_from(self, problem: Prices, row: int, column: int, rng: np.ndarray) -> Proposal:
+    def propose_from(self, evaluator: Evaluator, row: int, column: int, rng: np.ndarray) -> Proposal:
         moves, stages, drawn = self.moves, self.stages, 0
-        best, best_move, best_depth, count = NO_PRICE, Move(0, 0, 0, 0, 0), 0, 0
-        stages.restart(problem.n)
+        best, best_move, best_depth, count = NO_DELTA, Move(0, 0, 0, 0, 0), 0, 0
+        stages.restart(evaluator.n)
         for depth in range(moves.stages):
             level = stages.levels[depth]
-            winner, winner_delta = 0, NO_PRICE
+            winner, winner_delta = 0, NO_DELTA
             for index in range(level.open):
-                scope = load_scope(stages.scopes, depth, index)
+                open_range = load_range(stages.ranges, depth, index)
                 if depth:
-                    row, column = moves.draw(scope, rng)
+                    row, column = moves.draw(open_range, rng)
                 cell, drawn = self.cells[drawn], drawn + 1
-                cell.depth, cell.lo, cell.hi, cell.offset = depth, scope.lo, scope.hi, level.offset
+                cell.depth, cell.lo, cell.hi, cell.offset = depth, open_range.lo, open_range.hi, level.offset
                 cell.row, cell.column = row, column
-                delta, variant = moves.best_variant(problem, depth, scope, row, column)
-                move = moves.move_at(scope, row, column, variant)
-                count += moves.variants(scope)
+                delta, variant = moves.best_variant(evaluator, depth, open_range, row, column)
+                move = moves.move_at(open_range, row, column, variant)
+                count += moves.variants(open_range)
                 store_move(stages.winners, index, move)
                 if delta < winner_delta:
                     winner, winner_delta = index, delta
@@ -59,7 +59,7 @@ class BestAdvances(NamedTuple):
                     best, best_move, best_depth = level.offset + delta, move, depth
             if level.open == 0 or depth + 1 == moves.stages:
                 break
-            stages.advance_best(problem, moves, depth, winner, winner_delta)
+            stages.advance_best(evaluator, moves, depth, winner, winner_delta)
         return best, best_move, best_depth, count
 
 
@@ -69,58 +69,58 @@ class AllAdvance(NamedTuple):
     stages: Stages
     path: np.ndarray
 
-    def propose(self, problem: Prices, rng: np.ndarray) -> Proposal:
+    def propose(self, evaluator: Evaluator, rng: np.ndarray) -> Proposal:
         """Depth first, so a tie goes to the earlier stage explicitly."""
         moves, stages = self.moves, self.stages
-        best, best_depth, count, depth = NO_PRICE, 0, 0, 0
-        stages.restart(problem.n)
+        best, best_depth, count, depth = NO_DELTA, 0, 0, 0
+        stages.restart(evaluator.n)
         while depth >= 0:
             level = stages.levels[depth]
-            if level.scope == level.open:
+            if level.index == level.open:
                 depth -= 1
                 continue
-            scope = load_scope(stages.scopes, depth, level.scope)
-            if level.variant == moves.variants(scope):
-                level.scope, level.variant = level.scope + 1, 0
+            open_range = load_range(stages.ranges, depth, level.index)
+            if level.variant == moves.variants(open_range):
+                level.index, level.variant = level.index + 1, 0
                 continue
             if level.variant == 0:
-                level.row, level.column = moves.draw(scope, rng)
-            move = moves.move_at(scope, level.row, level.column, level.variant)
-            delta = problem.price(depth, move)
+                level.row, level.column = moves.draw(open_range, rng)
+            move = moves.move_at(open_range, level.row, level.column, level.variant)
+            delta = evaluator.delta(depth, move)
             level.variant += 1
             count += 1
             if level.offset + delta < best or (level.offset + delta == best and depth < best_depth):
                 best, best_depth = level.offset + delta, depth
-                keep_path(self.path, problem, depth, move)
+                keep_path(self.path, evaluator, depth, move)
             if depth + 1 < moves.stages:
-                stages.advance_one(problem, moves, depth, move, delta)
+                stages.advance_one(evaluator, moves, depth, move, delta)
                 depth += 1
-        return best, retrace(self.path, problem, best_depth), best_depth, count
+        return best, retrace(self.path, evaluator, best_depth), best_depth, count
 
 
 def new_proposer(moves: Neighbourhood, advance_all: bool) -> Any:
-    if moves.stages == 1 and moves.variants(Scope(0, moves.n, 0)) == 1:
+    if moves.stages == 1 and moves.variants(OpenRange(0, moves.n, 0)) == 1:
         return OneMove(moves)
     if advance_all and moves.stages > 1:
         return AllAdvance(moves, new_stages(), np.zeros((MAX_STAGES, 5), np.int64))
     return BestAdvances(moves, new_stages(), new_cells())
 
 
-def relay(problem: Remote, proposer: Proposer, rng: np.ndarray, answer: np.ndarray) -> int:
-    delta, move, answer[1, 0], answer[1, 1] = proposer.propose(problem, rng)
+def relay(evaluator: SharedEvaluator, proposer: Proposer, rng: np.ndarray, answer: np.ndarray) -> int:
+    delta, move, answer[1, 0], answer[1, 1] = proposer.propose(evaluator, rng)
     store_move(answer, 0, move)
     return delta
 
 
 @kernel
-class Relayed(NamedTuple):
+class IndirectProposer(NamedTuple):
     """Proposals of any operator, or of a chain's members in random turns, each behind a routine of `relay`."""
 
     members: tuple[Routine, ...]
     places: np.ndarray  # Those of the members that have any move.
     answer: np.ndarray
 
-    def propose(self, problem: Remote, rng: np.ndarray) -> Proposal:
-        member = problem.tally.member = self.places[below(rng, len(self.places)) if len(self.places) > 1 else 0]
+    def propose(self, evaluator: SharedEvaluator, rng: np.ndarray) -> Proposal:
+        member = evaluator.tally.member = self.places[below(rng, len(self.places)) if len(self.places) > 1 else 0]
         delta = self.members[member].call(0, 0)
         return delta, load_move(self.answer, 0), self.answer[1, 0], self.answer[1, 1]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver_core.jit import kernel, outlined, record, records
-from solver_core.operators.evaluator import Prices
+from solver_core.operators.evaluator import Evaluator
 from solver_core.operators.move import GIVEN, Move, copy_into, load_move, store_move
 from solver_core.operators.neighbourhood import MAX_STAGES
 from solver_core.operators.operator import MAX_MEMBERS
@@ -35,7 +35,7 @@ clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 @kernel
-class Progress(NamedTuple):
+class RunState(NamedTuple):
     tally: Any
     until: np.ndarray  # A kernel returns when the steps, moves, improvements or kicks reach these.
     best: np.ndarray
@@ -45,21 +45,21 @@ class Progress(NamedTuple):
     trace: np.ndarray  # Neighbours and best cost.
     rng: np.ndarray
 
-    def accept(self, problem: Prices, depth: int, move: Move, delta: int) -> int:
+    def accept(self, evaluator: Evaluator, depth: int, move: Move, delta: int) -> int:
         """Move to the neighbour at the end of the problem's trail. Returns the work done."""
         tally = self.tally
         for level in range(depth):
-            store_move(self.last_moves, level, load_move(problem.trail, level))
+            store_move(self.last_moves, level, load_move(evaluator.trail, level))
         store_move(self.last_moves, depth, move)
         tally.last_length = depth + 1
         if move.shape == GIVEN:
-            self.leap(problem.order)
-        work = problem.commit(depth, move)
+            self.leap(evaluator.order)
+        work = evaluator.commit(depth, move)
         tally.cost += delta
         tally.moves += 1
         self.shares[tally.member].moves += 1
         if tally.cost < tally.best_cost:
-            work += self.improve(problem.order, tally.member)
+            work += self.improve(evaluator.order, tally.member)
         return work
 
     def leap(self, order: np.ndarray) -> None:
@@ -102,7 +102,7 @@ class Progress(NamedTuple):
         return bool(tally.status != RUNNING or due or tally.kicks >= until[3])
 
 
-def new_progress(order: np.ndarray, cost: int, rng: np.ndarray) -> Progress:
+def new_run_state(order: np.ndarray, cost: int, rng: np.ndarray) -> RunState:
     # A step is a pass, or a proposal of annealing.
     tally = record(
         "status cost best_cost moves steps neighbors improvements iterations kicks member last_length "
@@ -112,7 +112,7 @@ def new_progress(order: np.ndarray, cost: int, rng: np.ndarray) -> Progress:
     tally.max_neighbors, tally.max_iterations, tally.target = UNLIMITED, UNLIMITED, -UNLIMITED
     trace = np.zeros((_SPANS, 2), np.int64)
     trace[0, 1] = cost
-    return Progress(
+    return RunState(
         tally=tally,
         until=np.full(4, UNLIMITED),
         best=order.astype(np.uint16),

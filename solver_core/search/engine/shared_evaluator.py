@@ -5,33 +5,33 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver_core.jit import Routine, bind, kernel
-from solver_core.operators.evaluator import Solution
+from solver_core.operators.evaluator import CompleteEvaluator
 from solver_core.operators.move import GIVEN, Move, copy_into, load_move, store_move
 
-_PRICE, _STRAIGHT, _REVERSE, _PUSH, _COMMIT, _COST_OF_GIVEN, _COST, _RELOAD = range(8)
+_DELTA, _STRAIGHT, _REVERSE, _PUSH, _COMMIT, _COST_OF_GIVEN, _COST, _RELOAD = range(8)
 
 
-def serve(problem: Solution, asked: np.ndarray, given: np.ndarray, request: int, depth: int) -> int:
+def serve(evaluator: CompleteEvaluator, asked: np.ndarray, given: np.ndarray, request: int, depth: int) -> int:
     move = load_move(asked, 0)
-    if request == _PRICE:
-        return problem.price(depth, move)
+    if request == _DELTA:
+        return evaluator.delta(depth, move)
     if request <= _REVERSE:
-        asked[1, 0], asked[1, 1], asked[1, 2], asked[1, 3], asked[1, 4] = problem.price_five(
+        asked[1, 0], asked[1, 1], asked[1, 2], asked[1, 3], asked[1, 4] = evaluator.five_deltas(
             depth, move, request == _REVERSE
         )
     elif request == _PUSH:
-        problem.push(depth, move)
+        evaluator.push(depth, move)
     elif request == _COMMIT:
-        return problem.commit(depth, move)
+        return evaluator.commit(depth, move)
     elif request == _RELOAD:
-        return problem.reload()
+        return evaluator.reload()
     else:
-        return problem.cost_of(given if request == _COST_OF_GIVEN else problem.order)
+        return evaluator.cost_of(given if request == _COST_OF_GIVEN else evaluator.order)
     return 0
 
 
 @kernel
-class Remote(NamedTuple):
+class SharedEvaluator(NamedTuple):
     n: int
     order: np.ndarray
     trail: np.ndarray
@@ -44,15 +44,15 @@ class Remote(NamedTuple):
         store_move(self.asked, 0, move)
         return self.routine.call(request, depth)
 
-    def price(self, depth: int, move: Move) -> int:
+    def delta(self, depth: int, move: Move) -> int:
         if move.shape == GIVEN:
             return int(self.routine.call(_COST_OF_GIVEN, 0) - self.tally.cost)
-        return self.ask(_PRICE, depth, move)
+        return self.ask(_DELTA, depth, move)
 
-    def price_five(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+    def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
         self.ask(_REVERSE if backwards else _STRAIGHT, depth, cut)
-        prices = self.asked[1]
-        return prices[0], prices[1], prices[2], prices[3], prices[4]
+        deltas = self.asked[1]
+        return deltas[0], deltas[1], deltas[2], deltas[3], deltas[4]
 
     def push(self, depth: int, move: Move) -> None:
         self.ask(_PUSH, depth, move)
@@ -65,12 +65,14 @@ class Remote(NamedTuple):
         copy_into(self.order, order)
         return self.routine.call(_RELOAD, 0)
 
-    def reprice(self) -> int:
+    def reevaluate(self) -> int:
         """Catch up with an `order` that was changed in place. Returns the work done."""
         self.tally.cost = self.routine.call(_COST, 0)
         return 2 * self.routine.call(_RELOAD, 0) + self.n
 
 
-def new_remote(problem: Solution, tally: Any) -> Remote:
-    asked, given = np.zeros((2, 5), np.int64), problem.order.copy()
-    return Remote(problem.n, problem.order, problem.trail, given, asked, tally, bind(serve, problem, asked, given))
+def new_shared_evaluator(evaluator: CompleteEvaluator, tally: Any) -> SharedEvaluator:
+    asked, given = np.zeros((2, 5), np.int64), evaluator.order.copy()
+    return SharedEvaluator(
+        evaluator.n, evaluator.order, evaluator.trail, given, asked, tally, bind(serve, evaluator, asked, given)
+    )

@@ -5,74 +5,81 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver_core.jit import kernel, records
-from solver_core.operators.evaluator import Prices
+from solver_core.operators.evaluator import Evaluator
 from solver_core.operators.move import Move, load_move, store_move
-from solver_core.operators.neighbourhood import MAX_SCOPES, MAX_STAGES, Neighbourhood, Scope, load_scope, store_scope
+from solver_core.operators.neighbourhood import (
+    MAX_RANGES,
+    MAX_STAGES,
+    Neighbourhood,
+    OpenRange,
+    load_range,
+    store_range,
+)
 
 
 @kernel
 class Stages(NamedTuple):
     # For each depth: its number of scopes, a cursor into them, and its input's cost less the current one.
     levels: Any
-    scopes: np.ndarray
+    ranges: np.ndarray
     winners: np.ndarray  # The best move in each scope of the stage.
 
     def enter(self, depth: int, offset: int) -> None:
         level = self.levels[depth]
-        level.open = level.scope = level.row = level.column = level.variant = 0
+        level.open = level.index = level.row = level.column = level.variant = 0
         level.offset = offset
 
-    def add_scope(self, depth: int, scope: Scope) -> None:
-        store_scope(self.scopes, depth, self.levels[depth].open, scope)
+    def add_range(self, depth: int, open_range: OpenRange) -> None:
+        store_range(self.ranges, depth, self.levels[depth].open, open_range)
         self.levels[depth].open += 1
 
     def restart(self, n: int) -> None:
         self.enter(0, 0)
-        self.add_scope(0, Scope(0, n, 0))
+        self.add_range(0, OpenRange(0, n, 0))
 
     def add_children(self, moves: Neighbourhood, depth: int, index: int, move: Move, applied: bool) -> None:
-        left, right = moves.children(load_scope(self.scopes, depth, index), move, applied)
+        left, right = moves.children(load_range(self.ranges, depth, index), move, applied)
         if moves.is_open(left):
-            self.add_scope(depth + 1, left)
+            self.add_range(depth + 1, left)
         if moves.is_open(right):
-            self.add_scope(depth + 1, right)
+            self.add_range(depth + 1, right)
 
-    def advance_best(self, problem: Prices, moves: Neighbourhood, depth: int, winner: int, delta: int) -> None:
+    def advance_best(self, evaluator: Evaluator, moves: Neighbourhood, depth: int, winner: int, delta: int) -> None:
         """The stage's winner becomes the input, and every scope is divided by its own winning move."""
         self.enter(depth + 1, self.levels[depth].offset + delta)
         for index in range(self.levels[depth].open):
             self.add_children(moves, depth, index, load_move(self.winners, index), index == winner)
         if self.levels[depth + 1].open:
-            problem.push(depth, load_move(self.winners, winner))
+            evaluator.push(depth, load_move(self.winners, winner))
 
-    def advance_one(self, problem: Prices, moves: Neighbourhood, depth: int, move: Move, delta: int) -> None:
+    def advance_one(self, evaluator: Evaluator, moves: Neighbourhood, depth: int, move: Move, delta: int) -> None:
         """This neighbour becomes the input, and only the scope at the cursor is divided."""
         level = self.levels[depth]
         self.enter(depth + 1, level.offset + delta)
         for index in range(level.open):
-            if index == level.scope:
+            if index == level.index:
                 self.add_children(moves, depth, index, move, True)
             else:
-                self.add_scope(depth + 1, load_scope(self.scopes, depth, index))
-        problem.push(depth, move)
+                self.add_range(depth + 1, load_range(self.ranges, depth, index))
+        evaluator.push(depth, move)
 
 
 def new_stages() -> Stages:
-    levels = records(MAX_STAGES, "open scope row column variant offset")
-    return Stages(levels, np.zeros((MAX_STAGES, MAX_SCOPES, 3), np.int64), np.zeros((MAX_SCOPES, 5), np.int64))
+    levels = records(MAX_STAGES, "open index row column variant offset")
+    return Stages(levels, np.zeros((MAX_STAGES, MAX_RANGES, 3), np.int64), np.zeros((MAX_RANGES, 5), np.int64))
 
 
 @kernel
-def keep_path(path: np.ndarray, problem: Prices, depth: int, move: Move) -> None:
+def keep_path(path: np.ndarray, evaluator: Evaluator, depth: int, move: Move) -> None:
     """Note the moves that lead to this neighbour."""
     for level in range(depth):
-        store_move(path, level, load_move(problem.trail, level))
+        store_move(path, level, load_move(evaluator.trail, level))
     store_move(path, depth, move)
 
 
 @kernel
-def retrace(path: np.ndarray, problem: Prices, depth: int) -> Move:
+def retrace(path: np.ndarray, evaluator: Evaluator, depth: int) -> Move:
     """Put a kept neighbour's trail back, and return its last move."""
     for level in range(depth):
-        problem.push(level, load_move(path, level))
+        evaluator.push(level, load_move(path, level))
     return load_move(path, depth)

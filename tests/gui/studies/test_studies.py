@@ -10,7 +10,7 @@ from cantor_gui.studies.new_study import DOWNLOAD, USE_BUILT_IN
 from solver_core import Annealing
 from solver_core.analysis.paper import tuning
 from solver_core.operators.registry import OPERATORS
-from solver_core.studies.plan import Grid
+from solver_core.studies.plan import TuningGrid
 from solver_core.studies.presets import presets
 from solver_core.studies.store import read_study
 from solver_core.watching.descriptions import plan_facts
@@ -191,7 +191,7 @@ def test_a_design_without_a_budget_says_what_ends_its_runs(tab):
 
 
 def test_a_level_keeps_all_its_digits(tab):
-    plan = replace(presets()["tuning"].plan, grid=Grid(alpha=(0.9999999,), delta=(1234.567,)))
+    plan = replace(presets()["tuning"].plan, grid=TuningGrid(alpha=(0.9999999,), delta=(1234.567,)))
     tab.form.set_plan(plan)
     assert tab.form.plan().grid == plan.grid and "0.9999999" in tab.form.others.text()
     assert "α = 0.9999999, δ = 1234.567n" in str(plan.grid.settings()[0])

@@ -9,7 +9,7 @@ from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.flowshop import described
 from solver_core.formats.tables import column_titles
-from solver_core.formats.tables.table import Table
+from solver_core.formats.tables.table import RawTable
 from solver_core.problems.flow_shop.data import check_shape, from_times
 from solver_core.problems.instance import Instance
 
@@ -20,7 +20,7 @@ def _all_are(names: list[str], meaning: str) -> bool:
     return len(names) > 0 and all(short.fullmatch(name) or column_titles.says([name], meaning) for name in names[:20])
 
 
-def _stated_layout(table: Table) -> str | None:
+def _stated_layout(table: RawTable) -> str | None:
     first = table.filled[0]
     corner, left = table.title(first), table.column(first)
     above = [title for c in table.numeric if c != first and not column_titles.says([title := table.title(c)], "aside")]
@@ -36,7 +36,7 @@ def _stated_layout(table: Table) -> str | None:
     return f"{named[0]}-rows" if named else None
 
 
-def is_titled(table: Table) -> bool:
+def is_titled(table: RawTable) -> bool:
     layout = _stated_layout(table)
     # "J1 236 291" and "order,east,west" may as well be points.
     plain = len(set(table.numeric) - {table.filled[0]}) == 2 and not _all_are(table.titles[-2:], "machine")
@@ -47,7 +47,7 @@ def is_titled(table: Table) -> bool:
     return layout is not None and (bool(table.titles) or not plain)
 
 
-def is_shaped(table: Table) -> bool:
+def is_shaped(table: RawTable) -> bool:
     if not table.titles or len(table.numeric) < 3 or column_titles.axes_in(" ".join(table.column(table.filled[0], 4))):
         return False
     table.doubt_kind(
@@ -57,7 +57,7 @@ def is_shaped(table: Table) -> bool:
     return True
 
 
-def assign(table: Table) -> None:
+def assign(table: RawTable) -> None:
     first = table.filled[0]
     table.layout = table.wanted.layout or _stated_layout(table) or "job-rows"
     title = table.title(first)
@@ -93,7 +93,7 @@ def assign(table: Table) -> None:
         table.doubts.append("Each row is read as a job. If it is a machine, say so (--layout machine-rows).")
 
 
-def build(name: str, table: Table) -> tuple[Instance, str]:
+def build(name: str, table: RawTable) -> tuple[Instance, str]:
     columns, by_job = table.having("time"), table.layout == "job-rows"
     if not columns:
         raise InputError("No column holds times. Name them (--columns time=FIRST-LAST).")

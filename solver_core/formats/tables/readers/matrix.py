@@ -10,8 +10,8 @@ from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.tables.cell_values import counts, is_numeric, is_value, is_word, is_zero
 from solver_core.formats.tables.cells import BLANKS, Row, trimmed
-from solver_core.formats.tables.header_and_body import TOP, Frame, gives_units, is_numbered
-from solver_core.formats.tables.table import Table
+from solver_core.formats.tables.header_and_body import TOP, HeaderAndBody, gives_units, is_numbered
+from solver_core.formats.tables.table import RawTable
 from solver_core.problems.instance import Instance
 from solver_core.problems.tour.data import TourData, from_distances
 
@@ -49,13 +49,13 @@ def _squared(rows: Cells) -> Cells | None:
     return rows if max(map(len, rows)) == len(rows) else None
 
 
-def _distances(table: Table, columns: list[int]) -> Cells:
+def _distances(table: RawTable, columns: list[int]) -> Cells:
     if columns and columns[-1] - columns[0] + 1 == len(columns):
         return [trimmed(row.cells[columns[0] : columns[-1] + 1]) for row in table.body]
     return [trimmed([row.at(column) for column in columns]) for row in table.body]
 
 
-def _frames(frame: Frame) -> Iterator[tuple[Row | None, list[Row]]]:
+def _frames(frame: HeaderAndBody) -> Iterator[tuple[Row | None, list[Row]]]:
     """Each header and body that a matrix might have. Its first row can have a word, or no number at all."""
     if frame.wanted.header is not None:
         header = next((row for row in frame.grid.rows if row.line == frame.wanted.header), None)
@@ -66,7 +66,7 @@ def _frames(frame: Frame) -> Iterator[tuple[Row | None, list[Row]]]:
         yield frame.rows[start - 1] if start else None, frame.rows[start:]
 
 
-def named(frame: Frame) -> Table | None:
+def named(frame: HeaderAndBody) -> RawTable | None:
     """The matrix whose header repeats the names of its rows."""
     for header, body in _frames(frame):
         if not frame.exact and not body[0].cells[0] and gives_units(body[0]):
@@ -100,7 +100,7 @@ def named(frame: Frame) -> Table | None:
     return None
 
 
-def _numbers_are_names(table: Table, column: int) -> bool:
+def _numbers_are_names(table: RawTable, column: int) -> bool:
     """The first row of any symmetric matrix repeats its first column, so the corner and the diagonal must tell."""
     corner, labels, above = table.title(column), table.column(column), table.titles[column + 1 :]
     if is_value(corner) or set(above) != set(labels):
@@ -121,7 +121,7 @@ def _starts_like_matrix(square: Cells) -> bool:
     return not title and not shifted and not any(map(is_word, edge))
 
 
-def shaped(frame: Frame, strict: bool) -> Table | None:
+def shaped(frame: HeaderAndBody, strict: bool) -> RawTable | None:
     """The matrix that the rows' lengths show. If `strict`, its diagonal must show it too."""
     for header, body in _frames(frame):
         above = [row for row in frame.rows[:TOP] if row.line < body[0].line]
@@ -155,14 +155,14 @@ def shaped(frame: Frame, strict: bool) -> Table | None:
     return None
 
 
-def assign(table: Table) -> None:
+def assign(table: RawTable) -> None:
     """For a table that was said to be a matrix, though neither its names nor its shape show one."""
     table.offer("name", table.worded[:1])
     if not table.having("distance"):
         table.roles |= dict.fromkeys(table.free(table.filled), "distance")
 
 
-def _by_names(table: Table, rows: Cells, above: list[str], left: list[str]) -> tuple[Cells, list[str], list[int]]:
+def _by_names(table: RawTable, rows: Cells, above: list[str], left: list[str]) -> tuple[Cells, list[str], list[int]]:
     """Rows and columns in the order of the rows' names. Also returns the names, and each row's line."""
     for names in (above, left):
         if len(set(map(_key, names))) < len(names):
@@ -188,7 +188,7 @@ def _by_names(table: Table, rows: Cells, above: list[str], left: list[str]) -> t
     return square, names, [line for _, line in placed]
 
 
-def _arranged(table: Table) -> tuple[Cells, list[str], list[int]]:
+def _arranged(table: RawTable) -> tuple[Cells, list[str], list[int]]:
     columns, lines = table.having("distance"), [row.line for row in table.body]
     rows, left = _distances(table, columns), list(table.names())
     above = trimmed([table.title(column) for column in columns])
@@ -215,7 +215,7 @@ def _arranged(table: Table) -> tuple[Cells, list[str], list[int]]:
     return square, next((names for names in (left, above, on_diagonal) if len(names) == len(square)), []), lines
 
 
-def _mirror(table: Table, distances: np.ndarray) -> bool:
+def _mirror(table: RawTable, distances: np.ndarray) -> bool:
     """Fill a half that is blank or padded from the other one."""
     n = len(distances)
     below = np.tri(n, k=-1, dtype=bool)
@@ -237,7 +237,7 @@ def _mirror(table: Table, distances: np.ndarray) -> bool:
     return False
 
 
-def build(name: str, table: Table) -> tuple[Instance, str]:
+def build(name: str, table: RawTable) -> tuple[Instance, str]:
     TourData.check_size(len(table.body))
     table.check_totals()
     square, names, lines = _arranged(table)
@@ -269,7 +269,7 @@ def build(name: str, table: Table) -> tuple[Instance, str]:
     return replace(from_distances(name, distances), names=tuple(names)), what[0].upper() + what[1:]
 
 
-def _doubt_names(table: Table, square: Cells) -> None:
+def _doubt_names(table: RawTable, square: Cells) -> None:
     top, left = square[0][1:], [cells[0] if cells else "" for cells in square[1:]]
     if not square[0] and counts(left):
         table.doubts.append(

@@ -9,7 +9,7 @@ from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.tables import column_titles
 from solver_core.formats.tables.cell_values import unreadable
-from solver_core.formats.tables.table import Table
+from solver_core.formats.tables.table import RawTable
 from solver_core.problems.instance import Instance
 from solver_core.problems.tour.data import TourData, from_distances
 
@@ -20,7 +20,7 @@ def _names_an_axis(title: str) -> bool:
     return any(column_titles.says([title], axis) for axis in ("lat", "lon", "x", "y"))
 
 
-def _titled_ends(table: Table) -> list[int]:
+def _titled_ends(table: RawTable) -> list[int]:
     ends = []
     for role in ("from", "to"):
         scores = {
@@ -32,7 +32,7 @@ def _titled_ends(table: Table) -> list[int]:
     return ends if len(set(ends)) == 2 else []
 
 
-def _shaped_ends(table: Table) -> list[int]:
+def _shaped_ends(table: RawTable) -> list[int]:
     """Two columns in which the same places recur, though hardly a pair does."""
     for ends in combinations(table.free(table.filled)[:4], 2) if 2 < len(table.filled) < 50 else ():
         first, second = map(table.column, ends)
@@ -49,7 +49,7 @@ def _shaped_ends(table: Table) -> list[int]:
     return []
 
 
-def is_titled(table: Table) -> bool:
+def is_titled(table: RawTable) -> bool:
     if not (ends := _titled_ends(table)):
         return False
     first, second = (set(table.column(column)) for column in ends)
@@ -57,7 +57,7 @@ def is_titled(table: Table) -> bool:
     return not column_titles.axes_in(" ".join(table.titles)) or (bool(first & second) and bool(_shaped_ends(table)))
 
 
-def is_shaped(table: Table) -> bool:
+def is_shaped(table: RawTable) -> bool:
     if (ends := _shaped_ends(table)) and ends[0] in table.numeric:
         table.doubt_kind(
             f"This reading takes {text.listed(map(table.called, ends))} for the numbers of two places. "
@@ -66,7 +66,7 @@ def is_shaped(table: Table) -> bool:
     return bool(ends)
 
 
-def assign(table: Table) -> None:
+def assign(table: RawTable) -> None:
     ends = _titled_ends(table) or _shaped_ends(table) or [*table.worded, *table.numeric]
     table.offer("from", ends)
     table.offer("to", ends)
@@ -86,7 +86,7 @@ def assign(table: Table) -> None:
         )
 
 
-def build(name: str, table: Table) -> tuple[Instance, str]:
+def build(name: str, table: RawTable) -> tuple[Instance, str]:
     table.check_rows()
     origin, destination, distance = (table.having(role)[0] for role in ("from", "to", "distance"))
     places = list(dict.fromkeys(row.at(column) for row in table.body for column in (origin, destination)))

@@ -11,7 +11,7 @@ from solver_core.formats import text
 from solver_core.formats.tables import column_titles
 from solver_core.formats.tables.cell_values import degrees, is_angle, is_value, is_void
 from solver_core.formats.tables.options import ROLES
-from solver_core.formats.tables.table import Table
+from solver_core.formats.tables.table import RawTable
 from solver_core.problems.instance import Instance
 from solver_core.problems.tour.data import TourData, from_globe, from_plane
 
@@ -22,7 +22,7 @@ _HEMISPHERES = {"lat": ("ns", "NS"), "lon": ("ew", "EW")}
 _LETTERS = {"n": "N", "north": "N", "s": "S", "south": "S", "e": "E", "east": "E", "w": "W", "west": "W"}
 
 
-def _titled(table: Table, axis: str) -> list[int]:
+def _titled(table: RawTable, axis: str) -> list[int]:
     """The columns whose titles name this axis best."""
     scores = {}
     for column in table.free(range(min(len(table.titles), 200))):
@@ -45,12 +45,12 @@ def _fraction(title: str) -> str:
     return "min" if column_titles.says([title], "minutes") else "sec" if column_titles.says([title], "seconds") else ""
 
 
-def _hemisphere(table: Table, column: int, letters: str) -> bool:
+def _hemisphere(table: RawTable, column: int, letters: str) -> bool:
     cells = [_LETTERS.get(cell.lower().rstrip("."), "?") for cell in table.column(column, _SAMPLE) if cell]
     return 2 * sum(cell in letters for cell in cells) > len(cells)
 
 
-def titled_kind(table: Table) -> str | None:
+def titled_kind(table: RawTable) -> str | None:
     for kind, axes in _AXES.items():
         first, second = (_titled(table, axis) for axis in axes)
         if (first and second and first != second) or (
@@ -60,7 +60,7 @@ def titled_kind(table: Table) -> str | None:
     return None
 
 
-def _measures(table: Table) -> list[int]:
+def _measures(table: RawTable) -> list[int]:
     """The columns of numbers, but for those that only number the rows."""
     columns = table.free(table.numeric)
     while len(columns) > 2:
@@ -72,14 +72,14 @@ def _measures(table: Table) -> list[int]:
     return columns
 
 
-def _rises(table: Table, columns: list[int]) -> bool:
+def _rises(table: RawTable, columns: list[int]) -> bool:
     """Whether these are three, of which the first could be ids with gaps."""
     cells = table.column(columns[0]) if len(columns) == 3 and len(table.body) > 4 else ["?"]
     whole = all(cell.isdecimal() and len(cell) < 19 for cell in cells)
     return whole and all(a < b for a, b in pairwise(map(int, cells)))
 
 
-def shaped_kind(table: Table) -> str | None:
+def shaped_kind(table: RawTable) -> str | None:
     """For a table whose titles name no coordinates."""
     if all(any(_hemisphere(table, column, letters) for column in table.worded) for letters in ("NS", "EW")):
         return "places"
@@ -102,7 +102,7 @@ def shaped_kind(table: Table) -> str | None:
     return "points"
 
 
-def _like_degrees(table: Table, columns: list[int], decimals: int) -> bool:
+def _like_degrees(table: RawTable, columns: list[int], decimals: int) -> bool:
     cells = [[cell.replace(",", ".") for cell in table.column(column, _SAMPLE)] for column in columns]
     if not all(text.NUMBER.fullmatch(cell) for column in cells for cell in column):
         return False
@@ -111,7 +111,7 @@ def _like_degrees(table: Table, columns: list[int], decimals: int) -> bool:
     return low <= 90 and 1 < high <= 180 and fine >= len(cells[0])
 
 
-def assign(table: Table) -> None:
+def assign(table: RawTable) -> None:
     assert table.kind is not None
     axes, chosen = _AXES[table.kind], set(table.roles.values())
     for axis in axes:
@@ -142,7 +142,7 @@ def assign(table: Table) -> None:
         _doubt_kind(table)
 
 
-def _assign_by_title(table: Table, axis: str) -> None:
+def _assign_by_title(table: RawTable, axis: str) -> None:
     columns = _titled(table, axis) or (_titled(table, _COUNTERPART[axis]) if table.wanted.implied_kind else [])
     table.offer(axis, columns)
     if len(columns) > 1 or (columns and column_titles.score(table.title(columns[0]), axis) == column_titles.WEAK):
@@ -153,7 +153,7 @@ def _assign_by_title(table: Table, axis: str) -> None:
         )
 
 
-def _assign_by_position(table: Table, axes: tuple[str, str]) -> None:
+def _assign_by_position(table: RawTable, axes: tuple[str, str]) -> None:
     remedy = f"(--columns {axes[0]}=NUMBER,{axes[1]}=NUMBER)"
     named = [axis for axis in axes if table.having(axis)]
     if not named and table.having("ns") and table.having("ew") and _assign_by_hemispheres(table):
@@ -188,7 +188,7 @@ def _assign_by_position(table: Table, axes: tuple[str, str]) -> None:
     table.doubts.append(f"{cause}. This reading takes {taken}. If that is wrong, name the columns {remedy}.")
 
 
-def _assign_by_hemispheres(table: Table) -> bool:
+def _assign_by_hemispheres(table: RawTable) -> bool:
     """Degrees, minutes and seconds stand between the two letters, and as many before the first or after the last."""
     letters = {axis: table.having(role)[0] for axis, (role, _) in _HEMISPHERES.items()}
     parts = abs(letters["lat"] - letters["lon"]) - 1
@@ -204,7 +204,7 @@ def _assign_by_hemispheres(table: Table) -> bool:
     return False
 
 
-def _assign_fractions(table: Table) -> None:
+def _assign_fractions(table: RawTable) -> None:
     for axis in _HEMISPHERES:
         column = table.having(axis)[0]
         whole = all(re.fullmatch(r"[+-]?\d+°?", cell) for cell in table.column(column, _SAMPLE))
@@ -221,7 +221,7 @@ def _assign_fractions(table: Table) -> None:
             )
 
 
-def _doubt_kind(table: Table) -> None:
+def _doubt_kind(table: RawTable) -> None:
     if table.kind == "places":
         if _titled(table, "x") and _titled(table, "y"):
             table.doubt_kind("The table has x and y too. To use those, read it as points (--read-as points).")
@@ -257,7 +257,7 @@ def _doubt_kind(table: Table) -> None:
         )
 
 
-def _angles(table: Table, axis: str) -> np.ndarray:
+def _angles(table: RawTable, axis: str) -> np.ndarray:
     role, letters = _HEMISPHERES[axis]
     column = table.having(axis)[0]
     angles = np.array([degrees(row.at(column), row.line, letters) for row in table.body])
@@ -284,7 +284,7 @@ def _angles(table: Table, axis: str) -> np.ndarray:
     return angles
 
 
-def build(name: str, table: Table) -> tuple[Instance, str]:
+def build(name: str, table: RawTable) -> tuple[Instance, str]:
     TourData.check_size(len(table.body))
     table.check_rows()
     if table.kind == "points":
