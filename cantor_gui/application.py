@@ -11,7 +11,6 @@ from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QIcon
 from PySide6.QtWidgets import QApplication
 
 from cantor_gui.common.dialogs import TITLE
-from cantor_gui.common.theme import Style
 from cantor_gui.window import Window, log_file
 from solver_core import paths
 
@@ -20,8 +19,6 @@ def new_window() -> Window:
     application = QApplication.instance() or QApplication(["cantor-lab"])
     assert isinstance(application, QApplication)
     application.setApplicationName(TITLE)
-    if not isinstance(application.style(), Style):
-        application.setStyle(Style())
     # A bare system has no fonts, but matplotlib carries one.
     if not QFontMetrics(application.font()).inFontUcs4(ord("A")):
         import matplotlib

@@ -16,7 +16,7 @@ from cantor_gui.common import dialogs
 from cantor_gui.common.commands import Relay
 from cantor_gui.common.notices import Banner, Toast
 from cantor_gui.common.services import Services
-from cantor_gui.common.widgets import boxed, column
+from cantor_gui.common.widgets import boxed, column, styled
 from cantor_gui.drawing.export_dialog import ExportDialog
 from cantor_gui.explain.tab import ExplainTab
 from cantor_gui.menus import RecentMenu, ThemeMenu, build_menus
@@ -56,6 +56,7 @@ class Window(QMainWindow):
         services = self.services = Services(self)
         self.toast = Toast(self)
         services.said.connect(self.toast.say)
+        services.working.connect(self.toast.hold)
         self.themes, self.recent = ThemeMenu(self), RecentMenu(self)
         self.collection = Collection(services)
         self.opener = Opener(services, self.collection, self)
@@ -73,7 +74,8 @@ class Window(QMainWindow):
         self._saving.timeout.connect(self._save)
 
     def _lay_out(self) -> None:
-        self.tabs = QTabWidget(documentMode=True)
+        self.tabs = QTabWidget()
+        styled(self.tabs.tabBar(), "main")
         for tab, title in (
             (self.solve, "Solve"),
             (self.explain, "Explain"),

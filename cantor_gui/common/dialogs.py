@@ -7,7 +7,7 @@ from PySide6.QtCore import QFile, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, QMessageBox, QWidget
 
 from cantor_gui.common.services import window_settings
-from cantor_gui.common.widgets import Label, column
+from cantor_gui.common.widgets import Label, column, primary
 from solver_core.errors import InputError, describe
 
 TITLE = "Cantor Lab"
@@ -111,7 +111,7 @@ class FormDialog(QDialog):
         self.problem = Label()
         self.problem.hide()
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self.buttons.button(QDialogButtonBox.StandardButton.Ok).setText(verb)
+        primary(self.buttons.button(QDialogButtonBox.StandardButton.Ok)).setText(verb)
         self.buttons.accepted.connect(self.submit)
         self.buttons.rejected.connect(self.reject)
         self.setLayout(column(body, self.problem, self.buttons, margin=12))

@@ -4,6 +4,11 @@ TERMS = {
     "DBKS": "Deviation from the best-known solution: how many per cent a cost lies above the best one known.",
     "NNG": "Number of neighbours generated: every solution that the operator put forward, accepted or not.",
     "Seconds": "Time spent searching. Watching, waiting, loading and compiling do not count.",
+    "CB": "Cantor-set based: an operator that cuts a solution in three, rearranges the parts, and then divides the "
+    "outer parts again. CB-1, CB-2 and CB-3 are the paper's three.",
+    "Pattern": "An operator without code: the lengths of up to three adjacent segments, and their new arrangements.",
+    "Evaluation": "How a neighbour's cost is found: by the fastest kernel, from what the move changes (delta), or from "
+    "scratch (full). It changes a run's speed and nothing else.",
     "Operator": "The rule that makes a solution's neighbours.",
     "Chain": "Two to four operators. The next is tried only when those before it find nothing better.",
     "Search": "Local search moves to a better neighbour until there is none. Annealing also accepts worse ones, ever "
@@ -22,7 +27,7 @@ TERMS = {
     "Seed": "Decides the random start and every random choice. The same seed gives the same run.",
     "Replications": "How often each run is repeated. In a replication, all operators share one random start.",
     "Budget": "The same time, or number of neighbours, for every run. "
-    "It matters because one CB proposal prices many neighbours.",
+    "It matters because one CB proposal evaluates many neighbours.",
     "Reading": "A choice of three operators to stand for CB-1, CB-2 and CB-3, where the paper's text leaves room.",
     "Mean rank": "The operator's average place over the blocks. The lowest is best.",
     "Effect": "Rank-biserial correlation: 1 if the first operator always wins, -1 if the second does.",
@@ -32,5 +37,5 @@ TERMS = {
 
 def explained(label: str) -> str:
     """The meaning of the first term in a label, or nothing."""
-    words = label.replace("\n", " ")
+    words = label.replace("\n", " ").replace("CB-", "CB ")
     return next((meaning for term, meaning in TERMS.items() if f" {term} " in f" {words} "), "")

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QMouseEvent, QPalette
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
-from cantor_gui.common.widgets import Label, button, row
+from cantor_gui.common.widgets import Label, button, row, styled
 
 
 class Toast(Label):
@@ -18,18 +18,22 @@ class Toast(Label):
         self.setParent(window)
         self.setAccessibleName("Message")
         self.setMargin(8)
-        self.setAutoFillBackground(True)
-        self.setBackgroundRole(QPalette.ColorRole.Text)
-        self.setForegroundRole(QPalette.ColorRole.Base)
+        styled(self, "toast")
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.hide)
         self.hide()
 
     def say(self, text: str) -> None:
+        """Show it for long enough to be read."""
+        self.hold(text)
+        self._timer.start(3000 + 60 * len(text))
+
+    def hold(self, text: str) -> None:
+        """Show it until the next remark, which may be empty."""
+        self._timer.stop()
         self.setText(text)
         self.setVisible(bool(text))
         self.place()
-        self._timer.start(3000 + 60 * len(text))
 
     def place(self) -> None:
         width = min(self.fontMetrics().horizontalAdvance(self.text()) + 24, 760, self._window.width() - 24)
@@ -45,9 +49,8 @@ class Banner(QFrame):
     """An offer that stays until one of its buttons is clicked."""
 
     def __init__(self, text: str, answers: Mapping[str, Callable[[], object] | None]) -> None:
-        super().__init__(frameShape=QFrame.Shape.StyledPanel)
-        self.setAutoFillBackground(True)
-        self.setBackgroundRole(QPalette.ColorRole.Base)
+        super().__init__()
+        styled(self, "banner")
         self.label, self._answers = Label(text), answers
         self.buttons = {answer: button(answer, lambda a=answer: self._answer(a)) for answer in answers}  # type: ignore[misc]
         self.setLayout(row((self.label, 1), *self.buttons.values(), margin=5))

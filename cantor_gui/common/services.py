@@ -14,14 +14,19 @@ from solver_core.library.library import Library
 
 
 def window_settings() -> QSettings:
+    """What the window remembers between starts."""
     return QSettings(str(paths.home() / "window.ini"), QSettings.Format.IniFormat)
 
 
 class Services(QObject):
+    """Background tasks, the library, the window's settings, and the signals by which its parts reach the window."""
+
     said = Signal(str)  # A passing remark.
+    working = Signal(str)  # A remark about work under way, which stays until the next.
     file_used = Signal(object)
     printing = Signal(object)  # The Printables that the user may export.
     operators_changed = Signal()
+    design_wanted = Signal(object, object)  # The operator to start from or None, and what to call with the result.
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)

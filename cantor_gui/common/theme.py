@@ -1,62 +1,49 @@
-"""Light and dark colours, and the icons that suit both."""
+"""The window's look in light and dark: its colours, its style sheet, and the icons that suit both."""
 
 import functools
+from string import Template
+from typing import Any
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPen, QPixmap, QPolygonF
-from PySide6.QtWidgets import QApplication, QProxyStyle, QStyle, QStyleOption, QWidget
+from PySide6.QtWidgets import QApplication
+
+from solver_core.paths import RESOURCES
 
 THEMES = ("System", "Light", "Dark")
 ERROR = QColor("#E5484D")
 _Role = QPalette.ColorRole
-# Each role's light and dark colour.
-_COLOURS = {
-    (_Role.Window, _Role.Button): ("#F3F4F6", "#26292E"),
-    (_Role.Base, _Role.ToolTipBase): ("#FFFFFF", "#191B1F"),
-    (_Role.AlternateBase,): ("#F6F7F9", "#212429"),
-    (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText): ("#1C2128", "#E4E7EB"),
-    (_Role.PlaceholderText,): ("#667080", "#98A1AD"),
-    (_Role.Highlight, _Role.Accent): ("#0072B2", "#2B83BA"),
-    (_Role.HighlightedText,): ("#FFFFFF", "#FFFFFF"),
-    (_Role.Link, _Role.LinkVisited): ("#0072B2", "#56B4E9"),
-    (_Role.Mid, _Role.Dark): ("#C5CAD1", "#4A505A"),
-    (_Role.Light, _Role.Midlight): ("#FFFFFF", "#383C44"),
+# Each colour's name in the style sheet, its light and dark value, and the palette's roles that take it.
+_COLOURS: dict[str, tuple[Any, ...]] = {
+    "window": ("#F4F5F7", "#24272C", _Role.Window),
+    "base": ("#FFFFFF", "#191B1F", _Role.Base, _Role.ToolTipBase),
+    "stripe": ("#F6F7F9", "#212429", _Role.AlternateBase),
+    "button": ("#FFFFFF", "#33373E", _Role.Button, _Role.Light, _Role.Midlight),
+    "text": ("#1C2128", "#E4E7EB", _Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText),
+    "quiet": ("#5F6978", "#98A1AD", _Role.PlaceholderText),
+    "line": ("#CFD4DB", "#464C55", _Role.Mid, _Role.Dark),
+    "track": ("#B9C0C9", "#646C78"),
+    "accent": ("#0072B2", "#1F78B0", _Role.Highlight, _Role.Accent),
+    "on_accent": ("#FFFFFF", "#FFFFFF", _Role.HighlightedText),
+    "pressed": ("#005C91", "#2B8AC6"),
+    "link": ("#0068A3", "#62B8EA", _Role.Link, _Role.LinkVisited),
+    "tint": ("#DCEBF5", "#203A4B"),
+    "progress": ("#8CC3E4", "#1F6694"),
+    "caution": ("#FCF1D6", "#433817"),
 }
-_BOXES = (QStyle.PrimitiveElement.PE_IndicatorCheckBox, QStyle.PrimitiveElement.PE_IndicatorItemViewItemCheck)
 _SHAPES = {
-    "run": ("#1A9F5F", [[(3, 2), (14, 8), (3, 14)]]),
-    "pause": ("#D9930D", [[(3, 2), (7, 2), (7, 14), (3, 14)], [(9, 2), (13, 2), (13, 14), (9, 14)]]),
-    "step": ("#2B83BA", [[(2, 2), (11, 8), (2, 14)], [(11, 2), (14, 2), (14, 14), (11, 14)]]),
-    "stop": ("#D9534F", [[(3, 3), (13, 3), (13, 13), (3, 13)]]),
+    "run": [[(3, 2), (14, 8), (3, 14)]],
+    "pause": [[(3, 2), (7, 2), (7, 14), (3, 14)], [(9, 2), (13, 2), (13, 14), (9, 14)]],
+    "step": [[(2, 2), (11, 8), (2, 14)], [(11, 2), (14, 2), (14, 14), (11, 14)]],
+    "stop": [[(3, 3), (13, 3), (13, 13), (3, 13)]],
 }
-
-
-class Style(QProxyStyle):
-    """Fusion is the one style that takes our colours on every system, but its boxes vanish on a dark ground."""
-
-    def __init__(self) -> None:
-        super().__init__("Fusion")
-
-    def drawPrimitive(
-        self, element: QStyle.PrimitiveElement, option: QStyleOption, painter: QPainter, widget: QWidget | None = None
-    ) -> None:
-        super().drawPrimitive(element, option, painter, widget)
-        field = (
-            element == QStyle.PrimitiveElement.PE_FrameLineEdit and not option.state & QStyle.StateFlag.State_HasFocus
-        )
-        if (field or element in _BOXES) and is_dark(palette := QApplication.palette()):
-            painter.save()
-            painter.setPen((palette.mid() if field else palette.placeholderText()).color())
-            painter.setBrush(Qt.BrushStyle.NoBrush)
-            painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
-            painter.restore()
 
 
 def _palette(dark: bool) -> QPalette:
     palette = QPalette()
-    for roles, colours in _COLOURS.items():
+    for light_value, dark_value, *roles in _COLOURS.values():
         for role in roles:
-            palette.setColor(role, QColor(colours[dark]))
+            palette.setColor(role, QColor(dark_value if dark else light_value))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#7F8894" if dark else "#8A929E"))
     palette.setColor(QPalette.ColorGroup.Disabled, _Role.Base, palette.window().color())
@@ -64,15 +51,27 @@ def _palette(dark: bool) -> QPalette:
 
 
 def paper_palette() -> QPalette:
+    """The colours of exported pictures, whatever the theme."""
     return _palette(dark=False)
 
 
 def apply_theme(theme: str) -> None:
+    """Give every window the look of one of `THEMES`."""
     system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    QApplication.setPalette(_palette(theme == "Dark" or (theme != "Light" and system_dark)))
+    dark, folder = theme == "Dark" or (theme != "Light" and system_dark), RESOURCES / "theme"
+    colours = {name: values[dark] for name, values in _COLOURS.items()}
+    sheet = Template((folder / "style.qss").read_text(encoding="utf-8")).substitute(colours, images=folder.as_posix())
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    if application.styleSheet() != sheet:
+        application.setStyleSheet("")  # Under a style sheet, widgets would keep the palette that they had.
+        application.setStyle("Fusion")  # The one style that takes our colours on every system.
+        application.setPalette(_palette(dark))
+        application.setStyleSheet(sheet)
 
 
 def is_dark(palette: QPalette) -> bool:
+    """Whether this is the dark theme's palette."""
     return palette.base().color().lightness() < 128
 
 
@@ -82,26 +81,31 @@ def legible(colour: str, palette: QPalette) -> QColor:
 
 
 def faded(colour: QColor | str, opacity: float) -> QColor:
+    """The colour with an opacity from 0 to 1."""
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result
 
 
 def icon(name: str) -> QIcon:
-    return _drawn(*_SHAPES[name])
+    """The sign of run, pause, step or stop. Run's is white, since it lies on the accent colour."""
+    drawn = _drawn("white" if name == "run" else "#7F8894", _SHAPES[name])
+    drawn.addPixmap(_drawn("#809AA1AB", _SHAPES[name]).pixmap(64), QIcon.Mode.Disabled)
+    return drawn
 
 
 @functools.cache
 def swatch(colour: str) -> QIcon:
-    return _drawn(colour, _SHAPES["stop"][1])
+    """A small square of this colour."""
+    return _drawn(colour, _SHAPES["stop"], outlined=True)
 
 
-def _drawn(colour: str, polygons: list[list[tuple[int, int]]]) -> QIcon:
+def _drawn(colour: str, polygons: list[list[tuple[int, int]]], outlined: bool = False) -> QIcon:
     pixmap = QPixmap(64, 64)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(faded("white", 0.7), 4))  # Keeps a colour visible on a selected row.
+        painter.setPen(QPen(faded("white", 0.7 * outlined), 4))  # Keeps a colour visible on a selected row.
         painter.setBrush(QColor(colour))
         for corners in polygons:
             painter.drawPolygon(QPolygonF([QPointF(4 * x, 4 * y) for x, y in corners]))

@@ -43,7 +43,21 @@ def configured(widget: W, **properties: object) -> W:
     return widget
 
 
+def styled(widget: W, role: str) -> W:
+    """Give a widget one of the style sheet's roles: primary, card, caveat, and others in resources/theme/style.qss."""
+    widget.setProperty("role", role)
+    widget.style().unpolish(widget)
+    widget.style().polish(widget)
+    return widget
+
+
+def primary(made: W) -> W:
+    """Mark a button as the one obvious next action of its tab or dialog."""
+    return styled(made, "primary")
+
+
 def tooltip(text: str) -> str:
+    """Text for a tooltip, which then wraps and shows markup as it is."""
     return f"<qt>{html.escape(text)}</qt>" if text else ""
 
 
@@ -67,6 +81,24 @@ class Label(QLabel):
         self.setPalette(palette)
         self.setText(text)
         self.setVisible(bool(text))
+
+
+def heading(text: str = "", level: int = 2) -> Label:
+    """Level 1 is a page's title or its answer, level 2 a section's title."""
+    made = Label(text, bold=True)
+    font = made.font()
+    font.setPointSizeF(font.pointSizeF() * (1.4 if level == 1 else 1.1))
+    made.setFont(font)
+    return made
+
+
+def caveat(text: str = "") -> Label:
+    """A warning on an amber ground. Set its text with `show_text`, so that it takes no room without one."""
+    made = styled(Label(), "caveat")
+    made.setText(text)
+    if not text:
+        made.hide()
+    return made
 
 
 class Choice(QComboBox):
@@ -124,6 +156,8 @@ def parse_number(text: str, what: str) -> Any:
 
 
 class NumberField(QLineEdit):
+    """A field for a number. `what` names it in messages; with a `blank` text it may be left empty."""
+
     def __init__(self, what: str, text: str = "", blank: str = "") -> None:
         super().__init__(text)
         self.setPlaceholderText(blank)
@@ -144,12 +178,14 @@ class NumberField(QLineEdit):
 
 
 def button(text: str, pressed: Callable[[], object], tip: str = "") -> QPushButton:
+    """A push button that calls `pressed`."""
     made = configured(QPushButton(text), toolTip=tooltip(tip), autoDefault=False)
     made.clicked.connect(lambda: pressed())
     return made
 
 
 def action(owner: QWidget, text: str, triggered: Callable[[], object], keys: Any = None, tip: str = "") -> QAction:
+    """A command for menus and buttons, with a shortcut if `keys` are given."""
     made = QAction(text, owner)
     if keys:
         made.setShortcut(QKeySequence(keys))
@@ -159,6 +195,7 @@ def action(owner: QWidget, text: str, triggered: Callable[[], object], keys: Any
 
 
 def action_button(source: QAction, wide: bool = False) -> QToolButton:
+    """A button that follows an action. A `wide` one fills its column."""
     made = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     if wide:
         made.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
@@ -167,7 +204,8 @@ def action_button(source: QAction, wide: bool = False) -> QToolButton:
 
 
 def menu_button(text: str, actions: Iterable[QAction]) -> QPushButton:
-    made = QPushButton(text)
+    """A button that opens a menu of actions."""
+    made = styled(QPushButton(text), "menu")
     menu = QMenu(made)
     menu.addActions(list(actions))
     made.setMenu(menu)
@@ -192,20 +230,25 @@ def _filled(layout: QBoxLayout, parts: tuple[Any, ...], margin: int) -> QBoxLayo
 
 
 def row(*parts: Any, margin: int = 0) -> QBoxLayout:
+    """Parts side by side: widgets, layouts, captions, STRETCH, or pairs of one and its stretch factor."""
     return _filled(QHBoxLayout(), parts, margin)
 
 
 def column(*parts: Any, margin: int = 0) -> QBoxLayout:
+    """Parts one below the other, as for `row`."""
     return _filled(QVBoxLayout(), parts, margin)
 
 
 def boxed(layout: QLayout) -> QWidget:
+    """A widget that holds a layout."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
 class Form(QFormLayout):
+    """Captions beside fields. A caption with a term of the glossary gets its meaning as a tooltip."""
+
     def __init__(self, *rows: tuple[str, QWidget | QLayout]) -> None:
         super().__init__()
         self.setContentsMargins(0, 0, 0, 0)
@@ -250,7 +293,31 @@ def toggle(text: str, tip: str = "", checked: bool = False) -> QToolButton:
     return configured(QToolButton(autoRaise=True), text=text, checkable=True, checked=checked, toolTip=tooltip(tip))
 
 
+def card(layout: QLayout) -> QFrame:
+    """A panel that stands out from the window's ground."""
+    made = styled(QFrame(), "card")
+    made.setLayout(layout)
+    return made
+
+
+class Fold(QWidget):
+    """Details under a title that unfolds them. `handle` is the checkable title, which Services can remember."""
+
+    def __init__(self, title: str, body: QWidget, unfolded: bool = False) -> None:
+        super().__init__()
+        self._title, self.body = title, body
+        self.handle = styled(configured(QToolButton(), checkable=True, checked=unfolded, accessibleName=title), "fold")
+        self.setLayout(column(self.handle, (body, 1)))
+        self.handle.toggled.connect(self._show)
+        self._show(unfolded)
+
+    def _show(self, unfolded: bool) -> None:
+        self.handle.setText(f"{'▾' if unfolded else '▸'} {self._title}")
+        self.body.setVisible(unfolded)
+
+
 def stacked(*pages: QWidget) -> QStackedWidget:
+    """Pages of which one shows at a time."""
     made = QStackedWidget()
     for page in pages:
         made.addWidget(page)
@@ -258,6 +325,7 @@ def stacked(*pages: QWidget) -> QStackedWidget:
 
 
 def scrolling(layout: QLayout) -> QScrollArea:
+    """A layout that scrolls where it lacks room."""
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
