@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.analysis.paper.readings import Reading
 from solver_core.analysis.table import Term, shown
-from solver_core.operators.registry import OPERATORS, CantorOperator, Operator, export_name
+from solver_core.operators.registry import CantorOperator, Operator, export_name
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.config import Limits
@@ -74,7 +73,6 @@ class Results:
     def __init__(self, study: StoredStudy) -> None:
         self.study, self.plan = study, study.plan
         self.operators = self.shown = list(self.plan.operators)
-        self.reading: Reading | None = None
         self.finished = [record for record in study.records if not record.error]
         self._means: dict[tuple[str, str, str], list[float | None]] = {}
         by_start: dict[tuple[str, str, int], list[Record]] = defaultdict(list)
@@ -92,14 +90,11 @@ class Results:
             if len(records) == len(self.operators) * max(1, len(self.plan.settings)):
                 self.complete[name, search].append(records)
 
-    def under(self, reading: Reading) -> "Results":
-        """With the reading's operators as CB-1, CB-2 and CB-3, and no other CB operator."""
-        variants = {k: OPERATORS[variant] for variant, k in reading.columns(self.operators).items()}
-        kept = [k for k, o in enumerate(self.operators) if k in variants or not isinstance(o, CantorOperator)]
-        view = copy.copy(self)
-        view.reading, view._means = reading, {}
-        view.operators = [self.operators[k] for k in kept]
-        view.shown = [variants.get(k, self.operators[k]) for k in kept]
+    def showing(self, shown: dict[int, Operator]) -> "Results":
+        """A view of the operators at these places alone, each under the name and colour of the one given for it."""
+        view, kept = copy.copy(self), list(shown)
+        view._means = {}
+        view.operators, view.shown = [self.operators[k] for k in kept], list(shown.values())
         view.complete = {group: [[row[k] for k in kept] for row in rows] for group, rows in self.complete.items()}
         vars(view).pop("blocks", None)
         return view

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from solver_core.analysis.results import Results
 from solver_core.errors import InputError
-from solver_core.operators.registry import Operator
+from solver_core.operators.registry import OPERATORS, CantorOperator, Operator
 from solver_core.preferences import named_operator
 
 VARIANTS = ("cb1", "cb2", "cb3")
@@ -26,6 +27,17 @@ class Reading(NamedTuple):
             for variant, key in zip(VARIANTS, self.operators, strict=True)
             if (present := [same for same in (key, _SAME.get(key, key)) if same in keys])
         }
+
+    def applied_to(self, results: Results) -> Results:
+        """The results with this reading's operators as CB-1, CB-2 and CB-3, and no other CB operator."""
+        variants = {k: OPERATORS[variant] for variant, k in self.columns(results.operators).items()}
+        return results.showing(
+            {
+                k: variants.get(k, operator)
+                for k, operator in enumerate(results.operators)
+                if k in variants or not isinstance(operator, CantorOperator)
+            }
+        )
 
     @property
     def note(self) -> str:

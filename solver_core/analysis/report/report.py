@@ -72,19 +72,20 @@ def _comparison(results: Results, reading: Reading | None) -> dict[str, list[Ite
     parts: dict[str, list[Item]] = {
         "Answer": [lead_table(results)],
         "Findings": findings,
-        "As in the paper": _as_in_the_paper(results.under(reading) if reading else results),
+        "As in the paper": _as_in_the_paper(results, reading),
         "Beyond the paper": _beyond(results),
         "Over time": anytime_views(results),
     }
     for each in present if len(present) > 1 and not reading else ():
-        items = [judge.findings_table(each), *_as_in_the_paper(results.under(each))]
+        items = [judge.findings_table(each), *_as_in_the_paper(results, each)]
         parts[f"{each.title} reading"] = [
             replace(item, key=f"{item.key}_{each.key}", title=f"{item.title} ({each.key} reading)") for item in items
         ]
     return parts
 
 
-def _as_in_the_paper(results: Results) -> list[Item]:
+def _as_in_the_paper(results: Results, reading: Reading | None) -> list[Item]:
+    results = reading.applied_to(results) if reading else results
     problems = results.problems
     items: list[Item] = [tables.variants_table(results, problem) for problem in problems]
     items += [tables.summary_table(results, problem) for problem in problems]
@@ -92,7 +93,7 @@ def _as_in_the_paper(results: Results) -> list[Item]:
     for problem in dict.fromkeys(blocks.problem for blocks in results.blocks):
         names = tables.numbered(problem, "Figure", 6, "figure", "DBKS by instance size")
         items.append(Plot(*names, partial(figures.draw_variants, results, problem), (tables.search_legend(results),)))
-    return [replace(item, notes=(*item.notes, results.reading.note)) for item in items] if results.reading else items
+    return [replace(item, notes=(*item.notes, reading.note)) for item in items] if reading else items
 
 
 def _beyond(results: Results) -> list[Item]:
