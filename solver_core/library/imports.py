@@ -11,7 +11,7 @@ from solver_core.formats import archives, instance_file
 from solver_core.formats.archives import Member
 from solver_core.formats.solutions import OnlyCost, parse_solution
 from solver_core.formats.tables.options import PROPOSED, TableOptions
-from solver_core.formats.tables.preview import Preview
+from solver_core.formats.preview import Preview
 from solver_core.library.catalogue import OWN
 from solver_core.library.library import Library, look_at
 from solver_core.problems.instance import Instance

@@ -18,7 +18,7 @@ from solver_core.errors import InputError, require_finite
 from solver_core.formats import instance_file
 from solver_core.formats.solutions import Solution
 from solver_core.formats.tables.options import PROPOSED, TableOptions, names_an_option, parse_columns
-from solver_core.formats.tables.preview import Preview, preview
+from solver_core.formats.preview import Preview, preview
 from solver_core.library import catalogue, storage
 from solver_core.library.catalogue import OWN, Entry
 from solver_core.problems.instance import Instance

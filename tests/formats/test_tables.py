@@ -14,7 +14,7 @@ from solver_core.formats import archives
 from solver_core.formats.instance_file import parse_text
 from solver_core.formats.solutions import parse_solution
 from solver_core.formats.tables.options import PROPOSED, TableOptions, parse_columns
-from solver_core.formats.tables.preview import preview
+from solver_core.formats.preview import preview
 from solver_core.library.imports import Import, import_paths, is_doubtful
 from solver_core.library.library import Library
 from tests.formats import layouts
