@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QMenu, QTableView
 
 from cantor_gui.common.theme import faded
 from cantor_gui.common.widgets import action
-from solver_core.formats.tables.options import KINDS, PROPOSED, ROLES, UNUSED
 from solver_core.formats.preview import Preview
+from solver_core.formats.tables.options import KINDS, PROPOSED, ROLES, UNUSED
 
 ROW, HEADER, SKIPPED = "row", "header", "skipped"
 _USES = {ROW: "Read this line as a row", HEADER: "Make this line the header", SKIPPED: "Skip this line"}

@@ -13,8 +13,8 @@ from cantor_gui.drawing.scene import Scene
 from cantor_gui.drawing.views import scene_of
 from cantor_gui.workers import Task
 from solver_core.formats import instance_file
-from solver_core.formats.tables.options import without_options
 from solver_core.formats.preview import Preview
+from solver_core.formats.tables.options import without_options
 from solver_core.library.library import look_at
 from solver_core.problems.instance import Instance
 

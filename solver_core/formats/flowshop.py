@@ -8,6 +8,7 @@ import numpy as np
 from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.size_and_numbers import Bare
+from solver_core.formats.tables.readers.jobs import described
 from solver_core.problems.flow_shop.data import MAX_MACHINES, check_shape, from_times
 from solver_core.problems.instance import Instance
 
@@ -115,8 +116,3 @@ def read_shop(name: str, bare: Bare, shop: Shop, layout: str | None) -> tuple[In
     rest = [f"{value:.15g}" for value in bare.values(shop.first, shop.first + 1)[2:]]
     unused = f"; unused: {text.listed(rest)} in line {line}" if rest else ""
     return from_times(name, times), described(jobs, machines, way) + unused, way
-
-
-def described(jobs: int, machines: int, layout: str) -> str:
-    sizes = f"{text.counted(jobs, 'job')} and {text.counted(machines, 'machine')}"
-    return f"A flow shop of {sizes}, with a row for each {layout.removesuffix('-rows')}"

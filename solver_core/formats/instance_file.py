@@ -8,8 +8,8 @@ from pathlib import Path
 
 from solver_core.errors import InputError
 from solver_core.formats import archives
-from solver_core.formats.tables.options import PROPOSED, TableOptions
 from solver_core.formats.preview import preview
+from solver_core.formats.tables.options import PROPOSED, TableOptions
 from solver_core.problems.instance import Instance
 
 MAX_NAME_LENGTH = 80

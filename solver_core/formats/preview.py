@@ -14,6 +14,7 @@ from solver_core.formats.tables.cell_values import counts
 from solver_core.formats.tables.cells import CellGrid, Row, split_text
 from solver_core.formats.tables.header_and_body import HeaderAndBody
 from solver_core.formats.tables.options import SEPARATORS, UNUSED, TableOptions
+from solver_core.formats.tables.readers import assignment
 from solver_core.problems.flow_shop.data import MAX_MACHINES
 from solver_core.problems.instance import Instance
 
@@ -79,7 +80,7 @@ def _from_text(name: str, content: bytes | str, wanted: TableOptions) -> Preview
     if tsplib.is_tsplib(decoded):
         return _from_tsplib(name, decoded, wanted)
     if grids := printed_lists.bracketed(decoded):
-        grids = qaplib.stacked(grids, wanted)
+        grids = assignment.stacked(grids, wanted)
         seen = _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted)
     else:
         separator = SEPARATORS[wanted.separator] if wanted.separator else None
@@ -119,14 +120,6 @@ def _from_tsplib(name: str, content: str, wanted: TableOptions) -> Preview:
     return seen
 
 
-def _chosen(sheets: list[str], wanted: str) -> str:
-    found = [sheet for sheet in sheets if sheet == wanted] or [s for s in sheets if s.casefold() == wanted.casefold()]
-    found += [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]
-    if not found:
-        raise InputError(f"There is no sheet or instance {wanted!r}. The file has {text.listed(sheets, 12)}.")
-    return found[0]
-
-
 def _from_sheets(name: str, sheets: dict[str, Callable[[], CellGrid]], wanted: TableOptions) -> Preview:
     def read(title: str) -> Preview:
         grid = sheets[title]()
@@ -139,7 +132,7 @@ def _from_sheets(name: str, sheets: dict[str, Callable[[], CellGrid]], wanted: T
 
     if not sheets:
         raise InputError("There is nothing in it.")
-    tried = [read(title) for title in ([_chosen(list(sheets), wanted.sheet)] if wanted.sheet else sheets)]
+    tried = [read(title) for title in ([workbook.chosen(list(sheets), wanted.sheet)] if wanted.sheet else sheets)]
     readable = sorted((seen for seen in tried if seen.instance), key=lambda seen: seen.result().n < 3)
     seen = readable[0] if readable else max(tried, key=lambda seen: len(seen.rows))
     others = [title for title in sheets if title != seen.reading.sheet and title]
@@ -263,7 +256,7 @@ def _read_shops(name: str, bare: Bare, shops: list[flowshop.Shop], seen: Preview
     if len(shops) > 1:
         labels = [flowshop.label(bare, shop, number) for number, shop in enumerate(shops, 1)]
         seen.sheets = labels if len(set(labels)) == len(labels) else [str(k + 1) for k in range(len(shops))]
-        label = _chosen(seen.sheets, wanted.sheet or seen.sheets[0])
+        label = workbook.chosen(seen.sheets, wanted.sheet or seen.sheets[0])
         shop, name = shops[seen.sheets.index(label)], f"{name}-{label}" if label.isdigit() else label
         seen.is_collection = True
         seen.settle(sheet=label)

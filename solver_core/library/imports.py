@@ -9,9 +9,9 @@ from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError, describe
 from solver_core.formats import archives, instance_file
 from solver_core.formats.archives import Member
+from solver_core.formats.preview import Preview
 from solver_core.formats.solutions import OnlyCost, parse_solution
 from solver_core.formats.tables.options import PROPOSED, TableOptions
-from solver_core.formats.preview import Preview
 from solver_core.library.catalogue import OWN
 from solver_core.library.library import Library, look_at
 from solver_core.problems.instance import Instance

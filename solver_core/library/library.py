@@ -16,9 +16,9 @@ from solver_core import paths
 from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError, require_finite
 from solver_core.formats import instance_file
+from solver_core.formats.preview import Preview, preview
 from solver_core.formats.solutions import Solution
 from solver_core.formats.tables.options import PROPOSED, TableOptions, names_an_option, parse_columns
-from solver_core.formats.preview import Preview, preview
 from solver_core.library import catalogue, storage
 from solver_core.library.catalogue import OWN, Entry
 from solver_core.problems.instance import Instance

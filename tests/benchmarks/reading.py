@@ -4,8 +4,8 @@ import tracemalloc
 
 import numpy as np
 
-from solver_core.formats.tables.options import PROPOSED
 from solver_core.formats.preview import preview
+from solver_core.formats.tables.options import PROPOSED
 from solver_core.watching.descriptions import duration
 from tests.benchmarks.measuring import timed
 

@@ -12,9 +12,9 @@ from solver_core import InputError, evaluate, load_instance
 from solver_core.cli import main
 from solver_core.formats import archives
 from solver_core.formats.instance_file import parse_text
+from solver_core.formats.preview import preview
 from solver_core.formats.solutions import parse_solution
 from solver_core.formats.tables.options import PROPOSED, TableOptions, parse_columns
-from solver_core.formats.preview import preview
 from solver_core.library.imports import Import, import_paths, is_doubtful
 from solver_core.library.library import Library
 from tests.formats import layouts

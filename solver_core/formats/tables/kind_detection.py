@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from solver_core.errors import InputError
-from solver_core.formats import qaplib, text
+from solver_core.formats import text
 from solver_core.formats.tables import column_titles
 from solver_core.formats.tables.header_and_body import HeaderAndBody, refuse_durations
 from solver_core.formats.tables.options import KINDS, ROLES, UNUSED
-from solver_core.formats.tables.readers import jobs, matrix, pairs, points
+from solver_core.formats.tables.readers import assignment, jobs, matrix, pairs, points
 from solver_core.formats.tables.table import RawTable
 from solver_core.problems.instance import Instance
 
@@ -24,7 +24,7 @@ _READERS = {
     "matrix": _Reader(matrix.assign, matrix.build),
     "pairs": _Reader(pairs.assign, pairs.build),
     "flowshop": _Reader(jobs.assign, jobs.build),
-    "qap": _Reader(qaplib.assign, qaplib.build),
+    "qap": _Reader(assignment.assign, assignment.build),
 }
 
 
@@ -41,7 +41,7 @@ def propose(frame: HeaderAndBody) -> RawTable:
     table.kind = kind or ("pairs" if pairs.is_titled(table) else points.titled_kind(table))
     if table.kind:
         return table
-    if qaplib.is_shaped(table):
+    if assignment.is_shaped(table):
         table.kind = "qap"
     elif pairs.is_shaped(table):
         table.kind = "pairs"

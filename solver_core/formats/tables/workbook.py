@@ -44,6 +44,15 @@ def sheet_names(content: bytes) -> list[str]:
         return [sheet.title for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")]
 
 
+def chosen(sheets: list[str], wanted: str) -> str:
+    """The sheet with this name, in any case, or with this number."""
+    found = [sheet for sheet in sheets if sheet == wanted] or [s for s in sheets if s.casefold() == wanted.casefold()]
+    found += [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]
+    if not found:
+        raise InputError(f"There is no sheet or instance {wanted!r}. The file has {text.listed(sheets, 12)}.")
+    return found[0]
+
+
 def _has_formulas(content: bytes) -> bool:
     with zipfile.ZipFile(io.BytesIO(content)) as zipped:
         sheets = (zipped.read(name) for name in zipped.namelist() if "worksheets/" in name)

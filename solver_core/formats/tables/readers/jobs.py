@@ -7,7 +7,6 @@ import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.formats import text
-from solver_core.formats.flowshop import described
 from solver_core.formats.tables import column_titles
 from solver_core.formats.tables.table import RawTable
 from solver_core.problems.flow_shop.data import check_shape, from_times
@@ -116,3 +115,8 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
     instance = replace(from_times(name, times if by_job else times.T), names=names)
     what = described(*(shape if by_job else shape[::-1]), table.layout or "")
     return instance, what + f", in {numbers.unit}" * bool(numbers.unit)
+
+
+def described(jobs: int, machines: int, layout: str) -> str:
+    sizes = f"{text.counted(jobs, 'job')} and {text.counted(machines, 'machine')}"
+    return f"A flow shop of {sizes}, with a row for each {layout.removesuffix('-rows')}"
