@@ -20,6 +20,7 @@ class Source(NamedTuple):
     path: str
     text: str
     sha256: str
+    identity: str = ""
 
     @staticmethod
     def of(path: str, text: str) -> "Source":

@@ -31,7 +31,7 @@ from solver_core.search.config import Limits
 from solver_core.search.registry import SEARCHES
 from solver_core.studies.plan import Plan, TuningGrid
 from solver_core.studies.presets import Preset, presets
-from solver_core.watching.descriptions import chosen_settings
+from solver_core.studies.wording import chosen_settings
 
 OWN_DESIGN = ""
 _OWN_SUMMARY = "It stays in this list while you look at the others."

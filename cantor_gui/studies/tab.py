@@ -35,7 +35,7 @@ from cantor_gui.studies.new_study import Designer
 from cantor_gui.studies.study_list import PAUSED, Shelf
 from solver_core.studies.listing import FINISHED, RUNNING, UNFINISHED, StudyEntry, rename_study
 from solver_core.studies.store import StoredStudy, checked_title, read_study
-from solver_core.watching.descriptions import plan_facts
+from solver_core.studies.wording import plan_facts
 
 _STATES = {UNFINISHED: "Resume goes on from here.", FINISHED: "Finished.", RUNNING: "Another program is running it."}
 

@@ -12,27 +12,46 @@ from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.annealing import Annealing, CoolingSchedule
 from solver_core.studies.plan import Plan, SearchTable
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PATIENCE_SECONDS = 20
 _APPLICATION_ID = int.from_bytes(b"CNTR", "big")
 ABOUT_TABLE = "CREATE TABLE IF NOT EXISTS about (key TEXT PRIMARY KEY, value TEXT NOT NULL)"
-_PLUGINS_TABLE = "CREATE TABLE plugins (sha256 TEXT PRIMARY KEY, path TEXT NOT NULL, source TEXT NOT NULL)"
+_PLUGINS_TABLE = """CREATE TABLE plugins (
+    sha256 TEXT NOT NULL, path TEXT NOT NULL, source TEXT NOT NULL, identity TEXT NOT NULL DEFAULT '',
+    UNIQUE (sha256, identity)
+)"""
+_IMPORTS_TABLE = "CREATE TABLE imports (number INTEGER PRIMARY KEY, json TEXT NOT NULL)"
 # Costs have no column type, so that SQLite keeps whole ones whole.
 SCHEMA = f"""
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 {ABOUT_TABLE};
 {_PLUGINS_TABLE};
+{_IMPORTS_TABLE};
 CREATE TABLE plan (json TEXT NOT NULL);
 CREATE TABLE software (json TEXT PRIMARY KEY);
 CREATE TABLE instances (name TEXT PRIMARY KEY, npz BLOB NOT NULL);
 CREATE TABLE runs (
     instance TEXT, operator TEXT, search TEXT, setting INTEGER, replication INTEGER,
     number INTEGER PRIMARY KEY, seed INTEGER, cost, start_cost, moves INTEGER, neighbors INTEGER,
-    seconds REAL, stop_reason TEXT, delta REAL, solution TEXT, error TEXT, trace BLOB
+    seconds REAL, stop_reason TEXT, delta REAL, solution TEXT, error TEXT, trace BLOB,
+    local_optima INTEGER, warnings TEXT NOT NULL DEFAULT ''
 );
 """
-# The columns of a Record, up to its solution.
+# What turns a file of each format into the next.
+_MIGRATIONS = {
+    1: (ABOUT_TABLE, _PLUGINS_TABLE, "ALTER TABLE runs ADD COLUMN trace BLOB"),
+    2: (
+        "ALTER TABLE plugins RENAME TO old_plugins",
+        _PLUGINS_TABLE,
+        "INSERT INTO plugins (sha256, path, source) SELECT sha256, path, source FROM old_plugins ORDER BY rowid",
+        "DROP TABLE old_plugins",
+        _IMPORTS_TABLE,
+        "ALTER TABLE runs ADD COLUMN local_optima INTEGER",
+        "ALTER TABLE runs ADD COLUMN warnings TEXT NOT NULL DEFAULT ''",
+    ),
+}
+# The columns of a Record that every format has, up to its solution.
 RECORD_COLUMNS = "number, seed, cost, start_cost, moves, neighbors, seconds, stop_reason, delta, error"
 # What reading a damaged plan or instance raises.
 DAMAGE = (ValueError, TypeError, KeyError, AttributeError)
@@ -45,11 +64,13 @@ def uri(path: PurePath) -> str:
 
 
 def is_busy(error: sqlite3.Error) -> bool:
+    """Whether the error only means that another program holds the file."""
     return getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")
 
 
 @contextmanager
 def connection(path: Path, patience: float = PATIENCE_SECONDS) -> Iterator[sqlite3.Connection]:
+    """The open file, with SQLite's errors put in the user's words. `patience` is the seconds to wait for a lock."""
     if not path.is_file():
         raise InputError(f"{path}: there is no such study file.")
     # Not read-only: after a crash, even a reader must be able to undo a half-written transaction.
@@ -69,6 +90,7 @@ def connection(path: Path, patience: float = PATIENCE_SECONDS) -> Iterator[sqlit
 
 
 def format_of(path: Path, database: sqlite3.Connection) -> int:
+    """The file's format number. Refuses other programs' files, and formats newer than ours."""
     if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
         raise InputError(f"{path} is not a Cantor Lab study.")
     version: int = database.execute("PRAGMA user_version").fetchone()[0]
@@ -86,7 +108,9 @@ def read_about(database: sqlite3.Connection) -> dict[str, str]:
 
 
 def read_plan(database: sqlite3.Connection) -> Plan:
+    """The stored plan, of any format."""
     stored = json.loads(database.execute("SELECT json FROM plan").fetchone()[0])
+    stored.setdefault("evaluation", "fastest")  # Formats 1 and 2 knew no other level.
     if "schedules" in stored:  # Format 1 knew annealing's settings alone.
         stored["written_out"] = {
             name: {Annealing.key: CoolingSchedule(**schedule).annealing().values()}
@@ -111,10 +135,11 @@ def with_implied_choices(plan: Plan, instances: Mapping[str, Instance]) -> Plan:
 
 
 def begin_writing(database: sqlite3.Connection, plan: Plan) -> None:
-    """Starts a transaction. A file of format 1 is migrated within it, so wholly or not at all."""
+    """Starts a transaction. A file of an older format is migrated within it, so wholly or not at all."""
     database.execute("BEGIN EXCLUSIVE")
-    if database.execute("PRAGMA user_version").fetchone()[0] < FORMAT_VERSION:
-        for statement in (ABOUT_TABLE, _PLUGINS_TABLE, "ALTER TABLE runs ADD COLUMN trace BLOB"):
-            database.execute(statement)
+    if (version := database.execute("PRAGMA user_version").fetchone()[0]) < FORMAT_VERSION:
+        for older in range(version, FORMAT_VERSION):
+            for statement in _MIGRATIONS[older]:
+                database.execute(statement)
         database.execute("UPDATE plan SET json = ?", (plan.to_json(),))
         database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")

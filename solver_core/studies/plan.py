@@ -85,8 +85,13 @@ class Plan:
     choices: SearchTable = field(default_factory=dict)  # The user's settings, by problem. The rest are defaults.
     # Each instance's settings, written out so that later defaults cannot change a study under way.
     written_out: SearchTable = field(default_factory=dict)
+    evaluation: str = ""  # The level of evaluation of every run. Until it is settled, "" stands for the default.
+    control: str = ""  # The key of the operator that the study asks about, if that was decided beforehand.
+    imported_only: bool = False  # Such a study has no instances, operators or searches of its own.
 
     def __post_init__(self) -> None:
+        if self.imported_only:
+            return
         _require_distinct("instance", self.instances)
         _require_distinct("operator", [operator.key for operator in self.operators])
         _require_distinct("operator", [export_name(operator) for operator in self.operators])
@@ -186,11 +191,16 @@ class Plan:
             }
             for problem, searches in self.choices.items()
         }
-        return replace(self, choices={key: value for key, value in used.items() if value}, written_out=written_out)
+        return replace(
+            self,
+            choices={key: value for key, value in used.items() if value},
+            written_out=written_out,
+            evaluation="fastest",
+        )
 
     def design(self) -> "Plan":
         """As it was before it was settled, to start another study from."""
-        return replace(self, written_out={})
+        return replace(self, written_out={}, evaluation="")
 
     def to_json(self) -> str:
         return json.dumps(

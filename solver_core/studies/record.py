@@ -32,6 +32,8 @@ class Record(NamedTuple):
     # These two are large, so a study that has been read leaves them in its file.
     solution: str = ""
     trace: bytes = b""
+    local_optima: int | None = None  # None for a search that does not descend, and for runs of formats 1 and 2.
+    warnings: str = ""  # One a line.
 
 
 def execute(

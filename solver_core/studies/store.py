@@ -16,6 +16,7 @@ from solver_core.library import storage
 from solver_core.plugins import sources_of
 from solver_core.problems.instance import Instance
 from solver_core.studies import database as db
+from solver_core.studies.imported import ImportedTable
 from solver_core.studies.plan import Plan
 from solver_core.studies.record import Record
 from solver_core.user_code import Source
@@ -38,6 +39,7 @@ class StoredStudy:
     software: list[dict[str, str]]
     title: str
     plugins: list[Source]
+    imports: list[ImportedTable]
 
     def pending(self) -> list[int]:
         """Failed runs are tried again."""
@@ -60,6 +62,7 @@ class StoredStudy:
 
 
 def checked_title(title: str) -> str:
+    """The title on one line, or an InputError."""
     title = " ".join(title.split())
     if len(title) > MAX_TITLE_LENGTH or not title.isprintable():
         raise InputError(f"A study's title must be plain text of at most {MAX_TITLE_LENGTH} characters.")
@@ -67,8 +70,9 @@ def checked_title(title: str) -> str:
 
 
 def store_parts(database: sqlite3.Connection, plan: Plan, instances: Sequence[Instance]) -> None:
+    """Writes the plan, the text of its plug-ins, and these instances, which must be new to the file."""
     sources = sources_of(*plan.operators, *instances, *plan.all_searches())
-    database.executemany("INSERT OR IGNORE INTO plugins (path, source, sha256) VALUES (?, ?, ?)", sources)
+    database.executemany("INSERT OR IGNORE INTO plugins (path, source, sha256, identity) VALUES (?, ?, ?, ?)", sources)
     database.execute("DELETE FROM plan")
     database.execute("INSERT INTO plan VALUES (?)", (plan.to_json(),))
     database.executemany("INSERT INTO instances VALUES (?, ?)", ((i.name, storage.pack(i)) for i in instances))
@@ -94,6 +98,7 @@ def create_study(path: Path, plan: Plan, instances: Sequence[Instance], title: s
 
 
 def read_study(path: Path) -> StoredStudy:
+    """Checks the file and reads all but the runs' solutions and traces. It runs no stored code."""
     with db.connection(path) as database:
         database.execute("BEGIN")
         version = db.format_of(path, database)
@@ -113,14 +118,15 @@ def _contents(path: Path, database: sqlite3.Connection, version: int) -> StoredS
     if version == 1:
         plan = db.with_implied_choices(plan, instances)
     records, size = [], plan.size
-    for row in database.execute(f"SELECT {db.RECORD_COLUMNS} FROM runs ORDER BY number"):
+    later = "local_optima, warnings" if version > 2 else "NULL, ''"
+    for row in database.execute(f"SELECT {db.RECORD_COLUMNS}, {later} FROM runs ORDER BY number"):
         if not 0 <= row[0] < size or not all(isinstance(value, int | float) for value in row[:7]):
             raise ValueError(f"run {row[0]} makes no sense")
-        records.append(Record._make((*row[:7], sys.intern(row[7]), *row[8:], "", b"")))
+        records.append(Record._make((*row[:7], sys.intern(row[7]), *row[8:10], "", b"", row[10], sys.intern(row[11]))))
     software = [json.loads(text) for (text,) in database.execute("SELECT json FROM software")]
-    plugins = (
-        [Source(*row) for row in database.execute("SELECT path, source, sha256 FROM plugins")] if version > 1 else []
-    )
-    return StoredStudy(
-        path, plan, instances, records, software, db.read_about(database).get("title") or path.stem, plugins
-    )
+    query = f"SELECT path, source, sha256{', identity' * (version > 2)} FROM plugins ORDER BY rowid"
+    plugins = [Source(*row) for row in database.execute(query)] if version > 1 else []
+    texts = database.execute("SELECT json FROM imports ORDER BY number") if version > 2 else ()
+    imports = [ImportedTable.from_json(text) for (text,) in texts]
+    title = db.read_about(database).get("title") or path.stem
+    return StoredStudy(path, plan, instances, records, software, title, plugins, imports)

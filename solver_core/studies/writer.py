@@ -18,7 +18,7 @@ from solver_core.studies.store import StoredStudy, create_study, read_study
 _WAIT_SECONDS = 0.2  # For a reader to leave. Longer, and the next batch would be late.
 _INSERT = (
     f"INSERT OR REPLACE INTO runs (instance, operator, search, setting, replication, {db.RECORD_COLUMNS}, "
-    f"solution, trace) VALUES ({', '.join('?' * (5 + len(Record._fields)))})"
+    f"solution, trace, local_optima, warnings) VALUES ({', '.join('?' * (5 + len(Record._fields)))})"
 )
 
 

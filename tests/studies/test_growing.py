@@ -97,7 +97,7 @@ def test_format_1_is_rewritten_only_by_new_runs(tmp_path):
     assert (old.title, format_of(path)) == ("An old one", 1)
     extend_study(path, replications=old.plan.replications + 1)
     grown = completed(path)
-    assert (grown.title, format_of(path), outcomes(grown)[:48]) == (old.title, 2, outcomes(old))
+    assert (grown.title, format_of(path), outcomes(grown)[:48]) == (old.title, 3, outcomes(old))
     assert "left out" in table_of(build_report(grown), "convergence").notes[0]
 
 

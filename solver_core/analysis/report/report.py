@@ -149,7 +149,9 @@ def _about(results: Results) -> Table:
         ]
         rows.append(["Budget of a run", " or ".join(given) + "".join(fitted)])
     rows += [] if plan.grid else _settings(results)
-    rows += [["Plug-in", f"{source.path}, SHA-256 {source.sha256}"] for source in results.study.plugins]
+    rows += [
+        ["Plug-in", text] for text in dict.fromkeys(f"{s.path}, SHA-256 {s.sha256}" for s in results.study.plugins)
+    ]
     for software in results.study.software:
         rows.append(["Software", ", ".join(f"{name} {version}" for name, version in software.items())])
     return Table("study", "About this study", [Column("item", "Item"), Column("value", "Value")], rows)

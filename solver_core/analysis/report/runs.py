@@ -31,9 +31,17 @@ _FIXED = [
     Column("best_known_from", "Best known from"),
 ]
 _LAST = [Column("error", "Error"), Column("permutation", "Solution")]
-_SETTINGS = [Column(field.column, field.label, "g") for field in FIELDS.values()]
-# Scripts may count columns, so settings beyond the five of the first release go at the end.
-COLUMNS = [*_FIXED, *_SETTINGS[:5], *_LAST, *_SETTINGS[5:]]
+# Scripts may count columns, so in every table of runs a setting keeps the place that it was released in.
+FIRST_SETTINGS = ("t0", "tf", "alpha", "delta", "unit")
+_SECOND_SETTINGS = ("strength", "kick", "tenure", "patience")
+LATER_SETTINGS = tuple(name for name in dict.fromkeys([*_SECOND_SETTINGS, *FIELDS]) if name not in FIRST_SETTINGS)
+_SETTINGS = {name: Column(field.column, field.label, "g") for name, field in FIELDS.items()}
+COLUMNS = [
+    *_FIXED,
+    *map(_SETTINGS.__getitem__, FIRST_SETTINGS),
+    *_LAST,
+    *map(_SETTINGS.__getitem__, LATER_SETTINGS),
+]
 
 
 class RunRows(Sequence[Sequence[Cell]]):
@@ -66,14 +74,13 @@ class RunRows(Sequence[Sequence[Cell]]):
         instance, reference = self._study.instances[task.instance], self._results.reference[task.instance]
         search = self._study.plan.search_of(task)
         used = search.values() | {search.fitted: record.fitted}
-        settings = [used.get(name) for name in FIELDS]
         measured = (record.cost, deviation(record.cost, reference), record.neighbors, record.seconds, record.moves)
         return [
             *(task.instance, operator_term(task.operator), search_term(task.search), task.replication, record.seed),
             *([None] * 6 if record.error else (*measured, record.start_cost)),
             *(record.stop_reason, problem_term(instance.problem), instance.n, reference),
             "study" if instance.best_known is None else "known",
-            *(*settings[:5], record.error, record.solution, *settings[5:]),
+            *(*map(used.get, FIRST_SETTINGS), record.error, record.solution, *map(used.get, LATER_SETTINGS)),
         ]
 
 

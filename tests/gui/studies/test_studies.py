@@ -13,7 +13,7 @@ from solver_core.operators.registry import OPERATORS
 from solver_core.studies.plan import TuningGrid
 from solver_core.studies.presets import presets
 from solver_core.studies.store import read_study
-from solver_core.watching.descriptions import plan_facts
+from solver_core.studies.wording import plan_facts
 from tests.formats.samples import POINTS
 from tests.gui.support import banners, click, messages, open_form, settle, wait
 from tests.studies.support import BRIEF, completed, outcomes, planned

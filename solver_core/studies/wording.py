@@ -1,0 +1,61 @@
+"""Limits and plans in words, for forms, reports and captions."""
+
+from solver_core.problems.registry import PROBLEMS
+from solver_core.search.config import Limits, caps_work
+from solver_core.search.registry import SEARCHES
+from solver_core.studies.plan import Plan
+
+_NAMED_INSTANCES = 40
+
+
+def limits_in_words(limits: Limits) -> str:
+    """Such as "0.2 s or 5,000 neighbours". Empty if there is none."""
+    given = {"{} s": limits.seconds, "{} neighbours": limits.neighbors, "{} iterations": limits.iterations}
+    given["a cost of {}"] = limits.target
+    return " or ".join(text.format(_number(limit)) for text, limit in given.items() if limit is not None)
+
+
+def _number(value: object) -> str:
+    return f"{value:,.10g}" if isinstance(value, float) else f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def budget_in_words(plan: Plan) -> str:
+    """What ends a study's runs, beside their searches' own ends. Empty if nothing does."""
+    given, searches = limits_in_words(plan.budget), [SEARCHES[key] for key in plan.searches]
+    if caps_work(plan.budget):
+        return given + ", which cuts cooling off" * (not plan.fit_cooling and any(s.fitted for s in searches))
+    if any(search.endless for search in searches) and not plan.budget.iterations:
+        return "each search's default iterations" + f" or {given}" * bool(given)
+    return given
+
+
+def chosen_settings(plan: Plan) -> list[str]:
+    """The searches' settings that are not the defaults."""
+    found = []
+    for problem, searches in plan.choices.items():
+        for search in searches.values():
+            values = search.values()
+            given = [
+                f"{f.label} = {f.choices.get(values[f.name], _number(values[f.name]))}"
+                for f in search.fields
+                if values[f.name] is not None
+            ]
+            found += [f"{search.label} on {PROBLEMS[problem].title}: {', '.join(given)}"] * bool(given)
+    return found
+
+
+def plan_facts(plan: Plan, named_instances: int = _NAMED_INSTANCES) -> list[tuple[str, str]]:
+    """Everything that decides a study's runs, under captions."""
+    if plan.imported_only:
+        return [("Content", "Imported results alone")]
+    more = len(plan.instances) - named_instances
+    starts = "all from one start" if plan.one_start else "each from a new start"
+    facts = [
+        ("Instances", ", ".join(plan.instances[:named_instances]) + f" and {more:,} more" * (more > 0)),
+        ("Operators", ", ".join(operator.label for operator in plan.operators)),
+        ("Searches", ", ".join(SEARCHES[key].label for key in plan.searches)),
+        ("Settings", f"a grid of {len(plan.settings):,}" if plan.grid else "; ".join(chosen_settings(plan))),
+        ("Replications", f"{plan.replications:,}, {starts}, with seed {plan.seed}"),
+        ("Budget", budget_in_words(plan)),
+    ]
+    return [(name, text) for name, text in facts if text]
