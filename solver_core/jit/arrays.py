@@ -2,15 +2,18 @@
 
 Indices are never negative and slices have no step, so an access is one instruction where numba's own takes dozens.
 That halves the time to compile. Entries of different types are declared not to overlap, which frees registers.
+A narrow whole number is widened to 64 signed bits as it is read, so arithmetic on entries never wraps early.
 """
 
 import operator
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, errors, types
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import lower_builtin, lower_getattr_generic, lower_setattr_generic, models, register_model
+
+from solver_core.jit import bounds
 
 WORD = ir.IntType(64)
 
@@ -24,6 +27,8 @@ class Fields(types.Type):
 
 
 class ArrayType(types.Type):
+    """A contiguous array, as numba's type inference knows it."""
+
     def __init__(self, dtype: Any, ndim: int) -> None:
         self.dtype, self.ndim = dtype, ndim
         super().__init__(name=f"{dtype}_{ndim}d")
@@ -31,24 +36,32 @@ class ArrayType(types.Type):
     def indexed(self, index: Any) -> Any:
         """Whole numbers, and then perhaps one slice."""
         parts = list(index) if isinstance(index, types.BaseTuple) else [index]
-        left = self.ndim - sum(not isinstance(part, types.SliceType) for part in parts)
+        numbers = parts[:-1] if isinstance(parts[-1], types.SliceType) else parts
+        if len(parts) > self.ndim or not all(isinstance(part, types.Integer | types.Boolean) for part in numbers):
+            raise errors.TypingError(
+                f"A kernel indexes this array by up to {self.ndim} whole numbers, of which the last may be a slice."
+            )
+        left = self.ndim - len(numbers)
         return ArrayType(self.dtype, left) if left else self.dtype
 
 
 @register_model(Fields)
 class AddressModel(models.PrimitiveModel):
+    """A value that is only the address of its words."""
+
     def __init__(self, manager: Any, kind: Any) -> None:
         super().__init__(manager, kind, WORD.as_pointer())
 
 
 @register_model(ArrayType)
-class _ViewModel(models.PrimitiveModel):
+class _ArrayModel(models.PrimitiveModel):
     def __init__(self, manager: Any, view: ArrayType) -> None:
         entry = WORD if isinstance(view.dtype, Fields) else manager[view.dtype].get_value_type()
         super().__init__(manager, view, ir.LiteralStructType([entry.as_pointer(), *[WORD] * view.ndim]))
 
 
 def made(context: Any, builder: Any, view: ArrayType, *parts: Any) -> Any:
+    """An array from its `parts`: the address, and then the shape."""
     value = context.get_value_type(view)(ir.Undefined)
     for k, part in enumerate(parts):
         value = builder.insert_value(value, part, k)
@@ -62,6 +75,17 @@ def _tagged(builder: Any, access: Any, family: object) -> Any:
     return access
 
 
+def check_bounds(context: Any, builder: Any, index: Any, length: Any, extent: int = 1) -> None:
+    """In the checked mode, report and return unless `extent` entries from `index` on lie within `length`."""
+    if bounds.CHECKED:
+        beyond = builder.icmp_signed(">", builder.add(index, WORD(extent)), length)
+        with cgutils.if_unlikely(builder, builder.or_(builder.icmp_signed("<", index, WORD(0)), beyond)):
+            where = context.insert_const_string(builder.module, builder.source_line)
+            kind = ir.FunctionType(ir.VoidType(), [where.type, WORD, WORD])
+            builder.call(cgutils.get_or_insert_function(builder.module, kind, bounds.REPORTER), [where, index, length])
+            context.call_conv.return_exc(builder)
+
+
 def _locate(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, list[Any]]:
     """The address that an index leads to, and the shape that is left."""
     (view, index), (array, key) = kinds[:2], values[:2]
@@ -72,9 +96,11 @@ def _locate(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, l
     for length, (kind, value) in zip(shape, parts, strict=False):
         if isinstance(kind, types.SliceType):
             value, stop = builder.extract_value(value, 0), builder.extract_value(value, 1)
+            check_bounds(context, builder, value, length, 0)
             left.insert(0, builder.sub(builder.select(builder.icmp_signed("<", stop, length), stop, length), value))
         else:
             value = context.cast(builder, value, kind, types.int64)
+            check_bounds(context, builder, value, length)
         offset = value if offset is None else builder.add(builder.mul(offset, length), value)
     for length in shape[len(parts) :] + ([WORD(len(view.dtype.members))] if isinstance(view.dtype, Fields) else []):
         offset = builder.mul(offset, length)
@@ -85,14 +111,22 @@ def _locate(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, l
 class _Get(AbstractTemplate):
     def generic(self, arguments: Any, keywords: Any) -> Any:
         view, index = arguments
-        return view.indexed(index)(view, types.unliteral(index)) if isinstance(view, ArrayType) else None
+        if not isinstance(view, ArrayType):
+            return None
+        found = view.indexed(index)
+        narrow = isinstance(found, types.Integer) and found.bitwidth < 64
+        return (types.int64 if narrow else found)(view, types.unliteral(index))
 
 
 @infer_global(operator.setitem)
 class _Set(AbstractTemplate):
     def generic(self, arguments: Any, keywords: Any) -> Any:
         view, index, _ = arguments
-        return types.none(view, types.unliteral(index), view.dtype) if isinstance(view, ArrayType) else None
+        if not isinstance(view, ArrayType):
+            return None
+        if isinstance(view.indexed(index), ArrayType):
+            raise errors.TypingError("A kernel assigns one entry at a time: use copy_into for a row or a slice.")
+        return types.none(view, types.unliteral(index), view.dtype)
 
 
 @infer_global(len)
@@ -106,7 +140,10 @@ def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     (address, shape), kind = _locate(context, builder, signature.args, arguments), signature.return_type
     if shape:
         return made(context, builder, kind, address, *shape)
-    return address if isinstance(kind, Fields) else _tagged(builder, builder.load(address), kind)
+    if isinstance(kind, Fields):
+        return address
+    entry = signature.args[0].dtype
+    return context.cast(builder, _tagged(builder, builder.load(address), entry), entry, kind)
 
 
 @lower_builtin(operator.setitem, ArrayType, types.Any, types.Any)

@@ -11,17 +11,32 @@ import inspect
 from typing import Any
 
 from llvmlite import binding, ir
-from numba.core import cgutils, codegen, compiler, registry, typed_passes, types, untyped_passes
+from numba.core import cgutils, codegen, compiler, lowering, registry, typed_passes, types, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.compiler_machinery import PassManager
+from numba.core.compiler_machinery import PassManager, register_pass
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import lower_builtin
 
-from solver_core.jit import code_hash, decorators, primitives
+from solver_core.jit import code_hash, decorators, primitives, rules
 from solver_core.jit.arrays import WORD
 from solver_core.jit.bound_arguments import Bound, read_all, size_of, type_of
 
 STAMP = code_hash.compiler_on_disk()
+
+
+class _LineByLine(lowering.Lower):
+    """Notes the line that is being translated, for the bounds checks' messages."""
+
+    def lower_inst(self, instruction: Any) -> None:
+        self.builder.source_line = f"{instruction.loc.filename}, line {instruction.loc.line}"
+        super().lower_inst(instruction)
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Lowering(typed_passes.NativeLowering):
+    _name, lowering_class = "kernel_lowering", _LineByLine
+
+
 _PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
@@ -31,7 +46,7 @@ _PASSES = (
     typed_passes.PreLowerStripPhis,
     typed_passes.IRLegalization,
     typed_passes.AnnotateTypes,
-    typed_passes.NativeLowering,
+    _Lowering,
     typed_passes.NoPythonBackend,
 )
 _methods: dict[object, type[AbstractTemplate]] = {}
@@ -64,6 +79,7 @@ class _Pipeline(compiler.CompilerBase):
 
 @functools.cache
 def _helper(function: Any, signature: tuple[Any, ...]) -> Any:
+    rules.check(function)
     flags, target = compiler.Flags(), registry.cpu_target
     flags.nrt = False  # Without reference counting, passing a tuple of arrays costs nothing.
     flags.error_model = "numpy"
@@ -90,12 +106,18 @@ def _entry(context: Any, helper: Any, bound: int, symbol: str) -> Any:
     return binding.parse_assembly(cgutils.normalize_ir_text(str(module)))
 
 
+def _where(function: Any) -> str:
+    return f"{function.__code__.co_filename}, line {function.__code__.co_firstlineno}"
+
+
 @functools.lru_cache(maxsize=1)
 @global_compiler_lock
 def translated(function: Any, kinds: tuple[type, Any], symbol: str) -> Any:
     """One LLVM module with the function and all that it calls."""
     _register_marked()
     bound = [type_of(kind) for kind in kinds[1]]
+    if function.__code__.co_argcount > len(bound) + 2:
+        raise rules.KernelError(f"{_where(function)}: a routine takes at most two arguments that are not bound.")
     collecting = gc.isenabled()
     gc.disable()  # It would walk numba's many small objects over and over.
     try:
@@ -103,6 +125,9 @@ def translated(function: Any, kinds: tuple[type, Any], symbol: str) -> Any:
     finally:
         if collecting:
             gc.enable()
+    result = helper.signature.return_type
+    if result != types.none and not isinstance(result, types.Integer | types.Boolean):
+        raise rules.KernelError(f"{_where(function)}: a routine returns a whole number or nothing, not {result}.")
     module, libraries = _entry(registry.cpu_target.target_context, helper, len(bound), symbol), [helper.library]
     for library in libraries:  # Callers come first, since a function that nothing calls yet is dropped.
         module.link_in(library._get_module_for_linking(), preserve=True)
@@ -117,6 +142,7 @@ def translated(function: Any, kinds: tuple[type, Any], symbol: str) -> Any:
 
 @global_compiler_lock
 def machine_code(translation: Any, symbol: str, target: Any) -> bytes:
+    """The `translation`, optimised for a `target` processor, as an object file."""
     module, tuning = translation.clone(), binding.create_pipeline_tuning_options(speed_level=3)
     tuning.slp_vectorization = False
     passes = binding.create_pass_builder(target, tuning)
@@ -124,7 +150,7 @@ def machine_code(translation: Any, symbol: str, target: Any) -> bytes:
     # Such code would load here, and stop a process that has not imported numba.
     needs = [f.name for f in module.functions if f.is_declaration and f.name.startswith(("numba", "NRT", "_ZN", "Py"))]
     if needs:
-        raise TypeError(f"The kernel {symbol} needs numba's run time: {', '.join(needs)}.")
+        raise rules.KernelError(f"The kernel {symbol} needs numba's run time: {', '.join(needs)}.")
     return bytes(target.emit_object(module))
 
 

@@ -19,6 +19,8 @@ _serial_numbers = itertools.count()
 
 
 class Bound(types.Type):
+    """A named tuple among the bound arguments, with each field's type and offset."""
+
     def __init__(self, owner: Any, parts: list[Any]) -> None:
         self.instance_class, self.size = owner, sum(map(size_of, parts))
         offsets = itertools.accumulate(map(size_of, parts), initial=0)
@@ -38,6 +40,7 @@ def _entry_type(dtype: Any) -> Any:
 
 @functools.cache
 def type_of(kind: tuple[type, Any]) -> Any:
+    """numba's type for an argument of this kind."""
     owner, detail = kind
     if issubclass(owner, tuple):
         parts = [type_of(part) for part in detail]
@@ -48,12 +51,13 @@ def type_of(kind: tuple[type, Any]) -> Any:
 
 
 def size_of(kind: Any) -> int:
+    """How many words a value of this type takes."""
     if isinstance(kind, types.BaseTuple):
         return sum(map(size_of, kind))
     return int(kind.size if isinstance(kind, Bound) else 1 + kind.ndim if isinstance(kind, ArrayType) else 1)
 
 
-def read(context: Any, builder: Any, kind: Any, words: Any, offset: int) -> Any:
+def _read(context: Any, builder: Any, kind: Any, words: Any, offset: int) -> Any:
     def word(k: int) -> Any:
         loaded = builder.load(builder.gep(words, [WORD(offset + k)], inbounds=True))
         loaded.set_metadata("invariant.load", builder.module.add_metadata([]))  # No store can change it.
@@ -72,11 +76,12 @@ def read(context: Any, builder: Any, kind: Any, words: Any, offset: int) -> Any:
 
 
 def read_all(context: Any, builder: Any, kinds: Any, words: Any, start: int = 0) -> list[Any]:
+    """Values of these types, which lie one after the other in `words`."""
     offsets = itertools.accumulate(map(size_of, kinds), initial=start)
-    return [read(context, builder, kind, words, offset) for kind, offset in zip(kinds, offsets, strict=False)]
+    return [_read(context, builder, kind, words, offset) for kind, offset in zip(kinds, offsets, strict=False)]
 
 
 @lower_getattr_generic(Bound)
 def _field(context: Any, builder: Any, owner: Bound, words: Any, name: str) -> Any:
     kind, offset = owner.members[name]
-    return read(context, builder, kind, words, offset)
+    return _read(context, builder, kind, words, offset)

@@ -29,10 +29,12 @@ def _folder_name() -> str:
 
 
 def file_in(root: Path, name: str) -> Path:
+    """Where the kernel of this `name` lies in the cache at `root`."""
     return root / _folder_name() / f"{name}.bin"
 
 
 def load(name: str) -> bytes | None:
+    """A kernel's machine code, unless no cache has an undamaged copy."""
     for root in (SHIPPED, paths.cache_folder()):
         with contextlib.suppress(OSError):
             content = (file := file_in(root, name)).read_bytes()
@@ -54,12 +56,14 @@ def _note_use(file: Path) -> None:
 
 
 def write(root: Path, name: str, code: bytes) -> None:
+    """Store `code` after its checksum."""
     file = file_in(root, name)
     file.parent.mkdir(parents=True, exist_ok=True)
     paths.write_file(file, hashlib.sha256(code).digest() + code)
 
 
 def save(name: str, code: bytes) -> None:
+    """Store `code` in the user's cache, and clear out what has long been unused."""
     with contextlib.suppress(OSError):  # An unwritable cache only costs time.
         write(paths.cache_folder(), name, code)
         _prune(paths.cache_folder())

@@ -10,10 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from solver_core.jit import bounds
+
 _JIT = Path(__file__).parent
 
 
 def compiler_on_disk() -> str:
+    """Of this package's files as they are now."""
     # Git may check the same commit out with other line ends.
     texts = (file.read_bytes().replace(b"\r\n", b"\n") for file in sorted(_JIT.glob("*.py")))
     return hashlib.sha256(b"".join(texts)).hexdigest()[:16]
@@ -62,6 +65,8 @@ def _uses(function: Any) -> list[Any]:
     for code in codes:
         codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
         uses += [code.co_code, code.co_names, code.co_argcount, code.co_consts]
+        if bounds.CHECKED:  # Its messages hold the files' names and lines.
+            uses += [code.co_filename, code.co_firstlineno, code.co_linetable]
         named = [function.__globals__.get(name) for name in code.co_names]
         for value in named:
             if isinstance(value, ModuleType) and not _is_foreign(value.__name__):

@@ -2,8 +2,6 @@
 
 from typing import Any, TypeVar
 
-import numpy as np
-
 T = TypeVar("T")
 
 marked: list[Any] = []  # What numba has yet to be told of.
@@ -19,9 +17,3 @@ def outlined(function: T) -> T:
     """Keep a long or rarely run function out of its callers, which saves compile time and registers."""
     function.outlined = True  # type: ignore[attr-defined]
     return function
-
-
-@kernel
-def wide(entry: Any) -> int:
-    """An array's entry as a signed 64-bit number. Under numba, `int` leaves its type as it is."""
-    return int(np.int64(entry))

@@ -1,13 +1,15 @@
 """Finds or makes a kernel's machine code, for a processor level that this one can run, and loads it."""
 
+import ctypes
 import functools
 import os
+import re
 import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from solver_core.jit import cache, code_hash
+from solver_core.jit import bounds, cache, code_hash
 
 # An argument's class, and what else decides its code: its parts' kinds, or its dtype and dimensions.
 Kind = tuple[type, Any]
@@ -24,6 +26,8 @@ _shipping: list[Path] = []
 
 
 class Processor(NamedTuple):
+    """What machine code is made for, in LLVM's names."""
+
     cpu: str
     features: str = ""
 
@@ -40,11 +44,14 @@ def _llvm() -> Any:
 
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
+    binding.add_symbol(bounds.REPORTER, ctypes.cast(bounds.report, ctypes.c_void_p).value)
     return binding
 
 
 def processor_for(triple: str, cpu: str, features: dict[str, bool]) -> Processor:
     """The highest level whose every feature is there. Any other processor gets code of its own."""
+    if triple.startswith(("arm64", "aarch64")):  # Every one has vectors, so shipped kernels fit them all.
+        return Processor("apple-m1" if "apple" in triple else "generic")
     allowed = list(LEVELS)
     if (highest := os.environ.get("CANTOR_LAB_PROCESSOR", "")) in LEVELS:
         allowed = allowed[allowed.index(highest) :]
@@ -54,8 +61,14 @@ def processor_for(triple: str, cpu: str, features: dict[str, bool]) -> Processor
     return Processor(cpu, ",".join("-+"[present] + name for name, present in sorted(features.items())))
 
 
+def system_of(triple: str) -> str:
+    """LLVM's name for a system, less the release that it adds on macOS, which would tie kernels to one Mac."""
+    return re.sub(r"(darwin|macosx?)[\d.]*", "darwin", triple)
+
+
 @functools.cache
 def this_processor() -> Processor:
+    """The level that this machine's kernels are made for."""
     try:
         features = dict(_llvm().get_host_cpu_features())
     except RuntimeError:  # LLVM cannot tell on every system.
@@ -74,6 +87,7 @@ def ship_into(folder: Path) -> None:
 
 
 def address_of(function: Callable[..., object], kinds: Kind) -> int:
+    """Where the machine code of `function` lies, for bound arguments of these `kinds`."""
     if (function, kinds) not in _addresses:
         with _lock:
             _addresses[function, kinds] = _load(function, kinds)
@@ -87,7 +101,8 @@ def _load(function: Callable[..., object], kinds: Kind) -> int:
         return _loaded[symbol]
 
     def name(processor: Processor) -> str:
-        return f"{function.__name__}-{code_hash.kernel_stamp(stamp, _llvm().get_process_triple(), processor)}"
+        system = system_of(_llvm().get_process_triple())
+        return f"{function.__name__}-{code_hash.kernel_stamp(stamp, system, processor)}"
 
     def code_for(processor: Processor) -> bytes:
         if (code := cache.load(name(processor))) is None:

@@ -13,13 +13,15 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from solver_core.jit import simd as stubs
-from solver_core.jit.arrays import WORD
+from solver_core.jit.arrays import WORD, check_bounds
 from solver_core.jit.indirect_call import invoke
 
 _SHORT = 16
 
 
 class Lanes(types.Type):
+    """A vector of whole numbers of so many bits each."""
+
     def __init__(self, bits: int, most: int = stubs.MAX_WIDTH) -> None:
         self.bits, self.width = bits, min(most, stubs.BITS // bits)
         self.vector = ir.VectorType(ir.IntType(bits), self.width)
@@ -32,8 +34,10 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, lanes, lanes.vector)
 
 
-def _shuffle(builder: Any, vector: Any, picks: range | list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(picks)), list(picks)))
+def _shuffle(builder: Any, vector: Any, sources: range | list[int]) -> Any:
+    return builder.shuffle_vector(
+        vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(sources)), list(sources))
+    )
 
 
 def _spread(builder: Any, lanes: Lanes, word: Any) -> Any:
@@ -41,7 +45,8 @@ def _spread(builder: Any, lanes: Lanes, word: Any) -> Any:
     return _shuffle(builder, first, [0] * lanes.width)
 
 
-def _address(builder: Any, lanes: Lanes, array: Any, offset: Any) -> Any:
+def _address(context: Any, builder: Any, lanes: Lanes, array: Any, offset: Any) -> Any:
+    check_bounds(context, builder, offset, builder.extract_value(array, 1), lanes.width)
     return builder.bitcast(builder.gep(builder.extract_value(array, 0), [offset]), lanes.vector.as_pointer())
 
 
@@ -61,7 +66,7 @@ def _splat(array: Any, value: Any) -> Any:
 def _load(array: Any, offset: Any, most: int = stubs.MAX_WIDTH) -> Any:
     lanes = Lanes(array.dtype.bitwidth, most)
     return lanes(array, types.int64), lambda context, builder, args: builder.load(
-        _address(builder, lanes, *args), align=1
+        _address(context, builder, lanes, *args), align=1
     )
 
 
@@ -71,7 +76,7 @@ def _load_short(array: Any, offset: Any) -> Any:
 
 def _store(array: Any, offset: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, args: Any) -> Any:
-        builder.store(args[2], _address(builder, lanes, args[0], args[1]), align=1)
+        builder.store(args[2], _address(context, builder, lanes, args[0], args[1]), align=1)
         return context.get_dummy_value()
 
     return types.none(array, types.int64, lanes), build
@@ -160,6 +165,7 @@ def _define_operator(function: Any) -> None:
 
 
 def define() -> None:
+    """Teach numba the functions of `simd`, the arithmetic of vectors, and `invoke`."""
     for function in (operator.add, operator.sub, operator.mul):
         _define_operator(function)
     _define_function(invoke, _invoke)

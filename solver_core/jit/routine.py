@@ -4,7 +4,8 @@ So a kernel that calls a routine is compiled once, whatever lies behind it. The 
 64-bit *words*: a number is one, a record is its address, and an array is its address and then its shape.
 """
 
-import functools
+import ctypes
+import operator
 import struct
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -14,6 +15,8 @@ import numpy as np
 from solver_core.jit import loader
 from solver_core.jit.decorators import kernel
 from solver_core.jit.indirect_call import invoke
+from solver_core.jit.records import Record
+from solver_core.jit.rules import KernelError
 
 
 class Words(int):
@@ -23,6 +26,7 @@ class Words(int):
 
 
 def words_at(address: int, *owners: object) -> Words:
+    """An `address` that keeps its `owners` alive."""
     words = Words(address)
     words.owners = owners
     return words
@@ -30,6 +34,8 @@ def words_at(address: int, *owners: object) -> Words:
 
 @kernel
 class Routine(NamedTuple):
+    """Machine code, and the words of its bound arguments."""
+
     address: int
     words: int
 
@@ -41,7 +47,11 @@ NO_ROUTINE = Routine(0, 0)  # For a place that is never called.
 
 
 def bind(function: Callable[..., object], *arguments: object) -> Routine:
-    """The function may take up to two whole numbers after these arguments, and may return one."""
+    """Compile `function` for these first `arguments`, or find it in a cache.
+
+    They may be numbers, arrays, records, and tuples of these. After them the function may take up to two whole
+    numbers, which are given with each call, and it may return one.
+    """
     words: list[int] = []
     kinds = _lay_out(arguments, words)
     table = np.array(words, np.int64)
@@ -52,31 +62,18 @@ def _lay_out(value: Any, words: list[int]) -> loader.Kind:
     if isinstance(value, tuple):
         return type(value), tuple([_lay_out(part, words) for part in value])
     if isinstance(value, np.ndarray):
-        assert value.flags.c_contiguous
+        if not value.flags.c_contiguous:
+            raise KernelError("A kernel takes only contiguous arrays: pass np.ascontiguousarray(a).")
         words += (value.ctypes.data, *value.shape)
         return np.ndarray, (value.dtype, value.ndim)
-    if isinstance(value, np.void):
-        assert isinstance(value.base, np.ndarray) and value.base.size == 1
-        words.append(value.base.ctypes.data)
-        return np.void, value.dtype
+    if isinstance(value, ctypes.Array):  # Of records.
+        words += (ctypes.addressof(value), len(value))
+        return np.ndarray, (value._type_.layout, 1)
+    if isinstance(value, Record):
+        words.append(ctypes.addressof(value))  # type: ignore[arg-type]
+        return np.void, value.layout
     if isinstance(value, float):
         words += struct.unpack("q", struct.pack("d", value))
         return float, None
-    words.append(int(value))
+    words.append(operator.index(value))
     return int, None
-
-
-def records(count: int, whole: str, real: str = "") -> Any:
-    """Zeroed records whose fields are attributes, in kernels and in Python alike."""
-    return np.zeros(count, _record_type(whole, real))
-
-
-def record(whole: str, real: str = "") -> Any:
-    return records(1, whole, real)[0]
-
-
-@functools.cache
-def _record_type(whole: str, real: str) -> np.dtype[Any]:
-    fields = [(name, np.int64) for name in whole.split()] + [(name, np.float64) for name in real.split()]
-    assert not any(hasattr(np.record, name) for name, _ in fields), "Python would read NumPy's attribute instead."
-    return np.dtype((np.record, fields))

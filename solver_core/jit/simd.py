@@ -1,7 +1,7 @@
 """Explicit 64-byte vectors of whole numbers, for loops that the compiler would not vectorise well.
 
 They exist only in kernels, where `primitives` defines these functions and + - *. LLVM maps them to whatever the
-processor has. Nothing is bounds-checked, so arrays need a vector of spare entries at both ends.
+processor has. A vector is read and written whole, so arrays need one of spare entries at their ends.
 """
 
 from typing import Any
@@ -13,6 +13,7 @@ MAX_WIDTH = BITS // 16
 
 
 def aligned_zeros(length: int, dtype: Any) -> np.ndarray:
+    """An array that starts at a multiple of a vector's size, where loads are fastest."""
     room: np.ndarray = np.zeros(length + MAX_WIDTH, dtype)
     start = -room.ctypes.data % (BITS // 8) // room.itemsize
     return room[start : start + length]

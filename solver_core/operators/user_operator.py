@@ -2,106 +2,14 @@
 
 from dataclasses import dataclass, field
 from math import comb
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.jit import kernel
-from solver_core.operators.move import GIVEN, Move, copy_into
-from solver_core.operators.neighbourhood import OpenRange
 from solver_core.operators.operator import Operator
-from solver_core.rng import below, ordered_pair, ordered_triple
-from solver_core.user_code import FAULT, Call, Source, UserCode, new_call
-
-
-@kernel
-def _mixed(value: int) -> np.uint32:
-    """Two permutations have the same sum of these. Anything else has it once in 2³² times."""
-    bits = np.uint32(np.uint32(value) * np.uint32(0x9E3779B1))
-    return np.uint32(np.uint32(bits ^ (bits >> np.uint32(15))) * np.uint32(0x85EBCA6B))
-
-
-@kernel
-class Positions(NamedTuple):
-    """Positions i < j < …. A row is all but the last, as the digits of a number to the base n."""
-
-    n: int
-    stages: int
-    chosen: int  # How many positions a move has.
-    total: int
-    checksum: int
-    call: Call
-    order: np.ndarray
-    neighbour: np.ndarray  # Where a GIVEN move's result lies.
-
-    def variants(self, open_range: OpenRange) -> int:
-        return 1
-
-    def is_open(self, open_range: OpenRange) -> bool:
-        return False
-
-    def children(self, open_range: OpenRange, move: Move, applied: bool) -> tuple[OpenRange, OpenRange]:
-        return open_range, open_range
-
-    def size(self, open_range: OpenRange) -> int:
-        return self.total
-
-    def rows(self, open_range: OpenRange) -> int:
-        rows = 1
-        for _ in range(1, self.chosen):
-            rows *= self.n
-        return rows
-
-    def first_free(self, row: int) -> int:
-        if self.chosen <= 2:
-            return row + self.chosen - 1
-        return row % self.n + 1
-
-    def columns(self, open_range: OpenRange, row: int) -> int:
-        columns, later = self.n - self.first_free(row), self.n
-        for _ in range(1, self.chosen):
-            row, position = divmod(row, self.n)
-            columns, later = columns if position < later else 0, position
-        return columns
-
-    def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
-        call, built, neighbour = self.call, self.call.argument(), self.neighbour
-        call.buffer[self.chosen] = self.first_free(row) + column
-        for k in range(self.chosen - 1, 1, -1):
-            row, call.buffer[k] = divmod(row, self.n)
-        if self.chosen > 1:
-            call.buffer[1] = row
-        copy_into(built, self.order)
-        failed, bits, checksum, highest = call.made() == FAULT, 0, np.uint32(0), np.uint32(0)
-        for k in range(len(built)):
-            neighbour[k] = built[k]
-            bits |= built[k]
-        for k in range(len(built)):  # Apart, since narrow numbers fill a vector better.
-            checksum, highest = np.uint32(checksum + _mixed(neighbour[k])), max(highest, np.uint32(neighbour[k]))
-        if failed or bits >> 16 or checksum != self.checksum or highest >= self.n:
-            call.blame(self.order)
-            copy_into(neighbour, self.order)
-        return Move(0, 0, self.n, self.n, GIVEN)
-
-    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
-        n = self.n
-        if self.chosen == 1:
-            return 0, below(rng, n)
-        if self.chosen == 2:
-            i, j = ordered_pair(rng, n)
-            return i, j - i - 1
-        i, j, k = ordered_triple(rng, n)
-        if self.chosen == 3:
-            return i * n + j, k - j - 1
-        last = below(rng, n - 3)
-        last += last >= i
-        last += last >= j
-        last += last >= k
-        k, last = min(k, last), max(k, last)
-        j, k = min(j, k), max(j, k)
-        i, j = min(i, j), max(i, j)
-        return (i * n + j) * n + k, last - k - 1
+from solver_core.operators.positions import Positions, new_positions
+from solver_core.user_code import Source, UserCode, new_call
 
 
 @dataclass(frozen=True)
@@ -134,11 +42,7 @@ class UserOperator(Operator):
     def connected(self, order: np.ndarray, neighbour: np.ndarray) -> Positions:
         if self.code is None:
             raise InputError(f"The operator {self.key} needs its plug-in, {self.source.path}.")
-        n = len(order)
-        checksum = int(np.sum(_mixed(np.arange(n)), dtype=np.uint32))  # type: ignore[arg-type]
-        return Positions(
-            n, 1, self.positions, comb(n, self.positions), checksum, new_call(self.code, n), order, neighbour
-        )
+        return new_positions(self.positions, new_call(self.code, len(order)), order, neighbour)
 
     def pass_size(self, n: int) -> tuple[int, int]:
         return (comb(n, self.positions),) * 2

@@ -1,10 +1,10 @@
 """The best neighbours of one scope. Scans offer theirs here in any order, and ties go by place in the pass."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import Routine, kernel, outlined, record
+from solver_core.jit import Record, Routine, kernel, outlined
 from solver_core.operators.move import Move, store_move
 from solver_core.operators.neighbourhood import NO_DELTA, Neighbourhood, OpenRange
 from solver_core.rng import uniform
@@ -15,9 +15,29 @@ FREE, BARRED, WINNER = range(3)
 IDLE = -1  # Tabu search's verdict on a neighbour that adds no feature.
 
 
+class ScanPlace(Record):
+    """The open range that is being scanned, and how far the scan has come."""
+
+    strategy: int
+    depth: int
+    lo: int
+    hi: int
+    length: int
+    offset: int  # The cost of the stage's input, less the current one.
+    total: int  # The range's neighbours.
+    covered: int
+    row: int
+    column: int
+    bound: int  # No neighbour with a higher delta matters.
+    improving: int  # How many improving neighbours the pass has met, where the strategy counts them.
+    halted: bool  # First improvement has found its move.
+
+
 @kernel
 class BestMoves(NamedTuple):
-    at: Any  # The scope, a scan's place in it, and the `bound`: no dearer neighbour matters.
+    """The FREE move, the BARRED one and the WINNER of an open range, among the neighbours offered so far."""
+
+    at: ScanPlace
     best: np.ndarray  # Price, row, column and variant. The row is NO_PRICE while only a price to beat is known.
     asked: np.ndarray  # The move that the judge is asked about.
     judge: Routine  # Takes its depth and its change to the current cost. Says FREE, BARRED or IDLE.
@@ -88,6 +108,5 @@ class BestMoves(NamedTuple):
 
 
 def new_best_moves(strategy: int, asked: np.ndarray, judge: Routine, rng: np.ndarray) -> BestMoves:
-    at = record("strategy depth lo hi length total offset row column covered bound improving halted")
-    at.strategy = strategy
-    return BestMoves(at, np.zeros((3, 4), np.int64), asked, judge, rng)
+    """With nothing offered yet. Only tabu search needs a `judge`."""
+    return BestMoves(ScanPlace(strategy=strategy), np.zeros((3, 4), np.int64), asked, judge, rng)

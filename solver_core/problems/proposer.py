@@ -1,34 +1,47 @@
 """What annealing, and a pass with advance = each, ask for: one random neighbour."""
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
 
-from solver_core.jit import records
+from solver_core.jit import Record
 from solver_core.operators.move import Move
 from solver_core.operators.neighbourhood import MAX_STAGES, Neighbourhood
 
+MAX_CELLS = 2**MAX_STAGES
 # The change in cost, the last move and its depth, and the number of neighbours generated.
 Proposal = tuple[int, Move, int, int]
 
 
+class DrawnCell(Record):
+    """A cell of the operator's table that a proposal drew, and the open range that it was drawn in."""
+
+    depth: int
+    lo: int
+    hi: int
+    row: int
+    column: int
+    offset: int  # The cost of its stage's input, less the current one.
+
+
 class Proposer(Protocol):
+    """A source of random neighbours."""
+
     def propose(self, evaluator: Any, rng: np.ndarray) -> Proposal:
         """The moves before the last are left on the problem's trail."""
 
 
 class StagedProposer(Proposer, Protocol):
+    """One that goes through the stages of a CB operator."""
+
     @property
     def moves(self) -> Neighbourhood:
         """The operator's table."""
 
     @property
-    def cells(self) -> Any:
-        """Those of the last proposal, in order, each with its scope and its input's cost less the current one."""
+    def cells(self) -> Sequence[DrawnCell]:
+        """Those of the last proposal, in order."""
 
     def propose_from(self, evaluator: Any, row: int, column: int, rng: np.ndarray) -> Proposal:
         """With this cell as the first stage's."""
-
-
-def new_cells(more_fields: str = "") -> Any:
-    return records(2**MAX_STAGES, f"depth lo hi row column offset {more_fields}")

@@ -34,10 +34,10 @@ class Run:
         self.tally.ordinal = instance.data.ordinal
         self._context = SearchContext(instance, config.operator, order, self._state, checkpoint)
         self._set_limits()
-        self._driver = SearchLoop(NO_ROUTINE) if self.finished else self.config.search.start(self._context)
+        self._loop = SearchLoop(NO_ROUTINE) if self.finished else self.config.search.start(self._context)
         self._context.check()
-        self.seconds, self.planned_steps = self._driver.seconds, self._driver.planned_steps
-        self.calibrated = {name: f"{value:,.4g}" for name, value in self._driver.calibrated}
+        self.seconds, self.planned_steps = self._loop.seconds, self._loop.planned_steps
+        self.calibrated = {name: f"{value:,.4g}" for name, value in self._loop.calibrated}
         self._readings = [(0, self.seconds)]  # Neighbours and seconds, at the ends of some slices.
         self._next_slice = _FIRST_SLICE_WORK
 
@@ -53,11 +53,11 @@ class Run:
 
     @property
     def finished(self) -> bool:
-        return bool(self.tally["status"] != run_state.RUNNING)
+        return self.tally.status != run_state.RUNNING
 
     @property
     def temperature(self) -> float | None:
-        return self._driver.temperature() if self._driver.temperature else None
+        return self._loop.temperature() if self._loop.temperature else None
 
     def advance(
         self,
@@ -76,11 +76,11 @@ class Run:
             work = int(min(work, max(5_000, (limit - self.seconds) * 5e7)))
         self._state.until[:] = steps, moves, improvements, kicks
         began = clock()
-        self._driver.routine.call(work, 0)
+        self._loop.routine.call(work, 0)
         self.seconds += clock() - began
         self._context.check()
         if self.seconds > 1.05 * self._readings[-1][1]:
-            self._readings.append((int(self.tally["neighbors"]), self.seconds))
+            self._readings.append((self.tally.neighbors, self.seconds))
         if limit is not None and self.seconds >= limit:
             self.stop(run_state.TIME_LIMIT)
 

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from solver_core.jit.loader import LEVELS, processor_for
+from solver_core.jit.loader import LEVELS, processor_for, system_of
 from tests.support import ROOT
 
 KERNEL = """
@@ -77,7 +77,13 @@ def test_a_processor_gets_only_a_level_that_it_has_in_full():
 
     found = [level("x86_64-linux", lacking) for lacking in ("", "avx512bw", "bmi2")]
     assert found == ["x86-64-v4", "x86-64-v3", "x86-64"]
-    assert level("aarch64-linux", "") == processor_for("x86_64-linux", "own", {}).cpu == "own"
+    assert level("ppc64le-linux", "") == processor_for("x86_64-linux", "own", {}).cpu == "own"
+
+
+def test_kernels_made_on_one_mac_fit_another():
+    builder, user = "arm64-apple-darwin23.4.0", "arm64-apple-darwin25.1.0"
+    assert system_of(builder) == system_of(user) != system_of("x86_64-apple-darwin23.4.0")
+    assert processor_for(builder, "apple-m2", {"bf16": True}) == processor_for(user, "apple-m4", {"sme": True})
 
 
 pytestmark = pytest.mark.thorough

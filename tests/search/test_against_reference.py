@@ -111,8 +111,8 @@ def test_the_largest_entries_that_narrow_integers_take(key):
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (2, 9, 9))
     flows = from_flows("q", signs[0] * (2**14 - 1), signs[1] * (2**29 // 81 // 2**14))
     distances = from_distances("t", signs[0] * (2**31 // 28 - 1))
-    assert Run(flows, Config(OPERATORS[key]))._context.prices.fixed.dtype == np.int16
-    assert Run(distances, Config(OPERATORS[key]))._context.prices.matrix.dtype == np.int32
+    assert Run(flows, Config(OPERATORS[key]))._context.evaluator.fixed.dtype == np.int16
+    assert Run(distances, Config(OPERATORS[key]))._context.evaluator.matrix.dtype == np.int32
     for instance in (flows, distances):
         check_local_search(instance, OPERATORS[key], 0)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, simd, wide
+from solver_core.jit import kernel, outlined, simd
 from solver_core.jit.simd import MAX_WIDTH
 from solver_core.operators.move import (
     MIDDLE_REVERSED,
@@ -119,7 +119,7 @@ class AssignmentEvaluator(NamedTuple):
         a, p = self.fixed, self.permuted[self.depth_start(depth) :]
         ru, rv = self.row_start(0, r) + u, self.row_start(0, r) + v
         su, sv = self.row_start(0, s) + u, self.row_start(0, s) + v
-        return int((wide(a[ru]) - a[rv] - a[su] + a[sv]) * (wide(p[ru]) - p[rv] - p[su] + p[sv]))
+        return int((int(a[ru]) - a[rv] - a[su] + a[sv]) * (int(p[ru]) - p[rv] - p[su] + p[sv]))
 
     def swap_delta(self, depth: int, r: int, s: int) -> int:
         a, p, base = self.fixed, self.permuted, self.depth_start(depth)
@@ -216,7 +216,7 @@ class AssignmentEvaluator(NamedTuple):
         for i in range(self.n):
             weights, row = self.fixed[self.row_start(0, i) :], self.second[order[i]]
             for j in range(self.n):
-                cost += wide(weights[j]) * row[order[j]]
+                cost += int(weights[j]) * row[order[j]]
         return int(cost)
 
     def reload(self) -> int:

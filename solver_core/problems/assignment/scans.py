@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, simd, wide
+from solver_core.jit import kernel, outlined, simd
 from solver_core.operators import cantor, classical
 from solver_core.operators.neighbourhood import STRAIGHT, Neighbourhood, OpenRange
 from solver_core.problems.assignment.data import AssignmentData
@@ -84,7 +84,7 @@ class SwapTable(NamedTuple):
             within = simd.at_most(simd.load(table, k), best_moves.at.bound) >> unwanted
             if within & ((1 << min(width, n - k - unwanted)) - 1):
                 for s in range(k + unwanted, min(k + width, n)):
-                    best_moves.offer(moves, wide(table[s]), row, s - row - 1, 0)
+                    best_moves.offer(moves, int(table[s]), row, s - row - 1, 0)
             unwanted = 0
         return 10 + (n - row if afresh else 3) * (8 + n * evaluator.layers // int(simd.width(evaluator.fixed)))
 

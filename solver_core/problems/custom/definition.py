@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, wide
+from solver_core.jit import kernel, outlined
 from solver_core.operators.classical import Swap
 from solver_core.operators.evaluator import five_deltas_singly
 from solver_core.operators.move import Move, apply_move, copy_into, store_move
@@ -28,7 +28,7 @@ class CustomEvaluator(NamedTuple):
         cost = self.call.made()
         if cost == FAULT:
             self.call.blame(self.call.argument())
-        return wide(self.costs[0]) if cost == FAULT else cost
+        return int(self.costs[0]) if cost == FAULT else cost
 
     def cost_of(self, order: np.ndarray) -> int:
         copy_into(self.call.argument(), order)
@@ -38,7 +38,7 @@ class CustomEvaluator(NamedTuple):
     def delta(self, depth: int, move: Move) -> int:
         copy_into(self.call.argument(), self.orders[depth])
         apply_move(self.call.argument(), move, self.spare)
-        return self.called() - wide(self.costs[depth])
+        return self.called() - int(self.costs[depth])
 
     def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
         return five_deltas_singly(self, depth, cut, backwards)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, wide
+from solver_core.jit import kernel, outlined
 from solver_core.operators.evaluator import five_deltas_singly
 from solver_core.operators.move import Move, apply_move, copy_into, store_move
 from solver_core.operators.neighbourhood import MAX_STAGES
@@ -19,7 +19,7 @@ from solver_core.problems.flow_shop.data import FlowShopData, completions
 def add_job(target: np.ndarray, front: np.ndarray, times: np.ndarray) -> None:
     end = 0
     for machine in range(len(times)):
-        end = max(end, wide(front[machine])) + times[machine]
+        end = max(end, int(front[machine])) + times[machine]
         target[machine] = end
 
 
@@ -36,10 +36,10 @@ class FlowShopEvaluator(NamedTuple):
     running: np.ndarray
 
     def job(self, depth: int, side: int, k: int) -> int:
-        return wide(self.orders[depth, self.n - 1 - k if side else k])
+        return int(self.orders[depth, self.n - 1 - k if side else k])
 
     def makespan(self, depth: int) -> int:
-        return wide(self.fronts[depth, 0, self.n, self.machines - 1])
+        return int(self.fronts[depth, 0, self.n, self.machines - 1])
 
     @outlined
     def delta(self, depth: int, move: Move) -> int:
@@ -54,7 +54,7 @@ class FlowShopEvaluator(NamedTuple):
                 front = self.running
         tail, span = self.fronts[depth, 1, self.n - (last_start if last_stays else move.hi)], 0
         for machine in range(self.machines):
-            span = max(span, wide(front[machine]) + tail[self.machines - 1 - machine])
+            span = max(span, int(front[machine]) + tail[self.machines - 1 - machine])
         return int(span - self.makespan(depth))
 
     def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
@@ -86,7 +86,7 @@ class FlowShopEvaluator(NamedTuple):
         for k in range(self.n):
             add_job(self.running, front, self.times[0, order[k]])
             front = self.running
-        return wide(front[self.machines - 1])
+        return int(front[self.machines - 1])
 
     def reload(self) -> int:
         return self.refresh(0, 0, self.n)

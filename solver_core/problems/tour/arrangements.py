@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, simd, wide
+from solver_core.jit import kernel, outlined, simd
 from solver_core.operators.neighbourhood import BOTH, REVERSE, STRAIGHT, Neighbourhood, OpenRange
 from solver_core.problems.best_moves import BestMoves
 from solver_core.problems.tour.evaluator import TourEvaluator
@@ -114,7 +114,7 @@ class RearrangeScan(NamedTuple):
         self.fixed[0], self.fixed[1] = tour.distance(before, first), tour.distance(last, after)
         self.fixed[2] = tour.distance(last, first)
         for kind in range(2 if where.whole else 4):
-            city, row = (wide(last), after, before, wide(first))[kind], self.distances[kind]
+            city, row = (int(last), after, before, int(first))[kind], self.distances[kind]
             if kind & 1 and tour.asymmetric():
                 for k in range(len(cities)):
                     row[k] = tour.distance(cities[k], city)
@@ -142,7 +142,7 @@ class RearrangeScan(NamedTuple):
         constant, cuts = self.constant(_ROTATIONS), where.length - 1
         self.terms(self.firsts, where, _AFTER, _BEFORE, 0, cuts)
         for k in range(collect(self.firsts, 0, cuts, best_moves.at.bound - constant, self.first_cuts)):
-            cut = wide(self.first_cuts[k])
+            cut = int(self.first_cuts[k])
             best_moves.offer(moves, constant + self.firsts[cut], 0, max(0, cut - 1), _ROTATIONS + (cut > 0))
 
     @outlined
@@ -231,10 +231,10 @@ class RearrangeScan(NamedTuple):
         cities, constant = tour.order[where.start :], self.constant(shape)
         leaves, enters = _JOINS[shape, _SIDES], _JOINS[shape, _SIDES + 1]
         for a in range(i_count):
-            i = wide(self.first_cuts[a])
-            first = wide(self.firsts[i])
+            i = int(self.first_cuts[a])
+            first = int(self.firsts[i])
             for b in range(j_count - 1, -1, -1):
-                j = wide(self.second_cuts[b])
+                j = int(self.second_cuts[b])
                 if j <= i:
                     break
                 delta = first + self.seconds[j]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, wide
+from solver_core.jit import kernel, outlined
 from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
 from solver_core.problems.best_moves import BestMoves
 from solver_core.problems.tour.evaluator import TourEvaluator
@@ -44,7 +44,7 @@ class BlockScan(NamedTuple):
             self.first[0] = self.reversals.found[0]
         gap = (self.first[0] + row) % n
         for side in range(self.sides()):
-            city, home, own = ring.cities[gap + side], ring.cities[gap + 1 - side], wide(ring.cut[gap])
+            city, home, own = ring.cities[gap + side], ring.cities[gap + 1 - side], int(ring.cut[gap])
             listed = self.reversals.nearby.reaches(city, best_moves.at.bound // 3 - own)
             for k in range(self.reversals.nearby.listed() if listed else n):
                 reached, length = self.candidate(tour, city, k, listed)
@@ -61,13 +61,13 @@ class BlockScan(NamedTuple):
     def candidate(self, tour: TourEvaluator, city: int, k: int, listed: bool) -> tuple[int, int]:
         if listed:
             nearby = self.reversals.nearby
-            return wide(nearby.cities[city, k]), nearby.lengths[city, k]
+            return int(nearby.cities[city, k]), nearby.lengths[city, k]
         return k, tour.distance(city, k)
 
     def gap_at(self, n: int, city: int, after: int) -> tuple[int, int]:
         """The gap before or after a city, and the city on its other side."""
         ring = self.reversals.ring
-        gap = wide(ring.place[city]) + after
+        gap = int(ring.place[city]) + after
         return int(0 if gap == n else gap), ring.cities[gap + after]
 
     def close(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, wide
+from solver_core.jit import kernel, outlined
 from solver_core.operators.move import (
     REVERSE_FIVE,
     STRAIGHT_FIVE,
@@ -50,7 +50,7 @@ class TourEvaluator(NamedTuple):
     distance_work: int
 
     def distance(self, a: int, b: int) -> int:
-        return wide(self.matrix[a, b])
+        return int(self.matrix[a, b])
 
     def asymmetric(self) -> bool:
         return len(self.skew) > 0
@@ -63,7 +63,7 @@ class TourEvaluator(NamedTuple):
 
     def city(self, depth: int, position: int) -> int:
         position = self.n - 1 if position < 0 else 0 if position == self.n else position
-        return wide(self.order[self.source(depth, position)])
+        return int(self.order[self.source(depth, position)])
 
     def ends(self, depth: int, start: int, stop: int) -> tuple[int, int, int]:
         if start == stop:
@@ -71,7 +71,7 @@ class TourEvaluator(NamedTuple):
         first, last = self.source(depth, start), self.source(depth, stop - 1)
         # Operators reverse only segments that are contiguous in `order`, so a difference of sums is exact.
         turn = self.skew[last] - self.skew[first] if self.asymmetric() else 0
-        return wide(self.order[first]), wide(self.order[last]), turn
+        return int(self.order[first]), int(self.order[last]), turn
 
     def links(self, cut: Cut, shape: int) -> int:
         """The length of the edges that join the segments to each other and to the rest of the tour."""

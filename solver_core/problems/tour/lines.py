@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, wide
+from solver_core.jit import kernel, outlined
 from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
 from solver_core.problems.best_moves import BestMoves
 from solver_core.problems.tour.evaluator import TourEvaluator
@@ -168,9 +168,9 @@ class ExchangeScan(LineScan):
                 entering += 1
             while head < tail and queue[head] <= a:
                 head += 1
-            if head < tail and wide(crossing[a]) + crossing[queue[head]] <= best_moves.at.bound:
+            if head < tail and int(crossing[a]) + crossing[queue[head]] <= best_moves.at.bound:
                 for end in range(a + 1, entering):
-                    best_moves.offer(moves, wide(crossing[a]) + crossing[end], cell, end - a - 1, 0)
+                    best_moves.offer(moves, int(crossing[a]) + crossing[end], cell, end - a - 1, 0)
             if b <= last:  # Adjacent substrings share an edge.
                 end = b + apart
                 joined = tour.distance(ring[a], ring[b + 1]) + tour.distance(ring[end], ring[a + 1])

@@ -4,11 +4,12 @@ A price needs only the six cities at the cuts and the two beside the range. Each
 where it lies in the current tour, so nothing is traced back through the earlier stages' moves.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, wide
+from solver_core.jit import kernel
 from solver_core.operators.cantor import Rearrange
 from solver_core.operators.move import (
     MIDDLE_REVERSED,
@@ -22,7 +23,7 @@ from solver_core.operators.move import (
     store_move,
 )
 from solver_core.operators.neighbourhood import NO_DELTA, REVERSE, Neighbourhood, OpenRange
-from solver_core.problems.proposer import Proposal, StagedProposer, new_cells
+from solver_core.problems.proposer import MAX_CELLS, DrawnCell, Proposal, StagedProposer
 from solver_core.problems.tour.evaluator import Cut, TourEvaluator
 
 _BEFORE, _AFTER = 6, 7  # Among a cut's cities, after the first and the last of A, B and C.
@@ -55,6 +56,11 @@ def _outcome(shape: int, whole: bool) -> list[list[int]]:
 _OUTCOMES = np.array([[_outcome(shape, whole) for shape in _SHAPES] for whole in (False, True)], np.uint8)
 
 
+class _Cell(DrawnCell):
+    start: int  # Where its range lies in the current tour.
+    variant: int  # Its best arrangement.
+
+
 @kernel
 class _Inspected(NamedTuple):
     """The prices of one cut."""
@@ -72,7 +78,7 @@ class _Inspected(NamedTuple):
 @kernel
 class TourProposals(NamedTuple):
     moves: Rearrange
-    cells: Any
+    cells: Sequence[_Cell]
     cities: np.ndarray  # Eight for each cell.
 
     def propose(self, tour: TourEvaluator, rng: np.ndarray) -> Proposal:
@@ -107,10 +113,10 @@ class TourProposals(NamedTuple):
         lo, open_range = cell.start, OpenRange(cell.lo, cell.hi, 0)
         i, j, hi = lo + 1 + row, lo + 2 + row + column, lo + open_range.hi - open_range.lo
         turn = tour.skew[j - 1] - tour.skew[i] if tour.asymmetric() else 0
-        a = wide(order[lo]), wide(order[i - 1]), 0
-        b = wide(order[i]), wide(order[j - 1]), wide(turn)
-        c = wide(order[j]), wide(order[hi - 1]), 0
-        cut = Cut(a, b, c, wide(cities[_BEFORE]), wide(cities[_AFTER]), whole)
+        a = int(order[lo]), int(order[i - 1]), 0
+        b = int(order[i]), int(order[j - 1]), int(turn)
+        c = int(order[j]), int(order[hi - 1]), 0
+        cut = Cut(a, b, c, int(cities[_BEFORE]), int(cities[_AFTER]), whole)
         inspected: Any = _Inspected(tour, (cut, tour.links(cut, UNCHANGED)))
         delta, variant = self.moves.best_variant(inspected, 0, open_range, row, column)
         cities[0], cities[1], cities[2], cities[3], cities[4], cities[5] = a[0], a[1], b[0], b[1], c[0], c[1]
@@ -131,7 +137,7 @@ class TourProposals(NamedTuple):
             c = cell.hi - cell.lo - a - b
             for side in range(2):
                 outcome = outcomes[shape if k == winner else _AS_IT_LIES, side]
-                child, is_c = self.cells[count], wide(outcome[0] >> 1)
+                child, is_c = self.cells[count], int(outcome[0] >> 1)
                 length = a + is_c * (c - a)
                 child.lo = cell.lo + outcome[1] * a + outcome[2] * b + outcome[3] * c
                 child.hi, child.start, child.depth, child.offset = (
@@ -149,5 +155,4 @@ class TourProposals(NamedTuple):
 def tour_proposer(tour: TourEvaluator, moves: Neighbourhood) -> StagedProposer | None:
     if not isinstance(moves, Rearrange):
         return None
-    cells = new_cells("start variant")
-    return TourProposals(moves, cells, np.zeros((len(cells), 8), np.uint16))
+    return TourProposals(moves, _Cell.array(MAX_CELLS), np.zeros((MAX_CELLS, 8), np.uint16))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, wide
+from solver_core.jit import kernel, outlined
 from solver_core.operators.neighbourhood import NO_DELTA, Neighbourhood, OpenRange
 from solver_core.problems.best_moves import BestMoves
 from solver_core.problems.tour.evaluator import TourEvaluator
@@ -53,7 +53,7 @@ class Reversals(NamedTuple):
         start, work = gaps.first + band * BAND, 50
         due = min(due, (best_moves.at.bound >> 1) - self.nearby.floor)
         for k in range(collect(cut, start, min(start + BAND, gaps.stop), due, self.found) if due > done else 0):
-            gap = wide(self.found[k])
+            gap = int(self.found[k])
             if cut[gap] > done:
                 work += self.from_end(tour, moves, best_moves, gaps, gap, 0)
                 work += self.from_end(tour, moves, best_moves, gaps, gap, 1)
@@ -75,7 +75,7 @@ class Reversals(NamedTuple):
         for k in range(len(lengths)):
             if lengths[k] > radius:
                 break
-            other = wide(self.ring.place[nearby.cities[city, k]]) + 1 - side
+            other = int(self.ring.place[nearby.cities[city, k]]) + 1 - side
             if start <= other < stop:
                 closing = tour.distance(opposite, cities[other + 1 - side])
                 self.offer(moves, best_moves, gaps, lengths[k] + closing + own + cut[other], gap, other)
@@ -94,7 +94,7 @@ class Reversals(NamedTuple):
         stop: int,
     ) -> int:
         cities, cut = self.ring.cities, self.ring.cut
-        city, opposite, own = cities[gap + side], cities[gap + 1 - side], wide(cut[gap])
+        city, opposite, own = cities[gap + side], cities[gap + 1 - side], int(cut[gap])
         ends, radius = cities[start + side :], (best_moves.at.bound >> 1) - own
         for k in range(stop - start):
             length = tour.distance(city, ends[k])

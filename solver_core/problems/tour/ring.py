@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, simd, wide
+from solver_core.jit import kernel, outlined, simd
 from solver_core.operators.move import copy_into
 from solver_core.problems.tour.evaluator import TourEvaluator
 
@@ -44,7 +44,7 @@ def lowest(values: np.ndarray, start: int, stop: int) -> int:
     simd.store(values, stop, found)
     for k in range(start, stop, simd.width(values)):
         found = simd.minimum(found, simd.load(values, k))
-    return wide(simd.least(found))
+    return int(simd.least(found))
 
 
 @kernel

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver_core.errors import InputError, require_choice, require_positive
-from solver_core.jit import bind, kernel, record
+from solver_core.jit import Record, bind, kernel
 from solver_core.problems.instance import Instance
 from solver_core.problems.proposer import Proposer
 from solver_core.problems.registry import PROBLEMS
@@ -82,7 +82,7 @@ class Annealing(Search):
         return f"{schedule.levels() * per_level:,} proposals, at {schedule.levels():,} temperatures."
 
     def start(self, context: SearchContext) -> SearchLoop:
-        instance, cooling, seconds = context.instance, record("per_level made", "temperature last alpha"), 0.0
+        instance, cooling, seconds = context.instance, Cooling(), 0.0
         schedule, scale = schedule_for(self, instance), 10.0**instance.data.decimals
         work = delta_work(instance, context.operator)
         if schedule.unit == "auto":
@@ -146,6 +146,16 @@ def schedule_for(search: Annealing, instance: Instance) -> CoolingSchedule:
     return schedule
 
 
+class Cooling(Record):
+    """Where a run stands in its schedule."""
+
+    temperature: float
+    last: float
+    alpha: float
+    per_level: int  # Proposals at each temperature.
+    made: int  # At this one.
+
+
 @kernel
 def accepts(x: float, rng: np.ndarray) -> bool:
     """True with probability exp(-x)."""
@@ -156,7 +166,9 @@ def accepts(x: float, rng: np.ndarray) -> bool:
     return chance < math.exp(-x)
 
 
-def anneal(evaluator: Any, proposer: Proposer, run_state: RunState, cooling: Any, delta_work: int, work: int) -> None:
+def anneal(
+    evaluator: Any, proposer: Proposer, run_state: RunState, cooling: Cooling, delta_work: int, work: int
+) -> None:
     tally = run_state.tally
     while work > 0 and not run_state.must_return():
         coldness, made, room = 1.0 / cooling.temperature, 0, tally.max_neighbors - tally.neighbors

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from solver_core.errors import InputError, require_whole
-from solver_core.jit import Routine, bind, record
+from solver_core.jit import Record, Routine, bind
 from solver_core.operators.move import copy_into
 from solver_core.operators.operator import Operator
 from solver_core.operators.registry import find_operator, held_key
@@ -74,13 +74,21 @@ class Kicking(Endless):
         return super().worked_out(instance) | {"kick": kick.label if kick else problem_of(instance).kick_label}
 
 
+class IterationState(Record):
+    """The current local optimum's cost, and the strength of the next kick."""
+
+    cost: int
+    strength: int
+    weakest: int
+    strongest: int
+
+
 def iterating(context: SearchContext, kick: Routine, weakest: int, strongest: int) -> SearchLoop:
-    state = record("cost strength weakest strongest")
-    state.weakest, state.strongest = weakest, strongest
+    state = IterationState(weakest=weakest, strongest=strongest)
     return SearchLoop(bind(iterate, context.local_step(), kick, context.shared.order.copy(), state))
 
 
-def iterate(local_step: LocalStep, kick: Routine, current: np.ndarray, state: Any, work: int) -> None:
+def iterate(local_step: LocalStep, kick: Routine, current: np.ndarray, state: IterationState, work: int) -> None:
     evaluator, run_state, tally = local_step.evaluator, local_step.run_state, local_step.run_state.tally
     while True:
         work, at_optimum = local_step.descend(work)

@@ -1,12 +1,12 @@
 """Tabu search: always move to the cheapest neighbour that does not only bring back what was just dropped."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from solver_core.errors import InputError, require_whole
-from solver_core.jit import Routine, bind, kernel, record, wide
+from solver_core.jit import Record, Routine, bind, kernel
 from solver_core.operators.move import GIVEN, Move, apply_move, copy_into, load_move
 from solver_core.operators.operator import Operator
 from solver_core.problems.best_moves import BARRED, FREE, IDLE, TABU
@@ -68,30 +68,41 @@ class TabuSearch(Kicking):
         return super().worked_out(instance) | {"tenure": " to ".join(tenures)}
 
     def start(self, context: SearchContext) -> SearchLoop:
-        n, evaluator, state = (
-            context.instance.n,
-            context.shared,
-            record("now idle shortest longest patience strength"),
-        )
-        (state.shortest, state.longest), state.patience, state.strength = self.tenures(n), self.patience, self.strength
+        assert self.patience and self.strength
+        n, evaluator = context.instance.n, context.shared
+        shortest, longest = self.tenures(n)
+        state = TabuState(shortest=shortest, longest=longest, patience=self.patience, strength=self.strength)
         features = context.problem_type.features(context.instance.data)
-        memory = TabuList(features, np.zeros(n * n, np.int64), np.zeros(n, np.int64), state)
+        tabu_list = TabuList(features, np.zeros(n * n, np.int64), np.zeros(n, np.int64), state)
         local_step = context.local_step(
-            TABU, bind(judge, evaluator, memory, evaluator.order.copy(), evaluator.order.copy())
+            TABU, bind(judge, evaluator, tabu_list, evaluator.order.copy(), evaluator.order.copy())
         )
-        return SearchLoop(bind(search_with_bars, local_step, context.kick(self.kick_operator()), memory))
+        return SearchLoop(bind(search_with_bars, local_step, context.kick(self.kick_operator()), tabu_list))
+
+
+class TabuState(Record):
+    """The search's clock, and its settings."""
+
+    now: int  # It counts iterations, and leaps ahead to forget all bars.
+    idle: int  # Iterations since a new best or a kick.
+    shortest: int  # The range of tenures.
+    longest: int
+    patience: int
+    strength: int
 
 
 @kernel
 class TabuList(NamedTuple):
+    """Which features are barred, and until when."""
+
     features: Features
     bars: np.ndarray  # For each feature, the last time at which it is barred, or _HELD.
     held: np.ndarray  # The current solution's features.
-    state: Any  # `now` counts iterations, and leaps ahead to forget all bars.
+    state: TabuState
 
     def feature(self, order: np.ndarray, position: int) -> int:
         following = order[position + 1 if position + 1 < len(order) else 0]
-        return self.features.feature(position, wide(order[position]), wide(following))
+        return self.features.feature(position, int(order[position]), int(following))
 
     def hold(self, order: np.ndarray, until: int) -> None:
         """Take on this solution's features, and bar those that it lacks."""
@@ -109,39 +120,39 @@ class TabuList(NamedTuple):
         n, verdict = len(order), IDLE
         for site in self.features.sites(move):
             position = site if site >= 0 else n - 1
-            element = wide(order[move.source(position)])
-            following = wide(order[move.source(position + 1 if position + 1 < n else 0)])
+            element = int(order[move.source(position)])
+            following = int(order[move.source(position + 1 if position + 1 < n else 0)])
             verdict = self.verdict(self.features.feature(position, element, following), verdict)
         return verdict
 
 
 def judge(
-    evaluator: SharedEvaluator, memory: TabuList, built: np.ndarray, spare: np.ndarray, depth: int, delta: int
+    evaluator: SharedEvaluator, tabu_list: TabuList, built: np.ndarray, spare: np.ndarray, depth: int, delta: int
 ) -> int:
     move, verdict = load_move(evaluator.asked, 0), IDLE
-    if depth == 0 and move.shape != GIVEN and memory.features.is_local(move):
-        verdict = memory.verdict_at_sites(evaluator.order, move)
+    if depth == 0 and move.shape != GIVEN and tabu_list.features.is_local(move):
+        verdict = tabu_list.verdict_at_sites(evaluator.order, move)
     else:
         copy_into(built, evaluator.given if move.shape == GIVEN else evaluator.order)
         for level in range(0 if move.shape == GIVEN else depth + 1):
             apply_move(built, move if level == depth else load_move(evaluator.trail, level), spare)
         for position in range(evaluator.n):
-            verdict = memory.verdict(memory.feature(built, position), verdict)
+            verdict = tabu_list.verdict(tabu_list.feature(built, position), verdict)
             if verdict == FREE:
                 break
     return FREE if verdict == BARRED and evaluator.tally.cost + delta < evaluator.tally.best_cost else verdict
 
 
-def search_with_bars(local_step: LocalStep, kick: Routine, memory: TabuList, work: int) -> None:
+def search_with_bars(local_step: LocalStep, kick: Routine, tabu_list: TabuList, work: int) -> None:
     evaluator, run_state, tally, state = (
         local_step.evaluator,
         local_step.run_state,
         local_step.run_state.tally,
-        memory.state,
+        tabu_list.state,
     )
     if state.now == 0:
         state.now = 1
-        memory.hold(evaluator.order, 0)
+        tabu_list.hold(evaluator.order, 0)
     while True:
         work, over = local_step.look(work)
         if not over:
@@ -153,14 +164,16 @@ def search_with_bars(local_step: LocalStep, kick: Routine, memory: TabuList, wor
         best_cost, spread = tally.best_cost, state.longest - state.shortest
         work -= 2 * evaluator.n + local_step.take(FREE if local_step.found(FREE) else BARRED)
         local_step.candidates.begin()
-        memory.hold(evaluator.order, state.now + state.shortest + (below(run_state.rng, spread + 1) if spread else 0))
+        tabu_list.hold(
+            evaluator.order, state.now + state.shortest + (below(run_state.rng, spread + 1) if spread else 0)
+        )
         state.now += 1
         state.idle = 0 if tally.best_cost < best_cost else state.idle + 1
         if tally.status == RUNNING and tally.iterations >= tally.max_iterations:
             tally.status = ITERATION_LIMIT
         if tally.status == RUNNING and state.idle >= state.patience:
             work -= kick_from(evaluator, run_state, run_state.best, tally.best_cost, kick, state.strength)
-            memory.hold(evaluator.order, 0)
+            tabu_list.hold(evaluator.order, 0)
             state.now, state.idle = state.now + state.longest, 0
         if run_state.must_return():
             return

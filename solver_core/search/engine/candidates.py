@@ -1,10 +1,11 @@
 """What a pass has found so far, across its scopes, stages and members."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, record, records
+from solver_core.jit import Record, kernel, outlined
 from solver_core.operators.move import GIVEN, Move, copy_into
 from solver_core.operators.neighbourhood import MAX_STAGES, NO_DELTA, Neighbourhood, OpenRange
 from solver_core.problems.best_moves import BARRED, FREE, TABU, BestMoves
@@ -14,17 +15,35 @@ from solver_core.search.engine.stages import keep_path, retrace
 UNBEGUN, UNDER_WAY, OVER = range(3)
 
 
+class PassState(Record):
+    """Which member of a chain is making its pass, and whether that is UNBEGUN, UNDER_WAY or OVER."""
+
+    member: int
+    phase: int
+
+
+class Candidate(Record):
+    """A neighbour that the search may move to. Its moves are kept beside it."""
+
+    found: bool
+    member: int
+    delta: int
+    depth: int
+
+
 @kernel
 class Candidates(NamedTuple):
+    """The best FREE and the best BARRED neighbour of the pass so far."""
+
     best_moves: BestMoves
-    state: Any  # Whose `member`'s pass it is, and its `phase`.
-    candidates: Any  # The FREE and the BARRED neighbour.
-    paths: np.ndarray
+    state: PassState
+    candidates: Sequence[Candidate]
+    paths: np.ndarray  # The moves that lead to each.
     given: np.ndarray  # Each of the two as a whole, if its move is GIVEN.
 
     def begin(self) -> None:
         at = self.best_moves.at
-        self.state.member = at.improving = at.halted = 0
+        self.state.member, at.improving, at.halted = 0, 0, False
         self.state.phase = UNBEGUN
         for kind in (FREE, BARRED):
             self.candidates[kind].found, self.candidates[kind].delta = False, NO_DELTA if at.strategy == TABU else 0
@@ -58,7 +77,8 @@ class Candidates(NamedTuple):
 
 
 def new_candidates(n: int, best_moves: BestMoves) -> Candidates:
+    """Ready for a first pass on a solution of length `n`."""
     paths, given = np.zeros((2, MAX_STAGES, 5), np.int64), np.zeros((2, n), np.uint16)
-    candidates = Candidates(best_moves, record("member phase"), records(2, "found member delta depth"), paths, given)
+    candidates = Candidates(best_moves, PassState(), Candidate.array(2), paths, given)
     candidates.begin()
     return candidates

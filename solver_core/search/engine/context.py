@@ -20,7 +20,7 @@ from solver_core.problems.scan import evaluate_each, scan_range
 from solver_core.search.engine import kicks
 from solver_core.search.engine.candidates import Candidates, new_candidates
 from solver_core.search.engine.local_step import LocalStep
-from solver_core.search.engine.passes import make_each_pass, make_pass, new_cursor
+from solver_core.search.engine.passes import PassCursor, make_each_pass, make_pass
 from solver_core.search.engine.proposals import IndirectProposer, new_proposer, relay
 from solver_core.search.engine.run_state import RunState
 from solver_core.search.engine.shared_evaluator import SharedEvaluator, new_shared_evaluator
@@ -98,7 +98,7 @@ class SearchContext:
     def _pass(self, member: Operator, candidates: Candidates, any_order: bool) -> Routine:
         work = delta_work(self.instance, member)
         if member.draws:
-            cursor = new_cursor(work=work)
+            cursor = PassCursor(work=work)
             return bind(make_each_pass, *self._proposer(member), self.shared, candidates, self.run_state, cursor)
         moves, scans = self._moves(member), []
         if any_order and (fast_scan := fast_scan_for(self.instance, member)):
@@ -116,7 +116,7 @@ class SearchContext:
                     work,
                 )
             )
-        cursor = new_cursor(member.advance == "all", work)
+        cursor = PassCursor(advance_all=member.advance == "all", work=work)
         return bind(
             make_pass, self.shared, moves, (scans[0], scans[-1]), candidates, self.run_state, new_stages(), cursor
         )

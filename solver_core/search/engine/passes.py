@@ -1,22 +1,32 @@
 """One operator's pass, as a machine that can halt within any scope and carry on later."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from solver_core.jit import Routine, kernel, outlined, record
+from solver_core.jit import Record, Routine, kernel, outlined
 from solver_core.operators.move import store_move
 from solver_core.operators.neighbourhood import NO_DELTA, Neighbourhood, OpenRange, load_range
 from solver_core.problems.best_moves import WINNER
-from solver_core.problems.proposer import StagedProposer
+from solver_core.problems.proposer import DrawnCell, StagedProposer
 from solver_core.search.engine.candidates import OVER, UNBEGUN, UNDER_WAY, Candidates
 from solver_core.search.engine.run_state import RunState
 from solver_core.search.engine.shared_evaluator import SharedEvaluator
 from solver_core.search.engine.stages import Stages
 
 
-def new_cursor(advance_all: bool = False, work: int = 0) -> Any:
-    cursor = record("advance_all stage depth scanning generated winner winner_delta row column work")
-    cursor.advance_all, cursor.work = advance_all, work
-    return cursor
+class PassCursor(Record):
+    """Where a pass stands between two slices."""
+
+    advance_all: bool
+    work: int  # Of one delta.
+    stage: int  # The one being generated.
+    depth: int  # With advance = all, it climbs to `stage` once for each input.
+    scanning: bool  # An open range has been begun.
+    generated: int  # In this stage.
+    winner: int  # The open range with the stage's best neighbour.
+    winner_delta: int
+    row: int  # With advance = each, the first cut.
+    column: int
 
 
 def make_pass(
@@ -26,20 +36,19 @@ def make_pass(
     candidates: Candidates,
     run_state: RunState,
     stages: Stages,
-    cursor: Any,
+    cursor: PassCursor,
     work: int,
 ) -> int:
     """Returns the work left. `scans` cover the first stage, and the later ones.
 
-    `cursor.stage` is the stage being generated. With advance = all, `cursor.depth` climbs to it once per input.
     It halts only with neighbours still to come, so a limit on them ends a run just where a time limit did.
     """
     at = candidates.best_moves.at
     if candidates.state.phase == UNBEGUN:
         candidates.state.phase = UNDER_WAY
         stages.restart(evaluator.n)
-        cursor.stage = cursor.depth = cursor.scanning = cursor.generated = 0
-        cursor.winner_delta = NO_DELTA
+        cursor.stage = cursor.depth = cursor.generated = 0
+        cursor.scanning, cursor.winner_delta = False, NO_DELTA
     while not at.halted:
         depth = cursor.depth
         level = stages.levels[depth]
@@ -72,7 +81,7 @@ def make_pass(
 @kernel
 @outlined
 def _next_input(
-    evaluator: SharedEvaluator, moves: Neighbourhood, open_range: OpenRange, stages: Stages, cursor: Any
+    evaluator: SharedEvaluator, moves: Neighbourhood, open_range: OpenRange, stages: Stages, cursor: PassCursor
 ) -> None:
     level = stages.levels[cursor.depth]
     while level.row < moves.rows(open_range) and level.column >= moves.columns(open_range, level.row):
@@ -90,7 +99,7 @@ def _next_input(
 
 @kernel
 def _end_range(
-    evaluator: SharedEvaluator, moves: Neighbourhood, candidates: Candidates, stages: Stages, cursor: Any
+    evaluator: SharedEvaluator, moves: Neighbourhood, candidates: Candidates, stages: Stages, cursor: PassCursor
 ) -> None:
     best_moves, level = candidates.best_moves, stages.levels[cursor.depth]
     candidates.close(evaluator, moves)
@@ -104,7 +113,7 @@ def _end_range(
 
 
 @kernel
-def _next_stage(evaluator: SharedEvaluator, moves: Neighbourhood, stages: Stages, cursor: Any) -> bool:
+def _next_stage(evaluator: SharedEvaluator, moves: Neighbourhood, stages: Stages, cursor: PassCursor) -> bool:
     """Go on to the next input or stage. False at the end of the pass."""
     if cursor.advance_all and cursor.depth > 0:
         cursor.depth -= 1
@@ -127,7 +136,7 @@ def make_each_pass(
     shared: SharedEvaluator,
     candidates: Candidates,
     run_state: RunState,
-    cursor: Any,
+    cursor: PassCursor,
     work: int,
 ) -> int:
     """With advance = each: a proposal from every first cut. Only one that holds a candidate is looked at closely."""
@@ -153,7 +162,9 @@ def make_each_pass(
 
 @kernel
 @outlined
-def _review(evaluator: SharedEvaluator, moves: Neighbourhood, cells: Any, candidates: Candidates, count: int) -> int:
+def _review(
+    evaluator: SharedEvaluator, moves: Neighbourhood, cells: Sequence[DrawnCell], candidates: Candidates, count: int
+) -> int:
     """Offer the last proposal's neighbours in turn. Returns how many there were, up to one that ends the pass."""
     best_moves, variants, offered = candidates.best_moves, moves.variants(OpenRange(0, 0, 0)), 0
     while offered < count and not best_moves.at.halted:

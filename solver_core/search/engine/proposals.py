@@ -1,5 +1,6 @@
 """One random neighbour, for annealing and for kicks."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from solver_core.jit import Routine, kernel
 from solver_core.operators.evaluator import Evaluator
 from solver_core.operators.move import Move, load_move, store_move
 from solver_core.operators.neighbourhood import MAX_STAGES, NO_DELTA, Neighbourhood, OpenRange, load_range
-from solver_core.problems.proposer import Proposal, Proposer, new_cells
+from solver_core.problems.proposer import MAX_CELLS, DrawnCell, Proposal, Proposer
 from solver_core.rng import below
 from solver_core.search.engine.shared_evaluator import SharedEvaluator
 from solver_core.search.engine.stages import Stages, keep_path, new_stages, retrace
@@ -29,7 +30,7 @@ class OneMove(NamedTuple):
 class BestAdvances(NamedTuple):
     moves: Neighbourhood
     stages: Stages
-    cells: Any
+    cells: Sequence[DrawnCell]
 
     def propose(self, evaluator: Evaluator, rng: np.ndarray) -> Proposal:
         row, column = self.moves.draw(OpenRange(0, evaluator.n, 0), rng)
@@ -103,7 +104,7 @@ def new_proposer(moves: Neighbourhood, advance_all: bool) -> Any:
         return OneMove(moves)
     if advance_all and moves.stages > 1:
         return AllAdvance(moves, new_stages(), np.zeros((MAX_STAGES, 5), np.int64))
-    return BestAdvances(moves, new_stages(), new_cells())
+    return BestAdvances(moves, new_stages(), DrawnCell.array(MAX_CELLS))
 
 
 def relay(evaluator: SharedEvaluator, proposer: Proposer, rng: np.ndarray, answer: np.ndarray) -> int:

@@ -2,11 +2,12 @@
 
 import sys
 import time
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, outlined, record, records
+from solver_core.jit import Record, kernel, outlined
 from solver_core.operators.evaluator import Evaluator
 from solver_core.operators.move import GIVEN, Move, copy_into, load_move, store_move
 from solver_core.operators.neighbourhood import MAX_STAGES
@@ -34,14 +35,45 @@ _SPANS = 700
 clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
+class Tally(Record):
+    """A run's counters, and its limits."""
+
+    status: int  # RUNNING, or why it has ended.
+    cost: int
+    best_cost: int
+    moves: int
+    steps: int  # Passes, or proposals of annealing.
+    neighbors: int
+    improvements: int  # Of the best cost.
+    iterations: int
+    kicks: int
+    member: int  # Of a chain: the one whose move is being made.
+    last_length: int  # How many of `last_moves` lead to the current solution.
+    max_neighbors: int
+    max_iterations: int
+    target: int
+    ordinal: bool  # Costs are only the ranks of floats.
+    span: int  # The trace's last row.
+    next_span: int  # The neighbours at which the next row starts.
+
+
+class Share(Record):
+    """What one member of a chain has done."""
+
+    moves: int
+    gain: float  # How far its moves lowered the best cost.
+
+
 @kernel
 class RunState(NamedTuple):
-    tally: Any
+    """The tally, the best solution held, and what the window needs to show the last move."""
+
+    tally: Tally
     until: np.ndarray  # A kernel returns when the steps, moves, improvements or kicks reach these.
     best: np.ndarray
     last_moves: np.ndarray
     before_leap: np.ndarray  # The previous solution, if no moves lead from it to the current one.
-    shares: Any  # Each member's moves, and how far they lowered the best cost.
+    shares: Sequence[Share]
     trace: np.ndarray  # Neighbours and best cost.
     rng: np.ndarray
 
@@ -103,13 +135,8 @@ class RunState(NamedTuple):
 
 
 def new_run_state(order: np.ndarray, cost: int, rng: np.ndarray) -> RunState:
-    # A step is a pass, or a proposal of annealing.
-    tally = record(
-        "status cost best_cost moves steps neighbors improvements iterations kicks member last_length "
-        "max_neighbors max_iterations target ordinal span next_span"
-    )
-    tally.cost = tally.best_cost = cost
-    tally.max_neighbors, tally.max_iterations, tally.target = UNLIMITED, UNLIMITED, -UNLIMITED
+    """At the start solution `order`, of this `cost`, with no limits."""
+    tally = Tally(cost=cost, best_cost=cost, max_neighbors=UNLIMITED, max_iterations=UNLIMITED, target=-UNLIMITED)
     trace = np.zeros((_SPANS, 2), np.int64)
     trace[0, 1] = cost
     return RunState(
@@ -118,7 +145,7 @@ def new_run_state(order: np.ndarray, cost: int, rng: np.ndarray) -> RunState:
         best=order.astype(np.uint16),
         last_moves=np.zeros((MAX_STAGES, 5), np.int64),
         before_leap=order.astype(np.uint16),
-        shares=records(KICKS + 1, "moves", "gain"),
+        shares=Share.array(KICKS + 1),
         trace=trace,
         rng=rng,
     )

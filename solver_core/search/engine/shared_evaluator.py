@@ -1,12 +1,13 @@
 """Any problem, behind one routine. A call costs a few nanoseconds, and saves compiling its caller for each problem."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solver_core.jit import Routine, bind, kernel
 from solver_core.operators.evaluator import CompleteEvaluator
 from solver_core.operators.move import GIVEN, Move, copy_into, load_move, store_move
+from solver_core.search.engine.run_state import Tally
 
 _DELTA, _STRAIGHT, _REVERSE, _PUSH, _COMMIT, _COST_OF_GIVEN, _COST, _RELOAD = range(8)
 
@@ -37,7 +38,7 @@ class SharedEvaluator(NamedTuple):
     trail: np.ndarray
     given: np.ndarray  # The result of a GIVEN move.
     asked: np.ndarray  # A move, and room for five prices.
-    tally: Any
+    tally: Tally
     routine: Routine
 
     def ask(self, request: int, depth: int, move: Move) -> int:
@@ -71,7 +72,7 @@ class SharedEvaluator(NamedTuple):
         return 2 * self.routine.call(_RELOAD, 0) + self.n
 
 
-def new_shared_evaluator(evaluator: CompleteEvaluator, tally: Any) -> SharedEvaluator:
+def new_shared_evaluator(evaluator: CompleteEvaluator, tally: Tally) -> SharedEvaluator:
     asked, given = np.zeros((2, 5), np.int64), evaluator.order.copy()
     return SharedEvaluator(
         evaluator.n, evaluator.order, evaluator.trail, given, asked, tally, bind(serve, evaluator, asked, given)

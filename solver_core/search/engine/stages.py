@@ -1,10 +1,11 @@
 """How one stage leads to the next, for whole passes and for annealing's proposals alike."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.jit import kernel, records
+from solver_core.jit import Record, kernel
 from solver_core.operators.evaluator import Evaluator
 from solver_core.operators.move import Move, load_move, store_move
 from solver_core.operators.neighbourhood import (
@@ -17,10 +18,22 @@ from solver_core.operators.neighbourhood import (
 )
 
 
+class StageCursor(Record):
+    """One stage's place among its open ranges."""
+
+    open: int  # How many it has.
+    index: int
+    row: int
+    column: int
+    variant: int
+    offset: int  # The cost of its input, less the current one.
+
+
 @kernel
 class Stages(NamedTuple):
-    # For each depth: its number of scopes, a cursor into them, and its input's cost less the current one.
-    levels: Any
+    """The open ranges at each depth."""
+
+    levels: Sequence[StageCursor]
     ranges: np.ndarray
     winners: np.ndarray  # The best move in each scope of the stage.
 
@@ -65,7 +78,8 @@ class Stages(NamedTuple):
 
 
 def new_stages() -> Stages:
-    levels = records(MAX_STAGES, "open index row column variant offset")
+    """Room for the stages of any operator."""
+    levels = StageCursor.array(MAX_STAGES)
     return Stages(levels, np.zeros((MAX_STAGES, MAX_RANGES, 3), np.int64), np.zeros((MAX_RANGES, 5), np.int64))
 
 
