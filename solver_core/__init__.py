@@ -5,6 +5,7 @@ from solver_core.api.solve import evaluate, solve
 from solver_core.api.studies import Study, open_study, run_study
 from solver_core.errors import InputError
 from solver_core.library.library import load_instance
+from solver_core.operators.pattern import Pattern
 from solver_core.operators.registry import CantorOperator
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.annealing import Annealing
@@ -26,6 +27,7 @@ __all__ = [
     "Limits",
     "LocalSearch",
     "NeighbourhoodSearch",
+    "Pattern",
     "Restarts",
     "Result",
     "Study",

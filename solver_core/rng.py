@@ -4,6 +4,7 @@ Only raw streams are used. NumPy keeps those fixed across versions, and its dist
 """
 
 import hashlib
+import math
 
 import numpy as np
 
@@ -18,19 +19,23 @@ def derive_seed(*identity: object) -> int:
 
 
 def generator_state(seed: int) -> np.ndarray:
+    """The `state` that the kernels below draw from."""
     return np.array(np.random.SFC64(seed).state["state"]["state"], dtype=np.uint64)
 
 
 def shuffled(n: int, seed: int) -> np.ndarray:
+    """A random permutation of length `n`."""
     return np.argsort(np.random.SFC64(seed).random_raw(n), kind="stable")
 
 
 def uniforms(seed: int, *shape: int) -> np.ndarray:
+    """An array of numbers from 0 to below 1."""
     return (np.asarray(np.random.SFC64(seed).random_raw(shape)) >> np.uint64(11)) * 2.0**-53
 
 
 @kernel
 def next_bits(state: np.ndarray) -> np.uint64:
+    """The stream's next 64 bits."""
     a, b, c, counter = state[0], state[1], state[2], state[3]
     bits: np.uint64 = a + b + counter
     state[0] = b ^ (b >> np.uint64(11))
@@ -50,6 +55,7 @@ def _scaled(bits: np.uint64, bound: int) -> int:
 
 @kernel
 def below(state: np.ndarray, bound: int) -> int:
+    """Uniform from 0 to `bound` - 1."""
     value = -1
     while value < 0:
         value = _scaled(next_bits(state) >> _32, bound)
@@ -79,5 +85,36 @@ def ordered_triple(state: np.ndarray, bound: int) -> tuple[int, int, int]:
 
 
 @kernel
+def ordered_sample(state: np.ndarray, bound: int, count: int) -> tuple[int, int, int, int]:
+    """Uniform among the rising sequences of one to four numbers below `bound`. Zeros fill the rest."""
+    if count == 1:
+        return below(state, bound), 0, 0, 0
+    if count == 2:
+        i, j = ordered_pair(state, bound)
+        return i, j, 0, 0
+    i, j, k = ordered_triple(state, bound)
+    if count == 3:
+        return i, j, k, 0
+    last = below(state, bound - 3)
+    last += last >= i
+    last += last >= j
+    last += last >= k
+    k, last = min(k, last), max(k, last)
+    j, k = min(j, k), max(j, k)
+    return min(i, j), max(i, j), k, last
+
+
+@kernel
 def uniform(state: np.ndarray) -> float:
+    """From 0 to below 1."""
     return float(np.int64(next_bits(state) >> np.uint64(11)) * 2.0**-53)
+
+
+@kernel
+def accepts(x: float, rng: np.ndarray) -> bool:
+    """True with probability exp(-x), which is Metropolis's rule."""
+    chance = uniform(rng)
+    # The series is below exp(x), so it settles most rejections without the slow call.
+    if chance * (1.0 + x * (1.0 + x * (0.5 + x * 0.125))) >= 1.0:
+        return False
+    return chance < math.exp(-x)

@@ -105,6 +105,24 @@ def classical(name, x):
     return classical("reversal", x) + turned
 
 
+def _lengths(word, n):
+    least, dash, most = word.partition("-")
+    return range(int(least), int(most or (n if dash else least)) + 1)
+
+
+def pattern(text, x):
+    found = []
+    for alternative in text.split("/"):
+        lengths, arrangements = (part.split(",") for part in alternative.split(":"))
+        for start, *chosen in itertools.product(range(len(x)), *(_lengths(word, len(x)) for word in lengths)):
+            cuts = list(itertools.accumulate(chosen, initial=start))
+            if cuts[-1] <= len(x):
+                parts = dict(zip("ABC", (x[lo:hi] for lo, hi in itertools.pairwise(cuts)), strict=False))
+                parts |= {letter.lower(): part[::-1] for letter, part in parts.items()}
+                found += [x[:start] + [e for letter in a for e in parts[letter]] + x[cuts[-1] :] for a in arrangements]
+    return found
+
+
 def _random_classical(name, x, stream):
     n = len(x)
     kind = stream.below(3) if name == "block-mixed" else None
@@ -186,6 +204,8 @@ def neighbours(operator, x, cost, stream=None):
     if operator.advance == "each":
         cuts = itertools.combinations(range(len(x) - 1), 2)
         return (y for cut in cuts for y in cantor(operator, x, cost, _FirstCut(cut, stream)))
+    if hasattr(operator, "text"):
+        return pattern(operator.text, x)
     return cantor(operator, x, cost) if hasattr(operator, "scheme") else classical(operator.key, x)
 
 
@@ -251,6 +271,16 @@ def kicker(instance, cost, stream, operator=None):
     return lambda x, strength: functools.reduce(lambda y, _: move(y), range(strength), x)
 
 
+def rebuilder(times, stream):
+    def rebuilt(x, strength):
+        x = list(x)
+        for job in [x.pop(stream.below(len(x))) for _ in range(min(strength, len(x) - 1))]:
+            x = min(([*x[:k], job, *x[k:]] for k in range(len(x) + 1)), key=lambda y: makespan(times, y))
+        return x
+
+    return rebuilt
+
+
 def restarter(stream):
     def shuffled(x, _):
         x = list(x)
@@ -262,7 +292,7 @@ def restarter(stream):
     return shuffled
 
 
-def iterate(operator, x, cost, stream, kick, strengths, iterations):
+def iterate(operator, x, cost, stream, kick, strengths, iterations, temperature=0):
     """Restarts, iterated search and VNS, which takes the next of the `strengths` after each failure."""
     best, current, moves, generated, failures = x, None, 0, 0, 0
     for _ in range(iterations):
@@ -270,7 +300,8 @@ def iterate(operator, x, cost, stream, kick, strengths, iterations):
         x, more_moves, more = local_search(operator, x, cost, stream=stream)
         best, moves, generated = min(best, x, key=cost), moves + more_moves, generated + more
         failures = 0 if not current or cost(x) < cost(current) else failures + 1
-        current = x if not current or cost(x) <= cost(current) else current
+        worse = cost(x) - cost(current or x)
+        current = x if worse <= 0 or (temperature and stream.uniform() < math.exp(-worse / temperature)) else current
     return best, moves, generated
 
 

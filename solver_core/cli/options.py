@@ -12,6 +12,7 @@ from solver_core.preferences import named_search
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Limits
+from solver_core.search.evaluation import LEVELS
 from solver_core.search.registry import FIELDS, SEARCHES
 
 
@@ -20,11 +21,16 @@ def _takers(name: str) -> list[str]:
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:
+    """A flag for each setting of any search, the level of evaluation, and the limits."""
     group = parser.add_argument_group("settings of searches", "What is not given takes the tuned default.")
     for name, field in FIELDS.items():
         meaning = f"{', '.join(_takers(name))}: {field.help}"
         metavar = "OPERATOR" if field.names_operator else None
-        group.add_argument(f"--{name}", type=field.kind, choices=field.choices or None, metavar=metavar, help=meaning)
+        choices = None if field.names_operator else field.choices or None
+        group.add_argument(f"--{name}", type=field.kind, choices=choices, metavar=metavar, help=meaning)
+    parser.add_argument(
+        "--evaluation", choices=LEVELS, help="how a neighbour's cost is found; it changes only the speed"
+    )
     parser.add_argument("--max-seconds", type=float, metavar="S", help="time limit of a run")
     parser.add_argument("--max-neighbors", type=int, metavar="N", help="neighbour limit of a run")
     parser.add_argument("--max-iterations", type=int, metavar="N", help="iteration limit of a search that iterates")
@@ -43,10 +49,12 @@ def searches_from(options: argparse.Namespace, keys: Sequence[str], strict: bool
 
 
 def limits_from(options: argparse.Namespace) -> Limits:
+    """Those that the flags give."""
     return Limits(options.max_seconds, options.max_neighbors, getattr(options, "target", None), options.max_iterations)
 
 
 def add_plugin_option(parser: argparse.ArgumentParser) -> None:
+    """The flag --plugin."""
     parser.add_argument(
         "--plugin",
         type=Path,
@@ -57,6 +65,7 @@ def add_plugin_option(parser: argparse.ArgumentParser) -> None:
 
 
 def tell(notes: Iterable[object]) -> None:
+    """Print each note where it does not mix with the results."""
     for note in notes:
         print(note, file=sys.stderr)
 

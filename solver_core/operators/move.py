@@ -81,42 +81,59 @@ class Move(NamedTuple):
 
 @kernel
 def exchange(a: int, b: int, length: int, shape: int) -> Move:
+    """The move that exchanges the substrings of this length at a and b."""
     return Move(a, a + length, b, b + length, shape)
 
 
 @kernel
 def store_move(table: np.ndarray, row: int, move: Move) -> None:
+    """Keep a move in a row of five numbers."""
     table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4] = move
 
 
 @kernel
 def load_move(table: np.ndarray, row: int) -> Move:
+    """The opposite of `store_move`."""
     return Move(table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4])
 
 
 @kernel
 def copy_into(target: np.ndarray, source: np.ndarray) -> None:
-    # Slice assignment could allocate, and a loop from zero vectorises.
+    """What kernels write for `target[: len(source)] = source`. A loop from zero vectorises."""
     for k in range(len(source)):
         target[k] = source[k]
 
 
 @kernel
-def apply_move(order: np.ndarray, move: Move, spare: np.ndarray) -> None:
-    if move.is_swap():
-        order[move.lo], order[move.j] = order[move.j], order[move.lo]
-        return
+def _arrange(arranged: np.ndarray, order: np.ndarray, move: Move) -> None:
     filled = 0
     for slot in range(3):
         start, stop, backwards = move.segment(slot)
-        source, target, length = order[start:stop], spare[filled:], stop - start
+        source, target, length = order[start:stop], arranged[filled:], stop - start
         if backwards:
             for k in range(length):
                 target[k] = source[length - 1 - k]
         else:
             copy_into(target, source)
         filled += length
-    copy_into(order[move.lo :], spare[:filled])
+
+
+@kernel
+def apply_move(order: np.ndarray, move: Move, spare: np.ndarray) -> None:
+    """Make the move in place. `spare` is room of the same length."""
+    if move.is_swap():
+        order[move.lo], order[move.j] = order[move.j], order[move.lo]
+    else:
+        _arrange(spare, order, move)
+        copy_into(order[move.lo :], spare[: move.hi - move.lo])
+
+
+@kernel
+def copy_moved(target: np.ndarray, order: np.ndarray, move: Move) -> None:
+    """Write into `target` what the move makes of `order`."""
+    copy_into(target, order[: move.lo])
+    _arrange(target[move.lo :], order, move)
+    copy_into(target[move.hi :], order[move.hi :])
 
 
 def moved(order: np.ndarray, *moves: Move) -> np.ndarray:

@@ -1,6 +1,6 @@
 """What the searches ask of an operator."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,11 +24,13 @@ class OpenRange(NamedTuple):
 
 @kernel
 def store_range(table: np.ndarray, depth: int, index: int, open_range: OpenRange) -> None:
+    """Keep an open range in an array of them."""
     table[depth, index, 0], table[depth, index, 1], table[depth, index, 2] = open_range
 
 
 @kernel
 def load_range(table: np.ndarray, depth: int, index: int) -> OpenRange:
+    """The opposite of `store_range`."""
     return OpenRange(table[depth, index, 0], table[depth, index, 1], table[depth, index, 2])
 
 
@@ -42,21 +44,30 @@ class Neighbourhood(NamedTuple):
     n: int
     stages: int = 1
     ordering: int = STRAIGHT
+    table: Any = 0  # For an operator that is defined by data.
 
     def size(self, open_range: OpenRange) -> int:
         """The number of moves in the table."""
         raise NotImplementedError
 
     def rows(self, open_range: OpenRange) -> int:
+        """How many there are. Some may be empty."""
         return self.n - 1
 
+    def next_row(self, row: int) -> int:
+        """The one that a pass reads after this."""
+        return row + 1
+
     def columns(self, open_range: OpenRange, row: int) -> int:
+        """How many this row has."""
         raise NotImplementedError
 
     def variants(self, open_range: OpenRange) -> int:
+        """How many moves each cell has."""
         return 1
 
     def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
+        """The move at this place in the table."""
         raise NotImplementedError
 
     def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from solver_core.errors import InputError, require_choice
+from solver_core.errors import InputError, require_choice, require_type
 from solver_core.operators import cantor
 from solver_core.operators.neighbourhood import Neighbourhood
 
@@ -17,7 +17,9 @@ PRESETS = {
 }
 
 
-def _check_name(name: str) -> None:
+def check_name(name: str) -> None:
+    """Refuse a `name` for an operator that would not fit a table."""
+    require_type("An operator's name", name, str, "text")
     if len(name) > MAX_NAME_LENGTH or not name.isprintable():
         raise InputError(f"An operator's name must be one line of at most {MAX_NAME_LENGTH} characters.")
 
@@ -35,20 +37,28 @@ class Operator:
 
     @property
     def label(self) -> str:
+        """What people read."""
         return self.name or self.key.replace("-", " ").capitalize()
 
     @property
     def summary(self) -> str:
+        """What it does, in a sentence."""
         raise NotImplementedError
 
     @property
     def members(self) -> tuple["Operator", ...]:
+        """Those of a chain, or else itself."""
         return (self,)
 
     @property
     def draws(self) -> bool:
         """Whether its passes use random numbers."""
         return False
+
+    @property
+    def is_users_own(self) -> bool:
+        """Whether it is a user's idea: written in code, or as a pattern."""
+        return any(member.is_users_own for member in self.members if member is not self)
 
     def moves(self, n: int) -> Neighbourhood:
         """Its table of moves. A chain has none of its own."""
@@ -61,6 +71,8 @@ class Operator:
 
 @dataclass(frozen=True)
 class ClassicalOperator(Operator):
+    """One that is nothing but its table of moves."""
+
     _key: str
     _summary: str
     _moves: type[Neighbourhood]
@@ -79,7 +91,18 @@ class ClassicalOperator(Operator):
 
 @dataclass(frozen=True)
 class CantorOperator(Operator):
-    """A Cantor-set based operator. `name` is what tables call it."""
+    """A Cantor-set based operator. The defaults are CB-2.
+
+    Args:
+        stages: 1, 2 or 3.
+        ordering: "straight", "reverse" (the middle is reversed) or "both".
+        scheme: 1 rearranges three adjacent substrings, and 2 exchanges middles of equal length.
+        advance: Which neighbours go on to the next stage: the "best", the best of "each" cut, or "all".
+        name: What tables call it.
+
+    Raises:
+        InputError: A choice is unknown, or does not go with the scheme.
+    """
 
     stages: int = 2
     ordering: str = "reverse"
@@ -96,7 +119,7 @@ class CantorOperator(Operator):
             raise InputError("Scheme 2 needs 2 or 3 stages, because its first stage only marks a middle.")
         if self.scheme == 2 and self.advance == "each":
             raise InputError("Advance = each is defined for scheme 1 only.")
-        _check_name(self.name)
+        check_name(self.name)
 
     @property
     def key(self) -> str:
@@ -138,7 +161,7 @@ class Chain(Operator):
         object.__setattr__(self, "members", tuple(part for member in self.members for part in member.members))
         if not 2 <= len(self.members) <= MAX_MEMBERS:
             raise InputError(f"A chain has from 2 to {MAX_MEMBERS} operators, not {len(self.members)}.")
-        _check_name(self.name)
+        check_name(self.name)
 
     @property
     def key(self) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.jit import kernel
 from solver_core.operators.move import GIVEN, Move, copy_into
 from solver_core.operators.neighbourhood import OpenRange
-from solver_core.rng import below, ordered_pair, ordered_triple
+from solver_core.rng import ordered_sample
 from solver_core.user_code import FAULT, Call
 
 
@@ -50,6 +50,9 @@ class Positions(NamedTuple):
             rows *= self.n
         return rows
 
+    def next_row(self, row: int) -> int:
+        return row + 1
+
     def first_free(self, row: int) -> int:
         if self.chosen <= 2:
             return row + self.chosen - 1
@@ -82,23 +85,10 @@ class Positions(NamedTuple):
         return Move(0, 0, self.n, self.n, GIVEN)
 
     def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
-        n = self.n
-        if self.chosen == 1:
-            return 0, below(rng, n)
-        if self.chosen == 2:
-            i, j = ordered_pair(rng, n)
-            return i, j - i - 1
-        i, j, k = ordered_triple(rng, n)
-        if self.chosen == 3:
-            return i * n + j, k - j - 1
-        last = below(rng, n - 3)
-        last += last >= i
-        last += last >= j
-        last += last >= k
-        k, last = min(k, last), max(k, last)
-        j, k = min(j, k), max(j, k)
-        i, j = min(i, j), max(i, j)
-        return (i * n + j) * n + k, last - k - 1
+        positions, row = ordered_sample(rng, self.n, self.chosen), 0
+        for k in range(self.chosen - 1):
+            row = row * self.n + positions[k]
+        return row, positions[self.chosen - 1] - self.first_free(row)
 
 
 def new_positions(chosen: int, call: Call, order: np.ndarray, neighbour: np.ndarray) -> Positions:

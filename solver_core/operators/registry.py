@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from solver_core.errors import InputError
+from solver_core.errors import InputError, require_type
 from solver_core.operators import classical
 from solver_core.operators.operator import (
     ADVANCES,
@@ -15,6 +15,7 @@ from solver_core.operators.operator import (
     ClassicalOperator,
     Operator,
 )
+from solver_core.operators.pattern import PREFIX, TEMPLATES, OrOpt, Pattern
 from solver_core.operators.user_operator import UserOperator
 from solver_core.user_code import Source
 
@@ -28,6 +29,7 @@ _ALL: tuple[Operator, ...] = (
     ClassicalOperator("adjacent-swap", "Exchange two elements that lie side by side.", classical.AdjacentSwap),
     ClassicalOperator("block-insertion", "Exchange two adjacent blocks.", classical.BlockInsertion),
     ClassicalOperator("block-mixed", "Reverse a block, move it, or do both.", classical.BlockMixed),
+    OrOpt(TEMPLATES["Or-opt"]),
 )
 OPERATORS = {operator.key: operator for operator in _ALL}
 USER_OPERATORS: dict[str, UserOperator] = {}  # Those of the plug-ins that are loaded.
@@ -40,19 +42,23 @@ class HeldKey(str):
 
 
 def held_key(operator: Operator) -> str:
+    """The `operator`'s key, holding on to it."""
     key = HeldKey(operator.key)
     key.operator = operator
     return key
 
 
 def find_operator(text: str | Operator, other: Callable[[str], Operator | None] = lambda _: None) -> Operator:
-    """By key or label, as cb:STAGES:ORDERING:SCHEME[:ADVANCE], or as a chain. `other` knows further names."""
+    """By key or label, as cb:STAGES:ORDERING:SCHEME[:ADVANCE], pattern:… or a chain. `other` knows more names."""
     if isinstance(text, Operator):
         return text
     if isinstance(text, HeldKey):
         return text.operator
-    wanted = str(text).strip().casefold()
-    for operator in (*_ALL, *USER_OPERATORS.values()):
+    require_type("An operator", text, str, 'a name such as "swap", or an operator')
+    wanted = text.strip().casefold()
+    if wanted.startswith(PREFIX) and "+" not in wanted:
+        return Pattern(text)
+    for operator in (*USER_OPERATORS.values(), *_ALL):  # A plug-in's name may be older than a built-in one.
         if wanted in (operator.key.casefold(), operator.label.casefold()):
             return operator
     match wanted.split(":"):
@@ -66,7 +72,7 @@ def find_operator(text: str | Operator, other: Callable[[str], Operator | None] 
         return Chain(tuple(find_operator(part.strip(), other) for part in str(text).split("+")))
     raise InputError(
         f"There is no operator {text!r}. Choose from {', '.join([*OPERATORS, *USER_OPERATORS])}, "
-        "or write one like cb:3:both:1 or cb2+cb1."
+        "or write one like cb:3:both:1, pattern:2-:a or cb2+cb1."
     )
 
 
@@ -76,6 +82,9 @@ def export_name(operator: Operator) -> str:
 
 
 def operator_to_json(operator: Operator) -> Any:
+    """The `operator` as files store it."""
+    if type(operator) is Pattern:
+        return {"pattern": operator.text, "name": operator.name}
     if isinstance(operator, Chain):
         return {"members": [operator_to_json(member) for member in operator.members], "name": operator.name}
     if isinstance(operator, UserOperator):
@@ -86,7 +95,9 @@ def operator_to_json(operator: Operator) -> Any:
 def operator_from_json(stored: Any) -> Operator:
     """It runs no code: a user's own operator comes back as a record."""
     if isinstance(stored, str):
-        return find_operator(stored)
+        return OPERATORS.get(stored) or find_operator(stored)
+    if "pattern" in stored:
+        return Pattern(stored["pattern"], stored["name"])
     if "members" in stored:
         return Chain(tuple(map(operator_from_json, stored["members"])), stored["name"])
     if "own" in stored:

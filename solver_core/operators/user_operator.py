@@ -34,6 +34,10 @@ class UserOperator(Operator):
     def summary(self) -> str:
         return self._summary
 
+    @property
+    def is_users_own(self) -> bool:
+        return True
+
     def __call__(self, *arguments: Any) -> Any:
         """The user's function, so that decorating it takes nothing away."""
         assert self.code

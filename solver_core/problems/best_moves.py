@@ -9,10 +9,10 @@ from solver_core.operators.move import Move, store_move
 from solver_core.operators.neighbourhood import NO_DELTA, Neighbourhood, OpenRange
 from solver_core.rng import uniform
 
-BEST, FIRST, RANDOM, TABU = range(4)
-# A scope's leaders: the neighbour to move to, a tabu one to fall back on, and the one that the next stage starts from.
+BEST, FIRST, RANDOM = range(3)
+# The neighbour to move to, one that a judge bars to fall back on, and the one that the next stage starts from.
 FREE, BARRED, WINNER = range(3)
-IDLE = -1  # Tabu search's verdict on a neighbour that adds no feature.
+IDLE = -1  # A judge's verdict on a neighbour that must never be chosen.
 
 
 class ScanPlace(Record):
@@ -38,10 +38,13 @@ class BestMoves(NamedTuple):
     """The FREE move, the BARRED one and the WINNER of an open range, among the neighbours offered so far."""
 
     at: ScanPlace
-    best: np.ndarray  # Price, row, column and variant. The row is NO_PRICE while only a price to beat is known.
+    best: np.ndarray  # Delta, row, column and variant. The row is NO_DELTA while only a delta to beat is known.
     asked: np.ndarray  # The move that the judge is asked about.
     judge: Routine  # Takes its depth and its change to the current cost. Says FREE, BARRED or IDLE.
     rng: np.ndarray
+
+    def is_judged(self) -> bool:
+        return self.judge.address != 0
 
     def open_range(self) -> OpenRange:
         return OpenRange(self.at.lo, self.at.hi, self.at.length)
@@ -55,12 +58,12 @@ class BestMoves(NamedTuple):
     def expect(self, free: int, barred: int, wants_winner: bool) -> None:
         """`free` and `barred` are changes to the current cost that a neighbour must beat."""
         offset = self.at.offset
-        self.lead(FREE, NO_DELTA if free == NO_DELTA else min(NO_DELTA, free - offset - 1), NO_DELTA, 0, 0)
-        self.lead(BARRED, NO_DELTA if barred == NO_DELTA else min(NO_DELTA, barred - offset - 1), NO_DELTA, 0, 0)
-        self.lead(WINNER, NO_DELTA if wants_winner else -NO_DELTA, NO_DELTA, 0, 0)
+        self.keep(FREE, NO_DELTA if free == NO_DELTA else min(NO_DELTA, free - offset - 1), NO_DELTA, 0, 0)
+        self.keep(BARRED, NO_DELTA if barred == NO_DELTA else min(NO_DELTA, barred - offset - 1), NO_DELTA, 0, 0)
+        self.keep(WINNER, NO_DELTA if wants_winner else -NO_DELTA, NO_DELTA, 0, 0)
         self.at.bound = max(-NO_DELTA, self.best[FREE, 0], self.best[WINNER, 0])
 
-    def lead(self, kind: int, delta: int, row: int, column: int, variant: int) -> None:
+    def keep(self, kind: int, delta: int, row: int, column: int, variant: int) -> None:
         held = self.best[kind]
         held[0], held[1], held[2], held[3] = delta, row, column, variant
 
@@ -87,26 +90,26 @@ class BestMoves(NamedTuple):
     def consider(self, moves: Neighbourhood, delta: int, row: int, column: int, variant: int) -> None:
         at = self.at
         if self.beats(WINNER, delta, row, column, variant):
-            self.lead(WINNER, delta, row, column, variant)
+            self.keep(WINNER, delta, row, column, variant)
         if at.strategy == FIRST or at.strategy == RANDOM:  # These come in the order of the pass, each once.
             if at.offset + delta < 0:
                 at.improving += 1
                 # Reservoir sampling: the k-th improving neighbour takes over with probability 1/k.
                 if at.improving == 1 or uniform(self.rng) * at.improving < 1:
-                    self.lead(FREE, delta, row, column, variant)
+                    self.keep(FREE, delta, row, column, variant)
                 at.halted = at.strategy == FIRST
             at.bound = max(-at.offset - 1, self.best[WINNER, 0])
             return
         if self.beats(FREE, delta, row, column, variant):
             verdict = FREE
-            if at.strategy == TABU:
+            if self.is_judged():
                 store_move(self.asked, 0, moves.move_at(self.open_range(), row, column, variant))
                 verdict = self.judge.call(at.depth, at.offset + delta)
             if verdict != IDLE and self.beats(verdict, delta, row, column, variant):
-                self.lead(verdict, delta, row, column, variant)
+                self.keep(verdict, delta, row, column, variant)
         at.bound = max(self.best[FREE, 0], self.best[WINNER, 0])
 
 
 def new_best_moves(strategy: int, asked: np.ndarray, judge: Routine, rng: np.ndarray) -> BestMoves:
-    """With nothing offered yet. Only tabu search needs a `judge`."""
+    """With nothing offered yet. Without a `judge`, every neighbour is FREE."""
     return BestMoves(ScanPlace(strategy=strategy), np.zeros((3, 4), np.int64), asked, judge, rng)

@@ -43,25 +43,18 @@ class Benchmark(NamedTuple):
     make: Callable[[], Instance]
 
 
-class KickStrengths(NamedTuple):
-    """For the searches that iterate. docs/method.md says how they were chosen."""
-
-    strength: int  # Of iterated search.
-    top_strength: int  # Of variable neighbourhood search.
-    tabu_strength: int
-
-
 @dataclass(frozen=True)
 class ProblemType:
+    """A kind of problem, such as the TSP. The fields with defaults are extras and shortcuts."""
+
     data: type[Data]
     title: str  # As it heads a table. `data.label` is for use within a sentence.
     element: str  # What a label in a solution stands for.
     rival: str  # The classical operator that people use on it.
-    annealing: tuple[float, float, float, float, str]  # The default T0, Tf, α, δ and unit.
     evaluator: Callable[[Any, np.ndarray], CompleteEvaluator]  # From its data and a first solution.
+    cost_work: Callable[[Any], int]  # Roughly the nanoseconds that a cost from scratch takes.
     kick: type[Neighbourhood]  # Whose `shake` is a kick's move.
     kick_label: str
-    defaults: Callable[[int], KickStrengths]  # For a size.
     # Whether prices are so quick that they are worth compiling into the loops that ask for them.
     inlines: Callable[[Any, Neighbourhood], bool] = lambda evaluator, moves: False
     scan: Callable[[Any, Neighbourhood], FastScan | None] = lambda data, moves: None

@@ -10,11 +10,16 @@ from solver_core.problems.best_moves import BestMoves
 
 
 class Scan(Protocol):
+    """A problem's way to find the best neighbours of an open range without evaluating each."""
+
     def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
         """Into how many parts it divides the scope. A slice can end between any two."""
 
     def row(self, evaluator: Any, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int) -> int:
-        """Offer one part's neighbours that lie within the choice's bound. Returns the work done."""
+        """Offer one part's neighbours that lie within the bound. Returns the work done.
+
+        To be called again for the same part, it leaves its place there in `best_moves.at.column`, and else 0.
+        """
 
 
 class FastScan(NamedTuple):
@@ -31,14 +36,14 @@ def scan_range(scan: Scan, evaluator: Evaluator, moves: Neighbourhood, best_move
     row, rows = at.row, scan.rows(moves, open_range)
     while row < rows and work > 0:
         work -= scan.row(evaluator, moves, best_moves, open_range, row)
-        row += 1
+        row += at.column == 0
     # A scan does not count the neighbours that it rules out, so those of an unfinished scope are a proportion.
     at.row, at.covered = row, at.total if row == rows else min(at.total - 1, int(at.total * (row / rows)))
     return work
 
 
 def evaluate_each(evaluator: Evaluator, moves: Neighbourhood, best_moves: BestMoves, delta_work: int, work: int) -> int:
-    """As `scan_scope`, but move by move in the order of the pass."""
+    """As `scan_range`, but move by move in the order of the pass."""
     at, open_range = best_moves.at, best_moves.open_range()
     depth, variants, row, column, covered = at.depth, moves.variants(open_range), at.row, at.column, at.covered
     while covered < at.total and work > 0:
@@ -55,6 +60,6 @@ def evaluate_each(evaluator: Evaluator, moves: Neighbourhood, best_moves: BestMo
             column += 1
             work -= variants * delta_work
         if column >= columns:
-            row, column, work = row + 1, 0, work - 1
+            row, column, work = moves.next_row(row), 0, work - 1
     at.row, at.column, at.covered = row, column, covered
     return work

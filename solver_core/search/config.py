@@ -2,25 +2,34 @@
 
 from dataclasses import dataclass, replace
 
-from solver_core.errors import InputError, require_choice, require_finite, require_positive, require_whole
+from solver_core.errors import InputError, require_choice, require_finite, require_positive, require_type, require_whole
+from solver_core.operators.pattern import Pattern
 from solver_core.operators.registry import OPERATORS, Operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS, problem_of
 from solver_core.search.algorithms.base import Search
+from solver_core.search.evaluation import DELTA, FASTEST, FULL, LEVELS, shared_level
 from solver_core.search.registry import SEARCHES
 
 GENERAL_STARTS = {"random": "Random", "identity": "Identity (1, 2, 3…)"}
 STARTS = GENERAL_STARTS | {key: start.label for p in PROBLEMS.values() for key, start in p.starts.items()}
 MAX_SEED = 2**63 - 1
 MAX_NEIGHBOURS = 10**18
-MAX_UNREDUCED_PASS = 10**9
+MAX_PASS = 10**9  # Of a pattern, or with advance = all.
 
 
 @dataclass(frozen=True)
 class Limits:
-    """A run ends at the first of so many `seconds`, `neighbors` or `iterations`, or a cost of `target` or less.
+    """A run ends at the first of these that it reaches.
 
-    Only restarts, iterated search, VNS and tabu search count iterations.
+    Args:
+        seconds: Time spent searching, which leaves out loading, compiling and set-up.
+        neighbors: Neighbours generated.
+        target: A cost that is good enough.
+        iterations: For the searches that go on until a limit; local search and annealing count none.
+
+    Raises:
+        InputError: A limit is no number, or is out of range.
     """
 
     seconds: float | None = None
@@ -53,9 +62,12 @@ class Config:
     start: str | tuple[int, ...] = "random"
     seed: int = 0
     limits: Limits = Limits()
+    evaluation: str = FASTEST
 
     def __post_init__(self) -> None:
         require_whole("The seed", self.seed, 0, MAX_SEED)
+        require_choice("The level of evaluation", self.evaluation, LEVELS)
+        require_type("The limits", self.limits, Limits, "a Limits, such as Limits(seconds=0.2)")
         if isinstance(self.start, str):
             require_choice("The start", self.start, STARTS)
 
@@ -85,10 +97,23 @@ class Config:
         if self.limits.iterations and not self.search.endless:
             endless = ", ".join(key for key, search in SEARCHES.items() if search.endless)
             raise InputError(f"{self.search.label} counts no iterations. A limit on them goes with {endless}.")
-        size = max(member.pass_size(instance.n)[1] * (member.advance == "all") for member in self.operator.members)
-        if self.search.makes_passes and size > MAX_UNREDUCED_PASS:
-            raise InputError(
-                f"With advance = all, one pass on {instance.name} has {size:.2e} neighbours, and the limit is "
-                f"{MAX_UNREDUCED_PASS:,}. Use fewer stages, a smaller instance, or advance = best."
-            )
+        if self.evaluation == DELTA and shared_level([self.operator]) == FULL:
+            raise InputError(f"{self.operator.label} is written in code, so it has no delta evaluation. Choose full.")
+        self.search.check(instance, self.operator)
+        for member in self.operator.members if self.search.makes_passes else ():
+            _check_pass_size(instance, member)
         return replace(self, search=self.search.settled(instance))
+
+
+def _check_pass_size(instance: Instance, member: Operator) -> None:
+    if isinstance(member, Pattern):
+        what, remedy = f"With {member.label}", "Bound the segments' lengths, or use annealing or a smaller instance"
+    elif member.advance == "all":
+        what, remedy = "With advance = all", "Use fewer stages, a smaller instance, or advance = best"
+    else:
+        return
+    if (size := member.pass_size(instance.n)[1]) > MAX_PASS:
+        raise InputError(
+            f"{what}, one pass on {instance.name} has {size:.2e} neighbours ({size:,}), and the limit is {MAX_PASS:,}. "
+            f"{remedy}."
+        )

@@ -23,9 +23,11 @@ SEARCHES: dict[str, Search] = {search.key: search for search in _ALL}
 SEARCH_LABELS = {key: search.label for key, search in SEARCHES.items()}
 # Searches may share a setting. It then has one flag and one column.
 FIELDS = {field.name: field for search in _ALL for field in search.fields}
+FIELDS["kick"] = next(field for field in SEARCHES["ils"].fields if field.name == "kick")  # It has the most choices.
 
 
 def find_search(search: str | Search) -> Search:
+    """The one with this key, or the `search` itself."""
     if isinstance(search, Search):
         return search
     require_choice("The search", search, SEARCHES)

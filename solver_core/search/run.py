@@ -19,6 +19,7 @@ from solver_core.search.starts import start_order
 
 SLICE_WORK = 20_000_000  # Roughly nanoseconds.
 _FIRST_SLICE_WORK = 100_000
+_STILL_HOT = 0.9  # Of a schedule.
 
 
 class Run:
@@ -32,11 +33,11 @@ class Run:
         self._state = run_state.new_run_state(order, self._start_cost, rng)
         self.tally = self._state.tally
         self.tally.ordinal = instance.data.ordinal
-        self._context = SearchContext(instance, config.operator, order, self._state, checkpoint)
+        self._context = SearchContext(instance, config.operator, config.evaluation, self._state, checkpoint)
         self._set_limits()
         self._loop = SearchLoop(NO_ROUTINE) if self.finished else self.config.search.start(self._context)
         self._context.check()
-        self.seconds, self.planned_steps = self._loop.seconds, self._loop.planned_steps
+        self.seconds, self.planned_steps = 0.0, self._loop.planned_steps
         self.calibrated = {name: f"{value:,.4g}" for name, value in self._loop.calibrated}
         self._readings = [(0, self.seconds)]  # Neighbours and seconds, at the ends of some slices.
         self._next_slice = _FIRST_SLICE_WORK
@@ -58,6 +59,22 @@ class Run:
     @property
     def temperature(self) -> float | None:
         return self._loop.temperature() if self._loop.temperature else None
+
+    @property
+    def local_optima(self) -> int | None:
+        """How many it has reached. None for a search that does not descend."""
+        return self.tally.local_optima if self.config.search.descends else None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Why the result may say little, and what to do about it."""
+        made, planned = self.tally.steps, self.planned_steps or 0
+        if self.tally.status not in (run_state.TIME_LIMIT, run_state.NEIGHBOUR_LIMIT) or made >= _STILL_HOT * planned:
+            return ()
+        return (
+            f"{self.config.search.label} was cut off while still hot, after {made:,} of its {planned:,} proposals, so "
+            "the result says little. Raise the limit, or shorten the schedule with a smaller δ or α.",
+        )
 
     def advance(
         self,

@@ -21,7 +21,7 @@ from solver_core.problems.plain_evaluator import PlainEvaluator
 from solver_core.problems.scan import evaluate_each
 from solver_core.rng import derive_seed, generator_state
 from solver_core.search.engine.candidates import new_candidates
-from solver_core.search.engine.passes import make_pass, new_cursor
+from solver_core.search.engine.passes import PassCursor, make_pass
 from solver_core.search.engine.proposals import new_proposer
 from solver_core.search.engine.run_state import UNLIMITED, new_run_state
 from solver_core.search.engine.stages import new_stages
@@ -130,14 +130,14 @@ class _Recording(PlainEvaluator):
 def _whole_pass(instance: Instance, moves: Neighbourhood, evaluator: Any) -> list[OpenRange]:
     """The scope of each neighbour that it prices."""
     run_state, scopes = new_run_state(evaluator.order, 0, generator_state(0)), list[OpenRange]()
-    candidates = new_candidates(instance.n, new_best_moves(BEST, evaluator.trail, NO_ROUTINE, run_state.rng))
+    candidates = new_candidates(instance.n, new_best_moves(BEST, evaluator.trail, NO_ROUTINE, run_state.rng), False)
 
     def walk(work: int, _: int) -> int:
         scopes.extend([OpenRange(*map(int, candidates.best_moves.open_range()))] * candidates.best_moves.at.total)
         return evaluate_each(evaluator, moves, candidates.best_moves, 1, work)
 
     scan: Any = SimpleNamespace(call=walk)
-    make_pass(evaluator, moves, (scan, scan), candidates, run_state, new_stages(), new_cursor(), UNLIMITED)
+    make_pass(evaluator, moves, (scan, scan), candidates, run_state, new_stages(), PassCursor(), UNLIMITED)
     return scopes
 
 

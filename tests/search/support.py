@@ -46,9 +46,12 @@ def check_endless(instance, operator, search, seed, iterations):
         expected = reference.iterate(operator, start, cost, stream, reference.restarter(stream), [1], iterations)
     else:
         kick = reference.kicker(instance, cost, stream, search.kick_operator())
+        if search.kick == "rebuild":
+            kick = reference.rebuilder(instance.data.times.tolist(), stream)
         if isinstance(search, TabuSearch):
             expected = reference.tabu(instance, operator, start, cost, stream, kick, search, iterations)
         else:
             strengths = range(1 if isinstance(search, NeighbourhoodSearch) else search.strength, search.strength + 1)
-            expected = reference.iterate(operator, start, cost, stream, kick, strengths, iterations)
+            temperature = getattr(search, "acceptance", 0)
+            expected = reference.iterate(operator, start, cost, stream, kick, strengths, iterations, temperature)
     check(run, expected, seed)

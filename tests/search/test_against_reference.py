@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solver_core import CantorOperator, IteratedSearch, NeighbourhoodSearch, Restarts, TabuSearch
-from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, find_operator
+from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, ClassicalOperator, find_operator
 from solver_core.problems.assignment.data import from_flows
 from solver_core.problems.instance import Instance
 from solver_core.problems.tour import data as tour
@@ -17,7 +17,7 @@ from tests import reference
 from tests.search.support import check_annealing, check_endless, check_local_search
 from tests.support import random_instance
 
-CLASSICAL = [operator for operator in OPERATORS.values() if not isinstance(operator, CantorOperator)]
+CLASSICAL = [operator for operator in OPERATORS.values() if isinstance(operator, ClassicalOperator)]
 CANTOR = [
     CantorOperator(stages, ordering, scheme, advance)
     for scheme, stages, ordering, advance in itertools.product((1, 2), (1, 2, 3), ORDERINGS, ADVANCES)
@@ -73,6 +73,19 @@ def test_tabu_search(operator, kind):
 def test_kicks_and_restarts(search, key, kind):
     for n in (2, 3, 4, 7) if getattr(search, "kick", None) else (1, 2, 3, 4, 8):
         check_endless(random_instance(kind, n, n, top=9), find_operator(key), search, n, 8)
+
+
+@pytest.mark.parametrize(
+    ("kind", "search"),
+    [
+        ("flowshop", IteratedSearch(kick="rebuild")),
+        ("flowshop", IteratedSearch(2, "rebuild", acceptance=5)),
+        ("tsp", IteratedSearch(acceptance=3)),
+    ],
+)
+def test_iterated_greedy_and_its_acceptance(kind, search):
+    for n in (1, 2, 3, 5, 9, 13):
+        check_endless(random_instance(kind, n, n, top=40), OPERATORS["insertion"], search, n, 25)
 
 
 @pytest.mark.parametrize("key", ["swap", "insertion", "reversal", "cb1", "cb3"])

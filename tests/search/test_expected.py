@@ -7,7 +7,7 @@ from tests.support import DATA, random_instance, read_csv
 
 ROWS = {
     name: read_csv(DATA / f"{name}.csv")
-    for name in ("local_search", "flow_shop_and_chains", "tabu", "neh", "taillard_solutions")
+    for name in ("local_search", "flow_shop_and_chains", "tabu", "neh", "taillard_solutions", "patterns")
 }
 
 
@@ -33,10 +33,10 @@ def check(row, request, search="ls", limits=None):
 
 
 def test_every_row_is_here():
-    assert list(map(len, ROWS.values())) == [89, 42, 49, 30, 87]
+    assert list(map(len, ROWS.values())) == [89, 42, 49, 30, 87, 30]
 
 
-@rows_of("local_search", "flow_shop_and_chains")
+@rows_of("local_search", "flow_shop_and_chains", "patterns")
 def test_local_search_from_the_identity(row, request):
     check(row, request)
 

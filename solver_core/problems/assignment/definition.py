@@ -7,20 +7,17 @@ from solver_core.problems.assignment.data import AssignmentData
 from solver_core.problems.assignment.evaluator import new_assignment
 from solver_core.problems.assignment.generators import FAMILIES
 from solver_core.problems.assignment.scans import assignment_scan
-from solver_core.problems.problem_type import KickStrengths, ProblemType
+from solver_core.problems.problem_type import ProblemType
 
 QAP = ProblemType(
     AssignmentData,
     title="QAP",
     element="facility",
     rival="swap",
-    annealing=(100, 0.01, 0.99, 15, "n"),
     evaluator=new_assignment,
+    cost_work=lambda data: data.n**2 // 2,
     kick=Swap,
     kick_label="swap",
-    defaults=lambda n: KickStrengths(
-        strength=max(1, n // 2), top_strength=max(1, 3 * n // 4), tabu_strength=max(1, 3 * n // 4)
-    ),
     inlines=lambda evaluator, moves: isinstance(moves, Swap),
     scan=assignment_scan,
     samples=lambda: [AssignmentData((np.full((8, 8), entry),) * 2) for entry in (1, 10**6)],

@@ -9,7 +9,7 @@ from solver_core.operators import cantor, classical
 from solver_core.operators.neighbourhood import STRAIGHT, Neighbourhood, OpenRange
 from solver_core.problems.assignment.data import AssignmentData
 from solver_core.problems.assignment.evaluator import AssignmentEvaluator
-from solver_core.problems.best_moves import TABU, BestMoves
+from solver_core.problems.best_moves import BestMoves
 from solver_core.problems.scan import FastScan
 
 _AFRESH = -1
@@ -150,7 +150,7 @@ class CutByCut(NamedTuple):
             first, second = moves.rows(open_range) - 1 - first, second - moves.columns(open_range, first)
         lowest, best = moves.best_variant(evaluator, best_moves.at.depth, open_range, first, second)
         best_moves.offer(moves, lowest, first, second, best)
-        if best_moves.at.strategy == TABU and lowest <= best_moves.at.bound:  # The best may be barred.
+        if best_moves.is_judged() and lowest <= best_moves.at.bound:  # The best may be barred.
             for variant in range(moves.variants(open_range)):
                 delta = evaluator.delta(best_moves.at.depth, moves.move_at(open_range, first, second, variant))
                 best_moves.offer(moves, delta, first, second, variant)

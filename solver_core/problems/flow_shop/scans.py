@@ -11,6 +11,7 @@ import numpy as np
 from solver_core.jit import kernel, simd
 from solver_core.operators.classical import BlockMixed, Insertion
 from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
+from solver_core.operators.pattern_moves import PatternMoves
 from solver_core.problems.best_moves import BestMoves
 from solver_core.problems.flow_shop.batches import new_batch_scan
 from solver_core.problems.flow_shop.data import FlowShopData
@@ -70,7 +71,7 @@ def _insertion_scan(shop: FlowShopEvaluator) -> TaillardScan:
 def flow_shop_scan(data: FlowShopData, moves: Neighbourhood) -> FastScan | None:
     if isinstance(moves, Insertion):
         return FastScan(lambda shop, _: _insertion_scan(shop), data.n**2 * data.machines / 8)
-    if isinstance(moves, BlockMixed):
+    if isinstance(moves, BlockMixed | PatternMoves):
         return None
     return FastScan(
         lambda shop, _: new_batch_scan(shop), moves.pass_size(False)[1] * data.delta_work(data.n) / 8, deep=True

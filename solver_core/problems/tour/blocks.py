@@ -15,6 +15,8 @@ from solver_core.problems.tour.evaluator import TourEvaluator
 from solver_core.problems.tour.reversals import Gaps, Reversals
 from solver_core.problems.tour.ring import collect
 
+_PART_WORK = 10**6
+
 
 @kernel
 class BlockScan(NamedTuple):
@@ -43,10 +45,16 @@ class BlockScan(NamedTuple):
             collect(ring.cut, 0, n, ring.longest[0], self.reversals.found)
             self.first[0] = self.reversals.found[0]
         gap = (self.first[0] + row) % n
-        for side in range(self.sides()):
+        first_side, resumed = divmod(best_moves.at.column, n)
+        best_moves.at.column = 0
+        for side in range(first_side, self.sides()):
             city, home, own = ring.cities[gap + side], ring.cities[gap + 1 - side], int(ring.cut[gap])
             listed = self.reversals.nearby.reaches(city, best_moves.at.bound // 3 - own)
-            for k in range(self.reversals.nearby.listed() if listed else n):
+            start = 0 if listed or side > first_side else resumed
+            for k in range(start, self.reversals.nearby.listed() if listed else n):
+                if work > _PART_WORK and not listed:  # On a poor tour, one gap can take O(n²).
+                    best_moves.at.column = side * n + k
+                    return work
                 reached, length = self.candidate(tour, city, k, listed)
                 work += tour.distance_work
                 if own + length <= best_moves.at.bound // 3:

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver_core.cancellation import Checkpoint
 from solver_core.problems.data import Data
-from solver_core.problems.problem_type import KickStrengths, ProblemType, Start
+from solver_core.problems.problem_type import ProblemType, Start
 from solver_core.problems.tour.data import MAX_MATRIX_CITIES, TourData
 from solver_core.problems.tour.evaluator import TourEvaluator, new_tour
 from solver_core.problems.tour.generators import FAMILIES
@@ -38,11 +38,10 @@ TSP = ProblemType(
     title="TSP",
     element="city",
     rival="reversal",
-    annealing=(100, 0.001, 0.99, 15, "n"),
     evaluator=new_tour,
+    cost_work=lambda data: data.n * data.distance_work,
     kick=DoubleBridge,
     kick_label="double bridge",
-    defaults=lambda n: KickStrengths(strength=3, top_strength=2, tabu_strength=1),
     inlines=lambda evaluator, moves: type(evaluator) is TourEvaluator,
     scan=tour_scan,
     proposer=tour_proposer,

@@ -7,28 +7,35 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver_core.errors import InputError, require_choice, require_positive
-from solver_core.jit import Record, bind, kernel
+from solver_core.jit import Record, bind
 from solver_core.problems.instance import Instance
 from solver_core.problems.proposer import Proposer
-from solver_core.problems.registry import PROBLEMS
-from solver_core.rng import uniform
+from solver_core.rng import accepts
 from solver_core.search.algorithms.base import Search, SearchLoop, setting
 from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.proposals import IndirectProposer
-from solver_core.search.engine.run_state import COOLED, NEIGHBOUR_LIMIT, RunState, clock
+from solver_core.search.engine.run_state import COOLED, NEIGHBOUR_LIMIT, RunState
 from solver_core.search.engine.shared_evaluator import SharedEvaluator
-from solver_core.search.engine.work_estimates import delta_work
 
 CALIBRATION_SAMPLES = 1000
+_PILOT_DELTA = 0.5
+_COARSE = 25  # Proposals at each temperature.
 UNITS = {"n": "Multiples of n", "absolute": "Absolute", "auto": "Automatic"}
 
 
 @dataclass(frozen=True)
 class Annealing(Search):
-    """Cools from `t0` to `tf` by the factor `alpha`, with `delta` × n proposals at each temperature.
+    """Simulated annealing. Whatever is left at None takes the default for the instance.
 
-    `unit` says whether the temperatures are multiples of `n`, `absolute`, or calibrated (`auto`).
-    Whatever is left at None takes the default for the instance.
+    Args:
+        t0: The first temperature.
+        tf: The temperature at which cooling ends.
+        alpha: The cooling factor, below 1.
+        delta: The proposals at each temperature, as a multiple of n.
+        unit: Whether the temperatures are multiples of "n", "absolute", or calibrated from sampled moves ("auto").
+
+    Raises:
+        InputError: A setting is out of range, or does not go with the unit.
     """
 
     t0: float | None = setting("T0", float, "the first temperature")
@@ -39,7 +46,7 @@ class Annealing(Search):
         "Unit", str, "temperatures as multiples of n, absolute, or calibrated", UNITS, "temperature_unit"
     )
 
-    key, label, fitted, makes_passes = "sa", "Annealing", "delta", False
+    key, label, fitted, makes_passes, descends = "sa", "Annealing", "delta", False, False
 
     def __post_init__(self) -> None:
         for what, value in (("T0", self.t0), ("Tf", self.tf), ("α", self.alpha), ("δ", self.delta)):
@@ -81,13 +88,22 @@ class Annealing(Search):
             return f"{per_level:,} proposals at each temperature."
         return f"{schedule.levels() * per_level:,} proposals, at {schedule.levels():,} temperatures."
 
+    def pilot(self, instance: Instance) -> "Annealing":
+        return self.with_values(delta=max(1, round(_PILOT_DELTA * instance.n)) / instance.n)
+
+    def fitted_to(self, instance: Instance, wanted: float, planned: int, finely: bool) -> "Annealing":
+        schedule = schedule_for(self, instance)
+        per_level, alpha = schedule.proposals_per_level(instance.n) * wanted / planned, schedule.alpha
+        whole = max(1, int(per_level))
+        if finely and per_level < _COARSE:  # Whole proposals would miss the budget, so the temperatures make up for it.
+            alpha = max(0.01, min(round(alpha ** (whole / per_level), 6), 0.999999))
+        return self.with_values(delta=min(1e9, whole / instance.n), alpha=alpha)
+
     def start(self, context: SearchContext) -> SearchLoop:
-        instance, cooling, seconds = context.instance, Cooling(), 0.0
+        instance, cooling, work = context.instance, Cooling(), context.delta_work()
         schedule, scale = schedule_for(self, instance), 10.0**instance.data.decimals
-        work = delta_work(instance, context.operator)
         if schedule.unit == "auto":
-            sizes, seconds = _sampled(context, work)
-            first, last = calibrated(sizes)
+            first, last = calibrated(_sampled(context, work))
         else:
             factor = (instance.n if schedule.unit == "n" else 1) * scale
             first, last = schedule.t0 * factor, schedule.tf * factor
@@ -97,7 +113,6 @@ class Annealing(Search):
             bind(anneal, *context.proposals(), context.run_state, cooling, work),
             schedule._replace(t0=first, tf=last).levels() * int(cooling.per_level),
             lambda: float(cooling.temperature) / scale,
-            seconds,
             (("t0", first / scale), ("tf", last / scale)) if schedule.unit == "auto" else (),
         )
 
@@ -130,15 +145,18 @@ class CoolingSchedule(NamedTuple):
 
 
 # Chosen by the factorial design in docs/results.md.
-TUNED = {key: CoolingSchedule(*problem.annealing) for key, problem in PROBLEMS.items()}
+TUNED = {"tsp": CoolingSchedule(100, 0.001, 0.99, 15), "qap": CoolingSchedule(100, 0.01, 0.99, 15)}
+# On other problems a move's size need not grow with n, so multiples of n do not suit.
+CALIBRATED = CoolingSchedule(1, 0.01, 0.99, 15, "auto")
 
 
 def schedule_for(search: Annealing, instance: Instance) -> CoolingSchedule:
+    """The settings of `search`, with the defaults for the `instance` where it leaves them open."""
     given = {name: value for name, value in vars(search).items() if value is not None}
     # The tuned temperatures suit the scale of the libraries' costs, which users' own units need not share.
     if instance.data.decimals and not given.keys() & {"unit", "t0", "tf"}:
         given["unit"] = "auto"
-    default = TUNED[instance.problem]
+    default = TUNED.get(instance.problem, CALIBRATED)
     if default.unit == "auto" and given.keys() & {"t0", "tf"}:
         given.setdefault("unit", "n")
     schedule = default._replace(**given)
@@ -154,16 +172,6 @@ class Cooling(Record):
     alpha: float
     per_level: int  # Proposals at each temperature.
     made: int  # At this one.
-
-
-@kernel
-def accepts(x: float, rng: np.ndarray) -> bool:
-    """True with probability exp(-x)."""
-    chance = uniform(rng)
-    # The series is below exp(x), so it settles most rejections without the slow call.
-    if chance * (1.0 + x * (1.0 + x * (0.5 + x * 0.125))) >= 1.0:
-        return False
-    return chance < math.exp(-x)
 
 
 def anneal(
@@ -196,7 +204,7 @@ def anneal(
                 tally.status = COOLED
 
 
-def sample(
+def _sample(
     evaluator: SharedEvaluator,
     proposer: IndirectProposer,
     run_state: RunState,
@@ -208,15 +216,14 @@ def sample(
         sizes[k] = run_state.size(proposer.propose(evaluator, run_state.rng)[0])
 
 
-def _sampled(context: SearchContext, work: int) -> tuple[np.ndarray, float]:
-    """What some proposals would change the cost by, and the seconds that they took."""
+def _sampled(context: SearchContext, work: int) -> np.ndarray:
+    """What some proposals would change the cost by. This is set-up, so no operator is charged for it."""
     sizes, proposer = np.zeros(CALIBRATION_SAMPLES), context.indirect_proposer(context.operator)
-    sampling, batch = bind(sample, context.shared, proposer, context.run_state, sizes), 1 + 10**6 // work
-    began = clock()
+    sampling, batch = bind(_sample, context.shared, proposer, context.run_state, sizes), 1 + 10**6 // work
     for start in range(0, len(sizes), batch):
         context.checkpoint()
         sampling.call(start, min(len(sizes), start + batch))
-    return sizes, clock() - began
+    return sizes
 
 
 def calibrated(deltas: np.ndarray) -> tuple[float, float]:

@@ -16,7 +16,7 @@ class Setting(NamedTuple):
 
     name: str
     label: str
-    kind: type  # int, float, or str with either `choices` or the key of an operator.
+    kind: type  # int, float, or str with `choices`, the key of an operator, or either.
     help: str
     choices: dict[str, str]  # Each value, with its label.
     column: str  # In runs.csv.
@@ -26,14 +26,16 @@ class Setting(NamedTuple):
 def setting(
     label: str, kind: type, help: str, choices: dict[str, str] | None = None, column: str = "", operator: bool = False
 ) -> Any:
+    """Declare a dataclass field as a `Setting`. With `operator`, it takes an operator's key besides its `choices`."""
     return dataclasses.field(default=None, metadata={"setting": (label, kind, help, choices or {}, column, operator)})
 
 
 class SearchLoop(NamedTuple):
-    routine: Routine  # Searches for so much work, or until `Progress.must_return`.
+    """A search that is ready to run."""
+
+    routine: Routine  # Searches for so much work, or until `RunState.must_return`.
     planned_steps: int | None = None
     temperature: Callable[[], float] | None = None
-    seconds: float = 0.0  # Spent searching already.
     calibrated: tuple[tuple[str, float], ...] = ()  # Fields whose values were found by trial.
 
 
@@ -43,14 +45,17 @@ class Search:
 
     endless: ClassVar[bool] = False  # It iterates until a limit.
     makes_passes: ClassVar[bool] = True  # Or else it draws single proposals.
+    descends: ClassVar[bool] = True  # It counts its local optima.
     fitted: ClassVar[str] = ""  # The setting that a study scales, so that the search just fills a budget.
 
     @property
     def key(self) -> str:
+        """What users type and files store."""
         raise NotImplementedError
 
     @property
     def label(self) -> str:
+        """What people read."""
         raise NotImplementedError
 
     @property
@@ -60,6 +65,7 @@ class Search:
 
     @property
     def fields(self) -> list[Setting]:
+        """Those declared with `setting`."""
         declared = [Setting(f.name, *f.metadata["setting"]) for f in dataclasses.fields(self) if f.metadata]
         return [field._replace(column=field.column or field.name) for field in declared]
 
@@ -72,6 +78,7 @@ class Search:
         return {f.name: key for f in self.fields if f.names_operator and (key := getattr(self, f.name)) is not None}
 
     def with_values(self, **values: Any) -> Self:
+        """A copy with these fields changed."""
         return dataclasses.replace(self, **values)
 
     def settled(self, instance: Instance) -> Self:
@@ -101,6 +108,17 @@ class Search:
         """After how many an endless search stops, if it has no limit on time, neighbours or iterations."""
         raise NotImplementedError
 
+    def pilot(self, instance: Instance) -> Self:
+        """For a search with a `fitted` setting: a short schedule, to measure its speed by."""
+        raise NotImplementedError
+
+    def fitted_to(self, instance: Instance, wanted: float, planned: int, finely: bool) -> Self:
+        """With about the `wanted` steps, where it has `planned` now. `finely` lets it change further settings."""
+        raise NotImplementedError
+
+    def check(self, instance: Instance, operator: Operator) -> None:
+        """Raise an InputError if it cannot run this `operator` on this `instance`."""
+
     def start(self, context: SearchContext) -> SearchLoop:
-        """Called on the settled search."""
+        """Bind its loop to the parts that the `context` offers. It is called on the settled search."""
         raise NotImplementedError

@@ -15,7 +15,14 @@ STRATEGIES = ("best", "first", "random")  # In the order of BEST, FIRST and RAND
 
 @dataclass(frozen=True)
 class LocalSearch(Search):
-    """Moves to the `best`, the `first` or a `random` improving neighbour, until there is none."""
+    """Moves to the `best`, the `first` or a `random` improving neighbour, until there is none.
+
+    Args:
+        strategy: "best", "first" or "random".
+
+    Raises:
+        InputError: The strategy is unknown.
+    """
 
     strategy: str = "best"
 
@@ -42,5 +49,6 @@ class LocalSearch(Search):
 
 
 def descend(local_step: LocalStep, work: int) -> None:
+    """The search's loop."""
     if local_step.descend(work)[1]:
         local_step.run_state.tally.status = LOCAL_OPTIMUM

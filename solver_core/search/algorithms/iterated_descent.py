@@ -12,6 +12,7 @@ from solver_core.operators.operator import Operator
 from solver_core.operators.registry import find_operator, held_key
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
+from solver_core.rng import accepts
 from solver_core.search.algorithms.base import Search, SearchLoop, setting
 from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.kicks import MAX_STRENGTH, kick_from
@@ -22,17 +23,22 @@ DEFAULT_ITERATIONS = 1000
 
 
 def strength_setting() -> Any:
+    """The field `strength`."""
     return setting("Strength", int, "random moves in a kick; for VNS, the most")
 
 
-def kick_setting() -> Any:
+def kick_setting(others: dict[str, str] | None = None) -> Any:
+    """The field `kick`. It names an operator, or one of the `others`, which come with their labels."""
+    meaning = "the operator whose random moves make a kick (default: the problem's own)"
     return setting(
-        "Kick", str, "the operator whose random moves make a kick (default: the problem's own)", operator=True
+        "Kick", str, meaning + "".join(f"; for ils also {key}" for key in others or ()), others, operator=True
     )
 
 
 @dataclass(frozen=True)
 class Endless(Search):
+    """A search that iterates until a limit."""
+
     endless = True
 
     def effort(self, instance: Instance) -> str:
@@ -54,20 +60,22 @@ class Kicking(Endless):
             raise InputError(f"The kick must name an operator, not {self.kick!r}.")
 
     def default_strength(self, instance: Instance) -> int:
+        """Chosen by trial, as docs/method.md says."""
         raise NotImplementedError
 
     def default_iterations(self, instance: Instance) -> int:
         return DEFAULT_ITERATIONS
 
     def kick_operator(self) -> Operator | None:
-        return None if self.kick is None else find_operator(self.kick)
+        """None where the kick is the problem's own."""
+        return find_operator(key) if (key := self.operator_keys().get("kick")) is not None else None
 
     def settled(self, instance: Instance) -> Self:
         kick = self.kick_operator()
         if kick and not kick.pass_size(instance.n)[1]:
             raise InputError(f"{instance.name}, of size {instance.n}, is too small for a kick by {kick.label}.")
         strength = self.strength or min(MAX_STRENGTH, self.default_strength(instance))
-        return self.with_values(strength=strength, kick=kick)
+        return self.with_values(strength=strength, kick=kick or self.kick)
 
     def worked_out(self, instance: Instance) -> dict[str, str]:
         kick = self.kick_operator()
@@ -81,14 +89,22 @@ class IterationState(Record):
     strength: int
     weakest: int
     strongest: int
+    temperature: float
 
 
-def iterating(context: SearchContext, kick: Routine, weakest: int, strongest: int) -> SearchLoop:
-    state = IterationState(weakest=weakest, strongest=strongest)
+def iterating(
+    context: SearchContext, kick: Routine, weakest: int, strongest: int, temperature: float = 0
+) -> SearchLoop:
+    """Descents, with a `kick` between them that grows from the `weakest` to the `strongest` while none improves.
+
+    Above a `temperature` of 0, a worse result may become current.
+    """
+    state = IterationState(weakest=weakest, strongest=strongest, temperature=temperature)
     return SearchLoop(bind(iterate, context.local_step(), kick, context.shared.order.copy(), state))
 
 
 def iterate(local_step: LocalStep, kick: Routine, current: np.ndarray, state: IterationState, work: int) -> None:
+    """The loop of restarts, iterated search and VNS."""
     evaluator, run_state, tally = local_step.evaluator, local_step.run_state, local_step.run_state.tally
     while True:
         work, at_optimum = local_step.descend(work)
@@ -96,7 +112,10 @@ def iterate(local_step: LocalStep, kick: Routine, current: np.ndarray, state: It
             return
         tally.iterations += 1
         improved = tally.iterations == 1 or tally.cost < state.cost
-        if improved or tally.cost == state.cost:
+        kept = improved or tally.cost == state.cost
+        if not kept and state.temperature > 0:
+            kept = accepts(-run_state.size(state.cost - tally.cost) / state.temperature, run_state.rng)
+        if kept:
             copy_into(current, evaluator.order)
             state.cost = tally.cost
         state.strength = state.weakest if improved or state.strength == state.strongest else state.strength + 1

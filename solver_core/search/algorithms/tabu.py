@@ -9,10 +9,9 @@ from solver_core.errors import InputError, require_whole
 from solver_core.jit import Record, Routine, bind, kernel
 from solver_core.operators.move import GIVEN, Move, apply_move, copy_into, load_move
 from solver_core.operators.operator import Operator
-from solver_core.problems.best_moves import BARRED, FREE, IDLE, TABU
+from solver_core.problems.best_moves import BARRED, FREE, IDLE
 from solver_core.problems.features import Features
 from solver_core.problems.instance import Instance
-from solver_core.problems.registry import problem_of
 from solver_core.rng import below
 from solver_core.search.algorithms.base import SearchLoop, setting
 from solver_core.search.algorithms.iterated_descent import Kicking, kick_setting, strength_setting
@@ -30,9 +29,17 @@ _HELD = -1
 
 @dataclass(frozen=True)
 class TabuSearch(Kicking):
-    """A move bars the features that it drops for `tenure` iterations, by default drawn from 0.9n to 1.1n.
+    """Moves to the cheapest neighbour that is not tabu, even if it is worse.
 
-    After `patience` iterations with no new best, it forgets the bars and goes on from a kick of the best solution.
+    Args:
+        tenure: The iterations for which a dropped feature is barred. By default each move draws it from 0.9n to 1.1n.
+        patience: After so many iterations with no new best, 20n by default, it forgets the bars and goes on from a
+            kick of the best solution.
+        strength: The random moves in that kick. By default it suits the instance.
+        kick: The operator whose moves they are, by default the problem's own.
+
+    Raises:
+        InputError: A setting is out of range.
     """
 
     tenure: int | None = setting("Tenure", int, "iterations for which a dropped feature is barred (default: about n)")
@@ -50,7 +57,7 @@ class TabuSearch(Kicking):
             require_whole("The patience", self.patience, 1, MAX_PATIENCE)
 
     def default_strength(self, instance: Instance) -> int:
-        return problem_of(instance).defaults(instance.n).tabu_strength
+        return {"tsp": 1, "qap": max(1, 3 * instance.n // 4)}.get(instance.problem, 5)
 
     def default_iterations(self, instance: Instance) -> int:
         return ITERATIONS * instance.n
@@ -74,9 +81,8 @@ class TabuSearch(Kicking):
         state = TabuState(shortest=shortest, longest=longest, patience=self.patience, strength=self.strength)
         features = context.problem_type.features(context.instance.data)
         tabu_list = TabuList(features, np.zeros(n * n, np.int64), np.zeros(n, np.int64), state)
-        local_step = context.local_step(
-            TABU, bind(judge, evaluator, tabu_list, evaluator.order.copy(), evaluator.order.copy())
-        )
+        judging = bind(judge, evaluator, tabu_list, evaluator.order.copy(), evaluator.order.copy())
+        local_step = context.local_step(judge=judging, worse_too=True)
         return SearchLoop(bind(search_with_bars, local_step, context.kick(self.kick_operator()), tabu_list))
 
 
@@ -85,6 +91,7 @@ class TabuState(Record):
 
     now: int  # It counts iterations, and leaps ahead to forget all bars.
     idle: int  # Iterations since a new best or a kick.
+    climbing: bool  # The last move did not improve.
     shortest: int  # The range of tenures.
     longest: int
     patience: int
@@ -129,6 +136,7 @@ class TabuList(NamedTuple):
 def judge(
     evaluator: SharedEvaluator, tabu_list: TabuList, built: np.ndarray, spare: np.ndarray, depth: int, delta: int
 ) -> int:
+    """The verdict on the move in `evaluator.asked`. One that beats the best solution is never barred."""
     move, verdict = load_move(evaluator.asked, 0), IDLE
     if depth == 0 and move.shape != GIVEN and tabu_list.features.is_local(move):
         verdict = tabu_list.verdict_at_sites(evaluator.order, move)
@@ -144,26 +152,25 @@ def judge(
 
 
 def search_with_bars(local_step: LocalStep, kick: Routine, tabu_list: TabuList, work: int) -> None:
-    evaluator, run_state, tally, state = (
-        local_step.evaluator,
-        local_step.run_state,
-        local_step.run_state.tally,
-        tabu_list.state,
-    )
+    """The search's loop: each iteration is one pass and one move."""
+    evaluator, run_state = local_step.evaluator, local_step.run_state
+    tally, state = run_state.tally, tabu_list.state
     if state.now == 0:
         state.now = 1
         tabu_list.hold(evaluator.order, 0)
     while True:
-        work, over = local_step.look(work)
+        work, over = local_step.look(work, True)
         if not over:
             return
         tally.iterations += 1
         if not local_step.found(FREE) and not local_step.found(BARRED):
             tally.status = NO_MOVE
             return
-        best_cost, spread = tally.best_cost, state.longest - state.shortest
+        cost, best_cost, spread = tally.cost, tally.best_cost, state.longest - state.shortest
         work -= 2 * evaluator.n + local_step.take(FREE if local_step.found(FREE) else BARRED)
         local_step.candidates.begin()
+        tally.local_optima += tally.cost >= cost and not state.climbing
+        state.climbing = tally.cost >= cost
         tabu_list.hold(
             evaluator.order, state.now + state.shortest + (below(run_state.rng, spread + 1) if spread else 0)
         )

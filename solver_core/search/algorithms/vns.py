@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from solver_core.operators.operator import Operator
 from solver_core.problems.instance import Instance
-from solver_core.problems.registry import problem_of
 from solver_core.search.algorithms.base import SearchLoop
 from solver_core.search.algorithms.iterated_descent import Kicking, iterating, kick_setting, strength_setting
 from solver_core.search.engine.context import SearchContext
@@ -12,7 +11,15 @@ from solver_core.search.engine.context import SearchContext
 
 @dataclass(frozen=True)
 class NeighbourhoodSearch(Kicking):
-    """As iterated search, but kicks grow from 1 move to `strength` while they bring no improvement."""
+    """As iterated search, but kicks grow from 1 move to `strength` while they bring no improvement.
+
+    Args:
+        strength: The most random moves in a kick. By default it suits the instance.
+        kick: The operator whose moves they are, by default the problem's own.
+
+    Raises:
+        InputError: A setting is out of range.
+    """
 
     strength: int | None = strength_setting()
     kick: str | Operator | None = kick_setting()
@@ -20,7 +27,7 @@ class NeighbourhoodSearch(Kicking):
     key, label = "vns", "VNS"
 
     def default_strength(self, instance: Instance) -> int:
-        return problem_of(instance).defaults(instance.n).top_strength
+        return {"tsp": 2, "flowshop": 2, "qap": max(1, 3 * instance.n // 4)}.get(instance.problem, 8)
 
     def start(self, context: SearchContext) -> SearchLoop:
         assert self.strength

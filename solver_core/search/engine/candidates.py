@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.jit import Record, kernel, outlined
 from solver_core.operators.move import GIVEN, Move, copy_into
 from solver_core.operators.neighbourhood import MAX_STAGES, NO_DELTA, Neighbourhood, OpenRange
-from solver_core.problems.best_moves import BARRED, FREE, TABU, BestMoves
+from solver_core.problems.best_moves import BARRED, FREE, BestMoves
 from solver_core.search.engine.shared_evaluator import SharedEvaluator
 from solver_core.search.engine.stages import keep_path, retrace
 
@@ -40,13 +40,14 @@ class Candidates(NamedTuple):
     candidates: Sequence[Candidate]
     paths: np.ndarray  # The moves that lead to each.
     given: np.ndarray  # Each of the two as a whole, if its move is GIVEN.
+    ceiling: int  # Only a lower delta makes a candidate.
 
     def begin(self) -> None:
         at = self.best_moves.at
         self.state.member, at.improving, at.halted = 0, 0, False
         self.state.phase = UNBEGUN
         for kind in (FREE, BARRED):
-            self.candidates[kind].found, self.candidates[kind].delta = False, NO_DELTA if at.strategy == TABU else 0
+            self.candidates[kind].found, self.candidates[kind].delta = False, self.ceiling
 
     def to_beat(self) -> int:
         """Random improvement, which counts its candidates, gives every improving neighbour a chance."""
@@ -58,7 +59,7 @@ class Candidates(NamedTuple):
 
     @outlined
     def close(self, evaluator: SharedEvaluator, moves: Neighbourhood) -> None:
-        """Take over the open scope's leaders."""
+        """Take over the open range's best move."""
         best_moves = self.best_moves
         kind = FREE if best_moves.found(FREE) else BARRED
         if best_moves.found(kind):
@@ -76,9 +77,9 @@ class Candidates(NamedTuple):
         return move
 
 
-def new_candidates(n: int, best_moves: BestMoves) -> Candidates:
-    """Ready for a first pass on a solution of length `n`."""
+def new_candidates(n: int, best_moves: BestMoves, worse_too: bool) -> Candidates:
+    """Ready for a first pass on a solution of length `n`. With `worse_too`, a candidate need not improve."""
     paths, given = np.zeros((2, MAX_STAGES, 5), np.int64), np.zeros((2, n), np.uint16)
-    candidates = Candidates(best_moves, PassState(), Candidate.array(2), paths, given)
+    candidates = Candidates(best_moves, PassState(), Candidate.array(2), paths, given, NO_DELTA if worse_too else 0)
     candidates.begin()
     return candidates

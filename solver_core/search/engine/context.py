@@ -9,10 +9,12 @@ import numpy as np
 from solver_core.cancellation import Checkpoint
 from solver_core.jit import NO_ROUTINE, Routine, bind
 from solver_core.operators.classical import Swap
+from solver_core.operators.evaluator import CompleteEvaluator
 from solver_core.operators.neighbourhood import OpenRange
 from solver_core.operators.operator import MAX_MEMBERS, Operator
 from solver_core.operators.user_operator import UserOperator
-from solver_core.problems.best_moves import BEST, TABU, new_best_moves
+from solver_core.problems.best_moves import BEST, new_best_moves
+from solver_core.problems.full_evaluator import FullEvaluator, new_full_evaluator
 from solver_core.problems.instance import Instance
 from solver_core.problems.proposer import Proposer
 from solver_core.problems.registry import problem_of
@@ -26,6 +28,7 @@ from solver_core.search.engine.run_state import RunState
 from solver_core.search.engine.shared_evaluator import SharedEvaluator, new_shared_evaluator
 from solver_core.search.engine.stages import new_stages
 from solver_core.search.engine.work_estimates import delta_work, fast_scan_for
+from solver_core.search.evaluation import FASTEST, FULL
 from solver_core.user_code import raise_any_fault
 
 
@@ -35,13 +38,23 @@ def _padded(routines: list[Routine]) -> tuple[Routine, ...]:
 
 
 class SearchContext:
+    """What a search's `start` builds its loop from: `local_step`, `proposals` and `kick`, and the `run_state`.
+
+    This is the one place that knows what a `level` of evaluation allows. Below `fastest` there is no scan and no
+    inlined evaluator, so every operator's neighbours go, one at a time, through the `shared` evaluator.
+    """
+
     def __init__(
-        self, instance: Instance, operator: Operator, order: np.ndarray, run_state: RunState, checkpoint: Checkpoint
+        self, instance: Instance, operator: Operator, level: str, run_state: RunState, checkpoint: Checkpoint
     ) -> None:
-        self.instance, self.operator, self.run_state, self.checkpoint = instance, operator, run_state, checkpoint
-        self.problem_type = problem_of(instance)
-        self.evaluator = self.problem_type.evaluator(instance.data, order)
-        self._checks: list[Callable[[], None]] = [partial(self.problem_type.check, instance.data, self.evaluator)]
+        self.instance, self.operator, self.level = instance, operator, level
+        self.run_state, self.checkpoint, self.problem_type = run_state, checkpoint, problem_of(instance)
+        start = run_state.best.astype(np.int64)
+        self.own_evaluator = self.problem_type.evaluator(instance.data, start)
+        self.evaluator: CompleteEvaluator = self.own_evaluator
+        if level == FULL and not isinstance(self.evaluator, FullEvaluator):
+            self.evaluator = new_full_evaluator(self.own_evaluator, start, run_state.tally.cost)
+        self._checks: list[Callable[[], None]] = [partial(self.problem_type.check, instance.data, self.own_evaluator)]
 
     def check(self) -> None:
         """Raises if a user's function has failed."""
@@ -50,7 +63,12 @@ class SearchContext:
 
     @cached_property
     def shared(self) -> SharedEvaluator:
-        return new_shared_evaluator(self.evaluator, self.run_state.tally)
+        """The evaluator behind a routine, for loops that are compiled once for all problems."""
+        return new_shared_evaluator(self.evaluator, self.run_state.tally, singly=self.level != FASTEST)
+
+    def delta_work(self, operator: Operator | None = None) -> int:
+        """Roughly the nanoseconds of one neighbour of this `operator`, or of the run's own."""
+        return delta_work(self.instance, operator or self.operator, self.level)
 
     def _moves(self, member: Operator) -> Any:
         self.checkpoint()
@@ -62,25 +80,26 @@ class SearchContext:
         return moves
 
     def _inlines(self, member: Operator) -> bool:
-        return not isinstance(member, UserOperator) and self.problem_type.inlines(
-            self.evaluator, member.moves(self.instance.n)
-        )
+        if self.level != FASTEST or isinstance(member, UserOperator):
+            return False
+        return self.problem_type.inlines(self.evaluator, member.moves(self.instance.n))
 
     def _proposer(self, member: Operator) -> tuple[Any, Any]:
-        """The prices that it is to be given, and the proposer."""
+        """The evaluator that it is to be given, and the proposer."""
         moves = self._moves(member)
         if not self._inlines(member) or member.advance == "all":
             return self.shared, new_proposer(moves, member.advance == "all")
         return self.evaluator, self.problem_type.proposer(self.evaluator, moves) or new_proposer(moves, False)
 
     def proposals(self) -> tuple[Any, Proposer]:
-        """The fastest source of the operator's random neighbours, after the prices that it is to be given."""
+        """An evaluator, and the fastest source of the operator's random neighbours, which is to be given it."""
         operator = self.operator
         if len(operator.members) == 1 and self._inlines(operator) and operator.advance != "all":
             return self._proposer(operator)
         return self.shared, self.indirect_proposer(operator)
 
     def indirect_proposer(self, operator: Operator) -> IndirectProposer:
+        """A source of any `operator`'s random neighbours, for the shared evaluator."""
         answer, routines = np.zeros((2, 5), np.int64), []
         for member in operator.members:
             proposer = new_proposer(self._moves(member), member.advance == "all")
@@ -88,51 +107,33 @@ class SearchContext:
         places = [k for k, member in enumerate(operator.members) if member.pass_size(self.instance.n)[1]]
         return IndirectProposer(_padded(routines), np.array(places, np.int64), answer)
 
-    def local_step(self, strategy: int = BEST, judge: Routine = NO_ROUTINE) -> LocalStep:
-        candidates = new_candidates(
-            self.instance.n, new_best_moves(strategy, self.shared.asked, judge, self.run_state.rng)
-        )
-        passes = [self._pass(member, candidates, strategy in (BEST, TABU)) for member in self.operator.members]
+    def local_step(self, strategy: int = BEST, judge: Routine = NO_ROUTINE, worse_too: bool = False) -> LocalStep:
+        """The operator's passes. A `judge` may bar neighbours, and with `worse_too` they need not improve."""
+        best_moves = new_best_moves(strategy, self.shared.asked, judge, self.run_state.rng)
+        candidates = new_candidates(self.instance.n, best_moves, worse_too)
+        passes = [self._pass(member, candidates, strategy == BEST) for member in self.operator.members]
         return LocalStep(self.shared, self.run_state, candidates, _padded(passes), len(passes))
 
     def _pass(self, member: Operator, candidates: Candidates, any_order: bool) -> Routine:
-        work = delta_work(self.instance, member)
+        cursor = PassCursor(advance_all=member.advance == "all", work=self.delta_work(member))
         if member.draws:
-            cursor = PassCursor(work=work)
             return bind(make_each_pass, *self._proposer(member), self.shared, candidates, self.run_state, cursor)
         moves, scans = self._moves(member), []
-        if any_order and (fast_scan := fast_scan_for(self.instance, member)):
+        if any_order and (fast_scan := fast_scan_for(self.instance, member, self.level)):
             scan = fast_scan.make(self.evaluator, self.checkpoint)
-            scans = [bind(scan_range, scan, self.evaluator, moves, candidates.best_moves)] * (
-                2 if fast_scan.deep else 1
-            )
+            scans.append(bind(scan_range, scan, self.evaluator, moves, candidates.best_moves))
+            scans *= 2 if fast_scan.deep else 1
         if len(scans) < min(2, moves.stages):
-            scans.append(
-                bind(
-                    evaluate_each,
-                    self.evaluator if self._inlines(member) else self.shared,
-                    moves,
-                    candidates.best_moves,
-                    work,
-                )
-            )
-        cursor = PassCursor(advance_all=member.advance == "all", work=work)
-        return bind(
-            make_pass, self.shared, moves, (scans[0], scans[-1]), candidates, self.run_state, new_stages(), cursor
-        )
+            evaluator = self.evaluator if self._inlines(member) else self.shared
+            scans.append(bind(evaluate_each, evaluator, moves, candidates.best_moves, cursor.work))
+        by_stage = scans[0], scans[-1]
+        return bind(make_pass, self.shared, moves, by_stage, candidates, self.run_state, new_stages(), cursor)
 
     def kick(self, operator: Operator | None) -> Routine:
-        """With no operator, the problem's own kick, or swaps where the instance is too small for that."""
+        """With no `operator`, the problem's own kick, or swaps where the instance is too small for that."""
         n, rng = self.instance.n, self.run_state.rng
         if operator:
-            return bind(
-                kicks.follow, self.shared, self.indirect_proposer(operator), rng, delta_work(self.instance, operator)
-            )
-        moves = self.problem_type.kick(n)
-        return bind(
-            kicks.shake,
-            self.shared,
-            moves if moves.size(OpenRange(0, n, 0)) else Swap(n),
-            self.shared.order.copy(),
-            rng,
-        )
+            return bind(kicks.follow, self.shared, self.indirect_proposer(operator), rng, self.delta_work(operator))
+        own = self.problem_type.kick(n)
+        moves = own if own.size(OpenRange(0, n, 0)) else Swap(n)
+        return bind(kicks.shake, self.shared, moves, self.shared.order.copy(), rng)

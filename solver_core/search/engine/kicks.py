@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver_core.jit import Routine, kernel
+from solver_core.operators.move import copy_into
 from solver_core.operators.neighbourhood import Neighbourhood
 from solver_core.rng import below
 from solver_core.search.engine.proposals import IndirectProposer
@@ -31,7 +32,22 @@ def follow(
     return work
 
 
+def rebuild(evaluator: SharedEvaluator, best_insertion: Routine, rng: np.ndarray, strength: int) -> int:
+    """Take random elements out, to the end of the solution, and put each back at its best place among the others."""
+    n, order, work = evaluator.n, evaluator.order, 0
+    taken = min(strength, n - 1)
+    for k in range(taken):
+        position = below(rng, n - k)
+        element = order[position]
+        copy_into(order[position:], order[position + 1 :])
+        order[n - 1] = element
+    for placed in range(n - taken, n):
+        work += best_insertion.call(placed, 0)
+    return work + evaluator.reevaluate()
+
+
 def shuffle(evaluator: SharedEvaluator, rng: np.ndarray) -> int:
+    """A new random solution."""
     order = evaluator.order
     for k in range(evaluator.n - 1, 0, -1):
         other = below(rng, k + 1)

@@ -46,6 +46,7 @@ class Tally(Record):
     neighbors: int
     improvements: int  # Of the best cost.
     iterations: int
+    local_optima: int
     kicks: int
     member: int  # Of a chain: the one whose move is being made.
     last_length: int  # How many of `last_moves` lead to the current solution.

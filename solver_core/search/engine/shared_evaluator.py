@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import Routine, bind, kernel
-from solver_core.operators.evaluator import CompleteEvaluator
+from solver_core.operators.evaluator import CompleteEvaluator, five_deltas_singly
 from solver_core.operators.move import GIVEN, Move, copy_into, load_move, store_move
 from solver_core.search.engine.run_state import Tally
 
 _DELTA, _STRAIGHT, _REVERSE, _PUSH, _COMMIT, _COST_OF_GIVEN, _COST, _RELOAD = range(8)
 
 
-def serve(evaluator: CompleteEvaluator, asked: np.ndarray, given: np.ndarray, request: int, depth: int) -> int:
+def _serve(evaluator: CompleteEvaluator, asked: np.ndarray, given: np.ndarray, request: int, depth: int) -> int:
     move = load_move(asked, 0)
     if request == _DELTA:
         return evaluator.delta(depth, move)
@@ -33,6 +33,8 @@ def serve(evaluator: CompleteEvaluator, asked: np.ndarray, given: np.ndarray, re
 
 @kernel
 class SharedEvaluator(NamedTuple):
+    """An `Evaluator` that also takes GIVEN moves, and whose solution can be replaced."""
+
     n: int
     order: np.ndarray
     trail: np.ndarray
@@ -40,6 +42,7 @@ class SharedEvaluator(NamedTuple):
     asked: np.ndarray  # A move, and room for five prices.
     tally: Tally
     routine: Routine
+    singly: bool  # A cut's five arrangements may share no work.
 
     def ask(self, request: int, depth: int, move: Move) -> int:
         store_move(self.asked, 0, move)
@@ -51,6 +54,8 @@ class SharedEvaluator(NamedTuple):
         return self.ask(_DELTA, depth, move)
 
     def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
+        if self.singly:
+            return five_deltas_singly(self, depth, cut, backwards)
         self.ask(_REVERSE if backwards else _STRAIGHT, depth, cut)
         deltas = self.asked[1]
         return deltas[0], deltas[1], deltas[2], deltas[3], deltas[4]
@@ -72,8 +77,16 @@ class SharedEvaluator(NamedTuple):
         return 2 * self.routine.call(_RELOAD, 0) + self.n
 
 
-def new_shared_evaluator(evaluator: CompleteEvaluator, tally: Tally) -> SharedEvaluator:
+def new_shared_evaluator(evaluator: CompleteEvaluator, tally: Tally, singly: bool) -> SharedEvaluator:
+    """Put `evaluator` behind a routine. The `tally` holds the current cost."""
     asked, given = np.zeros((2, 5), np.int64), evaluator.order.copy()
     return SharedEvaluator(
-        evaluator.n, evaluator.order, evaluator.trail, given, asked, tally, bind(serve, evaluator, asked, given)
+        evaluator.n,
+        evaluator.order,
+        evaluator.trail,
+        given,
+        asked,
+        tally,
+        bind(_serve, evaluator, asked, given),
+        singly,
     )
