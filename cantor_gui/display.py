@@ -3,7 +3,19 @@
 import os
 import sys
 
-COMMANDS = ("solve", "evaluate", "study", "list", "download", "import", "generate", "remove", "best-known", "compile")
+COMMANDS = (
+    "solve",
+    "evaluate",
+    "study",
+    "list",
+    "download",
+    "import",
+    "generate",
+    "remove",
+    "best-known",
+    "compile",
+    "stored-code",
+)
 NO_DISPLAY = (
     "There is no display, so the window cannot open. The commands need none: "
     "try cantor-lab solve dust64, or see cantor-lab --help."

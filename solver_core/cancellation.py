@@ -7,7 +7,7 @@ Checkpoint = Callable[[], None]
 
 
 class Cancelled(Exception):
-    pass
+    """Raised by a checkpoint, to end work that nobody wants any more."""
 
 
 def carry_on() -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.jit import Routine, kernel
+from solver_core.supervision import counter_of
 
 MAX_POSITIONS = 4
 HEAD = 1 + MAX_POSITIONS  # A call's buffer has n, the positions, and then the permutation.
@@ -15,12 +16,12 @@ FAULT = -(2**63)  # What a user's routine returns if the function failed.
 
 
 class Source(NamedTuple):
-    """Where it came from. The text is a record, and is never run."""
+    """Where a user's function came from. The text is a record, and is never run; `sha256` is its hash."""
 
     path: str
     text: str
     sha256: str
-    identity: str = ""
+    identity: str = ""  # Of the one function and what it reaches: see plugins/identity.py.
 
     @staticmethod
     def of(path: str, text: str) -> "Source":
@@ -28,11 +29,13 @@ class Source(NamedTuple):
 
 
 class UserCode(Protocol):
+    """A user's function that has been tried, and that kernels can call."""
+
     function: Callable[..., Any]
 
     @property
     def routine(self) -> Routine:
-        """It takes the address of a call's buffer."""
+        """It takes the address of a call's buffer. Asking for it raises an InputError once a call has got stuck."""
 
     @property
     def work(self) -> int:
@@ -50,12 +53,18 @@ class Call(NamedTuple):
     address: int
     buffer: np.ndarray
     culprit: np.ndarray  # A copy of the buffer as the first call that failed got it.
+    counter: np.ndarray  # Odd during a call, so that one which never returns is noticed.
 
     def argument(self) -> np.ndarray:
         return self.buffer[HEAD:]
 
     def made(self) -> int:
-        return FAULT if self.culprit[0] else self.routine.call(self.address, 0)
+        if self.culprit[0]:
+            return FAULT
+        self.counter[0] += 1
+        result = self.routine.call(self.address, 0)
+        self.counter[0] += 1
+        return result
 
     def blame(self, order: np.ndarray) -> None:
         if not self.culprit[0]:
@@ -64,11 +73,13 @@ class Call(NamedTuple):
 
 
 def new_call(code: UserCode, n: int) -> Call:
+    """A buffer for calls on permutations of size n."""
     buffer = np.zeros(HEAD + n, np.int64)
     buffer[0] = n
-    return Call(code.routine, buffer.ctypes.data, buffer, np.zeros_like(buffer))
+    return Call(code.routine, buffer.ctypes.data, buffer, np.zeros_like(buffer), counter_of(code))
 
 
 def raise_any_fault(call: Call, code: UserCode) -> None:
+    """Raise what a kernel could not."""
     if call.culprit[0]:
         raise code.fault_on(call.culprit[HEAD:].copy(), call.culprit[1:HEAD].tolist())

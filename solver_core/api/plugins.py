@@ -1,6 +1,5 @@
 """The two functions that a plug-in calls."""
 
-import copy
 import hashlib
 import inspect
 import linecache
@@ -17,6 +16,7 @@ from solver_core.operators.registry import USER_OPERATORS
 from solver_core.operators.user_operator import UserOperator
 from solver_core.plugins.code import CostCode, OperatorCode
 from solver_core.plugins.faults import fault_at
+from solver_core.plugins.identity import identity_of
 from solver_core.plugins.registry import instance_holder, loading, operator_holder
 from solver_core.problems.custom.data import USER_INSTANCES, CustomData
 from solver_core.problems.instance import Instance
@@ -30,14 +30,12 @@ def _plain(function: Any) -> Any:
     return function
 
 
-def _source_of(function: Any) -> Source:
-    if plugin := loading.get():
-        return plugin.source
-    code = function.__code__
-    linecache.checkcache(code.co_filename)
-    lines = linecache.getlines(code.co_filename)  # A script, or a notebook's cell.
-    unseen = f"# The text was not available. Its bytecode is {code.co_code.hex()}, with {code.co_names}.\n"
-    return Source.of(code.co_filename, "".join(lines) or unseen)
+def _source_of(name: str, code: OperatorCode | CostCode) -> Source:
+    file = code.function.__code__.co_filename
+    linecache.checkcache(file)
+    text = "".join(linecache.getlines(file)) or "# The text was not available.\n"  # A script, or a notebook's cell.
+    source = plugin.source if (plugin := loading.get()) else Source.of(file, text)
+    return source._replace(identity=identity_of(name, code.parts))
 
 
 def _tell(note: str) -> None:
@@ -48,9 +46,20 @@ def _tell(note: str) -> None:
 
 
 def custom_operator(positions: int = 2) -> Callable[[Callable[..., Any]], UserOperator]:
-    """Make an operator of `function(x, i, j, ...)`, which changes the permutation x, counted from 0, in place.
+    """A decorator that makes an operator of `function(x, i, j, ...)`, which changes the permutation x in place.
 
-    A pass calls it for all positions i < j < ..., by i and then j. Its key is the function's name.
+    x is a NumPy array that counts from 0. A pass calls the function for all positions i < j < ..., by i and then j.
+    The function, and every value that it uses, is taken as it is now. Its name is the operator's key.
+
+    Args:
+        positions: How many positions the function takes after x, from 1 to 4.
+
+    Returns:
+        The decorator. The operator that it gives goes wherever an operator can, and can still be called.
+
+    Raises:
+        InputError: If the name is taken, or the function fails its trial: it raises, breaks the permutation, uses
+            chance, does not return, or gives other results when compiled.
     """
     if callable(positions):
         raise InputError("Say how many positions the operator takes: @custom_operator(positions=2).")
@@ -65,7 +74,7 @@ def custom_operator(positions: int = 2) -> Callable[[Callable[..., Any]], UserOp
             raise fault_at(function, f"has a key that is taken by {holder}. Rename the function.")
         code = OperatorCode(function, int(positions))
         summary = (inspect.getdoc(function) or "").partition("\n")[0][:200] or "An operator from a plug-in."
-        operator = UserOperator(key, int(positions), summary, _source_of(function), code)
+        operator = UserOperator(key, int(positions), summary, _source_of(key, code), code)
         _tell(code.note)
         if plugin := loading.get():
             plugin.operators.append(operator)
@@ -77,7 +86,7 @@ def custom_operator(positions: int = 2) -> Callable[[Callable[..., Any]], UserOp
 
 
 def _feed(digest: Any, value: Any) -> None:
-    """The same in every process, which a pickle and an object's address are not."""
+    """A problem's fingerprint decides a study's seeds, so what goes into it must never change."""
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
         digest.update(f"{value.dtype} {value.shape}".encode() + value.tobytes())
     elif isinstance(value, tuple | list | dict):
@@ -90,20 +99,37 @@ def _feed(digest: Any, value: Any) -> None:
 def custom_problem(
     name: str, n: int, cost: Callable[..., float], data: Sequence[Any] = (), best_known: float | None = None
 ) -> Instance:
-    """Make an instance whose cost is `cost(order, *data)`, for a permutation of 0 to n - 1. Lower is better."""
+    """Make an instance whose cost is `cost(order, *data)`, for a permutation of 0 to n - 1. Lower is better.
+
+    The function, and every value that it uses, is taken as it is now. Narrow numbers become int64 or float64.
+
+    Args:
+        name: What tables and the command line call it.
+        n: The length of a permutation, up to 20,000.
+        cost: A function that returns an int or a float, and changes none of its arguments.
+        data: Further arguments for `cost`.
+        best_known: The lowest cost known, from which deviations are measured.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: If the name is taken, or the function fails its trial: it raises, returns no finite number, uses
+            chance, does not return, or gives other results when compiled.
+    """
     function = _plain(cost)
     if not isinstance(name, str) or not name or name != name.strip() or len(name) > 80 or not name.isprintable():
         raise InputError(f"A problem's name must be one line of 1 to 80 characters, not {name!r:.90}.")
     require_whole("The size", n, 1, CustomData.max_size)
     if not isinstance(data, tuple | list):
-        raise InputError("The data must be a tuple, such as data=(weights,).")
+        raise InputError(f"The data must be a tuple, such as data=(weights,), not {type(data).__name__}.")
     if best_known is not None:
         require_finite("The best-known cost", best_known)
         best_known = best_known.item() if isinstance(best_known, np.generic) else best_known
     if holder := instance_holder(name):
         raise fault_at(function, f"is given the name {name!r}, which is taken by {holder}. Choose another.")
-    code, digest = CostCode(function, int(n), copy.deepcopy(tuple(data))), hashlib.sha256()
-    numbers = CustomData(size=int(n), floating=bool(code.floating), source=_source_of(function), code=code)
+    code, digest = CostCode(function, int(n), tuple(data)), hashlib.sha256()
+    numbers = CustomData(size=int(n), floating=bool(code.floating), source=_source_of(name, code), code=code)
     # What the problem is, and not how it is written: the costs of two solutions stand for the function.
     _feed(
         digest,

@@ -6,6 +6,7 @@ from typing import Any
 
 
 def add_commands(commands: Any) -> None:
+    """Add this module's command to argparse's subparsers."""
     parser = commands.add_parser("compile", help="compile every built-in kernel now, so that no run waits for one")
     parser.add_argument("--likely", action="store_true", help="only those that most runs use")
     parser.add_argument("--ship", type=Path, help=argparse.SUPPRESS)  # For building the executable.

@@ -9,6 +9,7 @@ import pickle
 import threading
 import time
 import timeit
+import traceback
 from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any
@@ -18,10 +19,13 @@ import numpy as np
 from solver_core.errors import InputError
 from solver_core.jit.indirect_call import ENTRY
 from solver_core.jit.routine import Routine, words_at
-from solver_core.plugins.faults import fault_at, fault_in
+from solver_core.plugins.faults import fault_at, fault_in, is_importing
+from solver_core.plugins.identity import digest
+from solver_core.plugins.snapshot import Snapshot
 from solver_core.problems.data import MAX_COST
 from solver_core.problems.ordinals import LARGEST, float_of, ordinal_of
 from solver_core.rng import shuffled
+from solver_core.supervision import calling, expect_users_code, refuse_if_stuck, supervised
 from solver_core.user_code import FAULT, HEAD, new_call
 
 Sample = tuple[np.ndarray, tuple[int, ...]]
@@ -42,34 +46,69 @@ def _address_of(function: Any) -> int:
     return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
-class _Code:
-    """`note` says why it runs as plain Python, if it does."""
+class _Overflows:
+    """Takes NumPy's log of overflows. Only that of a sum or product of two numbers is sure to spoil a result."""
 
-    def __init__(self, function: Callable[..., Any], *details: Any) -> None:
-        self.function, self._details, self.note = function, details, ""
+    def write(self, message: str) -> None:
+        if "scalar" in message:
+            raise OverflowError("a number is too large for its NumPy type. Convert it with int() or float() first")
+
+
+class _Code:
+    """`function` is the snapshot that runs, and `parts` its identity. `note` says why it is plain Python, if it is."""
+
+    _DETAILS = ""  # What a message calls them.
+
+    def __init__(self, function: Any, *details: Any) -> None:
+        snapshot = Snapshot(function)
+        self.function, self._details, self.note = snapshot.function, snapshot.frozen(details), ""
         self._errors: dict[int, BaseException] = {}  # By thread.
-        self._tried, began = [], time.perf_counter()
-        for order, positions in self._samples():
-            result = self._checked(order, positions)
-            if not np.array_equal(result, self._checked(order, positions)):
-                raise fault_at(
-                    function, "gives different results for the same input. It must not use chance or memory."
-                )
-            self._tried.append((order, positions, result))
-            if time.perf_counter() > began + _TRIAL_SECONDS:
-                break
-        self._judge_trial()
+        self._plain = False
+        expect_users_code()
+        supervised(self._prepare)(snapshot)
+
+    def _prepare(self, snapshot: Snapshot) -> None:
+        self._try()
+        changed = snapshot.release_changed()
+        self.parts = snapshot.parts() | {self._DETAILS: digest(self._details)}
         reason = self._compile()
         if reason:
-            callback = ENTRY(self._called_back)
+            self._plain, callback = True, ENTRY(self._called_back)
             self._use(_address_of(callback), callback)
+            with calling(self):
+                self._checked(*self._tried[-1][:2])  # Now an overflow is a fault.
         self.work = self._timed()
         if reason:
             what = (
                 f"could not be compiled ({reason}). It runs as plain Python, at {self.work / 1000:,.1f} µs a call; "
                 "loops are some tens to hundreds of times slower than compiled."
             )
-            self.note = str(fault_at(function, what))
+            shared = f" It changes {', '.join(changed)}, which a study therefore cannot record." * bool(changed)
+            self.note = str(fault_at(self.function, what + shared))
+
+    def _try(self) -> None:
+        self._tried, began = [], time.perf_counter()
+        for order, positions in self._samples():
+            results = []
+            for _ in range(2):
+                with calling(self):
+                    results.append(self._checked(order, positions))
+            if not np.array_equal(*results):
+                raise fault_at(
+                    self.function, "gives different results for the same input. It must not use chance or memory."
+                )
+            self._tried.append((order, positions, results[0]))
+            if time.perf_counter() > began + _TRIAL_SECONDS:
+                break
+        self._judge_trial()
+
+    @property
+    def routine(self) -> Routine:
+        refuse_if_stuck(self)
+        return self._routine
+
+    def stuck(self, stack: traceback.StackSummary, what: str) -> InputError | None:
+        return None if is_importing(stack) else fault_at(self.function, what, stack)
 
     def _samples(self) -> list[Sample]:
         raise NotImplementedError
@@ -84,7 +123,8 @@ class _Code:
     def _compiled(self) -> Any:
         raise NotImplementedError
 
-    def _agrees(self, answer: int, left: np.ndarray, expected: Any) -> bool:
+    def _disagreement(self, answer: int, left: np.ndarray, expected: Any, given: str) -> str:
+        """How the compiled result differs from Python's, if it does."""
         raise NotImplementedError
 
     def _answer(self, result: Any, argument: np.ndarray) -> int:
@@ -95,13 +135,15 @@ class _Code:
             return f", for {_shown(order)}" + f" and the positions {', '.join(map(str, positions))}" * bool(positions)
 
         try:
-            return self._result(order, positions, occasion)
+            # Compiled code is checked against the result. Plain Python has nothing to be checked against.
+            with np.errstate(over="log", call=_Overflows()) if self._plain else np.errstate(over="ignore"):
+                return self._result(order, positions, occasion)
         except (Exception, SystemExit) as error:
             code = self.function.__code__
             raise fault_in(code.co_filename, error, code.co_firstlineno, occasion()) from None
 
     def _use(self, address: int, owner: object) -> None:
-        self.routine = Routine(address, words_at(0, owner, self))
+        self._routine = Routine(address, words_at(0, owner, self))
 
     def _compile(self) -> str:
         from solver_core.plugins.compiler import why_not
@@ -113,8 +155,10 @@ class _Code:
         self._use(compiled.address, compiled)
         for order, positions, expected in self._tried:
             call = self._call_on(order, positions)
-            if (answer := call.made()) == FAULT or not self._agrees(answer, call.argument(), expected):
-                return "compiled, it gave another result than in Python"
+            if (answer := call.made()) == FAULT:
+                return f"compiled, it failed for {_shown(order)}"
+            if disagreement := self._disagreement(answer, call.argument(), expected, _shown(order)):
+                return disagreement
         return ""
 
     def _call_on(self, order: np.ndarray, positions: tuple[int, ...]) -> Any:
@@ -143,7 +187,8 @@ class _Code:
         try:
             if error := self._errors.pop(threading.get_ident(), None):
                 raise error
-            self._checked(order, tuple(positions[: len(self._tried[0][1])]))
+            with calling(self):
+                self._checked(order, tuple(positions[: len(self._tried[0][1])]))
         except InputError as fault:
             return fault
         return fault_at(self.function, f"failed when compiled, but not in Python, for {_shown(order)}.")
@@ -164,6 +209,8 @@ def _unpickled(content: bytes) -> _Code:
 
 class OperatorCode(_Code):
     """Its one detail is the number of positions."""
+
+    _DETAILS = "its number of positions"
 
     def _samples(self) -> list[Sample]:
         count = self._details[0]
@@ -186,8 +233,10 @@ class OperatorCode(_Code):
 
         return compiled_operator(self.function, self._details[0])
 
-    def _agrees(self, answer: int, left: np.ndarray, expected: Any) -> bool:
-        return np.array_equal(left, expected)
+    def _disagreement(self, answer: int, left: np.ndarray, expected: Any, given: str) -> str:
+        """Both are permutations, so neither is wrong, and Python's is the move that its author wrote down."""
+        same = np.array_equal(left, expected)
+        return "" if same else f"it turns {given} into {_shown(expected)} in Python, but {_shown(left)} when compiled"
 
     def _answer(self, result: Any, argument: np.ndarray) -> int:
         argument[:] = result
@@ -197,6 +246,7 @@ class OperatorCode(_Code):
 class CostCode(_Code):
     """Its details are the size, and the data that follow the permutation."""
 
+    _DETAILS = "its size or data"
     floating: bool | None = None
 
     def _samples(self) -> list[Sample]:
@@ -234,11 +284,16 @@ class CostCode(_Code):
             raise TypeError("it returns floats in Python, but ints when compiled")
         return compiled
 
-    def _agrees(self, answer: int, left: np.ndarray, expected: Any) -> bool:
-        if not self.floating:
-            return bool(answer == expected)
-        scale = max(abs(float(cost)) for *_, cost in self._tried)
-        return abs(float_of(answer) - float(expected)) <= 1e-5 * scale  # NumPy sums in another order.
+    def _disagreement(self, answer: int, left: np.ndarray, expected: Any, given: str) -> str:
+        """Either cost may be the wrong one, so a function that has two is refused."""
+        compiled, scale = float_of(answer) if self.floating else answer, max(abs(cost) for *_, cost in self._tried)
+        if compiled == expected or (self.floating and abs(compiled - expected) <= 1e-5 * scale):
+            return ""  # NumPy sums floats in another order.
+        raise fault_at(
+            self.function,
+            f"gives {expected} in Python but {compiled} when compiled, for {given}. Narrow number types can do this, "
+            "and so can ties in a sort. Use int64 or float64, and stable sorts.",
+        )
 
     def _answer(self, result: Any, argument: np.ndarray) -> int:
         return ordinal_of(float(result)) if self.floating else int(result)

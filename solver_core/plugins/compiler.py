@@ -1,15 +1,13 @@
 """A user's function as machine code, with bounds checks. It is never cached on disk, so it cannot be stale."""
 
-import inspect
 import re
-import types
 import warnings
 from typing import Any
 
 import numba
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
-from solver_core.operators.user_operator import UserOperator
+from solver_core.plugins.snapshot import Snapshot
 from solver_core.problems.data import MAX_COST
 from solver_core.problems.ordinals import LARGEST, ordinal_of
 from solver_core.user_code import FAULT, HEAD
@@ -18,21 +16,9 @@ _PERMUTATION = numba.int64[::1]
 _ENTRY = numba.int64(numba.int64, numba.types.CPointer(numba.int64), numba.int64)
 
 
-def _jitted(value: Any, done: dict[Any, Any]) -> Any:
-    """The functions that it calls from its own file are compiled with it."""
-    function = (
-        value.code.function if isinstance(value, UserOperator) and value.code else getattr(value, "py_func", value)
-    )
-    if not inspect.isfunction(function) or (done and function.__globals__ is not next(iter(done)).__globals__):
-        return value
-    if function not in done:
-        names = dict(function.__globals__)
-        copy = types.FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
-        done[function], codes = numba.njit(copy, boundscheck=True), [function.__code__]
-        for code in codes:
-            codes += [constant for constant in code.co_consts if inspect.iscode(constant)]
-            names |= {name: _jitted(function.__globals__[name], done) for name in code.co_names if name in names}
-    return done[function]
+def _jitted(function: Any) -> Any:
+    """The user's other functions that it calls are compiled with it."""
+    return Snapshot(function, numba.njit(boundscheck=True)).function
 
 
 def _entry(function: Any) -> Any:
@@ -41,7 +27,8 @@ def _entry(function: Any) -> Any:
 
 
 def compiled_operator(function: Any, positions: int) -> Any:
-    move = _jitted(function, {})
+    """A C function that applies the operator to a call's buffer."""
+    move = _jitted(function)
     move.get_call_template((_PERMUTATION, *[numba.int64] * positions), {})  # So that an error is about its own lines.
     unpacking = numba.njit(lambda buffer: move(buffer[HEAD:], *to_fixed_tuple(buffer[1:], positions)))
 
@@ -56,8 +43,8 @@ def compiled_operator(function: Any, positions: int) -> Any:
 
 
 def compiled_cost(function: Any, data: tuple[Any, ...]) -> tuple[Any, bool]:
-    """And whether its costs are floats."""
-    cost, ordinal = _jitted(function, {}), numba.njit(ordinal_of)
+    """A C function that gives the cost of a call's buffer, and whether the costs are floats."""
+    cost, ordinal = _jitted(function), numba.njit(ordinal_of)
     kinds = [numba.typeof(value) for value in data]
     kinds = [kind.copy(readonly=True) if isinstance(kind, numba.types.Array) else kind for kind in kinds]
     cost.get_call_template((_PERMUTATION, *kinds), {})

@@ -1,6 +1,7 @@
 """Messages that lead to a line in the user's file."""
 
 import traceback
+from collections.abc import Sequence
 from typing import Any
 
 from solver_core.errors import InputError
@@ -10,9 +11,16 @@ class PluginError(InputError):
     """Its message already starts with the file and line."""
 
 
-def fault_at(function: Any, what: str) -> PluginError:
+def fault_at(function: Any, what: str, stack: Sequence[traceback.FrameSummary] = ()) -> PluginError:
+    """At the function's first line, or at the line that it has reached in the `stack`."""
     code = function.__code__
-    return PluginError(f"{code.co_filename}, line {code.co_firstlineno}: {function.__name__} {what}")
+    lines = [frame.lineno for frame in stack if frame.filename == code.co_filename and frame.name == code.co_name]
+    return PluginError(f"{code.co_filename}, line {(lines or [code.co_firstlineno])[-1]}: {function.__name__} {what}")
+
+
+def is_importing(stack: Sequence[traceback.FrameSummary]) -> bool:
+    """A large library can take long to import, which is not the fault of the code that asked for it."""
+    return any(frame.filename.startswith("<frozen importlib") for frame in stack)
 
 
 def fault_in(file: str, error: BaseException, first_line: int = 1, occasion: str = "") -> PluginError:

@@ -5,16 +5,20 @@ import linecache
 import os
 import sys
 import tokenize
+import traceback
+from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
 from solver_core.errors import InputError, describe
 from solver_core.paths import RESOURCES
-from solver_core.plugins.faults import fault_in
+from solver_core.plugins.faults import PluginError, fault_in, is_importing
 from solver_core.plugins.registry import Plugin, add_plugin, loading, unload_plugin
+from solver_core.supervision import calling, expect_users_code, supervised
 from solver_core.user_code import Source
 
 MAX_BYTES = 10 * 2**20
+_PACKAGE = os.path.dirname(os.path.dirname(fault_in.__code__.co_filename))  # As stack frames spell it.
 TEMPLATE = (RESOURCES / "plugin_template.txt").read_text(encoding="utf-8")
 
 
@@ -33,6 +37,7 @@ def _text_of(path: Path) -> str:
 def load_plugin(file: str | os.PathLike[str]) -> Plugin:
     """Its earlier version serves until this one is ready. A file that has become broken leaves nothing behind."""
     path = Path(file).resolve()
+    expect_users_code()
     try:
         plugin = _executed(path)
     except BaseException:
@@ -42,6 +47,21 @@ def load_plugin(file: str | os.PathLike[str]) -> Plugin:
     return plugin
 
 
+@dataclass(frozen=True)
+class _TopLevel:
+    """The statements of a plug-in's file, as they run."""
+
+    path: str
+
+    def stuck(self, stack: traceback.StackSummary, what: str) -> InputError | None:
+        own = [k for k, frame in enumerate(stack) if frame.filename == self.path]
+        if not own or is_importing(stack) or any(frame.filename.startswith(_PACKAGE) for frame in stack[own[0] :]):
+            return None
+        frame = stack[own[-1]]
+        return PluginError(f"{self.path}, line {frame.lineno}: {frame.name.replace('<module>', 'the file')} {what}")
+
+
+@supervised
 def _executed(path: Path) -> Plugin:
     source = Source.of(str(path), _text_of(path))
     plugin, module = Plugin(path, source), ModuleType(f"plugin_{source.sha256[:12]}")
@@ -51,7 +71,8 @@ def _executed(path: Path) -> Plugin:
     # its functions are pickled by value.
     sys.modules[module.__name__], token = module, loading.set(plugin)
     try:
-        exec(compile(source.text, source.path, "exec", dont_inherit=True), vars(module))
+        with calling(_TopLevel(source.path)):
+            exec(compile(source.text, source.path, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         raise fault_in(source.path, error) from None
     finally:

@@ -7,12 +7,22 @@ from typing import Any, TypeVar
 from solver_core.errors import InputError
 from solver_core.operators.registry import USER_OPERATORS, Chain, HeldKey
 from solver_core.operators.user_operator import UserOperator
+from solver_core.plugins.identity import differences
 from solver_core.problems.custom.data import USER_INSTANCES, CustomData
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.base import Search
 from solver_core.user_code import Source
 
 T = TypeVar("T")
+WAYS_ON = "start a study under another file name, or extend this one with it under a new name"
+
+
+class ChangedCode(InputError):
+    """A user's function is not the one that made the stored runs. `stored` has the text that did."""
+
+    def __init__(self, message: str, stored: Source) -> None:
+        super().__init__(message)
+        self.stored = stored
 
 
 def _sources(thing: object) -> Iterator[Source]:
@@ -30,31 +40,35 @@ def _sources(thing: object) -> Iterator[Source]:
 
 def sources_of(*things: object) -> list[Source]:
     """Of operators, instances, and the operators that searches name. Each comes once."""
-    return list({source.sha256: source for thing in things for source in _sources(thing)}.values())
+    return list(dict.fromkeys(source for thing in things for source in _sources(thing)))
 
 
-def _require_same(what: str, stored: Source, loaded: Source | None) -> None:
+def require_same(what: str, stored: Source, loaded: Source | None, further: list[str] | None = None) -> None:
+    """Refuse code that is missing or has changed. `further` names changes that the sources do not show."""
     if loaded is None:
         raise InputError(f"{what} comes from the plug-in {stored.path}. Open that first, or give it with --plugin.")
-    if loaded.sha256 != stored.sha256:
-        raise InputError(
-            f"{what} comes from the plug-in {stored.path}, and {loaded.path} has changed since. "
-            "Runs of two versions must not be mixed: go back to the earlier text, or start a new study."
+    if changes := differences(stored, loaded) or further:
+        raise ChangedCode(
+            f"{what} in {loaded.path} has changed since its runs were made: {', '.join(changes)}. "
+            f"Runs of two versions must not be mixed. Go back to the stored version, {WAYS_ON}.",
+            stored,
         )
 
 
-def revived(thing: T) -> T:
-    """What can run in place of a record. Anything else is returned as it is."""
+def revived(thing: T, at_hand: Any = None) -> T:
+    """What can run in place of a record: the operator or instance `at_hand`, or else the loaded one of its name.
+
+    Anything but a record is returned as it is.
+    """
     found: Any = thing
     if isinstance(thing, Chain):
         found = replace(thing, members=tuple(map(revived, thing.members)))
     elif isinstance(thing, UserOperator) and thing.code is None:
-        found = USER_OPERATORS.get(thing.key)
-        _require_same(f"The operator {thing.key}", thing.source, found and found.source)
+        found = at_hand or USER_OPERATORS.get(thing.key)
+        require_same(f"The operator {thing.key}", thing.source, found and found.source)
     elif isinstance(thing, Instance) and isinstance(thing.data, CustomData) and thing.data.code is None:
-        loaded: Any = USER_INSTANCES.get(thing.name)
-        _require_same(f"The problem {thing.name}", thing.data.source, loaded and loaded.data.source)
-        if loaded.data.fingerprint != thing.data.fingerprint:
-            raise InputError(f"The plug-in of {thing.name} is as it was, but the problem's data have changed.")
+        loaded: Any = at_hand or USER_INSTANCES.get(thing.name)
+        other_data = ["its data"] if loaded and loaded.data.fingerprint != thing.data.fingerprint else []
+        require_same(f"The problem {thing.name}", thing.data.source, loaded and loaded.data.source, other_data)
         found = replace(thing, data=loaded.data)
     return found  # type: ignore[no-any-return]

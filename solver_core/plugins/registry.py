@@ -16,6 +16,8 @@ from solver_core.user_code import Source
 
 @dataclass
 class Plugin:
+    """A file that has been loaded, with what it defines and what its user should know."""
+
     path: Path
     source: Source
     operators: list[UserOperator] = field(default_factory=list)
@@ -28,14 +30,17 @@ _loaded: dict[Path, Plugin] = {}
 
 
 def loaded_plugins() -> list[Plugin]:
+    """In the order in which they were first loaded."""
     return list(_loaded.values())
 
 
 def own_operators() -> dict[str, UserOperator]:
+    """The operators that users' code defines, by key."""
     return dict(USER_OPERATORS)
 
 
 def own_instances() -> dict[str, Instance]:
+    """The problems that users' code defines, by name."""
     return dict(USER_INSTANCES)
 
 
@@ -49,6 +54,7 @@ def add_plugin(plugin: Plugin) -> None:
 
 
 def unload_plugin(path: Path) -> None:
+    """Free the names that a file has taken. Runs under way keep their code."""
     if plugin := _loaded.pop(path.resolve(), None):
         _withdraw(plugin)
 
@@ -87,6 +93,7 @@ def operator_holder(key: str) -> str:
 
 
 def instance_holder(name: str) -> str:
+    """Who has this name already, if anyone."""
     for plugin in _claims():
         if any(instance.name.casefold() == name.casefold() for instance in plugin.instances):
             return f"a problem in {plugin.path}"

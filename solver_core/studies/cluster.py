@@ -2,11 +2,13 @@
 
 import functools
 import pickle
+import platform
 import time
 from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import CancelledError
-from typing import Any
+from contextlib import ExitStack, suppress
+from typing import Any, NamedTuple
 
 from solver_core.cancellation import Cancelled, Control
 from solver_core.errors import InputError, describe
@@ -69,7 +71,26 @@ def _wrong_worker(address: str, fault: object) -> InputError:
     return InputError(f"The worker {address} {fault}. Install the same code there and start it again.")
 
 
+def _check_python(role: str, versions: dict[str, Any]) -> None:
+    theirs, ours = str(versions.get("host", {}).get("python", "")).split(".")[:2], platform.python_version_tuple()[:2]
+    if tuple(theirs) != ours:
+        raise InputError(
+            f"{role} runs Python {'.'.join(theirs) or 'of an unknown version'}, and this program Python "
+            f"{'.'.join(ours)}. Code can be sent only between equal versions. Start it again with the same one."
+        )
+
+
+def _checked_workers(client: Any) -> set[str]:
+    """The workers that may be sent code. Bytecode crashes another Python, so versions are asked for without any."""
+    versions = client.get_versions()
+    _check_python("The scheduler", versions["scheduler"])
+    for worker, reported in versions["workers"].items():
+        _check_python(f"The worker {worker}", reported)
+    return set(versions["workers"])
+
+
 def connect(address: str) -> Any:
+    """A Dask client, once every worker has been found to have this Python and this code."""
     try:
         from distributed import Client
     except ImportError:
@@ -80,47 +101,67 @@ def connect(address: str) -> Any:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-    for worker, fault in client.run(_checked_task(), on_error="return").items():
-        if fault and not isinstance(fault, OSError):  # A worker that has just died will get no run.
-            client.close()
-            raise _wrong_worker(worker, fault if isinstance(fault, str) else f"cannot be checked ({describe(fault)})")
+    with ExitStack() as on_failure:
+        on_failure.callback(client.close)
+        with suppress(OSError):  # A worker that has just died will get no run, and the others are checked again.
+            workers = list(_checked_workers(client))
+            for worker, fault in client.run(_checked_task(), workers=workers, on_error="return").items():
+                if fault and not isinstance(fault, OSError):
+                    why = fault if isinstance(fault, str) else f"cannot be checked ({describe(fault)})"
+                    raise _wrong_worker(worker, why)
+        on_failure.pop_all()
     return client
+
+
+class _Sent(NamedTuple):
+    failed: Record  # What to keep if it fails.
+    workers: set[str]  # Those that may take it, so that one which joins later gets nothing before it is checked.
 
 
 def on_cluster(
     study: StoredStudy, control: Control, address: str, notify: Callable[[str], None]
 ) -> Generator[list[Record], None, None]:
+    """Make the study's missing runs, and yield their records in batches. `notify` hears what it is waiting for."""
     pending, plan, idle = deque(study.pending()), study.plan, False
-    running: dict[Any, Record] = {}  # Each future, and the record to keep if it fails.
-    task = _checked_task()
+    running: dict[Any, _Sent] = {}  # By future.
+    task, checked, instances = _checked_task(), set[str](), {}
     with connect(address) as client:  # Closing it cancels what is left.
-        # Tasks, not scattered data, so that the scheduler can make them again when a worker dies.
-        instances = {name: client.submit(bytes, pickle.dumps(instance)) for name, instance in study.instances.items()}
         while (pending or running) and not control.cancelled:
             if client.status != "running":
                 raise InputError(
                     f"The scheduler at {address} was lost. Finished runs are saved; resume the study later."
                 )
-            threads = client.scheduler_info().get("total_threads", 1)
+            threads = {}
+            with suppress(OSError):  # A worker, or the scheduler, is just going.
+                threads = client.nthreads()
+                checked = checked & set(threads) if set(threads) <= checked else _checked_workers(client)
             if idle != (not threads):
                 idle = not threads
                 notify(f"The scheduler at {address} has no workers. Waiting for one to join." if idle else "")
-            while pending and not control.paused and len(running) < _RUNS_PER_THREAD * threads:
+            room = _RUNS_PER_THREAD * sum(threads.get(worker, 0) for worker in checked)
+            while pending and not control.paused and len(running) < room:
                 run = plan.task(pending.popleft())
-                config = plan.config(run, study.instances[run.instance])
+                instance = study.instances[run.instance]
+                if run.instance not in instances:  # A task, not scattered data, so that it outlives its worker.
+                    instances[run.instance] = client.submit(bytes, pickle.dumps(instance))
+                config = plan.config(run, instance)
                 job = pickle.dumps((run.number, config, plan.fit_cooling))
-                running[client.submit(task, instances[run.instance], job, pure=False)] = Record(run.number, config.seed)
+                future = client.submit(task, instances[run.instance], job, pure=False, workers=list(checked))
+                running[future] = _Sent(Record(run.number, config.seed), checked)
             time.sleep(_POLL_SECONDS)
             records, refusal = _collect(client, running, pending)
+            for future in [future for future, sent in running.items() if not sent.workers & checked]:
+                pending.append(running.pop(future).failed.number)
+                future.cancel()
             yield records
             if refusal:
                 raise InputError(f"{refusal} It made no run. Finished runs are saved; resume the study then.")
 
 
-def _collect(client: Any, running: dict[Any, Record], pending: deque[int]) -> tuple[list[Record], InputError | None]:
+def _collect(client: Any, running: dict[Any, _Sent], pending: deque[int]) -> tuple[list[Record], InputError | None]:
     records, refusal = [], None
     for future in [future for future in running if future.done()]:
-        failed = running.pop(future)
+        failed = running.pop(future).failed
         if future.status == "error":
             records.append(failed._replace(error=describe(future.exception())))
             continue

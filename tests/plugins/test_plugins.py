@@ -118,6 +118,15 @@ def test_built_in_operators_on_an_own_problem_match_the_reference(scale, monkeyp
     )
 
 
+def test_every_call_of_the_or_opt_example_is_another_move():
+    (or_opt,) = plugins.load_plugin(ROOT / "examples" / "or_opt.py").operators
+    neighbours = {tuple(range(9))}
+    for positions in itertools.combinations(range(9), or_opt.positions):
+        or_opt(x := np.arange(9), *positions)
+        neighbours.add(tuple(x))
+    assert len(neighbours) - 1 == or_opt.pass_size(9)[0] and (2, 3, 0, 1, 4, 5, 6, 7, 8) in neighbours
+
+
 def test_the_examples_and_the_template(capsys, load):
     flags = [part for file in sorted((ROOT / "examples").glob("*.py")) for part in ("--plugin", str(file))]
     assert cli.main(["solve", "tardiness40", "--operator", "or_opt", *flags]) == 0
@@ -211,12 +220,13 @@ def test_an_edited_file_is_compiled_again_and_records_follow_only_their_own_text
     )
     with pytest.raises(InputError, match="needs its plug-in"):
         solve(*stored)
-    assert plugins.sources_of(*stored) == [plugin.source] and solve(*map(plugins.revived, stored)).cost == 0
+    assert {source.text for source in plugins.sources_of(*stored)} == {plugin.source.text}
+    assert solve(*map(plugins.revived, stored)).cost == 0
     load(text.format(3))
     assert evaluate("p", [5, 1, 2, 3, 4]) == 12
-    for record in stored:
-        with pytest.raises(InputError, match="has changed"):
-            plugins.revived(record)
+    with pytest.raises(InputError, match=r"has changed .*: the code of first\."):
+        plugins.revived(stored[0])
+    assert plugins.revived(stored[1]).members[0].code
     with pytest.raises(InputError, match=r"taken by a problem in .*mine\.py"):
         load(text.format(3), "other.py")
 

@@ -111,6 +111,29 @@ def test_a_worker_with_other_code_makes_no_run(dask, tmp_path):
         cluster.connect(dask.address)
 
 
+def test_a_worker_on_another_python_is_sent_nothing(dask, tmp_path):
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other" / "sitecustomize.py").write_text(
+        "import distributed.versions as v\n"
+        "real = v.get_system_info\n"
+        "v.get_system_info = lambda: real() | {'python': '3.99.0.final.0'}\n"
+        "open('solver_core.py', 'w').write('open(\"reached\", \"w\")')\n"
+    )
+    path, workers = planned(tmp_path / "s.cantor"), []
+    with pytest.raises(InputError, match=r"worker tcp://127\.0\.0\.1:\d+ runs Python 3\.99, and this program Python 3"):
+        make_runs(
+            path,
+            lambda *_: None,
+            Control(),
+            1,
+            dask.address,
+            notify=lambda _: workers or workers.append(dask.worker(tmp_path / "other")),
+        )
+    with pytest.raises(InputError, match=r"runs Python 3\.99"):
+        cluster.connect(dask.address)
+    assert not (tmp_path / "reached").exists()
+
+
 def test_an_unreachable_scheduler(monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):

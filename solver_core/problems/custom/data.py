@@ -11,6 +11,7 @@ from solver_core.errors import InputError
 from solver_core.problems.data import Data
 from solver_core.problems.instance import Instance
 from solver_core.problems.ordinals import LARGEST, float_of, ordinal_of
+from solver_core.supervision import supervised
 from solver_core.user_code import FAULT, Source, UserCode, new_call
 
 USER_INSTANCES: dict[str, Instance] = {}  # Those of the plug-ins that are loaded.
@@ -18,7 +19,7 @@ USER_INSTANCES: dict[str, Instance] = {}  # Those of the plug-ins that are loade
 
 @dataclass(frozen=True, eq=False)
 class CustomData(Data):
-    """Without `code` it is only a study's record of one, and cannot be priced."""
+    """Without `code` it is only a study's record of one, and cannot be evaluated."""
 
     size: int = 0
     floating: bool = False
@@ -57,6 +58,7 @@ class CustomData(Data):
             raise InputError(f"This problem needs its plug-in, {self.source.path}.")
         return self.code
 
+    @supervised
     def cost(self, order: np.ndarray) -> int:
         call = new_call(self.needed_code(), self.n)
         call.argument()[:] = order

@@ -1,0 +1,1 @@
+"""The dialog in which users make an operator by clicking: a pattern, or a CB operator."""
