@@ -13,8 +13,10 @@ from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Config, Limits
 from solver_core.search.result import Result
 from solver_core.search.run import Run
+from solver_core.supervision import supervised
 
 
+@supervised
 def solve(
     instance: Instance | str | os.PathLike[str],
     operator: str | Operator = "cb2",

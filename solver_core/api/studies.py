@@ -23,6 +23,7 @@ from solver_core.search.config import Limits
 from solver_core.studies import runner
 from solver_core.studies.extension import extend_study
 from solver_core.studies.plan import Plan, for_every_problem
+from solver_core.studies.plugin_check import Given, require_unchanged
 from solver_core.studies.progress_bar import run_with_bar
 from solver_core.studies.store import create_study, read_study
 
@@ -105,8 +106,11 @@ class Study:
         """Adds these, makes every run that is missing, and returns this study. `replications` is the total."""
         chosen, workers = [named_search(search) for search in _listed(searches)], _workers(workers)
         added = _instances(instances), [named_operator(operator) for operator in _listed(operators)]
-        extend_study(self.path, *added, [search.key for search in chosen], replications, for_every_problem(chosen))
-        self._given += [*added[0], *added[1], *_named_in(chosen)]
+        given = [*self._given, *added[0], *added[1], *_named_in(chosen)]
+        extend_study(
+            self.path, *added, [search.key for search in chosen], replications, for_every_problem(chosen), given
+        )
+        self._given = given
         try:
             run_with_bar(self.path, workers, given=self._given)
         finally:
@@ -147,24 +151,24 @@ def run_study(
         limits or Limits(),
         choices=for_every_problem(chosen),
     )
+    given: list[Operator | Instance] = [*loaded, *plan.operators, *_named_in(chosen)]
     if not os.path.lexists(path):
         create_study(path, plan, loaded)
-    elif not _holds(path, plan, loaded):
+    elif not _holds(path, plan, loaded, given):
         raise InputError(f"{path} already exists, and holds another design. Extend it, or choose another name.")
-    given: list[Operator | Instance] = [*loaded, *plan.operators, *_named_in(chosen)]
     run_with_bar(path, workers, given=given)
     study = Study(path)
     study._given = given
     return study
 
 
-def _holds(path: Path, plan: Plan, instances: list[Instance]) -> bool:
+def _holds(path: Path, plan: Plan, instances: list[Instance], given: Given) -> bool:
     try:
         stored = read_study(path)
     except InputError as error:
         raise InputError(f"{path} already exists, and cannot be resumed: {error}") from None
+    require_unchanged(stored, given)
     ours = plan.settled(instances).design()
-    # Whether a plug-in is still the same is checked when runs are made, with a message of its own.
     alike = [(o.key, o.name) for o in stored.plan.operators] == [(o.key, o.name) for o in ours.operators]
     return (
         alike

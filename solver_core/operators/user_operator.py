@@ -1,4 +1,4 @@
-"""An operator that a user wrote. Its function builds each neighbour, which the problem then prices as a whole."""
+"""An operator that a user wrote. Its function builds each neighbour, which the problem then evaluates as a whole."""
 
 from dataclasses import dataclass, field
 from math import comb
@@ -40,13 +40,16 @@ class UserOperator(Operator):
 
     def __call__(self, *arguments: Any) -> Any:
         """The user's function, so that decorating it takes nothing away."""
-        assert self.code
-        return self.code.function(*arguments)
+        return self.needed_code().function(*arguments)
 
-    def connected(self, order: np.ndarray, neighbour: np.ndarray) -> Positions:
+    def needed_code(self) -> UserCode:
         if self.code is None:
             raise InputError(f"The operator {self.key} needs its plug-in, {self.source.path}.")
-        return new_positions(self.positions, new_call(self.code, len(order)), order, neighbour)
+        return self.code
+
+    def connected(self, order: np.ndarray, neighbour: np.ndarray) -> Positions:
+        """Its table of moves for one run, which reads `order` and builds each `neighbour`."""
+        return new_positions(self.positions, new_call(self.needed_code(), len(order)), order, neighbour)
 
     def pass_size(self, n: int) -> tuple[int, int]:
         return (comb(n, self.positions),) * 2

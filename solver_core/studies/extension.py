@@ -6,12 +6,11 @@ from pathlib import Path
 
 from solver_core.errors import InputError
 from solver_core.operators.registry import Operator
-from solver_core.plugins import sources_of
 from solver_core.problems.instance import Instance
 from solver_core.search.registry import SEARCHES
 from solver_core.studies import database as db
 from solver_core.studies.plan import Plan, SearchTable
-from solver_core.studies.plugin_check import runnable
+from solver_core.studies.plugin_check import Given, require_runnable, require_unchanged
 from solver_core.studies.store import StoredStudy, read_study, store_parts
 from solver_core.studies.writer import sole_writer
 
@@ -26,13 +25,10 @@ def extended_plan(
 ) -> Plan:
     """What the study has already is passed over. `replications` is the new total; `choices` are for new searches."""
     plan, keys = study.plan, [operator.key for operator in study.plan.operators]
+    require_unchanged(study, [*instances, *operators])
     for instance in instances:
         if study.instances.get(instance.name, instance).data.fingerprint != instance.data.fingerprint:
             raise InputError(f"The study has another instance called {instance.name}. Give this one a different name.")
-    for operator in operators:
-        known = plan.operators[keys.index(operator.key)] if operator.key in keys else operator
-        if [source.sha256 for source in sources_of(known)] != [source.sha256 for source in sources_of(operator)]:
-            raise InputError(f"The study has another version of {operator.key}. Give this one a different name.")
     merged = {problem: dict(chosen) for problem, chosen in plan.choices.items()}
     for problem, chosen in (choices or {}).items():
         for key, search in chosen.items():
@@ -62,11 +58,13 @@ def extend_study(
     searches: Sequence[str] = (),
     replications: int | None = None,
     choices: SearchTable | None = None,
+    given: Given = (),
 ) -> int:
     """Changes the plan in one transaction, and returns the number of runs added. Resuming then makes them."""
     with sole_writer(path):
-        study = runnable(read_study(path), [*instances, *operators])
+        study = read_study(path)
         plan, larger = study.plan, extended_plan(study, instances, operators, searches, replications, choices)
+        require_runnable(study, larger, [*given, *instances, *operators])
         if larger.size > plan.size:
             # Numbers only grow, so from the top down each finds its place free.
             moves = ((larger.number(plan.task(record.number)), record.number) for record in reversed(study.records))

@@ -7,7 +7,7 @@ from solver_core.errors import InputError
 from solver_core.operators.registry import Chain, Operator, find_operator
 from solver_core.operators.user_operator import UserOperator
 from solver_core.plugins.identity import differences, name_in
-from solver_core.plugins.records import WAYS_ON, require_same, revived
+from solver_core.plugins.records import WAYS_ON, require_same, revived, sources_of
 from solver_core.problems.custom.data import USER_INSTANCES, CustomData
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.base import Search
@@ -106,6 +106,10 @@ def runnable(study: StoredStudy, given: Given = ()) -> StoredStudy:
 
 def require_runnable(study: StoredStudy, larger: Plan, given: Given = ()) -> None:
     """Refuse to extend a study to the `larger` plan if the runs that it adds could not be made."""
+    require_unchanged(study, given)
     if study.plugins:
         records = [record._replace(number=larger.number(study.plan.task(record.number))) for record in study.records]
-        runnable(replace(study, plan=larger, records=records), given)
+        new = [
+            source for source in sources_of(*larger.all_searches()) if name_in(source) not in _setting_keys(study.plan)
+        ]
+        runnable(replace(study, plan=larger, records=records, plugins=study.plugins + new), given)

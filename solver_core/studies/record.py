@@ -9,6 +9,7 @@ from solver_core.problems.instance import Instance
 from solver_core.search.config import MAX_NEIGHBOURS, Config, caps_work
 from solver_core.search.run import Run
 from solver_core.studies import traces
+from solver_core.supervision import supervised
 
 _PILOT_DELTA = 0.5
 _ATTEMPTS = 5
@@ -41,7 +42,7 @@ def execute(
 ) -> Record:
     try:
         budgeted = config.search.fitted and caps_work(config.limits)
-        run = (_cooled_within_budget if fit_cooling and budgeted else _finished)(instance, config, checkpoint)
+        run = supervised(_cooled_within_budget if fit_cooling and budgeted else _finished)(instance, config, checkpoint)
         config, result, trace = run.config, run.result(), run.trace()
     except Cancelled:
         raise

@@ -1,10 +1,12 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from fractions import Fraction
 
+import numpy as np
 import pytest
 
-from solver_core import InputError, IteratedSearch, Limits, cli, custom_operator, open_study, run_study
+from solver_core import InputError, IteratedSearch, Limits, cli, custom_operator, custom_problem, open_study, run_study
 from solver_core.analysis.report.report import build_report
 from solver_core.operators.registry import USER_OPERATORS
 from solver_core.plugins import load_plugin, unload_plugin
@@ -50,10 +52,11 @@ def test_a_file_of_format_2_opens_without_its_plugin_and_resumes_only_with_it(pl
     forget_runs(path)
     resume = ["study", "resume", str(path), "--plugin", str(plugin)]
     assert cli.main(resume[:3]) == 2 and "give it with --plugin" in capsys.readouterr().err
-    plugin.write_text(PLUGIN + "# An edit.")
-    assert cli.main(resume) == 2 and "has changed" in capsys.readouterr().err
+    plugin.write_text(PLUGIN.replace("x[j], x[i]\n", "x[i], x[j]\n"))
+    assert cli.main(resume) == 2 and "stored-code" in capsys.readouterr().err
+    assert cli.main(["stored-code", str(path)]) == 0 and capsys.readouterr().out == PLUGIN
     assert len(read_study(path).records) == 3
-    plugin.write_text(PLUGIN)
+    plugin.write_text(f"# A comment.\n{PLUGIN}\ndef another():\n    pass\n")
     assert cli.main(resume) == 0 and outcomes(read_study(path)) == before
 
 
@@ -102,3 +105,34 @@ def test_the_operator_that_is_given_runs_and_not_a_later_one_of_its_name(tmp_pat
     )
     assert kicked == expected
     assert [run["cost"] for run in study.runs[::2]] == [run["cost"] for run in study.runs[1::2]]
+
+
+@pytest.mark.filterwarnings("ignore:.*could not be compiled")
+def test_a_finished_study_is_checked_against_the_code_and_goes_on_under_a_new_name(tmp_path):
+    def script(shift=1, scale=1, best_known=0):
+        @custom_operator(2)
+        def turn(x, i, j):
+            x[i : j + 1] = np.roll(x[i : j + 1], int(Fraction(shift)))
+
+        problem = custom_problem("p", 6, lambda x: int(Fraction(scale) * x[1:3].sum()), best_known=best_known)
+        return turn, problem
+
+    def study(turn, problem):
+        return run_study(problem, [turn, "swap"], "ls", out=tmp_path / "s.cantor", replications=2)
+
+    first = study(*script())
+    assert study(*script()).runs == first.runs
+    for change, message in (
+        ({"shift": 2}, r"operator turn .* the value of shift \(it was 1, and is 2\).* under a new name"),
+        ({"scale": 3}, "problem p .* the value of scale"),
+        ({"best_known": 1}, "best-known cost of p .* it was 0, and is 1"),
+    ):
+        with pytest.raises(InputError, match=message):
+            study(*script(**change))
+        with pytest.raises(InputError, match=message):
+            open_study(first.path).extend(replications=3)
+    turn, _ = script(shift=2)
+    with pytest.raises(InputError, match="has changed"):
+        first.extend(operators=turn)
+    turn.code.function.__name__ = "turn_further"
+    assert len(open_study(first.path).extend(operators=custom_operator(2)(turn.code.function)).runs) == 6
