@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPalett
 from PySide6.QtWidgets import QWidget
 
 from cantor_gui.common.theme import faded
-from cantor_gui.explain.strips import FIGURES, GUTTER, draw_beside, draw_strip, part_fills, parts_of
+from cantor_gui.explain.strips import FIGURES, GUTTER, draw_beside, draw_strip, part_fills
 from solver_core.analysis.table import shown
 from solver_core.watching.explanation import Neighbour, Stage
 
@@ -14,20 +14,23 @@ _ARROWS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
 def paint_arrangements(painter: QPainter, area: QRectF, stage: Stage, selected: Neighbour, palette: QPalette) -> None:
-    rows = stage.arrangements(selected.cut)
+    """A strip for each neighbour of the `selected` one's cut."""
+    rows = stage.cuts[selected.cut]
     best, winner, height = min(rows, key=lambda row: row.cost), stage.winner(), min(ROW, area.height() / len(rows))
     for k, neighbour in enumerate(rows):
         top = area.top() + k * height
         if neighbour is selected:
             painter.fillRect(QRectF(0, top, area.width(), height), faded(palette.highlight().color(), 0.18))
         strip = QRectF(GUTTER + 6, top + 2, area.width() - GUTTER - FIGURES - 12, height - 4)
-        fills = part_fills(parts_of(neighbour.move, len(stage.order), after=True))
+        fills = part_fills(stage.parts(neighbour, after=True))
         draw_strip(painter, strip, stage.result(neighbour), fills, palette)
         figures = f"{shown(neighbour.cost)} ({neighbour.cost - stage.cost:+,.7g}){' ★' * (neighbour is winner)}"
         draw_beside(painter, strip, stage.arrangement_name(neighbour), figures, palette, neighbour is best)
 
 
 class Arrangements(QWidget):
+    """A click or the arrow keys pick one."""
+
     picked = Signal(object, object)  # A Stage, and one of its neighbours.
 
     def __init__(self) -> None:
@@ -37,7 +40,7 @@ class Arrangements(QWidget):
         self.rows: list[Neighbour] = []
 
     def show_neighbour(self, stage: Stage, neighbour: Neighbour) -> None:
-        self._shown, self.rows = (stage, neighbour), stage.arrangements(neighbour.cut)
+        self._shown, self.rows = (stage, neighbour), stage.cuts[neighbour.cut]
         self.setMinimumHeight(19 * len(self.rows))
         self.update()
 

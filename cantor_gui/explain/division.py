@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from cantor_gui.common.theme import faded
 from cantor_gui.drawing.scene import CHANGED
 from cantor_gui.drawing.shapes import draw_centred, set_text_size
-from cantor_gui.explain.strips import FIGURES, GUTTER, draw_beside, draw_strip, part_fills, parts_of, spread
+from cantor_gui.explain.strips import FIGURES, GUTTER, draw_beside, draw_strip, part_fills, spread
 from solver_core.analysis.table import shown
 from solver_core.watching.explanation import Explanation, Neighbour, Stage
 
@@ -16,6 +16,7 @@ _ARROWS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
 def division_height(explanation: Explanation) -> int:
+    """In pixels."""
     return _TOP + _ROW * len(explanation.stages) + 2
 
 
@@ -28,12 +29,7 @@ def _strip(width: float, position: int) -> QRectF:
 def part_labels(stage: Stage, cuts: list[Neighbour], strip: QRectF, label_width: float) -> list[tuple[float, str]]:
     """Where each substring's name goes."""
     cell = strip.width() / len(stage.order)
-    named = sorted(
-        (strip.left() + cell * (cut.move[part] + cut.move[part + 1]) / 2, name)
-        for cut in cuts
-        for part, name in enumerate(stage.part_names(cut))
-        if cut.move[part] < cut.move[part + 1]
-    )
+    named = sorted((strip.left() + cell * middle, name) for cut in cuts for middle, name in stage.labels(cut))
     places = spread([x for x, _ in named], label_width, strip.left() - label_width / 2, strip.right() + label_width / 2)
     return [(place, name) for place, (_, name) in zip(places, named, strict=True)]
 
@@ -41,6 +37,7 @@ def part_labels(stage: Stage, cuts: list[Neighbour], strip: QRectF, label_width:
 def paint_division(
     painter: QPainter, width: float, explanation: Explanation, active: Stage, neighbour: Neighbour, palette: QPalette
 ) -> None:
+    """The solution and each stage's input, with the `active` stage cut as for `neighbour`."""
     first, n = explanation.stages[0], explanation.instance.n
     draw_strip(painter, _strip(width, -1), first.order, [faded(palette.mid().color(), 0.7)] * n, palette)
     draw_beside(painter, _strip(width, -1), "Solution p0" if first.names else "Solution", shown(first.cost), palette)
@@ -48,13 +45,15 @@ def paint_division(
         strip, fills = _strip(width, position), list[QColor | None]([None] * n)
         if stage is active:
             painter.fillRect(QRectF(0, strip.top() - 12, width, _ROW), faded(palette.highlight().color(), 0.1))
-        cuts = [neighbour if stage is active and s == neighbour.scope else stage.winner(s) for s in stage.scopes()]
+        cuts = [
+            neighbour if stage is active and s == neighbour.open_range else stage.winner(s) for s in stage.open_ranges()
+        ]
         for cut in cuts:
-            fills = [new or old for old, new in zip(fills, part_fills(parts_of(cut.move, n)), strict=True)]
+            fills = [new or old for old, new in zip(fills, part_fills(stage.parts(cut)), strict=True)]
         set_text_size(painter, 11)
         painter.setPen(palette.text().color())
         for x, name in part_labels(
-            stage, cuts, strip, painter.fontMetrics().horizontalAdvance(stage.part_names(cuts[0])[0]) + 4
+            stage, cuts, strip, painter.fontMetrics().horizontalAdvance(stage.labels(cuts[0])[0][1]) + 4
         ):
             draw_centred(painter, x, strip.bottom() + 9, name)
         draw_strip(painter, strip, stage.order, fills, palette)
@@ -64,16 +63,20 @@ def paint_division(
         figures = f"best {shown(stage.winner().cost)}{' ★' * won}"
         draw_beside(painter, strip, f"Stage {stage.number}", figures, palette, stage is active)
         for border in stage.movable(neighbour) if stage is active else ():
-            x = strip.left() + neighbour.move[border] * strip.width() / n
+            x = strip.left() + neighbour.marks[border] * strip.width() / n
             painter.setPen(QPen(CHANGED, 2))
             painter.setBrush(CHANGED)
-            painter.drawLine(QPointF(x, strip.top() - 3), QPointF(x, strip.bottom() + 2))
+            painter.drawLine(
+                QPointF(x, strip.top() - 3), QPointF(x, strip.top() if neighbour.built else strip.bottom() + 2)
+            )
             painter.drawPolygon(
                 QPolygonF([QPointF(x + dx, strip.top() + dy) for dx, dy in ((-5, -9), (5, -9), (0, -3))])
             )
 
 
 class Division(QWidget):
+    """Dragging a mark, or an arrow key, picks another neighbour."""
+
     picked = Signal(object, object)  # A Stage, and one of its neighbours.
 
     def __init__(self) -> None:
@@ -88,7 +91,7 @@ class Division(QWidget):
         self.setFixedHeight(division_height(explanation))
         self.update()
 
-    def gap_point(self, gap: int) -> QPointF:
+    def gap_point(self, gap: float) -> QPointF:
         assert self._shown
         explanation, stage, _ = self._shown
         strip = _strip(self.width(), explanation.stages.index(stage))
@@ -104,11 +107,11 @@ class Division(QWidget):
     def _borders_at(self, point: QPointF) -> list[int]:
         """The cuts nearest to a point in the active stage's row. Several may lie in one gap."""
         assert self._shown
-        move = self._shown[2].move
+        marks = self._shown[2].marks
         if not self._movable or abs(point.y() - self.gap_point(0).y()) > _ROW / 2:
             return []
-        nearest = min(self._movable, key=lambda border: abs(self.gap_point(move[border]).x() - point.x()))
-        return [border for border in self._movable if move[border] == move[nearest]]
+        nearest = min(self._movable, key=lambda border: abs(self.gap_point(marks[border]).x() - point.x()))
+        return [border for border in self._movable if marks[border] == marks[nearest]]
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if not self._shown:
@@ -132,7 +135,7 @@ class Division(QWidget):
         )
         if self._held:
             strip = _strip(self.width(), 0)
-            gap = round((event.position().x() - strip.left()) / strip.width() * explanation.instance.n)
+            gap = (event.position().x() - strip.left()) / strip.width() * explanation.instance.n
             self.picked.emit(stage, stage.dragged(neighbour, self._held, gap))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -143,4 +146,4 @@ class Division(QWidget):
             return
         _, stage, neighbour = self._shown
         border = self._movable[-1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 0]
-        self.picked.emit(stage, stage.dragged(neighbour, [border], neighbour.move[border] + step))
+        self.picked.emit(stage, stage.dragged(neighbour, [border], neighbour.marks[border] + step))

@@ -2,6 +2,7 @@
 
 from solver_core.analysis.table import shown
 from solver_core.operators.registry import CantorOperator, Operator
+from solver_core.operators.user_operator import UserOperator
 from solver_core.watching.explanation import Explanation, Stage
 
 _ORDERINGS = {
@@ -13,7 +14,14 @@ _EXCHANGES = {"straight": "", "reverse": ", both reversed (′)", "both": ", as 
 
 
 def about_stage(explanation: Explanation, stage: Stage) -> str:
+    """What the operator does at this stage, and what the user can do."""
     operator = explanation.operator
+    if isinstance(operator, UserOperator):
+        given = " < ".join("ijkl"[: operator.positions])
+        return (
+            f"{operator.summary} A pass calls it for every {given}, counted from 0. Orange marks the elements "
+            "there, and blue the others that it moves. Drag the red marks."
+        )
     if not isinstance(operator, CantorOperator):
         return f"{operator.summary} A pass tries every such move. Drag the red marks to choose one."
     if operator.scheme == 2 and stage.number == 2:
@@ -43,6 +51,7 @@ def about_stage(explanation: Explanation, stage: Stage) -> str:
 
 
 def about_chain(chain: Operator, member: Operator) -> str:
+    """Why this member's pass is the one shown. Nothing for a single operator."""
     before = chain.members[: chain.members.index(member)]
     tried = f"{' and '.join(other.label for other in before)} found nothing better, so the chain tries {member.label}. "
     return tried if before else f"The chain tries {member.label} first. " * bool(chain.members[1:])
@@ -53,6 +62,9 @@ def about_pass(explanation: Explanation) -> str:
     reached = explanation.stages[-1].number
     cut_short = explanation.lines == 1 and reached < getattr(explanation.operator, "stages", 1)
     remarks = f" Stage {reached + 1} finds no substring long enough to work on." * cut_short
+    first = explanation.stages[0]
+    if idle := sum(neighbour.built == tuple(first.order.tolist()) for neighbour in first.neighbours):
+        remarks += f" {idle:,} of its calls change nothing, but count as neighbours and take time."
     return (
         _outcome(explanation)
         + remarks

@@ -8,21 +8,13 @@ from PySide6.QtGui import QColor, QPainter, QPalette
 
 from cantor_gui.common.theme import faded
 from cantor_gui.drawing.shapes import set_text_size
-from solver_core.operators.move import Move, moved
 
 PART_COLOURS = ("#56B4E9", "#E69F00", "#009E73")
 GUTTER, FIGURES = 96, 150  # Room for a strip's name, and for its cost.
 
 
-def parts_of(move: Move, n: int, after: bool = False) -> np.ndarray:
-    """For each position, the segment that lies there before or after the move, or -1."""
-    parts = np.full(n, -1)
-    for part in range(3):
-        parts[move[part] : move[part + 1]] = part
-    return moved(parts, move) if after else parts
-
-
 def part_fills(parts: np.ndarray) -> list[QColor | None]:
+    """Each cell's colour, by its segment. One outside every segment has none."""
     return [None if part < 0 else faded(PART_COLOURS[part], 0.6) for part in parts]
 
 
@@ -54,6 +46,7 @@ def spread(centres: Sequence[float], width: float, left: float, right: float) ->
 def draw_beside(
     painter: QPainter, strip: QRectF, name: str, figures: str, palette: QPalette, bold: bool = False
 ) -> None:
+    """A strip's name on its left, and its figures on its right."""
     painter.setPen(palette.text().color())
     set_text_size(painter, 11 if len(name) > 12 else 12, bold and len(name) <= 12)
     painter.drawText(QRectF(6, strip.top(), GUTTER, strip.height()), Qt.AlignmentFlag.AlignVCenter, name)

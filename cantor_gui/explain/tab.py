@@ -20,6 +20,8 @@ from cantor_gui.common.widgets import (
     button,
     column,
     configured,
+    heading,
+    primary,
     row,
     splitter,
     tooltip,
@@ -37,11 +39,11 @@ from solver_core.analysis.table import shown
 from solver_core.errors import InputError, describe
 from solver_core.library.generators import generate
 from solver_core.rng import shuffled
-from solver_core.watching.explanation import SIZES, Explanation, Neighbour, Stage, explain
+from solver_core.watching.explanation import EXAMPLE_TOUR, SIZES, Explanation, Neighbour, Stage, explain
 
 # Each example's family, size and seed.
 _EXAMPLES = {
-    ("uniform", 14, 1586): "A tour of 14 cities",
+    EXAMPLE_TOUR: "A tour of 14 cities",
     ("dense", 9, 1): "An assignment of 9",
     ("workshop", 9, 1): "A flow shop of 9 jobs",
 }
@@ -49,7 +51,7 @@ _EXAMPLES = {
 
 def _printable(explanation: Explanation, stage: Stage, neighbour: Neighbour) -> Printable:
     above, width = division_height(explanation) + 8, max(700, 270 + 24 * explanation.instance.n)
-    height = above + ROW * stage.variants + 4
+    height = above + ROW * len(stage.cuts[neighbour.cut]) + 4
 
     def paint(painter: QPainter, area: QRectF, palette: QPalette) -> None:
         shrink = min(1, area.height() / height)
@@ -63,6 +65,8 @@ def _printable(explanation: Explanation, stage: Stage, neighbour: Neighbour) -> 
 
 
 class ExplainTab(Tab):
+    """The strips of a pass on the left, and the chosen neighbour's picture on the right."""
+
     def __init__(self, services: Services, browse: Callable[[], object]) -> None:
         super().__init__()
         self._services = services
@@ -77,7 +81,7 @@ class ExplainTab(Tab):
             tooltip(f"The open instance is offered too, if it has {SIZES[0]} to {SIZES[-1]} elements.")
         )
         self.division, self.arrangements, self.canvas = Division(), Arrangements(), Canvas(with_note=False)
-        self.story, self.outcome, self.place, self.key = Label(), Label(), Label(bold=True), Label(quiet=True)
+        self.story, self.outcome, self.place, self.key = Label(), Label(), heading(), Label(quiet=True)
         self.story.setFixedHeight(3 * self.fontMetrics().lineSpacing())
         self.slider = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Place in the pass")
         self._timer = QTimer(self, interval=350)
@@ -100,6 +104,7 @@ class ExplainTab(Tab):
         self.move_button = button(
             "Make that move", self._move, "Go to the best neighbour, as local search does, and begin the next pass."
         )
+        primary(self.play_button)
         self.shuffle_button = button("Shuffle", self._shuffle, "Begin from another random solution.")
         self.commands = {
             "run": action(self, "&Play", lambda: self._play(self.explanation is not None)),
@@ -120,8 +125,8 @@ class ExplainTab(Tab):
         self._pass_view = boxed(
             column(self.division, stepping, self.place, (self.arrangements, 1), self.outcome, moving)
         )
-        side = boxed(column(self.operator, Form(("Example", self.example)), (self.canvas, 1), self.key, margin=6))
-        halves = splitter({boxed(column(self.story, (self._pass_view, 1), margin=6)): 870, side: 400}, 0)
+        side = boxed(column(self.operator, Form(("Example", self.example)), (self.canvas, 1), self.key, margin=8))
+        halves = splitter({boxed(column(self.story, (self._pass_view, 1), margin=8)): 870, side: 400}, 0)
         halves.setCollapsible(1, True)
         self.setLayout(column(halves))
         self._services.remember("explain-panels", halves=halves, example=self.example)
@@ -192,7 +197,7 @@ class ExplainTab(Tab):
 
     def _present(self, scene: Scene, explanation: Explanation) -> None:
         self.explanation = explanation
-        self._cuts = [(stage, cut) for stage in explanation.stages for cut in range(stage.cuts)]
+        self._cuts = [(stage, cut) for stage in explanation.stages for cut in range(len(stage.cuts))]
         self.canvas.set_scene(scene)
         self.key.setText(f"This neighbour. {scene.legend}")
         self._pass_view.setEnabled(True)
@@ -217,7 +222,7 @@ class ExplainTab(Tab):
             stage, cut = (
                 (self._turn_to_line(position).stages[0], 0) if self.explanation.lines > 1 else self._cuts[position]
             )
-            self._show(stage, min(stage.arrangements(cut), key=lambda neighbour: neighbour.cost))
+            self._show(stage, min(stage.cuts[cut], key=lambda neighbour: neighbour.cost))
 
     def _show(self, stage: Stage, neighbour: Neighbour) -> None:
         if not (explanation := self.explanation):
@@ -231,9 +236,13 @@ class ExplainTab(Tab):
         self.previous_button.setEnabled(position > 0)
         self.next_button.setEnabled(position < self.slider.maximum())
         self.story.show_text(narration.about_stage(explanation, stage))
-        gives = f"{stage.variants} neighbour{'s' * (stage.variants > 1)}"
+        count = len(stage.cuts[neighbour.cut])
+        gives = f"{count} neighbour{'s' * (count > 1)}"
         line = f"Line {position + 1:,} of {explanation.lines:,}. " * by_line
-        self.place.setText(f"{line}Stage {stage.number}, cut {neighbour.cut + 1:,} of {stage.cuts:,}, gives {gives}:")
+        which = (
+            "Call" if neighbour.built else f"Stage {stage.number}, cut" if stage.names or stage.number > 1 else "Cut"
+        )
+        self.place.setText(f"{line}{which} {neighbour.cut + 1:,} of {len(stage.cuts):,} gives {gives}:")
         self.division.show_neighbour(explanation, stage, neighbour)
         self.arrangements.show_neighbour(stage, neighbour)
         picture = Picture(stage.result(neighbour), stage.order, colour(explanation.operator))

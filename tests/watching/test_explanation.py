@@ -9,7 +9,9 @@ from tests import reference
 from tests.support import random_instance
 
 
-@pytest.mark.parametrize("key", [*OPERATORS, "cb:3:both:1", "cb:3:both:2", "cb:1:straight:1"])
+@pytest.mark.parametrize(
+    "key", [*OPERATORS, "cb:3:both:1", "cb:3:both:2", "cb:1:straight:1", "pattern:2-3:a/1,0-2,2:CBA,cAb,Bac"]
+)
 @pytest.mark.parametrize("kind", ["tsp", "qap", "flowshop"])
 def test_it_shows_the_real_pass(key, kind):
     instance, operator, order = random_instance(kind, 12, 1, top=9), find_operator(key), shuffled(12, 0)
@@ -40,9 +42,11 @@ def test_substrings_keep_the_papers_names_as_they_move(seed):
     stages = explain(random_instance("tsp", 24, seed, top=99), OPERATORS["cb3"], shuffled(24, seed)).stages
     elements = {"p0": set(range(24))}
     for stage in stages:
-        for scope in stage.scopes():
-            stem, winner = stage.names[scope], stage.winner(scope)
-            assert set(stage.order[scope.lo : scope.hi]) == elements[{"p1": "p01", "p3": "p03"}.get(stem, stem)]
+        for open_range in stage.open_ranges():
+            stem, winner = stage.names[open_range], stage.winner(open_range)
+            assert (
+                set(stage.order[open_range.lo : open_range.hi]) == elements[{"p1": "p01", "p3": "p03"}.get(stem, stem)]
+            )
             for part, name in enumerate(stage.part_names(winner)):
                 elements[name] = set(stage.order[winner.move[part] : winner.move[part + 1]])
     assert stages[0].arrangement_name(stages[0].neighbours[0]) == "p01 p03 p02′"

@@ -72,5 +72,7 @@ def test_stage_labels_never_overprint(qtbot, window, tab):
     tab.example.setCurrentText("sparse30")
     settle(qtbot, window)
     for stage in tab.explanation.stages:
-        labels = part_labels(stage, [stage.winner(scope) for scope in stage.scopes()], QRectF(0, 0, 400, 20), 32)
-        assert len(labels) == 3 * len(stage.scopes()) and np.diff([x for x, _ in labels]).min() > 31.9
+        labels = part_labels(
+            stage, [stage.winner(open_range) for open_range in stage.open_ranges()], QRectF(0, 0, 400, 20), 32
+        )
+        assert len(labels) == 3 * len(stage.open_ranges()) and np.diff([x for x, _ in labels]).min() > 31.9
