@@ -58,7 +58,7 @@ class _Cells(QAbstractTableModel):
         if role != _Role.DisplayRole:
             return None
         if orientation == Qt.Orientation.Horizontal:
-            return f"{ROLES[self.roles.get(section, UNUSED)]} ▾" if self.seen.is_table else str(section + 1)
+            return f"{ROLES[self.roles.get(section, UNUSED)]} ▾" if self.roles else str(section + 1)
         return (
             f"{self.seen.rows[section].line} {self.use(section).replace(ROW, '')}" if section < self.rowCount() else ""
         )

@@ -14,8 +14,8 @@ from cantor_gui.drawing.views import scene_of
 from cantor_gui.workers import Task
 from solver_core.formats import instance_file
 from solver_core.formats.preview import Preview
-from solver_core.formats.tables.options import without_options
 from solver_core.library.library import look_at
+from solver_core.problems.doubts import worded
 from solver_core.problems.instance import Instance
 
 _NOTHING_OPEN = "Choose an instance with the button above, or open a file."
@@ -81,8 +81,8 @@ class Opener(QObject):
             else:
                 use(seen.result())
 
-        self._services.said.emit(f"Opening {path.name}…")
-        self._services.tasks.start(work, done, ended=lambda: self._services.said.emit(""), replacing="opening")
+        self._services.working.emit(f"Opening {path.name}…")
+        self._services.tasks.start(work, done, ended=lambda: self._services.working.emit(""), replacing="opening")
 
     def paste(self, text: str) -> None:
         """A pasted table has no file, so it goes into the library."""
@@ -106,5 +106,5 @@ class Opener(QObject):
     def _present(self, instance: Instance) -> None:
         self.arrived.emit()
         if self.may_leave():
-            self._services.said.emit(without_options(" ".join(instance.notes[:1])))
+            self._services.said.emit(" ".join(map(worded, instance.notes[:1])))
             self.load(instance.name, lambda: instance)

@@ -31,10 +31,9 @@ from cantor_gui.drawing.canvas import Canvas
 from cantor_gui.drawing.scene import Picture, Scene
 from cantor_gui.drawing.views import scene_of
 from solver_core.analysis.table import shown
-from solver_core.errors import describe
-from solver_core.formats.tables.options import without_options
 from solver_core.library.catalogue import BUILT_IN, OWN, PLUG_INS, Entry
 from solver_core.library.downloads import downloadable
+from solver_core.problems.doubts import worded
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import KINDS
 
@@ -197,14 +196,14 @@ class Browser(QDialog):
             self.preview.show_hint("It has fixed edges, which Cantor Lab does not solve.")
 
     def _show_fault(self, error: Exception) -> None:
-        self.preview.show_hint(describe(error))
+        self.preview.show_hint(worded(error))
 
     def _show(self, scene: Scene) -> None:
         instance = scene.instance
         self.preview.set_scene(scene)
         if instance.best_solution:
             self.preview.show_picture(Picture(instance.order_of(instance.best_solution)))
-        remarks = without_options(" ".join([*instance.notes, instance.comment])).strip()
+        remarks = " ".join([*map(worded, instance.notes), instance.comment]).strip()
         self.about.setText(f"{instance.name}\n{described(instance)}\n\n{remarks[:500]}")
 
     def _on_search(self) -> None:

@@ -1,11 +1,12 @@
 """Shows how a table is read, with the doubts and a picture, and lets the user correct it."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
 from cantor_gui.browser.cells_view import HEADER, SKIPPED, CellsView
 from cantor_gui.common.services import Services
@@ -16,8 +17,10 @@ from cantor_gui.drawing.views import scene_of
 from cantor_gui.workers import Task
 from solver_core.formats.instance_file import clean_name
 from solver_core.formats.preview import Preview
-from solver_core.formats.tables.options import KINDS, PROPOSED, SEPARATORS, UNUSED, without_options
+from solver_core.formats.tables.options import KINDS, PROPOSED, ROLES, SEPARATORS, UNUSED, parse_columns
+from solver_core.formats.text import spans
 from solver_core.library.library import look_at
+from solver_core.problems.doubts import Doubt, Settings, worded
 from solver_core.problems.instance import Instance
 
 SKIP_ALL = 2  # A result of the dialog, beside accepted and rejected.
@@ -46,6 +49,7 @@ _CAPTIONS = {
     "encoding": "Encoding",
     "separator": "Separator",
     "decimal": "Decimal mark",
+    "no_road": "No road",
 }
 _OTHER_CELLS: dict[str, Any] = {"columns": (), "header": None, "skip": None}
 # What a new choice makes void.
@@ -55,6 +59,32 @@ _RESETS: dict[str, dict[str, Any]] = {
     "sheet": _OTHER_CELLS,
     "separator": _OTHER_CELLS,
 }
+
+
+_LABELS: dict[str, dict[str, str]] = {
+    "kind": {key: kind.label for key, kind in KINDS.items()},
+    "layout": {key: label for kind in KINDS.values() for key, label in kind.layouts.items()},
+    "decimal": {".": "Point", ",": "Comma"},
+    "no_road": {
+        "none": "None is missing",
+        "blank": "A blank cell",
+        **{cell: cell for cell in ("-1", "0", "-", "x", "inf")},
+    },
+}
+
+
+def _button_text(settings: Settings) -> str:
+    """A doubt's choice, in the words of this dialog."""
+    if "header" in settings and "skip" in settings:
+        return "Read every row"
+    name, value = next(iter(settings.items()))
+    if name == "skip":
+        return f"Skip line{'s' * (len(value) > 1)} {', '.join(spans(value)[:4])}"
+    if name == "header":
+        return f"Make line {value} the header" if value else "No header"
+    if name == "columns":
+        return "; ".join(f"Column {column}: {ROLES[role]}" for role, column in parse_columns(value)[:3])
+    return f"{_CAPTIONS[name]}: {_LABELS.get(name, {}).get(value, value)}"
 
 
 def is_a_table(seen: Preview) -> bool:
@@ -84,6 +114,8 @@ class TableDialog(QDialog):
         self.name, self.cells, self.canvas = QLineEdit(name), CellsView(), Canvas()
         self.text = configured(QPlainTextEdit(), accessibleName="Table", tabChangesFocus=True, maximumHeight=120)
         self.summary, self.doubts = Label(bold=True), Label()
+        self.remedies: list[QPushButton] = []
+        self._remedy_row = row(STRETCH)
         self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
         self.ok = configured(self.buttons.button(_Button.Ok), text=verb)
         self._typing = QTimer(self, singleShot=True, interval=200)
@@ -110,12 +142,16 @@ class TableDialog(QDialog):
         self._form = Form(("Name", self.name), *((_CAPTIONS[key], choice) for key, choice in self.choices.items()))
         hint = Label("Click a column's heading to change its role, or a line's number to skip it.", quiet=True)
         self.doubts.setAlignment(Qt.AlignmentFlag.AlignTop)
-        verdict = configured(scrolling(column(self.summary, self.doubts, STRETCH)), fixedHeight=96)
-        side = configured(boxed(column(self._form, (self.canvas, 1))), fixedWidth=350)
+        verdict = configured(
+            scrolling(column(self.summary, self.doubts, self._remedy_row, STRETCH)), minimumHeight=70, maximumHeight=130
+        )
+        side = configured(boxed(column(self._form, (self.canvas, 1))), minimumWidth=260, maximumWidth=350)
         left = column(*[self.text] * pasted, (self.cells, 1), hint)
         reset = button("Start over", self._start_over, "Forget your corrections, and go back to what was proposed.")
-        self.setLayout(column((row((left, 1), side), 1), verdict, row(reset, STRETCH, self.buttons), margin=10))
-        self.resize(1000, 600)
+        self.setLayout(
+            column((row((left, 2), (side, 1)), 3), (verdict, 1), row(reset, STRETCH, self.buttons), margin=10)
+        )
+        self.resize(QSize(1000, 600).boundedTo(self.screen().availableSize() - QSize(16, 40)))
 
     def allow_skipping(self, others_wait: bool) -> None:
         self.buttons.button(_Button.Cancel).setText("Skip")
@@ -174,8 +210,9 @@ class TableDialog(QDialog):
         self.seen, instance = seen, seen.instance
         self.cells.show_cells(seen)
         self._offer_choices()
-        self.summary.show_text(without_options(seen.fault) or f"{seen.summary or 'A TSPLIB file'}.", bool(seen.fault))
-        self.doubts.show_text("\n".join(f"⚠ {without_options(doubt)}" for doubt in seen.doubts))
+        self.summary.show_text(worded(seen.fault) or f"{seen.summary or 'A TSPLIB file'}.", bool(seen.fault))
+        self.doubts.show_text("\n".join(f"⚠ {worded(doubt)}" for doubt in seen.doubts))
+        self._offer_remedies([note for note in (seen.fault, *seen.doubts) if isinstance(note, Doubt)])
         self.ok.setEnabled(instance is not None and not self._typing.isActive())
         self.canvas.show_hint("Drawing…" if instance else "The picture appears once the table can be read.")
         if instance:
@@ -183,24 +220,39 @@ class TableDialog(QDialog):
                 self.name.setText(instance.name)
             self._services.tasks.start(lambda _: scene_of(instance), self._draw, replacing="previewing")
 
+    def _offer_remedies(self, doubts: list[Doubt]) -> None:
+        """A button for each choice that settles a doubt as it stands."""
+        for old in self.remedies:
+            old.hide()
+            old.deleteLater()
+        choices = {_button_text(c): c for doubt in doubts for r in doubt.remedies if not r.example for c in r.choices}
+        self.remedies = [button(text.replace("&", "&&"), partial(self._settle, c)) for text, c in choices.items()]
+        for place, remedy in enumerate(self.remedies):
+            self._remedy_row.insertWidget(place, remedy)
+
+    def _settle(self, settings: Settings) -> None:
+        self.wanted = self.wanted.settled_by(settings)
+        self.correct()
+
     def _draw(self, scene: Scene) -> None:
         self.canvas.set_scene(scene)
 
     def _offer_choices(self) -> None:
         reading, from_text = self.seen.reading, bool(self.seen.reading.separator or self.wanted.separator)
         offers: dict[str, dict[str, str]] = {
-            "kind": {key: kind.label for key, kind in KINDS.items()},
+            "kind": _LABELS["kind"],
             "layout": KINDS[reading.kind].layouts if reading.kind else {},
             "sheet": {sheet: sheet for sheet in self.seen.sheets},
             "encoding": _ENCODINGS if reading.encoding or self.wanted.encoding else {},
             "separator": {name: name.capitalize() for name in SEPARATORS} if from_text else {},
-            "decimal": {".": "Point", ",": "Comma"} if reading.kind != "places" else {},
+            "decimal": _LABELS["decimal"] if reading.kind != "places" else {},
+            "no_road": _LABELS["no_road"] if reading.kind in ("matrix", "pairs") else {},
         }
         for key, options in offers.items():
             choice, used, wanted = self.choices[key], getattr(reading, key), getattr(self.wanted, key)
             proposed = f"Proposed: {options.get(used, used)}" if used and wanted is None else "As proposed"
             choice.blockSignals(True)
-            choice.offer({None: proposed, **options})
+            choice.offer({None: proposed, **options, wanted: options.get(wanted, wanted or proposed)})
             choice.choose(wanted)
             choice.blockSignals(False)
             self._form.setRowVisible(choice, bool(options))

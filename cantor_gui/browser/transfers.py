@@ -14,7 +14,6 @@ from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import button, configured, row
 from cantor_gui.workers import Task
 from solver_core.formats.instance_file import stem
-from solver_core.formats.tables.options import without_options
 from solver_core.library.catalogue import Entry
 from solver_core.library.downloads import download
 from solver_core.library.imports import Import, Outcome, is_doubtful
@@ -123,14 +122,14 @@ class Transfers(QObject):
             self._start()
 
     def _sum_up(self, job: _Job, outcomes: list[Outcome]) -> None:
-        faults = [without_options(str(outcome)) for outcome in outcomes if not outcome.name]
+        faults = [outcome.in_words() for outcome in outcomes if not outcome.name]
         summary = f"{job.verb} {len(outcomes) - len(faults):,} of {len(outcomes):,} files."
-        self._services.said.emit(without_options(str(outcomes[0])) if len(outcomes) == 1 else summary)
+        self._services.said.emit(outcomes[0].in_words() if len(outcomes) == 1 else summary)
         if not outcomes:
             dialogs.tell(self._window, "No file was found there.")
         elif faults:
             more = [f"{len(faults) - _SHOWN_FAULTS:,} more are under Show Details."] * (len(faults) > _SHOWN_FAULTS)
-            details = "\n".join([*faults, *(str(outcome) for outcome in outcomes if outcome.name)])
+            details = "\n".join([*faults, *(outcome.in_words() for outcome in outcomes if outcome.name)])
             dialogs.tell(
                 self._window, "\n\n".join([summary, *faults[:_SHOWN_FAULTS], *more]), details * (len(outcomes) > 1)
             )

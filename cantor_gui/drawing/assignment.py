@@ -9,8 +9,9 @@ from PySide6.QtGui import QImage, QPainter, QPalette, QPen
 from cantor_gui.common.theme import faded, legible
 from cantor_gui.drawing.scene import CHANGED, OVERLAID, MapScene, Picture, View
 from cantor_gui.drawing.shapes import draw_centred, draw_dots, draw_lines, on_screen, set_text_size
+from solver_core.problems.assignment.data import distance_matrix
 from solver_core.problems.instance import Instance
-from solver_core.watching.layouts.assignment import distance_matrix, locations
+from solver_core.watching.layouts.assignment import locations
 
 _HEAT = "#D55E00"
 _MAX_HEAT_CELLS = 256
@@ -24,7 +25,7 @@ class AssignmentScene(MapScene):
     aspect = 1.8
 
     def __init__(self, instance: Instance, variant: int | None = None) -> None:
-        super().__init__(instance, distance_matrix(instance.data) if variant is None else variant)
+        super().__init__(instance, distance_matrix(instance) if variant is None else variant)
         self.points, self.note = locations(instance.data, self.variant)
         n, matrices = instance.n, instance.data.matrices
         self._distances, self._flows = (matrices[k ^ self.variant].astype(np.float32) for k in (0, 1))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from solver_core.cli.options import add_plugin_option, tell
-from solver_core.cli.table_options import add_reading_options, reading_from
+from solver_core.cli.table_options import add_reading_options, as_flags, reading_from
 from solver_core.errors import InputError
 from solver_core.library import downloads
 from solver_core.library.generators import FAMILIES, generate
@@ -64,9 +64,9 @@ def _report(outcomes: Iterable[Outcome], if_none: str = "") -> int:
     for outcome in outcomes:
         count += 1
         if outcome.name:
-            print(outcome)
+            print(outcome.in_words(as_flags))
         else:
-            tell([outcome])
+            tell([outcome.in_words(as_flags)])
             status = 2
     if if_none and not count:
         raise InputError(if_none)

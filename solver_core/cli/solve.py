@@ -11,11 +11,10 @@ from solver_core.cli.options import (
     add_plugin_option,
     add_search_options,
     limits_from,
-    load_with_notes,
     searches_from,
     tell,
 )
-from solver_core.cli.table_options import add_reading_options
+from solver_core.cli.table_options import add_reading_options, load_with_notes
 from solver_core.errors import InputError
 from solver_core.formats.solutions import read_solution, write_solution
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator

@@ -77,7 +77,10 @@ def members(path: Path) -> Iterator[Member]:
 
 
 def _limited(stream: IO[bytes] | Any, size: int = 0) -> bytes:
-    if size > MAX_FILE_BYTES or len(content := stream.read(MAX_FILE_BYTES + 1)) > MAX_FILE_BYTES:
+    content = b"" if size > MAX_FILE_BYTES else stream.read(size + 1)
+    if len(content) > size:  # Its size was not known. Asking for the most at once would reserve that much memory.
+        content += stream.read(MAX_FILE_BYTES - size)
+    if max(size, len(content)) > MAX_FILE_BYTES:
         raise InputError(f"The file is larger than the limit of {MAX_FILE_BYTES >> 20} MB.")
     return bytes(content)
 

@@ -10,6 +10,7 @@ from solver_core.errors import InputError
 from solver_core.formats import archives
 from solver_core.formats.preview import preview
 from solver_core.formats.tables.options import PROPOSED, TableOptions
+from solver_core.problems.doubts import message_of, prefixed
 from solver_core.problems.instance import Instance
 
 MAX_NAME_LENGTH = 80
@@ -21,7 +22,7 @@ def naming(where: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+        raise InputError(prefixed(where, message_of(error))) from None
 
 
 def clean_name(name: str) -> str:

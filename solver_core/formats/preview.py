@@ -1,20 +1,23 @@
 """A file's cells, the reading proposed for them, and the instance or the fault that follows from it."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
 from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError
 from solver_core.formats import archives, flowshop, qaplib, text, tsplib
 from solver_core.formats.size_and_numbers import Bare
-from solver_core.formats.tables import kind_detection, printed_lists, workbook
-from solver_core.formats.tables.cell_values import counts
-from solver_core.formats.tables.cells import CellGrid, Row, split_text
+from solver_core.formats.tables import arrays, kind_detection, printed_lists, workbook
+from solver_core.formats.tables.cell_values import counts, is_word
+from solver_core.formats.tables.cells import CellGrid, Row, split_square, split_text
 from solver_core.formats.tables.header_and_body import HeaderAndBody
+from solver_core.formats.tables.lazy_cells import forget_rows
 from solver_core.formats.tables.options import SEPARATORS, UNUSED, TableOptions
 from solver_core.formats.tables.readers import assignment
+from solver_core.problems.data import TooLarge
+from solver_core.problems.doubts import Doubt, choose, fill_in, message_of, prefixed
 from solver_core.problems.flow_shop.data import MAX_MACHINES
 from solver_core.problems.instance import Instance
 
@@ -27,16 +30,22 @@ class Preview:
 
     reading: TableOptions
     instance: Instance | None = None
-    fault: str = ""
+    error: InputError | None = None
     summary: str = ""
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)  # Or a JSON object's tables, or a file's instances.
     is_table: bool = True  # Else its format says how it is read.
     is_collection: bool = False  # Each of its sheets is an instance.
 
+    @property
+    def fault(self) -> str:
+        """Why there is no instance, or nothing. It is a Doubt if a choice would help."""
+        return message_of(self.error) if self.error else ""
+
     def result(self) -> Instance:
+        """The instance. Raises the fault if there is none."""
         if self.instance is None:
             raise InputError(self.fault)
         return self.instance
@@ -45,8 +54,8 @@ class Preview:
         self.reading = replace(self.reading, **choices)  # type: ignore[arg-type]
 
 
-def preview(name: str, content: bytes | str, wanted: TableOptions, checkpoint: Checkpoint = carry_on) -> Preview:
-    """Never raises InputError: a fault comes with the cells that show it."""
+def preview(name: str, content: Any, wanted: TableOptions, checkpoint: Checkpoint = carry_on) -> Preview:
+    """Read a file's bytes, pasted text or an array. It never raises InputError: a fault comes with its cells."""
     seen = Preview(wanted)
     try:
         wanted.implied_kind  # noqa: B018 - It refuses choices that contradict each other.
@@ -56,10 +65,13 @@ def preview(name: str, content: bytes | str, wanted: TableOptions, checkpoint: C
                 for title in workbook.sheet_names(content)
             }
             seen = _from_sheets(name, dict(sheets), wanted)
-        else:
+        elif isinstance(content, bytes | str):
             seen = _from_text(name, content, wanted)
+        else:
+            seen = _from_array(name, content, wanted)
     except InputError as error:
-        seen.fault = str(error)
+        seen.error = error.with_traceback(None)
+    forget_rows()
     if seen.instance is not None:
         noted = (
             [f"{seen.summary}."]
@@ -71,30 +83,42 @@ def preview(name: str, content: bytes | str, wanted: TableOptions, checkpoint: C
     return seen
 
 
+def _from_array(name: str, array: Any, wanted: TableOptions) -> Preview:
+    grids = arrays.grids_of(array)
+    rows = next(iter(grids.values())).rows
+    if list(grids) == ["A", "B"]:
+        wanted = wanted if wanted.implied_kind or wanted.sheet else replace(wanted, kind="qap")
+    elif wanted.header is None and len(grids) == 1 and rows and not hasattr(array, "columns"):
+        # A program's first row of numbers is never a heading.
+        wanted = replace(wanted, header=0) if rows[0].cells[0] and not any(map(is_word, rows[0].cells)) else wanted
+    return _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted, sized=False)
+
+
 def _from_text(name: str, content: bytes | str, wanted: TableOptions) -> Preview:
-    decoded, encoding = (
-        (text.tidy(content), None) if isinstance(content, str) else text.decode(content, wanted.encoding)
-    )
-    if not decoded.strip():
-        raise InputError("There is nothing in it.")
-    if tsplib.is_tsplib(decoded):
-        return _from_tsplib(name, decoded, wanted)
-    if grids := printed_lists.bracketed(decoded):
-        grids = assignment.stacked(grids, wanted)
-        seen = _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted)
+    separator, encoding = SEPARATORS.get(wanted.separator or ""), None
+    if isinstance(content, bytes) and (large := split_square(content, wanted.encoding, separator)):
+        seen, encoding = _from_cells(name, "", lambda: large[0], wanted), large[1]
     else:
-        separator = SEPARATORS[wanted.separator] if wanted.separator else None
-        _refuse_early(decoded, separator, wanted)
-        seen = _from_cells(name, decoded, partial(split_text, decoded, separator), wanted)
-        if wanted.sheet is not None and not seen.sheets:
-            raise InputError(f"There is no sheet {wanted.sheet!r}: the file holds one table.")
-    seen.settle(encoding=encoding)
-    names = [name for name in seen.instance.names if not name.isascii()] if seen.instance else []
-    if names and encoding == text.FALLBACK and not wanted.encoding:
-        seen.doubts.append(
-            f"The names are not UTF-8, and were read as Windows-1252, as in {text.quoted(names[0])}. If that is wrong, "
-            "choose the encoding (--encoding cp1251, cp1254 or another), or save the file as UTF-8."
+        decoded, encoding = (
+            (text.tidy(content), None) if isinstance(content, str) else text.decode(content, wanted.encoding)
         )
+        if not decoded.strip():
+            raise InputError("There is nothing in it.")
+        if tsplib.is_tsplib(decoded):
+            return _from_tsplib(name, decoded, wanted)
+        if grids := printed_lists.bracketed(decoded):
+            seen = _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted)
+        else:
+            _refuse_early(decoded, separator, wanted)
+            seen = _from_cells(name, decoded, partial(split_text, decoded, separator), wanted)
+            if wanted.sheet is not None and not seen.sheets:
+                raise InputError(f"There is no sheet {wanted.sheet!r}: the file holds one table.")
+    seen.settle(encoding=encoding)
+    names = [n for n in (*seen.instance.names, *seen.instance.second_names) if not n.isascii()] if seen.instance else []
+    if names and encoding == text.FALLBACK and not wanted.encoding:
+        cause = f"The names are not UTF-8, and were read as Windows-1252, as in {text.quoted(names[0])}."
+        remedy = fill_in("If that is wrong, save the file as UTF-8, or choose its encoding", encoding="cp1251")
+        seen.doubts.append(Doubt(cause, remedy))
     return seen
 
 
@@ -103,8 +127,8 @@ def _refuse_early(content: str, separator: str | None, wanted: TableOptions) -> 
     if content.count("\n") > 2 * _PROBED_LINES:
         top = "\n".join(content.split("\n", _PROBED_LINES)[:-1])
         seen = _from_cells("", top, partial(split_text, top, separator), wanted)
-        if seen.is_table and (limit := re.search("limit for a .*", seen.fault)):
-            raise InputError(f"The table has {content.count(chr(10)):,} lines, and the {limit[0]}")
+        if seen.is_table and isinstance(seen.error, TooLarge):
+            raise InputError(f"The table has {content.count(chr(10)):,} lines, and {seen.error.limit}.")
 
 
 def _from_tsplib(name: str, content: str, wanted: TableOptions) -> Preview:
@@ -114,16 +138,21 @@ def _from_tsplib(name: str, content: str, wanted: TableOptions) -> Preview:
             raise InputError(f"This is a TSPLIB file, so it cannot be read as {wanted.kind}.")
         seen.instance = tsplib.read_tsplib(name, content)
         if replace(wanted, encoding=None) != TableOptions():
-            seen.doubts.append("A TSPLIB file says itself how it is read, so the choices for tables were not used.")
+            seen.doubts.append(Doubt("A TSPLIB file says how it is read, so the choices for tables were not used."))
     except InputError as error:
-        seen.fault = str(error)
+        seen.error = error.with_traceback(None)
     return seen
 
 
-def _from_sheets(name: str, sheets: dict[str, Callable[[], CellGrid]], wanted: TableOptions) -> Preview:
+def _from_sheets(
+    name: str, sheets: dict[str, Callable[[], CellGrid]], wanted: TableOptions, sized: bool = True
+) -> Preview:
+    """Read the wanted sheet, or the likeliest. If `sized`, a first row may give sizes, as in the published formats."""
+    sheets = {title: cache(grid) for title, grid in sheets.items()}
+
     def read(title: str) -> Preview:
         grid = sheets[title]()
-        lines = {row.line: ";".join(row.cells) for row in grid.rows}
+        lines = {row.line: ";".join(row.cells) for row in grid.rows if sized}
         joined = "\n".join(lines.get(line, "") for line in range(1, max(lines, default=0) + 1))
         seen = _from_cells(name, joined, lambda: grid, replace(wanted, sheet=None))
         seen.sheets, seen.is_table, seen.is_collection = list(sheets) if any(sheets) else [], True, False
@@ -132,6 +161,14 @@ def _from_sheets(name: str, sheets: dict[str, Callable[[], CellGrid]], wanted: T
 
     if not sheets:
         raise InputError("There is nothing in it.")
+    pair = _two_sheets(sheets, wanted)
+    if pair and (wanted.implied_kind == "qap" or any(square.says("flow") for square in pair.values())):
+        seen, (first, second) = Preview(replace(wanted, kind="qap", sheet=None), sheets=list(sheets)), pair
+        seen.instance, seen.summary = assignment.from_squares(name, (pair[first], pair[second]), seen.doubts)
+        unused = [title for title in sheets if title not in pair]
+        seen.summary += f"; sheets {first} and {second}" + f"; unused sheets: {text.listed(unused)}" * bool(unused)
+        seen.rows = [*sheets[first]().rows, *sheets[second]().rows]
+        return seen
     tried = [read(title) for title in ([workbook.chosen(list(sheets), wanted.sheet)] if wanted.sheet else sheets)]
     readable = sorted((seen for seen in tried if seen.instance), key=lambda seen: seen.result().n < 3)
     seen = readable[0] if readable else max(tried, key=lambda seen: len(seen.rows))
@@ -146,13 +183,27 @@ def _from_sheets(name: str, sheets: dict[str, Callable[[], CellGrid]], wanted: T
             and (other.instance.n > 2 if other.instance else len(other.rows) >= max(2, len(seen.rows)))
         ]
         if rivals:
+            cause = f"The sheet {seen.reading.sheet} is read, but there is a table in {text.listed(rivals)} too."
+            both = [choose("If the two are a QAP's flows and distances, say so", kind="qap")] * bool(pair)
             seen.doubts.append(
-                f"The sheet {seen.reading.sheet} is read, but there is a table in {text.listed(rivals)} too. "
-                "To read another, choose it (--sheet NAME)."
+                Doubt(cause, choose("Choose the one to read", sheet=[seen.reading.sheet, *rivals[:3]]), *both)
             )
     elif others:
-        seen.fault = f"Sheet {seen.reading.sheet}: {seen.fault}"
+        seen.error = InputError(prefixed(f"Sheet {seen.reading.sheet}", seen.fault))
     return seen
+
+
+def _two_sheets(sheets: dict[str, Callable[[], CellGrid]], wanted: TableOptions) -> dict[str, assignment.Square]:
+    """The two that hold square matrices of one size, if there are just two."""
+    chosen = wanted.sheet and wanted.sheet.partition(" and ")[0] not in set(sheets) - {wanted.sheet}
+    if len(sheets) < 2 or chosen or wanted.implied_kind not in (None, "qap"):
+        return {}
+    found = {
+        title: assignment.square_in(grid(), replace(wanted, columns=(), header=None), title)
+        for title, grid in sheets.items()
+    }
+    squares = {title: square for title, square in found.items() if square and len(square.cells) > 1}
+    return squares if len(squares) == 2 and len({len(square.cells) for square in squares.values()}) == 1 else {}
 
 
 def _from_cells(name: str, content: str, grid: Callable[[], CellGrid], wanted: TableOptions) -> Preview:
@@ -162,17 +213,13 @@ def _from_cells(name: str, content: str, grid: Callable[[], CellGrid], wanted: T
         if wanted.columns or wanted.header or not _read_bare(name, bare, seen):
             _read_table(name, grid(), seen)
             if seen.reading.kind == "matrix" and not wanted.implied_kind and qaplib.is_half(bare):
-                seen.doubts.append(
-                    "A size and one matrix are read as distances. If this is a QAP, its second matrix is missing; "
-                    "if it is not, say so (--read-as matrix)."
-                )
+                cause = "A size and one matrix are read as distances. If this is a QAP, its second matrix is missing."
+                seen.doubts.append(Doubt(cause, choose("If it is not, say so", kind="matrix")))
             if len(bare.head) == 2 and not wanted.implied_kind and seen.instance and _shop_too(bare):
-                seen.doubts.append(
-                    f"The numbers in line {bare.line} could also be a flow shop's jobs and machines. "
-                    "If they are, say so (--read-as flowshop)."
-                )
+                cause = f"The numbers in line {bare.line} could also be a flow shop's jobs and machines."
+                seen.doubts.append(Doubt(cause, choose("If they are, say so", kind="flowshop")))
     except InputError as error:
-        seen.fault = str(error)
+        seen.error = error.with_traceback(None)
     if not seen.rows and (seen.doubts or seen.fault):
         seen.rows = [
             Row(k, words.split()[:200]) for k, words in enumerate(content.split("\n", 500)[:500], 1) if words.strip()
@@ -234,17 +281,16 @@ def _is_shop(bare: Bare, shops: list[flowshop.Shop], announced: bool, is_qap: bo
         matrices = bare.values(1).reshape(-1, first.jobs, first.jobs)
         hollow = not matrices.diagonal(axis1=1, axis2=2).any() or (is_qap and (matrices == matrices.mT).all())
         if is_qap:
-            seen.doubts.append(
-                f"Line {bare.line} could give a QAP's size and cost, or a flow shop's jobs and machines. It is read "
-                f"as a {'QAP' if hollow else 'flow shop'}. Say which it is (--read-as qap or flowshop)."
-            )
+            cause = f"Line {bare.line} could give a QAP's size and cost, or a flow shop's jobs and machines."
+            cause += f" It is read as a {'QAP' if hollow else 'flow shop'}."
+            seen.doubts.append(Doubt(cause, choose("Say which it is", kind=["qap", "flowshop"])))
         return not hollow
     if is_qap:
-        seen.doubts.append("The numbers would also fit a QAP. If they are one, say so (--read-as qap).")
+        seen.doubts.append(Doubt("The numbers would also fit a QAP.", choose("If they are one, say so", kind="qap")))
     if bare.is_table or few:
+        cause = f"The numbers in line {bare.line} are taken for a flow shop's jobs and machines."
         seen.doubts.append(
-            f"The numbers in line {bare.line} are taken for a flow shop's jobs and machines. "
-            "If they are a row, say what the table holds (--read-as matrix or points)."
+            Doubt(cause, choose("If they are a row, say what the table holds", kind=["matrix", "points"]))
         )
     return True
 
@@ -261,9 +307,9 @@ def _read_shops(name: str, bare: Bare, shops: list[flowshop.Shop], seen: Preview
         seen.is_collection = True
         seen.settle(sheet=label)
         if not wanted.sheet:
+            cause = f"The file holds {len(shops)} instances, and this is the first."
             seen.doubts.append(
-                f"The file holds {len(shops)} instances, and this is the first. Choose another (--sheet NUMBER), or "
-                "import the file to get them all."
+                Doubt(cause, fill_in("Import the file to get them all, or choose another", sheet="NUMBER"))
             )
     seen.instance, seen.summary, layout = flowshop.read_shop(name, bare, shop, wanted.layout)
     seen.settle(layout=layout)
@@ -273,18 +319,34 @@ def _read_shops(name: str, bare: Bare, shops: list[flowshop.Shop], seen: Preview
         and not wanted.layout
         and not flowshop.is_announced(bare)
     ):
-        seen.doubts.append(
-            "There are as many jobs as machines, so the sizes do not tell which way the times run. Each row is "
-            "read as a machine, as Taillard has it. If it is a job, say so (--layout job-rows)."
-        )
+        cause = "There are as many jobs as machines, so the sizes do not tell which way the times run."
+        remedy = choose("If it is a job, say so", layout="job-rows")
+        seen.doubts.append(Doubt(f"{cause} Each row is read as a machine, as Taillard has it.", remedy))
 
 
 def _read_table(name: str, grid: CellGrid, seen: Preview) -> None:
     seen.rows = grid.rows
     seen.settle(separator=next((key for key, mark in SEPARATORS.items() if mark == grid.separator), None))
-    table = kind_detection.propose(HeaderAndBody(grid, seen.reading))
+    wanted = seen.reading
+    is_open = wanted.implied_kind in (None, "qap") and not wanted.columns and not wanted.header
+    if is_open and (squares := assignment.two_squares(grid, wanted)):
+        seen.settle(kind="qap")
+        seen.instance, seen.summary = assignment.from_squares(name, squares, seen.doubts)
+        if not wanted.implied_kind and not any(square.says("flow") for square in squares):
+            last = squares[0].table.body[-1].line
+            alone = [
+                choose("To read the first alone, skip the rest", skip=tuple(range(last + 1, grid.rows[-1].line + 1)))
+            ]
+            remedy = choose("Say what they are", kind=["qap", "flowshop"])
+            seen.doubts.append(
+                Doubt("Two square matrices are read as a QAP.", remedy, *alone * (last < grid.rows[-1].line))
+            )
+        return
+    table = kind_detection.propose(frame := HeaderAndBody(grid, wanted))
+    proposed_rows = list(table.body)
     try:
         seen.instance, seen.summary = kind_detection.build(name, table)
+        frame.doubt_left_out(table, proposed_rows)
     finally:
         header, body = table.header.line if table.header else 0, {row.line: row for row in table.body}
         skipped = tuple(row.line for row in grid.rows if row.line != header and row.line not in body)

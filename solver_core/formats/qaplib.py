@@ -8,6 +8,7 @@ from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.size_and_numbers import Bare
 from solver_core.problems.assignment.data import AssignmentData, from_flows
+from solver_core.problems.doubts import Doubt
 from solver_core.problems.instance import Instance
 
 
@@ -25,13 +26,13 @@ def _extras(bare: Bare) -> tuple[int, int] | None:
     return None
 
 
-def doubts(bare: Bare) -> list[str]:
+def doubts(bare: Bare) -> list[Doubt]:
     """Of a file that was read."""
     n, widths, (_, after) = bare.head[0], bare.widths, _extras(bare) or (0, 0)
     if after and (widths[-1] > after or widths[1] <= after) and n > 1:
-        return ["The last number is taken for the QAP's cost. If a number too many stands elsewhere, remove that one."]
+        return [Doubt("The last number is taken for the QAP's cost. If one too many stands elsewhere, remove that.")]
     if widths[1:] == [2 * n] * n and n > 1:
-        return ["Each line is read as two rows of one matrix. If the matrices stand side by side, stack them."]
+        return [Doubt("Each line is read as two rows of one matrix. If the matrices stand side by side, stack them.")]
     return []
 
 

@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -78,6 +79,12 @@ def listed(items: Iterable[str], most: int = 6) -> str:
 
 def lines(numbers: Sequence[int]) -> str:
     return f"line{'s' * (len(numbers) > 1)} {listed(map(str, numbers), 12)}"
+
+
+def spans(numbers: Iterable[int]) -> list[str]:
+    """Rising numbers, with each run of them as in "2-6"."""
+    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+    return [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
 
 
 def unambiguous(cell: str) -> str:

@@ -14,6 +14,7 @@ from solver_core.formats.solutions import OnlyCost, parse_solution
 from solver_core.formats.tables.options import PROPOSED, TableOptions
 from solver_core.library.catalogue import OWN
 from solver_core.library.library import Library, look_at
+from solver_core.problems.doubts import Spelling, worded
 from solver_core.problems.instance import Instance
 
 _MAX_SOLUTION_BYTES = 2**20
@@ -25,9 +26,11 @@ class Outcome(NamedTuple):
     where: str
     message: str
     name: str = ""
+    notes: tuple[str, ...] = ()
 
-    def __str__(self) -> str:
-        return f"{self.where}: {self.message}"
+    def in_words(self, spell: Spelling | None = None) -> str:
+        """With the choices of its doubts spelled in this way, or left out."""
+        return f"{self.where}: {' '.join(worded(note, spell) for note in (self.message, *self.notes))}"
 
 
 def is_doubtful(seen: Preview) -> bool:
@@ -70,14 +73,12 @@ class Import:
     def add(self, member: Member, instance: Instance) -> Outcome:
         try:
             name, new = self.library.add(instance)
-            if not new and (self.wanted != PROPOSED or member in self.doubtful):
-                self.library.keep_reading(name, instance)
+            if not new:
+                self.library.keep_reading(name, instance, chosen=self.wanted != PROPOSED or member in self.doubtful)
         except (InputError, OSError) as error:
             return Outcome(member.where, describe(error))
         self._stored_as[instance_file.stem(member.name)] = name
-        return Outcome(
-            member.where, " ".join([f"{'Added as' if new else 'Already here as'} {name}.", *instance.notes]), name
-        )
+        return Outcome(member.where, f"{'Added as' if new else 'Already here as'} {name}.", name, instance.notes)
 
     def solutions(self, checkpoint: Checkpoint = carry_on) -> Iterator[Outcome]:
         for member in self._solutions:

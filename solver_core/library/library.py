@@ -14,15 +14,20 @@ from typing import Any
 
 from solver_core import paths
 from solver_core.cancellation import Checkpoint, carry_on
-from solver_core.errors import InputError, require_finite
+from solver_core.errors import InputError, require_finite, require_type
 from solver_core.formats import instance_file
 from solver_core.formats.preview import Preview, preview
 from solver_core.formats.solutions import Solution
-from solver_core.formats.tables.options import PROPOSED, TableOptions, names_an_option, parse_columns
+from solver_core.formats.tables.arrays import is_array
+from solver_core.formats.tables.lazy_cells import cell_of
+from solver_core.formats.tables.options import PROPOSED, TableOptions, parse_columns
 from solver_core.library import catalogue, storage
 from solver_core.library.catalogue import OWN, Entry
+from solver_core.problems.doubts import Doubt
 from solver_core.problems.instance import Instance
 
+_OF_A_READING = ("names", "second_names", "unit", "no_road", "distances_in", "notes", "reading")
+Source = Any  # A path, a name in the library, an array, nested lists or a DataFrame.
 _log = logging.getLogger(__name__)
 
 
@@ -104,10 +109,16 @@ class Library:
     def _store(self, instance: Instance) -> None:
         paths.write_file(self._file(instance.name), storage.pack(instance))
 
-    def keep_reading(self, name: str, again: Instance) -> None:
-        """The same numbers were read in another way, which may have mended their names."""
+    def keep_reading(self, name: str, again: Instance, chosen: bool) -> None:
+        """The same numbers were read again. A reading that the user has `chosen` replaces their names and unit.
+
+        Any other only adds those that were lacking.
+        """
         if self.entry(name).source == OWN:
-            self._store(replace(self.load(name), names=again.names, notes=again.notes, reading=again.reading))
+            stored = self.load(name)
+            fields = [field for field in _OF_A_READING if chosen or getattr(stored, field) in (None, "", ())]
+            if changed := {f: getattr(again, f) for f in fields if getattr(again, f) != getattr(stored, f)}:
+                self._store(replace(stored, **changed))
 
     def remove(self, name: str, discard: Callable[[Path], object] = Path.unlink) -> None:
         entry = self.entry(name)
@@ -138,19 +149,17 @@ class Library:
         return True
 
 
-def look_at(
-    name: str, content: bytes | str, wanted: TableOptions = PROPOSED, checkpoint: Checkpoint = carry_on
-) -> Preview:
+def look_at(name: str, content: Any, wanted: TableOptions = PROPOSED, checkpoint: Checkpoint = carry_on) -> Preview:
     """A preview in which a published instance is known as such, and so in no doubt."""
     seen = preview(name, content, wanted, checkpoint)
     if seen.instance and (known := catalogue.recognised(seen.instance)) is not seen.instance:
-        kept = [doubt for doubt in seen.doubts if "--sheet" in doubt]
+        kept = [doubt for doubt in seen.doubts if doubt.concerns("sheet")]
         seen.instance, seen.doubts = replace(known, notes=tuple(kept)), kept
     return seen
 
 
 def load_instance(
-    source: str | os.PathLike[str],
+    source: Source,
     *,
     read_as: str | None = None,
     columns: str | Mapping[str, str | int | Iterable[str | int]] | None = None,
@@ -161,31 +170,67 @@ def load_instance(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    no_road: str | float | None = None,
 ) -> Instance:
-    """Read a file, or take the instance of this name from the library.
+    """Read a file or an array, or take an instance from the library.
 
-    The options are those of the command line, and say how a table is read. What is left open is proposed, and the
-    instance's `notes` say what was read and what is in doubt.
+    The options say how a table is read. What is left open is proposed: the instance's `notes` say what was read, and
+    each doubt is also given as a warning.
+
+    Args:
+        source: A path, a name in the library, a NumPy array, nested lists or a DataFrame. A pair of matrices is a QAP.
+        read_as: What the table holds: "points", "places", "pairs", "matrix", "flowshop" or "qap".
+        columns: Roles by title or by number from 1, as "lat=Breite,lon=3" or as a dict.
+        sheet: A workbook's sheet, a key of a JSON object, or one of a file's instances, by name or number.
+        layout: "full" or "half" for a matrix; "job-rows", "machine-rows" or "operation-rows" for a flow shop.
+        header_line: The header's line, or 0 for none.
+        skip_lines: Lines to leave out. Together with `header_line`, nothing else is left out.
+        encoding: A code page such as "cp1251".
+        separator: "comma", "semicolon", "tab", "space" or "bar".
+        decimal: The decimal mark, "." or ",".
+        no_road: What stands for a missing road, such as -1, "x" or "blank". "none" says that nothing does.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: If it cannot be found or read. The message names the cause, and any option that would help.
     """
-    title, skip = None if sheet is None else str(sheet), None if skip_lines is None else tuple(skip_lines)
+    if skip_lines is not None:
+        require_type("skip_lines", skip_lines, Iterable, "a list of line numbers")
     wanted = TableOptions(
-        read_as, parse_columns(columns), title, layout, header_line, skip, encoding, separator, decimal
+        kind=read_as,
+        columns=parse_columns(columns),
+        sheet=None if sheet is None else str(sheet),
+        layout=layout,
+        header=header_line,
+        skip=None if skip_lines is None else tuple(skip_lines),
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        no_road=None if no_road is None else cell_of(no_road) or "blank",
     )
-    return load_as(source, wanted)
+    return _with_warnings(load_as(source, wanted), "", stacklevel=3)
 
 
-def loaded(source: Instance | str | os.PathLike[str]) -> Instance:
-    """For a caller that never shows the instance, so that a doubt about its reading becomes a warning."""
+def loaded(source: Instance | Source) -> Instance:
+    """For a function of the API that takes an instance, or whatever `load_instance` does."""
     if isinstance(source, Instance):
         return source
-    instance = load_instance(source)
-    for note in instance.notes:
-        if names_an_option(note):
-            warnings.warn(f"{instance.name}: {note} load_instance takes these options.", stacklevel=3)
+    return _with_warnings(load_as(source, PROPOSED), " load_instance takes these options.", stacklevel=4)
+
+
+def _with_warnings(instance: Instance, hint: str, stacklevel: int) -> Instance:
+    for doubt in instance.doubts:
+        warnings.warn(f"{instance.name}: {doubt}{hint * bool(doubt.remedies)}", stacklevel=stacklevel)
     return instance
 
 
-def load_as(source: str | os.PathLike[str], wanted: TableOptions) -> Instance:
+def load_as(source: Source, wanted: TableOptions) -> Instance:
+    """As `load_instance`, with the options as one value, and without warnings."""
+    if is_array(source):
+        return look_at("table", source, wanted).result()
+    require_type("The instance", source, (str, os.PathLike), "a path, a name, an array, nested lists or a DataFrame")
     path = Path(source)
     if isinstance(source, str) and not os.path.isfile(path):
         try:
@@ -194,7 +239,7 @@ def load_as(source: str | os.PathLike[str], wanted: TableOptions) -> Instance:
             if not (os.path.isdir(path) and source):
                 raise
         else:
-            unused = "It is in the library, so the choices for reading a table were not used."
+            unused = Doubt("It is in the library, so the choices for reading a table were not used.")
             return instance if wanted == PROPOSED else replace(instance, notes=(*instance.notes, unused))
     with instance_file.naming(path):
         member = instance_file.single_file(path)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from solver_core.errors import InputError
+from solver_core.problems.doubts import Doubt
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import KINDS
 
@@ -23,6 +24,7 @@ def pack(instance: Instance) -> bytes:
     data = instance.data
     header = {name: value for name, value in vars(instance).items() if name != "data"}
     header |= {"kind": instance.kind, "n": data.n, "fingerprint": data.fingerprint}
+    header["doubts"] = {k: note.to_json() for k, note in enumerate(instance.notes) if isinstance(note, Doubt)}
     header["format"] = 1 if instance.kind in _FORMAT_1_KINDS else FORMAT_VERSION
     header |= {"metric": data.metric, "decimals": data.decimals, "further": data.further_fields()}
     arrays: dict[str, Any] = {f"matrix{k}": matrix for k, matrix in enumerate(data.matrices)}
@@ -52,7 +54,7 @@ def read_header(source: Path) -> dict[str, Any]:
 
 def unpack(source: Path | bytes) -> Instance:
     header, arrays = _read(source, "points", "matrix0", "matrix1")
-    points = arrays.pop("points", None)
+    points, doubts = arrays.pop("points", None), header.get("doubts", {})
     return Instance(
         name=header["name"],
         data=KINDS[header["kind"]].data(
@@ -63,6 +65,10 @@ def unpack(source: Path | bytes) -> Instance:
         best_solution=header["best_solution"] and tuple(header["best_solution"]),
         names=tuple(header["names"]),
         comment=header["comment"],
-        notes=tuple(header["notes"]),
+        notes=tuple(Doubt.from_json(doubts[str(k)]) if str(k) in doubts else n for k, n in enumerate(header["notes"])),
         reading=header.get("reading", {}),
+        second_names=tuple(header.get("second_names", ())),
+        unit=header.get("unit", ""),
+        no_road=header.get("no_road"),
+        distances_in=header.get("distances_in"),
     )

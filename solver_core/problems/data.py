@@ -17,6 +17,12 @@ EXACT = 2**53  # Whole numbers up to here survive a float.
 EXPLICIT = "EXPLICIT"
 
 
+class TooLarge(InputError):
+    """An instance has more elements than its problem allows. `limit` says so without the size."""
+
+    limit = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Data:
     """What files store. Each problem's subclass says what it means. Beside a matrix, points are only for drawing."""
@@ -42,7 +48,9 @@ class Data:
         if n < 1:
             raise InputError(f"The size must be at least 1, not {n}.")
         if n > cls.max_size:
-            raise InputError(f"The size is {n:,}, and the limit for a {cls.label} is {cls.max_size:,}.")
+            error = TooLarge(f"The size is {n:,}, and {(limit := f'the limit for a {cls.label} is {cls.max_size:,}')}.")
+            error.limit = limit
+            raise error
 
     @property
     def n(self) -> int:
@@ -80,7 +88,7 @@ class Data:
         raise NotImplementedError
 
     def delta_work(self, reach: int) -> int:
-        """Roughly the nanoseconds that pricing a move of so many elements takes."""
+        """Roughly the nanoseconds that evaluating a move of so many elements takes."""
         raise NotImplementedError
 
     def whole_target(self, cost: float) -> int:
@@ -99,7 +107,7 @@ class Data:
         """Equal for equal numbers, however the file spelled them."""
         digest = hashlib.sha256(f"{self.metric} {self.decimals} {self.n}".encode())
         for matrix in self.matrices:
-            digest.update(matrix.astype("<i8").tobytes())
+            digest.update(np.ascontiguousarray(matrix, "<i8").data)
         if not self.matrices and self.points is not None:
             digest.update((self.points + 0.0).astype("<f8").tobytes())  # Adding 0.0 turns -0.0 into 0.0.
         return digest.hexdigest()[:20]
@@ -113,15 +121,14 @@ def fixed_point(values: np.ndarray, largest: float) -> tuple[np.ndarray, int, tu
     top = float(max(values.max(), -values.min()))
     if top >= EXACT:
         raise InputError(f"The value {top:.3g} is too large: costs could overflow.")
-    decimals = 0
-    while True:
-        scaled = np.rint(values * 10.0**decimals)
-        if np.array_equal(scaled / 10.0**decimals, values):
-            return scaled.astype(np.int64), decimals, ()
+    whole, decimals = np.empty(values.shape, np.int64), 0
+    bands = [slice(k, k + 64) for k in range(0, len(values), 64)]  # So that a large matrix needs no third copy.
+    while not (
+        exact := all(np.array_equal(np.rint(values[b] * 10.0**decimals) / 10.0**decimals, values[b]) for b in bands)
+    ):
         if top * 10.0 ** (decimals + 1) > min(largest, 1e15) or decimals == 40:
-            return (
-                scaled.astype(np.int64),
-                decimals,
-                (f"Values are rounded to {decimals} decimals, so that sums stay exact.",),
-            )
+            break
         decimals += 1
+    for band in bands:
+        whole[band] = np.rint(values[band] * 10.0**decimals)
+    return whole, decimals, () if exact else (f"Values are rounded to {decimals} decimals, so that sums stay exact.",)

@@ -7,13 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.errors import InputError
+from solver_core.errors import InputError, require_type
 from solver_core.problems.data import Data
+from solver_core.problems.doubts import Doubt
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A problem's numbers. Get one from `load_instance`. `notes` says what the reader had to assume or round."""
+    """A problem's numbers, and what is known about them. Get one from `load_instance`.
+
+    Attributes:
+        name: Its name in results.
+        best_known: The lowest cost known, or None.
+        proven_optimal: Whether no solution costs less than that.
+        best_solution: Labels from 1 that have that cost, or None.
+        names: The names of its places or jobs, or of the rows of a QAP's first matrix. Empty if the file has none.
+        comment: What its file or generator says about it.
+        notes: What was read, assumed or rounded, and each doubt with the options that settle it.
+        second_names: The names of a flow shop's machines, or of the rows of a QAP's second matrix.
+        unit: The unit of the file's numbers, if it gives one.
+        no_road: The cost that stands in for a missing road, or None if none is missing.
+    """
 
     name: str
     data: Data = field(repr=False)
@@ -24,9 +38,14 @@ class Instance:
     comment: str = field(default="", repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     reading: dict[str, Any] = field(default_factory=dict, repr=False)  # How its table was read, as plain JSON.
+    second_names: tuple[str, ...] = field(default=(), repr=False)
+    unit: str = field(default="", repr=False)
+    no_road: float | None = field(default=None, repr=False)
+    distances_in: int | None = field(default=None, repr=False)  # Which of a QAP's matrices, if its file tells.
 
     @property
     def n(self) -> int:
+        """Its number of cities, facilities or jobs."""
         return self.data.n
 
     @property
@@ -39,8 +58,20 @@ class Instance:
         """As `problem`, but "atsp" for a tour whose direction matters."""
         return self.data.kind
 
+    @property
+    def doubts(self) -> list[Doubt]:
+        """The notes that say where another reading would fit too."""
+        return [note for note in self.notes if isinstance(note, Doubt)]
+
+    def measured(self, cost: float) -> tuple[float, str]:
+        """A cost as people would give it, and its unit. On the globe that is kilometres, though costs are metres."""
+        if self.data.metric in ("GREAT_CIRCLE", "GEOM"):
+            return round(cost / 1000, 6), "km"
+        return cost, "km" if self.data.metric == "GEO" else self.unit
+
     def order_of(self, labels: Iterable[int]) -> np.ndarray:
         """Labels from 1, checked and turned into indices from 0."""
+        require_type("A solution", labels, Iterable, "a list of labels from 1")
         labels, seen = list(labels), set[int]()
         if len(labels) != self.n:
             raise InputError(f"The solution has {len(labels):,} entries, but {self.name} has size {self.n:,}.")
@@ -53,4 +84,5 @@ class Instance:
         return np.array(labels, dtype=np.int64) - 1
 
     def cost_of(self, labels: Iterable[int]) -> float:
+        """The cost of a permutation of the labels 1 to n."""
         return self.data.in_user_units(self.data.cost(self.order_of(labels)))

@@ -21,6 +21,7 @@ from tests.formats import layouts
 from tests.formats.samples import MATRIX, POINTS
 from tests.support import DATA, read_csv
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 UNTIDY = DATA / "untidy"
 PLANE = [[236, 291], [243, 236], [265, 305], [102, 99]]
 GLOBE = [[48.5, -21.25], [-42.25, 87.75], [20.75, -117.5]]
@@ -46,7 +47,7 @@ def test_untidy_files(row):
         return
     instance = load_instance(UNTIDY / row["file"])
     if row["or_says"] == "latitude":
-        assert any("latitude" in note and "--read-as places" in note for note in instance.notes)
+        assert any("latitude" in note and "read_as='places'" in note for note in instance.notes)
         instance = load_instance(UNTIDY / row["file"], read_as="places")
     assert instance.n == int(row["n"])
     assert evaluate(instance, range(1, instance.n + 1)) == pytest.approx(float(row["cost"]), rel=1e-6)
@@ -149,7 +150,7 @@ def test_one_reading_fits(text, expected):
     ("text", "doubt", "choices", "expected"),
     [
         ("O;B;L\nA;48,5;-21,25\nB;-42,25;87,75\nC;20,75;-117,5", "latitude", {"columns": "lat=B,lon=L"}, GLOBE),
-        ("x,y\n-21.250,48.500\n87.750,-42.250\n-117.500,20.750", "--read-as places", {"kind": "places"}, GLOBE),
+        ("x,y\n-21.250,48.500\n87.750,-42.250\n-117.500,20.750", "read_as='places'", {"kind": "places"}, GLOBE),
         ("x1,y1,x2,y2\n1,2,236,291\n5,2,243,236\n7,1,265,305\n8,8,102,99", "x2", {"columns": "x=3,y=4"}, PLANE),
         (
             "3 1 1\n5 2 0\n8 0 4\n9 7 7\n12 3 5",
@@ -161,7 +162,7 @@ def test_one_reading_fits(text, expected):
         (f"F = {FLOWS}\nD = {FLOWS}", "D", {"kind": "qap"}, FLOWS),
         ("0,5,7\n0,0,9\n0,0,0", "zero", {"layout": "full"}, [[0, 5, 7], [0, 0, 9], [0, 0, 0]]),
         ("4,77\n236,291\n243,236\n265,305\n102,99", "line 1", {"skip": (1,)}, PLANE),
-        ("3 3\n1 2 3\n4 5 6\n7 8 9", "--layout job-rows", {"layout": "job-rows"}, [[1, 2, 3], [4, 5, 6], [7, 8, 9]]),
+        ("3 3\n1 2 3\n4 5 6\n7 8 9", "layout='job-rows'", {"layout": "job-rows"}, [[1, 2, 3], [4, 5, 6], [7, 8, 9]]),
         ("Job,A,B,C,Due\n1,5,0,7,9\n2,2,9,4,9\n3,8,3,6,9\n4,1,1,12,9", "Due", {"columns": "time=2-4"}, TIMES),
         ("x;y\n1.236;291\n243;236\n265;305", "thousands", {"decimal": ","}, [[1236, 291], *PLANE[1:3]]),
     ],
@@ -180,7 +181,7 @@ def test_a_doubt_names_the_choice_that_settles_it(text, doubt, choices, expected
         ("x,236,243,265,102\ny,291,236,305,99", "along the rows"),
         (",A,B,C\nA,0:00,1:05,2:10\nB,1:05,0:00,0:45\nC,2:10,0:45,0:00", "Line 2 has hours and minutes"),
         ("from,to,km\nA,B,1\nA,B,2", "Line 3: A to B was given before"),
-        (",A,B,C\nA,0,1 km,2 km\nB,1 km,0,3 mi\nC,2 km,3 km,0", "Line 3 has the unit 'mi'"),
+        (",A,B,C\nA,0,1 km,2 km\nB,1 km,0,3 min\nC,2 km,3 km,0", "Line 3 has the unit 'min'"),
         (",A,B,C\nA,0,1,2\nB,1,0,inf\nC,2,3,0", "Line 3: B to C is 'inf'"),
         (",A,B,C\nA,0\nB,1,0\nC,2,3,0\nTotal,3,3,0", "Line 5 looks like a total"),
         ("Job,Saw,Lathe,Paint\na,#DIV/0!,0,7\nb,2,9,4\nc,8,3,6\nd,1,1,2", "Line 2: '#DIV/0!'"),
@@ -264,7 +265,7 @@ def workbook(path, stored=True):
 
 def test_workbooks(tmp_path):
     first = load_instance(workbook(tmp_path / "a.xlsx"))
-    assert numbers(first) == PLANE and "Roads" in first.notes[1] and "--sheet" in first.notes[1]
+    assert numbers(first) == PLANE and "Roads" in first.notes[1] and "sheet='Roads'" in first.notes[1]
     assert numbers(load_instance(tmp_path / "a.xlsx", sheet="roads")) == DISTANCES
     with pytest.raises(InputError, match="has Read me, Stops and Roads"):
         load_instance(tmp_path / "a.xlsx", sheet="Towns")

@@ -1,12 +1,16 @@
 """What a cell holds: a number in some style, perhaps with a unit; an angle; two coordinates; or nothing."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.formats import text
+from solver_core.formats.tables.lazy_cells import NumberCells
+from solver_core.problems.doubts import Doubt, Remedy, choose
 
 _DIGITS = r"(?:[0-9]{1,3}(?:[ '’][0-9]{3})+|[0-9]|[.,][0-9])[0-9.,]*(?:[eE][+-]?[0-9]+)?"
 _NUMERIC = re.compile(rf"[+-]?{_DIGITS}")
@@ -21,10 +25,16 @@ _ANGLE = re.compile(
 _ANGLE_SIGN = re.compile(r"[°º˚′]|^[NSEW] ?\d+[., ]\d|\d ?[NSEW]$|\d:\d\d:\d\d|\dd\d+m")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_VOID = re.compile(r"[-–—_.*/\\?∞×]{0,3}|[+-]?inf(inity)?|nan|#?n/?a|null|none|nil|x", re.IGNORECASE)
+_VOID = re.compile(r"[-–—_.*/\\?∞×]{0,3}|[+-]?inf(inity)?|nan|#?n/?a|null|none|nil|x|<na>", re.IGNORECASE)
 _PLAIN_ROW = re.compile(r"[0-9.|-]*")
 _WRAPPED = re.compile(r"(?:POINT ?|geo:)?[(\[]? ?(.*?) ?[)\]]?", re.IGNORECASE)
 _LONGEST = 100
+_Rows = Sequence[tuple[int, Sequence[str]]]  # Each with its line.
+# Units that can be converted: lengths in metres, and times in seconds.
+UNITS: tuple[dict[str, float], ...] = (
+    {"mm": 0.001, "cm": 0.01, "m": 1, "km": 1000, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "м": 1, "км": 1000},
+    {"s": 1, "sec": 1, "min": 60, "mins": 60, "h": 3600, "hr": 3600, "hrs": 3600},
+)
 
 
 def is_numeric(cell: str) -> bool:
@@ -55,7 +65,8 @@ def is_zero(cell: str) -> bool:
 def are_measures(cells: Sequence[str]) -> bool:
     """Whether most are numbers. With three different units, as in 12b, 14a and 9c, they are names."""
     units = {match[4] for cell in cells if cell[-1].isalpha() and (match := _MEASURE.fullmatch(cell))}
-    return bool(cells) and 2 * sum(map(is_value, cells)) >= len(cells) and len(units - set("NSEW")) < 3
+    strange = set() if any(units <= set(sizes) for sizes in UNITS) else units - set("NSEW")
+    return bool(cells) and 2 * sum(map(is_value, cells)) >= len(cells) and len(strange) < 3
 
 
 def counts(cells: Sequence[str]) -> bool:
@@ -81,19 +92,28 @@ def holds_two(cell: str) -> bool:
     return not one and halves(cell) is not None
 
 
+def _unit_in(match: re.Match[str]) -> str:
+    return (match[2] or "") + (match[4] or "").lower().rstrip(".")
+
+
 class Numbers:
-    """Reads cells in one style. The cells that fit only one decimal mark decide it, and all share one unit."""
+    """Reads cells in one style. The cells that fit only one decimal mark decide it, and all come in one unit."""
 
-    def __init__(
-        self, rows: Iterable[tuple[int, list[str]]], separator: str, decimal: str | None, doubts: list[str]
-    ) -> None:
+    def __init__(self, rows: _Rows, others: _Rows, separator: str, decimal: str | None, doubts: list[Doubt]) -> None:
+        """`rows` hold the cells that will be read. The `others` of the table may yet decide the decimal mark."""
         self._doubts = doubts
-        self._units: dict[str, int] = {}
-        self.decimal = decimal or self._decimal_mark(rows, separator)
+        self.are_roads = False  # Then a word may stand for a missing one.
+        self._units: dict[str, int] = {}  # Those read so far, each with its first line.
+        self.decimal = decimal or self._decimal_mark(rows if others is rows else [*rows, *others], separator)
+        sample = islice((cell for _, cells in rows for cell in cells), 2000)
+        units = Counter(_unit_in(match) for cell in sample if (match := _MEASURE.fullmatch(cell)))
+        self._usual_unit = next((unit for unit, _ in units.most_common() if unit), "")
 
-    def _decimal_mark(self, rows: Iterable[tuple[int, list[str]]], separator: str) -> str:
+    def _decimal_mark(self, rows: _Rows, separator: str) -> str:
         doubtful, whole = None, False
         for line, cells in rows:
+            if isinstance(cells, NumberCells):
+                break
             if "." not in (joined := "".join(cells)) and "," not in joined:
                 whole = whole or any(len(cell) > 1 and cell.isdigit() for cell in cells)
                 continue
@@ -109,40 +129,40 @@ class Numbers:
             return "."
         line, cell, mark = doubtful
         if mark == "," and separator != ";":
-            raise InputError(
-                f"Line {line}: {cell!r} could have a decimal comma or a thousands separator. "
-                "Choose the decimal mark (--decimal , or --decimal .)."
-            )
+            cause = f"Line {line}: {cell!r} could have a decimal comma or a thousands separator."
+            raise InputError(Doubt(cause, choose("Choose the decimal mark", decimal=[",", "."])))
         if (mark == "." and separator == ";") or (whole and separator != ","):
             name, other = ("point", ",") if mark == "." else ("comma", ".")
-            self._doubts.append(
-                f"Numbers like {cell} (line {line}) are read with a decimal {name}, not as thousands. "
-                f"If they are thousands, choose the other decimal mark (--decimal {other})."
-            )
+            cause = f"Numbers like {cell} (line {line}) are read with a decimal {name}, not as thousands."
+            self._doubts.append(Doubt(cause, choose("If they are thousands, choose the other mark", decimal=other)))
         return mark
 
     @property
     def unit(self) -> str:
-        return next(filter(None, self._units), "")
+        """That of the numbers read so far, or nothing."""
+        return next((unit for unit in (self._usual_unit, *self._units) if unit and any(self._units)), "")
 
-    def _check_unit(self, unit: str, line: int) -> None:
-        if unit in self._units:
-            return
-        if unit and self.unit:
-            raise InputError(
-                f"Line {line} has the unit {unit!r}, but line {self._units[self.unit]} has {self.unit!r}. "
-                "Use one unit throughout."
-            )
-        self._units[unit] = line
-        if len(self._units) == 2:
-            self._doubts.append(
-                f"Line {self._units['']} has a number without a unit, which is taken to be in {self.unit} like that "
-                f"in line {self._units[self.unit]}. If it is not, correct the cell."
-            )
+    def _in_usual_unit(self, value: float, unit: str, line: int) -> float:
+        is_new, was_mixed = unit not in self._units, "" in self._units and bool(self.unit)
+        self._units.setdefault(unit, line)
+        if is_new and not was_mixed and "" in self._units and self.unit:
+            cause = f"Line {self._units['']} has a number without a unit, which is taken to be in {self.unit}."
+            self._doubts.append(Doubt(f"{cause} If it is not, correct the cell."))
+        if not unit or unit == (usual := self.unit):
+            return value
+        cause = f"Line {line} has the unit {unit!r}, where others have {usual!r}."
+        sizes = next((sizes for sizes in UNITS if unit in sizes and usual in sizes), None)
+        if sizes is None:
+            raise InputError(f"{cause} Use one unit throughout.")
+        converted = float(f"{value * sizes[unit] / sizes[usual]:.12g}")
+        if is_new:
+            example = f"{value:.12g} {unit} is read as {converted:.12g} {usual}"
+            self._doubts.append(Doubt(f"{cause} So {example}. If that is wrong, use one unit throughout."))
+        return converted
 
     def read(self, cell: str, line: int) -> float:
         if not (match := _MEASURE.fullmatch(cell)):
-            raise unreadable(cell, line)
+            raise unreadable(cell, line, *[choose("If it stands for no road, say so", no_road=cell)] * self.are_roads)
         grouping = "," if self.decimal == "." else "."
         plain = match[1] + re.sub("[ '’]", "", match[3])
         if grouping in plain and not _GROUPED[grouping].fullmatch(plain):
@@ -150,31 +170,37 @@ class Numbers:
                 f"Line {line}: {text.quoted(cell)} does not use {self.decimal!r} for decimals, as other values do."
             )
         value = text.number(plain.replace(grouping, "").replace(",", "."), line)
-        if value:
-            self._check_unit((match[2] or "") + (match[4] or "").lower().rstrip("."), line)
-        return value
+        return self._in_usual_unit(value, _unit_in(match), line) if value else value
 
-    def row(self, cells: list[str], line: int) -> np.ndarray:
-        """NaN stands for a cell that is blank, a dash or the like."""
-        if self.decimal == "." and not self.unit and _PLAIN_ROW.fullmatch("|".join(cells)):
+    def row(self, cells: Sequence[str], line: int, ignored: int = -1) -> np.ndarray:
+        """NaN stands for a cell that is blank, a dash or the like, and for the `ignored` one."""
+        if isinstance(cells, NumberCells) and not cells.names:
+            return np.where(np.isfinite(cells.values), cells.values, np.nan)
+        cells = list(cells)
+        if 0 <= ignored < len(cells):
+            cells[ignored] = ""
+        joined = "|".join(cells)
+        if self.decimal == ",":
+            joined = joined.replace(".", "?").replace(",", ".")
+        if not self.unit and _PLAIN_ROW.fullmatch(joined) and joined.count("|") == len(cells) - 1:
             try:
-                values = np.array([cell or "nan" for cell in cells], dtype=float)
+                values = np.array([cell or "nan" for cell in joined.split("|")], dtype=float)
             except ValueError:
                 pass
             else:
                 if np.nan_to_num(values).any():
-                    self._check_unit("", line)
+                    self._in_usual_unit(0, "", line)
                 return values
         return np.array([np.nan if is_void(cell) else self.read(cell, line) for cell in cells])
 
 
-def unreadable(cell: str, line: int) -> InputError:
+def unreadable(cell: str, line: int, *remedies: Remedy) -> InputError:
     if cell.startswith("="):
         return InputError(
             f"Line {line}: the formula {text.quoted(cell)} has no stored value. Save the workbook from a spreadsheet."
         )
     fault = f"{text.quoted(cell)} is not a number" if cell else "a value is missing"
-    return InputError(f"Line {line}: {fault}. Correct it, or skip the line (--skip-lines {line}).")
+    return InputError(Doubt(f"Line {line}: {fault}.", choose("Correct it, or skip the line", skip=(line,)), *remedies))
 
 
 def degrees(cell: str, line: int, hemispheres: str) -> float:

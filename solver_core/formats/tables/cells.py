@@ -3,12 +3,15 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import NamedTuple
 
 from solver_core.errors import InputError
+from solver_core.formats import text
 from solver_core.formats.tables.cell_values import holds_two, is_numeric, is_value, is_word
+from solver_core.formats.tables.lazy_cells import WIDE, lazily
+from solver_core.problems.doubts import Doubt
 
 MAX_ROWS = 1_000_100  # A from–to list of 1,000 places, both ways.
 MAX_COLUMNS = 20_100
@@ -22,7 +25,7 @@ _WITHIN_ANGLE = re.compile(r"""(?<=\d[°º'′]) +(?=[\d.]+['′"″])|(?<=\d[°
 
 class Row(NamedTuple):
     line: int
-    cells: list[str]
+    cells: Sequence[str]
 
     def at(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -33,13 +36,22 @@ class CellGrid(NamedTuple):
 
     rows: list[Row]
     separator: str = ""
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    hidden_lines: frozenset[int] = frozenset()  # Of a sheet.
+    hidden_columns: frozenset[int] = frozenset()
 
 
-def trimmed(cells: list[str]) -> list[str]:
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def trimmed(cells: Sequence[str]) -> Sequence[str]:
+    """Without the empty cells at the end."""
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells if end == len(cells) else cells[:end]
+
+
+def grid_of(rows: Iterable[Sequence[str]]) -> CellGrid:
+    """Rows that have no lines of their own are numbered from 1."""
+    return CellGrid(limited(Row(line, cells) for line, cells in enumerate(map(trimmed, rows), 1) if cells))
 
 
 def limited(rows: Iterator[Row]) -> list[Row]:
@@ -59,11 +71,45 @@ def split_text(content: str, separator: str | None) -> CellGrid:
         rows = _with_whole_names(rows)
     spanning = ((row.line, cell) for row in rows for cell in row.cells if "\n" in cell) if '"' in content else ()
     doubts = [
-        f"A quotation mark joins several lines into one cell, up to line {line}. If they are rows, remove the mark."
+        Doubt(f"A quotation mark joins lines into one cell, up to line {line}. If they are rows, remove the mark.")
         for line, cell in spanning
         if any(map(is_numeric, re.split(f"[{separator}\n]", cell)[1:]))
     ]
     return CellGrid(rows, separator, tuple(doubts[:1]))
+
+
+def split_square(content: bytes, encoding: str | None, separator: str | None) -> tuple[CellGrid, str] | None:
+    """The cells and the encoding of a large table that is about square, or None for any other file.
+
+    Its text is never held whole: a row is split from the file's bytes whenever it is needed.
+    """
+    if b"\0" in content[:400] and len(content) > 4 * WIDE**2 and encoding is None:
+        content = text.decode(content)[0].encode()
+    if not WIDE < content.count(b"\n") < 2 * MAX_COLUMNS or b"\0" in content:
+        return None
+    lines = [match.span() for match in re.finditer(rb"[^\r\n]*(?:\r\n?|\n|$)", content)]
+    found = {text.decode(content[start:end], encoding)[1] for start, end in lines}
+    encoding = text.FALLBACK if text.FALLBACK in found else found.pop()
+
+    def decoded(start: int, end: int) -> str:
+        return text.tidy(content[start:end].decode(encoding, errors="replace")).rstrip("\n")
+
+    ends = [decoded(*span) for span in (*lines[:_SAMPLE_LINES], *lines[-_SAMPLE_LINES:])]
+    if any(line.count('"') % 2 for line in ends) or any(re.match(r"\W*[\[{(]|.*_SECTION", line[:80]) for line in ends):
+        return None
+    mark = separator or _find_separator("\n".join(line[:2000] for line in ends))
+
+    def cells(start: int, end: int) -> Sequence[str]:
+        line = decoded(start, end)
+        if mark == BLANKS or '"' in line or f"{mark} " in line or f" {mark}" in line:
+            return next(_split(line, mark), Row(0, [])).cells
+        return trimmed(line.strip(" ").split(mark))
+
+    width = max(len(row.cells) for row in _split("\n".join(ends), mark))
+    if width < WIDE or abs(sum(end - start > 2 for start, end in lines) - width) > _SAMPLE_LINES:
+        return None
+    rows = (Row(line, lazily(cells, *span)) for line, span in enumerate(lines, 1))
+    return CellGrid(limited(row for row in rows if row.cells), mark), encoding
 
 
 def _split(content: str, separator: str) -> Iterator[Row]:
@@ -85,6 +131,10 @@ def _split(content: str, separator: str) -> Iterator[Row]:
 def _find_separator(content: str) -> str:
     lines = [line[:2000] for line in content[:200_000].split("\n") if re.search(r"\d", line)]
     lines = ([line for line in lines if not line.startswith(("#", "%", "//"))] or lines)[:_SAMPLE_LINES]
+    # Names and one number, as in "ta001,IG,1278,4 2 3 1", where the commas cannot be decimal ones.
+    named = bool(lines) and all(re.search(r"[^\W\d_]\"?,.*,|,\"?[^\W\d_].*,", line) for line in lines)
+    if named and not re.search("[\t;|]", "".join(lines)) and len({line.count(",") for line in lines}) == 1:
+        return ","
     common = (BLANKS, ",") if any(map(_SPACED.search, lines)) else (",", BLANKS)
     for separator, needed in (*((s, 1) for s in "\t;|"), *((s, 2) for s in common), (",", 1), (BLANKS, 1)):
         rows = [row.cells for line in lines for row in _split(line, separator) if len(row.cells) > 1]

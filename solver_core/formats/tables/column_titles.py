@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+from solver_core.formats.tables.cell_values import UNITS
 
 _VOCABULARY = {
     "x": "x easting eastings east rechtswert",
@@ -29,6 +31,7 @@ _GLUED = re.compile(
     r"(coord|pos|loc)([xyz])|([xyz])(coord|coordinate|pos|loc)|(.+)(latitude|longitude)|(lat)(lon|lng|long)"
     r"|(lon|lng)(lat)|(lat|lon|lng|long)(deg|dd|min|sec|d|m)|(gps|geo|stop)(lat|lon|lng)|(x)(y)"
 )
+_SPELLED = {"miles": "mi", "metres": "m", "meters": "m", "minutes": "min", "seconds": "s", "hours": "h"}
 WEAK, FAIR, EXACT = 1, 2, 3
 
 
@@ -62,5 +65,17 @@ def axes_in(title: str) -> list[str]:
     return [axis for axis in dict.fromkeys(named) if axis in pair]
 
 
-def is_header(cells: list[str]) -> bool:
+def unit_of(title: str) -> str:
+    """The unit that a title such as "Saw (min)" or "distance_km" ends in, or nothing."""
+    last = _SPELLED.get(found[-1], found[-1]) if (found := words(title)) and not title[-1].isdigit() else ""
+    is_marked = len(last) > 1 or bool(re.search(r"([(\[]|_|\bin )[a-zм][)\]]?$", title))  # "Machine S" has none.
+    return last if is_marked and any(last in sizes for sizes in UNITS) else ""
+
+
+def without_unit(title: str) -> str:
+    """A machine's name, of a title such as "Saw (min)"."""
+    return re.sub(r"\s*[(\[]\w+[)\]]$", "", title) if unit_of(title) else title
+
+
+def is_header(cells: Sequence[str]) -> bool:
     return any(says(cells[:100], *pair) for pair in (("lat", "lon"), ("x", "y"), ("from", "to")))

@@ -9,8 +9,9 @@ from solver_core.formats import text
 from solver_core.formats.tables import column_titles
 from solver_core.formats.tables.cell_values import counts, halves, holds_two, is_numeric, is_value, is_void, is_word
 from solver_core.formats.tables.cells import BLANKS, CellGrid, Row
-from solver_core.formats.tables.options import TableOptions
+from solver_core.formats.tables.options import UNUSED, TableOptions
 from solver_core.formats.tables.table import RawTable
+from solver_core.problems.doubts import Doubt, choose
 
 TOP = 40  # The rows in which a header is looked for.
 _MARKER = re.compile(r"#+|%+|//")
@@ -97,31 +98,51 @@ class HeaderAndBody:
         if prose and (":" in written or (len(row.cells) == 1 and 0 in self._numeric)):
             return True
         if prose and sum(map(is_word, written.split()[:50])) > 2:
-            self._doubts.append(f"Line {row.line} is skipped as a remark. If it is a row, give it its numbers.")
+            self._doubts.append(Doubt(f"Line {row.line} is skipped as a remark. If it is a row, give it its numbers."))
             return True
         return False
 
     def table(self, header: Row | None, body: list[Row]) -> RawTable:
         if not body:
             raise InputError("No rows are left to read.")
-        table = RawTable(self.wanted, self.grid.separator, header, list(header.cells) if header else [], body)
+        titles, lines = list(header.cells) if header else [], [row.line for row in self.grid.rows]
+        table = RawTable(self.wanted, self.grid.separator, header, titles, body, lines)
         table.doubts += self._doubts
         return table
 
     def proposed(self) -> RawTable:
         """The table, if its columns have roles of their own. A matrix looks for its own first row."""
         header, start = self._chosen_header() if self.wanted.header is not None else self._header()
-        body, doubts = self.rows[start:], list[str]()
+        body, doubts = self.rows[start:], list[Doubt]()
         if not self.exact and len(body) > 1:
             header, body = self._without_numeric_top(header, body, doubts)
         table = self.table(header, body)
         if self.wanted.header is None:
             table.doubts += doubts
-        self._doubt_skipped(table)
+        self._doubt_skipped(table, self.rows[start].line if doubts else 0)
         _split_coordinates(table)
         if header:
             _line_up(table)
         return table
+
+    def doubt_left_out(self, table: RawTable, body: list[Row]) -> None:
+        """Doubt a block of numbers that the reading passes over, and what is read though the sheet hides it."""
+        read = {row.line for row in body}
+        others = [row for row in self.rows if row.line not in read and row is not table.header]
+        block = [row.line for row in others if sum(map(is_value, row.cells[:50])) > 1]
+        if len(block) > 1 and not self.exact and (self.wanted.header is None or block[-1] > self.wanted.header):
+            cause = f"The numbers in {text.lines(block)} could be data, but are not read."
+            first = min(read | {table.header.line} if table.header else read)
+            instead = choose("To read them instead, skip the others", skip=tuple(range(first, max(read) + 1)))
+            table.doubts.append(Doubt(cause, choose("If they are none, skip them", skip=tuple(block)), instead))
+        if (hidden := sorted(read & self.grid.hidden_lines)) and not self.exact:
+            remedy = choose("To leave out what is hidden, skip it", skip=tuple(hidden))
+            table.doubts.append(Doubt(f"The sheet hides {text.lines(hidden)}, but all rows are read.", remedy))
+        hidden = [c for c in sorted(self.grid.hidden_columns) if table.roles.get(c, UNUSED) not in (UNUSED, "name")]
+        if hidden and not table.is_chosen(1):
+            remedy = choose("To leave out what is hidden, say so", columns=",".join(f"unused={c + 1}" for c in hidden))
+            cause = f"The sheet hides {text.listed(map(table.called, hidden))}, which is read all the same."
+            table.doubts.append(Doubt(cause, remedy))
 
     def _chosen_header(self) -> tuple[Row | None, int]:
         if not self.wanted.header:
@@ -155,19 +176,18 @@ class HeaderAndBody:
         return header, start
 
     def _without_numeric_top(
-        self, header: Row | None, body: list[Row], doubts: list[str]
+        self, header: Row | None, body: list[Row], doubts: list[Doubt]
     ) -> tuple[Row | None, list[Row]]:
         (line, cells), rest = body[0], body[1:]
         if len(cells) == 1 < self._width and cells[0].isdecimal():
             if cells[0].lstrip("0") != str(len(rest)):
-                raise InputError(
-                    f"Line {line} gives the count {text.quoted(cells[0])}, but {len(rest):,} rows follow. The file may "
-                    f"be cut short. If that is no count, skip the line (--skip-lines {line})."
-                )
+                cause = f"Line {line} gives the count {text.quoted(cells[0])}, but {len(rest):,} rows follow."
+                remedy = choose("If that is no count, skip the line", skip=(line,))
+                raise InputError(Doubt(f"{cause} The file may be cut short.", remedy))
             return header, rest
         if self.wanted.header is not None or (header and len(header.cells) == self._width):
             return header, body
-        as_row = "If it is a row, say that there is no header (--header-line 0)."
+        as_row = choose("If it is a row, say that there is no header", header=0)
         if is_numbered(body[0]) and len(cells) == self._width - 1 and counts([row.cells[0] for row in rest]):
             return body[0], rest
         if is_numbered(body[0]) and len(cells) >= self._width:
@@ -175,18 +195,16 @@ class HeaderAndBody:
                 return body[0], rest
             small = all(re.fullmatch(r"-?1?\d", cell) for row in rest[:TOP] for cell in row.cells)
             if len(cells) > 3 or (cells[0] == "0" and not small):
-                doubts.append(f"The numbers in line {line} are taken for titles. {as_row}")
+                doubts.append(Doubt(f"The numbers in line {line} are taken for titles.", as_row))
                 return body[0], rest
         counted = str(len(rest)) in cells[: 2 if len(cells) < self._width else 1]  # Of pairs, after that of places.
         counted = counted and all(map(is_numeric, cells)) and len(rest) > 2
         if counted and (len(cells) < self._width or cells[1:] in (["2"], ["3"], cells[:1])):
-            doubts.append(f"The numbers in line {line} are taken for the table's size, and skipped. {as_row}")
+            doubts.append(Doubt(f"The numbers in line {line} are taken for the table's size, and skipped.", as_row))
             return header, rest
         if counted or is_numbered(body[0]) or self._stands_out(body):
-            doubts.append(
-                f"The numbers in line {line} are read as a row, but may be a heading. "
-                f"If so, skip the line (--skip-lines {line})."
-            )
+            cause = f"The numbers in line {line} are read as a row, but may be a heading."
+            doubts.append(Doubt(cause, choose("If so, skip the line", skip=(line,))))
         return header, body
 
     def _stands_out(self, body: list[Row]) -> bool:
@@ -200,25 +218,21 @@ class HeaderAndBody:
                     return True
         return False
 
-    def _doubt_skipped(self, table: RawTable) -> None:
+    def _doubt_skipped(self, table: RawTable, doubted_line: int) -> None:
         if self.wanted.header is not None:
             return
         for row in sorted([*self._comments, *(row for row in self.rows[:TOP] if row.line < table.body[0].line)]):
             values = sum(is_value(cell.lstrip("#%/")) for cell in row.cells)
             alike = len(row.cells) >= self._width and 2 * values >= max(1, len(self._numeric))
             named = row is table.header and (column_titles.is_header(row.cells) or is_numbered(row))
-            if alike and not named and not any(f"line {row.line} " in doubt for doubt in table.doubts):
-                table.doubts.append(
-                    f"Line {row.line} has numbers, but is not read as a row. If it is one, correct it; "
-                    f"if not, skip it (--skip-lines {row.line})."
-                )
+            if alike and not named and row.line != doubted_line:
+                cause = f"Line {row.line} has numbers, but is not read as a row."
+                table.doubts.append(Doubt(cause, choose("If it is one, correct it; if not, skip it", skip=(row.line,))))
                 break
         marked = [row.line for row in table.body if row.cells[0].startswith("#")]
         if 0 < len(marked) < len(table.body):
-            table.doubts.append(
-                f"Line {marked[0]} starts with #, but is read as a row. If it is a comment, skip it "
-                f"(--skip-lines {marked[0]})."
-            )
+            cause = f"Line {marked[0]} starts with #, but is read as a row."
+            table.doubts.append(Doubt(cause, choose("If it is a comment, skip it", skip=(marked[0],))))
 
 
 def _split_coordinates(table: RawTable) -> None:

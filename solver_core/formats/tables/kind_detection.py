@@ -8,8 +8,9 @@ from solver_core.formats import text
 from solver_core.formats.tables import column_titles
 from solver_core.formats.tables.header_and_body import HeaderAndBody, refuse_durations
 from solver_core.formats.tables.options import KINDS, ROLES, UNUSED
-from solver_core.formats.tables.readers import assignment, jobs, matrix, pairs, points
+from solver_core.formats.tables.readers import assignment, jobs, matrix, operations, pairs, points
 from solver_core.formats.tables.table import RawTable
+from solver_core.problems.doubts import Doubt, choose, fill_in
 from solver_core.problems.instance import Instance
 
 
@@ -41,8 +42,8 @@ def propose(frame: HeaderAndBody) -> RawTable:
     table.kind = kind or ("pairs" if pairs.is_titled(table) else points.titled_kind(table))
     if table.kind:
         return table
-    if assignment.is_shaped(table):
-        table.kind = "qap"
+    if operations.keys(table):
+        table.kind = "flowshop"
     elif pairs.is_shaped(table):
         table.kind = "pairs"
     elif jobs.is_titled(table):
@@ -74,10 +75,14 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
         raise InputError("The coordinates run along the rows. Transpose the table, so that each place has a row.")
     if table.kind is None:
         refuse_durations(table.body)
+        rows, columns = text.counted(len(table.body), "row"), text.counted(len(table.numeric), "column")
         raise InputError(
-            f"The table has {text.counted(len(table.body), 'row')} and {text.counted(len(table.numeric), 'column')} of "
-            "numbers. A distance matrix must be square; points need two columns, or a header that names x and y, or "
-            "latitude and longitude. Say what it holds (--read-as), or which columns to use (--columns x=2,y=3)."
+            Doubt(
+                f"The table has {rows} and {columns} of numbers, and nothing shows what they are. A distance matrix "
+                "must be square, and points need two columns or a header that names the coordinates.",
+                choose("If they are processing times, read it as a flow shop", kind="flowshop"),
+                fill_in("If there are coordinates among them, name those columns", columns="x=NUMBER,y=NUMBER"),
+            )
         )
     reader = _READERS[table.kind]
     reader.assign(table)

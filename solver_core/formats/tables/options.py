@@ -1,15 +1,13 @@
-"""How a table is to be read. Whatever is left open, the reader proposes.
-
-A message names the option that settles a doubt in round brackets, which the window leaves out.
-"""
+"""How a table is to be read. Whatever is left open, the reader proposes."""
 
 import codecs
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from solver_core.errors import InputError, require_choice, require_whole
+from solver_core.errors import InputError, require_choice, require_type, require_whole
+from solver_core.problems.doubts import Settings
 
 UNUSED = "unused"
 ROLES = {
@@ -28,6 +26,8 @@ ROLES = {
     "from": "from",
     "to": "to",
     "distance": "distance",
+    "machine": "machine",
+    "step": "step",
     "time": "time",
     "value": "value",
     UNUSED: UNUSED,
@@ -37,7 +37,9 @@ SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": 
 
 
 @dataclass(frozen=True)
-class Kind:
+class TableKind:
+    """What a table can hold: the roles that its columns may have, and its layouts with their labels."""
+
     label: str
     roles: tuple[str, ...]
     layouts: dict[str, str] = field(default_factory=dict)
@@ -45,21 +47,25 @@ class Kind:
 
 
 KINDS = {
-    "points": Kind("Points in the plane", ("x", "y", "z", "name")),
-    "places": Kind(
+    "points": TableKind("Points in the plane", ("x", "y", "z", "name")),
+    "places": TableKind(
         "Places on the globe", ("lat", "lon", "name", "lat_min", "lat_sec", "ns", "lon_min", "lon_sec", "ew")
     ),
-    "pairs": Kind("From–to list", ("from", "to", "distance")),
-    "matrix": Kind(
+    "pairs": TableKind("From–to list", ("from", "to", "distance")),
+    "matrix": TableKind(
         "Distance matrix", ("name", "distance"), {"half": "One half, mirrored", "full": "As written"}, "distance"
     ),
-    "flowshop": Kind(
+    "flowshop": TableKind(
         "Flow shop",
-        ("name", "time"),
-        {"job-rows": "A row for each job", "machine-rows": "A row for each machine"},
+        ("name", "machine", "step", "time"),
+        {
+            "job-rows": "A row for each job",
+            "machine-rows": "A row for each machine",
+            "operation-rows": "A row for each operation",
+        },
         "time",
     ),
-    "qap": Kind("Quadratic assignment", ("name", "value"), repeated="value"),
+    "qap": TableKind("Quadratic assignment", ("name", "value"), repeated="value"),
 }
 LAYOUTS = [layout for kind in KINDS.values() for layout in kind.layouts]
 Columns = tuple[tuple[str, str | int], ...]
@@ -67,7 +73,10 @@ Columns = tuple[tuple[str, str | int], ...]
 
 @dataclass(frozen=True)
 class TableOptions:
-    """`columns` pairs roles with titles, or with positions from 1. `header` and `skip` are lines; header 0 is none."""
+    """The choices of `load_instance`, as one value.
+
+    `columns` pairs roles with titles, or with positions from 1. `header` and `skip` are lines; header 0 is none.
+    """
 
     kind: str | None = None
     columns: Columns = ()
@@ -78,6 +87,7 @@ class TableOptions:
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
+    no_road: str | None = None
 
     def __post_init__(self) -> None:
         for what, value, choices in (
@@ -92,6 +102,7 @@ class TableOptions:
         for line in (self.header or 0, *(self.skip or ())):
             require_whole("A line", line, 0, 10**9)
         if self.encoding is not None:
+            require_type("The encoding", self.encoding, str, "a name such as 'cp1251'")
             try:
                 b"a".decode(codecs.lookup(self.encoding).name, "ignore")
             except (LookupError, ValueError):
@@ -111,6 +122,21 @@ class TableOptions:
             known = f" Its roles are {', '.join(KINDS[self.kind].roles)}." if self.kind else ""
             raise InputError(f"No {self.kind or 'one'} reading has all of: {given}.{known}")
         return fitting[0] if len(fitting) == 1 else None
+
+    def settled_by(self, settings: Settings) -> "TableOptions":
+        """With one of a doubt's choices made. Lines and columns are added to those chosen before."""
+        changes = dict(settings)
+        if "skip" in settings:
+            changes["skip"] = tuple(sorted({*(self.skip or ()), *settings["skip"]}))
+        if "columns" in settings:
+            new = parse_columns(settings["columns"])
+            roles, taken = {role for role, _ in new} - {UNUSED}, {str(column) for _, column in new}
+            changes["columns"] = (*((r, c) for r, c in self.columns if r not in roles and str(c) not in taken), *new)
+        elif {"kind", "layout", "sheet"} & set(settings):  # Roles belong to the reading that is given up.
+            changes["columns"] = ()
+        if "kind" in settings:
+            changes["layout"] = None
+        return replace(self, **changes)
 
     def to_json(self) -> dict[str, Any]:
         facts = asdict(self) | {"columns": [list(pair) for pair in self.columns], "skip": list(self.skip or ())}
@@ -137,15 +163,14 @@ def parse_columns(columns: str | Mapping[str, str | int | Iterable[str | int]] |
             if not equals or not column.strip():
                 raise InputError(f"Columns are given as role=title or role=number, such as x=2,y=3, not {part!r}.")
             pairs.append((role, column.strip()))
-    else:
-        for role, given in (columns or {}).items():
-            pairs += [(role, column) for column in ([given] if isinstance(given, str | int) else given)]
+    elif columns is not None:
+        require_type("The columns", columns, Mapping, "text such as 'x=2,y=3', or a dict of roles")
+        for role, given in columns.items():
+            several = isinstance(given, Iterable) and not isinstance(given, str)
+            pairs += [(str(role), c if isinstance(c, str | int) else str(c)) for c in (given if several else [given])]  # type: ignore[union-attr]
     return tuple((_SYNONYMS.get(role.strip().lower(), role.strip().lower()), column) for role, column in pairs)
 
 
-def names_an_option(message: str) -> bool:
-    return without_options(message) != message
-
-
 def without_options(message: str) -> str:
-    return re.sub(r" \(--[^()]*\)", "", message)
+    """Only the window's error box still calls this."""
+    return message

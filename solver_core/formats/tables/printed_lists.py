@@ -6,7 +6,8 @@ import re
 from typing import Any
 
 from solver_core.errors import InputError
-from solver_core.formats.tables.cells import CellGrid, Row, limited, trimmed
+from solver_core.formats.tables.cell_values import is_word
+from solver_core.formats.tables.cells import CellGrid, grid_of
 from solver_core.formats.text import unambiguous
 
 _COMMENT = re.compile(r"^[ \t]*(?:#|//|```|import |from \w+ import ).*|(?<=[\],]) +(?:#|//) .*", re.MULTILINE)
@@ -41,15 +42,12 @@ def bracketed(content: str) -> dict[str, CellGrid]:
     for name, part in parts.items():
         # NumPy prints no commas, and Python cannot read back its own inf.
         try:
-            tables |= _structured(name, _literal(part)) if re.search("[\"':]", part) else {name: _groups(part)}
+            tables |= structured(name, _literal(part)) if re.search("[\"':]", part) else {name: _groups(part)}
         except InputError:
             if ":" in part:
                 raise
             tables[name] = _groups(part)
-    return {
-        name: CellGrid(limited(Row(k, cells) for k, cells in enumerate(map(trimmed, rows), 1) if cells))
-        for name, rows in tables.items()
-    }
+    return {name: grid_of(rows) for name, rows in tables.items()}
 
 
 def _groups(content: str) -> list[list[str]]:
@@ -93,16 +91,52 @@ def _flattened(record: dict[Any, Any]) -> dict[Any, Any]:
     return flat
 
 
-def _structured(name: str, value: Any) -> dict[str, list[list[str]]]:
+def _fields(record: Any, path: str = "") -> dict[str, Any]:
+    """Every value within a record, by its path."""
+    if not isinstance(record, dict):
+        return {path: record}
+    return {key: item for name, part in record.items() for key, item in _fields(part, f"{path} {name}".strip()).items()}
+
+
+def _matrices_of_records(items: list[Any]) -> dict[str, list[list[str]]]:
+    """Map services give n rows of n records. Each of the records' numbers makes a matrix."""
+    rows = [next(iter(item.values())) if isinstance(item, dict) and len(item) == 1 else item for item in items]
+    if not all(
+        isinstance(row, list) and len(row) == len(rows) and all(isinstance(r, dict) for r in row) for row in rows
+    ):
+        return {}
+    records = [list(map(_fields, row)) for row in rows]
+    paths = {path: None for row in records for r in row for path, item in r.items() if type(item) in (int, float)}
+    return {path: [[_cell(record.get(path)) for record in row] for row in records] for path in paths}
+
+
+def _with_names(tables: dict[str, list[list[str]]]) -> dict[str, list[list[str]]]:
+    """A list of as many names as a square beside it has rows names them, and is no table itself."""
+    lists = {
+        key: rows[0] for key, rows in tables.items() if len(rows) == 1 < len(rows[0]) and all(map(is_word, rows[0]))
+    }
+    for key, rows in list(tables.items()):
+        fitting = [title for title, names in lists.items() if {len(names)} == {len(rows), *map(len, rows)}]
+        if len({tuple(lists[title]) for title in fitting}) == 1:
+            names = lists[fitting[0]]
+            tables = {title: table for title, table in tables.items() if title not in fitting}
+            tables[key] = [["", *names], *([name, *row] for name, row in zip(names, rows, strict=True))]
+    return tables
+
+
+def structured(name: str, value: Any) -> dict[str, list[list[str]]]:
+    """The rows of each table within a value of dicts and lists, by its key."""
     if not isinstance(value, dict | list | tuple):
         return {name: [[_cell(value)]]}
     if isinstance(value, dict) and value and all(isinstance(key, tuple) and len(key) == 2 for key in value):
         return {name: [["from", "to", "distance"], *([*map(_cell, key), _cell(item)] for key, item in value.items())]}
     if isinstance(value, dict) and value.get("type") == "FeatureCollection" and "features" in value:
-        return _structured(name, value["features"])
+        return structured(name, value["features"])
     items = list(value.values() if isinstance(value, dict) else value)
     labels = [[_cell(key)] for key in value] if isinstance(value, dict) else [[] for _ in items]
     corner = [""] * isinstance(value, dict)
+    if len(items) > 1 and (matrices := _matrices_of_records(items)):
+        return matrices
     if items and all(isinstance(item, dict) for item in items):
         items = [_flattened(item) for item in items]
         keys = list(dict.fromkeys(key for item in items for key in item))
@@ -115,4 +149,5 @@ def _structured(name: str, value: Any) -> dict[str, list[list[str]]]:
         return {name: list(map(list, zip(*rows, strict=True))) if by_column else rows}
     if not isinstance(value, dict):
         return {name: [list(map(_cell, items))]}
-    return {key: rows for label, item in value.items() for key, rows in _structured(str(label), item).items()}
+    parts = (structured(str(label), item) for label, item in value.items())
+    return _with_names({key: rows for part in parts for key, rows in part.items()})

@@ -4,13 +4,16 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
+from itertools import zip_longest
 
 from solver_core.errors import InputError
 from solver_core.formats import text
-from solver_core.formats.tables.cell_values import Numbers, are_measures, counts, is_value, is_void
+from solver_core.formats.tables import column_titles
+from solver_core.formats.tables.cell_values import UNITS, Numbers, are_measures, counts, is_value, is_void, is_word
 from solver_core.formats.tables.cells import Row
+from solver_core.formats.tables.lazy_cells import WIDE
 from solver_core.formats.tables.options import KINDS, UNUSED, TableOptions
+from solver_core.problems.doubts import Doubt, Remedy, choose
 
 _SAMPLE = 200
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt")
@@ -25,7 +28,8 @@ class RawTable:
     header: Row | None
     titles: list[str]
     body: list[Row]
-    doubts: list[str] = field(default_factory=list)
+    lines: list[int]  # Of all rows, whether read or not.
+    doubts: list[Doubt] = field(default_factory=list)
     loose_titles: list[str] = field(default_factory=list)  # A header's words, if they could not be lined up.
     has_split_cells: bool = False
     roles: dict[int, str] = field(default_factory=dict)
@@ -50,8 +54,8 @@ class RawTable:
     def numeric(self) -> list[int]:
         """The columns in which most of what is written is a number."""
         sample = self.body[: max(3, min(_SAMPLE, 20_000 // max(1, self.width)))]
-        written = {column: [row.at(column) for row in sample if not is_void(row.at(column))] for column in self.filled}
-        return [column for column, cells in written.items() if are_measures(cells)]
+        columns = zip_longest(*(row.cells for row in sample), fillvalue="")
+        return [k for k, cells in enumerate(columns) if are_measures([cell for cell in cells if not is_void(cell)])]
 
     @property
     def worded(self) -> list[int]:
@@ -85,9 +89,23 @@ class RawTable:
     def names(self) -> tuple[str, ...]:
         return tuple(self.column(self.having("name")[0])) if self.having("name") else ()
 
-    def doubt_kind(self, doubt: str) -> None:
+    def doubt_kind(self, cause: str, *remedies: Remedy) -> None:
+        """Add a doubt that the user has settled if they said what the table holds."""
         if not self.wanted.implied_kind:
-            self.doubts.append(doubt)
+            self.doubts.append(Doubt(cause, *remedies))
+
+    def is_chosen(self, axis: int) -> bool:
+        """Whether the user has said exactly which rows (axis 0) or columns (axis 1) hold the numbers."""
+        if axis:
+            return any(role not in (UNUSED, "name") for role, _ in self.wanted.columns)
+        return self.wanted.header is not None and self.wanted.skip is not None
+
+    def unit(self, numbers: Numbers, columns: Iterable[int]) -> str:
+        """The one unit that the cells have, or else these columns' titles. Titles that disagree are a doubt."""
+        units = sorted({column_titles.unit_of(self.title(column)) for column in columns} - {""})
+        if len(units) > 1 and any(set(units) <= set(sizes) for sizes in UNITS):
+            self.doubts.append(Doubt(f"The titles give different units, {text.listed(units)}. Convert them to one."))
+        return numbers.unit or (units[0] if len(units) == 1 else "")
 
     def take_wanted_roles(self) -> None:
         by_title = {title.strip().casefold(): column for column, title in reversed(list(enumerate(self.titles)))}
@@ -115,16 +133,20 @@ class RawTable:
                 raise InputError(f"Only one column can be {role}, not {text.listed(map(self.called, columns))}.")
 
     def check_totals(self) -> None:
-        if self.wanted.skip is None or self.wanted.header is None:
-            for line, cells in self.body[-2:]:
-                if any(cell.lower().rstrip(":") in _TOTALS for cell in cells):
-                    raise InputError(
-                        f"Line {line} looks like a total. Skip it (--skip-lines {line}), or rename it if it is none."
-                    )
+        """Refuse a last row that is called a total."""
+        for line, cells in () if self.is_chosen(0) else self.body[-2:]:
+            if any(cell.lower().rstrip(":") in _TOTALS for cell in cells):
+                remedy = choose("Rename it if it is none, or skip it", skip=(line,))
+                raise InputError(Doubt(f"Line {line} looks like a total.", remedy))
 
     def check_rows(self) -> None:
         """Refuse rows that would pass for data, and give a wrong answer."""
-        self.check_totals()
+        for k, (line, cells) in enumerate(self.body[1:-1], 1):
+            starts_anew = line > self.body[k - 1].line + 1 or (self.header and cells == self.header.cells)
+            if starts_anew and any(map(is_word, cells)) and not any(map(is_value, cells)):
+                rest = choose("To read the first alone, skip the rest", skip=tuple(range(line, self.lines[-1] + 1)))
+                only = choose("If the rows go on, skip that line", skip=(line,))
+                raise InputError(Doubt(f"Line {line} has no numbers, as if a second table began there.", rest, only))
         lengths = sorted(len(row.cells) for row in self.body)
         width = max(len(self.titles), lengths[(len(lengths) - 1) // 2], max(self.roles, default=0) + 1)
         for line, cells in self.body:
@@ -133,8 +155,9 @@ class RawTable:
 
     def numbers(self, columns: Sequence[int]) -> Numbers:
         """These columns' cells have the first say on the decimal mark."""
-        used = ((row.line, [row.at(column) for column in columns]) for row in self.body)
-        rows = chain(used, self.body) if len(self.numeric) > len(columns) else used
-        numbers = Numbers(rows, self.separator, self.wanted.decimal, self.doubts)
-        self.decimal = numbers.decimal
+        wide = len(columns) >= WIDE
+        used = [] if wide else [Row(row.line, [row.at(column) for column in columns]) for row in self.body]
+        rest = self.body if wide or len(self.numeric) > len(columns) else []
+        numbers = Numbers(used or rest, rest, self.separator, self.wanted.decimal, self.doubts)
+        self.decimal, numbers.are_roads = numbers.decimal, self.kind in ("matrix", "pairs")
         return numbers

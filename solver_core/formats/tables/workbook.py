@@ -12,7 +12,9 @@ from typing import Any
 from solver_core.cancellation import Cancelled, Checkpoint
 from solver_core.errors import InputError, describe
 from solver_core.formats import archives, text
-from solver_core.formats.tables.cells import CellGrid, Row, limited, trimmed
+from solver_core.formats.tables.cells import MAX_COLUMNS, CellGrid, Row, limited, trimmed
+from solver_core.formats.tables.lazy_cells import cell_of
+from solver_core.problems.doubts import Doubt
 
 MAX_CELLS = 10_000_000
 
@@ -64,10 +66,17 @@ def _values(book: Any, name: str) -> Iterator[tuple[Any, ...]]:
     yield from book[name].iter_rows(values_only=True)
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return text.unambiguous(repr(value).removesuffix(".0"))
-    return "" if value is None else text.tidy(str(value)).strip()
+def _hidden(content: bytes, book: Any, name: str) -> tuple[frozenset[int], frozenset[int]]:
+    """Its hidden lines, and columns from 0. openpyxl keeps neither when it reads row by row."""
+    with zipfile.ZipFile(io.BytesIO(content)) as zipped:
+        tags = re.findall(
+            rb"""<(?:\w+:)?(row|col)( [^>]*hidden=["'](?:1|true)[^>]*)""", zipped.read(book[name]._worksheet_path)
+        )
+    found: dict[bytes, set[int]] = {b"row": set(), b"col": set()}
+    for tag, attributes in tags:
+        numbers = [int(number) for number in re.findall(rb""" (?:r|min|max)=["'](\d{1,7})""", attributes)]
+        found[tag].update(range(min(numbers), min(max(numbers), min(numbers) + MAX_COLUMNS) + 1) if numbers else ())
+    return frozenset(found[b"row"]), frozenset(column - 1 for column in found[b"col"])
 
 
 def read_sheet(content: bytes, name: str, checkpoint: Checkpoint) -> CellGrid:
@@ -79,14 +88,14 @@ def read_sheet(content: bytes, name: str, checkpoint: Checkpoint) -> CellGrid:
             checkpoint()
             if (size := size + len(values) + 1) > MAX_CELLS:
                 raise InputError(f"The sheet spans more than the limit of {MAX_CELLS:,} cells.")
-            cells = list(map(_cell, values))
+            cells = [text.tidy(value).strip() if isinstance(value, str) else cell_of(value) for value in values]
             for column, source in enumerate(sources):
                 if isinstance(source, str) and source.startswith("=") and source != values[column]:
                     results.add(values[column])
                     if values[column] is None and '""' not in source:
                         cells[column] = source
-            if trimmed(cells):
-                yield Row(line, cells)
+            if written_cells := trimmed(cells):
+                yield Row(line, written_cells)
 
     with _opened(content, values=True) as book:
         if _has_formulas(content):
@@ -94,5 +103,6 @@ def read_sheet(content: bytes, name: str, checkpoint: Checkpoint) -> CellGrid:
                 found = limited(rows(_values(book, name), _values(formulas, name)))
         else:
             found = limited(rows(_values(book, name), repeat(())))
+        hidden = _hidden(content, book, name)
     doubt = "Every formula's stored value is 0, as if none had been calculated. Save the workbook from a spreadsheet."
-    return CellGrid(found, doubts=(doubt,) if results == {0} else ())
+    return CellGrid(found, "", (Doubt(doubt),) if results == {0} else (), *hidden)

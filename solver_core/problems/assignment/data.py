@@ -7,6 +7,7 @@ import numpy as np
 
 from solver_core.problems.data import MAX_COST, Data, fixed_point
 from solver_core.problems.instance import Instance
+from solver_core.rng import shuffled
 
 
 class AssignmentData(Data):
@@ -37,3 +38,20 @@ def from_flows(name: str, first: np.ndarray, second: np.ndarray, points: np.ndar
     a, a_decimals, a_notes = fixed_point(first, math.sqrt(room))
     b, b_decimals, b_notes = fixed_point(second, room / max(1, int(np.abs(a).max())))
     return Instance(name, AssignmentData((a, b), points, decimals=a_decimals + b_decimals), notes=a_notes + b_notes)
+
+
+def distance_matrix(instance: Instance) -> int:
+    """Which of the two holds the distances: as the file tells, or else a guess. It changes no cost."""
+    data = instance.data
+    if instance.distances_in is not None:
+        return instance.distances_in
+    return 0 if data.points is not None else int(_oddness(data.matrices[1]) < _oddness(data.matrices[0]))
+
+
+def _oddness(matrix: np.ndarray) -> float:
+    """How unlike distances a matrix is: zeros, asymmetry, and detours shorter than the direct way."""
+    picked = shuffled(len(matrix), 0)[:40]
+    part = matrix[np.ix_(picked, picked)].astype(float)
+    np.fill_diagonal(part, 0)
+    detours = (part[:, :, None] + part[None]).min(axis=1) < part
+    return float((part == 0).mean() + (part != part.T).mean() + detours.mean())

@@ -3,13 +3,7 @@
 import numpy as np
 
 from solver_core.problems.data import Data
-from solver_core.rng import shuffled
 from solver_core.watching.layouts.scaling import Layout, scaled
-
-
-def distance_matrix(data: Data) -> int:
-    """A guess at which of the two holds the distances."""
-    return 0 if data.points is not None else int(_oddness(data.matrices[1]) < _oddness(data.matrices[0]))
 
 
 def locations(data: Data, matrix: int) -> Layout:
@@ -17,15 +11,6 @@ def locations(data: Data, matrix: int) -> Layout:
         return Layout(data.points)
     points = _separated(_squared_up(scaled(data.matrices[matrix])))
     return Layout(points, f"Locations laid out from matrix {'AB'[matrix]} by multidimensional scaling")
-
-
-def _oddness(matrix: np.ndarray) -> float:
-    """How unlike distances a matrix is: zeros, asymmetry, and detours shorter than the direct way."""
-    picked = shuffled(len(matrix), 0)[:40]
-    part = matrix[np.ix_(picked, picked)].astype(float)
-    np.fill_diagonal(part, 0)
-    detours = (part[:, :, None] + part[None]).min(axis=1) < part
-    return float((part == 0).mean() + (part != part.T).mean() + detours.mean())
 
 
 def _squared_up(points: np.ndarray) -> np.ndarray:

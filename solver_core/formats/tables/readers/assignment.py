@@ -1,54 +1,130 @@
-"""A QAP as a table: two square matrices, one above the other."""
+"""A QAP as a table: two square matrices, one above the other, side by side, or on two sheets."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.formats import text
-from solver_core.formats.tables import column_titles
-from solver_core.formats.tables.cell_values import is_value, is_zero
-from solver_core.formats.tables.cells import CellGrid, Row
+from solver_core.formats.tables import column_titles, oddities
+from solver_core.formats.tables.cell_values import is_value, is_word
+from solver_core.formats.tables.cells import CellGrid, Row, trimmed
+from solver_core.formats.tables.header_and_body import HeaderAndBody
 from solver_core.formats.tables.options import TableOptions
+from solver_core.formats.tables.readers import matrix
 from solver_core.formats.tables.table import RawTable
-from solver_core.problems.assignment.data import AssignmentData, from_flows
+from solver_core.problems.assignment.data import AssignmentData, distance_matrix, from_flows
+from solver_core.problems.doubts import Doubt
 from solver_core.problems.instance import Instance
 
+_SLACK = 4  # The titles and remarks that one matrix may have more than the other.
 
-def stacked(grids: dict[str, CellGrid], wanted: TableOptions) -> dict[str, CellGrid]:
-    """Two printed square matrices as one table, if a QAP was asked for or one of them is called the flows."""
-    sizes = {key: len(rows) for key, (rows, *_) in grids.items() if {len(row.cells) for row in rows} == {len(rows)}}
-    squares = [key for key, size in sizes.items() if size > 1]
-    joined = " and ".join(squares)
-    is_qap = wanted.implied_kind == "qap" or (
-        not wanted.implied_kind and {"flow", "flows"} & set(column_titles.words(joined))
+
+class Square(NamedTuple):
+    """One of the two matrices. `title` is what is written above it, in its corner or on its sheet."""
+
+    table: RawTable
+    cells: matrix.Cells
+    names: list[str]
+    lines: list[int]
+    title: str
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is surely a matrix, and not half of some other table."""
+        titles = set(self.table.titles) & set(self.names)
+        return len(self.cells) > 2 and (matrix.is_idle(matrix.diagonal_of(self.cells)) or len(titles) > 2)
+
+    def says(self, *words: str) -> bool:
+        """Whether its title has a word that starts with one of these."""
+        return any(word.startswith(words) for word in column_titles.words(self.title))
+
+
+def square_in(grid: CellGrid, wanted: TableOptions, title: str = "") -> Square | None:
+    """The square matrix that these cells are, if no other numbers stand around it."""
+    try:
+        frame = HeaderAndBody(grid, replace(wanted, kind="matrix"))
+        if (table := matrix.named(frame) or matrix.shaped(frame, strict=False)) is None:
+            return None
+        cells, names, lines = matrix.arranged(table)
+    except InputError:
+        return None
+    above = [row for row in frame.rows if row.line < table.body[0].line and row is not table.header]
+    if any(sum(map(is_value, row.cells)) > 1 for row in above):
+        return None
+    words = [title, *(cell for row in above for cell in row.cells), *map(table.title, table.having("name"))]
+    return Square(table, cells, names, lines, " ".join(words))
+
+
+def _halves(grid: CellGrid) -> Iterator[tuple[list[Row], list[Row]]]:
+    """Each way to part the cells near their middle."""
+    rows, width = grid.rows, max((len(row.cells) for row in grid.rows), default=0)
+    offsets = sorted(range(-_SLACK, _SLACK + 1), key=abs)
+    if 2 * width - 2 * _SLACK <= len(rows) <= 2 * (width + _SLACK + 1) <= 2 * AssignmentData.max_size + 20:
+        cuts = [k for offset in offsets if 1 < (k := len(rows) // 2 + offset) < len(rows) - 1]
+        # A title belongs to the matrix below it, so a cut after a row of numbers is tried first.
+        yield from ((rows[:k], rows[k:]) for k in sorted(cuts, key=lambda k: not any(map(is_value, rows[k - 1].cells))))
+    if 2 * (len(rows) - _SLACK) <= width <= 2 * (len(rows) + _SLACK):
+        for k in (k for offset in offsets if 1 < (k := width // 2 + offset) < width - 1):
+            left, right = (
+                [Row(row.line, cells) for row in rows if (cells := trimmed(row.cells[side]))]
+                for side in (slice(k), slice(k, None))
+            )
+            yield left, right
+
+
+def two_squares(grid: CellGrid, wanted: TableOptions) -> tuple[Square, Square] | None:
+    """The two matrices of equal size that the cells are, if they are."""
+    grid = grid._replace(rows=[row for row in grid.rows if row.line not in (wanted.skip or ())])
+    found = []
+    for upper, lower in _halves(grid):
+        first = square_in(grid._replace(rows=upper), wanted)
+        second = first and square_in(grid._replace(rows=lower), wanted)
+        if first and second and len(first.cells) == len(second.cells):
+            if first.is_plain and second.is_plain:
+                return first, second
+            found.append((first, second))
+    return found[0] if found and wanted.implied_kind == "qap" else None
+
+
+def _values(square: Square, doubts: list[Doubt]) -> np.ndarray:
+    table, n = square.table, len(square.cells)
+    numbers, values = table.numbers(table.having("distance")), np.full((n, n), np.nan)
+    for k, (cells, line) in enumerate(zip(square.cells, square.lines, strict=True)):
+        values[k, : len(cells)] = numbers.row(cells, line, ignored=k if is_word(Row(0, cells).at(k)) else -1)
+    np.fill_diagonal(values, np.nan_to_num(values.diagonal()))
+    where = f"The matrix from line {table.body[0].line}"
+    if matrix.mirror(table, values, padded=False):
+        table.doubts.append(Doubt(f"{where} has a blank half, which is mirrored. If it is all 0, write that."))
+    if np.isnan(values).any():
+        table.doubts.append(Doubt(f"{where} has cells without a number, which are read as 0. Fill in any other."))
+    oddities.doubt_repeats(table, square.names, "one")
+    doubts += table.doubts
+    return np.where(np.isnan(values), 0, values)
+
+
+def from_squares(name: str, squares: tuple[Square, Square], doubts: list[Doubt]) -> tuple[Instance, str]:
+    """The QAP, and what was read. Titles tell which matrix holds the distances; failing that, numbered rows do."""
+    a, b = squares
+    AssignmentData.check_size(n := len(a.cells))
+    instance = from_flows(name, _values(a, doubts), _values(b, doubts))
+    votes = [
+        (s.says("dist") + bool(column_titles.unit_of(s.title)) - s.says("flow"), not any(map(is_word, s.names)))
+        for s in squares
+    ]
+    distances = None if votes[0] == votes[1] else int(votes[1] > votes[0])
+    instance = replace(instance, names=tuple(a.names), second_names=tuple(b.names), distances_in=distances)
+    return (
+        instance,
+        f"A QAP of size {n}, with the distances in its {('first', 'second')[distance_matrix(instance)]} matrix",
     )
-    if not is_qap or len(squares) != 2 or sizes[squares[0]] != sizes[squares[1]] or wanted.sheet not in (None, joined):
-        return grids
-    n, rows = sizes[squares[0]], [row.cells for key in squares for row in grids[key].rows]
-    both = CellGrid([Row(line, cells) for line, cells in enumerate([[str(n)], *rows], 1)])
-    return {joined: both} | {key: grid for key, grid in grids.items() if key not in squares}
 
 
 def _blocks(table: RawTable, columns: list[int]) -> list[Row]:
     """Its rows, without the titles between the two matrices."""
     return [row for row in table.body if any(is_value(row.at(column)) for column in columns)]
-
-
-def is_shaped(table: RawTable) -> bool:
-    columns = table.numeric
-    if (
-        len(columns) < 3
-        or len(table.body) > 2 * len(columns) + 5
-        or len(rows := _blocks(table, columns)) != 2 * len(columns)
-    ):
-        return False
-    if not all(is_zero(row.at(column)) for row, column in zip(rows, 2 * columns, strict=True)):
-        return False
-    table.doubt_kind(
-        "Two square matrices are read as a QAP. If they are not one, say what they are (--read-as flowshop)."
-    )
-    return True
 
 
 def assign(table: RawTable) -> None:

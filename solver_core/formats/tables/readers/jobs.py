@@ -7,9 +7,13 @@ import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.formats import text
-from solver_core.formats.tables import column_titles
+from solver_core.formats.tables import column_titles, oddities
+from solver_core.formats.tables.cell_values import Numbers
+from solver_core.formats.tables.oddities import COLUMNS, ROWS
+from solver_core.formats.tables.readers import operations
 from solver_core.formats.tables.table import RawTable
-from solver_core.problems.flow_shop.data import check_shape, from_times
+from solver_core.problems.doubts import Doubt, choose, fill_in
+from solver_core.problems.flow_shop.data import FlowShopData, from_times
 from solver_core.problems.instance import Instance
 
 
@@ -41,7 +45,7 @@ def is_titled(table: RawTable) -> bool:
     plain = len(set(table.numeric) - {table.filled[0]}) == 2 and not _all_are(table.titles[-2:], "machine")
     if layout and plain and table.titles:
         table.doubt_kind(
-            "The two columns are read as two machines. If they are coordinates, say so (--read-as points)."
+            "The two columns are read as two machines.", choose("If they are coordinates, say so", kind="points")
         )
     return layout is not None and (bool(table.titles) or not plain)
 
@@ -50,15 +54,32 @@ def is_shaped(table: RawTable) -> bool:
     if not table.titles or len(table.numeric) < 3 or column_titles.axes_in(" ".join(table.column(table.filled[0], 4))):
         return False
     table.doubt_kind(
-        "The rows are read as jobs and the columns as machines, though no title says so. If the table holds "
-        "coordinates, name them (--columns x=TITLE,y=TITLE); if it is a flow shop, say so (--read-as flowshop)."
+        "The table is read as a flow shop's times, though no title says so.",
+        choose("If it is one, say so", kind="flowshop"),
+        fill_in("If it holds coordinates, name them", columns="x=TITLE,y=TITLE"),
     )
     return True
 
 
+def _guessed_layout(table: RawTable) -> str:
+    """A shop has more jobs than machines, as a rule. One that the user has called a flow shop keeps the usual way."""
+    wide = len(table.body) < len(table.free(table.numeric))
+    turned = wide and bool(table.titles and table.worded) and not table.wanted.implied_kind
+    row, column = ("machine", "job") if turned else ("job", "machine")
+    if len(table.body) <= len(table.free(table.numeric)) or not table.titles or not table.wanted.implied_kind:
+        remedy = choose("Say which it is", layout=[f"{row}-rows", f"{column}-rows"])
+        table.doubts.append(Doubt(f"Each row is read as a {row}, but in another layout it is a {column}.", remedy))
+    return f"{row}-rows"
+
+
 def assign(table: RawTable) -> None:
-    first = table.filled[0]
-    table.layout = table.wanted.layout or _stated_layout(table) or "job-rows"
+    """Find the layout, the names and the columns of times."""
+    first, layout = table.filled[0], table.wanted.layout
+    listed = not layout and len(table.having("time")) < 2 and (table.having("machine") or operations.keys(table))
+    table.layout = layout or (operations.LAYOUT if listed else _stated_layout(table) or _guessed_layout(table))
+    if table.layout == operations.LAYOUT:
+        operations.assign(table)
+        return
     title = table.title(first)
     labelled = any(column_titles.says([title], meaning) for meaning in ("job", "machine", "id", "name"))
     labelled = labelled and not _all_are(
@@ -70,51 +91,72 @@ def assign(table: RawTable) -> None:
         return
     if not numbered and first in table.free(table.numeric) and len(table.body) > 2 and table.counts(first):
         numbered = True
-        table.doubts.append(
-            "The first column counts the rows, so it is not read as times. "
-            f"If it holds times, name them all (--columns time=1-{table.width})."
-        )
+        remedy = choose("If it holds times, name them all", columns=f"time={first + 1}-{table.width}")
+        table.doubts.append(Doubt("The first column counts the rows, so it is not read as times.", remedy))
     columns = [column for column in table.free(table.numeric) if not (numbered and column == first)]
     table.offer("name", [first] * numbered)
-    if aside := [column for column in columns if column_titles.says([table.title(column)], "aside")]:
-        table.doubts.append(
-            "By their titles, these columns are no machines, and are not used: "
-            f"{text.listed(map(table.called, aside))}. "
-            "To use them, name all columns of times (--columns time=FIRST-LAST)."
-        )
-    columns = [column for column in columns if column not in aside]
     # A column of times with many slips in it must be refused, not left out.
     between = range(min(columns, default=0), max(columns, default=0))
     table.roles |= dict.fromkeys(
-        [*columns, *(c for c in table.free(table.filled) if c in between and c not in aside)], "time"
+        [*columns, *(c for c in table.free(table.filled) if c in between and not _is_aside(table.title(c)))], "time"
     )
-    if not table.wanted.layout and not _stated_layout(table) and not table.titles:
-        table.doubts.append("Each row is read as a job. If it is a machine, say so (--layout machine-rows).")
+
+
+def _is_aside(name: str) -> bool:
+    return column_titles.says([name], "aside")
+
+
+def _screened(table: RawTable, numbers: Numbers) -> tuple[np.ndarray, list[int]]:
+    """The times and their columns, without the rows and columns that are plainly neither jobs nor machines."""
+    columns, machines = table.having("time"), COLUMNS if table.layout == "job-rows" else ROWS
+    names = list(map(table.title, columns)) if machines == COLUMNS else table.names()
+    aside = [k for k, name in enumerate(names) if _is_aside(name)]
+    if 0 < len(aside) < len(names) and not table.is_chosen(machines):
+        oddities.leave_out(table, machines, aside, columns, "are, by the title, no machine's times")
+    times = np.array([[numbers.read(row.at(column), row.line) for column in columns] for row in table.body])
+    for axis in (ROWS, COLUMNS):
+        whole, partial = oddities.totals(times.swapaxes(0, axis))
+        if whole and not table.is_chosen(axis):
+            oddities.leave_out(table, axis, whole, columns, "are the total of the others")
+            times = np.delete(times, whole, axis)
+        oddities.doubt_lines(table, axis, partial, columns, "are a total or a mean of others, but are read as times")
+    table.check_totals()
+    for axis in (ROWS, COLUMNS):
+        odd = oddities.off_scale(times.swapaxes(0, axis))
+        oddities.doubt_lines(table, axis, odd, columns, "are on another scale than the rest, but are read as times")
+    return times, columns
 
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
-    columns, by_job = table.having("time"), table.layout == "job-rows"
+    """The flow shop, and what was read."""
+    columns, by_job = table.having("time"), table.layout != "machine-rows"
     if not columns:
-        raise InputError("No column holds times. Name them (--columns time=FIRST-LAST).")
-    shape = (len(table.body), len(columns))
-    check_shape(*(shape if by_job else shape[::-1]))
+        raise InputError(Doubt("No column holds times.", fill_in("Name them", columns="time=FIRST-LAST")))
     table.check_rows()
     numbers = table.numbers(columns)
-    times = np.array([[numbers.read(row.at(column), row.line) for column in columns] for row in table.body])
-    units = {
-        match[1].lower() for c in columns if (match := re.search(r"[(\[](h|min|s|sec|hours)[)\]]", table.title(c)))
-    }
-    if len(units) > 1:
-        table.doubts.append(f"The titles give different units, {text.listed(sorted(units))}. Convert them to one.")
-    if min(shape) > 2 and times[:, -1].any() and np.allclose(times[:, :-1].sum(axis=1), times[:, -1]):
+    if table.layout == operations.LAYOUT:
+        table.check_totals()
+        times, jobs, machines = operations.times_of(table, numbers)
+    else:
+        if len(table.body) > 2 * FlowShopData.max_size:  # Too many, even if some are totals.
+            FlowShopData.check_size(len(table.body))
+        times, columns = _screened(table, numbers)
+        left, above = list(table.names()), [table.title(column) for column in columns if table.titles]
+        times, jobs, machines = (times, left, above) if by_job else (times.T, above, left)
+        oddities.doubt_repeats(table, jobs, "job")
+        oddities.doubt_repeats(table, machines, "machine")
+    if times.shape[1] == 1 < len(times):
+        cause = "There is only one machine, so every order of the jobs takes equally long."
         table.doubts.append(
-            "The last column is the sum of the others, but is read as times. "
-            f"If it is a total, leave it out (--columns unused={columns[-1] + 1})."
+            Doubt(cause, fill_in("If a column names the machines, say which", columns="machine=NUMBER"))
         )
-    names = table.names() if by_job else tuple(map(table.title, columns)) * bool(table.titles)
-    instance = replace(from_times(name, times if by_job else times.T), names=names)
-    what = described(*(shape if by_job else shape[::-1]), table.layout or "")
-    return instance, what + f", in {numbers.unit}" * bool(numbers.unit)
+    unit = table.unit(numbers, [*table.having("name"), *columns]) or column_titles.unit_of(
+        machines[0] if machines else ""
+    )
+    machines = list(map(column_titles.without_unit, machines))
+    what = described(len(times), times.shape[1], table.layout or "") + f", in {unit}" * bool(unit)
+    what += f"; machines in the order {text.listed(machines, 12)}" * (table.layout == operations.LAYOUT)
+    return replace(from_times(name, times), names=tuple(jobs), second_names=tuple(machines), unit=unit), what
 
 
 def described(jobs: int, machines: int, layout: str) -> str:

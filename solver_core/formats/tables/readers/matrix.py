@@ -1,28 +1,31 @@
 """A table of distances: a square or one half of it, perhaps with names above, at the left or on the diagonal."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.formats import text
+from solver_core.formats.tables import oddities
 from solver_core.formats.tables.cell_values import counts, is_numeric, is_value, is_word, is_zero
 from solver_core.formats.tables.cells import BLANKS, Row, trimmed
 from solver_core.formats.tables.header_and_body import TOP, HeaderAndBody, gives_units, is_numbered
+from solver_core.formats.tables.lazy_cells import lazily
+from solver_core.formats.tables.readers import roads
 from solver_core.formats.tables.table import RawTable
+from solver_core.problems.doubts import Doubt, choose
 from solver_core.problems.instance import Instance
-from solver_core.problems.tour.data import TourData, from_distances
+from solver_core.problems.tour.data import TourData
 
-Cells = list[list[str]]
+Cells = list[Sequence[str]]
 
 
 def _key(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def _idle(diagonal: list[str]) -> bool:
+def is_idle(diagonal: list[str]) -> bool:
     """Whether it holds what people put where a place meets itself: 0, a dash, a word, or one huge number."""
     numbers = {cell for cell in diagonal if is_value(cell) and not is_zero(cell)}
     if not numbers:
@@ -32,27 +35,38 @@ def _idle(diagonal: list[str]) -> bool:
     return huge and not numbers and diagonal.count(marker) == len(diagonal) > 1
 
 
-def _diagonal(rows: Cells) -> list[str]:
+def diagonal_of(rows: Cells) -> list[str]:
     return [cells[k] if k < len(cells) else "" for k, cells in enumerate(rows)]
+
+
+def _flush_right(cells: Sequence[str], blanks: int, width: int) -> Sequence[str]:
+    return [*[""] * (width - len(cells) + blanks), *cells[blanks:]]
 
 
 def _squared(rows: Cells) -> Cells | None:
     """The rows of the square that these are, or are a triangle of."""
-    blanks = [next((k for k, cell in enumerate(cells) if cell), 0) for cells in rows]
+    blanks = [0 if cells and cells[0] else next((k for k, cell in enumerate(cells) if cell), 0) for cells in rows]
     spans = [len(cells) - blank for cells, blank in zip(rows, blanks, strict=True)]
     if len(rows) > 1 and spans[0] <= 1 and spans == list(range(spans[0], spans[0] + len(rows))):
-        return rows if _idle(_diagonal(rows)) else [[], *rows]
+        return rows if is_idle(diagonal_of(rows)) else [[], *rows]
     if len(rows) > 1 and spans[-1] <= 1 and spans[::-1] == list(range(spans[-1], spans[-1] + len(rows))):
-        rows = [cells[blank:] for cells, blank in zip(rows, blanks, strict=True)]
-        rows += [[]] * (spans[-1] == 1 and not _idle([cells[0] for cells in rows]))
-        return [[""] * (len(rows) - len(cells)) + cells for cells in rows]
+        tips = [cells[blank] for cells, blank in zip(rows, blanks, strict=True) if cells]
+        last: Cells = [[]] * (spans[-1] == 1 and not is_idle(tips))
+        padded = zip(rows + last, [*blanks, 0], strict=False)
+        return [lazily(_flush_right, cells, blank, len(rows + last)) for cells, blank in padded]
     return rows if max(map(len, rows)) == len(rows) else None
 
 
+def _picked(row: Row, columns: list[int], adjacent: bool) -> Sequence[str]:
+    if adjacent:
+        return trimmed(row.cells[columns[0] : columns[-1] + 1])
+    cells = list(row.cells)
+    return trimmed([cells[column] if column < len(cells) else "" for column in columns])
+
+
 def _distances(table: RawTable, columns: list[int]) -> Cells:
-    if columns and columns[-1] - columns[0] + 1 == len(columns):
-        return [trimmed(row.cells[columns[0] : columns[-1] + 1]) for row in table.body]
-    return [trimmed([row.at(column) for column in columns]) for row in table.body]
+    adjacent = bool(columns) and columns[-1] - columns[0] + 1 == len(columns)
+    return [lazily(_picked, row, columns, adjacent) for row in table.body]
 
 
 def _frames(frame: HeaderAndBody) -> Iterator[tuple[Row | None, list[Row]]]:
@@ -94,6 +108,11 @@ def named(frame: HeaderAndBody) -> RawTable | None:
             remarks = {
                 c for c in table.worded if any(map(is_word, table.column(c))) and _key(table.title(c)) not in keys
             }
+            if any(
+                c != column and _key(table.title(c)) in keys and is_word(body[-1].at(c)) and is_word(body[0].at(c))
+                for c in table.worded
+            ):
+                continue  # Two rows of a from–to list.
             after = [c for c in table.filled if c > column or _key(table.title(c)) in keys]
             table.roles = {c: "distance" for c in after if c not in remarks} | {column: "name"}
             return table
@@ -106,18 +125,18 @@ def _numbers_are_names(table: RawTable, column: int) -> bool:
     if is_value(corner) or set(above) != set(labels):
         return False
     diagonal = [row.at(column + 1 + above.index(row.at(column))) for row in table.body]
-    if not _idle(diagonal) or (corner and corner in diagonal):
+    if not is_idle(diagonal) or (corner and corner in diagonal):
         return False
     return counts(labels) or all(map(is_value, diagonal)) or (is_word(corner) and not any(map(is_word, diagonal)))
 
 
 def _starts_like_matrix(square: Cells) -> bool:
     """Words stand only on its diagonal, and a first row without numbers is the tip of a triangle."""
-    diagonal = _diagonal(square[:2])
+    diagonal = diagonal_of(square[:2])
     edge = [*square[0][1:], *(cells[0] for cells in square[1:] if cells)]
     title = len(square) > 2 and not any(map(is_value, square[0][1:])) and any(map(is_value, square[1][2:]))
     title = title or (len(square) > 1 and is_word(diagonal[0]) and not is_word(diagonal[1]))
-    shifted = len(square) > 2 and not square[0] and _idle(_diagonal(square[1:]))
+    shifted = len(square) > 2 and not square[0] and is_idle(diagonal_of(square[1:]))
     return not title and not shifted and not any(map(is_word, edge))
 
 
@@ -141,7 +160,7 @@ def shaped(frame: HeaderAndBody, strict: bool) -> RawTable | None:
             square = _squared(rows := _distances(table, columns))
             if square is None or not _starts_like_matrix(square):
                 continue
-            if not _idle(_diagonal(square)) and (strict or (lead and table.wanted.implied_kind != "matrix")):
+            if not is_idle(diagonal_of(square)) and (strict or (lead and table.wanted.implied_kind != "matrix")):
                 continue
             if square is not rows and len(square) < 3 and not table.wanted.implied_kind:
                 continue
@@ -168,30 +187,33 @@ def _by_names(table: RawTable, rows: Cells, above: list[str], left: list[str]) -
         if len(set(map(_key, names))) < len(names):
             raise InputError("Rows and columns are named differently, and a name occurs twice. Make the names unique.")
     if all(len(a) == len(b) + 1 for a, b in pairwise(rows)):
-        rows = [[""] * (len(above) - len(cells)) + cells for cells in rows]
-    keys = list(map(_key, left))
-    others = [name for name in above if _key(name) not in set(keys)]
+        rows = [lazily(_flush_right, cells, 0, len(above)) for cells in rows]
+    known = set(keys := list(map(_key, left)))
+    others = [name for name in above if _key(name) not in known]
     names = [*others, *left] if others == above[:1] else [*left, *others]
     source = {_key(name): k for k, name in enumerate(above)}
     found = {key: (Row(0, cells), row.line) for key, cells, row in zip(keys, rows, table.body, strict=True)}
     order = [source.get(_key(name), len(above)) for name in names]
     placed = [found.get(_key(name), (Row(0, []), 0)) for name in names]
-    square = [[row.at(column) for column in order] for row, _ in placed]
+    square = [lazily(_picked, row, order, False) for row, _ in placed]
     if odd := [*others, *(name for name in left if _key(name) not in source)]:
-        both = any(is_value(square[a][b]) and is_value(square[b][a]) for a in range(len(names)) for b in range(a))
+        cell = [Row(0, cells).at for cells in square]
+        both = any(is_value(cell[a](b)) and is_value(cell[b](a)) for a in range(len(names)) for b in range(a))
         if both or len(odd) > 2:
-            raise InputError(
-                "Rows and columns have the same names, as in a distance matrix, but the table is not square: "
-                f"{text.listed(odd)} {'is' if len(odd) == 1 else 'are'} on one side only. Correct the names, or leave "
-                "out what is no place (--columns unused=TITLE or --skip-lines LINE)."
-            )
+            cause = "Rows and columns have the same names, as in a distance matrix, but the table is not square: "
+            cause += f"{text.listed(odd)} {'is' if len(odd) == 1 else 'are'} on one side only. Correct the names."
+            unused = ",".join(f"unused={table.titles.index(name) + 1}" for name in others)
+            lines = tuple(line for key, (_, line) in found.items() if key not in source)
+            extra = {name: value for name, value in (("columns", unused), ("skip", lines)) if value}
+            raise InputError(Doubt(cause, choose("Or leave out what is no place", **extra)))
     return square, names, [line for _, line in placed]
 
 
-def _arranged(table: RawTable) -> tuple[Cells, list[str], list[int]]:
+def arranged(table: RawTable) -> tuple[Cells, list[str], list[int]]:
+    """The square's cells, its names if it has any, and each row's line."""
     columns, lines = table.having("distance"), [row.line for row in table.body]
     rows, left = _distances(table, columns), list(table.names())
-    above = trimmed([table.title(column) for column in columns])
+    above = list(trimmed([table.title(column) for column in columns]))
     if long := next((row for row, cells in zip(table.body, rows, strict=True) if 0 < len(above) < len(cells)), None):
         raise InputError(f"Line {long.line}: there are more distances than the header has names.")
     shared = set(map(_key, above)) & set(map(_key, left))
@@ -201,7 +223,7 @@ def _arranged(table: RawTable) -> tuple[Cells, list[str], list[int]]:
     if len(shared) > 1 and moved and not (all(map(is_value, left)) and len(shared) < len(left)):
         return _by_names(table, rows, above, left)
     if table.separator == BLANKS and shared and all(len(cells) == len(rows) - 1 for cells in rows):
-        rows = [[*cells[:k], "", *cells[k:]] for k, cells in enumerate(rows)]
+        rows = [lazily(lambda k, cells: [*cells[:k], "", *cells[k:]], k, cells) for k, cells in enumerate(rows)]
     if (square := _squared(rows)) is None:
         raise InputError(
             f"A distance matrix must be square, or a triangle, but this has {text.counted(len(rows), 'row')} and "
@@ -210,79 +232,104 @@ def _arranged(table: RawTable) -> tuple[Cells, list[str], list[int]]:
     if len(square) > len(rows):
         lower = not square[0]
         lines, left = ([0, *lines], ["", *left] * bool(left)) if lower else ([*lines, 0], [*left, ""] * bool(left))
-    diagonal = _diagonal(square)
+    diagonal = diagonal_of(square)
     on_diagonal = diagonal if all(map(is_word, diagonal)) and len(set(diagonal)) == len(square) else []
     return square, next((names for names in (left, above, on_diagonal) if len(names) == len(square)), []), lines
 
 
-def _mirror(table: RawTable, distances: np.ndarray) -> bool:
-    """Fill a half that is blank or padded from the other one."""
-    n = len(distances)
-    below = np.tri(n, k=-1, dtype=bool)
-    for view in (distances, distances.T) if n > 1 and table.wanted.layout != "full" else ():
-        half, other = view[below], view.T[below]
-        padding = half[~np.isnan(half)]
-        constant = len(padding) and (padding == padding[0]).all() and not (other == padding[0]).all()
-        if not len(padding) or (constant and (padding[0] <= 0 or n > 3 or table.wanted.layout == "half")):
-            if len(padding) and table.wanted.layout is None:
-                table.doubts.append(
-                    f"One half of the matrix is all {f'{padding[0]:g}' if padding[0] else 'zero'}, which is taken for "
-                    "padding: the other half holds both ways. If those are one-way distances, read it as written "
-                    "(--layout full)."
-                )
-            view[below] = other
-            return True
-    if table.wanted.layout == "half" and not np.array_equal(distances, distances.T):
+def _padding(distances: np.ndarray) -> list[float] | None:
+    """The one value below the diagonal, or no value if that half is blank. None if it holds several."""
+    found: set[float] = set()
+    for k, row in enumerate(distances):
+        if len(found := found | set(np.unique(row[:k][~np.isnan(row[:k])]).tolist())) > 1:
+            return None
+    return list(found)
+
+
+def mirror(table: RawTable, distances: np.ndarray, padded: bool = True) -> bool:
+    """Fill a half that is blank from the other one, and if `padded` also one that holds a single value."""
+    n, layout = len(distances), table.wanted.layout
+    for view in (distances, distances.T) if n > 1 and layout != "full" else ():
+        if (padding := _padding(view)) is None or (padding and not padded):
+            continue
+        if padding and (_padding(view.T) == padding or not (padding[0] <= 0 or n > 3 or layout == "half")):
+            continue
+        if padding and layout is None:
+            cause = f"One half of the matrix is all {f'{padding[0]:g}' if padding[0] else 'zero'}, which is taken for "
+            remedy = choose("If those are one-way distances, read it as written", layout="full")
+            table.doubts.append(Doubt(f"{cause}padding: the other half holds both ways.", remedy))
+        for k in range(n):
+            view[k, :k] = view[:k, k]
+        return True
+    if layout == "half" and not np.array_equal(distances, distances.T, equal_nan=True):
         raise InputError("Both halves of the matrix hold distances, so neither can be mirrored.")
     return False
 
 
+def _refuse_gaps(table: RawTable, square: Cells, gaps: np.ndarray, names: list[str], lines: list[int]) -> None:
+    """A cell without a distance must be one that the user has declared, or the blank twin of such a one."""
+    for a in np.flatnonzero(gaps.any(axis=1)).tolist():
+        row = Row(lines[a], list(square[a]))
+        for b in np.flatnonzero(gaps[a]).tolist():
+            cell = row.at(b)
+            is_twin = table.layout == "half" and not cell and bool(Row(0, square[b]).at(a))
+            if not is_twin and not roads.stands_for_no_road(table, cell):
+                pair = f"{names[a]} to {names[b]}" if names else f"row {a + 1} to column {b + 1}"
+                raise roads.gap(f"Line {lines[a] or lines[b]}: {pair}", cell)
+
+
+def _doubt_totals(table: RawTable, distances: np.ndarray, lines: list[int]) -> None:
+    """A row and a column of sums make the matrix one place larger, and leave it square."""
+    if len(distances) > 3 and lines[-1] and not table.is_chosen(oddities.ROWS):
+        last, above = distances[-1, :-1], distances[:-1, :-1]
+        if last.any() and any(np.allclose(last, above.sum(axis=0) / count) for count in (1, len(last), len(last) - 1)):
+            remedy = choose(
+                "If so, leave both out", skip=(lines[-1],), columns=f"unused={table.having('distance')[-1] + 1}"
+            )
+            cause = f"Line {lines[-1]} and the last column are read as a place, but look like totals or means."
+            table.doubts.append(Doubt(cause, remedy))
+
+
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
+    """The tour instance, and what was read."""
     TourData.check_size(len(table.body))
     table.check_totals()
-    square, names, lines = _arranged(table)
+    square, names, lines = arranged(table)
     n, numbers = len(square), table.numbers(table.having("distance"))
-    distances = np.full((n, n), np.nan)
+    distances, marker = np.full((n, n), np.nan), table.wanted.no_road
     for k, (cells, line) in enumerate(zip(square, lines, strict=True)):
-        distances[k, : len(cells)] = numbers.row([*cells[:k], "", *cells[k + 1 :]][: len(cells)], line)
+        if marker and is_word(marker):
+            cells = ["-" if roads.stands_for_no_road(table, cell) else cell for cell in cells]
+        distances[k, : len(cells)] = numbers.row(cells, line, ignored=k)
     np.fill_diagonal(distances, 0)
-    table.layout = "half" if _mirror(table, distances) else "full"
-    for a, b in np.argwhere(np.isnan(distances)).tolist()[:1]:
-        pair = f"{names[a]} to {names[b]}" if names else f"row {a + 1} to column {b + 1}"
-        if cell := Row(0, square[a]).at(b):
-            raise InputError(f"Line {lines[a]}: {pair} is {cell!r}. For a way that is barred, give a large number.")
-        raise InputError(f"Line {lines[a] or lines[b]}: a value is missing, from {pair}.")
-    if not _idle(_diagonal(square)):
+    table.layout = "half" if mirror(table, distances) else "full"
+    _refuse_gaps(table, square, np.isnan(distances), names, lines)
+    if not is_idle(diagonal_of(square)):
         table.doubt_kind(
-            "The table is square, so it is read as distances, but its diagonal is not zero and is ignored. "
-            "Say what it holds (--read-as matrix, flowshop or points)."
+            "The table is square, so it is read as distances, but its diagonal is not zero and is ignored.",
+            choose("Say what it holds", kind=["matrix", "flowshop", "points"]),
         )
     elif names and table.titles and not set(map(_key, names)) & set(map(_key, table.titles)):
         table.doubt_kind(
-            "Rows and columns are named differently, but are read as the same places in the same order. "
-            "Say what the table holds (--read-as matrix or flowshop)."
+            "Rows and columns are named differently, but are read as the same places in the same order.",
+            choose("Say what the table holds", kind=["matrix", "flowshop"]),
         )
     elif table.header is None and n > 3 and table.wanted.header is None:
         _doubt_names(table, square)
-    what = f"distances between {text.counted(n, 'place')}" + f", in {numbers.unit}" * bool(numbers.unit)
+    _doubt_totals(table, distances, lines)
+    unit = table.unit(numbers, table.having("name"))
+    what = f"Distances between {text.counted(n, 'place')}" + f", in {unit}" * bool(unit)
     what += ", one half mirrored" * (table.layout == "half")
-    return replace(from_distances(name, distances), names=tuple(names)), what[0].upper() + what[1:]
+    return roads.instance_of(name, table, distances, names, unit), what
 
 
 def _doubt_names(table: RawTable, square: Cells) -> None:
-    top, left = square[0][1:], [cells[0] if cells else "" for cells in square[1:]]
+    top, left = list(square[0][1:]), [cells[0] if cells else "" for cells in square[1:]]
+    line, numbers = table.body[0].line, "read as distances, but could be the places' numbers."
     if not square[0] and counts(left):
-        table.doubts.append(
-            "The first column is read as distances, but could be the places' numbers. If so, say so (--columns name=1)."
-        )
+        table.doubts.append(Doubt(f"The first column is {numbers}", choose("If so, say so", columns="name=1")))
     elif not any(square[-1]) and counts(top) and not is_value(left[0]):
-        line = table.body[0].line
-        table.doubts.append(
-            f"Line {line} is read as distances, but could be the places' numbers. If so, skip it (--skip-lines {line})."
-        )
+        table.doubts.append(Doubt(f"Line {line} is {numbers}", choose("If so, skip it", skip=(line,))))
     elif top == left and (counts(top) or (not square[0][0] and len(set(top)) == len(top))):
-        line = table.body[0].line
-        table.doubts.append(
-            f"Line {line} and the first column are read as distances, but could be the places' numbers. "
-            f"If so, make that line the header (--header-line {line} --columns name=1)."
-        )
+        remedy = choose("If so, make that line the header", header=line, columns="name=1")
+        table.doubts.append(Doubt(f"Line {line} and the first column are {numbers}", remedy))

@@ -1,6 +1,5 @@
 """A from–to list: a row for each pair of places, with their distance."""
 
-from dataclasses import replace
 from itertools import combinations, islice
 
 import numpy as np
@@ -8,10 +7,12 @@ import numpy as np
 from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.tables import column_titles
-from solver_core.formats.tables.cell_values import unreadable
+from solver_core.formats.tables.cell_values import is_value, is_void, unreadable
+from solver_core.formats.tables.readers import roads
 from solver_core.formats.tables.table import RawTable
+from solver_core.problems.doubts import Doubt, choose, fill_in
 from solver_core.problems.instance import Instance
-from solver_core.problems.tour.data import TourData, from_distances
+from solver_core.problems.tour.data import TourData
 
 _NAMED_GAPS = 5
 
@@ -60,8 +61,8 @@ def is_titled(table: RawTable) -> bool:
 def is_shaped(table: RawTable) -> bool:
     if (ends := _shaped_ends(table)) and ends[0] in table.numeric:
         table.doubt_kind(
-            f"This reading takes {text.listed(map(table.called, ends))} for the numbers of two places. "
-            "If they are not, say what the table holds (--read-as points, matrix or flowshop)."
+            f"This reading takes {text.listed(map(table.called, ends))} for the numbers of two places.",
+            choose("Say what the table holds", kind=["pairs", "points", "matrix", "flowshop"]),
         )
     return bool(ends)
 
@@ -74,19 +75,17 @@ def assign(table: RawTable) -> None:
     measures = [c for c in measures if not _names_an_axis(table.title(c))] or measures
     if not table.having("distance") and len(measures) > 1:
         measures.sort(key=lambda column: -column_titles.score(table.title(column), "distance"))
-        table.doubts.append(
-            f"This reading takes {table.called(measures[0])} for the distance, "
-            f"and not {text.listed(map(table.called, measures[1:]))}. "
-            f"To use another, name its column (--columns distance={measures[1] + 1})."
-        )
+        others = text.listed(map(table.called, measures[1:]))
+        cause = f"This reading takes {table.called(measures[0])} for the distance, and not {others}."
+        table.doubts.append(Doubt(cause, choose("To use another, name it", columns=f"distance={measures[1] + 1}")))
     table.offer("distance", measures)
     if not all(map(table.having, ("from", "to", "distance"))):
-        raise InputError(
-            "A from–to list needs two places and a distance. Name them (--columns from=1,to=2,distance=3)."
-        )
+        cause = "A from–to list needs two places and a distance."
+        raise InputError(Doubt(cause, fill_in("Name them", columns="from=1,to=2,distance=3")))
 
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
+    table.check_totals()
     table.check_rows()
     origin, destination, distance = (table.having(role)[0] for role in ("from", "to", "distance"))
     places = list(dict.fromkeys(row.at(column) for row in table.body for column in (origin, destination)))
@@ -100,24 +99,29 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
         if not a or not b:
             raise unreadable("", row.line)
         if a != b:
-            value = numbers.read(row.at(distance), row.line)
+            cell = row.at(distance)
+            barred = not is_value(cell) and roads.stands_for_no_road(table, cell)
+            if not barred and is_void(cell):
+                raise roads.gap(f"Line {row.line}: {a} to {b}", cell)
+            value = np.inf if barred else numbers.read(cell, row.line)
             if given.setdefault((index[a], index[b]), value) != value:
                 raise InputError(f"Line {row.line}: {a} to {b} was given before, with another distance.")
     directed = any(given.get((b, a), value) != value for (a, b), value in given.items())
     listed = len(given)
     if not directed:
         given |= {(b, a): value for (a, b), value in given.items()}
-    if missing := (n * (n - 1) - len(given)) // (1 if directed else 2):
+    missing = (n * (n - 1) - len(given)) // (1 if directed else 2)
+    if missing and not roads.stands_for_no_road(table, ""):
         pairs = ((a, b) for a in range(n) for b in range(0 if directed else a, n) if a != b and (a, b) not in given)
         named = ", ".join(f"{places[a]} to {places[b]}" for a, b in islice(pairs, _NAMED_GAPS))
         why = " Other pairs differ by direction, so both ways are needed." if directed else ""
-        raise InputError(
-            f"The list of {n:,} places lacks {text.counted(missing, 'pair')}: {named}"
-            f"{', …' if missing > _NAMED_GAPS else ''}.{why} Add what is missing."
-        )
-    distances = np.zeros((n, n))
-    if given:
-        distances[tuple(np.array(list(given)).T)] = list(given.values())
-    what = f"{text.counted(n, 'place')} from {text.counted(listed, 'pair')}"
-    what += ", each the same both ways" * (listed < len(given)) + f", in {numbers.unit}" * bool(numbers.unit)
-    return replace(from_distances(name, distances), names=tuple(places)), what
+        cause = f"The list of {n:,} places lacks {text.counted(missing, 'pair')}: {named}"
+        remedy = choose("Add what is missing, or say that those roads do not exist", no_road=roads.BLANK)
+        raise InputError(Doubt(f"{cause}{', …' if missing > _NAMED_GAPS else ''}.{why}", remedy))
+    distances = np.full((n, n), np.nan)
+    np.fill_diagonal(distances, 0)
+    for (i, j), value in given.items():
+        distances[i, j] = value if value < np.inf else np.nan
+    unit, what = table.unit(numbers, [distance]), f"{text.counted(n, 'place')} from {text.counted(listed, 'pair')}"
+    what += ", each the same both ways" * (listed < len(given)) + f", in {unit}" * bool(unit)
+    return roads.instance_of(name, table, distances, places, unit), what

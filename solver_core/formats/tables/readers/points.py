@@ -8,10 +8,11 @@ import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.formats import text
-from solver_core.formats.tables import column_titles
+from solver_core.formats.tables import column_titles, oddities
 from solver_core.formats.tables.cell_values import degrees, is_angle, is_value, is_void
 from solver_core.formats.tables.options import ROLES
 from solver_core.formats.tables.table import RawTable
+from solver_core.problems.doubts import Doubt, Remedy, choose, fill_in
 from solver_core.problems.instance import Instance
 from solver_core.problems.tour.data import TourData, from_globe, from_plane
 
@@ -86,8 +87,9 @@ def shaped_kind(table: RawTable) -> str | None:
     if not table.titles and not table.wanted.columns and _rises(table, columns := _measures(table)):
         table.roles[columns[0]] = "name"
         table.doubt_kind(
-            "The first column rises, so it is taken for the points' numbers. "
-            "Say what the table holds (--read-as flowshop), or name the columns (--columns x=2,y=3)."
+            "The first column rises, so it is taken for the points' numbers.",
+            choose("If that is right, name the columns", columns="x=2,y=3"),
+            choose("If these are processing times, say so", kind="flowshop"),
         )
     if len(columns := _measures(table)) != 2:
         return None
@@ -95,8 +97,9 @@ def shaped_kind(table: RawTable) -> str | None:
         return "places"
     if table.has_split_cells and _like_degrees(table, columns, 2):
         table.doubt_kind(
-            "The two numbers in a cell are read as latitude and longitude, as maps give them. If they are not, read "
-            "them as points (--read-as points), or name the columns (--columns lat=NUMBER,lon=NUMBER)."
+            "The two numbers in a cell are read as latitude and longitude, as maps give them.",
+            choose("If they are not, read them as points", kind="points"),
+            fill_in("Or name the columns", columns="lat=NUMBER,lon=NUMBER"),
         )
         return "places"
     return "points"
@@ -109,6 +112,10 @@ def _like_degrees(table: RawTable, columns: list[int], decimals: int) -> bool:
     low, high = sorted(max(abs(float(cell)) for cell in column) for column in cells)
     fine = sum(len(cell.partition(".")[2]) >= decimals for column in cells for cell in column)
     return low <= 90 and 1 < high <= 180 and fine >= len(cells[0])
+
+
+def _naming(advice: str, axes: tuple[str, str]) -> Remedy:
+    return fill_in(advice, columns=f"{axes[0]}=NUMBER,{axes[1]}=NUMBER")
 
 
 def assign(table: RawTable) -> None:
@@ -127,10 +134,8 @@ def assign(table: RawTable) -> None:
     if not all(map(table.having, axes)):
         _assign_by_position(table, axes)
     elif table.loose_titles and not chosen >= set(axes):
-        table.doubts.append(
-            f"The header has {len(table.loose_titles)} titles for {table.width} columns, and is taken to start at the "
-            f"first. If it does not, name the columns (--columns {axes[0]}=NUMBER,{axes[1]}=NUMBER)."
-        )
+        cause = f"The header has {len(table.loose_titles)} titles for {table.width} columns, and is taken to start at"
+        table.doubts.append(Doubt(f"{cause} the first.", _naming("If it does not, name the columns", axes)))
     if table.kind == "places":
         _assign_fractions(table)
     worded = table.worded
@@ -147,14 +152,11 @@ def _assign_by_title(table: RawTable, axis: str) -> None:
     table.offer(axis, columns)
     if len(columns) > 1 or (columns and column_titles.score(table.title(columns[0]), axis) == column_titles.WEAK):
         rivals = f", though {text.listed(map(table.called, columns[1:]))} could be too" if columns[1:] else ""
-        table.doubts.append(
-            f"This reading takes {table.called(columns[0])} for the {ROLES[axis]}{rivals}. "
-            f"If that is wrong, name the column (--columns {axis}=TITLE)."
-        )
+        cause = f"This reading takes {table.called(columns[0])} for the {ROLES[axis]}{rivals}."
+        table.doubts.append(Doubt(cause, fill_in("If that is wrong, name the column", columns=f"{axis}=TITLE")))
 
 
 def _assign_by_position(table: RawTable, axes: tuple[str, str]) -> None:
-    remedy = f"(--columns {axes[0]}=NUMBER,{axes[1]}=NUMBER)"
     named = [axis for axis in axes if table.having(axis)]
     if not named and table.having("ns") and table.having("ew") and _assign_by_hemispheres(table):
         return
@@ -166,7 +168,7 @@ def _assign_by_position(table: RawTable, axes: tuple[str, str]) -> None:
             cause = f"The header has {len(table.loose_titles)} words, but the rows have {table.width} columns"
         else:
             cause = f"Coordinates need two columns of numbers, and the table has {len(columns)}"
-        raise InputError(f"{cause}. Name the columns {remedy}.")
+        raise InputError(Doubt(f"{cause}.", _naming("Name the columns", axes)))
     order = column_titles.axes_in(" ".join(table.loose_titles))
     sure = bool(order) and set(order) == set(axes)
     if not sure:
@@ -185,7 +187,7 @@ def _assign_by_position(table: RawTable, axes: tuple[str, str]) -> None:
         cause = "The first of the two columns of numbers only counts the rows"
     else:
         return
-    table.doubts.append(f"{cause}. This reading takes {taken}. If that is wrong, name the columns {remedy}.")
+    table.doubts.append(Doubt(f"{cause}. This reading takes {taken}.", _naming("If not, name the columns", axes)))
 
 
 def _assign_by_hemispheres(table: RawTable) -> bool:
@@ -215,29 +217,26 @@ def _assign_fractions(table: RawTable) -> None:
                 (c for c in titled if c == column + offset or column_titles.says([table.title(c)], axis)),
             )
         if whole and not table.wanted.columns and column + 1 in table.free(table.numeric):
-            table.doubts.append(
-                f"The {ROLES[axis]} is in whole degrees, and {table.called(column + 1)} is not used. "
-                f"If that column holds the minutes, say so (--columns {axis}_min={column + 2})."
-            )
+            cause = f"The {ROLES[axis]} is in whole degrees, and {table.called(column + 1)} is not used."
+            remedy = choose("If that column holds the minutes, say so", columns=f"{axis}_min={column + 2}")
+            table.doubts.append(Doubt(cause, remedy))
 
 
 def _doubt_kind(table: RawTable) -> None:
     if table.kind == "places":
         if _titled(table, "x") and _titled(table, "y"):
-            table.doubt_kind("The table has x and y too. To use those, read it as points (--read-as points).")
+            table.doubt_kind("The table has x and y too.", choose("To use those, read it as points", kind="points"))
         return
     columns = [table.having(axis)[0] for axis in _AXES["points"]]
     named = bool(table.titles) and column_titles.says(table.titles, "x", "y")
-    units = {match[1] for c in columns if (match := re.search(r"[(\[_ ](mm|cm|km|m|ft|mi)\b", table.title(c)))}
-    if len(units) > 1:
-        table.doubts.append(f"The titles give different units, {text.listed(sorted(units))}. Convert one column.")
     marked = any(is_angle(table.body[0].at(column)) or "deg" in table.title(column).lower() for column in columns)
     if marked or _like_degrees(
         table, columns, 3 if named and not table.has_split_cells else int(named or not table.worded)
     ):
         table.doubt_kind(
-            "The numbers could be latitude and longitude, but are read as points in the plane. "
-            "If they are degrees, read them as places (--read-as places); if not, as points (--read-as points)."
+            "The numbers could be latitude and longitude, but are read as points in the plane.",
+            choose("If they are degrees, read them as places", kind="places"),
+            choose("If not, read them as points", kind="points"),
         )
     ids = table.having("name")[:1] if not named else []
     if (
@@ -247,13 +246,13 @@ def _doubt_kind(table: RawTable) -> None:
         and set(table.column(columns[0])) <= {*table.column(ids[0]), str(len(table.body) + 1)}
     ):
         table.doubt_kind(
-            "The first two columns could both be places' numbers, but are read as a name and x. "
-            "Say what the table holds (--read-as points or pairs)."
+            "The first two columns could both be places' numbers, but are read as a name and x.",
+            choose("Say what the table holds", kind=["points", "pairs"]),
         )
     if not named and not all(is_value(table.title(c)) or is_void(table.title(c)) for c in columns):
         table.doubt_kind(
-            f"The titles {text.listed(map(table.called, columns))} name no coordinates, but are read as x and y. "
-            "Say what the table holds (--read-as points, places or flowshop)."
+            f"The titles {text.listed(map(table.called, columns))} name no coordinates, but are read as x and y.",
+            choose("Say what the table holds", kind=["points", "places", "flowshop"]),
         )
 
 
@@ -286,26 +285,42 @@ def _angles(table: RawTable, axis: str) -> np.ndarray:
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
     TourData.check_size(len(table.body))
+    table.check_totals()
     table.check_rows()
     if table.kind == "points":
         columns = [column for axis in "xyz" for column in table.having(axis)]
         numbers = table.numbers(columns)
         points = np.array([[numbers.read(row.at(column), row.line) for column in columns] for row in table.body])
         if numbers.unit in ("n", "s", "e", "w"):
-            raise InputError("The coordinates have hemispheres. Read them as places (--read-as places).")
-        instance = from_plane(name, points)
+            raise InputError(Doubt("The coordinates have hemispheres.", choose("Read them as places", kind="places")))
+        instance = replace(from_plane(name, points), unit=table.unit(numbers, columns))
     else:
         points = np.column_stack([_angles(table, axis) for axis in _HEMISPHERES])
         for row, (latitude, longitude) in zip(table.body, points.tolist(), strict=True):
             if abs(latitude) > 90 or abs(longitude) > 360:
-                raise InputError(
-                    f"Line {row.line}: latitude {latitude:g}, longitude {longitude:g} is not on the globe. "
-                    "Check which column is which (--columns lat=NUMBER,lon=NUMBER)."
-                )
+                cause = f"Line {row.line}: latitude {latitude:g}, longitude {longitude:g} is not on the globe."
+                raise InputError(Doubt(cause, _naming("Check which column is which", _AXES["places"])))
         instance = from_globe(name, points)
     if len(points) > 3 and (points[0] == points[-1]).all() and table.wanted.skip is None:
         line = table.body[-1].line
-        table.doubts.append(
-            f"Line {line} repeats the first row. If it only closes a tour, skip it (--skip-lines {line})."
-        )
+        remedy = choose("If it only closes a tour, skip it", skip=(line,))
+        table.doubts.append(Doubt(f"Line {line} repeats the first row.", remedy))
+    elif len(set(table.names())) > 1:  # One word throughout is a type, and names nothing.
+        oddities.doubt_repeats(table, table.names(), "place")
+    _doubt_outliers(table, points)
     return replace(instance, names=table.names()), text.counted(len(points), (table.kind or "")[:-1])
+
+
+def _doubt_outliers(table: RawTable, points: np.ndarray) -> None:
+    if len(points) < 5:
+        return
+    whole, partial = oddities.totals(points[:, :2])
+    away = np.abs(points - np.median(points, axis=0)).max(axis=1)
+    usual = np.sort(away)[-2 - len(points) // 20]
+    far = [k for k in np.flatnonzero(away > 20 * usual).tolist() if usual and k not in whole]
+    for found, why in ((whole + partial, "are the total or the mean of the others"), (far, "lie far from all others")):
+        oddities.doubt_lines(table, oddities.ROWS, found, (), f"{why}, but are read as a place")
+    narrow, wide = sorted(np.ptp(points[:, :2], axis=0))
+    if table.kind == "points" and not far and 0 < 200 * narrow < wide and not table.is_chosen(oddities.COLUMNS):
+        cause = "One coordinate is on quite another scale than the other, as if it were in another unit."
+        table.doubts.append(Doubt(cause, _naming("If they are the right ones, name them", _AXES["points"])))
