@@ -15,6 +15,7 @@ COMMANDS = (
     "best-known",
     "compile",
     "stored-code",
+    "menu-entry",
 )
 NO_DISPLAY = (
     "There is no display, so the window cannot open. The commands need none: "

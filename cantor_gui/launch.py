@@ -6,9 +6,19 @@ from pathlib import Path
 
 from cantor_gui.display import NO_DISPLAY, has_display, wants_window
 from solver_core import cli, paths
+from solver_core.supervision import any_abandoned
 
 
 def main() -> int:
+    """Run the command line, and return the exit status."""
+    status = _run()
+    if any_abandoned():  # A user's function is still running, and Python's own exit would pull its code from under it.
+        sys.stdout.flush()
+        os._exit(status)
+    return status
+
+
+def _run() -> int:
     arguments = sys.argv[1:]
     if sys.stderr is None:  # A Windows program without a console has nowhere to print.
         sys.stdout = sys.stderr = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115

@@ -1,8 +1,11 @@
 """Where the application's own files and the user's data lie."""
 
+import errno
 import os
+import re
 import shutil
 import stat
+import sys
 import tempfile
 import uuid
 from collections.abc import Iterator
@@ -15,17 +18,48 @@ import platformdirs
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel and the executable carry the folder inside the package; a checkout has it alongside.
 RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
+_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[1-9¹²³]) *(\..*)?")
+_SCRATCH_LETTERS, _WINDOWS_PATH_LETTERS = 18, 259
 
 
 def home() -> Path:
+    """The folder of the user's library, studies and settings."""
     moved = os.environ.get("CANTOR_LAB_HOME")
     return Path(moved).expanduser().absolute() if moved else platformdirs.user_data_path("cantor-lab", False)
 
 
 def cache_folder() -> Path:
+    """The folder of compiled kernels, which can be deleted at any time."""
     if moved := os.environ.get("CANTOR_LAB_CACHE"):
         return Path(moved).expanduser().absolute()
     return home() / "cache" if os.environ.get("CANTOR_LAB_HOME") else platformdirs.user_cache_path("cantor-lab", False)
+
+
+def is_reserved(name: str) -> bool:
+    """Whether Windows takes this name for a device, or allows it for no file."""
+    return bool(_DEVICE.fullmatch(name) or re.search(r'[<>:"|?*]', name))
+
+
+def file_name(text: str) -> str:
+    """A name like the text, that a file can have on every system."""
+    name = "".join(c if c.isalnum() or c in " .-_" else "_" for c in text).lstrip(".").rstrip(". ")
+    return "_" * is_reserved(name) + name
+
+
+@contextmanager
+def _with_windows_causes(path: Path) -> Iterator[None]:
+    """Windows reports its own limits as a missing file or a lack of rights, or writes to a device in silence."""
+    if sys.platform == "win32" and is_reserved(path.name) and path.name.upper() != "NUL":
+        raise OSError(errno.EINVAL, "Windows does not allow a file of this name. Choose another", str(path))
+    try:
+        yield
+    except OSError as error:
+        longest = max(len(str(path.absolute())), len(str(path.absolute().parent)) + 1 + _SCRATCH_LETTERS)
+        if sys.platform == "win32" and isinstance(error, FileNotFoundError) and longest > _WINDOWS_PATH_LETTERS:
+            error.strerror = "The path is too long for Windows. Choose a shorter one"
+        elif sys.platform == "win32" and isinstance(error, PermissionError) and path.is_file():
+            error.strerror = "It is open in another program, or read-only. Close it there, or choose another name"
+        raise
 
 
 @contextmanager
@@ -33,11 +67,12 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes `path` on success, so a failed write loses nothing."""
     scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
     try:
-        yield scratch
-        scratch.replace(path)
+        with _with_windows_causes(path):
+            yield scratch
+            scratch.replace(path)
     except OSError as error:
         if error.errno is not None and error.filename in (None, str(scratch)):
-            error.filename = str(path)
+            error.filename, error.filename2 = str(path), None
         raise
     finally:
         if scratch.exists():
@@ -56,6 +91,12 @@ def _is_stream(path: Path) -> bool:
 @contextmanager
 def opened_to_write(path: Path) -> Iterator[BinaryIO]:
     """A file changes only once all is written, and keeps its mode and links. A pipe gets the bytes as they come."""
+    with _with_windows_causes(path), _opened_to_write(path) as file:
+        yield file
+
+
+@contextmanager
+def _opened_to_write(path: Path) -> Iterator[BinaryIO]:
     if _is_stream(path):
         with path.open("ab") as stream:
             yield stream
@@ -81,5 +122,6 @@ def opened_to_write(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_file(path: Path, content: str | bytes) -> None:
+    """Write bytes, or text as UTF-8, by `opened_to_write`."""
     with opened_to_write(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)

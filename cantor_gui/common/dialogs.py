@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, Q
 from cantor_gui.common.services import window_settings
 from cantor_gui.common.widgets import Label, column, primary
 from solver_core.errors import InputError, describe
+from solver_core.paths import file_name
 
 TITLE = "Cantor Lab"
 
@@ -60,11 +61,8 @@ def _choose(
     return chosen
 
 
-def file_name(name: str) -> str:
-    return "".join(c if c.isalnum() or c in " .-_" else "_" for c in name).lstrip(".")
-
-
 def files_to_open(parent: QWidget, title: str, kind: str, several: bool = False) -> list[Path]:
+    """The files that the user chooses. `kind` is a filter such as "Python files (*.py)"."""
     mode = QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile
     return _choose(parent, title, mode, [kind, "All files (*)"])
 
@@ -83,10 +81,12 @@ def file_to_save(parent: QWidget, title: str, name: str, replaces: bool = True) 
 
 
 def to_trash(path: Path) -> bool:
+    """Move it to the system's trash, and say whether that worked."""
     return bool(QFile(str(path)).moveToTrash())
 
 
 def folder(parent: QWidget, title: str) -> Path | None:
+    """The folder that the user chooses, if any."""
     return next(iter(_choose(parent, title, QFileDialog.FileMode.Directory, [])), None)
 
 

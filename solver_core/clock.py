@@ -1,0 +1,76 @@
+"""The time that a thread has spent working, so that a busy machine takes nothing from a run's budget.
+
+Windows advances a thread's time only every 16 ms, but counts its cycles exactly. Where that count cannot be had,
+elapsed time has to serve, and the coarse thread time shows whether much of it was lost.
+"""
+
+import ctypes
+import functools
+import platform
+import sys
+import time
+from collections.abc import Callable
+
+Clock = Callable[[], float]
+_COARSE_SECONDS = 0.032  # Two of Windows' ticks.
+_HARMLESS_LOSS = 0.15
+LOST_TIME = (
+    "Other work took the processor for more than 15% of a run's time, and this system cannot leave that out. "
+    "Close other programs or use fewer workers, and run it again."
+)
+
+
+def _cycle_counter() -> Clock | None:
+    """On x86-64 the cycles are those of the time-stamp counter, whose rate is constant."""
+    if sys.platform != "win32" or platform.machine() != "AMD64":
+        return None
+    query, this_thread = ctypes.windll.kernel32.QueryThreadCycleTime, ctypes.c_void_p(-2)
+
+    def cycles() -> float:
+        query(this_thread, ctypes.byref(count := ctypes.c_uint64()))
+        return count.value
+
+    return cycles
+
+
+def in_seconds(cycles: Clock, elapsed: Clock = time.perf_counter) -> Clock | None:
+    """A clock made of a thread's count of `cycles`, or None if that does not rise at a steady rate."""
+    rates = []
+    for _ in range(12):
+        began, first = elapsed(), cycles()
+        while elapsed() < began + 0.002:
+            pass
+        rates.append((cycles() - first) / (elapsed() - began))
+    third, _, rate = sorted(rates)[-3:]  # The thread was not interrupted in the fastest.
+    return (lambda: cycles() / rate) if third > 0.97 * rate > 0 else None
+
+
+@functools.cache
+def thread_clock() -> Clock | None:
+    """Seconds of the calling thread's own time, if this system tells them finely."""
+    if sys.platform != "win32":
+        return time.thread_time
+    return in_seconds(cycles) if (cycles := _cycle_counter()) else None
+
+
+class Timer:
+    """Times the slices of one run."""
+
+    def __init__(self) -> None:
+        self._clock = thread_clock()
+        self._elapsed = self._worked = 0.0
+
+    def timed(self, work: Callable[..., object], *arguments: object) -> float:
+        """Call `work`, and return the seconds that it took."""
+        clock, worked = self._clock or time.perf_counter, 0.0 if self._clock else time.thread_time()
+        began = clock()
+        work(*arguments)
+        seconds = clock() - began
+        if not self._clock:
+            self._elapsed, self._worked = self._elapsed + seconds, self._worked + time.thread_time() - worked
+        return seconds
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """That time was lost, if so."""
+        return (LOST_TIME,) * (self._elapsed - self._worked > _HARMLESS_LOSS * self._elapsed + _COARSE_SECONDS)
