@@ -1,4 +1,5 @@
 # PyInstaller's recipe for Linux, Windows and macOS. Run it with: python3 run.py build
+import os
 import shutil
 import subprocess
 import sys
@@ -7,7 +8,7 @@ from pathlib import Path
 from PyInstaller.utils.hooks import copy_metadata
 
 sys.path.insert(0, SPECPATH)
-from scripts import bundling
+from scripts import bundling, installer
 from solver_core.version import __version__
 
 UNUSED = """
@@ -20,7 +21,13 @@ UNUSED = """
 
 kernels = Path(workpath, "kernels")
 shutil.rmtree(kernels, ignore_errors=True)
-compiling = [sys.executable, "-m", "cantor_gui", "compile", "--ship", kernels]
+kernels.mkdir(parents=True)
+ship = [sys.executable, "-m", "cantor_gui", "compile", "--ship", kernels]
+# Fewer kernels make a quicker trial build, which compiles the others when it first needs them.
+choices = {"all": ship, "likely": [*ship, "--likely"], "none": [sys.executable, "-c", ""]}
+compiling = choices.get(os.environ.get("CANTOR_LAB_BUILD_KERNELS") or "all")
+if not compiling:
+    sys.exit(f"CANTOR_LAB_BUILD_KERNELS must be one of {', '.join(choices)}.")
 with subprocess.Popen(compiling, cwd=SPECPATH) as compiler:  # Meanwhile, since the analysis uses only one core.
     analysis = Analysis(
         ["cantor_gui/__main__.py"],
@@ -44,10 +51,14 @@ code, icon = PYZ(analysis.pure), None if sys.platform == "linux" else bundling.i
 # A Windows program has a console or not, so the commands get a twin that can print.
 consoles = {"cantor-lab": False, "cantor-lab-cli": True} if sys.platform == "win32" else {"cantor-lab": False}
 programs = [
-    EXE(code, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon, upx=False)
+    EXE(code, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon, upx=False, version=bundling.version_resource(name))
     for name, console in consoles.items()
 ]
 folder = COLLECT(*programs, binaries, datas, licences, name="cantor-lab", upx=False)
 if sys.platform == "darwin":
-    BUNDLE(folder, name="Cantor Lab.app", icon=icon, bundle_identifier="org.cantorlab.app", version=__version__)
+    study = {"CFBundleTypeName": "Cantor Lab study", "CFBundleTypeRole": "Editor", "CFBundleTypeExtensions": ["cantor"]}
+    about = {"bundle_identifier": "org.cantorlab.app", "info_plist": {"CFBundleDocumentTypes": [study]}}
+    BUNDLE(folder, name="Cantor Lab.app", icon=icon, version=__version__, **about)
 bundling.archive(Path(DISTPATH, "Cantor Lab.app" if sys.platform == "darwin" else "cantor-lab"))
+if sys.platform == "win32" and not installer.make_installer(Path(DISTPATH, "cantor-lab"), Path(icon)):
+    print("No installer was made, since NSIS is not installed.", file=sys.stderr)

@@ -4,7 +4,7 @@
 python3 run.py              open the application (other arguments go to cantor-lab)
 python3 run.py test         run the tests (other arguments go to pytest)
 python3 run.py lint         run ruff and mypy
-python3 run.py build        make the executable and its archive in dist
+python3 run.py build        make the executable, its archive and, on Windows, its installer in dist
 python3 run.py benchmark    print the speed tables
 """
 
@@ -34,6 +34,7 @@ TASKS = {
 
 
 def run_module(python: Path, arguments: list[str], folder: Path | None = None) -> int:
+    """Run a module in the project's environment, and return its exit status."""
     search_path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
     with subprocess.Popen(
         [python, "-P", "-m", *arguments], cwd=folder, env=os.environ | {"PYTHONPATH": search_path}
@@ -44,6 +45,7 @@ def run_module(python: Path, arguments: list[str], folder: Path | None = None) -
 
 
 def main(arguments: list[str]) -> int:
+    """Do what the arguments ask, and return the exit status."""
     if arguments and arguments[0] in TASKS:
         extras, commands = TASKS[arguments[0]]
         python = environment.prepared(ROOT, extras)

@@ -1,5 +1,6 @@
 """What build_app.spec does besides calling PyInstaller: pruning, licences, the icon and the archive."""
 
+import os
 import platform
 import re
 import shutil
@@ -10,6 +11,7 @@ import tarfile
 from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from solver_core.paths import RESOURCES
 from solver_core.version import __version__
@@ -24,6 +26,9 @@ _UNUSED_DATA = re.compile(
 )
 # PyInstaller leaves these to the system. Qt links to them, though nothing here draws with OpenGL.
 _GL_LIBRARIES = ("libEGL.so.1", "libGL.so.1", "libGLX.so.0", "libGLdispatch.so.0")
+# Parts of Windows. A copy, such as one that stands in for them under Wine, would hide the system's own.
+_WINDOWS_OWN = re.compile(r"(?i)(icu(uc|in|dt)?\d*|mscms|bcryptprimitives|ucrtbase|api-ms-win-.*)\.dll")
+_TEXTS = RESOURCES.parent / "packaging" / "licences"
 _LICENCE_FILE = re.compile(r"(?i)licen[cs]e|copying|notice")
 
 
@@ -37,6 +42,7 @@ def _linked(binary: str) -> dict[str, str]:
 
 
 def used_data(entries: list[Entry]) -> list[Entry]:
+    """Without translations, samples and stubs."""
     return [entry for entry in entries if not _UNUSED_DATA.search(_posix(entry[0]))]
 
 
@@ -45,6 +51,14 @@ def used_binaries(entries: list[Entry]) -> list[Entry]:
     entries = [
         entry for entry in entries if "/plugins/" not in _posix(entry[0]) or _USED_PLUGINS.search(_posix(entry[0]))
     ]
+    if sys.platform == "win32":
+        system = Path(os.environ["SYSTEMROOT"])
+        return [
+            (name, source, kind)
+            for name, source, kind in entries
+            if not _WINDOWS_OWN.fullmatch(Path(name).name)
+            and not (Path(source).is_relative_to(system) and b"Wine " in Path(source).read_bytes()[:128])
+        ]
     if sys.platform != "linux":
         return entries
     roots = [
@@ -59,8 +73,10 @@ def licences(entries: Iterable[Entry]) -> list[Entry]:
     """Those of every Python package and Debian library that the entries come from."""
     sources = {Path(source).resolve() for _, source, _ in entries if source}
     found = {"cantor-lab/LICENSE": RESOURCES.parent / "LICENSE", "cantor-lab/about.md": RESOURCES / "about.md"}
-    for folder in (Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix)):
-        found["python/LICENSE.txt"] = next(folder.glob("LICENSE.txt"), found.get("python/LICENSE.txt", folder))
+    pythons = [file for at in (sys.base_prefix, sysconfig.get_path("stdlib")) for file in Path(at).glob("LICENSE*.txt")]
+    if not pythons:
+        sys.exit("This Python has no LICENSE.txt, which the executable must carry. Build with another.")
+    found["python/LICENSE.txt"] = pythons[0]
     for package in metadata.distributions():
         files = {Path(str(file.locate())).resolve(): file for file in package.files or []}
         if not sources.isdisjoint(files):
@@ -71,8 +87,7 @@ def licences(entries: Iterable[Entry]) -> list[Entry]:
             }
             texts = texts or {path: file for path, file in files.items() if file.name == "METADATA"}
             found |= {f"{package.name}/{'/'.join(file.parts[1:])}": path for path, file in texts.items()}
-    for name in ("LGPL-3", "GPL-3", "LGPL-2.1", "Apache-2.0"):  # Qt's wheel and Debian's notices only refer to them.
-        found[f"texts/{name}"] = Path("/usr/share/common-licenses", name)
+    found |= {f"texts/{file.name}": file for file in _TEXTS.iterdir()}  # Qt's wheel only refers to them.
     if shutil.which("dpkg-query"):
         patterns = [f"*/{path.name}" for path in sources if path.parts[1:3] == ("usr", "lib") and ".so" in path.name]
         owners = subprocess.run(["dpkg-query", "--search", *patterns], capture_output=True, text=True).stdout
@@ -84,7 +99,7 @@ def licences(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def icon(folder: str) -> str:
-    """As a PNG, which PyInstaller converts for Windows and macOS."""
+    """Its file in `folder`: an ICO for Windows, or a PNG, which PyInstaller converts for macOS."""
     from PySide6.QtGui import QImage, QPainter
     from PySide6.QtSvg import QSvgRenderer
 
@@ -93,10 +108,29 @@ def icon(folder: str) -> str:
     with QPainter(image) as painter:
         QSvgRenderer(str(RESOURCES / "icon.svg")).render(painter)
     image.save(path)
+    if sys.platform == "win32":
+        from PIL import Image
+
+        Image.open(path).save(path := str(Path(folder, "icon.ico")), sizes=[(n, n) for n in (16, 32, 48, 256)])
     return path
 
 
+def version_resource(program: str) -> Any:
+    """The name and version that Windows shows for a program."""
+    if sys.platform != "win32":
+        return None
+    from PyInstaller.utils.win32 import versioninfo as info
+
+    numbers = (*map(int, re.findall(r"\d+", __version__)[:3]), 0)
+    facts = {"ProductName": "Cantor Lab", "FileDescription": "Cantor Lab", "OriginalFilename": f"{program}.exe"}
+    facts |= {"ProductVersion": __version__, "FileVersion": __version__, "LegalCopyright": "MIT licence"}
+    table = info.StringTable("040904B0", [info.StringStruct(*fact) for fact in facts.items()])  # English, Unicode.
+    parts = [info.StringFileInfo([table]), info.VarFileInfo([info.VarStruct("Translation", [0x409, 0x4B0])])]
+    return info.VSVersionInfo(info.FixedFileInfo(numbers, numbers), parts)
+
+
 def archive(application: Path) -> None:
+    """Pack the built folder into one file beside it."""
     stem = application.with_name(f"cantor-lab-{__version__}-{platform.system()}-{platform.machine()}".lower())
     if sys.platform == "win32":
         made = Path(shutil.make_archive(str(stem), "zip", application.parent, application.name))
