@@ -7,7 +7,8 @@ import os
 import signal
 import sys
 
-from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QIcon
+from PySide6.QtCore import QEvent, Signal
+from PySide6.QtGui import QFileOpenEvent, QFont, QFontDatabase, QFontMetrics, QIcon
 from PySide6.QtWidgets import QApplication
 
 from cantor_gui.common.dialogs import TITLE
@@ -15,10 +16,24 @@ from cantor_gui.window import Window, log_file
 from solver_core import paths
 
 
+class Application(QApplication):
+    """On macOS, a file that is opened from Finder arrives as an event and not as an argument."""
+
+    file_opened = Signal(str)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self.file_opened.emit(event.file())
+            return True
+        return super().event(event)
+
+
 def new_window() -> Window:
-    application = QApplication.instance() or QApplication(["cantor-lab"])
+    """Start Qt if need be, and show an empty window. Its `begin` fills it."""
+    application = QApplication.instance() or Application(["cantor-lab"])
     assert isinstance(application, QApplication)
     application.setApplicationName(TITLE)
+    application.setDesktopFileName("cantor-lab")
     # A bare system has no fonts, but matplotlib carries one.
     if not QFontMetrics(application.font()).inFontUcs4(ord("A")):
         import matplotlib
@@ -29,6 +44,8 @@ def new_window() -> Window:
     # A worker that runs Python would otherwise hold up each of the window's calls for 5 ms.
     sys.setswitchinterval(0.0002)
     window = Window()
+    if isinstance(application, Application):
+        application.file_opened.connect(window.open_when_ready)
     window.show()
     return window
 
@@ -44,11 +61,12 @@ def report_errors(window: Window) -> None:
 
 
 def run_window(file: str | None) -> int:
+    """Open the window, on a file or an instance if one is named, and return the exit status."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window = new_window()
     report_errors(window)
     window.begin(file)
-    window.warmer.start()
+    window.warm_up()
     status = QApplication.exec()
     if window.services.tasks.stuck:  # In a plug-in's code, and Qt would abort on finding its thread still there.
         os._exit(status)

@@ -1,28 +1,26 @@
-"""The menu bar."""
+"""The menus that keep a state of their own."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtGui import QAction, QActionGroup, QGuiApplication
+from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
-from cantor_gui import help
+from cantor_gui.common.services import Services
 from cantor_gui.common.theme import THEMES, apply_theme
 from cantor_gui.common.widgets import action
 
-if TYPE_CHECKING:
-    from cantor_gui.window import Window
-
-_Key = QKeySequence.StandardKey
 _MAX_RECENT = 10
 
 
 class RecentMenu(QMenu):
-    def __init__(self, window: "Window") -> None:
+    """The files that were used last. Choosing one calls `open_file`."""
+
+    def __init__(self, window: QWidget, services: Services, open_file: Callable[[Path], object]) -> None:
         super().__init__("Open &recent", window)
-        self._window, self._settings = window, window.services.settings
-        window.services.file_used.connect(self._add)
+        self._open_file, self._settings = open_file, services.settings
+        services.file_used.connect(self._add)
         self._fill()
 
     def files(self) -> list[str]:
@@ -37,18 +35,17 @@ class RecentMenu(QMenu):
     def _fill(self) -> None:
         self.clear()
         self.addActions(
-            [
-                action(self, file.replace("&", "&&"), partial(self._window.open_file, Path(file)))
-                for file in self.files()
-            ]
+            [action(self, file.replace("&", "&&"), partial(self._open_file, Path(file))) for file in self.files()]
         )
         self.setEnabled(bool(self.files()))
 
 
 class ThemeMenu(QMenu):
-    def __init__(self, window: "Window") -> None:
+    """Applies the chosen theme, and follows the system's if that is chosen."""
+
+    def __init__(self, window: QWidget, services: Services) -> None:
         super().__init__("&Theme", window)
-        self._settings, group = window.services.settings, QActionGroup(self)
+        self._settings, group = services.settings, QActionGroup(self)
         for theme in THEMES:
             choice = group.addAction(action(self, theme, partial(self.choose, theme)))
             choice.setCheckable(True)
@@ -65,33 +62,9 @@ class ThemeMenu(QMenu):
         apply_theme(str(self._settings.value("theme")))
 
 
-def _add_menu(window: "Window", title: str, *groups: list[QAction]) -> None:
-    menu = window.menuBar().addMenu(title)
+def add_menu(bar: QMenuBar, title: str, *groups: list[QAction]) -> None:
+    """Add a menu of groups of actions, with lines between them."""
+    menu = bar.addMenu(title)
     for group in groups:
         menu.addSeparator()
         menu.addActions(group)
-
-
-def build_menus(window: "Window") -> None:
-    browser, solve, tabs = window.browser, window.solve, window.tabs
-
-    def relayed(*names: str) -> list[QAction]:
-        return [window.relay.actions[name] for name in names]
-
-    def show_panel(name: str) -> None:
-        tabs.setCurrentWidget(solve)
-        handles[name].click()
-
-    opening = [action(window, "&Open…", window.ask_open, _Key.Open), window.recent.menuAction()]
-    _add_menu(window, "&File", opening, relayed("export", "picture"), [action(window, "&Quit", window.close, "Ctrl+Q")])
-    _add_menu(window, "&Instances", relayed("find"), browser.adding_actions, [browser.mirror_action])
-    _add_menu(window, "&Run", relayed("run", "pause", "step", "stop", "race"))
-    window.menuBar().addMenu(window.plugins)
-    switching = [
-        action(window, tabs.tabText(k), partial(tabs.setCurrentIndex, k), f"Ctrl+{k + 1}") for k in range(tabs.count())
-    ]
-    handles = {handle.text(): handle for handle in (solve.setup_handle, *solve.drawer.handles.values())}
-    panels = [action(window, name, partial(show_panel, name), f"F{k}") for k, name in enumerate(handles, 6)]
-    _add_menu(window, "&View", switching, panels, relayed("zoom in", "zoom out", "fit"), [window.themes.menuAction()])
-    helping = action(window, "&Help", lambda: help.show_help(window), "F1")
-    _add_menu(window, "&Help", [helping, action(window, "&About Cantor Lab", lambda: help.show_about(window))])

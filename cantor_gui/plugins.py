@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from PySide6.QtCore import QUrl, Signal
-from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtGui import QDesktopServices, QFontDatabase
+from PySide6.QtWidgets import QMenu, QPlainTextEdit, QWidget
 
 from cantor_gui.browser.collection import Collection
 from cantor_gui.common import dialogs
 from cantor_gui.common.services import Services, window_settings
-from cantor_gui.common.widgets import action
+from cantor_gui.common.widgets import Label, action, column, fit_screen, heading
 from cantor_gui.workers import Task
-from solver_core import plugins
+from solver_core import paths, plugins
 from solver_core.errors import describe
 
 CAUTION = (
@@ -29,8 +29,28 @@ def _contents(plugin: plugins.Plugin) -> str:
     return f"{Path(plugin.path).name} has {', '.join(names) or 'no operator and no problem'}."
 
 
+def offer_stored_text(window: QWidget, error: plugins.ChangedCode) -> None:
+    """Say why a study was refused, show the plug-in as the study stored it, and offer to save that."""
+    page = QPlainTextEdit(error.stored.text, readOnly=True)
+    page.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+
+    def save() -> None:
+        name = f"{PureWindowsPath(error.stored.path).stem}_as_stored.py"
+        if path := dialogs.file_to_save(window, "Save the stored text", name, replaces=False):
+            paths.write_file(path, error.stored.text)
+            dialogs.tell(window, f"Saved. Close the edited plug-in, open {path}, and try again.", warning=False)
+
+    body = column(Label(str(error)), heading("The stored text"), (page, 1))
+    dialog = dialogs.FormDialog(window, "The plug-in has changed", body, save, "Save the stored text…")
+    fit_screen(dialog, 720, 520)
+    dialog.open()
+
+
 class PluginMenu(QMenu):
+    """It says what is wrong with a file by `troubled`, and takes that back by `withdrawn`."""
+
     troubled = Signal(str)
+    withdrawn = Signal(str)
     loaded = Signal()
 
     def __init__(self, services: Services, collection: Collection, window: QWidget) -> None:
@@ -38,6 +58,8 @@ class PluginMenu(QMenu):
         self._services, self._collection, self._window = services, collection, window
         self.files: list[str] = services.recall("plugins/files", [], lambda: self.files)
         self.loading = 0  # How many requests are under way.
+        self.used = False  # Whether any plug-in's code has been run, and so may still be running.
+        self._troubles: dict[str, str] = {}  # By file.
         self.new = action(window, "&New…", self._new, tip="Write a commented template, and open it in your editor")
         self.open = action(window, "&Open…", self._ask_open)
         self.reload = action(window, "&Reload", lambda: self._load(self.files), "F5")
@@ -51,8 +73,15 @@ class PluginMenu(QMenu):
         fatal = str(self._services.settings.value(_LOADING) or "")
         self._services.settings.remove(_LOADING)
         if fatal in self.files:
-            self.troubled.emit(f"{fatal} was skipped, because it never finished loading last time.")
+            self._set_trouble(fatal, f"{fatal} was skipped, because it never finished loading last time.")
         self._load([file for file in self.files if file != fatal], then)
+
+    def _set_trouble(self, file: str, text: str) -> None:
+        if earlier := self._troubles.pop(file, ""):
+            self.withdrawn.emit(earlier)
+        if text:
+            self._troubles[file] = text
+            self.troubled.emit(text)
 
     def open_file(self, path: Path) -> None:
         if self._is_warned():
@@ -85,6 +114,7 @@ class PluginMenu(QMenu):
 
     def _close(self, file: str) -> None:
         self.files.remove(file)
+        self._set_trouble(file, "")
         self._list()
         self._services.tasks.start(
             lambda _: plugins.unload_plugin(Path(file)), lambda _: self._announce(None), queue=self
@@ -92,7 +122,7 @@ class PluginMenu(QMenu):
 
     def _load(self, files: list[str], then: Callable[[], object] | None = None) -> None:
         """Without `then`, the user asked for it, and hears what came of it."""
-        files, said, faults = list(files), list[str](), list[str]()
+        files, said, faults = list(files), list[str](), dict[str, str]()
 
         def work(task: Task) -> None:
             settings = window_settings()
@@ -104,7 +134,7 @@ class PluginMenu(QMenu):
                     plugin = plugins.load_plugin(Path(file))
                     said.extend([_contents(plugin), *plugin.notes])
                 except Exception as error:
-                    faults.append(describe(error))
+                    faults[file] = f"A plug-in was skipped. {describe(error)}"
                 settings.remove(_LOADING)
                 settings.sync()
 
@@ -113,16 +143,16 @@ class PluginMenu(QMenu):
             self._announce(then)
             if not then:
                 self._services.said.emit(" ".join(said))
-            for fault in faults:
-                self.troubled.emit(f"A plug-in was skipped. {fault}")
+            for file in files:
+                self._set_trouble(file, faults.get(file, "") if file in self.files else "")
 
         if not files:
             self._announce(then)
             return
-        self.loading += 1
+        self.loading, self.used = self.loading + 1, True
         self._list()
-        self._services.said.emit("" if then else "Loading and trying the plug-in…")
-        self._services.tasks.start(work, done, queue=self)
+        self._services.working.emit("" if then else "Loading and trying the plug-in…")
+        self._services.tasks.start(work, done, queue=self, supervise=False)  # Each file is supervised by itself.
 
     def _announce(self, then: Callable[[], object] | None) -> None:
         self._list()

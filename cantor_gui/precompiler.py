@@ -1,4 +1,4 @@
-"""Compiles the likely kernels in another process while the window is idle, so that a first run need not wait."""
+"""Compiles ahead, so that a first run need not wait: its own kernels at once, and then the likely ones when idle."""
 
 import os
 import subprocess
@@ -7,13 +7,21 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from cantor_gui.workers import Tasks
+from solver_core.problems.instance import Instance
+from solver_core.search.config import Config
+from solver_core.search.run import Run
 
 _IDLE_TICKS = 3
+_LARGEST_FIRST = 2000  # Making a run of a larger instance is work in itself.
 
 
 class Warmer(QObject):
     """It gives way whenever the window is `busy`, since a full processor would slow the runs being timed."""
+
+    doing = Signal(str)  # What is under way, or nothing.
 
     def __init__(self, busy: Callable[[], bool], parent: QObject) -> None:
         super().__init__(parent)
@@ -22,7 +30,21 @@ class Warmer(QObject):
         self._timer = QTimer(self, interval=500)
         self._timer.timeout.connect(self._tick)
 
+    def prepare(self, tasks: Tasks, instance: Instance, config: Config) -> None:
+        """Compile this run's kernels here, so that a run which begins meanwhile waits only for the rest of them."""
+
+        def ended() -> None:
+            self.doing.emit("")
+            self.start()
+
+        if instance.n > _LARGEST_FIRST:
+            self.start()
+            return
+        self.doing.emit(f"Compiling {config.operator.label} for the first run")
+        tasks.start(lambda task: Run(instance, config, task.control.checkpoint), ended=ended, failed=lambda _: None)
+
     def start(self) -> None:
+        """Compile the likely kernels in another process."""
         if not getattr(sys, "frozen", False):  # The executable comes with its kernels.
             self._timer.start()
 

@@ -1,35 +1,42 @@
 """The main window. It holds the tabs, and passes on what one wants of another."""
 
 import logging
+import sys
 from collections.abc import Callable, Mapping
+from functools import cached_property, partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QMargins, QSize, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QMainWindow, QTabWidget
+from PySide6.QtCore import QByteArray, QTimer
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QMainWindow, QSizePolicy, QTabWidget
 
+from cantor_gui import help
 from cantor_gui.browser.collection import Collection
 from cantor_gui.browser.open_instance import Opener
 from cantor_gui.browser.panel import INSTANCE_PATTERNS, Browser
 from cantor_gui.browser.transfers import TransferBar
 from cantor_gui.common import dialogs
 from cantor_gui.common.commands import Relay
-from cantor_gui.common.notices import Banner, Toast
+from cantor_gui.common.notices import Activity, Banner, Toast
 from cantor_gui.common.services import Services
-from cantor_gui.common.widgets import boxed, column, styled
+from cantor_gui.common.widgets import action, boxed, column, fit_screen, scrolling, styled
+from cantor_gui.designer.dialog import Designer
 from cantor_gui.drawing.export_dialog import ExportDialog
 from cantor_gui.explain.tab import ExplainTab
-from cantor_gui.menus import RecentMenu, ThemeMenu, build_menus
-from cantor_gui.plugins import PluginMenu
+from cantor_gui.menus import RecentMenu, ThemeMenu, add_menu
+from cantor_gui.plugins import PluginMenu, offer_stored_text
 from cantor_gui.precompiler import Warmer
 from cantor_gui.results.tab import ResultsTab
 from cantor_gui.solve.player import IDLE
 from cantor_gui.solve.tab import SolveTab
 from cantor_gui.studies.tab import StudyTab
 from solver_core import paths
+from solver_core.cli.menu_entry import set_menu_entry
 from solver_core.errors import InputError, describe
 from solver_core.formats.tables.options import without_options
 from solver_core.library.catalogue import PLUG_INS
+from solver_core.operators.operator import Operator
+from solver_core.plugins import ChangedCode
 from solver_core.search.algorithms.base import Search
 from solver_core.studies.listing import UNFINISHED
 from solver_core.studies.presets import presets
@@ -38,17 +45,19 @@ from solver_core.studies.store import StoredStudy
 
 FIRST_INSTANCE = "rings150"
 _FILES = f"Instances and studies ({INSTANCE_PATTERNS} *.cantor)"
-_LARGEST_AT_FIRST, _FRAME = QSize(1440, 860), QMargins(4, 28, 4, 4)
 _SAVING_MILLISECONDS = 20_000
-_STUCK_SECONDS = 3
+_STUCK_SECONDS, _LAST_WORK_SECONDS = 3, 60
 _log = logging.getLogger(__name__)
 
 
 def log_file() -> Path:
+    """Where unexpected errors are written."""
     return paths.home() / "cantor-lab.log"
 
 
 class Window(QMainWindow):
+    """The tabs, the menus, and the offers and remarks that belong to no tab."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setWindowTitle(dialogs.TITLE)
@@ -57,7 +66,7 @@ class Window(QMainWindow):
         self.toast = Toast(self)
         services.said.connect(self.toast.say)
         services.working.connect(self.toast.hold)
-        self.themes, self.recent = ThemeMenu(self), RecentMenu(self)
+        self.themes, self.recent = ThemeMenu(self, services), RecentMenu(self, services, self.open_file)
         self.collection = Collection(services)
         self.opener = Opener(services, self.collection, self)
         self.browser = Browser(services, self.collection, self.opener, self)
@@ -68,8 +77,9 @@ class Window(QMainWindow):
         self.warmer = Warmer(lambda: self.solve.player.state != IDLE or self.study.busy, self)
         self._lay_out()
         self.relay = Relay(self, self.tabs)
-        build_menus(self)
+        self._add_menus()
         self._connect()
+        self._early: list[Path] | None = []  # Files that the system hands over before the library has been read.
         self._saving = QTimer(self, interval=_SAVING_MILLISECONDS)  # So that a crash loses little.
         self._saving.timeout.connect(self._save)
 
@@ -83,13 +93,54 @@ class Window(QMainWindow):
             (self.results, "Results"),
         ):
             self.tabs.addTab(tab, title)
-        self._column = column((self.tabs, 1), TransferBar(self.browser.transfers))
+        self.activity = Activity()
+        self.tabs.setCornerWidget(self.activity)
+        self.warmer.doing.connect(self.activity.announce)
+        self.tabs.currentChanged.connect(self._size_for_tab)
+        self._size_for_tab()
+        self._column = column((scrolling(self.tabs), 1), TransferBar(self.browser.transfers))
         self._column.setSpacing(0)
         self.setCentralWidget(boxed(self._column))
-        self.resize(self.screen().availableGeometry().marginsRemoved(_FRAME).size().boundedTo(_LARGEST_AT_FIRST))
+        fit_screen(self, 1440, 860)
         if isinstance(geometry := self.services.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
         self.solve.stage.canvases[0].setFocus()
+
+    def _size_for_tab(self) -> None:
+        """On a small screen, only a tab that lacks room gets scroll bars."""
+        for page in map(self.tabs.widget, range(self.tabs.count())):
+            assert page
+            policy = QSizePolicy.Policy.Preferred if page is self.tabs.currentWidget() else QSizePolicy.Policy.Ignored
+            page.setSizePolicy(policy, policy)
+
+    def _add_menus(self) -> None:
+        bar, tabs, solve, relayed = self.menuBar(), self.tabs, self.solve, self.relay.named
+
+        def show_panel(name: str) -> None:
+            tabs.setCurrentWidget(solve)
+            handles[name].click()
+
+        handles = {handle.text(): handle for handle in (solve.setup_handle, *solve.drawer.handles.values())}
+        panels = [action(self, name, partial(show_panel, name), f"F{k}") for k, name in enumerate(handles, 6)]
+        pages = [action(self, tabs.tabText(k), partial(tabs.setCurrentIndex, k), f"Ctrl+{k + 1}") for k in range(4)]
+        opening = [action(self, "&Open…", self.ask_open, QKeySequence.StandardKey.Open), self.recent.menuAction()]
+        leave, about = (
+            action(self, "&Quit", self.close, "Ctrl+Q"),
+            action(self, "&About Cantor Lab", partial(help.show_about, self)),
+        )
+        leave.setMenuRole(QAction.MenuRole.QuitRole)
+        about.setMenuRole(QAction.MenuRole.AboutRole)
+        joining = [action(self, "Add to the applications &menu", self._join_menu)] * (sys.platform == "linux")
+        design = action(self, "&Design an operator…", solve.setup.operator.design, "Ctrl+D")
+        add_menu(bar, "&File", opening, relayed("export", "picture"), joining, [leave])
+        add_menu(bar, "&Instances", relayed("find"), self.browser.adding_actions, [self.browser.mirror_action])
+        add_menu(bar, "&Run", relayed("run", "pause", "step", "stop", "race"), [design])
+        bar.addMenu(self.plugins)
+        add_menu(bar, "&View", pages, panels, relayed("zoom in", "zoom out", "fit"), [self.themes.menuAction()])
+        add_menu(bar, "&Help", [action(self, "&Help", lambda: help.show_help(self), "F1"), about])
+
+    def _join_menu(self) -> None:
+        self.services.tasks.start(lambda _: set_menu_entry(True), self.services.said.emit)
 
     def _connect(self) -> None:
         study, results, welcome = self.study, self.results, self.solve.welcome
@@ -98,7 +149,9 @@ class Window(QMainWindow):
         self.opener.loaded.connect(self.explain.offer)
         self.opener.arrived.connect(self._on_arrival)
         self.browser.wanted_for_study.connect(self._add_to_study)
+        self.services.design_wanted.connect(self._design)
         self.plugins.troubled.connect(self._on_broken_plugin)
+        self.plugins.withdrawn.connect(self.withdraw)
         self.plugins.loaded.connect(self._on_plugins_loaded)
         welcome.repeat.clicked.connect(self._repeat_the_paper)
         welcome.own_file.clicked.connect(self.ask_open)
@@ -124,8 +177,9 @@ class Window(QMainWindow):
         def open_instance() -> None:
             named = file if file and file in self.collection.entries and not Path(file).is_file() else ""
             self.opener.choose(named or (last if is_here(last) else FIRST_INSTANCE))
-            if file and not named:
-                self.open_file(Path(file))
+            early, self._early = self._early or [], None
+            for path in [Path(file), *early] if file and not named else early:
+                self.open_file(path)
             self.plugins.load_remembered(after_plugins)
 
         def after_plugins() -> None:
@@ -141,11 +195,47 @@ class Window(QMainWindow):
             self.results.open(Path(remembered["path"]), key=remembered["item"] or "?")
         self._saving.start()
 
+    def warm_up(self) -> None:
+        """Begin to compile as soon as there is an instance."""
+
+        def prepare() -> None:
+            if self.solve.instance and self.solve.setup.config:
+                self.opener.loaded.disconnect(prepare)
+                self.warmer.prepare(self.services.tasks, self.solve.instance, self.solve.setup.config)
+
+        self.opener.loaded.connect(prepare)
+
+    def open_when_ready(self, file: str) -> None:
+        self.open_file(Path(file)) if self._early is None else self._early.append(Path(file))
+
     def offer(self, text: str, answers: Mapping[str, Callable[[], object] | None]) -> None:
+        """Show a banner, until one of its answers is clicked or it is withdrawn."""
+        self.withdraw(text)
+        self._column.insertWidget(0, Banner(text, answers))
+
+    def withdraw(self, text: str) -> None:
         for banner in self.findChildren(Banner):
             if banner.label.text() == text:
                 banner.dismiss()
-        self._column.insertWidget(0, Banner(text, answers))
+
+    @cached_property
+    def designer(self) -> Designer:
+        designer = Designer(self, self.services)
+        designer.race_wanted.connect(self._race)
+        designer.study_wanted.connect(self._study)
+        return designer
+
+    def _design(self, start: Operator | None, use: Callable[[Operator], object] | None) -> None:
+        self.designer.offer(start, self.solve.instance, use)
+
+    def _race(self, operator: Operator) -> None:
+        self.tabs.setCurrentWidget(self.solve)
+        self.solve.setup.operator.set_value(operator)
+        self.solve.race_against_rival(operator)
+
+    def _study(self, operator: Operator) -> None:
+        self.tabs.setCurrentWidget(self.study)
+        self.study.study_operator(operator, self.solve.instance)
 
     def _offer_unfinished(self) -> None:
         waiting = [summary for summary in self.study.shelf.summaries if summary.state == UNFINISHED]
@@ -179,7 +269,9 @@ class Window(QMainWindow):
 
     def show_error(self, error: BaseException) -> None:
         self.toast.hide()
-        if isinstance(error, InputError | OSError):
+        if isinstance(error, ChangedCode):
+            offer_stored_text(self, error)
+        elif isinstance(error, InputError | OSError):
             dialogs.tell(self, without_options(describe(error)))
         else:
             _log.error("Unexpected error", exc_info=error)
@@ -285,4 +377,4 @@ class Window(QMainWindow):
             timer.stop()
         self.warmer.stop()
         self.hide()  # A compilation cannot be interrupted, and may take a few seconds more. A plug-in may never end.
-        self.services.tasks.shut_down(_STUCK_SECONDS if self.plugins.files else None)
+        self.services.tasks.shut_down(_STUCK_SECONDS if self.plugins.used else _LAST_WORK_SECONDS)

@@ -7,11 +7,14 @@ from typing import Any
 from PySide6.QtCore import QDeadlineTimer, QObject, QThread, QTimer, Signal
 
 from solver_core.cancellation import Cancelled, Control
+from solver_core.supervision import supervised
 
 _STACK_BYTES = 16 * 2**20  # The compiler needs more than macOS gives a thread.
 
 
 class Worker(QThread):
+    """A thread that runs one function."""
+
     def __init__(self, work: Callable[[], None]) -> None:
         super().__init__()
         self.setStackSize(_STACK_BYTES)
@@ -79,6 +82,8 @@ class Task(QObject):
 
 
 class Tasks(QObject):
+    """Starts tasks. An error that a task's starter does not handle is sent as `failed`."""
+
     failed = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
@@ -104,13 +109,15 @@ class Tasks(QObject):
         failed: Callable[[Exception], object] | None = None,
         replacing: object = None,
         queue: object = None,
+        supervise: bool = True,
     ) -> Task:
         """`ended` comes before `done` or `failed`. A task abandons the last one with the same `replacing`.
 
         Tasks in the same `queue` work and report one after the other, so an older answer never follows a newer one.
+        A task fails if a user's function gets stuck in it, unless it sees to that itself and turns `supervise` off.
         """
         handlers = {"done": done, "progress": progress, "ended": ended, "failed": failed or self.failed.emit}
-        task = Task(self, work, handlers, self._last_in_queue.get(queue))
+        task = Task(self, supervised(work) if supervise else work, handlers, self._last_in_queue.get(queue))
         if queue is not None:
             self._last_in_queue[queue] = task
         if replacing is not None:
@@ -125,12 +132,12 @@ class Tasks(QObject):
         if task := self._latest.pop(replacing, None):
             task.abandon()
 
-    def shut_down(self, seconds: float | None = None) -> None:
-        """Without `seconds`, it waits as long as it takes."""
+    def shut_down(self, seconds: float) -> None:
+        """Abandon every task, and wait so long for them to end."""
         self._collector.stop()
         for task in self.running:
             task.abandon()
-        deadline = QDeadlineTimer(-1 if seconds is None else round(1000 * seconds))
+        deadline = QDeadlineTimer(round(1000 * seconds))
         self.stuck = not all([task._worker.wait(deadline) for task in self.running])  # noqa: C419
 
     def _collect(self) -> None:

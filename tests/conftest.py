@@ -22,6 +22,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session")
+def qapp_cls():
+    from cantor_gui.application import Application
+
+    return Application
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("CANTOR_LAB_HOME", str(tmp_path / "home"))

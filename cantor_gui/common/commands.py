@@ -25,10 +25,14 @@ COMMANDS = {
 
 
 class Tab(QWidget):
+    """A page of the window. `commands` has its actions for those of COMMANDS that it understands."""
+
     commands: Mapping[str, QAction]
 
 
 class Relay(QObject):
+    """One action for each command, which stands for that of the tab in view."""
+
     def __init__(self, window: QWidget, tabs: QTabWidget) -> None:
         super().__init__(window)
         self._tabs = tabs
@@ -45,6 +49,9 @@ class Relay(QObject):
                 command.changed.connect(self._follow)
         tabs.currentChanged.connect(self._follow)
         self._follow()
+
+    def named(self, *names: str) -> list[QAction]:
+        return [self.actions[name] for name in names]
 
     def _target(self, name: str) -> QAction:
         tab = self._tabs.currentWidget()

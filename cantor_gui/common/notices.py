@@ -1,12 +1,12 @@
-"""Two ways to say something without stopping the user."""
+"""Ways to say something without stopping the user."""
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
-from cantor_gui.common.widgets import Label, button, row, styled
+from cantor_gui.common.widgets import Label, button, configured, row, styled
 
 
 class Toast(Label):
@@ -63,3 +63,23 @@ class Banner(QFrame):
         self.dismiss()
         if then := self._answers[answer]:
             then()
+
+
+class Activity(QWidget):
+    """A sign of work in the background. It appears only once that has lasted long enough to be felt."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.label = configured(Label(quiet=True), wordWrap=False)
+        self._bar = configured(QProgressBar(maximum=0, textVisible=False), fixedSize=QSize(60, 8), visible=False)
+        self.setLayout(row(self.label, self._bar, margin=4))
+        self._text, self._timer = "", QTimer(self, singleShot=True, interval=400)
+        self._timer.timeout.connect(self._show)
+
+    def announce(self, text: str) -> None:
+        self._text = text
+        self._timer.start() if text else self._show()
+
+    def _show(self) -> None:
+        self.label.setText(self._text)
+        self._bar.setVisible(bool(self._text))

@@ -1,6 +1,8 @@
-"""Chooses an operator, or builds a custom Cantor one or a chain."""
+"""Chooses an operator, builds a chain, or has the designer make one."""
 
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
@@ -8,17 +10,19 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from cantor_gui.common.dialogs import FormDialog
 from cantor_gui.common.services import Services
 from cantor_gui.common.theme import swatch
-from cantor_gui.common.widgets import Choice, Form, button, row
+from cantor_gui.common.widgets import STRETCH, Choice, Form, button, row
 from solver_core import plugins, preferences
 from solver_core.analysis.palette import colour
 from solver_core.errors import InputError
 from solver_core.operators.operator import MAX_MEMBERS, MAX_NAME_LENGTH
-from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator, Chain, Operator
+from solver_core.operators.registry import OPERATORS, Chain, Operator, find_operator
 
-CUSTOM, CHAIN = "Custom CB…", "Chain…"
+CHAIN = "Chain…"
+_CB_PARTS = ("stages", "ordering", "scheme", "advance")
 
 
 def known_operators(services: Services) -> list[Operator]:
+    """The built-in ones, those of plug-ins, and the saved ones."""
     loaded = [*OPERATORS.values(), *plugins.own_operators().values()]
     try:
         return [*loaded, *preferences.saved_operators()]
@@ -68,40 +72,48 @@ class OperatorChoice(Choice):
 
 
 class OperatorEditor(QWidget):
+    """With a `group`, its choice is remembered under that name."""
+
     changed = Signal()
 
     def __init__(self, services: Services, group: str = "") -> None:
         super().__init__()
         self._services = services
-        self.choice = OperatorChoice(services, last=(CUSTOM, CHAIN))
-        self.stages, self.ordering = Choice((1, 2, 3), "Stages"), Choice(ORDERINGS, "Ordering")
-        self.scheme, self.advance = Choice((1, 2), "Scheme"), Choice(ADVANCES, "Advance")
-        self.stages.choose(2)
-        self.ordering.choose("both")
+        self.choice = OperatorChoice(services, last=(CHAIN,))
         self.members = [OperatorChoice(services, "None" * (k > 1), single=True) for k in range(MAX_MEMBERS)]
         self.members[1].choose(OPERATORS["cb1"])
+        self.design_button = button("Design…", self.design, "Make an operator of your own, by clicking.")
         self.save_button = button("Save as…", self.save, "Keep this operator under a name, for races and studies.")
-        self.forget_button = button("Forget this operator", self.forget)
-        self._custom = {name: getattr(self, name) for name in ("stages", "ordering", "scheme", "advance")}
-        self.form = Form(("Operator", self.choice), *((name.title(), field) for name, field in self._custom.items()))
+        self.forget_button = button("Forget", self.forget, "Take its name off the lists. It stays chosen here.")
+        self.form = Form(("Operator", self.choice))
         for k, member in enumerate(self.members):
             self.form.add("then" if k else "First", member)
-        self.form.add("", buttons := row(self.save_button, self.forget_button))
-        self._buttons = buttons
+        self.form.add("", row(STRETCH, self.save_button, self.forget_button, self.design_button))
         self.setLayout(self.form)
-        members = {f"member{k}": member for k, member in enumerate(self.members)}
         if group:
-            services.remember(group, operator=self.choice, **self._custom, **members)
-        for field in (self.choice, *self._custom.values(), *self.members):
+            self._recall_unsaved(group)
+            services.remember(group, operator=self.choice, **{f"member{k}": m for k, m in enumerate(self.members)})
+        for field in (self.choice, *self.members):
             field.currentIndexChanged.connect(self._update)
         services.operators_changed.connect(self._update)
         self._update()
 
+    def _recall_unsaved(self, group: str) -> None:
+        settings = self._services.settings
+        key = self._services.recall(f"{group}/unsaved", "", lambda: getattr(self.choice.value, "label", ""))
+        if settings.value(f"{group}/operator") == "Custom CB…":  # As versions 1.0 and 1.1 kept it.
+            key = ":".join(["cb", *(str(settings.value(f"{group}/{part}")) for part in _CB_PARTS)])
+            settings.remove(f"{group}/operator")
+        if key.startswith(("cb:", "pattern:")):
+            with suppress(InputError):
+                self.choice.show_operator(find_operator(key))
+
+    def design(self) -> None:
+        self._services.design_wanted.emit(self.choice.value, self.set_value)
+
     def value(self) -> Operator:
         if self.choice.value == CHAIN:
             return Chain(tuple(member.value for member in self.members if isinstance(member.value, Operator)))
-        if self.choice.value == CUSTOM:
-            return CantorOperator(**{name: field.value for name, field in self._custom.items()})
         assert isinstance(self.choice.value, Operator)
         return self.choice.value
 
@@ -113,20 +125,15 @@ class OperatorEditor(QWidget):
             for k, member in enumerate(self.members):
                 member.show_operator(operator.members[k]) if operator.members[k:] else member.choose("None")
             self.choice.choose(CHAIN)
-        elif isinstance(operator, CantorOperator):
-            for name, field in self._custom.items():
-                field.choose(getattr(operator, name))
-            self.choice.choose(CUSTOM)
         else:
             self.choice.show_operator(operator)
 
     def _update(self) -> None:
         chosen = self.choice.value
-        built, saved = chosen in (CUSTOM, CHAIN), bool(getattr(chosen, "name", ""))
-        for fields, shown_for in ((self._custom.values(), CUSTOM), (self.members, CHAIN)):
-            for field in fields:
-                self.form.setRowVisible(field, chosen == shown_for)
-        self.form.setRowVisible(self._buttons, built or saved)
+        saved = bool(getattr(chosen, "name", ""))
+        built = chosen == CHAIN or (not saved and ":" in getattr(chosen, "key", ""))
+        for member in self.members:
+            self.form.setRowVisible(member, chosen == CHAIN)
         self.save_button.setVisible(built)
         self.forget_button.setVisible(saved)
         self.changed.emit()
@@ -135,8 +142,7 @@ class OperatorEditor(QWidget):
         name = QLineEdit(maxLength=MAX_NAME_LENGTH)
 
         def commit() -> None:
-            operator = self.value()
-            assert isinstance(operator, CantorOperator | Chain)
+            operator: Any = self.value()
             preferences.save_operator(operator := replace(operator, name=name.text().strip()))
             self._services.operators_changed.emit()
             self.choice.choose(operator)
@@ -144,8 +150,8 @@ class OperatorEditor(QWidget):
         FormDialog(self, "Save operator", Form(("Name", name)), commit, "Save").open()
 
     def forget(self) -> None:
-        """Its definition stays in the fields, so it can be saved again."""
+        """It stays chosen without its name, so it can be saved again."""
         operator = self.choice.value
         preferences.forget_operator(operator.name)
         self._services.operators_changed.emit()
-        self.set_value(operator)
+        self.set_value(replace(operator, name=""))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QMargins, QSize, Qt
 from PySide6.QtGui import QAction, QFontMetrics, QKeySequence, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -33,6 +33,7 @@ from cantor_gui.common.theme import ERROR
 from solver_core.errors import InputError
 
 STRETCH = None
+_FRAME = QMargins(4, 28, 4, 4)  # About what a window manager adds.
 W = TypeVar("W", bound=QWidget)
 
 
@@ -187,6 +188,7 @@ def button(text: str, pressed: Callable[[], object], tip: str = "") -> QPushButt
 def action(owner: QWidget, text: str, triggered: Callable[[], object], keys: Any = None, tip: str = "") -> QAction:
     """A command for menus and buttons, with a shortcut if `keys` are given."""
     made = QAction(text, owner)
+    made.setMenuRole(QAction.MenuRole.NoRole)  # By its text, macOS would take Setup for the preferences.
     if keys:
         made.setShortcut(QKeySequence(keys))
     made.setToolTip(tooltip(tip or made.iconText()))
@@ -316,6 +318,12 @@ class Fold(QWidget):
         self.body.setVisible(unfolded)
 
 
+def fit_screen(window: QWidget, width: int, height: int) -> None:
+    """Give a window this size, or as much of it as its screen has room for."""
+    room = window.screen().availableGeometry().marginsRemoved(_FRAME).size()
+    window.resize(room.boundedTo(QSize(width, height)))
+
+
 def stacked(*pages: QWidget) -> QStackedWidget:
     """Pages of which one shows at a time."""
     made = QStackedWidget()
@@ -324,12 +332,12 @@ def stacked(*pages: QWidget) -> QStackedWidget:
     return made
 
 
-def scrolling(layout: QLayout) -> QScrollArea:
-    """A layout that scrolls where it lacks room."""
+def scrolling(content: QLayout | QWidget) -> QScrollArea:
+    """A layout or widget that scrolls where it lacks room."""
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    area.setWidget(boxed(layout))
+    area.setWidget(boxed(content) if isinstance(content, QLayout) else content)
     return area
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QLineEdit, QTabWidget, QWidget
 
@@ -33,7 +32,7 @@ from solver_core import preferences
 from solver_core.errors import InputError, describe
 from solver_core.library.generators import generate
 from solver_core.operators.operator import MAX_NAME_LENGTH
-from solver_core.operators.pattern import PREFIX, TEMPLATES, Pattern
+from solver_core.operators.pattern import TEMPLATES, Pattern
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator, Operator, find_operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
@@ -45,6 +44,7 @@ _TEMPLATES: dict[str, Operator] = {label: Pattern(text) for label, text in TEMPL
 _TEMPLATES |= {operator.label: operator for operator in OPERATORS.values() if isinstance(operator, CantorOperator)}
 _CB_CHOICES = {"stages": (1, 2, 3), "ordering": ORDERINGS, "scheme": (1, 2), "advance": ADVANCES}
 _FIRST = "Or-opt"
+_DEEP_SHUFFLE = 1  # From this solution, every ordering and scheme reaches its third stage.
 
 
 class Designer(QDialog):
@@ -67,7 +67,9 @@ class Designer(QDialog):
         self.name = configured(QLineEdit(), maxLength=MAX_NAME_LENGTH, placeholderText="Optional: a name saves it")
         self.hint, self.size_note, self.remark, self.fault = Label(quiet=True), Label(), caveat(), Label()
         self.race = primary(button("&Race it", lambda: self._finish(self.race_wanted.emit)))
-        self.study = button("Set up a &study", lambda: self._finish(self.study_wanted.emit), "For a verdict with tests.")
+        self.study = button(
+            "Set up a &study", lambda: self._finish(self.study_wanted.emit), "For a verdict with tests."
+        )
         self.use = button("&Use it", lambda: self._finish(self._use), "Choose it, and close this dialog.")
         self._lay_out()
         self._connect()
@@ -104,7 +106,9 @@ class Designer(QDialog):
         self.tiles.flipped.connect(lambda slot: self.form.edit(Draft.flip, slot))
         self.text.textEdited.connect(self._on_typed)
 
-    def offer(self, start: Operator | None, instance: Instance | None, use: Callable[[Operator], object] | None) -> None:
+    def offer(
+        self, start: Operator | None, instance: Instance | None, use: Callable[[Operator], object] | None
+    ) -> None:
         """Open it on `start` if that can be designed. Passes are counted on `instance`; `use` is told of Use it."""
         self._instance, self._use = instance, use
         self.use.setVisible(use is not None)
@@ -187,8 +191,10 @@ class Designer(QDialog):
         self.hint.setText(f"{operator.summary} Here is the best move of each stage in one pass.")
         self.remark.show_text("")
         tour, plain = generate(*EXAMPLE_TOUR), replace(operator, advance="best")
-        order = shuffled(tour.n, 0)
-        self._services.tasks.start(lambda task: explain(tour, plain, order, task.control.checkpoint), done, replacing=self)
+        order = shuffled(tour.n, _DEEP_SHUFFLE)
+        self._services.tasks.start(
+            lambda task: explain(tour, plain, order, task.control.checkpoint), done, replacing=self
+        )
 
     def _count(self, operator: Operator) -> None:
         instance = self._instance

@@ -79,7 +79,9 @@ class Draft:
         """The first that it does not have yet, and that changes something."""
         letters = LETTERS[: len(self.lengths)]
         flips = itertools.product((str.upper, str.lower), repeat=len(letters))
-        words = ("".join(f(c) for f, c in zip(fs, p, strict=True)) for fs in flips for p in itertools.permutations(letters))
+        words = (
+            "".join(f(c) for f, c in zip(fs, p, strict=True)) for fs in flips for p in itertools.permutations(letters)
+        )
         if not (new := next((word for word in words if word not in (letters, *self.arrangements)), "")):
             raise InputError("These segments have no further arrangement. Add a segment, or an alternative.")
         self._set_words([*self.arrangements, new])

@@ -13,7 +13,9 @@ from solver_core.operators.pattern import MAX_LENGTH, Pattern
 
 
 def _length_field(name: str, lowest: str = "") -> QSpinBox:
-    return configured(QSpinBox(), accessibleName=name, maximum=MAX_LENGTH, specialValueText=lowest, keyboardTracking=False)
+    return configured(
+        QSpinBox(), accessibleName=name, maximum=MAX_LENGTH, specialValueText=lowest, keyboardTracking=False
+    )
 
 
 class PatternForm(QWidget):
@@ -30,7 +32,9 @@ class PatternForm(QWidget):
         self.most = [_length_field(f"Longest {letter}", "any") for letter in LETTERS]
         self.words = configured(QListWidget(), accessibleName="Arrangements", flow=QListView.Flow.LeftToRight)
         configured(self.words, wrapping=True, spacing=3, resizeMode=QListView.ResizeMode.Adjust, fixedHeight=56)
-        self.add_word = self._button("&Add arrangement", Draft.add_arrangement, "Try these segments in a further order.")
+        self.add_word = self._button(
+            "&Add arrangement", Draft.add_arrangement, "Try these segments in a further order."
+        )
         self.remove_word = self._button("Remove", Draft.remove_arrangement, "Remove this arrangement.")
         self.add_alternative = self._button("Add a&lternative", Draft.add_alternative, "Add moves of other lengths.")
         self.remove_alternative = self._button("Remove", Draft.remove_alternative, "Remove this alternative.")

@@ -67,7 +67,13 @@ class Tiles(QWidget):
                 painter.drawRoundedRect(self.segment_area(self.slot).adjusted(-1, -3, 1, 3), 5, 5)
 
     def _paint_row(
-        self, painter: QPainter, row: int, name: str, order: np.ndarray, parts: np.ndarray, named: list[tuple[QRectF, str]]
+        self,
+        painter: QPainter,
+        row: int,
+        name: str,
+        order: np.ndarray,
+        parts: np.ndarray,
+        named: list[tuple[QRectF, str]],
     ) -> None:
         strip = self._cells(row, 0, self._n)
         draw_strip(painter, strip, order, part_fills(parts), self.palette())
@@ -78,7 +84,9 @@ class Tiles(QWidget):
         for area, text in named:
             if area.width():
                 fits = painter.fontMetrics().horizontalAdvance(text) < area.width()
-                draw_centred(painter, area.center().x(), area.bottom() + 11, text if fits else text.replace(" flipped", "′"))
+                draw_centred(
+                    painter, area.center().x(), area.bottom() + 11, text if fits else text.replace(" flipped", "′")
+                )
 
     def _slot_at(self, x: float) -> int:
         areas = [self.segment_area(slot) for slot in range(self._segments)]

@@ -34,7 +34,6 @@ from cantor_gui.explain import narration
 from cantor_gui.explain.arrangements import ROW, Arrangements, paint_arrangements
 from cantor_gui.explain.division import Division, division_height, paint_division
 from cantor_gui.workers import Task
-from solver_core.analysis.palette import colour
 from solver_core.analysis.table import shown
 from solver_core.errors import InputError, describe
 from solver_core.library.generators import generate
@@ -245,7 +244,7 @@ class ExplainTab(Tab):
         self.place.setText(f"{line}{which} {neighbour.cut + 1:,} of {len(stage.cuts):,} gives {gives}:")
         self.division.show_neighbour(explanation, stage, neighbour)
         self.arrangements.show_neighbour(stage, neighbour)
-        picture = Picture(stage.result(neighbour), stage.order, colour(explanation.operator))
+        picture = Picture(stage.result(neighbour), stage.order)
         self.canvas.show_picture(picture, stage.arrangement_name(neighbour))
 
     def _print(self) -> None:

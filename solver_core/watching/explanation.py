@@ -90,7 +90,8 @@ class Stage:
     def parts(self, neighbour: Neighbour, after: bool = False) -> np.ndarray:
         """As `parts_of`. For code, one part is the elements at its positions, and one the others that it moves."""
         if not neighbour.built:
-            return parts_of(neighbour.move, len(self.order), after)
+            by_letter = np.array([*map("ABC".find, neighbour.letters), -1])
+            return np.asarray(by_letter[parts_of(neighbour.move, len(self.order), after)])
         by_element = np.full(len(self.order), -1)
         by_element[self.order[self.order != neighbour.built]] = A
         by_element[self.order[list(neighbour.positions)]] = B

@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from PySide6.QtWidgets import QPlainTextEdit
 
 from cantor_gui import plugins
 from cantor_gui.drawing.permutation import PermutationScene
@@ -10,7 +11,8 @@ from solver_core import IteratedSearch
 from solver_core.operators.registry import OPERATORS, Chain
 from solver_core.plugins import loaded_plugins, own_operators, unload_plugin
 from solver_core.search.config import Config
-from tests.gui.support import banners, choose, messages, run, settle, wait
+from tests.gui.support import banners, choose, messages, open_form, run, settle, wait
+from tests.studies.support import planned
 
 SOURCE = """
 from solver_core import custom_operator, custom_problem
@@ -106,6 +108,51 @@ def test_a_broken_plugin_is_reported_and_skipped(qtbot, window, open_window, fil
     again = open_window()
     (banner,) = banners(again)
     assert "own.py" in banner.label.text() and "2" in banner.label.text() and again.solve.transport.run.isEnabled()
+    for text, count in (("1 / 0", 1), ("", 0)):
+        file.write_text(text)
+        again.plugins.reload.trigger()
+        settle(qtbot, again)
+        assert len(banners(again)) == count
+
+
+def test_a_stuck_function_is_named_and_the_window_goes_on(qtbot, window, file, monkeypatch):
+    monkeypatch.setenv("CANTOR_LAB_PATIENCE", "1")
+    file.write_text(
+        "import time\n" + SOURCE.replace("    x[i], x", "    while len(x) > 20: time.sleep(0.01)\n    x[i], x")
+    )
+    window.plugins.open.trigger()
+    settle(qtbot, window)
+    window.solve.setup.operator.choice.setCurrentText("exchange")
+    window.solve.transport.run.trigger()
+    settle(qtbot, window)
+    assert "line 7: exchange has not returned" in messages(window)[0]
+    window.solve.setup.operator.choice.setCurrentText("Swap")
+    assert run(qtbot, window).result.moves
+
+
+def test_quitting_does_not_wait_for_a_plugin_that_was_closed_while_loading(qtbot, window, file, monkeypatch):
+    deadlines, shut_down = [], window.services.tasks.shut_down
+    monkeypatch.setattr(window.services.tasks, "shut_down", lambda seconds: (deadlines.append(seconds), shut_down(60)))
+    file.write_text("import time\ntime.sleep(0.5)")
+    window.plugins.open.trigger()
+    window.plugins.closing.actions()[0].trigger()
+    assert not window.plugins.files and window.close() and deadlines == [3]
+
+
+def test_a_refused_resume_shows_and_saves_the_stored_text(qtbot, window, user, file, tmp_path):
+    file.write_text(SOURCE)
+    window.plugins.open.trigger()
+    settle(qtbot, window)
+    path = planned(tmp_path / "s.cantor", ["sorting"], ["exchange"], searches=("ls",))
+    file.write_text(SOURCE.replace("100", "200"))
+    window.plugins.reload.trigger()
+    settle(qtbot, window)
+    window.study.resume(path)
+    settle(qtbot, window)
+    dialog, user.files = open_form(window), [tmp_path / "stored.py"]
+    assert dialog.findChild(QPlainTextEdit).toPlainText() == SOURCE
+    dialog.submit()
+    assert (tmp_path / "stored.py").read_text() == SOURCE and "Saved" in messages(window)[0]
 
 
 def test_a_plugin_that_kills_the_program_does_so_once(home, file, open_window):

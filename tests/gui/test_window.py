@@ -2,14 +2,15 @@ import random
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont
+from PySide6.QtGui import QAction, QFileOpenEvent, QFont
 from PySide6.QtWidgets import QFileDialog, QTextBrowser, QWidget
 
-from cantor_gui import help, precompiler
+from cantor_gui import application, help, precompiler
 from cantor_gui.common import dialogs
 from cantor_gui.common.theme import is_dark
 from cantor_gui.display import COMMANDS
@@ -21,8 +22,9 @@ from tests.support import COMMAND, DATA
 
 def test_the_window_opens_before_the_heavy_libraries_load():
     code = "import sys; from cantor_gui.application import new_window; window = new_window(); print(*sys.modules)"
-    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert "pyqtgraph" in loaded and not loaded & {"numba", "scipy", "matplotlib", "tsplib95", "pooch"}
+    code += "; window.shut_down()"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], stdin=subprocess.DEVNULL, text=True).split())
+    assert "pyqtgraph" in loaded and not loaded & {"numba", "scipy", "matplotlib", "tsplib95"}
 
 
 @pytest.mark.thorough
@@ -44,6 +46,36 @@ def test_it_fits_a_small_screen_and_the_picture_gets_half(points, qapp, open_win
     window.solve.drawer.handles["Get started"].click()
     qapp.processEvents()
     assert canvas.width() * canvas.height() > 0.8 * window.width() * window.height()
+
+
+def test_it_fits_1440_by_900_at_200_per_cent(qapp, window):
+    window.resize(712, 420)
+    for tab in range(window.tabs.count()):
+        window.tabs.setCurrentIndex(tab)
+        qapp.processEvents()
+        assert window.size().toTuple() == (712, 420)
+
+
+def test_what_macos_needs(qtbot, qapp, open_window):
+    window = application.new_window()
+    qapp.sendEvent(qapp, QFileOpenEvent(str(DATA / "format-2.cantor")))  # Finder does not wait for the window.
+    window.begin()
+    settle(qtbot, window)
+    assert window.results.isVisible() and window.results.path.name == "format-2.cantor" and window.close()
+    (setup,) = (action for action in window.findChildren(QAction) if action.text() == "Setup")
+    assert setup.menuRole() == QAction.MenuRole.NoRole
+    window.deleteLater()
+
+
+def test_the_first_runs_kernels_are_compiled_at_once_with_a_sign(qtbot, window, monkeypatch):
+    may_end, made = threading.Event(), []
+    monkeypatch.setattr(precompiler, "Run", lambda *arguments: (made.append(arguments), may_end.wait(60)))
+    window.warm_up()
+    window.opener.choose("dust64")
+    wait(qtbot, lambda: "Compiling CB-2" in window.activity.label.text())
+    may_end.set()
+    settle(qtbot, window)
+    assert made[0][:2] == (window.solve.instance, window.solve.setup.config) and not window.activity.label.text()
 
 
 def test_a_first_launch_offers_three_ways_in(qtbot, open_window, user, published):
@@ -75,12 +107,16 @@ def test_shortcuts_act_on_the_tab_in_view(qtbot, window):
     assert len(window.solve.past.runs) == 1
 
 
-def test_boxes_show_in_the_dark_theme(qapp, window):
+def test_boxes_and_slider_tracks_show_in_the_dark_theme(qapp, window):
     window.themes.choose("Dark")
     qapp.processEvents()
     image = window.solve.curves.logarithmic.grab().toImage()
     box = [image.pixelColor(x, y).lightness() for x in range(12) for y in range(image.height())]
     assert max(box) - window.palette().window().color().lightness() > 80
+    slider = window.solve.transport.slider
+    slider.setValue(0)
+    track = slider.grab().toImage().pixelColor(slider.width() - 8, slider.height() // 2)
+    assert track.lightness() - window.palette().window().color().lightness() > 50
 
 
 def test_each_file_dialog_remembers_its_folder(qapp, tmp_path, monkeypatch):

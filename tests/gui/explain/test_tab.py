@@ -1,8 +1,11 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QRectF, Qt
 
 from cantor_gui.explain.division import part_labels
+from solver_core import Limits, custom_operator, solve
 from solver_core.operators.registry import OPERATORS, find_operator
 from tests.gui.support import choose, click, colours_in, settle, wait
 
@@ -76,3 +79,31 @@ def test_stage_labels_never_overprint(qtbot, window, tab):
             stage, [stage.winner(open_range) for open_range in stage.open_ranges()], QRectF(0, 0, 400, 20), 32
         )
         assert len(labels) == 3 * len(stage.open_ranges()) and np.diff([x for x, _ in labels]).min() > 31.9
+
+
+def test_a_patterns_alternatives_keep_their_letters(qtbot, window, tab):
+    tab.operator.set_value(find_operator("pattern:2,1-:BA,Ba/3:a"))
+    settle(qtbot, window)
+    names = []
+    for place in (0, tab.slider.maximum()):
+        tab.slider.setValue(place)
+        names.append([tab.stage.arrangement_name(row) for row in tab.arrangements.rows])
+    assert names == [["B A", "B A′"], ["A′"]]
+
+
+@pytest.mark.filterwarnings("ignore:.*could not be compiled")
+def test_an_operator_in_code(qtbot, window, tab):
+    @custom_operator(positions=2)
+    def near_swap(x, i, j):
+        if Fraction(j - i) < 4:
+            x[i], x[j] = x[j], x[i]
+
+    tab.operator.set_value(near_swap)
+    settle(qtbot, window)
+    start = tab.explanation.stages[0].order + 1
+    first_pass = solve(tab.explanation.instance, near_swap, start=start.tolist(), limits=Limits(neighbors=91 + 1))
+    assert tuple(tab.explanation.result + 1) == first_pass.permutation
+    assert "55 of its calls change nothing" in tab.outcome.text()
+    tab.slider.setValue(0)
+    qtbot.keyClick(tab.division, Qt.Key.Key_Right, Qt.KeyboardModifier.ShiftModifier)
+    assert tab.neighbour.positions == (0, 2) and tab.stage.parts(tab.neighbour)[:4].tolist() == [1, -1, 1, -1]

@@ -130,9 +130,7 @@ def test_enter_runs(qtbot, window, setup):
 
 def test_a_saved_operator_serves_studies(qtbot, window, setup):
     editor = setup.operator
-    editor.choice.choose("Custom CB…")
-    editor.stages.choose(3)
-    editor.advance.choose("each")
+    editor.set_value(CantorOperator(3, "both", advance="each"))
     click(qtbot, editor.save_button)
     dialog = open_form(window)
     for name in ("swap", "<b>Mine"):
