@@ -1,6 +1,7 @@
 """Starts Qt and the log, and opens the window."""
 
 import contextlib
+import importlib.util
 import logging
 import logging.handlers
 import os
@@ -34,11 +35,10 @@ def new_window() -> Window:
     assert isinstance(application, QApplication)
     application.setApplicationName(TITLE)
     application.setDesktopFileName("cantor-lab")
-    # A bare system has no fonts, but matplotlib carries one.
+    # A bare system has no fonts, but matplotlib carries one. Importing that would take a second.
     if not QFontMetrics(application.font()).inFontUcs4(ord("A")):
-        import matplotlib
-
-        QFontDatabase.addApplicationFont(f"{matplotlib.get_data_path()}/fonts/ttf/DejaVuSans.ttf")
+        for folder in getattr(importlib.util.find_spec("matplotlib"), "submodule_search_locations", ()):
+            QFontDatabase.addApplicationFont(f"{folder}/mpl-data/fonts/ttf/DejaVuSans.ttf")
         application.setFont(QFont("DejaVu Sans", 9))
     application.setWindowIcon(QIcon(str(paths.RESOURCES / "icon.svg")))
     # A worker that runs Python would otherwise hold up each of the window's calls for 5 ms.

@@ -24,9 +24,11 @@ NO_DISPLAY = (
 
 
 def wants_window(arguments: list[str]) -> bool:
+    """Whether these arguments name no command."""
     return not arguments or arguments[0] not in (*COMMANDS, "-h", "--help", "--version")
 
 
 def has_display() -> bool:
+    """Whether a window could open."""
     variables = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     return sys.platform in ("win32", "darwin") or any(map(os.environ.get, variables))

@@ -138,6 +138,7 @@ def _check_study(driver: Driver, folder: Path) -> None:
 
 
 def run_self_test(screenshot: Path | None) -> int:
+    """Returns the exit status. With a path, it saves a picture of the window there."""
     os.environ["CANTOR_LAB_CACHE"] = str(paths.cache_folder())  # The user's kernels serve, and are kept.
     with tempfile.TemporaryDirectory(prefix="cantor-lab-", ignore_cleanup_errors=True) as folder:
         os.environ["CANTOR_LAB_HOME"] = folder

@@ -33,10 +33,10 @@ from cantor_gui.studies.tab import StudyTab
 from solver_core import paths
 from solver_core.cli.menu_entry import set_menu_entry
 from solver_core.errors import InputError, describe
-from solver_core.formats.tables.options import without_options
 from solver_core.library.catalogue import PLUG_INS
 from solver_core.operators.operator import Operator
 from solver_core.plugins import ChangedCode
+from solver_core.problems.doubts import worded
 from solver_core.search.algorithms.base import Search
 from solver_core.studies.listing import UNFINISHED
 from solver_core.studies.presets import presets
@@ -272,7 +272,7 @@ class Window(QMainWindow):
         if isinstance(error, ChangedCode):
             offer_stored_text(self, error)
         elif isinstance(error, InputError | OSError):
-            dialogs.tell(self, without_options(describe(error)))
+            dialogs.tell(self, worded(error))
         else:
             _log.error("Unexpected error", exc_info=error)
             dialogs.tell(

@@ -36,7 +36,7 @@ _PIP_FAILURES = {
 
 
 class Machine(NamedTuple):
-    """`release` is that of macOS, or on Linux of glibc. It is empty where it is unknown."""
+    """What decides whether wheels exist."""
 
     system: str
     processor: str
@@ -45,6 +45,7 @@ class Machine(NamedTuple):
 
 
 def this_machine() -> Machine:
+    """As this Python's wheels see it."""
     # On Windows, an x86-64 Python runs on ARM too, and takes x86-64 wheels.
     named = sysconfig.get_platform().removeprefix("win-") if sys.platform == "win32" else platform.machine()
     processor = {"amd64": "x86_64", "aarch64": "arm64"}.get(named.lower(), named.lower())
@@ -74,10 +75,12 @@ def unsupported(machine: Machine) -> str:
 
 
 def require_supported() -> None:
+    """Exit, with the reason, where no wheels exist."""
     if (reason := unsupported(this_machine())) and not os.environ.get(OVERRIDE):
         sys.exit(f"Cantor Lab cannot be installed here: {reason}. To try all the same, set {OVERRIDE}=1.")
 
 
 def pip_failure(output: str) -> str:
+    """The likely cause in pip's output, in a sentence."""
     causes = (cause for pattern, cause in _PIP_FAILURES.items() if re.search(pattern, output))
     return next(causes, "The reason that pip gave is above.")

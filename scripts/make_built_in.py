@@ -20,6 +20,7 @@ SEED = 1
 
 
 def best_solution(instance: Instance) -> tuple[tuple[int, ...], str]:
+    """The best solution that can be found, and what found it."""
     if instance.best_solution:
         return instance.best_solution, ""
     if isinstance(instance.data, TourData):
@@ -30,6 +31,7 @@ def best_solution(instance: Instance) -> tuple[tuple[int, ...], str]:
 
 
 def main() -> None:
+    """Write resources/built_in.json."""
     recipes = {}
     for family, n in RECIPES:
         instance = generate(family, n, SEED)

@@ -42,6 +42,7 @@ def _loads(library: str) -> bool:
 
 
 def ensure_qt_libraries() -> None:
+    """Offer to install what Qt lacks, and exit if that is declined."""
     if sys.platform == "linux" and (
         missing := {name: names for name, names in QT_LIBRARIES.items() if not _loads(name)}
     ):
@@ -49,6 +50,7 @@ def ensure_qt_libraries() -> None:
 
 
 def ensure_venv_support() -> None:
+    """Offer to install what Debian's Python lacks for making an environment."""
     if not importlib.util.find_spec("ensurepip"):
         package = f"python3.{sys.version_info.minor}-venv"
         _install("This Python cannot make a virtual environment.", [(package, "python3-pip", "python-pip")])

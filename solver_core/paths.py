@@ -72,7 +72,7 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.replace(path)
     except OSError as error:
         if error.errno is not None and error.filename in (None, str(scratch)):
-            error.filename, error.filename2 = str(path), None
+            error.filename = str(path)
         raise
     finally:
         if scratch.exists():

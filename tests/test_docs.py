@@ -1,5 +1,6 @@
 """`sh` and `python` examples are run. `text` ones need the network or minutes, and are only parsed."""
 
+import inspect
 import re
 import shlex
 import subprocess
@@ -7,10 +8,11 @@ import sys
 
 import pytest
 
+from scripts import api_reference
 from solver_core import __version__, cli
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 TRY_OPERATOR = """
 from solver_core import evaluate, solve
 result = solve("uniform30", operator)
@@ -57,3 +59,16 @@ def test_links_lead_somewhere(page):
 
 def test_the_citation_has_this_version():
     assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+
+
+def test_the_api_reference_is_that_of_the_docstrings():
+    assert api_reference.PAGE.read_text(encoding="utf-8") == api_reference.reference(), "Run scripts.api_reference"
+
+
+@pytest.mark.parametrize(("name", "thing"), api_reference.public_names().items(), ids=api_reference.public_names())
+def test_a_public_docstring_names_every_parameter(name, thing):
+    text = inspect.getdoc(thing)
+    assert text and not text.startswith(f"{name}(")
+    if inspect.isfunction(thing) or "Args:" in text:
+        described = " ".join(re.findall(r"(?m)^ {4}([*\w, ]+):", text))
+        assert set(inspect.signature(thing).parameters) <= set(re.findall(r"\w+", described))

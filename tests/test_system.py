@@ -44,7 +44,7 @@ def test_a_proposed_name_suits_every_system(name, usable):
 
 
 @on_windows
-@pytest.mark.parametrize("name", ["CON", "aux.csv", "what?.csv", "a:b.csv"])
+@pytest.mark.parametrize("name", ["CON", "aux.csv", "what?.csv", "ab:c.csv"])
 def test_a_name_that_windows_reserves_is_refused(tmp_path, name):
     with pytest.raises(OSError, match="Choose another"):
         paths.write_file(tmp_path / name, "lost")

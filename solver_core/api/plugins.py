@@ -59,7 +59,7 @@ def custom_operator(positions: int = 2) -> Callable[[Callable[..., Any]], UserOp
 
     Raises:
         InputError: If the name is taken, or the function fails its trial: it raises, breaks the permutation, uses
-            chance, does not return, or gives other results when compiled.
+            chance, or does not return.
     """
     if callable(positions):
         raise InputError("Say how many positions the operator takes: @custom_operator(positions=2).")

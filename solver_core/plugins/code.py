@@ -19,7 +19,7 @@ import numpy as np
 from solver_core.errors import InputError
 from solver_core.jit.indirect_call import ENTRY
 from solver_core.jit.routine import Routine, words_at
-from solver_core.plugins.faults import fault_at, fault_in, is_importing
+from solver_core.plugins.faults import fault_at, fault_in, is_preparing
 from solver_core.plugins.identity import digest
 from solver_core.plugins.snapshot import Snapshot
 from solver_core.problems.data import MAX_COST
@@ -108,7 +108,7 @@ class _Code:
         return self._routine
 
     def stuck(self, stack: traceback.StackSummary, what: str) -> InputError | None:
-        return None if is_importing(stack) else fault_at(self.function, what, stack)
+        return None if is_preparing(stack) else fault_at(self.function, what, stack)
 
     def _samples(self) -> list[Sample]:
         raise NotImplementedError

@@ -18,9 +18,9 @@ def fault_at(function: Any, what: str, stack: Sequence[traceback.FrameSummary] =
     return PluginError(f"{code.co_filename}, line {(lines or [code.co_firstlineno])[-1]}: {function.__name__} {what}")
 
 
-def is_importing(stack: Sequence[traceback.FrameSummary]) -> bool:
-    """A large library can take long to import, which is not the fault of the code that asked for it."""
-    return any(frame.filename.startswith("<frozen importlib") for frame in stack)
+def is_preparing(stack: Sequence[traceback.FrameSummary]) -> bool:
+    """Importing a large library, or compiling with numba, takes long without any fault of the code that asked."""
+    return any(frame.filename.startswith("<frozen importlib") or frame.name == "_compile_for_args" for frame in stack)
 
 
 def fault_in(file: str, error: BaseException, first_line: int = 1, occasion: str = "") -> PluginError:

@@ -12,7 +12,7 @@ from types import ModuleType
 
 from solver_core.errors import InputError, describe
 from solver_core.paths import RESOURCES
-from solver_core.plugins.faults import PluginError, fault_in, is_importing
+from solver_core.plugins.faults import PluginError, fault_in, is_preparing
 from solver_core.plugins.registry import Plugin, add_plugin, loading, unload_plugin
 from solver_core.supervision import calling, expect_users_code, supervised
 from solver_core.user_code import Source
@@ -55,7 +55,7 @@ class _TopLevel:
 
     def stuck(self, stack: traceback.StackSummary, what: str) -> InputError | None:
         own = [k for k, frame in enumerate(stack) if frame.filename == self.path]
-        if not own or is_importing(stack) or any(frame.filename.startswith(_PACKAGE) for frame in stack[own[0] :]):
+        if not own or is_preparing(stack) or any(frame.filename.startswith(_PACKAGE) for frame in stack[own[0] :]):
             return None
         frame = stack[own[-1]]
         return PluginError(f"{self.path}, line {frame.lineno}: {frame.name.replace('<module>', 'the file')} {what}")
