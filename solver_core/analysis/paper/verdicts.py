@@ -8,8 +8,8 @@ import numpy as np
 
 from solver_core.analysis.paper.findings import CHECKS, Check
 from solver_core.analysis.paper.readings import VARIANTS, Reading
+from solver_core.analysis.paper.resampling import RESAMPLES, resampled, with_true_ties
 from solver_core.analysis.results import Results
-from solver_core.analysis.statistics.bootstrap import RESAMPLES, resampled, with_true_ties
 from solver_core.analysis.table import Cell, Column, Table
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.registry import SEARCH_LABELS
