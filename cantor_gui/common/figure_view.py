@@ -1,23 +1,32 @@
 """Shows a figure that a worker has rendered."""
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 
 class FigureView(QWidget):
-    """One that `scrolls` grows to keep a tall figure legible."""
+    """One that `scrolls` grows to keep a tall figure legible, and shows none more than `widest` pixels wide."""
 
-    def __init__(self, scrolls: bool = False) -> None:
+    def __init__(self, scrolls: bool = False, widest: int = 0) -> None:
         super().__init__(accessibleName="Figure")
-        self._scrolls = scrolls
+        self._scrolls, self._widest = scrolls, widest
         self.image, self._scaled = QImage(), QImage()
 
     def show_image(self, image: QImage) -> None:
         self.image, self._scaled = image, QImage()
-        if self._scrolls:
-            self.setMinimumHeight(round(0.75 * self.width() * image.height() / max(1, image.width())))
+        self._fit()
         self.update()
+
+    def _fit(self) -> None:
+        aspect = self.image.height() / max(1, self.image.width())
+        if self._widest:
+            self.setFixedHeight(max(40, round(min(self._widest, self.width()) * aspect)))
+        elif self._scrolls:
+            self.setMinimumHeight(round(0.75 * self.width() * aspect))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

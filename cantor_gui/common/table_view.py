@@ -4,24 +4,37 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from cantor_gui.common.glossary import explained
 from cantor_gui.common.services import Services
 from cantor_gui.common.theme import faded
 from cantor_gui.common.widgets import tooltip
+from solver_core.analysis.control import BETTER, UNDECIDED, WORSE
+from solver_core.analysis.export.latex import as_latex
 from solver_core.analysis.export.spreadsheets import as_clipboard_text
+from solver_core.analysis.export.webpage import as_clipboard_html
 from solver_core.analysis.paper.verdicts import FAILS, HOLDS, UNCLEAR
-from solver_core.analysis.table import Cell, Table, shown
+from solver_core.analysis.table import Cell, MeanCell, Table, shown
 
 _Role = Qt.ItemDataRole
-_TINTS = {HOLDS: "#009E73", FAILS: "#D55E00", UNCLEAR: "#E6C800"}
+_TINTS = {
+    verdict: tint
+    for tint, verdicts in {
+        "#009E73": (HOLDS, BETTER),
+        "#D55E00": (FAILS, WORSE),
+        "#E6C800": (UNCLEAR, UNDECIDED),
+    }.items()
+    for verdict in verdicts
+}
 _WIDEST, _PROSE = 300, 220
 
 
 class TableModel(QAbstractTableModel):
+    """`rows` are the table's, and then its footer."""
+
     def __init__(self) -> None:
         super().__init__()
         self.table = Table("", "", [], [])
@@ -29,7 +42,7 @@ class TableModel(QAbstractTableModel):
 
     def show(self, table: Table) -> None:
         self.beginResetModel()
-        self.table, self.rows = table, table.rows
+        self.table, self.rows = table, [*table.rows, *table.footer] if table.footer else table.rows
         self.endResetModel()
 
     def extend(self, rows: Sequence[Sequence[Cell]]) -> None:
@@ -51,7 +64,12 @@ class TableModel(QAbstractTableModel):
             return shown(cell, column.style)[:2000]
         if role == _Role.ToolTipRole and isinstance(cell, str):
             return tooltip(cell[:2000])
-        if role == _Role.TextAlignmentRole and (cell is None or isinstance(cell, int | float)):
+        if role == _Role.FontRole and isinstance(cell, MeanCell) and cell.best:
+            font = QFont()
+            font.setBold(True)
+            return font
+        summed_up = index.row() >= len(self.table.rows) and index.column()
+        if role == _Role.TextAlignmentRole and (cell is None or isinstance(cell, int | float | MeanCell) or summed_up):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         if role == _Role.BackgroundRole and column.key.startswith("verdict") and cell in _TINTS:
             return faded(QColor(_TINTS[str(cell)]), 0.3)
@@ -62,6 +80,28 @@ class TableModel(QAbstractTableModel):
             return None
         label = self.table.columns[section].label
         return label if role == _Role.DisplayRole else tooltip(explained(label)) if role == _Role.ToolTipRole else None
+
+
+def copy_table(services: Services, table: Table, as_code: bool = False) -> None:
+    """For a spreadsheet, or `as_code` in LaTeX. A table for print goes as LaTeX and as HTML."""
+
+    def work() -> tuple[str, str]:
+        text = as_latex(table) if as_code or table.footer else as_clipboard_text(table)
+        return text, as_clipboard_html(table) if table.footer and not as_code else ""
+
+    def done(made: tuple[str, str]) -> None:
+        content = QMimeData()
+        content.setText(made[0])
+        if made[1]:
+            content.setHtml(made[1])
+        QGuiApplication.clipboard().setMimeData(content)
+        services.said.emit(
+            "Copied: LaTeX for a text editor, and a table for a word processor." if made[1] else "Copied."
+        )
+
+    # A list may grow meanwhile. A study's runs are no list, and are read from its file.
+    table = replace(table, rows=list(table.rows)) if isinstance(table.rows, list) else table
+    services.tasks.start(lambda _: work(), done)
 
 
 class TableView(QTableView):
@@ -96,13 +136,13 @@ class TableView(QTableView):
 
     def show_table(self, table: Table) -> None:
         self._prose = []
-        self.contents.show(replace(table, rows=[]))  # Qt keeps the heights of rows that both tables have.
+        self.contents.show(replace(table, rows=[], footer=()))  # Qt keeps the heights of rows that both tables have.
         self.contents.show(table)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         self.fit_columns()
         wide = [k for k in range(len(table.columns)) if self.columnWidth(k) >= _PROSE]
-        self._prose = wide if len(table.columns) <= 10 and len(table.rows) <= 200 else []
+        self._prose = wide if len(table.columns) <= 8 and len(table.rows) <= 200 else []
         self.setWordWrap(bool(self._prose))
         for k in self._prose:
             self.horizontalHeader().setSectionResizeMode(k, QHeaderView.ResizeMode.Stretch)
@@ -119,13 +159,7 @@ class TableView(QTableView):
             self.resizeRowsToContents()
 
     def copy(self) -> None:
-        def done(text: str) -> None:
-            QGuiApplication.clipboard().setText(text)
-            self._services.said.emit("Copied.")
-
-        table = self.contents.table  # A study's runs are read from its file.
-        table = replace(table, rows=list(table.rows)) if isinstance(table.rows, list) else table
-        self._services.tasks.start(lambda _: as_clipboard_text(table), done)
+        copy_table(self._services, self.contents.table)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):

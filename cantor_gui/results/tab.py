@@ -1,57 +1,76 @@
-"""The Results tab: a study's answer in a sentence, and then its findings, tables and figures."""
+"""The Results tab: a study's answer for each problem, and below it the details."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QGuiApplication, QImage
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
+from PySide6.QtCore import QEvent, Signal
+from PySide6.QtGui import QGuiApplication
 
 from cantor_gui.common import dialogs
 from cantor_gui.common.commands import Tab
-from cantor_gui.common.figure_view import FigureView
 from cantor_gui.common.services import Services
-from cantor_gui.common.table_view import TableView
-from cantor_gui.common.theme import is_dark
 from cantor_gui.common.widgets import (
+    STRETCH,
+    Choice,
     Label,
+    NumberField,
     action,
     boxed,
     button,
     column,
     configured,
+    heading,
     menu_button,
     row,
     scrolling,
-    splitter,
-    stacked,
-    toggle,
+    styled,
     tooltip,
 )
 from cantor_gui.drawing.printing import Printable, plotted
+from cantor_gui.results.answer_card import AnswerCard
+from cantor_gui.results.details import Details
 from cantor_gui.workers import Task
+from solver_core import paths
+from solver_core.analysis.blocks import search_term
+from solver_core.analysis.control import DEFAULT_MARGIN, NO_QUESTION, Question
 from solver_core.analysis.export.formats import FORMATS, export
-from solver_core.analysis.table import Table
+from solver_core.analysis.paper.tuning import ranked
+from solver_core.analysis.report.answer import Answer
+from solver_core.errors import InputError
+from solver_core.formats.tables.options import PROPOSED, TableOptions
+from solver_core.problems.doubts import Doubt, message_of, worded
 from solver_core.problems.registry import PROBLEMS
-from solver_core.studies.store import read_study
+from solver_core.studies import listing
+from solver_core.studies.extension import extend_study
+from solver_core.studies.imported import ImportedTable
+from solver_core.studies.importing import import_results, undo_import
+from solver_core.studies.instance_choice import more_instances
+from solver_core.studies.store import MAX_TITLE_LENGTH, create_study, read_study
 
 if TYPE_CHECKING:
     from solver_core.analysis.report.report import Report
 
-_NO_STUDY = "Run a study in the Studies tab, or open one."
+INTO_THIS, INTO_NEW = "Add them to this study", "Make a study of them alone"
+_NO_STUDY = "Run a study in the Studies tab, open one, or import a table of published results."
 _SETTINGS = "settings_"
 
 
-def _report_on(path: Path) -> "Report":
+def _report_on(path: Path, question: Question) -> "Report":
     from solver_core.analysis.report.report import build_report  # Late, because it loads SciPy and matplotlib.
 
-    return build_report(read_study(path))
+    report = build_report(read_study(path))
+    known = any(contender.term.key == question.control for contender in report.results.contenders)
+    question = question if known else replace(question, control="")  # Its import may have been undone.
+    return report if question == NO_QUESTION else report.asking(question)
 
 
 class ResultsTab(Tab):
-    replay_wanted = Signal(object, object)  # A Study, and one of its records.
+    """Shows one study's `report`. Whatever makes new runs is left to the Studies tab, by a signal."""
+
+    replay_wanted = Signal(object, object)  # A StoredStudy, and one of its records.
     resume_wanted = Signal(object)
     extend_wanted = Signal(object)
     setting_chosen = Signal(str, object)  # A problem, and the Search to use on it.
@@ -60,20 +79,22 @@ class ResultsTab(Tab):
         super().__init__()
         self._services = services
         self.report: Report | None = None
+        self.cards: list[AnswerCard] = []
         self._export: Task | None = None
-        self._items: dict[str, tuple[QTreeWidgetItem, Any]] = {}
-        self._key = ""  # Of the table or figure in view.
-        self.title, self.lead, self.caveats = Label("No study is open", bold=True), Label(), Label(quiet=True)
-        self.contents = configured(QTreeWidget(), accessibleName="Contents", headerHidden=True, indentation=12)
-        self.heading, self.notes = Label(bold=True), Label(quiet=True)
-        self.notes_handle = toggle("Notes", "Show how this was worked out, or fold it away.", checked=True)
-        self.table, self.figure = TableView(services, "Table", _NO_STUDY), FigureView(scrolls=True)
+        self.title, self.notes = heading("No study is open", 1), Label(quiet=True)
+        self.control, self.search = Choice(name="Control"), Choice(name="Search")
+        self.margin = configured(NumberField("The margin", str(DEFAULT_MARGIN)), minimumWidth=56)
         self._make_actions()
+        self.details = Details(services, self.apply_button)
         self._lay_out()
-        self.contents.currentItemChanged.connect(self._on_line)
-        self.table.opened.connect(self._on_activated)
-        self.remembered = services.recall("results/open", {}, lambda: {"path": str(self.path or ""), "item": self._key})
-        self._enable()
+        for signal in (self.control.activated, self.search.activated, self.margin.editingFinished):
+            signal.connect(self._ask)
+        self.details.changed.connect(self._enable)
+        self.details.table.opened.connect(self._on_activated)
+        self.remembered = services.recall(
+            "results/open", {}, lambda: {"path": str(self.path or ""), "item": self.details.key}
+        )
+        self._present(None, "")
 
     def _make_actions(self) -> None:
         choices = {"Export &everything…": list(FORMATS), **{f"{label}…": [key] for key, label in FORMATS.items()}}
@@ -81,9 +102,14 @@ class ResultsTab(Tab):
             action(self, text, partial(self._ask_export, formats)) for text, formats in choices.items()
         ]
         picture = action(self, "Export this &figure…", self._print)
+        self.import_file = action(self, "Results from a &file…", self._ask_import)
+        self.import_paste = action(
+            self, "Results from the &clipboard", lambda: self._import(QGuiApplication.clipboard().text())
+        )
+        self.import_undo = action(self, "&Undo the last import", self._undo_import)
         self.open_button = button("Open…", self._ask_open)
+        self.import_button = menu_button("Import", [self.import_file, self.import_paste, self.import_undo])
         self.export_button = menu_button("Export", [*self.export_actions, picture])
-        self.copy_button = button("Copy", self._copy, "Copy this table or figure to the clipboard.")
         resume = action(self, "&Resume", lambda: self.resume_wanted.emit(self.path))
         self.resume_button = button("Resume", resume.trigger, "Make the runs that are missing.")
         self.extend_button = button("Extend…", lambda: self.extend_wanted.emit(self.path), "Add to this study.")
@@ -93,38 +119,35 @@ class ResultsTab(Tab):
         self.commands = {"export": self.export_actions[0], "picture": picture, "run": resume}
 
     def _lay_out(self) -> None:
-        font = self.lead.font()
-        font.setPointSizeF(1.12 * font.pointSizeF())
-        self.lead.setFont(font)
-        self.lead.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.notes.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self._notes_area, self._figure_area = scrolling(column(self.notes)), scrolling(column(self.figure))
-        self._views = stacked(self.table, self._figure_area)
-        tools = row((self.heading, 1), self.apply_button, self.notes_handle, self.copy_button)
-        halves = splitter({self.contents: 270, boxed(column(tools, (self._views, 1), self._notes_area)): 990}, 1)
-        halves.setCollapsible(0, True)
-        top = row((self.title, 1), self.resume_button, self.extend_button, self.export_button, self.open_button)
-        self.setLayout(column(top, self.lead, self.caveats, (halves, 1), margin=6))
-        self.notes_handle.toggled.connect(self._show_notes)
-        self._services.remember("results-panels", halves=halves, notes=self.notes_handle)
+        self.control.setToolTip(tooltip("The one that is compared with each of the others."))
+        self.margin.setToolTip(tooltip("A difference within so many points of DBKS counts as equivalent."))
+        self._search_part = boxed(row("Search", (self.search, 1)))
+        self._question = boxed(
+            row("Control", (self.control, 3), (self._search_part, 3), "Margin", self.margin, (STRETCH, 1))
+        )
+        self._answers = column(self.notes, STRETCH)
+        self._answer_area = scrolling(self._answers)
+        tools = self.resume_button, self.extend_button, self.open_button, self.import_button, self.export_button
+        self._column = column(
+            row((self.title, 1), *tools), self._question, (self._answer_area, 1), self.details, margin=8
+        )
+        self.setLayout(self._column)
 
     @property
     def path(self) -> Path | None:
         return self.report.results.study.path if self.report else None
 
     @property
-    def item(self) -> Any:
-        return self._items[self._key][1] if self._key in self._items else None
-
-    @property
     def exporting(self) -> bool:
         return self._export in self._services.tasks.running
 
     def open(self, path: Path, then: Callable[[], object] = lambda: None, key: str = "") -> None:
+        """Works the report out on a worker, shows it unfolded at the item of this `key`, and calls `then`."""
         path = path.resolve()
+        question = self.report.question if self.report and path == self.path else NO_QUESTION
 
         def done(report: "Report") -> None:
-            self._present(report, key or self._key * (path == self.path))
+            self._present(report, key or self.details.key * (path == self.path))
             self._services.file_used.emit(path)
             then()
 
@@ -134,19 +157,21 @@ class ResultsTab(Tab):
 
         self.title.setText(waiting := f"Working out the results of {path.name}…")
         self._services.said.emit(waiting * (not key and not self.isVisible()))
-        self._services.tasks.start(lambda _: _report_on(path), done, ended=ended, replacing=self)
+        self._services.tasks.abandon(self.control)
+        self._services.tasks.start(lambda _: _report_on(path, question), done, ended=ended, replacing=self)
 
     def reopen(self, path: Path) -> None:
         """Its file has changed."""
         if path == self.path:
-            self.open(path, key=self._key)
+            self.open(path, key=self.details.key or "?")
 
     def close_study(self, path: Path) -> None:
         if path == self.path:
             self._present(None, "")
 
     def select(self, key: str) -> None:
-        self.contents.setCurrentItem(self._items[key][0])
+        """Unfolds the table or figure of this key."""
+        self.details.select(key)
 
     def export_to(self, formats: Sequence[str], folder: Path) -> None:
         report, remarks = self.report, list[str]()
@@ -160,8 +185,8 @@ class ResultsTab(Tab):
             if remarks:
                 dialogs.tell(self, "\n\n".join([written, *remarks]), warning=False)
 
-        self._services.said.emit("Exporting…")
-        self._export = self._services.tasks.start(work, done)
+        self._services.working.emit("Exporting…")
+        self._export = self._services.tasks.start(work, done, ended=lambda: self._services.working.emit(""))
 
     def _ask_open(self) -> None:
         for path in dialogs.files_to_open(self, "Open a study", "Studies (*.cantor)"):
@@ -169,108 +194,150 @@ class ResultsTab(Tab):
 
     def _ask_export(self, formats: list[str]) -> None:
         if self.path and (parent := dialogs.folder(self, "Export into a new folder inside")):
-            self.export_to(formats, parent / f"{self.path.stem}-export")
+            self.export_to(formats, parent / paths.file_name(f"{self.path.stem}-export"))
+
+    def _ask_import(self) -> None:
+        for path in dialogs.files_to_open(self, "Import results", "Tables (*.csv *.tsv *.txt *.xlsx)"):
+            self._import(path)
+
+    def _import(self, source: Path | str) -> None:
+        target = INTO_NEW if not self.report else dialogs.ask(self, "Where should the results go?", INTO_THIS, INTO_NEW)
+        if not target:
+            return
+        path = self.path if self.path and target == INTO_THIS else listing.new_path("imported")
+        self._import_into(path, source, PROPOSED)
+
+    def _import_into(self, path: Path, source: Path | str, wanted: TableOptions) -> None:
+        def done(table: ImportedTable) -> None:
+            self.open(path)
+            dialogs.tell(self, "\n\n".join(map(worded, table.notes)), warning=False)
+
+        def failed(error: Exception) -> None:
+            """Where a choice settles it, such as that of the decimal mark, the user is asked."""
+            remedies = doubt.remedies if isinstance(doubt := message_of(error), Doubt) else ()
+            offers = {
+                remedy.advice + f":  {next(iter(choice.values()))}" * bool(remedy.choices[1:]): choice
+                for remedy in remedies
+                for choice in remedy.choices * (not remedy.example)
+            }
+            if not offers:
+                self._services.tasks.failed.emit(error)
+            elif answer := dialogs.ask(self, worded(error), *offers):
+                self._import_into(path, source, replace(wanted, **offers[answer]))
+
+        self._services.tasks.start(lambda _: import_results(path, source, wanted), done, failed=failed)
+
+    def _undo_import(self) -> None:
+        if path := self.path:
+            self._services.tasks.start(lambda _: undo_import(path), lambda _: self.reopen(path))
+
+    def _add_more(self, answer: Answer) -> None:
+        assert self.report and answer.contest
+        study, library, lone = self.report.results.study, self._services.library, answer.contest.blocks.instance
+
+        def work(_: Task) -> int:
+            if lone:
+                return extend_study(study.path, replications=study.plan.replications + answer.more)
+            return extend_study(study.path, more_instances(study, answer.problem, answer.more, library))
+
+        self._grow(work, study.path)
+
+    def _run_longer(self) -> None:
+        assert self.report
+        study, path = self.report.results.study, listing.new_path("longer")
+        plan, title = study.plan.with_longer_budget(), f"{study.title[: MAX_TITLE_LENGTH - 8]}, longer"
+        self._grow(lambda _: create_study(path, plan, list(study.instances.values()), title, study.imports), path)
+
+    def _grow(self, work: Callable[[Task], object], path: Path) -> None:
+        """Does the work, which adds runs to the plan in this file, and then has them made."""
+
+        def done(_: object) -> None:
+            self.reopen(path)
+            self.resume_wanted.emit(path)
+
+        self._answer_area.setEnabled(False)  # A second click would add as much again.
+        self._services.tasks.start(work, done, ended=lambda: self._answer_area.setEnabled(True))
+
+    def _ask(self) -> None:
+        if not (report := self.report):
+            return
+        try:
+            question = Question(self.control.value, self.margin.value(), self.search.value)
+        except InputError as error:
+            self.margin.set_value(report.question.margin)
+            self._services.said.emit(str(error))
+            return
+        if question != report.question:
+            self._services.tasks.start(
+                lambda _: report.asking(question),
+                lambda asked: self._present(asked, self.details.key),
+                replacing=self.control,
+            )
 
     def _present(self, report: "Report | None", key: str) -> None:
-        self.report, self._items, self._key = report, {}, ""
-        self.contents.clear()
+        self.report, question = report, report.question if report else NO_QUESTION
         self.title.setText(report.title if report else "No study is open")
-        self.lead.show_text("\n".join(report.lead) if report else "")
-        self.caveats.show_text(" ".join(report.caveats) if report else "")
-        bold = self.font()
-        bold.setBold(True)
-        for k, (heading, items) in enumerate(report.parts.items() if report else ()):
-            part = QTreeWidgetItem(self.contents, [heading])
-            part.setFont(0, bold)
-            part.setExpanded(k < 2)
-            for item in items:
-                line = QTreeWidgetItem(part, [item.title])
-                line.setToolTip(0, tooltip(item.title))
-                line.setData(0, Qt.ItemDataRole.UserRole, item.key)
-                self._items[item.key] = line, item
-        if self._items:
-            self.select(key if key in self._items else next(iter(self._items)))
-        else:
-            self._show_item()
-
-    def _on_line(self, line: QTreeWidgetItem | None) -> None:
-        if line:
-            line.setExpanded(True)
-            self._key = (line.child(0) or line).data(0, Qt.ItemDataRole.UserRole)
-            self._show_item()
-
-    def _show_item(self) -> None:
-        item = self.item
-        self._services.tasks.abandon(self.figure)
-        self.heading.setText(item.title if item else "")
-        self._show_notes()
-        self._views.setCurrentWidget(self._figure_area if item and not isinstance(item, Table) else self.table)
-        if not item or isinstance(item, Table):
-            self.table.hint = "No finished runs fill this table yet. Resume the study." if item else _NO_STUDY
-            self.table.show_table(item or Table("", "", [], []))
-        else:
-            self.figure.show_image(QImage())
-            dark, inches = is_dark(self.palette()), max(7, self._views.width() / 95)
-            self._services.tasks.start(
-                lambda _: QImage.fromData(item.render("png", dark, inches)),
-                self.figure.show_image,
-                replacing=self.figure,
-            )
-        self._enable()
-
-    def _show_notes(self) -> None:
-        item = self.item
-        notes = (
-            [*item.notes, *["Double-click a run to replay it in the Solve tab."] * (item.key == "runs")] if item else []
+        for card in self.cards:
+            card.discard()
+        self.cards = (
+            [AnswerCard(self._services, report, answer, self._add_more, self._run_longer) for answer in report.answers]
+            if report
+            else []
         )
-        self.notes.setText("\n".join(notes))
-        self._notes_area.setFixedHeight(min(110, self.notes.heightForWidth(max(600, self._views.width() - 20)) + 2))
-        self._notes_area.setVisible(bool(notes) and self.notes_handle.isChecked())
-        self.notes_handle.setEnabled(bool(notes))
+        for k, card in enumerate(self.cards):
+            self._answers.insertWidget(k, card)
+            card.draw()
+        self.notes.show_text(" ".join(report.notes) if report and self.cards else _NO_STUDY)
+        contenders, searches = (report.results.contenders, report.results.searches) if report else ([], ())
+        self.control.offer({"": "Automatic"} | dict(contender.term for contender in contenders))
+        self.search.offer({"": "The best"} | dict(map(search_term, searches)))
+        self.control.choose(question.control)
+        self.search.choose(question.search)
+        self.margin.set_value(question.margin)
+        self._question.setVisible(bool(report and report.charts))
+        self._search_part.setVisible(len(searches) > 1)
+        tuning = next((item.key for item in report.items), "") if report and report.results.plan.grid else ""
+        self.details.show_parts(report.parts if report else {}, key or tuning)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self.report:
-            self._show_item()
+            self.details.redraw()
+            for card in self.cards:
+                card.draw()
 
     def _enable(self) -> None:
-        results, item = self.report.results if self.report else None, self.item
-        for control in (self.copy_button, self.export_button, self.extend_button):
-            control.setEnabled(results is not None)
-        self.commands["export"].setEnabled(results is not None)
+        results, item = self.report.results if self.report else None, self.details.item
         unfinished = results is not None and len(results.finished) < results.plan.size
+        self.export_button.setEnabled(results is not None)
+        self.extend_button.setEnabled(results is not None and not results.plan.imported_only)
+        self.import_undo.setEnabled(bool(results and results.study.imports))
         self.resume_button.setVisible(unfinished)
+        next_action = self.resume_button if unfinished else self.export_button if results else self.open_button
+        for made, role in ((self.resume_button, ""), (self.export_button, "menu"), (self.open_button, "")):
+            styled(made, "primary" if made is next_action else role)
+        self.commands["export"].setEnabled(results is not None)
         self.commands["run"].setEnabled(unfinished)
-        self.commands["picture"].setEnabled(item is not None and not isinstance(item, Table))
+        self.commands["picture"].setEnabled(self.details.shows_figure or bool(self.report and self.report.charts))
         self.apply_button.setVisible(bool(item and item.key.startswith(_SETTINGS) and item.rows))
-
-    def _copy(self) -> None:
-        if isinstance(plot := self.item, Table):
-            self.table.copy()
-            return
-
-        def done(image: QImage) -> None:
-            QGuiApplication.clipboard().setImage(image)
-            self._services.said.emit("Copied.")
-
-        self._services.tasks.start(lambda _: QImage.fromData(plot.render("png")), done)  # On white, whatever the theme.
+        self._column.setStretchFactor(self.details, 4 if item else 0)
 
     def _print(self) -> None:
-        plot, image = self.item, self.figure.image
-        aspect = 1.8 if image.isNull() else 0.8 * image.width() / image.height()
-        self._services.printing.emit([Printable(plot.title, plot.key, plot.title, aspect, plotted(plot.draw))])
+        assert self.report
+        image = self.details.figure.image
+        plots = [self.details.item] if self.details.shows_figure else self.report.charts.values()
+        aspect = 0.8 * image.width() / image.height() if self.details.shows_figure and not image.isNull() else 2.5
+        self._services.printing.emit([Printable(p.title, p.key, p.title, aspect, plotted(p.draw)) for p in plots])
 
     def _apply(self) -> None:
-        from solver_core.analysis.paper.tuning import ranked
-
         assert self.report
-        problem = self.item.key.removeprefix(_SETTINGS)
-        setting = ranked(self.report.results, problem)[max(0, self.table.currentIndex().row())].setting
+        problem = self.details.key.removeprefix(_SETTINGS)
+        setting = ranked(self.report.results, problem)[max(0, self.details.table.currentIndex().row())].setting
         self.setting_chosen.emit(problem, search := setting.annealing())
         self._services.said.emit(
             f"{search.label} on {PROBLEMS[problem].title} now uses {setting}, in runs and in the design."
         )
 
     def _on_activated(self, row: int) -> None:
-        if self.report and self.item.key == "runs":
+        if self.report and self.details.key == "runs":
             study = self.report.results.study
             self.replay_wanted.emit(study, study.records[row])

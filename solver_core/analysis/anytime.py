@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.analysis.results import Results, exact, group_title
+from solver_core.analysis.blocks import group_title
+from solver_core.analysis.results import Results
 from solver_core.analysis.statistics.rank_tests import ranks_within
 from solver_core.problems.instance import Instance
 from solver_core.studies import traces
@@ -18,7 +19,7 @@ TARGETS = (100, 50, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0)  # As DBKS.
 _STEPS = ("1", "1.5", "2", "3", "5", "7")
 
 
-class Axis(NamedTuple):
+class BudgetAxis(NamedTuple):
     """`key` is the field of a Record, and `column` that of a trace."""
 
     key: str
@@ -27,10 +28,10 @@ class Axis(NamedTuple):
     decades: int
 
 
-AXES = (Axis("seconds", "Seconds", traces.SECONDS, 4), Axis("neighbors", "Neighbours", traces.NEIGHBORS, 5))
+AXES = (BudgetAxis("seconds", "Seconds", traces.SECONDS, 4), BudgetAxis("neighbors", "Neighbours", traces.NEIGHBORS, 5))
 
 
-def _budgets(axis: Axis, most: float) -> np.ndarray:
+def _budgets(axis: BudgetAxis, most: float) -> np.ndarray:
     """Round numbers, and lastly the most that any run used."""
     if most <= 0:
         return np.zeros(1)
@@ -43,10 +44,11 @@ def _budgets(axis: Axis, most: float) -> np.ndarray:
 class Course:
     """The operators of one problem and search along one axis. Arrays go by operator, then by budget or target."""
 
-    def __init__(self, axis: Axis, most: float, operators: int, replications: int) -> None:
+    def __init__(self, axis: BudgetAxis, most: float, operators: int, replications: int) -> None:
         self.axis, self.budgets, self.runs = axis, _budgets(axis, most), 0
         shape = (operators, len(self.budgets))
-        self._deviations = np.empty((*shape, replications), np.float32)
+        self._deviations = np.empty((*shape, replications))
+        self.ends = np.zeros((operators, replications))  # The budget that each run used.
         self._reached, self._rank_sums, self._blocks = np.zeros(shape), np.zeros(shape), 0
         self._runs_ranked = 0
         self._block = np.zeros(shape, np.longdouble)
@@ -61,25 +63,30 @@ class Course:
             costs[k] = cost[when.searchsorted(self.budgets, "right") - 1]
             first = (-cost).searchsorted(-targets)
             self.successes[k] += first < len(cost)
-            self.spent[k] += np.append(when, getattr(record, self.axis.key))[first]
+            self.ends[k, self.runs] = end = getattr(record, self.axis.key)
+            self.spent[k] += np.concatenate([when, [end]])[first]
         self._deviations[:, :, self.runs] = 100 * (costs - best) / abs(best)
         self._reached += (costs[:, :, None] <= targets).sum(axis=2)
         self._block += np.rint(costs * 10.0**instance.data.decimals) if instance.data.decimals else costs
         self.runs += 1
 
     def end_block(self) -> None:
+        """Ranks the operators by the replications added since the last call."""
         if self.runs > self._runs_ranked:
             self._rank_sums += ranks_within(self._block.astype(float).T).T
             self._block[:], self._blocks, self._runs_ranked = 0, self._blocks + 1, self.runs
 
     def close(self) -> None:
-        runs = self._deviations[:, :, : self.runs]
+        """Works out `quartiles`, `reached` and `ranks`."""
+        runs, self.ends = self._deviations[:, :, : self.runs], self.ends[:, : self.runs]
         self.quartiles = np.array([[np.quantile(at, (0.25, 0.5, 0.75)) for at in own] for own in runs], float)
         self.reached, self.ranks = self._reached / (self.runs * len(TARGETS)), self._rank_sums / self._blocks
         del self._deviations
 
 
 class Anytime(NamedTuple):
+    """The courses of one problem and search, by the key of their axis."""
+
     problem: str
     search: str
     courses: dict[str, Course]
@@ -100,7 +107,7 @@ def _traced_rows(results: Results, instance: Instance, search: str) -> Iterator[
 def _anytime(results: Results, problem: str, search: str) -> Anytime:
     # Against a best cost of 0, no DBKS on the way is defined.
     instances = [
-        i for i in results.instances(problem) if results.complete.get((i.name, search)) and results.reference[i.name]
+        i for i in results.distinct(problem) if results.complete.get((i.name, search)) and results.reference[i.name]
     ]
     rows = [row for instance in instances for row in results.complete[instance.name, search]]
     courses = [
@@ -108,7 +115,7 @@ def _anytime(results: Results, problem: str, search: str) -> Anytime:
         for axis in AXES
     ]
     for instance in instances:
-        best = Fraction(exact(instance, results.reference[instance.name] or 0))
+        best = results.best(instance.name)
         targets = np.array([float(best + abs(best) * Fraction(str(target)) / 100) for target in TARGETS])
         for row in _traced_rows(results, instance, search):
             for course in courses:
@@ -124,4 +131,5 @@ def _anytime(results: Results, problem: str, search: str) -> Anytime:
 
 
 def anytime(results: Results) -> list[Anytime]:
+    """For each problem and search. It reads the runs' traces from the file."""
     return [_anytime(results, problem, search) for problem in results.problems for search in results.plan.searches]

@@ -1,112 +1,140 @@
-"""A study's runs, grouped so that operators are only ever compared on the same starts."""
+"""A study's runs and imported results, grouped so that operators are only ever compared on the same starts."""
 
 import copy
+import itertools
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.analysis.table import Term, shown
+from solver_core.analysis.blocks import IMPORTED, Blocks, Contender, search_term
+from solver_core.analysis.palette import imported_look, looks
+from solver_core.analysis.table import Term
 from solver_core.operators.registry import CantorOperator, Operator, export_name
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
-from solver_core.search.config import Limits
-from solver_core.search.registry import SEARCH_LABELS
 from solver_core.search.result import deviation
+from solver_core.studies.imported import ImportedResult, InstanceFacts, facts_of
 from solver_core.studies.record import Record
 from solver_core.studies.store import StoredStudy
 
+__all__ = ["Results", "exact", "operator_term", "problem_term", "search_term"]
+
+Exact = int | Fraction
+
 
 def operator_term(operator: Operator) -> Term:
+    """What files and people call an operator."""
     return Term(export_name(operator), operator.label)
 
 
-def search_term(search: str) -> Term:
-    return Term(search, SEARCH_LABELS[search])
-
-
 def problem_term(problem: str) -> Term:
+    """A problem's key and title."""
     return Term(problem, PROBLEMS[problem].title)
 
 
-def in_sentence(label: str) -> str:
-    """Without the capital, unless that belongs to an abbreviation."""
-    return label if label[1:2].isupper() else label[:1].lower() + label[1:]
-
-
-def group_title(problem: str, search: str) -> str:
-    return f"{PROBLEMS[problem].title}, {in_sentence(SEARCH_LABELS[search])}"
-
-
-def exact(instance: Instance, cost: float) -> int | Fraction:
-    """Free of floating point's rounding, so that what is equal on paper ties."""
+def exact(instance: Instance | None, cost: float) -> Exact:
+    """A cost free of floating point's rounding, so that what is equal on paper ties."""
     if isinstance(cost, int):
         return cost
-    snapped = instance.data.exact(cost)
-    return snapped if float(snapped) == cost else Fraction(str(cost))  # A best-known cost may have more decimals.
+    snapped = instance.data.exact(cost) if instance else None
+    # A best-known or imported cost may have more decimals than the instance.
+    return snapped if snapped is not None and float(snapped) == cost else Fraction(str(cost))
 
 
-class Blocks(NamedTuple):
-    """DBKS of each operator (columns) in each block (rows): an instance, or a replication of the only one.
-
-    Tests use `exact`, whose whole numbers and fractions have the order and the ties of the true DBKS.
-    """
-
-    problem: str
-    search: str
-    values: np.ndarray
-    exact: np.ndarray
-    unit: str = "instances"
-    repeated: frozenset[int] = frozenset()  # Columns that hold the same run in every block.
-
-    @property
-    def title(self) -> str:
-        return group_title(self.problem, self.search)
+def _mean(values: Sequence[Exact]) -> Fraction | None:
+    return Fraction(sum(values), len(values)) if values else None
 
 
 class Results:
-    """`operators` are those that ran, and `shown` those whose names and colours they bear."""
+    """What every table and figure is made from.
+
+    `operators` are those that ran, and `shown` those whose names they bear. `reference` has each instance's best-known
+    cost, or else the study's best. `complete` has, by instance and search, the replications that all have finished.
+    """
 
     def __init__(self, study: StoredStudy) -> None:
         self.study, self.plan = study, study.plan
         self.operators = self.shown = list(self.plan.operators)
+        self.looks = looks(self.shown)
         self.finished = [record for record in study.records if not record.error]
-        self._means: dict[tuple[str, str, str], list[float | None]] = {}
-        by_start: dict[tuple[str, str, int], list[Record]] = defaultdict(list)
+        self.facts = {facts.name: facts for table in study.imports for facts in table.instances}
+        self.facts |= {name: facts_of(instance) for name, instance in study.instances.items()}
+        self.imported: dict[tuple[str, str], list[ImportedResult]] = defaultdict(list)  # By instance and algorithm.
         lowest: dict[str, float] = {}
+        for result in (result for table in study.imports for result in table.results):
+            self.imported[result.instance, result.algorithm].append(result)
+            if result.cost is not None and self.plan.imported_only:
+                lowest[result.instance] = min(result.cost, lowest.get(result.instance, result.cost))
+        by_start: dict[tuple[str, str, int], list[Record]] = defaultdict(list)
         for record in self.finished:
             task = self.plan.task(record.number)
             by_start[task.instance, task.search, task.replication].append(record)
             lowest[task.instance] = min(record.cost, lowest.get(task.instance, record.cost))
         self.reference = {
-            name: lowest.get(name) if i.best_known is None else i.best_known for name, i in study.instances.items()
+            name: lowest.get(name) if facts.best_known is None else facts.best_known
+            for name, facts in self.facts.items()
         }
-        # For each instance and search, the replications that every operator and setting finished.
         self.complete: dict[tuple[str, str], list[list[Record]]] = defaultdict(list)
         for (name, search, _), records in by_start.items():
             if len(records) == len(self.operators) * max(1, len(self.plan.settings)):
                 self.complete[name, search].append(records)
+        self._means: dict[tuple[str, str, str], list[float | None]] = {}
+        self._costs: dict[tuple[str, str], list[list[Exact]]] = {}
 
     def showing(self, shown: dict[int, Operator]) -> "Results":
         """A view of the operators at these places alone, each under the name and colour of the one given for it."""
         view, kept = copy.copy(self), list(shown)
-        view._means = {}
+        view._means, view._costs = {}, {}
         view.operators, view.shown = [self.operators[k] for k in kept], list(shown.values())
+        view.looks = [self.looks[k] if shown[k] is self.operators[k] else looks([shown[k]])[0] for k in kept]
         view.complete = {group: [[row[k] for k in kept] for row in rows] for group, rows in self.complete.items()}
-        vars(view).pop("blocks", None)
+        for outdated in ("blocks", "contenders"):
+            vars(view).pop(outdated, None)
         return view
 
     @property
     def problems(self) -> list[str]:
-        return [problem for problem in PROBLEMS if self.instances(problem)]
+        return [problem for problem in PROBLEMS if self.listed(problem)]
+
+    @property
+    def searches(self) -> Sequence[str]:
+        return self.plan.searches or (IMPORTED,)
+
+    def listed(self, problem: str) -> list[InstanceFacts]:
+        """A problem's instances by size, whether or not the study has their numbers."""
+        return sorted((facts for facts in self.facts.values() if facts.problem == problem), key=lambda facts: facts.n)
 
     def instances(self, problem: str) -> list[Instance]:
-        return sorted(
-            (i for i in self.study.instances.values() if i.problem == problem), key=lambda instance: instance.n
-        )
+        """Those of a problem that the study runs on, by size."""
+        return [self.study.instances[f.name] for f in self.listed(problem) if f.name in self.study.instances]
+
+    def copies(self, problem: str) -> list[list[str]]:
+        """The names of a problem's instances. Those with the same numbers are together, since they are one block."""
+        groups: dict[str, list[str]] = defaultdict(list)
+        for facts in self.listed(problem):
+            groups[facts.fingerprint or facts.name].append(facts.name)
+        return list(groups.values())
+
+    def distinct(self, problem: str) -> list[Instance]:
+        """As `instances`, but only the first of those with the same numbers."""
+        return [self.study.instances[names[0]] for names in self.copies(problem) if names[0] in self.study.instances]
+
+    @cached_property
+    def algorithms(self) -> list[str]:
+        """The imported ones."""
+        return list(dict.fromkeys(algorithm for _, algorithm in self.imported))
+
+    @cached_property
+    def contenders(self) -> list[Contender]:
+        """The operators, and then the imported algorithms."""
+        return [
+            *map(Contender, map(operator_term, self.shown), self.looks, self.operators),
+            *(Contender(Term(name, f"{name} (imported)"), imported_look(k)) for k, name in enumerate(self.algorithms)),
+        ]
 
     def cantor_columns(self) -> list[int]:
         """The operators for the paper's tables of CB variants: those, or all if the study has none."""
@@ -114,95 +142,97 @@ class Results:
             range(len(self.operators))
         )
 
+    def costs(self, name: str, search: str) -> list[list[Exact]]:
+        """For each contender (in tuning, each setting and operator), its costs on an instance. Some may have none."""
+        if (name, search) not in self._costs:
+            instance, rows = self.study.instances.get(name), self.complete.get((name, search), [])
+            width = len(self.operators) * max(1, len(self.plan.settings))
+            costs, best = [[exact(instance, row[k].cost) for row in rows] for k in range(width)], self.best(name)
+            for algorithm in self.algorithms:
+                costs.append(
+                    [
+                        best + abs(best) * Fraction(str(r.deviation)) / 100
+                        if r.cost is None
+                        else exact(instance, r.cost)
+                        for r in self.imported.get((name, algorithm), ())
+                    ]
+                )
+            self._costs[name, search] = costs
+        return self._costs[name, search]
+
+    def best(self, name: str) -> Fraction:
+        """An instance's reference cost, exactly."""
+        return Fraction(exact(self.study.instances.get(name), self.reference[name] or 0))
+
     def means(self, name: str, search: str, measure: str) -> list[float | None]:
-        """For each operator (in tuning, each setting and operator), the mean over complete replications."""
+        """For each operator (in tuning, each setting and operator), the mean over complete replications.
+
+        `measure` is "deviation", or a field of a Record.
+        """
         if (key := (name, search, measure)) in self._means:
             return self._means[key]
         rows, means = self.complete.get((name, search)), list[float | None]()
         if not rows:
             means += [None] * (len(self.operators) * max(1, len(self.plan.settings)))
         elif measure == "deviation":  # DBKS of the mean cost is the mean DBKS.
-            means += [deviation(float(mean), self.reference[name]) for mean in self._mean_costs(name, search)]
+            costs = self.costs(name, search)[: len(rows[0])]
+            means += [deviation(float(_mean(column) or 0), self.reference[name]) for column in costs]
         else:
             means += [math.fsum(getattr(r, measure) for r in column) / len(rows) for column in zip(*rows, strict=True)]
         return self._means.setdefault(key, means)
 
-    def _mean_costs(self, name: str, search: str) -> list[Fraction]:
-        instance, rows = self.study.instances[name], self.complete[name, search]
-        return [Fraction(sum(exact(instance, r.cost) for r in column), len(rows)) for column in zip(*rows, strict=True)]
-
-    def _exact_deviations(self, instance: Instance, search: str) -> list[Fraction]:
-        best = Fraction(exact(instance, self.reference[instance.name] or 0))
-        return [100 * (mean - best) / (abs(best) or 1) for mean in self._mean_costs(instance.name, search)]
-
     def by_instance(self, problem: str, search: str, measure: str) -> tuple[list[Instance], np.ndarray]:
-        """The instances that have every mean, and those means."""
-        rows = {i: means for i in self.instances(problem) if None not in (means := self.means(i.name, search, measure))}
+        """The distinct instances that have every mean, and those means."""
+        rows = {i: means for i in self.distinct(problem) if None not in (means := self.means(i.name, search, measure))}
         return list(rows), np.array(list(rows.values()), dtype=float)
+
+    def in_cost(self, problem: str) -> bool:
+        """Whether a cost above a best known of 0 leaves DBKS undefined, so that the problem is compared in cost."""
+        zero = [facts.name for facts in self.listed(problem) if self.reference[facts.name] == 0]
+        return any(any(costs) for name in zero for search in self.searches for costs in self.costs(name, search))
+
+    def scale(self, name: str, in_cost: bool) -> Fraction:
+        """What one unit of an instance's cost is in the measure of its blocks."""
+        return Fraction(1) if in_cost else 100 / (abs(self.best(name)) or Fraction(1))
+
+    def has_results(self, name: str, search: str) -> bool:
+        """Imported results wait for the study's own runs on that instance, if it has any to make."""
+        return bool(self.complete.get((name, search))) or self.plan.imported_only
 
     @cached_property
     def blocks(self) -> list[Blocks]:
+        """For each problem and search that has something to compare. A tuning study has none."""
         found = []
-        for problem in self.problems:
-            for search in self.plan.searches:
-                instances, values = self.by_instance(problem, search, "deviation")
-                if len(instances) == 1:
-                    found.append(self._replications(instances[0], search))
-                elif instances:
-                    exactly = np.array([self._exact_deviations(instance, search) for instance in instances], object)
-                    found.append(Blocks(problem, search, values, exactly))
+        for problem in () if self.plan.grid else self.problems:
+            in_cost = self.in_cost(problem)
+            for search in self.searches:
+                groups = [[name for name in names if self.has_results(name, search)] for names in self.copies(problem)]
+                if groups := list(filter(None, groups)):
+                    found.append(self._blocks(problem, search, groups, in_cost))
         return found
 
-    def _replications(self, instance: Instance, search: str) -> Blocks:
-        repeated = frozenset(k for k, operator in enumerate(self.operators) if self.plan.repeats(operator, search))
-        rows = self.complete[instance.name, search][: 1 if len(repeated) == len(self.operators) else None]
-        values = np.array([[deviation(r.cost, self.reference[instance.name]) for r in row] for row in rows], float)
-        costs = np.array([[exact(instance, record.cost) for record in row] for row in rows], object)
-        return Blocks(instance.problem, search, values, costs, f"replications of {instance.name}", repeated)
+    def _blocks(self, problem: str, search: str, groups: list[list[str]], in_cost: bool) -> Blocks:
+        # For each instance, the copies' results, by contender.
+        costs = [list(zip(*(self.costs(name, search) for name in names), strict=True)) for names in groups]
+        kept = [k for k in range(len(self.contenders)) if any(any(by_contender[k]) for by_contender in costs)]
+        contenders = [self.contenders[k] for k in kept]
+        if len(groups) > 1:
+            table = np.array(
+                [[self._block(names, c[k], in_cost) for k in kept] for names, c in zip(groups, costs, strict=True)],
+                object,
+            )
+            return Blocks(problem, search, contenders, table.astype(float), table, in_cost)
+        name, columns = groups[0][0], [next(filter(None, costs[0][k])) for k in kept]
+        repeated = frozenset(k for k, o in enumerate(self.operators) if self.plan.repeats(o, search))
+        if len(repeated) == len(self.operators):
+            columns = [column[:1] if k in repeated else column for k, column in enumerate(columns)]
+        averaged = frozenset(k for k, column in enumerate(columns) if k >= len(self.operators) and len(column) == 1)
+        columns = [column * max(map(len, columns)) if k in averaged else column for k, column in enumerate(columns)]
+        table, scale = np.array(list(itertools.zip_longest(*columns)), object), float(self.scale(name, in_cost))
+        values = (table.astype(float) - float(self.best(name))) * scale
+        return Blocks(problem, search, contenders, values, table, in_cost, scale, name, repeated, averaged)
 
-    def caveats(self) -> list[str]:
-        """What a reader of any table must know."""
-        notes, missing = [], self.plan.size - len(self.finished)
-        if missing:
-            failed = [record.error for record in self.study.records if record.error]
-            unmatched = len(self.finished) - sum(len(row) for rows in self.complete.values() for row in rows)
-            notes.append(
-                f"Unfinished: {missing:,} of {self.plan.size:,} runs are missing. "
-                "A replication counts only where every "
-                f"operator finished it, so {unmatched:,} finished runs are left out too."
-            )
-            if failed:
-                notes.append(f"{len(failed):,} runs failed, the first with: {failed[0]}")
-            absent = [
-                f"{name} ({search})"
-                for name in self.plan.instances
-                for search in self.plan.searches
-                if not self.complete.get((name, search))
-            ]
-            if absent:
-                notes.append(f"Left out entirely: {', '.join(absent)}.")
-        for name, instance in self.study.instances.items():
-            best = min(
-                (r.cost for search in self.plan.searches for row in self.complete.get((name, search), []) for r in row),
-                default=None,
-            )
-            if instance.best_known is None and best is not None:
-                notes.append(
-                    f"{name} has no best-known cost; its DBKS is from this study's best, {shown(self.reference[name])}."
-                )
-            elif instance.best_known is not None and best is not None and best < instance.best_known:
-                notes.append(
-                    f"{name}: this study found {shown(best)}, below the best known, so some DBKS are negative."
-                )
-            if any(
-                self.complete.get((name, s)) and None in self.means(name, s, "deviation") for s in self.plan.searches
-            ):
-                notes.append(
-                    f"{name} is left out where a cost is above its best known of 0, because DBKS is then undefined."
-                )
-        cut = sum(record.stop_reason.endswith("limit") for record in self.finished)
-        if cut and self.plan.budget != Limits():
-            notes.append(f"The budget ended {cut:,} of {len(self.finished):,} runs.")
-        elif cut:
-            notes.append(f"With no budget, {cut:,} runs ended after their search's default number of iterations.")
-        return notes + self.plan.warnings()
+    def _block(self, names: list[str], costs: Sequence[list[Exact]], in_cost: bool) -> Fraction | None:
+        """One contender's mean, over an instance and its copies."""
+        means = {name: mean for name, own in zip(names, costs, strict=True) if (mean := _mean(own)) is not None}
+        return _mean([(mean - self.best(name)) * self.scale(name, in_cost) for name, mean in means.items()])

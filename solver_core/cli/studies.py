@@ -1,48 +1,60 @@
-"""cantor-lab study run, resume, extend and export."""
+"""cantor-lab study run, resume, extend, import and export."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from solver_core.analysis.control import DEFAULT_MARGIN, NO_QUESTION, Question
 from solver_core.analysis.export.formats import FORMATS, export
 from solver_core.analysis.paper.readings import READINGS, find_reading
+from solver_core.analysis.report.answer import summary_of_results
+from solver_core.analysis.results import Results
 from solver_core.cli.options import (
     add_plugin_option,
     add_search_options,
     limits_from,
-    load_with_notes,
     searches_from,
     tell,
 )
-from solver_core.cli.table_options import add_reading_options
+from solver_core.cli.table_options import add_reading_options, as_flags, load_with_notes, reading_from
 from solver_core.errors import InputError
+from solver_core.formats.results_table import COST, DEVIATION
+from solver_core.operators.registry import USER_OPERATORS
 from solver_core.preferences import named_operator
+from solver_core.problems.custom.data import USER_INSTANCES
+from solver_core.problems.doubts import worded
+from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.algorithms.annealing import Annealing
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Limits
 from solver_core.search.registry import SEARCHES
-from solver_core.studies import runner
+from solver_core.studies import importing, runner
 from solver_core.studies.extension import extend_study
-from solver_core.studies.plan import Plan, SearchTable, for_every_problem
+from solver_core.studies.instance_choice import with_distinct_names
+from solver_core.studies.plan import Plan, SearchTable, for_every_problem, require_distinct
+from solver_core.studies.plugin_check import require_unchanged
 from solver_core.studies.presets import presets
 from solver_core.studies.progress_bar import run_with_bar
 from solver_core.studies.store import create_study, read_study
 
 
 def add_commands(commands: Any) -> None:
-    actions = commands.add_parser("study", help="run, resume, extend or export a study").add_subparsers(
-        metavar="ACTION", required=True
-    )
+    """Adds `study` and its actions to the main parser's subcommands."""
+    actions = commands.add_parser(
+        "study", help="run, resume, extend or export a study, or import results"
+    ).add_subparsers(metavar="ACTION", required=True)
     run = actions.add_parser("run", help="start a study", description="What is not given is as in the preset.")
     resume = actions.add_parser("resume", help="make the runs that a study lacks")
     extend = actions.add_parser(
         "extend", help="add to a study, and make only the new runs", description="Settings are for new searches."
     )
     exporting = actions.add_parser("export", help="write a study's tables and figures")
-    for parser, command in ((run, _run), (resume, _resume), (extend, _extend), (exporting, _export)):
+    importer = actions.add_parser("import", help="add other algorithms' results to a study, which may be new")
+    handlers = {run: _run, resume: _resume, extend: _extend, importer: _import, exporting: _export}
+    for parser, command in handlers.items():
         parser.set_defaults(command=command)
         add_plugin_option(parser)
         if parser is not run:
@@ -54,7 +66,10 @@ def add_commands(commands: Any) -> None:
     run.add_argument("--seed", type=int)
     run.add_argument("--one-start", action="store_true", help="start every replication from the same permutation")
     run.add_argument(
-        "--keep-delta", action="store_true", help="let a limit cut annealing off, instead of scaling its delta to fit"
+        "--keep-delta",
+        action="store_true",
+        help="let a limit on time or neighbours cut annealing off, instead of scaling its cooling to fit; "
+        "a limit on iterations never touches annealing",
     )
     for parser in (run, extend):
         parser.add_argument("--instances", nargs="+", metavar="INSTANCE", help="files, or names in the library")
@@ -69,6 +84,15 @@ def add_commands(commands: Any) -> None:
         parser.add_argument("--workers", type=int, default=runner.all_cores(), help="default: all cores")
         parser.add_argument("--scheduler", default="", metavar="ADDRESS", help="send the runs to this Dask scheduler")
 
+    importer.add_argument("results", type=Path, nargs="?", metavar="RESULTS.csv", help="a CSV file or a workbook")
+    importer.add_argument("--values", choices=(COST, DEVIATION), help="what numbers are whose titles do not say")
+    importer.add_argument("--undo", action="store_true", help="take the last import out again")
+    add_reading_options(importer)
+
+    exporting.add_argument("--control", default="", metavar="KEY", help="default: your own operator, else the leader")
+    exporting.add_argument(
+        "--margin", type=float, default=DEFAULT_MARGIN, metavar="POINTS", help="of DBKS, for equivalence; default 0.1"
+    )
     exporting.add_argument("--format", nargs="+", choices=[*FORMATS, "all"], default=["all"])
     exporting.add_argument("--out", type=Path, required=True, metavar="DIR")
     exporting.add_argument(
@@ -83,7 +107,7 @@ def _run(options: argparse.Namespace) -> int:
     runner.check_workers(options.workers)
     plan, limits = presets()[options.preset or "paper"].plan, limits_from(options)
     keys = tuple(options.searches or plan.searches)
-    instances = [load_with_notes(source, options) for source in options.instances or plan.instances]
+    instances = _instances(options.instances or plan.instances, options, {})
     plan = replace(
         plan,
         instances=tuple(instance.name for instance in instances),
@@ -94,12 +118,22 @@ def _run(options: argparse.Namespace) -> int:
         budget=plan.budget if limits == Limits() else limits,
         fit_cooling=not options.keep_delta,
         one_start=options.one_start or plan.one_start,
+        evaluation=options.evaluation or ("" if options.operators else plan.evaluation),
+        control="" if options.operators else plan.control,
     )
     plan = replace(plan, choices=_with_flags(plan, _searches(options, keys)))
     runner.check_scheduler(options.scheduler)
     create_study(options.out, plan, instances, options.title)
     tell(plan.warnings())
     return _complete(options.out, options)
+
+
+def _instances(sources: Sequence[str], options: argparse.Namespace, held: Mapping[str, Instance]) -> list[Instance]:
+    if sources:
+        require_distinct("instance", sources)
+    instances, renamings = with_distinct_names([load_with_notes(source, options) for source in sources], held)
+    tell(renamings)
+    return instances
 
 
 def _searches(options: argparse.Namespace, keys: Sequence[str]) -> list[Search]:
@@ -121,6 +155,7 @@ def _with_flags(plan: Plan, flagged: Sequence[Search]) -> SearchTable:
 
 
 def _resume(options: argparse.Namespace) -> int:
+    require_unchanged(read_study(options.file), [*USER_OPERATORS.values(), *USER_INSTANCES.values()])
     return _complete(options.file, options)
 
 
@@ -130,24 +165,44 @@ def _extend(options: argparse.Namespace) -> int:
     if limits_from(options) != Limits():
         raise InputError("A study's budget is fixed, since all its runs must share it. Start another study.")
     runner.check_workers(options.workers)
-    instances = [load_with_notes(source, options) for source in options.instances or ()]
+    study = read_study(options.file)
+    if options.evaluation not in (None, study.plan.evaluation):
+        raise InputError(
+            f"The study's evaluation is {study.plan.evaluation}, and levels must not be mixed. Start another study."
+        )
+    instances = _instances(options.instances or (), options, study.instances)
     operators, searches = list(map(named_operator, options.operators or ())), options.searches or ()
-    choices = for_every_problem(searches_from(options, searches or read_study(options.file).plan.searches))
+    choices = for_every_problem(searches_from(options, searches or study.plan.searches))
     runner.check_scheduler(options.scheduler)
     added = extend_study(options.file, instances, operators, searches, options.replications, choices)
     tell([f"Added {added:,} runs." if added else "The study has all that already."])
+    tell(read_study(options.file).plan.unequal_shortcuts())
     return _complete(options.file, options)
 
 
 def _complete(path: Path, options: argparse.Namespace) -> int:
-    return 1 if run_with_bar(path, options.workers, options.scheduler) else 0
+    failed = run_with_bar(path, options.workers, options.scheduler)
+    tell([summary_of_results(Results(read_study(path)), NO_QUESTION)])
+    return 1 if failed else 0
+
+
+def _import(options: argparse.Namespace) -> None:
+    if options.undo == bool(options.results):
+        raise InputError("Give either a table of results, or --undo.")
+    if options.undo:
+        tell([f"Took out the results of {', '.join(importing.undo_import(options.file).algorithms)}."])
+    else:
+        table = importing.import_results(options.file, options.results, reading_from(options), options.values)
+        tell(worded(note, as_flags) for note in table.notes)
+    tell([summary_of_results(Results(read_study(options.file)), NO_QUESTION)])
 
 
 def _export(options: argparse.Namespace) -> None:
     study, reading = read_study(options.file), find_reading(options.reading) if options.reading else None
     from solver_core.analysis.report.report import build_report  # Late, because it loads SciPy and matplotlib.
 
-    report, formats = build_report(study, reading), list(FORMATS) if "all" in options.format else options.format
-    tell([*report.lead, *report.caveats])
+    report = build_report(study, reading, Question(options.control, options.margin))
+    formats = list(FORMATS) if "all" in options.format else options.format
+    tell([report.summary])
     for path in export(report, formats, options.out, tell=lambda note: tell([note])):
         print(path)

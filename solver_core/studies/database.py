@@ -10,6 +10,7 @@ from pathlib import Path, PurePath
 from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.annealing import Annealing, CoolingSchedule
+from solver_core.search.evaluation import FASTEST
 from solver_core.studies.plan import Plan, SearchTable
 
 FORMAT_VERSION = 3
@@ -35,7 +36,7 @@ CREATE TABLE runs (
     instance TEXT, operator TEXT, search TEXT, setting INTEGER, replication INTEGER,
     number INTEGER PRIMARY KEY, seed INTEGER, cost, start_cost, moves INTEGER, neighbors INTEGER,
     seconds REAL, stop_reason TEXT, delta REAL, solution TEXT, error TEXT, trace BLOB,
-    local_optima INTEGER, warnings TEXT NOT NULL DEFAULT ''
+    local_optima INTEGER, warnings TEXT NOT NULL DEFAULT '', alpha REAL
 );
 """
 # What turns a file of each format into the next.
@@ -49,6 +50,7 @@ _MIGRATIONS = {
         _IMPORTS_TABLE,
         "ALTER TABLE runs ADD COLUMN local_optima INTEGER",
         "ALTER TABLE runs ADD COLUMN warnings TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE runs ADD COLUMN alpha REAL",
     ),
 }
 # The columns of a Record that every format has, up to its solution.
@@ -110,7 +112,7 @@ def read_about(database: sqlite3.Connection) -> dict[str, str]:
 def read_plan(database: sqlite3.Connection) -> Plan:
     """The stored plan, of any format."""
     stored = json.loads(database.execute("SELECT json FROM plan").fetchone()[0])
-    stored.setdefault("evaluation", "fastest")  # Formats 1 and 2 knew no other level.
+    stored.setdefault("evaluation", FASTEST)  # Formats 1 and 2 knew no other level.
     if "schedules" in stored:  # Format 1 knew annealing's settings alone.
         stored["written_out"] = {
             name: {Annealing.key: CoolingSchedule(**schedule).annealing().values()}

@@ -7,6 +7,7 @@ from pathlib import Path
 from solver_core.errors import InputError
 from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
+from solver_core.search.evaluation import DELTA, FULL, shared_level
 from solver_core.search.registry import SEARCHES
 from solver_core.studies import database as db
 from solver_core.studies.plan import Plan, SearchTable
@@ -25,7 +26,14 @@ def extended_plan(
 ) -> Plan:
     """What the study has already is passed over. `replications` is the new total; `choices` are for new searches."""
     plan, keys = study.plan, [operator.key for operator in study.plan.operators]
+    if plan.imported_only:
+        raise InputError("This study holds imported results alone. Run one with your operators, and import into that.")
     require_unchanged(study, [*instances, *operators])
+    if plan.evaluation == DELTA and (coded := [o.label for o in operators if shared_level([o]) == FULL]):
+        raise InputError(
+            f"The study's runs have delta evaluation, which {coded[0]} cannot have, since it is written in code. "
+            "Levels must not be mixed, so start another study with full evaluation."
+        )
     for instance in instances:
         if study.instances.get(instance.name, instance).data.fingerprint != instance.data.fingerprint:
             raise InputError(f"The study has another instance called {instance.name}. Give this one a different name.")

@@ -3,6 +3,7 @@
 import json
 from typing import NamedTuple
 
+from solver_core.problems.doubts import worded
 from solver_core.problems.instance import Instance
 
 
@@ -48,7 +49,9 @@ class ImportedTable(NamedTuple):
         return list(dict.fromkeys(result.algorithm for result in self.results))
 
     def to_json(self) -> str:
-        return json.dumps(self._asdict(), default=lambda number: number.item())
+        return json.dumps(
+            self._asdict() | {"notes": list(map(worded, self.notes))}, default=lambda number: number.item()
+        )
 
     @staticmethod
     def from_json(text: str) -> "ImportedTable":

@@ -1,5 +1,6 @@
 """Study files as a list shows them: what each is, without reading its runs."""
 
+import itertools
 from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
@@ -30,10 +31,19 @@ class StudyEntry(NamedTuple):
 
 
 def folder() -> Path:
+    """Where the window puts new studies."""
     return paths.home() / "studies"
 
 
+def new_path(stem: str) -> Path:
+    """A free name in that folder."""
+    folder().mkdir(parents=True, exist_ok=True)
+    names = (folder() / f"{stem}-{datetime.now():%Y-%m-%d}-{k}.cantor" for k in itertools.count(1))
+    return next(path for path in names if not path.exists())
+
+
 def summary_of(path: Path) -> StudyEntry:
+    """It never fails: a file that cannot be read is listed as such."""
     date = datetime.now()
     try:
         date = datetime.fromtimestamp(path.stat().st_mtime)

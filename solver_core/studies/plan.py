@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from solver_core.errors import InputError, require_choice, require_whole
+from solver_core.errors import InputError, require_choice, require_type, require_whole
 from solver_core.operators.registry import Operator, export_name, operator_from_json, operator_to_json
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
@@ -15,6 +15,7 @@ from solver_core.rng import derive_seed
 from solver_core.search.algorithms.annealing import Annealing, CoolingSchedule
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import MAX_SEED, Config, Limits
+from solver_core.search.evaluation import FASTEST, LEVELS, shared_level, unequal_shortcuts
 from solver_core.search.registry import SEARCHES
 from solver_core.search.starts import START_SEEDS
 
@@ -26,16 +27,18 @@ SearchTable = dict[str, dict[str, Search]]
 
 
 def for_every_problem(searches: Iterable[Search]) -> SearchTable:
+    """These searches' settings, as the choices of a plan."""
     chosen = {search.key: search for search in searches if search != SEARCHES[search.key]}
     return dict.fromkeys(PROBLEMS, chosen) if chosen else {}
 
 
-def _require_distinct(what: str, values: Sequence[object]) -> None:
+def require_distinct(what: str, values: Sequence[object]) -> None:
+    """Refuses an empty list, and one that has a value twice. `what` names one of the values."""
     if not values:
         raise InputError(f"Choose at least one {what}.")
     for k, value in enumerate(values):
         if value in values[:k]:
-            raise InputError(f"The {what} {value} is listed twice.")
+            raise InputError(f"The {what} {getattr(value, 'name', value)} is listed twice.")
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class TuningGrid:
     def __post_init__(self) -> None:
         for name, levels in asdict(self).items():
             require_whole(f"The number of {name} levels", len(levels), 1, 10)
-            _require_distinct(f"{name} level", levels)
+            require_distinct(f"{name} level", levels)
         for setting in self.settings():
             setting.annealing()
 
@@ -92,12 +95,15 @@ class Plan:
     def __post_init__(self) -> None:
         if self.imported_only:
             return
-        _require_distinct("instance", self.instances)
-        _require_distinct("operator", [operator.key for operator in self.operators])
-        _require_distinct("operator", [export_name(operator) for operator in self.operators])
-        _require_distinct("search", self.searches)
+        require_distinct("instance", self.instances)
+        require_distinct("operator", [operator.key for operator in self.operators])
+        require_distinct("operator", [export_name(operator) for operator in self.operators])
+        require_distinct("search", self.searches)
         for search in self.searches:
             require_choice("A search", search, SEARCHES)
+        if self.evaluation != "":
+            require_choice("The level of evaluation", self.evaluation, LEVELS)
+        require_type("The limits", self.budget, Limits, "a Limits, such as Limits(seconds=0.2)")
         require_whole("Replications", self.replications, 1, MAX_RUNS)
         require_whole("The seed", self.seed, 0, MAX_SEED)
         if self.grid and (self.searches != (Annealing.key,) or self.budget != Limits()):
@@ -121,6 +127,15 @@ class Plan:
             * self.replications
         )
 
+    @property
+    def default_level(self) -> str:
+        """Operators that share a time budget share one level of evaluation. Without one, speed decides nothing."""
+        return shared_level(self.operators) if self.budget.seconds else FASTEST
+
+    @property
+    def level(self) -> str:
+        return self.evaluation or self.default_level
+
     def task(self, number: int) -> PlannedRun:
         """Replications come outermost, so an unfinished study has covered everything evenly."""
         rest, operator = divmod(number, len(self.operators))
@@ -139,6 +154,7 @@ class Plan:
         return number * len(self.operators) + self.operators.index(task.operator)
 
     def chosen(self, problem: str, search: str) -> Search:
+        """A search with the user's settings for this problem."""
         return self.choices.get(problem, {}).get(search, SEARCHES[search])
 
     def all_searches(self) -> list[Search]:
@@ -146,18 +162,20 @@ class Plan:
         return list(dict.fromkeys(search for searches in self.written_out.values() for search in searches.values()))
 
     def search_of(self, task: PlannedRun) -> Search:
+        """The search of a run, with its settings written out."""
         if self.grid:
             return self.settings[task.setting].annealing()
         return self.written_out[task.instance].get(task.search, SEARCHES[task.search])
 
     def config(self, task: PlannedRun, instance: Instance) -> Config:
+        """Everything that decides a run."""
         search = self.search_of(task)
         setting = str([float(level) for level in self.settings[task.setting][:4]]) if self.grid else ""
         identity = (self.seed, instance.data.fingerprint)
         start = derive_seed(*identity, 1 if self.one_start else task.replication) % START_SEEDS
         stream = (derive_seed(*identity, task.operator.key, task.search, setting) + task.replication) % _STREAM_SEEDS
         limits = self.budget if search.endless else replace(self.budget, iterations=None)
-        return Config(task.operator, search, "random", stream * START_SEEDS + start, limits)
+        return Config(task.operator, search, "random", stream * START_SEEDS + start, limits, self.level)
 
     def repeats(self, operator: Operator, search: str) -> bool:
         """Whether every replication is the same run."""
@@ -165,6 +183,20 @@ class Plan:
 
     def warnings(self) -> list[str]:
         """What to know before starting."""
+        return [*self.unequal_shortcuts(), *self.repetitions()]
+
+    def unequal_shortcuts(self) -> list[str]:
+        """A sentence, if the level of evaluation favours some operators under a time budget."""
+        if not self.budget.seconds or len(self.operators) < 2 or not unequal_shortcuts(self.operators, self.level):
+            return []
+        slower = ", ".join(operator.label for operator in self.operators if shared_level([operator]) != FASTEST)
+        return [
+            f"The operators are evaluated with unequal shortcuts: {slower} cannot use all that the others have, so "
+            f"equal time compares the kernels too. For a level field, run a study with {LEVELS[self.default_level]}."
+        ]
+
+    def repetitions(self) -> list[str]:
+        """A sentence for each search in which all replications of an operator are the same run."""
         found = []
         for search in self.searches if self.replications > 1 else ():
             if same := [operator.label for operator in self.operators if self.repeats(operator, search)]:
@@ -181,7 +213,7 @@ class Plan:
             kept = self.written_out.get(instance.name, {})
             searches = [kept.get(key) or self.chosen(instance.problem, key) for key in self.searches]
             for operator, search in itertools.product(self.operators, searches):
-                Config(operator, search).checked(instance)
+                Config(operator, search, evaluation=self.level).checked(instance)
             written_out[instance.name] = {search.key: search.settled(instance) for search in searches if search.fields}
         used = {
             problem: {
@@ -195,12 +227,19 @@ class Plan:
             self,
             choices={key: value for key, value in used.items() if value},
             written_out=written_out,
-            evaluation="fastest",
+            evaluation=self.level,
         )
 
     def design(self) -> "Plan":
         """As it was before it was settled, to start another study from."""
-        return replace(self, written_out={}, evaluation="")
+        return replace(self, written_out={}, evaluation=self.evaluation * (self.level != self.default_level))
+
+    def with_longer_budget(self) -> "Plan":
+        """With ten times the time, neighbours and iterations."""
+        seconds, neighbors, iterations = self.budget.seconds, self.budget.neighbors, self.budget.iterations
+        seconds = seconds and float(f"{10 * seconds:.12g}")
+        longer = Limits(seconds, neighbors and 10 * neighbors, self.budget.target, iterations and 10 * iterations)
+        return replace(self, budget=longer)
 
     def to_json(self) -> str:
         return json.dumps(

@@ -9,6 +9,8 @@ from solver_core.studies.plan import Plan
 
 
 class Preset(NamedTuple):
+    """A plan with the words that offer it."""
+
     title: str
     summary: str
     plan: Plan
@@ -17,6 +19,7 @@ class Preset(NamedTuple):
 
 @functools.cache
 def presets() -> dict[str, Preset]:
+    """By key, in the order that they are offered."""
     stored = json.loads((RESOURCES / "presets.json").read_text(encoding="utf-8"))
     return {
         key: Preset(

@@ -4,9 +4,8 @@ import os
 import queue
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 from solver_core.cancellation import Cancelled, Control
@@ -28,10 +27,12 @@ Spawn = Callable[[Callable[[], None]], Callable[[], object]]
 
 
 def all_cores() -> int:
+    """Those that this process may use."""
     return min(MAX_WORKERS, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
 def check_workers(workers: int) -> None:
+    """Refuses a number of workers that is out of range."""
     require_whole("Workers", workers, 1, MAX_WORKERS)
 
 
@@ -116,19 +117,26 @@ class _Saver:
 def _on_threads(
     study: StoredStudy, control: Control, workers: int, spawn: Spawn
 ) -> Generator[list[Record], None, None]:
-    pending = deque(study.pending())
+    numbers, turn = iter(pending := study.pending()), threading.Lock()
     finished: queue.SimpleQueue[Record] = queue.SimpleQueue()
-    ended = threading.Semaphore(0)
+    ended, faults = threading.Semaphore(0), list[Exception]()
+
+    def next_number() -> int | None:
+        control.checkpoint()
+        with turn:
+            return None if faults else next(numbers, None)
 
     def work() -> None:
         try:
-            with suppress(Cancelled, IndexError):  # The second says that no run is left.
-                while True:
-                    control.checkpoint()
-                    task = study.plan.task(pending.popleft())
-                    instance = study.instances[task.instance]
-                    config = study.plan.config(task, instance)
-                    finished.put(execute(task.number, instance, config, study.plan.fit_cooling, control.checkpoint))
+            for number in iter(next_number, None):
+                task = study.plan.task(number)
+                instance = study.instances[task.instance]
+                config = study.plan.config(task, instance)
+                finished.put(execute(number, instance, config, study.plan.fit_cooling, control.checkpoint))
+        except Cancelled:
+            pass
+        except Exception as error:  # A run's own failure is in its record, so this one is ours.
+            faults.append(error)
         finally:
             ended.release()
 
@@ -140,6 +148,8 @@ def _on_threads(
             while working and ended.acquire(timeout=max(0, deadline - time.monotonic())):
                 working -= 1
             yield [finished.get() for _ in range(finished.qsize())]
+        if faults:
+            raise faults[0]
     finally:
         if working:
             control.cancel()

@@ -21,6 +21,7 @@ CODE = _code_hash()  # Read on import, since the files may change under a proces
 
 
 def description() -> str:
+    """The versions and the hash of the code, as JSON."""
     versions = {name: metadata.version(name) for name in ("numpy", "numba")}
     ours = {"cantor-lab": __version__, "python": platform.python_version()}
     return json.dumps({**ours, **versions, "system": platform.platform(), "code": CODE})

@@ -6,7 +6,7 @@ import os
 import sqlite3
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -15,6 +15,8 @@ from solver_core.errors import InputError, require_choice
 from solver_core.library import storage
 from solver_core.plugins import sources_of
 from solver_core.problems.instance import Instance
+from solver_core.search.config import Config
+from solver_core.search.replay import replay_config
 from solver_core.studies import database as db
 from solver_core.studies.imported import ImportedTable
 from solver_core.studies.plan import Plan
@@ -45,6 +47,13 @@ class StoredStudy:
         """Failed runs are tried again."""
         done = {record.number for record in self.records if not record.error}
         return [number for number in range(self.plan.size) if number not in done]
+
+    def replay(self, record: Record) -> tuple[Instance, Config]:
+        """What repeats one of its runs exactly."""
+        task = self.plan.task(record.number)
+        config = self.plan.config(task, instance := self.instances[task.instance])
+        fitted = replace(config, search=record.as_fitted(config.search))
+        return instance, replay_config(fitted, record.stop_reason, record.neighbors)
 
     def in_full(self, records: Iterable[Record], patience: float = db.PATIENCE_SECONDS) -> Iterator[Record]:
         """Read a page at a time, so that neither memory nor a writer's wait grows with the study."""
@@ -78,7 +87,9 @@ def store_parts(database: sqlite3.Connection, plan: Plan, instances: Sequence[In
     database.executemany("INSERT INTO instances VALUES (?, ?)", ((i.name, storage.pack(i)) for i in instances))
 
 
-def create_study(path: Path, plan: Plan, instances: Sequence[Instance], title: str = "") -> None:
+def create_study(
+    path: Path, plan: Plan, instances: Sequence[Instance], title: str = "", imports: Sequence[ImportedTable] = ()
+) -> None:
     """Checks and settles the plan. Without a title, a study goes by its file's name."""
     taken = InputError(f"{path} already exists. Resume it, or choose another name.")
     if os.path.lexists(path):
@@ -91,6 +102,7 @@ def create_study(path: Path, plan: Plan, instances: Sequence[Instance], title: s
             database.executescript(f"BEGIN; {db.SCHEMA}")
             database.executemany("INSERT INTO about VALUES (?, ?)", about.items())
             store_parts(database, plan, instances)
+            database.executemany("INSERT INTO imports (json) VALUES (?)", [(table.to_json(),) for table in imports])
         try:
             path.touch(exist_ok=False)  # Someone may have taken the name meanwhile.
         except FileExistsError:
@@ -118,11 +130,13 @@ def _contents(path: Path, database: sqlite3.Connection, version: int) -> StoredS
     if version == 1:
         plan = db.with_implied_choices(plan, instances)
     records, size = [], plan.size
-    later = "local_optima, warnings" if version > 2 else "NULL, ''"
+    later = "local_optima, warnings, alpha" if version > 2 else "NULL, '', NULL"
     for row in database.execute(f"SELECT {db.RECORD_COLUMNS}, {later} FROM runs ORDER BY number"):
         if not 0 <= row[0] < size or not all(isinstance(value, int | float) for value in row[:7]):
             raise ValueError(f"run {row[0]} makes no sense")
-        records.append(Record._make((*row[:7], sys.intern(row[7]), *row[8:10], "", b"", row[10], sys.intern(row[11]))))
+        records.append(
+            Record._make((*row[:7], sys.intern(row[7]), *row[8:10], "", b"", row[10], sys.intern(row[11]), row[12]))
+        )
     software = [json.loads(text) for (text,) in database.execute("SELECT json FROM software")]
     query = f"SELECT path, source, sha256{', identity' * (version > 2)} FROM plugins ORDER BY rowid"
     plugins = [Source(*row) for row in database.execute(query)] if version > 1 else []

@@ -20,8 +20,10 @@ def _thinned(points: np.ndarray) -> np.ndarray:
 
 
 def packed(points: np.ndarray) -> bytes:
+    """Rows of neighbours, seconds and best cost, thinned and as a file keeps them."""
     return _thinned(points).astype("<f8").tobytes()
 
 
 def unpacked(trace: bytes) -> np.ndarray:
+    """The rows of a stored trace."""
     return np.frombuffer(trace, "<f8").reshape(-1, 3)

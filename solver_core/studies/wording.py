@@ -1,7 +1,11 @@
 """Limits and plans in words, for forms, reports and captions."""
 
+from dataclasses import replace
+
+from solver_core.operators.registry import Operator
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.config import Limits, caps_work
+from solver_core.search.evaluation import LEVELS
 from solver_core.search.registry import SEARCHES
 from solver_core.studies.plan import Plan
 
@@ -19,14 +23,26 @@ def _number(value: object) -> str:
     return f"{value:,.10g}" if isinstance(value, float) else f"{value:,}" if isinstance(value, int) else str(value)
 
 
-def budget_in_words(plan: Plan) -> str:
-    """What ends a study's runs, beside their searches' own ends. Empty if nothing does."""
-    given, searches = limits_in_words(plan.budget), [SEARCHES[key] for key in plan.searches]
+def operator_in_words(operator: Operator) -> str:
+    """Its label, and its definition too where a name hides that."""
+    return operator.label + f" ({operator.key})" * (operator.name not in ("", operator.key))
+
+
+def budget_in_words(plan: Plan, search: str = "") -> str:
+    """What ends a study's runs, or those of one search, beside their own ends. Empty if nothing does."""
+    searches = [SEARCHES[key] for key in ([search] if search else plan.searches)]
+    counts = any(search.endless for search in searches)
+    given = limits_in_words(plan.budget if counts else replace(plan.budget, iterations=None))
     if caps_work(plan.budget):
         return given + ", which cuts cooling off" * (not plan.fit_cooling and any(s.fitted for s in searches))
-    if any(search.endless for search in searches) and not plan.budget.iterations:
-        return "each search's default iterations" + f" or {given}" * bool(given)
+    if counts and not plan.budget.iterations:
+        return f"{'the' if search else 'each'} search's default iterations" + f" or {given}" * bool(given)
     return given
+
+
+def level_in_words(plan: Plan) -> str:
+    """How the runs' neighbours are evaluated, such as "delta evaluation for all"."""
+    return LEVELS[plan.level]
 
 
 def chosen_settings(plan: Plan) -> list[str]:
@@ -50,12 +66,14 @@ def plan_facts(plan: Plan, named_instances: int = _NAMED_INSTANCES) -> list[tupl
         return [("Content", "Imported results alone")]
     more = len(plan.instances) - named_instances
     starts = "all from one start" if plan.one_start else "each from a new start"
+    fitted = plan.fit_cooling and caps_work(plan.budget) and any(SEARCHES[key].fitted for key in plan.searches)
     facts = [
         ("Instances", ", ".join(plan.instances[:named_instances]) + f" and {more:,} more" * (more > 0)),
-        ("Operators", ", ".join(operator.label for operator in plan.operators)),
+        ("Operators", ", ".join(map(operator_in_words, plan.operators))),
         ("Searches", ", ".join(SEARCHES[key].label for key in plan.searches)),
         ("Settings", f"a grid of {len(plan.settings):,}" if plan.grid else "; ".join(chosen_settings(plan))),
         ("Replications", f"{plan.replications:,}, {starts}, with seed {plan.seed}"),
-        ("Budget", budget_in_words(plan)),
+        ("Budget", budget_in_words(plan) + ", with cooling scaled to fill it" * fitted),
+        ("Evaluation", level_in_words(plan)),
     ]
     return [(name, text) for name, text in facts if text]

@@ -18,7 +18,7 @@ from solver_core.studies.store import StoredStudy, create_study, read_study
 _WAIT_SECONDS = 0.2  # For a reader to leave. Longer, and the next batch would be late.
 _INSERT = (
     f"INSERT OR REPLACE INTO runs (instance, operator, search, setting, replication, {db.RECORD_COLUMNS}, "
-    f"solution, trace, local_optima, warnings) VALUES ({', '.join('?' * (5 + len(Record._fields)))})"
+    f"solution, trace, local_optima, warnings, alpha) VALUES ({', '.join('?' * (5 + len(Record._fields)))})"
 )
 
 
@@ -47,6 +47,7 @@ def sole_writer(path: Path) -> Iterator[None]:
 
 
 def is_running(path: Path) -> bool:
+    """Whether a window or command is writing this study now."""
     from filelock import FileLock, Timeout
 
     if not os.path.exists(_lock_file(path)):
@@ -114,7 +115,7 @@ class Writer:
         study = self.study
         names = (f"{study.path.stem}-rescued{f'-{k}' * (k > 1)}.cantor" for k in itertools.count(1))
         path = next(folder / name for name in names if not os.path.lexists(folder / name))
-        create_study(path, study.plan, list(study.instances.values()), study.title)
+        create_study(path, study.plan, list(study.instances.values()), study.title, study.imports)
         with db.connection(path) as copy:
             # An open file can be read even after it was deleted. The query fails if it is locked; a backup would wait.
             with suppress(sqlite3.Error), self._database:
@@ -128,6 +129,7 @@ class Writer:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Writer]:
+    """The study, locked against other writers."""
     with sole_writer(path):
         study = read_study(path)
         with db.connection(path, _WAIT_SECONDS) as database:

@@ -3,9 +3,11 @@ import stat
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 
+from solver_core import InputError
 from solver_core.analysis.export.formats import export
 from solver_core.analysis.report.report import build_report
 from solver_core.paths import write_file
@@ -69,3 +71,18 @@ def test_writing_to_standard_output_keeps_what_is_there(tmp_path):
     with open(tmp_path / "log", "a") as log:
         subprocess.run([sys.executable, "-c", code], stdout=log, check=True)
     assert (tmp_path / "log").read_text() == "first\nsecond"
+
+
+def test_a_file_that_another_program_holds_costs_only_that_file(tmp_path, monkeypatch):
+    export(report_on(tmp_path / "a", "dense12"), ["csv"], out := tmp_path / "out")
+    old, opening = (out / "control.csv").read_bytes(), Path.open
+
+    def held(path, mode="r", *arguments, **keywords):
+        if path.name == "control.csv" and mode != "rb":
+            raise PermissionError(13, "Permission denied", str(path))
+        return opening(path, mode, *arguments, **keywords)
+
+    monkeypatch.setattr(Path, "open", held)
+    with pytest.raises(InputError, match=r"still hold their old contents: control\.csv"):
+        export(report_on(tmp_path / "b", "ta001"), ["csv"], out)
+    assert (out / "control.csv").read_bytes() == old and "ta001" in (out / "runs.csv").read_text()

@@ -1,3 +1,4 @@
+import re
 import shutil
 import statistics
 import subprocess
@@ -49,13 +50,13 @@ def test_names_stay_text_and_numbers_stay_numbers(exported):
     assert read_csv(exported / "table1.csv")[0]["instance"] == "'=1+1"
     assert "\n'=1+1\t30\t" in as_clipboard_text(table_of(build_report(read_study(exported / "s.cantor")), "table1"))
     page = (exported / "report.html").read_text(encoding="utf-8")
-    assert "&lt;b&gt;" in page and "<b>" not in page and "<i>" not in page
-    assert page.count("src=") == page.count('src="data:') == 13
+    assert "&lt;b&gt;" in page and "<b><" not in page and "<i>" not in page
+    assert page.count("src=") == page.count('src="data:') == 15
 
 
 def test_figures_are_written(exported):
     for suffix, magic in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
-        assert [path.read_bytes().startswith(magic) for path in exported.glob(f"*.{suffix}")] == [True] * 13
+        assert [path.read_bytes().startswith(magic) for path in exported.glob(f"*.{suffix}")] == [True] * 15
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
@@ -63,20 +64,24 @@ def test_the_latex_compiles(exported, tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", f"-output-directory={tmp_path}", "tables.tex"]
     result = subprocess.run(command, cwd=exported, capture_output=True, text=True, errors="replace")
     assert result.returncode == 0, result.stdout[-1500:]
+    assert "Overfull" not in result.stdout and "too large" not in result.stdout
+    sources = {path.stem: path.read_text() for path in exported.glob("*.tex") if path.stem not in ("tables", "methods")}
+    assert all(r"\caption{" in text and rf"\label{{tab:{key}}}" in text for key, text in sources.items())
+    assert not re.search(r"\de[-+]\d\d\b", "".join(text for key, text in sources.items() if key != "study"))
     assert r"a\_b\&c" in (exported / "table2.tex").read_text()
 
 
 def test_an_unfinished_study_says_what_is_left_out(tmp_path):
     study = completed(planned(tmp_path / "s.cantor"))
     report = build_report(replace(study, records=study.records[:3]))
-    assert "21 of 24 runs are missing" in report.caveats[0] and "1 finished runs are left out" in report.caveats[0]
-    assert "uniform30 (sa), dense12 (ls)" in report.caveats[1]
+    assert "21 of 24 runs are missing" in report.notes[0] and "1 finished runs are left out" in report.notes[0]
+    assert "uniform30 (sa), dense12 (ls)" in report.notes[1]
     assert len(export(build_report(replace(study, records=[])), list(FORMATS), tmp_path)) > 20
 
 
 def test_one_instance_without_a_best_known_cost(tmp_path):
     report = build_report(completed(planned(tmp_path / "s.cantor", [generate("uniform", 20, 1)])))
-    assert "this study's best" in report.caveats[0]
+    assert "this study's best" in report.notes[0]
     assert min(row[3] for row in table_of(report, "table3").rows) == 0
     notes = " ".join(table_of(report, "friedman").notes)
     assert "replications of uniform20-s1" in notes and "only 3 blocks" in notes

@@ -100,13 +100,14 @@ def test_equal_sums_of_decimal_costs_tie_everywhere(tmp_path):
     assert "shares the lead" in report.lead[0] and rows_of(report, "findings")[SLIGHTLY_AHEAD]["verdict"] == UNCLEAR
 
 
-@pytest.mark.parametrize(("wins", "said"), [(5, "not significant, p = 0.062"), (6, "(significant, p = 0.031")])
+@pytest.mark.parametrize(("wins", "said"), [(5, "undecided against CB-1"), (6, "better than CB-1")])
 def test_no_winner_is_named_on_five_differences(wins, said, tmp_path):
     def cost(task):
-        return 10_000 + 14 * task.replication * (task.operator.key == "cb1" and task.replication <= wins)
+        return 10_000 + 140 * task.replication * (task.operator.key == "cb1" and task.replication <= wins)
 
     report = build_report(made_up(tmp_path / "s", stand_ins(1), ["cb1", "swap"], cost, replications=14))
-    assert report.lead[0].startswith("TSP: Swap in local search leads, 0.00% above") and said in report.lead[0]
+    assert report.lead[0].startswith("TSP: in local search, Swap ") and said in report.lead[0]
+    assert rows_of(report, "lead")[0]["holm_p"] == 2 ** (1 - wins)
     assert rows_of(report, "wilcoxon")[0]["better"] == ("swap" if wins == 6 else None)
     assert ("best mean rank is that of Swap" in table_of(report, "friedman").notes[0]) == (wins == 6)
 
@@ -118,4 +119,4 @@ def test_one_run_repeated_is_one_observation(tmp_path):
     )
     report = build_report(study)
     assert [row["n"] for row in rows_of(report, "wilcoxon")] == [1, 30, 30]
-    assert "not significant" in report.lead[0] and "with Swap, CB-1 draws nothing" in report.caveats[-1]
+    assert "undecided against CB-1" in report.lead[0] and "with Swap, CB-1 draws nothing" in report.notes[-1]

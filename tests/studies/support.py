@@ -29,7 +29,9 @@ def completed(path, workers=2, report=lambda *_: None, scheduler=""):
 
 
 def outcomes(study):
-    return [record._replace(seconds=0, trace=b"") for record in study.in_full(study.records)]
+    return [
+        record._replace(seconds=0, trace=b"", local_optima=None, alpha=None) for record in study.in_full(study.records)
+    ]
 
 
 def stand_ins(count, best_known=10_000):

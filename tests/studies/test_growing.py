@@ -51,7 +51,7 @@ def test_an_extended_study_equals_the_larger_one_and_keeps_its_runs(tmp_path):
     [
         ({"replications": 2}, "cannot be lower"),
         ({"searches": Annealing(alpha=0.5)}, "settings are fixed"),
-        ({"instances": replace(load_instance("sparse16"), name="dense12")}, "another instance called dense12"),
+        ({"instances": replace(load_instance("dense12"), best_known=1)}, "best-known cost of dense12 has changed"),
         ({"instances": "dust256", "operators": "cb:3:both:1:all"}, "advance = all"),
     ],
 )
@@ -131,5 +131,5 @@ def test_the_list_of_studies(tmp_path):
 
 
 def test_the_estimate_of_a_budget_that_is_filled(tmp_path):
-    study = read_study(planned(tmp_path / "s.cantor", searches=("sa",), budget=Limits(seconds=10)))
-    assert estimated_seconds(study.plan, list(study.instances.values()), 2) == pytest.approx(12 * 10 / 2, rel=0.01)
+    study = read_study(planned(tmp_path / "s.cantor", searches=("ils",), budget=Limits(seconds=10)))
+    assert estimated_seconds(study.plan, list(study.instances.values()), 1) == pytest.approx(12 * 10, rel=0.01)

@@ -45,7 +45,7 @@ def test_a_file_of_format_2_opens_without_its_plugin_and_resumes_only_with_it(pl
     stored = read_study(path)
     report, before = build_report(stored), outcomes(stored)
     assert [source.text for source in stored.plugins] == [PLUGIN] and "trade" not in USER_OPERATORS
-    assert [sentence.partition(":")[0] for sentence in report.lead] == ["Flow shop", "Own problem"]
+    assert [answer.sentence.partition(":")[0] for answer in report.answers] == ["Flow shop", "Own problem"]
     assert "no fast scan for trade" in table_of(report, "time_flowshop").notes[1] and table_of(report, "ecdf").rows
     assert len(open_study(path).export(tmp_path / "out", ["csv", "ioh"])) > 30
 

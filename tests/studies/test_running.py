@@ -17,14 +17,14 @@ from solver_core import (
 from solver_core.cancellation import Control
 from solver_core.library.library import Library
 from solver_core.operators.registry import OPERATORS
+from solver_core.search import budget as budget_module
 from solver_core.search import run as run_module
 from solver_core.search.config import Config
 from solver_core.search.run import Run
 from solver_core.studies import record as record_module
 from solver_core.studies import traces
-from solver_core.studies.plan import TuningGrid, for_every_problem
+from solver_core.studies.plan import Plan, TuningGrid, for_every_problem
 from solver_core.studies.presets import presets
-from solver_core.studies.record import replay_config
 from solver_core.studies.runner import make_runs
 from solver_core.studies.store import read_study
 from tests.studies.support import completed, outcomes, planned
@@ -64,7 +64,7 @@ def test_a_run_that_a_slower_machine_cuts_off_is_made_again(monkeypatch):
     # Every slice takes one tick, and after the pilot run a tick is three times as long.
     monkeypatch.setattr(run_module, "clock", lambda: next(clock) * (1 if len(runs) == 1 else 3))
     monkeypatch.setattr(run_module, "SLICE_WORK", 800)
-    monkeypatch.setattr(record_module, "Run", lambda *arguments: runs.append(Run(*arguments)) or runs[-1])
+    monkeypatch.setattr(budget_module, "Run", lambda *arguments: runs.append(Run(*arguments)) or runs[-1])
     config = Config(OPERATORS["swap"], Annealing(5, 0.1, 0.7, 2), limits=Limits(seconds=3000))
     record = record_module.execute(0, load_instance("uniform30"), config, True)
     assert runs[1].result().stop_reason == "time limit"
@@ -75,9 +75,7 @@ def test_a_run_that_a_slower_machine_cuts_off_is_made_again(monkeypatch):
 def test_every_run_replays(budget, tmp_path):
     study = completed(planned(tmp_path / "s.cantor", ["uniform100", "dense25"], budget=budget))
     for record in study.records:
-        task = study.plan.task(record.number)
-        instance = study.instances[task.instance]
-        assert Run(instance, replay_config(study.plan.config(task, instance), record)).finish().cost == record.cost
+        assert Run(*study.replay(record)).finish().cost == record.cost
 
 
 def test_a_failing_run_is_recorded_and_tried_again(tmp_path, monkeypatch):
@@ -87,10 +85,17 @@ def test_a_failing_run_is_recorded_and_tried_again(tmp_path, monkeypatch):
         return Run(instance, *arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(record_module, "Run", failing)
+        patch.setattr(budget_module, "Run", failing)
         study = completed(planned(tmp_path / "s.cantor"))
     assert sorted(record.error for record in study.records) == [""] * 12 + ["IndexError: out of luck"] * 12
     assert outcomes(completed(study.path)) == outcomes(completed(planned(tmp_path / "clean.cantor")))
+
+
+def test_a_fault_outside_a_run_is_not_hidden(tmp_path, monkeypatch):
+    path = planned(tmp_path / "s.cantor")
+    monkeypatch.setattr(Plan, "config", lambda *_: [][0])
+    with pytest.raises(IndexError):
+        completed(path)
 
 
 def test_cancelling_keeps_finished_runs(tmp_path):
@@ -105,9 +110,7 @@ def test_searches_that_iterate_keep_their_settings_and_traces_and_replay(budget,
     design = {"searches": ("ls", "ils", "tabu"), "budget": budget, "choices": choices, "replications": 2}
     study = completed(planned(tmp_path / "s.cantor", ["uniform30", "ta001"], ["cb2+swap"], **design))
     for record in study.in_full(study.records):
-        task, points = study.plan.task(record.number), traces.unpacked(record.trace)
-        instance = study.instances[task.instance]
-        replay = Run(instance, replay_config(study.plan.config(task, instance), record))
+        replay, points = Run(*study.replay(record)), traces.unpacked(record.trace)
         assert replay.finish().cost == record.cost == points[-1, 2] and points[0].tolist() == [0, 0, record.start_cost]
         assert points[-1, 0] == replay.trace()[-1, 0] and points[-1, 1] <= record.seconds
     settings = [[run[key] for key in ("search", "strength", "kick", "tenure")] for run in open_study(study.path).runs]

@@ -85,6 +85,6 @@ def test_a_file_of_format_1_opens_and_resumes(tmp_path):
     stored = read_study(path)
     assert len(stored.records) == 48 and stored.plan.operators[-1].name == "Mine"
     assert stored.instances["towns"].names[0] == "Örebro" and stored.software[0]["cantor-lab"] == "1.0.0"
-    assert build_report(stored).caveats == []
+    assert build_report(stored).notes == []
     execute(path, "DELETE FROM runs")
     assert outcomes(completed(path)) == outcomes(stored)

@@ -59,7 +59,9 @@ class ExportFolder:
 
     @contextmanager
     def writing(self, name: str, file_format: str) -> Iterator[BinaryIO]:
+        """A file to write. What is in its way, unless it is our own unedited file, is first copied aside."""
         path = self._path / name
+        self._earlier.discard(name)
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.is_file() and not path.is_symlink() and not self._is_ours(name):
             (self._aside / name).parent.mkdir(parents=True, exist_ok=True)
@@ -67,24 +69,26 @@ class ExportFolder:
             self._set_aside.append(name)
         with paths.opened_to_write(path) as file:
             yield file
-        self._earlier.discard(name)
         if digest := _digest(path):
             self._entries[name] = _Entry(digest, self._source, file_format)
 
     def tidy(self, formats: Collection[str]) -> list[str]:
         """Removes earlier exports, but for other formats of these same results. Returns what the user must know."""
-        edited = []
+        edited, held = list[str](), list[str]()
         for name in sorted(self._earlier):
             path, entry = self._path / name, self._entries[name]
             if entry.source == self._source and entry.file_format not in formats:
                 continue
-            if self._is_ours(name):
-                path.unlink()
-                with suppress(OSError):  # Only empty folders go.
-                    for parent in Path(name).parents[:-1]:
-                        (self._path / parent).rmdir()
-            elif path.exists():
-                edited.append(name)
+            try:
+                if self._is_ours(name):
+                    path.unlink()
+            except PermissionError:  # It stays on the list, for the next export to remove.
+                held.append(name)
+                continue
+            with suppress(OSError):  # Only empty folders go.
+                for parent in Path(name).parents[:-1]:
+                    (self._path / parent).rmdir()
+            edited += [name] * path.exists()
             del self._entries[name]
         unlisted = [
             p.name for p in self._path.iterdir() if _UNLISTED.fullmatch(p.name) and not p.is_symlink() and p.is_file()
@@ -93,10 +97,12 @@ class ExportFolder:
         notes = {
             f"These were edited or not known as ours, so their old contents are kept in {self._aside}": self._set_aside,
             "These look like another export's, but were edited or not known as ours, so they are left": left,
+            "These are from an earlier export, but are open in another program, so they are left": held,
         }
         return [f"{text}: {', '.join(names[:8])}{', …' * (len(names) > 8)}." for text, names in notes.items() if names]
 
     def save_list(self) -> None:
+        """So that the next export knows our files."""
         lines = ["\t".join([*entry, name]) + "\n" for name, entry in self._entries.items()]
         if lines:
             paths.write_file(self._path / LIST_NAME, "".join(lines))

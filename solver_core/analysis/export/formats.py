@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from solver_core.analysis.export import ioh, latex, spreadsheets
+from solver_core.analysis.export import ioh, latex, spreadsheets, webpage
 from solver_core.analysis.export.folder import ExportFolder
+from solver_core.analysis.table import Paragraph
 from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError, require_choice
+from solver_core.formats.text import listed
 
 if TYPE_CHECKING:  # It loads SciPy and matplotlib, and the list of formats is needed at start-up.
     from solver_core.analysis.report.report import Report
@@ -25,19 +27,30 @@ FORMATS = {
 }
 
 
+def _notes(report: "Report") -> Iterator[str]:
+    """What the CSV files cannot hold."""
+    yield report.summary + "\n\n"
+    for table in report.tables:
+        # Two patterns may differ only in signs and case, which a column's name cannot show.
+        patterns = [f"{c.key} is {' '.join(c.label.split())}." for c in table.columns if "pattern" in c.key]
+        yield " ".join([f"{table.key}.csv: {table.title}.", *table.notes, *patterns]) + "\n"
+
+
 def _files(report: "Report", file_format: str, for_excel: bool) -> Iterator[tuple[str, Iterable[str | bytes]]]:
+    paragraphs = [item for item in report.items if isinstance(item, Paragraph)]
     if file_format == "csv":
         yield from ((f"{table.key}.csv", spreadsheets.csv_lines(table, for_excel)) for table in report.tables)
-        notes = [f"{table.key}.csv: {table.title}. {' '.join(table.notes)}".strip() for table in report.tables]
-        yield "notes.txt", ["\n".join([*report.lead, *report.caveats, *notes, ""])]
+        yield from ((f"{paragraph.key}.txt", [paragraph.text + "\n"]) for paragraph in paragraphs)
+        yield "notes.txt", _notes(report)
+    elif file_format == "xlsx":
+        yield "study.xlsx", ()
     elif file_format == "latex":
         tables = [table for table in report.tables if table.key != "runs"]
-        yield from ((f"{table.key}.tex", [latex.as_latex(table, report.caveats)]) for table in tables)
-        yield "tables.tex", [latex.as_document(tables, report.lead)]
+        yield from ((f"{table.key}.tex", [latex.as_latex(table, report.notes)]) for table in tables)
+        yield from ((f"{paragraph.key}.tex", [latex.escaped(paragraph.text) + "\n"]) for paragraph in paragraphs)
+        yield "tables.tex", [latex.as_document([*(p.key for p in paragraphs), *(t.key for t in tables)], report.lead)]
     elif file_format == "html":
-        from solver_core.analysis.export.webpage import as_html
-
-        yield "report.html", [as_html(report)]
+        yield "report.html", [webpage.as_html(report)]
     elif file_format == "ioh":
         yield from ioh.files(report.results.study)
     else:
@@ -45,9 +58,12 @@ def _files(report: "Report", file_format: str, for_excel: bool) -> Iterator[tupl
 
 
 def _source(report: "Report") -> str:
-    """The same for the same runs under the same reading."""
+    """The same for the same results under the same reading and question."""
     study = report.results.study
-    digest = hashlib.sha256(f"{study.plan.to_json()} {[table.notes for table in report.tables]}".encode())
+    digest = hashlib.sha256(
+        f"{study.plan.to_json()} {[table.notes for table in report.tables]} {report.question}".encode()
+    )
+    digest.update("".join(table.to_json() for table in study.imports).encode())
     for record in study.records:
         digest.update(repr(record).encode())
     return digest.hexdigest()[:16]
@@ -73,7 +89,7 @@ def export(
     """
     for file_format in formats:
         require_choice("A format", file_format, FORMATS)
-    if "ioh" in formats:
+    if "ioh" in formats and (len(formats) == 1 or not report.results.plan.imported_only):
         missing, finished = _traces_missing(report)
         lack = f"{missing:,} of {finished:,} finished runs have no traces, since they were made before study format 2"
         if missing == finished and len(formats) == 1:
@@ -81,22 +97,30 @@ def export(
         if missing:
             tell(f"{lack}. The IOHprofiler data leaves them out.")
     folder.mkdir(parents=True, exist_ok=True)
-    target, written = ExportFolder(folder, _source(report)), []
+    target, written, held = ExportFolder(folder, _source(report)), list[Path](), list[str]()
     try:
         for file_format in dict.fromkeys(formats):
-            if file_format == "xlsx":
-                with target.writing("study.xlsx", file_format) as file:
-                    spreadsheets.write_workbook(file, report.tables, [*report.lead, *report.caveats], checkpoint)
-                written.append(folder / "study.xlsx")
-                continue
             for name, pieces in _files(report, file_format, for_excel):
-                with target.writing(name, file_format) as file:
-                    for piece in pieces:
-                        checkpoint()
-                        file.write(piece.encode() if isinstance(piece, str) else piece)
-                written.append(folder / name)
+                try:
+                    with target.writing(name, file_format) as file:
+                        if file_format == "xlsx":
+                            spreadsheets.write_workbook(file, report.tables, [*report.lead, *report.notes], checkpoint)
+                        for piece in pieces:
+                            checkpoint()
+                            file.write(piece.encode() if isinstance(piece, str) else piece)
+                except PermissionError:
+                    if not (folder / name).exists():
+                        raise
+                    held.append(name)
+                else:
+                    written.append(folder / name)
         for note in target.tidy(formats):
             tell(note)
     finally:
         target.save_list()
+    if held:
+        raise InputError(
+            f"In {folder}, these are open in another program or protected, and still hold their old contents: "
+            f"{listed(held)}. Close them, and export again. The other {len(written)} files are written."
+        )
     return written

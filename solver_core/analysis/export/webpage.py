@@ -1,70 +1,99 @@
 """The report as one HTML file that needs no other."""
 
 import base64
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
+from typing import TYPE_CHECKING
 
-from solver_core.analysis.report.figures import Plot
-from solver_core.analysis.report.report import Report
-from solver_core.analysis.table import Table
+from solver_core.analysis.export.spreadsheets import guarded
+from solver_core.analysis.table import Cell, MeanCell, Paragraph, Table, Term, shown
+
+if TYPE_CHECKING:  # They load matplotlib.
+    from solver_core.analysis.report.figures import Plot
+    from solver_core.analysis.report.report import Item, Report
 
 _FOLDED_ROWS = 60
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; background: #fff; max-width: 72rem; margin: 2rem auto }
-h2 { border-bottom: 1px solid #d0d7de; margin-top: 2.5rem }
+h2 { display: inline }
+h3 { font-size: 1em }
+summary { margin-top: 1rem; cursor: pointer }
 img { max-width: min(100%, 56rem) }
-table { border-collapse: collapse; border-block: 2px solid }
-thead { border-bottom: 1px solid }
 tbody tr:nth-child(even) { background: #f4f6f8 }
-th, td { padding: .25rem .6rem; text-align: left; vertical-align: top }
+th, td { padding: .25rem .6rem; vertical-align: top }
 th { white-space: pre; vertical-align: bottom }
 .wide { overflow-x: auto }
-.number { text-align: right; white-space: pre; font-variant-numeric: tabular-nums }
+[align=right] { white-space: pre; font-variant-numeric: tabular-nums }
 .note { color: #57606a; font-size: .9em; margin: .3rem 0 }
-.lead { font-size: 1.15em; font-weight: 600 }
+.lead { font-size: 1.15em; font-weight: 600; margin: 2rem 0 0 }
 .caveat { background: #fff4d6; padding: .5rem .8rem }
 """
 
 
-def _table(table: Table) -> str:
-    looks = [' class="number"' if table.is_numeric(k) else "" for k in range(len(table.columns))]
-
-    def row(tag: str, cells: list[str]) -> str:
-        return (
-            "<tr>"
-            + "".join(f"<{tag}{look}>{escape(cell)}</{tag}>" for look, cell in zip(looks, cells, strict=True))
-            + "</tr>"
-        )
-
-    body = "\n".join(row("td", cells) for cells in table.shown_rows())
-    head = row("th", [column.label for column in table.columns])
-    whole = f'<div class="wide"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
-    rows = len(table.rows)
-    return f"<details><summary>{rows:,} rows</summary>{whole}</details>" if rows > _FOLDED_ROWS else whole
+def _cell(cell: Cell, style: str, guard: Callable[[str], str]) -> str:
+    text = escape(
+        guard(cell) if isinstance(cell, str) else guard(cell.label) if isinstance(cell, Term) else shown(cell, style)
+    )
+    return f"<b>{text}</b>" if isinstance(cell, MeanCell) and cell.best else text
 
 
-def _picture(plot: Plot) -> str:
+def table_as_html(table: Table, guard: Callable[[str], str] = str) -> str:
+    """With its rules and alignment written in, so that a word processor keeps them. `guard` is applied to all text."""
+    sides = ["right" if table.is_numeric(k) else "left" for k in range(len(table.columns))]
+
+    def row(tag: str, cells: Sequence[Cell], rule: str = "") -> str:
+        style = f' style="{rule}: 1px solid"' * bool(rule)
+        texts = (_cell(cell, column.style, guard) for cell, column in zip(cells, table.columns, strict=True))
+        tagged = (f"<{tag} align={side}{style}>{text}</{tag}>" for side, text in zip(sides, texts, strict=True))
+        return f"<tr>{''.join(tagged)}</tr>"
+
+    lines = ['<table style="border-collapse: collapse; border-top: 2px solid; border-bottom: 2px solid" cellpadding=3>']
+    lines.append(f"<thead>{row('th', [column.label for column in table.columns], 'border-bottom')}</thead>")
+    lines += [row("td", cells) for cells in table.rows]
+    lines += [row("td", cells, "border-top" * (k == 0)) for k, cells in enumerate(table.footer)]
+    return "\n".join([*lines, "</table>"])
+
+
+def as_clipboard_html(table: Table) -> str:
+    """With its caption and notes. It may be pasted into a spreadsheet too, so no text is left to be a formula."""
+    caption, notes = (f"<p>{escape(guarded(text))}</p>" for text in (f"{table.title}.", " ".join(table.notes)))
+    return f'<meta charset="utf-8">{caption}{table_as_html(table, guarded)}{notes}'
+
+
+def _picture(plot: "Plot") -> str:
     encoded = base64.b64encode(plot.render("svg")).decode()
     return f'<img alt="{escape(plot.title)}" src="data:image/svg+xml;base64,{encoded}">'
 
 
-def as_html(report: Report) -> str:
+def _item(item: "Item") -> str:
+    if isinstance(item, Table):
+        body, rows = f'<div class="wide">{table_as_html(item)}</div>', len(item.rows)
+        body = f"<details><summary>{rows:,} rows</summary>{body}</details>" if rows > _FOLDED_ROWS else body
+    else:
+        body = _paragraphs("", [item.text]) if isinstance(item, Paragraph) else _picture(item)
+    return f"{body}\n{_paragraphs('note', item.notes)}"
+
+
+def _paragraphs(kind: str, texts: Iterable[str]) -> str:
+    return "\n".join(f'<p class="{kind}">{escape(text)}</p>' for text in texts if text)
+
+
+def as_html(report: "Report") -> str:
+    """The answers, and then the details, folded."""
     title = escape(f"Cantor Lab study: {report.title}")
     lines = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         f"<title>{title}</title><style>{_STYLE}</style><h1>{title}</h1>",
     ]
-    lines.append(
-        "<p>The tables follow those of Öztürk and Alabaş-Uslu (2020). "
-        "Every number is from this study, not from the paper.</p>"
-    )
-    lines += [f'<p class="lead">{escape(sentence)}</p>' for sentence in report.lead]
-    lines += [f'<p class="caveat">{escape(caveat)}</p>' for caveat in report.caveats]
+    for answer in report.answers:
+        lines += [_paragraphs("lead", [answer.sentence]), _paragraphs("note", [answer.setting])]
+        lines.append(_paragraphs("caveat", answer.caveats))
+        lines += [_item(report.charts[answer.problem])] if answer.problem in report.charts else []
+        lines.append(_paragraphs("", [answer.advice]))
+    lines.append(_paragraphs("note", report.notes))
     for heading, items in report.parts.items():
-        lines.append(f"<h2>{escape(heading)}</h2>")
-        for item in (item for item in items if item.key != "runs"):
-            lines += [
-                f'<h3 id="{item.key}">{escape(item.title)}</h3>',
-                _table(item) if isinstance(item, Table) else _picture(item),
-            ]
-            lines += [f'<p class="note">{escape(note)}</p>' for note in item.notes]
-    return "\n".join([*lines, "</html>", ""])
+        lines.append(f"<details><summary><h2>{escape(heading)}</h2></summary>")
+        lines += [f'<h3 id="{item.key}">{escape(item.title)}</h3>{_item(item)}' for item in items if item.key != "runs"]
+        lines.append("</details>")
+    credit = "The paper is Öztürk and Alabaş-Uslu (2020). Every number is from this study, not from the paper."
+    return "\n".join([*lines, _paragraphs("note", [credit]), "</html>", ""])

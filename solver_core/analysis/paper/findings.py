@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from solver_core.analysis.results import group_title
+from solver_core.analysis.blocks import group_title
 
 _FIVE = ("swap", "insertion", "cb1", "cb2", "cb3")
 _VARIANTS = _FIVE[2:]

@@ -15,6 +15,8 @@ _SAME = {"cb1": "cb:2:straight:2:all"}
 
 
 class Reading(NamedTuple):
+    """Three operators that stand for CB-1, CB-2 and CB-3."""
+
     key: str
     title: str
     operators: tuple[str, ...]  # The keys of those that stand for the variants.
@@ -57,6 +59,7 @@ STANDARD = READINGS["standard"]
 
 
 def readings_of(operators: Sequence[Operator]) -> list[Reading]:
+    """Those whose three operators are all among these."""
     return [reading for reading in READINGS.values() if len(reading.columns(operators)) == len(VARIANTS)]
 
 

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Sequence
 
-from solver_core.analysis.results import Blocks, Results, in_sentence, operator_term, problem_term, search_term
+from solver_core.analysis.blocks import Blocks, in_sentence, search_term
+from solver_core.analysis.results import Results, operator_term, problem_term
 from solver_core.analysis.statistics import rank_tests
 from solver_core.analysis.table import Cell, Column, Table
 from solver_core.operators.user_operator import UserOperator
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.engine.work_estimates import has_fast_scan
+from solver_core.search.evaluation import FASTEST
 from solver_core.search.registry import SEARCH_LABELS, SEARCHES
+from solver_core.search.result import deviation
 
 PROBLEM, SEARCH, OPERATOR = Column("problem", "Problem"), Column("search", "Search"), Column("operator", "Operator")
 INSTANCE, SIZE = Column("instance", "Instance"), Column("n", "n")
@@ -32,6 +35,7 @@ def numbered(problem: str, kind: str, first: int, key: str, title: str) -> tuple
 
 
 def search_legend(results: Results) -> str:
+    """What the searches' short names in a table stand for."""
     labels = {search.upper(): in_sentence(SEARCH_LABELS[search]) for search in results.plan.searches}
     return " ".join(f"{short}: {label}." for short, label in labels.items() if short != label)
 
@@ -46,13 +50,14 @@ def _per_instance(
             key = column_key(f"{_PREFIXES[measure] or 'seconds '}{search} {operator.key}", columns)
             columns.append(Column(key, f"{_PREFIXES[measure]}{search.upper()}\n{operator.label}", _STYLES[measure]))
     rows: list[list[Cell]] = []
-    for instance in (instance for problem in problems for instance in results.instances(problem)):
+    for instance in (instance for problem in problems for instance in results.listed(problem)):
         means = [results.means(instance.name, search, measure) for measure, search in groups]
         rows.append([instance.name, instance.n, *(group[k] for group in means for k in operators)])
     return columns, rows
 
 
 def variants_table(results: Results, problem: str) -> Table:
+    """The paper's tables 1 and 2."""
     searches = results.plan.searches
     groups = [("deviation", search) for search in searches]
     groups += [("neighbors", search) for search in searches if SEARCHES[search].makes_passes]
@@ -61,11 +66,14 @@ def variants_table(results: Results, problem: str) -> Table:
         *numbered(problem, "Table", 1, "dbks", "DBKS and NNG per instance"),
         *_per_instance(results, [problem], groups, results.cantor_columns()),
         [f"{note} {search_legend(results)}"],
+        stub=2,
     )
 
 
 def scan_notes(results: Results, problem: str) -> list[str]:
-    """For whatever compares times."""
+    """For whatever compares times. Only the fastest level of evaluation uses fast scans."""
+    if results.plan.evaluation != FASTEST:
+        return []
     instances, scanning = results.instances(problem), any(SEARCHES[key].makes_passes for key in results.plan.searches)
     slow = []
     for operator, shown in zip(results.operators, results.shown, strict=True):
@@ -76,12 +84,13 @@ def scan_notes(results: Results, problem: str) -> list[str]:
     if not slow or not (scanning or any(isinstance(m, UserOperator) for o in results.operators for m in o.members)):
         return []
     return [
-        f"{PROBLEMS[problem].title}: there is no fast scan for {', '.join(slow)}, so each neighbour is priced by "
+        f"{PROBLEMS[problem].title}: there is no fast scan for {', '.join(slow)}, so each neighbour is evaluated by "
         "itself. NNG is then a fairer measure than time."
     ]
 
 
 def time_table(results: Results, problem: str) -> Table:
+    """The paper's tables 6 and 7."""
     groups = [("seconds", search) for search in results.plan.searches]
     return Table(
         *numbered(problem, "Table", 6, "time", "run time"),
@@ -90,34 +99,41 @@ def time_table(results: Results, problem: str) -> Table:
             f"Mean seconds of a run, without compiling and loading. {search_legend(results)}",
             *scan_notes(results, problem),
         ],
+        stub=2,
     )
 
 
 def wide_table(results: Results) -> Table:
+    """Every mean DBKS, with a row for each instance."""
     groups = [("deviation", search) for search in results.plan.searches]
     columns, rows = _per_instance(results, results.problems, groups, range(len(results.operators)))
-    problems = [problem_term(problem) for problem in results.problems for _ in results.instances(problem)]
-    rows = [[problem, *row] for problem, row in zip(problems, rows, strict=True)]
-    return Table(
-        "wide",
-        "Mean DBKS of every operator",
-        [PROBLEM, *columns],
-        rows,
-        ["One row an instance, as SPSS and R take repeated measures."],
-    )
+    for algorithm in results.algorithms:
+        columns.append(Column(column_key(f"dbks imported {algorithm}", columns), f"DBKS imported\n{algorithm}"))
+    for row, facts in zip(rows, (f for problem in results.problems for f in results.listed(problem)), strict=True):
+        row.insert(0, problem_term(facts.problem))
+        for costs in results.costs(facts.name, results.searches[0])[len(results.operators) :]:
+            row.append(deviation(float(sum(costs) / len(costs)), results.reference[facts.name]) if costs else None)
+    note = "One row an instance, as SPSS and R take repeated measures."
+    return Table("wide", "Mean DBKS of every operator", [PROBLEM, *columns], rows, [note], stub=3)
 
 
 def block_notes(blocks: Sequence[Blocks]) -> list[str]:
-    lone = [f"{b.title}: with one instance, the observations are {b.unit}." for b in blocks if b.unit != "instances"]
-    return lone if len(lone) == len(blocks) else ["An observation is one instance's mean DBKS.", *lone]
+    """What an observation is."""
+    lone = [
+        f"{b.title}: with one instance, the observations are replications of {b.instance}."
+        for b in blocks
+        if b.instance
+    ]
+    return lone if len(lone) == len(blocks) else ["An observation is one instance's mean.", *lone]
 
 
 def summary_table(results: Results, problem: str) -> Table:
+    """The paper's tables 3 and 4."""
     blocks = [b for b in results.blocks if b.problem == problem]
     rows: list[list[Cell]] = [
-        [search_term(b.search), operator_term(operator), *rank_tests.summary(values)]
+        [search_term(b.search), contender.term, *rank_tests.descriptives(b.column(k))]
         for b in blocks
-        for operator, values in zip(results.shown, b.values.T, strict=True)
+        for k, contender in enumerate(b.contenders)
     ]
     figures = [
         Column("n", "N"),
@@ -126,5 +142,6 @@ def summary_table(results: Results, problem: str) -> Table:
         Column("mean", "Mean"),
         Column("sd", "Std. deviation"),
     ]
-    key, title = numbered(problem, "Table", 3, "summary", "descriptive statistics of DBKS")
-    return Table(key, title, [SEARCH, OPERATOR, *figures], rows, block_notes(blocks))
+    measure = blocks[0].measure if blocks else "DBKS"
+    key, title = numbered(problem, "Table", 3, "summary", f"descriptive statistics of {measure}")
+    return Table(key, title, [SEARCH, OPERATOR, *figures], rows, block_notes(blocks), stub=2)

@@ -15,12 +15,15 @@ _NOTE = "Means over the instances, operators and replications."
 
 
 class Scored(NamedTuple):
+    """A setting with its means."""
+
     deviation: float
     seconds: float
     setting: CoolingSchedule
 
 
 def ranked(results: Results, problem: str) -> list[Scored]:
+    """The settings by mean DBKS, and then by time."""
     settings = results.plan.settings
     tables = [results.by_instance(problem, Annealing.key, measure)[1] for measure in ("deviation", "seconds")]
     if not len(tables[0]):
@@ -44,6 +47,7 @@ def main_effects(results: Results, problem: str) -> dict[str, dict[float, tuple[
 
 
 def ranking_table(results: Results, problem: str) -> Table:
+    """Every setting, the best first."""
     rows: list[list[Cell]] = [
         [rank, *s.setting[:4], s.deviation, s.seconds] for rank, s in enumerate(ranked(results, problem), 1)
     ]
@@ -52,6 +56,7 @@ def ranking_table(results: Results, problem: str) -> Table:
 
 
 def effects_table(results: Results) -> Table:
+    """The main effects, for every problem."""
     rows: list[list[Cell]] = [
         [problem_term(problem), Term(factor, FACTORS[factor]), float(level), *means]
         for problem in results.problems

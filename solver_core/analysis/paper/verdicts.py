@@ -11,6 +11,7 @@ from solver_core.analysis.paper.readings import VARIANTS, Reading
 from solver_core.analysis.paper.resampling import RESAMPLES, resampled, with_true_ties
 from solver_core.analysis.results import Results
 from solver_core.analysis.table import Cell, Column, Table
+from solver_core.formats.text import counted
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.registry import SEARCH_LABELS
 
@@ -34,11 +35,9 @@ class Verdict(NamedTuple):
     limit: str = ""
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 class Judge:
+    """Decides the findings under any reading, from one set of resamples."""
+
     def __init__(self, results: Results) -> None:
         self._results, self._resampled = results, cache(partial(resampled, results))
         self.verdicts = cache(self._verdicts)
@@ -54,7 +53,7 @@ class Judge:
             return Verdict(UNTESTED, f"The study lacks {', '.join(missing)}.")
         instances = tuple(
             i
-            for i in results.instances(check.problem)
+            for i in results.distinct(check.problem)
             if check.takes(i.n)
             and all(None not in results.means(i.name, search, check.measure) for search, _ in series)
         )
@@ -70,7 +69,7 @@ class Judge:
         replications = min(len(results.complete[i.name, search]) for i in instances for search, _ in series)
         if all(results.plan.repeats(results.operators[columns[key]], search) for search, key in series):
             replications = 1
-        few_instances, few_runs = _counted(len(instances), "instance"), _counted(replications, "distinct replication")
+        few_instances, few_runs = counted(len(instances), "instance"), counted(replications, "distinct replication")
         if len(instances) < ENOUGH and replications < ENOUGH:
             return Verdict(UNCLEAR, measured, share, f"Too few to decide: {few_instances}, {few_runs}.")
         if len(instances) < ENOUGH:
@@ -80,6 +79,7 @@ class Judge:
         )
 
     def findings_table(self, reading: Reading) -> Table:
+        """Each finding, its rule, the numbers and the verdict."""
         rows: list[list[Cell]] = [
             [check.title, verdict.word, check.rule, verdict.measured, verdict.share, verdict.limit]
             for check, verdict in zip(CHECKS, self.verdicts(reading), strict=True)
@@ -90,6 +90,7 @@ class Judge:
         return Table("findings", "The paper's findings", columns, rows, notes)
 
     def readings_table(self, readings: Sequence[Reading]) -> Table:
+        """The verdicts side by side."""
         rows: list[list[Cell]] = []
         for check, *verdicts in zip(CHECKS, *map(self.verdicts, readings), strict=True):
             words = {reading.key: verdict.word for reading, verdict in zip(readings, verdicts, strict=True)}

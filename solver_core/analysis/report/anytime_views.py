@@ -9,10 +9,9 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
-from solver_core.analysis.anytime import AXES, TARGETS, Anytime, Axis, Course, anytime
-from solver_core.analysis.palette import looks
+from solver_core.analysis.anytime import AXES, TARGETS, Anytime, BudgetAxis, Course, anytime
 from solver_core.analysis.paper.tables import OPERATOR, PROBLEM, SEARCH, column_key, scan_notes
-from solver_core.analysis.report.figures import Plot, legend, panels, short
+from solver_core.analysis.report.figures import Plot, legend, log_ticks, panels, short, tick_labels
 from solver_core.analysis.results import Results, operator_term, problem_term, search_term
 from solver_core.analysis.table import Cell, Column, Table, Term
 from solver_core.problems.registry import PROBLEMS
@@ -20,6 +19,7 @@ from solver_core.problems.registry import PROBLEMS
 NO_TRACES = "These runs have no traces, since they were made before study format 2."
 _TABLED_TARGETS = (10, 5, 1, 0.1, 0)
 _CONVERGENCE = "The median and the quartiles of DBKS over all runs. A run that has ended keeps its last cost."
+_ENDED = "A line is dotted once half of its operator's runs have ended, and stops where all have."
 _ECDF = f"The share of all runs' targets that are reached. The targets are DBKS of {', '.join(map(str, TARGETS))}."
 _RANKS = "Mean ranks by the best cost so far, with the blocks of the Friedman test. The lowest is best."
 _SUCCESS = (
@@ -59,11 +59,14 @@ def _leaders(results: Results, course: Course, k: int) -> str:
     return "all level" if len(leaders) == len(ranks) else " and ".join(leaders)
 
 
-def _last_change(results: Results, group: Anytime, axis: Axis) -> str:
+def _last_change(results: Results, group: Anytime, axis: BudgetAxis) -> str:
     course = group.courses[axis.key]
     leaders = [_leaders(results, course, k) for k in range(len(course.budgets))]
     spells = [(leader, next(at)) for leader, at in itertools.groupby(range(len(leaders)), leaders.__getitem__)]
-    told = [f"{leader} from {course.budgets[k]:.2g}" for leader, k in spells[-3:]]
+    told = [
+        f"{leader} from {np.format_float_positional(course.budgets[k], 2, fractional=False, trim='-')}"
+        for leader, k in spells[-3:]
+    ]
     return f"{group.title}, best rank by {axis.label.lower()}: {'…, ' * (len(spells) > 3)}{', then '.join(told)}."
 
 
@@ -91,28 +94,30 @@ def _tables(results: Results, groups: Sequence[Anytime], notes: list[str]) -> li
     columns += [Column(f"expected_{axis.key}", f"Expected\n{axis.label.lower()}", ".3g") for axis in AXES]
     rows = [row for group in groups for row in _success_rows(results, group)]
     return [
-        Table("success", "Success rate and expected time", columns, rows, [*notes, _SUCCESS]),
-        Table("convergence", "Convergence, in numbers", *quartiles, [*notes, _CONVERGENCE]),
-        Table("ecdf", "Targets reached (ECDF), in numbers", *reached, [*notes, _ECDF]),
-        Table("budget_ranks", "Ranks against budget, in numbers", *ranks, [*notes, _RANKS]),
+        Table("success", "Success rate and expected time", columns, rows, [*notes, _SUCCESS], stub=4),
+        Table("convergence", "Convergence, in numbers", *quartiles, [*notes, _CONVERGENCE], stub=4),
+        Table("ecdf", "Targets reached (ECDF), in numbers", *reached, [*notes, _ECDF], stub=4),
+        Table("budget_ranks", "Ranks against budget, in numbers", *ranks, [*notes, _RANKS], stub=4),
     ]
 
 
 def _convergence(axes: Any, course: Course, k: int, look: dict[str, Any]) -> Any:
-    low, median, high = course.quartiles[k].T
-    axes.fill_between(course.budgets, low, high, color=look["color"], alpha=0.15, linewidth=0)
+    budgets, (low, median, high) = course.budgets, course.quartiles[k].T
+    half, whole = budgets.searchsorted(np.quantile(course.ends[k], (0.5, 1))) + 1
+    axes.fill_between(budgets[:whole], low[:whole], high[:whole], color=look["color"], alpha=0.15, linewidth=0)
     if k == 0:
         lowest, highest = course.quartiles.min(), course.quartiles.max()
         axes.set_yscale("symlog", linthresh=1, linscale=0.7)
         axes.set(
             ylabel="DBKS (%)", ylim=(lowest - max(0.05, 0.2 * abs(lowest)), highest + max(0.05, 0.2 * abs(highest)))
         )
-        wide = highest > 10 * max(1, lowest)
+        wide, steps = highest > 10 * max(1, lowest), (1, 3) if highest < 1e4 else (1,)
         axes.yaxis.set_major_locator(
-            ticker.SymmetricalLogLocator(None, (1, 3), 1, 10) if wide else ticker.MaxNLocator(4)
+            ticker.SymmetricalLogLocator(None, steps, 1, 10) if wide else ticker.MaxNLocator(4)
         )
-        axes.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
-    return axes.plot(course.budgets, median, **look)[0]
+        axes.yaxis.set_major_formatter(tick_labels(1, highest))
+    axes.plot(budgets[half - 1 : whole], median[half - 1 : whole], ":", color=look["color"])
+    return axes.plot(budgets[:half], median[:half], **look)[0]
 
 
 def _ecdf(axes: Any, course: Course, k: int, look: dict[str, Any]) -> Any:
@@ -125,23 +130,19 @@ def _ranks(axes: Any, course: Course, k: int, look: dict[str, Any]) -> Any:
     return axes.plot(course.budgets, course.ranks[k], **look)[0]
 
 
-def _power_of_ten(value: float, _: int) -> str:
-    return f"{value:g}" if 0.01 <= value <= 1000 else f"1e{np.log10(value):.0f}"
-
-
-def _draw(results: Results, groups: Sequence[Anytime], axis: Axis, line: Callable[..., Any], figure: Figure) -> None:
+def _draw(
+    results: Results, groups: Sequence[Anytime], axis: BudgetAxis, line: Callable[..., Any], figure: Figure
+) -> None:
     lines = {}
     for axes, group in zip(panels(figure, len(groups)), groups, strict=True):
         course = group.courses[axis.key]
         for k, operator in enumerate(results.shown):
             every = (k % min(6, len(course.budgets)), 6)
-            look = {**looks(results.shown)[k], "markersize": 4, "markevery": every}
+            look = {**results.looks[k], "markersize": 4, "markevery": every}
             lines[short(operator.label)] = line(axes, course, k, look)
         axes.set(title=search_term(group.search).label, xlabel=axis.label)
         if course.budgets[0] > 0:
-            axes.set_xscale("log")
-            axes.xaxis.set_major_formatter(ticker.FuncFormatter(_power_of_ten))
-            axes.xaxis.set_minor_formatter(ticker.NullFormatter())
+            log_ticks(axes)
     legend(figure, lines)
 
 
@@ -151,7 +152,7 @@ def _plots(results: Results, problem: str, groups: Sequence[Anytime], notes: lis
     for axis in AXES:
         draw = partial(_draw, results, groups, axis, _convergence)
         heading = f"{title}: convergence by {axis.label.lower()}"
-        yield Plot(f"convergence_{axis.key}_{problem}", heading, draw, (*notes, _CONVERGENCE))
+        yield Plot(f"convergence_{axis.key}_{problem}", heading, draw, (*notes, _CONVERGENCE, _ENDED))
     draw = partial(_draw, results, groups, main, _ecdf)
     yield Plot(f"ecdf_{problem}", f"{title}: targets reached (ECDF)", draw, (*notes, _ECDF))
     if len(results.shown) > 1:
@@ -160,6 +161,7 @@ def _plots(results: Results, problem: str, groups: Sequence[Anytime], notes: lis
 
 
 def anytime_views(results: Results) -> list[Table | Plot]:
+    """The figures, and then the tables."""
     groups = anytime(results)
     traced, left_out = [group for group in groups if group.courses], sum(group.left_out for group in groups)
     notes = []

@@ -11,9 +11,9 @@ import numpy as np
 from matplotlib import style, ticker
 from matplotlib.figure import Figure
 
-from solver_core.analysis.palette import COLOURS, looks
+from solver_core.analysis.blocks import Blocks
+from solver_core.analysis.palette import COLOURS
 from solver_core.analysis.paper import tuning
-from solver_core.analysis.report.comparisons import operators_differ
 from solver_core.analysis.results import Results
 from solver_core.analysis.statistics import rank_tests
 from solver_core.problems.registry import PROBLEMS
@@ -23,6 +23,7 @@ _DBKS = "DBKS (%)"
 _DASHES = ("--", "-", ":", "-.", (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (6, 2, 2, 2)))
 _FILLS = ("none", "full", "left", "right", "bottom", "top")
 _SPARE_PANEL_LINES = 10
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,  # A name may hold dollar signs.
     "font.size": 10,
@@ -42,12 +43,15 @@ _style_lock = threading.Lock()  # matplotlib's style is global.
 
 @dataclass(frozen=True)
 class Plot:
+    """A figure that is drawn when it is wanted. `key` names its files."""
+
     key: str
     title: str
     draw: Callable[[Figure], None]
     notes: tuple[str, ...] = ()
 
     def render(self, file_format: str, dark: bool = False, inches: float = 9, dpi: float = 200) -> bytes:
+        """As a file of this format, so many `inches` wide. A `dark` one is transparent, for a dark ground."""
         styles: list[Any] = ["default", *(["dark_background"] if dark else []), _STYLE]
         with _style_lock, style.context(styles), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -58,10 +62,33 @@ class Plot:
 
 
 def short(name: str) -> str:
-    return name if len(name) <= 22 else name[:21] + "…"
+    """Cut in the middle, since names and patterns often differ only at their ends."""
+    return name if len(name) <= 30 else f"{name[:14]}…{name[-15:]}"
+
+
+def tick_labels(low: float, high: float) -> ticker.Formatter:
+    """One style for a whole logarithmic axis from `low` to `high`: all plain numbers, or all powers of ten."""
+
+    def power(value: float, _: int) -> str:
+        digits, exponent = f"{value:.1e}".replace(".0", "").split("e")
+        return f"{digits}×".removeprefix("1×") + "10" + str(int(exponent)).translate(_RAISED) if value else "0"
+
+    return ticker.FuncFormatter(power if low < 1e-4 or high > 1e4 else lambda value, _: f"{value:,g}")
+
+
+def log_ticks(axes: Any) -> None:
+    """Makes the x axis logarithmic, and wide enough for two labels."""
+    axes.set_xscale("log")
+    low, high = axes.get_xlim()
+    if high < 100 * low:
+        axes.set_xlim(low := 10 ** np.floor(np.log10(low)), high := 10 ** np.ceil(np.log10(high)))
+    axes.xaxis.set_major_locator(ticker.LogLocator(numticks=5))
+    axes.xaxis.set_major_formatter(tick_labels(low, high))
+    axes.xaxis.set_minor_formatter(ticker.NullFormatter())
 
 
 def panels(figure: Figure, count: int, widest: int = 3) -> list[Any]:
+    """So many axes in a grid of at most `widest` columns."""
     columns = min(count, 2 if count <= 4 else widest)
     rows = -(-count // columns)
     figure.set_figheight(max(5, 2.7 * rows))
@@ -71,10 +98,11 @@ def panels(figure: Figure, count: int, widest: int = 3) -> list[Any]:
 def _series(results: Results, k: int, search: str) -> dict[str, Any]:
     place = [key for key in SEARCHES if key in results.plan.searches].index(search)
     look = {"linestyle": _DASHES[place % len(_DASHES)], "fillstyle": _FILLS[place % len(_FILLS)]}
-    return look | looks(results.shown)[k]
+    return look | results.looks[k]
 
 
 def legend(figure: Figure, lines: dict[str, Any]) -> None:
+    """Names these lines by their keys: in a spare panel, or else beside the figure."""
     # The space stops matplotlib from hiding a name that starts with an underscore.
     labels = [f" {label}" for label in lines]
     figure.set_figheight(max(figure.get_figheight(), 0.22 * len(labels) + 0.4))
@@ -92,6 +120,7 @@ def _series_label(results: Results, k: int, search: str) -> str:
 
 
 def draw_variants(results: Results, problem: str, figure: Figure) -> None:
+    """The paper's figures 6 and 7."""
     axes, instances, lines = figure.add_subplot(), results.instances(problem), {}
     for search in results.plan.searches:
         means = np.array([results.means(instance.name, search, "deviation") for instance in instances], dtype=float)
@@ -105,54 +134,63 @@ def draw_variants(results: Results, problem: str, figure: Figure) -> None:
 
 
 def draw_boxes(results: Results, figure: Figure) -> None:
+    """A box for each contender, in a panel for each problem and search."""
     all_blocks = results.blocks
     for axes, blocks in zip(panels(figure, len(all_blocks), widest=2), all_blocks, strict=True):
-        labels = [short(operator.label) for operator in results.shown]
-        ink = {"color": axes.xaxis.label.get_color()}
+        labels, ink = [short(contender.label) for contender in blocks.contenders], {"color": ink_of(axes)}
+        values = list(map(blocks.column, range(len(labels))))
         drawn = axes.boxplot(
-            blocks.values, tick_labels=labels, orientation="horizontal", patch_artist=True, medianprops=ink, widths=0.6
+            values, tick_labels=labels, orientation="horizontal", patch_artist=True, medianprops=ink, widths=0.6
         )
-        for box, look in zip(drawn["boxes"], looks(results.shown), strict=True):
-            box.set_facecolor(look["color"])
+        for box, contender in zip(drawn["boxes"], blocks.contenders, strict=True):
+            box.set_facecolor(contender.look["color"])
         axes.invert_yaxis()
-        axes.set(title=f"{blocks.title}\n(N = {len(blocks.values)})", xlabel=_DBKS)
+        axes.set(title=f"{blocks.title}\n(N = {len(blocks)})", xlabel=blocks.measure if blocks.in_cost else _DBKS)
+
+
+def ink_of(axes: Any) -> Any:
+    """The colour of text, in the light or the dark style."""
+    return axes.xaxis.label.get_color()
 
 
 def draw_critical_differences(results: Results, figure: Figure) -> None:
-    all_blocks, k = results.blocks, len(results.shown)
-    for axes, blocks in zip(panels(figure, len(all_blocks), widest=2), all_blocks, strict=True):
-        ranks, ink = np.array(rank_tests.friedman(blocks.exact).mean_ranks), axes.xaxis.label.get_color()
-        difference, order = rank_tests.critical_difference(len(blocks.values), k), np.argsort(ranks, kind="stable")
-        reach, bars, apart = 0, 0, difference if operators_differ(blocks) else k
-        for first, rank in enumerate(ranks[order]):
-            last = int(np.searchsorted(ranks[order], rank + apart, side="right")) - 1
-            if last > max(reach, first):
-                bars, reach = bars + 1, last
-                axes.plot(
-                    [rank - 0.04, ranks[order[last]] + 0.04], [-0.45 * bars] * 2, color=ink, linewidth=3, zorder=3
-                )
-        for place, index in enumerate(order):
-            left, operator = place < k / 2, results.shown[index]
-            depth, edge = -0.45 * bars - 1 - min(place, k - 1 - place), 0.8 if left else k + 0.2
-            axes.plot([ranks[index], ranks[index], edge], [0, depth, depth], color=looks(results.shown)[index]["color"])
-            axes.text(
-                edge,
-                depth,
-                f" {short(operator.label)} ({ranks[index]:.2f}) ",
-                ha="right" if left else "left",
-                va="center",
-            )
-        axes.set(
-            title=f"{blocks.title}\n(CD = {difference:.2f})", xlim=(0.8, k + 0.2), ylim=(-0.45 * bars - 1 - k / 2, 0)
-        )
-        axes.set(xticks=range(1, k + 1), yticks=[])
-        axes.xaxis.tick_top()
-        axes.grid(False)
-        axes.spines[["left", "bottom"]].set_visible(False)
-        axes.spines["top"].set(visible=True, bounds=(1, k))
+    """One diagram below the other, so that each axis has the figure's whole width."""
+    grid = figure.add_gridspec(len(results.blocks), 1)
+    depths = [_draw_ranks(figure.add_subplot(grid[k]), blocks) for k, blocks in enumerate(results.blocks)]
+    grid.set_height_ratios(depths)
+    figure.set_figheight(0.22 * sum(depths) + 0.7 * len(depths))
+
+
+def _draw_ranks(axes: Any, blocks: Blocks) -> float:
+    """Returns its height, in lines of text."""
+    contenders, ranks, ink = blocks.complete.contenders, blocks.friedman.mean_ranks, ink_of(axes)
+    count, columns = len(contenders), [blocks.contenders.index(contender) for contender in contenders]
+    order = sorted(range(count), key=ranks.__getitem__)
+    spans, pairs = rank_tests.alike_groups(
+        order, lambda a, b: blocks.pair(columns[a], columns[b]).holm_p < rank_tests.LEVEL
+    )
+    for line, members in enumerate([*spans, *pairs], 1):
+        look = {"linewidth": 3} if line <= len(spans) else {"linewidth": 1, "linestyle": "--"}
+        at = [ranks[order[place]] for place in members]
+        axes.plot(at, [-0.5 * line] * len(at), color=ink, marker="o", markersize=5, zorder=3, **look)
+    bars, reach = 0.5 * (len(spans) + len(pairs)), 0.02 * count
+    for place, k in enumerate(order):
+        left, label = place < count / 2, f" {short(contenders[k].label)} ({ranks[k]:.2f}) "
+        depth, edge = -bars - 1 - min(place, count - 1 - place), 1 - reach if left else count + reach
+        axes.plot([ranks[k], ranks[k], edge], [0, depth, depth], color=contenders[k].look["color"])
+        axes.text(edge, depth, label, ha="right" if left else "left", va="center")
+    height = bars + 0.5 + -(-count // 2)
+    axes.set(title=f"{blocks.title} (N = {len(blocks.complete)})", xlim=(1 - reach, count + reach), ylim=(-height, 0))
+    axes.set(xticks=range(1, count + 1), yticks=[])
+    axes.xaxis.tick_top()
+    axes.grid(False)
+    axes.spines[["left", "bottom"]].set_visible(False)
+    axes.spines["top"].set(visible=True, bounds=(1, count))
+    return height
 
 
 def draw_quality_against_time(results: Results, figure: Figure) -> None:
+    """Mean DBKS against mean run time, in a panel for each problem."""
     problems, lines = list(dict.fromkeys(blocks.problem for blocks in results.blocks)), {}
     for axes, problem in zip(panels(figure, len(problems)), problems, strict=True):
         for search in results.plan.searches:
@@ -170,16 +208,13 @@ def draw_quality_against_time(results: Results, figure: Figure) -> None:
                 (lines[_series_label(results, k, search)],) = axes.plot(
                     max(1e-7, float(seconds)), deviations[:, k].mean(), **look
                 )
-        axes.set(title=PROBLEMS[problem].title, xscale="log", xlabel="Mean run time (s)", ylabel=f"Mean {_DBKS}")
-        low, high = axes.get_xlim()
-        axes.set_xlim(10 ** np.floor(np.log10(low)), 10 ** np.ceil(np.log10(high)))
-        axes.xaxis.set_major_locator(ticker.LogLocator(numticks=5))
-        axes.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
-        axes.xaxis.set_minor_formatter(ticker.NullFormatter())
+        axes.set(title=PROBLEMS[problem].title, xlabel="Mean run time (s)", ylabel=f"Mean {_DBKS}")
+        log_ticks(axes)
     legend(figure, lines)
 
 
 def draw_main_effects(results: Results, figure: Figure) -> None:
+    """Mean DBKS at each level of each factor of a tuning study."""
     grid = figure.subplots(len(results.problems), len(tuning.FACTORS), sharey="row", squeeze=False)
     for row, problem in zip(grid, results.problems, strict=True):
         for axes, (factor, levels) in zip(row, tuning.main_effects(results, problem).items(), strict=True):

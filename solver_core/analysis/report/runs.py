@@ -36,15 +36,15 @@ FIRST_SETTINGS = ("t0", "tf", "alpha", "delta", "unit")
 _SECOND_SETTINGS = ("strength", "kick", "tenure", "patience")
 LATER_SETTINGS = tuple(name for name in dict.fromkeys([*_SECOND_SETTINGS, *FIELDS]) if name not in FIRST_SETTINGS)
 _SETTINGS = {name: Column(field.column, field.label, "g") for name, field in FIELDS.items()}
-COLUMNS = [
-    *_FIXED,
-    *map(_SETTINGS.__getitem__, FIRST_SETTINGS),
-    *_LAST,
-    *map(_SETTINGS.__getitem__, LATER_SETTINGS),
-]
+_RELEASED = [*_FIXED, *map(_SETTINGS.get, FIRST_SETTINGS), *_LAST, *map(_SETTINGS.get, _SECOND_SETTINGS)]
+_NEWER_SETTINGS = LATER_SETTINGS[len(_SECOND_SETTINGS) :]
+_OF_FORMAT_3 = [Column("evaluation", "Evaluation"), Column("local_optima", "Local optima")]
+COLUMNS = [column for column in (*_RELEASED, *_OF_FORMAT_3, *map(_SETTINGS.get, _NEWER_SETTINGS)) if column]
 
 
 class RunRows(Sequence[Sequence[Cell]]):
+    """Reads solutions from the file a page at a time."""
+
     def __init__(self, results: Results) -> None:
         self._results, self._study = results, results.study
         self._page: tuple[int, list[list[Cell]]] = (-1, [])
@@ -72,17 +72,18 @@ class RunRows(Sequence[Sequence[Cell]]):
     def _row(self, record: Record) -> list[Cell]:
         task = self._study.plan.task(record.number)
         instance, reference = self._study.instances[task.instance], self._results.reference[task.instance]
-        search = self._study.plan.search_of(task)
-        used = search.values() | {search.fitted: record.fitted}
+        used = record.as_fitted(self._study.plan.search_of(task)).values()
         measured = (record.cost, deviation(record.cost, reference), record.neighbors, record.seconds, record.moves)
         return [
             *(task.instance, operator_term(task.operator), search_term(task.search), task.replication, record.seed),
             *([None] * 6 if record.error else (*measured, record.start_cost)),
             *(record.stop_reason, problem_term(instance.problem), instance.n, reference),
             "study" if instance.best_known is None else "known",
-            *(*map(used.get, FIRST_SETTINGS), record.error, record.solution, *map(used.get, LATER_SETTINGS)),
+            *(*map(used.get, FIRST_SETTINGS), record.error, record.solution, *map(used.get, _SECOND_SETTINGS)),
+            *(self._study.plan.evaluation, record.local_optima, *map(used.get, _NEWER_SETTINGS)),
         ]
 
 
 def runs_table(results: Results) -> Table:
+    """Every run with its seed, settings and solution."""
     return Table("runs", "Every run", COLUMNS, RunRows(results))

@@ -5,7 +5,7 @@ Values are compared as they are, so a table of whole numbers or fractions has it
 
 import itertools
 import math
-from collections.abc import Collection
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,21 +13,24 @@ import numpy as np
 from solver_core.rng import uniforms
 
 LEVEL = 0.05
-FEW_BLOCKS = 6  # With fewer, no signed-rank test can reach p < 0.05.
 EXACT_BLOCKS = 300  # The signed-rank test is exact for up to this many differences.
 _SHUFFLED_BLOCKS = 100
 _SHUFFLES = 20_000
 
 
-class Summary(NamedTuple):
+class Descriptives(NamedTuple):
+    """Of one treatment. The standard deviation divides by n − 1."""
+
     n: int
     minimum: float
     maximum: float
     mean: float
-    deviation: float | None
+    sd: float | None
 
 
 class Friedman(NamedTuple):
+    """Friedman's test, with p from the χ² approximation."""
+
     mean_ranks: list[float]
     n: int
     chi_square: float
@@ -47,9 +50,10 @@ class Pair(NamedTuple):
     effect: float
 
 
-def summary(values: np.ndarray) -> Summary:
+def descriptives(values: np.ndarray) -> Descriptives:
+    """Of at least one value."""
     spread = float(values.std(ddof=1)) if len(values) > 1 else None
-    return Summary(len(values), float(values.min()), float(values.max()), float(values.mean()), spread)
+    return Descriptives(len(values), float(values.min()), float(values.max()), float(values.mean()), spread)
 
 
 def ranks_within(rows: np.ndarray) -> np.ndarray:
@@ -84,25 +88,32 @@ def friedman_p(blocks: np.ndarray) -> float:
 
 
 def holm(p_values: list[float]) -> list[float]:
+    """Holm's step-down correction of a family of p values, in their order."""
     order = np.argsort(p_values)
     stepped = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1))
     return [min(1.0, float(p)) for p in stepped[np.argsort(order)]]
+
+
+def rank_sum_chances(ranks: np.ndarray, highest: int) -> np.ndarray:
+    """The chance of each sum from 0 to `highest`, if each of these whole ranks is counted on a coin's toss."""
+    chances = np.zeros(highest + 1)
+    chances[0] = 1
+    for rank in ranks:
+        chances[rank:] += chances[:-rank].copy()
+        chances /= 2
+    return chances
 
 
 def _signed_rank_p(ranks: np.ndarray, statistic: float) -> float:
     """Two-sided: the share of all ways to give these ranks signs that are as lopsided."""
     if len(ranks) > EXACT_BLOCKS:
         return math.erfc((ranks.sum() / 2 - statistic) / math.sqrt((ranks**2).sum() / 2))
-    chances = np.zeros(round(2 * statistic) + 1)  # Of each sum of doubled ranks, which are whole.
-    chances[0] = 1
-    for rank in np.rint(2 * ranks).astype(int):
-        chances[rank:] += chances[:-rank].copy()
-        chances /= 2
-    return min(1.0, 2 * float(chances.sum()))
+    doubled = np.rint(2 * ranks).astype(int)  # Tied ranks end in a half.
+    return min(1.0, 2 * float(rank_sum_chances(doubled, round(2 * statistic)).sum()))
 
 
-def signed_rank(first: int, second: int, blocks: np.ndarray) -> Pair:
-    differences = blocks[:, second] - blocks[:, first]
+def signed_rank(first: int, second: int, differences: np.ndarray) -> Pair:
+    """Wilcoxon's test of the second treatment's values minus the first's. Differences of 0 are dropped."""
     differing = differences[differences != 0]
     if not len(differing):
         return Pair(first, second, 0, 0.0, 1.0, 1.0, 0.0)
@@ -113,17 +124,25 @@ def signed_rank(first: int, second: int, blocks: np.ndarray) -> Pair:
     return Pair(first, second, len(differing), min(ahead, behind), p, p, (ahead - behind) / (ahead + behind))
 
 
-def pairwise_wilcoxon(blocks: np.ndarray, repeated: Collection[int] = ()) -> list[Pair]:
-    """Two columns that each repeat one run have one observation, however many blocks there are."""
-    pairs = [
-        signed_rank(first, second, blocks[:1] if first in repeated and second in repeated else blocks)
-        for first, second in itertools.combinations(range(blocks.shape[1]), 2)
-    ]
+def pairwise_wilcoxon(treatments: int, differences: Callable[[int, int], np.ndarray]) -> list[Pair]:
+    """Every pair of so many treatments, with Holm's correction. `differences` gives those of a pair."""
+    pairs = [signed_rank(*pair, differences(*pair)) for pair in itertools.combinations(range(treatments), 2)]
     return [pair._replace(holm_p=p) for pair, p in zip(pairs, holm([pair.p for pair in pairs]), strict=True)]
 
 
-def critical_difference(n: int, k: int) -> float:
-    """Nemenyi's: mean ranks further apart than this differ significantly."""
-    from scipy import stats
+def alike_groups(order: list[int], differ: Callable[[int, int], bool]) -> tuple[list[range], list[tuple[int, int]]]:
+    """For a critical-difference diagram of treatments in this order, by their places in it.
 
-    return float(stats.studentized_range.ppf(1 - LEVEL, k, np.inf) * np.sqrt(k * (k + 1) / (12 * n)))
+    Returns the longest spans in which no two `differ`, and the pairs that do not differ but lie in no such span.
+    """
+    spans: list[range] = []
+    for first in range(len(order)):
+        end = first + 1
+        while end < len(order) and not any(differ(member, order[end]) for member in order[first:end]):
+            end += 1
+        if end - first > 1 and not (spans and spans[-1].stop >= end):
+            spans.append(range(first, end))
+    alike = (
+        pair for pair in itertools.combinations(range(len(order)), 2) if not differ(order[pair[0]], order[pair[1]])
+    )
+    return spans, [(a, b) for a, b in alike if not any(a in span and b in span for span in spans)]

@@ -1,0 +1,66 @@
+"""The chart of an answer: every contender from best to worst, with its distance from the control."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from solver_core.analysis.control import Comparison
+from solver_core.analysis.report.answer import Answer, mean_in_words, outcome
+from solver_core.analysis.report.figures import Plot, ink_of, short
+
+_FAR = 25  # A rival that is so many times as far as the nearest would squeeze the others into a point.
+
+
+def _reach(comparisons: list[Comparison], margin: float) -> float:
+    """How far from the control the axis must go."""
+    extents = sorted(max(abs(end or 0) for end in (c.difference, c.low, c.high)) for c in comparisons)
+    near = max(margin, extents[(len(extents) - 1) // 3])
+    return 1.08 * max(1.5 * margin, *(extent for extent in extents if extent <= _FAR * near)) or 1
+
+
+def _draw(answer: Answer, margin: float, figure: Figure) -> None:
+    assert answer.contest
+    contest, blocks, ranking = answer.contest, answer.contest.blocks, answer.ranking()
+    figure.set_figheight(0.85 + 0.27 * len(ranking))
+    axes, reach = figure.add_subplot(), _reach(contest.comparisons, margin)
+    axes.axvspan(-margin, margin, color="#888888", alpha=0.18, linewidth=0)
+    axes.axvline(0, color=ink_of(axes), linestyle=":", linewidth=1)
+    drawn = [-1.5 * margin, 1.5 * margin, -reach / 20, reach / 20]
+    for row, (k, comparison) in enumerate(ranking):
+        look, at = blocks.contenders[k].look, comparison.difference if comparison else 0
+        if comparison and comparison.low is not None and comparison.high is not None:
+            drawn += (ends := [max(-reach, min(reach, end)) for end in (comparison.low, comparison.high)])
+            axes.plot(ends, [row, row], color=look["color"], linewidth=2)
+        if at is not None:
+            drawn.append(within := max(-reach, min(reach, at)))
+            axes.plot(within, row, color=look["color"], marker="o" if within == at else "<>"[at > 0], markersize=7)
+    pad, rows = 0.05 * (max(drawn) - min(drawn)), range(len(ranking))
+    axes.set(xlim=(min(drawn) - pad, max(drawn) + pad), ylim=(len(ranking) - 0.5, -0.5))
+    axes.set_xlabel(f"{'Cost' if blocks.in_cost else 'Points of DBKS'} above the control", fontsize=9)
+    axes.locator_params("x", nbins=4)
+    axes.set_yticks(rows, [f"{short(contest.label(k))}  {mean_in_words(blocks, k)}" for k, _ in ranking])
+    verdicts = axes.secondary_yaxis("right")
+    verdicts.set_yticks(rows, [outcome(blocks, comparison) for _, comparison in ranking], fontsize=9)
+    for side, spine in ((axes, "left"), (verdicts, "right")):
+        side.tick_params("y", length=0)
+        side.spines[spine].set_visible(False)
+        side.get_yticklabels()[[k for k, _ in ranking].index(contest.control)].set_fontweight("bold")
+    heads: dict[str, Any] = {
+        "xycoords": "axes fraction",
+        "textcoords": "offset points",
+        "fontsize": 9,
+        "color": "#888888",
+    }
+    axes.annotate("Mean excess" if blocks.in_cost else "Mean DBKS", (0, 1), (-4, 3), ha="right", **heads)
+    axes.annotate(f"{short(blocks.contenders[contest.control].label)} is", (1, 1), (4, 3), **heads)
+
+
+def ranking_chart(answer: Answer, margin: float) -> Plot:
+    """For an answer that compares at least two."""
+    assert answer.contest
+    note = (
+        "DBKS is the per cent above the best-known cost; lower is better. Bars are 95% intervals, arrows lie beyond "
+        f"the scale, and the band is the margin of ±{margin:g}."
+    )
+    title = f"{answer.contest.blocks.title}: all against the control"
+    return Plot(f"ranking_{answer.problem}", title, lambda figure: _draw(answer, margin, figure), (note,))

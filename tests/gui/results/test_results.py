@@ -1,0 +1,67 @@
+from PySide6.QtGui import QGuiApplication
+
+from cantor_gui.results.tab import INTO_THIS
+from solver_core import Limits
+from solver_core.analysis.report.report import TESTS
+from solver_core.studies.store import read_study
+from tests.analysis.test_control import MINE, TIMED, shifted
+from tests.gui.support import click, messages, settle
+from tests.studies.support import completed, made_up, planned, stand_ins
+
+
+def opened(qtbot, window, path):
+    window.open_results(path)
+    settle(qtbot, window)
+    return window.results
+
+
+def test_it_opens_on_the_answer_and_asks_about_another_control(qtbot, window, tmp_path):
+    study = made_up(tmp_path / "s.cantor", stand_ins(12), ["swap", MINE, "cb3"], shifted, **TIMED)
+    results = opened(qtbot, window, study.path)
+    (card,) = results.cards
+    assert "(yours) is better than Swap" in card.sentence.text() and card.chart.image.width() > 1000
+    assert results.details.item is None and not card.caveats.isVisible() and not card.more_button.isVisible()
+    assert results.minimumSizeHint().width() <= 712 and window.study.minimumSizeHint().width() <= 712
+    click(qtbot, card.copy_button)
+    settle(qtbot, window)
+    copied = QGuiApplication.clipboard().mimeData()
+    assert r"\label{tab:results_tsp}" in copied.text() and "<b>2.00 ± 0.10 ◦</b>" in copied.html()
+    QGuiApplication.clipboard().clear()
+    click(qtbot, results.details.handles[TESTS])
+    results.control.choose("cb3")
+    results.control.activated.emit(0)
+    settle(qtbot, window)
+    assert "CB-3 is better than" in results.cards[0].sentence.text()
+    assert results.details.key == "control" and results.details.table.contents.rows[0][2].key == "cb3"
+
+
+def test_pasting_published_results_and_undoing_it(qtbot, window, user, tmp_path, monkeypatch):
+    results = opened(qtbot, window, made_up(tmp_path / "s.cantor", stand_ins(8), ["swap"], shifted, **TIMED).path)
+    QGuiApplication.clipboard().setText("Instance\tGA\n" + "".join(f"i{k}\t10,001\n" for k in range(8)))
+    monkeypatch.setattr(
+        "cantor_gui.common.dialogs.ask",
+        lambda _, __, *offers: next(o for o in offers if o == INTO_THIS or o.endswith(".")),
+    )
+    results.import_paste.trigger()
+    settle(qtbot, window)
+    QGuiApplication.clipboard().clear()
+    assert (
+        "Imported 8 results of GA" in messages(window)[0] and "GA (imported) leads" in results.cards[0].sentence.text()
+    )
+    results.import_undo.trigger()
+    settle(qtbot, window)
+    assert "GA" not in results.cards[0].sentence.text() and not results.import_undo.isEnabled()
+
+
+def test_one_click_adds_instances_and_one_repeats_with_a_longer_budget(qtbot, window, tmp_path):
+    design = {"searches": ("ls",), "replications": 1, "budget": Limits(neighbors=500)}
+    path = completed(planned(tmp_path / "s.cantor", ["uniform30", "dust64"], ["swap", "cb2"], **design)).path
+    results = opened(qtbot, window, path)
+    more = results.report.answers[0].more
+    click(qtbot, results.cards[0].more_button)
+    settle(qtbot, window)
+    assert len(read_study(path).records) == 2 * (2 + more) == len(results.report.results.finished) and more > 3
+    assert results.cards[0].longer_button.text() == "Run again at 5,000 neighbours"
+    click(qtbot, results.cards[0].longer_button)
+    settle(qtbot, window)
+    assert results.path != path and results.report.results.plan.budget == Limits(neighbors=5000)
