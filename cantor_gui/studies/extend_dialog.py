@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from cantor_gui.browser.collection import Collection
 from cantor_gui.common.dialogs import FormDialog
 from cantor_gui.common.services import Services
-from cantor_gui.common.widgets import Form, Label, NumberField
+from cantor_gui.common.widgets import Form, Label, NumberField, caveat
 from cantor_gui.studies.pickers import Browse, InstancePicker, OperatorPicker, SearchPicker
 from solver_core.errors import InputError
 from solver_core.studies.extension import extend_study
@@ -38,6 +38,7 @@ class ExtendDialog(FormDialog):
         )
         self.instances, self.operators, self.searches = InstancePicker(browse), OperatorPicker(services), SearchPicker()
         self.replications, self.count = NumberField("Replications", str(plan.replications)), Label(bold=True)
+        self.warning = caveat()
         self.searches.tick(plan.searches)
         for key, box in self.searches.boxes.items():
             box.setEnabled(key not in plan.searches and not plan.grid)
@@ -53,6 +54,7 @@ class ExtendDialog(FormDialog):
             ("More operators", self.operators),
             ("Searches", self.searches),
             ("Replications in all", self.replications),
+            ("", self.warning),
             ("", self.count),
         )
         super().__init__(parent, "Extend the study", form, self._extend, "Extend and run", closes=False)
@@ -81,6 +83,7 @@ class ExtendDialog(FormDialog):
         try:
             size = self._larger().size
             self.count.show_text(f"{size - self._plan.size:,} more runs, {size:,} in all.")
+            self.warning.show_text(" ".join(self._larger().unequal_shortcuts()))
         except InputError as error:
             self.count.show_text(str(error), error=True)
 

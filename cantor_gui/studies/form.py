@@ -1,7 +1,9 @@
 """The form that designs a study. Everything that decides its runs is in view, or named below it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
@@ -26,15 +28,19 @@ from cantor_gui.studies.options import PlaceDialog, SettingsDialog
 from cantor_gui.studies.pickers import Browse, InstancePicker, OperatorPicker, SearchPicker
 from solver_core.analysis.paper.tuning import FACTORS
 from solver_core.errors import InputError
-from solver_core.problems.registry import KINDS, PROBLEMS
-from solver_core.search.config import Limits
-from solver_core.search.registry import SEARCHES
+from solver_core.operators.registry import Operator
+from solver_core.problems.registry import PROBLEMS
+from solver_core.search.config import Limits, caps_work
+from solver_core.search.evaluation import FASTEST, LEVELS
+from solver_core.studies.design import Design
+from solver_core.studies.estimate import DESCENTS, ProposedBudget
 from solver_core.studies.plan import Plan, TuningGrid
 from solver_core.studies.presets import Preset, presets
 from solver_core.studies.wording import chosen_settings
 
 OWN_DESIGN = ""
 _OWN_SUMMARY = "It stays in this list while you look at the others."
+_OPERATOR_HELP = "CB: the paper's Cantor-set based operators, which cut a solution into parts and rearrange them."
 _BUDGETS = {"seconds": "Seconds", "neighbors": "Neighbours", "iterations": "Iterations"}
 
 
@@ -45,12 +51,15 @@ def parse_levels(text: str, what: str) -> tuple[float, ...]:
 
 
 class PlanForm(QWidget):
+    """Shows and edits a `design`, which has the rules of what applies."""
+
     changed = Signal()
 
     def __init__(self, services: Services, collection: Collection, browse: Browse) -> None:
         super().__init__()
         self._collection = collection
-        self._tuning, self._filling = False, False
+        self.design, self._filling = Design(collection.entries), False
+        self._proposed: ProposedBudget | None = None
         self.preset, self.summary, self.title = Choice(), Label(quiet=True), QLineEdit(maxLength=100)
         self.instances, self.operators, self.searches = InstancePicker(browse), OperatorPicker(services), SearchPicker()
         self.levels = {name: NumberField(f"A level of {label}") for name, label in FACTORS.items()}
@@ -58,12 +67,14 @@ class PlanForm(QWidget):
         self.budget = {
             name: NumberField(f"The budget's {label.lower()}", blank="no limit") for name, label in _BUDGETS.items()
         }
-        self.one_start = QCheckBox("Start every replication from the same permutation")
-        self.fit_cooling = QCheckBox("Scale δ so that annealing's cooling ends with the budget")
+        self.one_start = QCheckBox("One start for all replications")
+        self.fit_cooling = QCheckBox("Scale annealing's cooling to end with the budget")
         self.settings, self.place = SettingsDialog(self, services), PlaceDialog(self, services)
-        self.others = Label()
+        self.others, self.evaluation, self.control = Label(), Choice(), Choice()
+        self.proposal, self.proposal_button = Label(quiet=True), button("", self._take_proposal)
         self._lay_out()
         self._recall(services)
+        self.propose(None)
         self.preset.activated.connect(self.apply_preset)
         for signal in (
             *(
@@ -76,17 +87,22 @@ class PlanForm(QWidget):
                 for field in (self.replications, self.seed, *self.budget.values(), *self.levels.values())
             ),
             self.place.finished,
+            self.evaluation.currentIndexChanged,
+            self.control.currentIndexChanged,
         ):
             signal.connect(self._update)
 
     def _lay_out(self) -> None:
         self._limits = {name: boxed(row(label, (self.budget[name], 1))) for name, label in _BUDGETS.items()}
         self._budget_row = row(*((limit, 1) for limit in self._limits.values()))
+        self._proposal_row = row((self.proposal, 1), self.proposal_button)
+        self.control.setToolTip(tooltip("The operator that the results compare with each of the others."))
         self._level_row = row(*(part for name, label in FACTORS.items() for part in (label, (self.levels[name], 1))))
         for field in self.levels.values():
             field.setToolTip(tooltip("The levels to try, with spaces or commas between them."))
         self.settings_button = button(
-            "Search settings…", lambda: self.settings.edit(self._problems(), self.searches.ticked(), self._fitting())
+            "Search settings…",
+            lambda: self.settings.edit(self.design.problems, self.design.searches, self.design.fits_cooling),
         )
         self.summary.setFixedHeight(2 * self.fontMetrics().lineSpacing())  # Or the buttons would move under the mouse.
         self.summary.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -95,10 +111,14 @@ class PlanForm(QWidget):
             ("Title", self.title),
             ("Instances", self.instances),
             ("Operators", self.operators),
+            (" ", Label(_OPERATOR_HELP, quiet=True)),
+            ("Control", self.control),
             ("Searches", self.searches),
             ("Levels", self._level_row),
             ("Replications", row((self.replications, 1), "Seed", (self.seed, 1), (self.one_start, 3))),
             ("Budget", self._budget_row),
+            (" ", self._proposal_row),
+            ("Evaluation", self.evaluation),
             (" ", self.fit_cooling),
             (" ", row(self.settings_button, button("Where it runs…", self.place.open), STRETCH)),
             (" ", self.others),
@@ -144,7 +164,8 @@ class PlanForm(QWidget):
             self.set_plan(plan)
 
     def set_plan(self, plan: Plan) -> None:
-        self._tuning, self._filling = plan.grid is not None, True
+        """Fills every field."""
+        self.design.grid, self.design.budget, self._filling = plan.grid, plan.budget, True
         self.instances.set_names(plan.instances)
         self.operators.tick(map(as_loaded, plan.operators))
         self.searches.tick(plan.searches)
@@ -154,93 +175,97 @@ class PlanForm(QWidget):
         self.seed.set_value(plan.seed)
         for name, field in self.budget.items():
             field.set_value(getattr(plan.budget, name))
-        self._target = plan.budget.target
+        self._offer(plan.operators, "")
+        self.evaluation.choose(plan.evaluation)
+        self.control.choose("")
+        self.control.choose(plan.control)
         self.one_start.setChecked(plan.one_start)
         self.fit_cooling.setChecked(plan.fit_cooling)
         self.settings.set_choices(plan.choices)
         self._filling = False
         self._update()
 
-    def _problems(self) -> list[str]:
-        entries = self._collection.entries
-        kinds = {entries[name].kind for name in self.instances.names() if name in entries}
-        return [key for key in PROBLEMS if any(KINDS[kind].key == key for kind in kinds)]
+    def propose(self, budget: ProposedBudget | None) -> None:
+        """Offers the budget that a trial has found, unless the design has one that is as long."""
+        self._proposed, limits = budget, self.design.budget
+        shown = budget is not None and (limits.seconds < budget.seconds if limits.seconds else not caps_work(limits))
+        self._form.setRowVisible(self._proposal_row, shown)
+        if budget:
+            self.proposal_button.setText(f"Use {budget.seconds:,g} s")
+            self.proposal.setText(
+                f"The slowest, {budget.slowest.label}, reaches a local optimum of {budget.instance} in about "
+                f"{budget.descent:,.2g} s. A budget of {budget.seconds:,g} s leaves time for {DESCENTS} or more."
+            )
 
-    def _budgeted(self) -> bool:
-        return any(self.budget[name].text().strip() for name in ("seconds", "neighbors"))
-
-    def _fits_cooling(self) -> bool:
-        return self._budgeted() and not self._tuning and any(SEARCHES[key].fitted for key in self.searches.ticked())
-
-    def _fitting(self) -> bool:
-        return self._fits_cooling() and self.fit_cooling.isChecked()
-
-    def _counts_iterations(self) -> bool:
-        return any(SEARCHES[key].endless for key in self.searches.ticked())
+    def _take_proposal(self) -> None:
+        if self._proposed:
+            self.budget["seconds"].set_value(self._proposed.seconds)
 
     def plan(self) -> Plan:
-        levels = {
-            name: parse_levels(field.text(), field.accessibleName())
-            for name, field in self.levels.items()
-            if self._tuning
-        }
-        counted = [name for name in self.budget if name != "iterations" or self._counts_iterations()]
-        budget = {name: self.budget[name].value() for name in counted if not self._tuning}
-        return Plan(
-            instances=tuple(self.instances.names()),
-            operators=self.operators.ticked(),
-            searches=self.searches.ticked(),
-            replications=self.replications.value(),
-            seed=self.seed.value(),
-            budget=Limits(**budget, target=self._target),
-            fit_cooling=self.fit_cooling.isChecked() or not self._fits_cooling(),
-            one_start=self.one_start.isChecked(),
-            grid=TuningGrid(**levels) if self._tuning else None,
-            choices={}
-            if self._tuning
-            else self.settings.choices(self._problems() or list(PROBLEMS), self.searches.ticked(), self._fitting()),
-        )
+        """Reads the fields into the design. Those that can hold a fault come last, so that the rest always count."""
+        design = self.design
+        design.entries, design.instances = self._collection.entries, tuple(self.instances.names())
+        design.operators, design.searches = self.operators.ticked(), self.searches.ticked()
+        design.one_start, design.fit_cooling = self.one_start.isChecked(), self.fit_cooling.isChecked()
+        design.evaluation, design.control = self.evaluation.value, self.control.value
+        if design.grid:
+            levels = {name: parse_levels(field.text(), field.accessibleName()) for name, field in self.levels.items()}
+            design.grid = TuningGrid(**levels)
+        else:
+            limits = {
+                name: f.value() for name, f in self.budget.items() if name != "iterations" or design.counts_iterations
+            }
+            design.budget = Limits(**limits, target=design.budget.target)
+            design.choices = self.settings.choices(
+                design.problems or list(PROBLEMS), design.searches, design.fits_cooling
+            )
+        design.replications, design.seed = self.replications.value(), self.seed.value()
+        return design.plan()
 
-    def _is_preset(self, plan: Plan, preset: Preset) -> bool:
-        """A preset may have settings for problems that it has no instance of."""
-        return replace(plan, choices={}) == replace(preset.plan, choices={}) and all(
-            plan.chosen(problem, key) == preset.plan.chosen(problem, key)
-            for problem in self._problems()
-            for key in plan.searches
+    def _offer(self, operators: Sequence[Operator], default_level: str) -> None:
+        self.control.offer({"": "Your own operator, or else the leader"} | {o.key: o.label for o in operators})
+        levels = {key: f"{key.capitalize()}: {words}" for key, words in LEVELS.items()}
+        self.evaluation.offer({"": f"Default: {LEVELS[default_level or FASTEST]}"} | levels)
+
+    def _show_what_applies(self) -> None:
+        design = self.design
+        rows: dict[Any, object] = {
+            self._level_row: design.grid,
+            self.searches: not design.grid,
+            self._budget_row: not design.grid,
+            self.control: not design.grid and design.operators[1:],
+            self.evaluation: design.evaluation or (design.budget.seconds and not design.grid),
+            self.fit_cooling: design.can_fit_cooling,
+        }
+        for line, applies in rows.items():
+            self._form.setRowVisible(line, bool(applies))
+        self._limits["iterations"].setVisible(design.counts_iterations)
+        self.budget["iterations"].setPlaceholderText(
+            "no limit" if caps_work(design.budget) else "each search's default"
         )
+        self.settings_button.setEnabled(design.has_settings)
 
     def _update(self) -> None:
         if self._filling:
             return
-        self._form.setRowVisible(self._level_row, self._tuning)
-        for line in (self.searches, self._budget_row):
-            self._form.setRowVisible(line, not self._tuning)
-        self._form.setRowVisible(self.fit_cooling, self._fits_cooling())
-        self._limits["iterations"].setVisible(self._counts_iterations() and not self._tuning)
-        self.budget["iterations"].setPlaceholderText("no limit" if self._budgeted() else "each search's default")
-        adjustable = not self._tuning and any(SEARCHES[key].fields for key in self.searches.ticked())
-        self.settings_button.setEnabled(adjustable and bool(self._problems()))
-        key, remarks = OWN_DESIGN, []
+        key, remarks, level = OWN_DESIGN, [], ""
         try:
             plan = self._valid = self.plan()
-            key = next((key for key, preset in presets().items() if self._is_preset(plan, preset)), OWN_DESIGN)
+            key, level = self.design.preset_key(), plan.default_level
             self._own = self._own if key else plan
             remarks = [f"{text}." for text in chosen_settings(plan)] + _grid_in_words(plan.grid)
-            remarks += [f"Runs stop at a cost of {self._target}."] * (self._target is not None)
+            remarks += [f"Runs stop at a cost of {plan.budget.target}."] * (plan.budget.target is not None)
         except InputError:
-            pass  # The designer says what is wrong.
+            pass  # The page says what is wrong.
+        self._show_what_applies()
+        self._offer(self.design.operators, level)
         own = {OWN_DESIGN: "Your own design"} if self._own or not key else {}
         self.preset.offer(own | {name: preset.title for name, preset in presets().items()})
         self.preset.choose(key)
         self.summary.setText(self.chosen_preset.summary if self.chosen_preset else _OWN_SUMMARY)
-        self.title.setPlaceholderText(self.chosen_preset.title if self.chosen_preset else self._made_up_title())
+        self.title.setPlaceholderText(self.chosen_preset.title if self.chosen_preset else self.design.made_up_title)
         self.others.setText("\n".join([*remarks, *self.place.remarks()]))
         self.changed.emit()
-
-    def _made_up_title(self) -> str:
-        names, operators = self.instances.names(), [operator.label for operator in self.operators.ticked()]
-        who = " and ".join(operators) if len(operators) < 3 else f"{len(operators)} operators"
-        return f"{who} on {names[0] if len(names) == 1 else f'{len(names)} instances'}"[:100]
 
 
 def _grid_in_words(grid: TuningGrid | None) -> list[str]:

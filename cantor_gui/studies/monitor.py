@@ -40,6 +40,8 @@ def _row(study: StoredStudy, record: Record) -> list[Cell]:
 
 
 class Monitor(QObject):
+    """At most one study runs at a time. `table` shows its runs as they end."""
+
     changed = Signal()
     stopped = Signal(object, bool)  # The file, and whether every run was made.
     replay_wanted = Signal(object, object)  # A Study, and one of its records.

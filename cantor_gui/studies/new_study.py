@@ -13,53 +13,44 @@ from cantor_gui.browser.panel import Browser
 from cantor_gui.common import dialogs
 from cantor_gui.common.services import Services
 from cantor_gui.common.theme import icon
-from cantor_gui.common.widgets import Label, action, action_button, column, row, scrolling
+from cantor_gui.common.widgets import Label, action, action_button, caveat, column, primary, row, scrolling
 from cantor_gui.studies.form import PlanForm
 from cantor_gui.workers import Task
 from solver_core import plugins
 from solver_core.errors import InputError, describe
+from solver_core.formats.text import counted
 from solver_core.library.catalogue import Entry
 from solver_core.library.downloads import downloadable
 from solver_core.problems.instance import Instance
-from solver_core.problems.registry import KINDS
-from solver_core.studies.estimate import estimated_seconds
+from solver_core.studies.estimate import ProposedBudget, estimated_seconds, proposed_budget
+from solver_core.studies.instance_choice import stand_ins
 from solver_core.studies.plan import Plan
-from solver_core.studies.runner import check_scheduler
+from solver_core.studies.runner import all_cores, check_scheduler
 from solver_core.studies.store import create_study
 from solver_core.watching.descriptions import roughly
 
 DOWNLOAD, USE_BUILT_IN = "Download them and start", "Put built-in ones in their place"
 
 
-def stand_ins(names: list[str], missing: list[Entry], entries: dict[str, Entry]) -> list[str]:
-    """Each missing instance gives way to the built-in one of its problem that is nearest in size, while any is left."""
-    free, chosen = [e for e in entries.values() if e.generated and e.name not in names], {}
-    for entry in missing:
-        alike = [other for other in free if KINDS[other.kind] is KINDS[entry.kind] and other.n <= 3 * entry.n + 30]
-        if nearest := min(alike, key=lambda other: (other.kind != entry.kind, abs(other.n - entry.n)), default=None):
-            free.remove(nearest)
-            chosen[entry.name] = nearest.name
-    absent = {entry.name for entry in missing}
-    return [chosen.get(name, name) for name in names if name in chosen or name not in absent]
+class NewStudyPage(QWidget):
+    """It tries the design briefly on a worker, for its time and for a budget that suits it."""
 
-
-class Designer(QWidget):
     created = Signal(object)  # The study's file.
 
     def __init__(self, services: Services, collection: Collection, browser: Browser) -> None:
         super().__init__()
         self._services, self._collection, self._browser = services, collection, browser
-        self.creating, self._blocked = False, False
+        self.creating, self._blocked, self._takes_budget = False, False, False
         self.form = PlanForm(services, collection, browser.browse)
-        self.count, self.warnings = Label(bold=True), Label()
+        self.count, self.warnings = Label(bold=True), caveat()
         self.start = action(self, "Start the study", self._start)
         self.start.setIcon(icon("run"))
-        self.start_button = action_button(self.start)
+        self.start_button = primary(action_button(self.start))
         foot = row((self.count, 1), self.start_button)
         self.setLayout(column((scrolling(column(self.form)), 1), self.warnings, foot))
         self._estimating = QTimer(self, singleShot=True, interval=400)
         self._estimating.timeout.connect(self._estimate)
-        self.form.changed.connect(self._check)
+        self.form.changed.connect(self._on_changed)
         self._check()
 
     def set_blocked(self, blocked: bool) -> None:
@@ -67,6 +58,15 @@ class Designer(QWidget):
         if blocked != self._blocked:
             self._blocked = blocked
             self._check()
+
+    def take_proposed_budget(self) -> None:
+        """When the trial of this design has one, unless the user edits the design first."""
+        self._takes_budget = True
+
+    def _on_changed(self) -> None:
+        self._takes_budget = False
+        self.form.propose(None)
+        self._check()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._check()
@@ -89,7 +89,7 @@ class Designer(QWidget):
         except InputError as error:
             self._refuse(error)
             return
-        self.warnings.show_text("\n".join(f"⚠ {warning}" for warning in plan.warnings()))
+        self.warnings.show_text("\n".join(plan.warnings()))
         self.start.setEnabled(not self.creating and not self._blocked)
         self._say(plan, "Another study is running." if self._blocked else "Estimating the time…")
         if self.isVisible() and self.start.isEnabled():
@@ -97,8 +97,7 @@ class Designer(QWidget):
 
     def _plan(self) -> Plan:
         plan = self.form.plan()
-        if unknown := [name for name in plan.instances if name not in self._collection.entries]:
-            raise InputError(f"There is no instance {unknown[0]} any more. Remove it, or bring it back.")
+        self.form.design.require_instances()
         return replace(plan, operators=tuple(map(plugins.revived, plan.operators)))
 
     def _refuse(self, error: Exception) -> None:
@@ -129,14 +128,20 @@ class Designer(QWidget):
         names = stand_ins(list(plan.instances), missing, self._collection.entries)
         load = self._loaders(names)
 
-        def work(task: Task) -> float:
+        def work(task: Task) -> tuple[float, ProposedBudget | None]:
             task.report(instances := load(task))
-            trial = replace(plan, instances=tuple(names))
-            return estimated_seconds(trial, instances, workers, task.control.checkpoint) * plan.size / trial.size
+            trial, checkpoint = replace(plan, instances=tuple(names)), task.control.checkpoint
+            seconds = estimated_seconds(trial, instances, workers, checkpoint) * plan.size / trial.size
+            return seconds, None if plan.grid else proposed_budget(trial, instances, checkpoint)
 
-        def done(seconds: float) -> None:
+        def done(found: tuple[float, ProposedBudget | None]) -> None:
+            seconds, budget = found
+            if budget and self._takes_budget and budget.seconds != plan.budget.seconds:
+                self.form.budget["seconds"].set_value(budget.seconds)
+                return
+            self.form.propose(budget)
             guessed = f", judged by built-in instances, since {len(missing)} are not downloaded" * bool(missing)
-            self._say(plan, f"About {roughly(seconds)} on {workers} core{'s' * (workers > 1)} here{guessed}.")
+            self._say(plan, f"About {roughly(seconds)} on {counted(min(workers, all_cores()), 'core')} here{guessed}.")
 
         def failed(error: Exception) -> None:
             self._say(plan, "") if missing else self._refuse(error)

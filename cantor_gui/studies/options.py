@@ -1,7 +1,6 @@
 """A study's less common choices: its searches' settings, and where it runs. Edits apply at once."""
 
 import itertools
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -23,6 +22,8 @@ _CANCEL = QDialogButtonBox.StandardButton.Cancel
 
 
 class SettingsDialog(dialogs.FormDialog):
+    """The searches' settings, for each problem."""
+
     def __init__(self, parent: QWidget, services: Services) -> None:
         self.editor = SearchEditor(services, "study")
         self.problem_choice, self.search_choice = Choice(), Choice()
@@ -40,6 +41,7 @@ class SettingsDialog(dialogs.FormDialog):
         self.editor.changed.connect(self._check)
 
     def edit(self, problems: Sequence[str], searches: Sequence[str], fitting: bool) -> None:
+        """Opens it for these problems and searches. With `fitting`, a budget decides δ."""
         self._fitting = fitting
         self.problem_choice.offer({key: PROBLEMS[key].title for key in problems})
         self.search_choice.offer({key: SEARCHES[key].label for key in searches if SEARCHES[key].fields})
@@ -85,6 +87,8 @@ class SettingsDialog(dialogs.FormDialog):
 
 
 class PlaceDialog(dialogs.FormDialog):
+    """A study's file, its workers, and its cluster."""
+
     def __init__(self, parent: QWidget, services: Services) -> None:
         self.file = configured(QLineEdit(), placeholderText="a new file in your data folder", accessibleName="File")
         self.workers = configured(
@@ -120,8 +124,7 @@ class PlaceDialog(dialogs.FormDialog):
             self.file.setText(str(path))
 
     def new_path(self, stem: str) -> Path:
+        """The file that was chosen, or else a new one in the data folder."""
         if self.file.text().strip():
             return Path.home() / Path(self.file.text().strip()).expanduser()
-        listing.folder().mkdir(parents=True, exist_ok=True)
-        paths = (listing.folder() / f"{stem}-{time.strftime('%Y-%m-%d')}-{k}.cantor" for k in itertools.count(1))
-        return next(path for path in paths if not path.exists())
+        return listing.new_path(stem)

@@ -37,6 +37,8 @@ def _flowing_list(name: str, lines: int) -> QListWidget:
 
 
 class InstancePicker(QWidget):
+    """A list of names. `browse` opens the library, and calls back with those chosen there."""
+
     changed = Signal()
 
     def __init__(self, browse: Browse) -> None:
@@ -74,6 +76,8 @@ class InstancePicker(QWidget):
 
 
 class OperatorPicker(QWidget):
+    """Every known operator, with a tick box."""
+
     changed = Signal()
 
     def __init__(self, services: Services) -> None:
@@ -82,8 +86,15 @@ class OperatorPicker(QWidget):
         self._offered: list[Operator] = []
         self._left_out: set[str] = set()
         self.listed = _flowing_list("Operators", 3)
-        self.build_button = button("Build…", self._build, "Add a chain, or a custom CB operator.")
-        self.setLayout(row((self.listed, 1), column(self.build_button, STRETCH)))
+        self.build_button = button("Chain…", self._build, "Add a chain of operators.")
+        self.design_button = button(
+            "Design…",
+            lambda: services.design_wanted.emit(None, self.add),
+            "Design an operator of your own, and add it.",
+        )
+        buttons = column(self.design_button, self.build_button, STRETCH)
+        buttons.setSpacing(2)
+        self.setLayout(row((self.listed, 1), buttons))
         self.listed.itemChanged.connect(self.changed)
         services.operators_changed.connect(self._on_reloaded)
         self.tick(())
@@ -107,20 +118,24 @@ class OperatorPicker(QWidget):
             self.listed.addItem(item)
         self.changed.emit()
 
+    def add(self, operator: Operator) -> None:
+        """It takes the place of one with the same definition."""
+        self.tick([*(other for other in self.ticked() if other.key != operator.key), operator])
+
     def _on_reloaded(self) -> None:
         self.tick(map(as_loaded, self.ticked()))
 
     def _build(self) -> None:
         editor = OperatorEditor(self._services)
         editor.choice.choose(CHAIN)
-
-        def commit() -> None:
-            self.tick([*self.ticked(), editor.value()])
-
-        FormDialog(self, "Add an operator", column(editor), commit, "Add").open()
+        FormDialog(
+            self, "A chain of operators", column(editor), lambda: self.add(editor.value()), "Use in the study"
+        ).open()
 
 
 class SearchPicker(QWidget):
+    """Every search, with a tick box."""
+
     changed = Signal()
 
     def __init__(self) -> None:
@@ -131,7 +146,7 @@ class SearchPicker(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
         for k, box in enumerate(self.boxes.values()):
-            grid.addWidget(box, *divmod(k, 4))
+            grid.addWidget(box, *divmod(k, 3))
             box.toggled.connect(self.changed)
 
     def ticked(self) -> tuple[str, ...]:

@@ -21,7 +21,9 @@ def _row(summary: StudyEntry) -> list[Cell]:
     return [summary.title, f"{summary.date:%Y-%m-%d %H:%M}", progress * bool(summary.size), summary.state]
 
 
-class Shelf(TableView):
+class StudyList(TableView):
+    """Reads the files on a worker. `chosen` gives the file of the selected row."""
+
     chosen = Signal(object)  # A file.
     listed = Signal()
 

@@ -25,14 +25,21 @@ from cantor_gui.common.widgets import (
     button,
     column,
     configured,
+    heading,
+    menu_button,
     row,
+    scrolling,
     splitter,
     stacked,
+    styled,
 )
 from cantor_gui.studies.extend_dialog import ExtendDialog
 from cantor_gui.studies.monitor import Monitor
-from cantor_gui.studies.new_study import Designer
-from cantor_gui.studies.study_list import PAUSED, Shelf
+from cantor_gui.studies.new_study import NewStudyPage
+from cantor_gui.studies.study_list import PAUSED, StudyList
+from solver_core.operators.registry import Operator
+from solver_core.problems.instance import Instance
+from solver_core.studies.design import against_rivals
 from solver_core.studies.listing import FINISHED, RUNNING, UNFINISHED, StudyEntry, rename_study
 from solver_core.studies.store import StoredStudy, checked_title, read_study
 from solver_core.studies.wording import plan_facts
@@ -41,6 +48,8 @@ _STATES = {UNFINISHED: "Resume goes on from here.", FINISHED: "Finished.", RUNNI
 
 
 class StudyTab(Tab):
+    """Lists, designs, runs and keeps studies. Their results are the next tab's."""
+
     results_wanted = Signal(object)  # A file.
     file_changed = Signal(object)
     file_gone = Signal(object)
@@ -49,10 +58,10 @@ class StudyTab(Tab):
         super().__init__()
         self._services, self._collection, self._browser = services, collection, browser
         self.path: Path | None = None  # The study in view. Without one, the designer is.
-        self.shelf, self.designer = Shelf(services), Designer(services, collection, browser)
+        self.shelf, self.designer = StudyList(services), NewStudyPage(services, collection, browser)
         self.form = self.designer.form
         self.monitor = Monitor(services, self.form.place)
-        self.heading, self.facts, self.status, self.file = Label(bold=True), Facts(), Label(), Label(quiet=True)
+        self.heading, self.facts, self.status, self.file = heading(), Facts(), Label(), Label(quiet=True)
         self.bar = configured(QProgressBar(), accessibleName="Progress")
         self._make_actions()
         self._lay_out()
@@ -83,14 +92,15 @@ class StudyTab(Tab):
 
     def _lay_out(self) -> None:
         self.file.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        running = map(action_button, (self.go, self.pause, self.stop, self.open_results))
-        keeping = map(action_button, (self.extend, self.copy, self.rename, self.trash))
-        parts = self.heading, self.facts, self.bar, self.status, row(*running, STRETCH), row(*keeping, STRETCH)
-        self._page = boxed(column(*parts, (self.monitor.table, 100), STRETCH, self.file))
+        self._buttons = {a: action_button(a) for a in (self.open_results, self.go, self.pause, self.stop)}
+        keeping = menu_button("More", (self.extend, self.copy, self.rename, self.trash))
+        parts = self.heading, self.bar, self.status, row(*self._buttons.values(), STRETCH, keeping), self.facts
+        self.monitor.table.setMinimumHeight(120)
+        self._page = scrolling(column(*parts, (self.monitor.table, 100), STRETCH, self.file))
         self._pages = stacked(self.designer, self._page)
         self.new_button = button("New study", lambda: self.show_study(None))
-        listed = boxed(column(row(self.new_button, STRETCH), (self.shelf, 1), margin=4))
-        halves = splitter({listed: 470, boxed(column(self._pages, margin=4)): 800}, 1)
+        listed = boxed(column(row(self.new_button, STRETCH), (self.shelf, 1), margin=8))
+        halves = splitter({listed: 400, boxed(column(self._pages, margin=8)): 800}, 1)
         halves.setCollapsible(0, True)
         self.setLayout(column(halves))
         self._services.remember("studies", halves=halves)
@@ -104,6 +114,12 @@ class StudyTab(Tab):
 
     def add(self, names: list[str]) -> None:
         self.form.instances.add(names)
+        self.show_study(None)
+
+    def study_operator(self, operator: Operator, instance: Instance | None) -> None:
+        """Designs a study of an operator against the usual rivals, on the problem of this instance."""
+        self.form.set_plan(against_rivals(operator, instance, self._collection.entries))
+        self.designer.take_proposed_budget()
         self.show_study(None)
 
     def resume(self, path: Path) -> None:
@@ -172,8 +188,15 @@ class StudyTab(Tab):
         self.go.setEnabled(resumable if self.path else self.designer.start.isEnabled())
         self.pause.setEnabled(running and not monitor.paused and not monitor.stopping)
         self.stop.setEnabled(running and not monitor.stopping)
-        for control in (self.open_results, self.copy, self.rename):
+        for control in (self.open_results, self.rename):
             control.setEnabled(readable)
+        for control in (self.go, self.pause, self.stop):
+            self._buttons[control].setVisible(control.isEnabled())
+        next_action = self.go if resumable else self.open_results
+        for control in (self.go, self.open_results):
+            styled(self._buttons[control], "primary" if control is next_action else "")
+        readable = bool(summary and summary.plan and not summary.plan.imported_only)
+        self.copy.setEnabled(readable)
         self.extend.setEnabled(readable and at_rest and not monitor.busy)
         self.trash.setEnabled(at_rest)
 

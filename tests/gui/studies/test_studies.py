@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 
 from cantor_gui.studies.form import parse_levels
 from cantor_gui.studies.new_study import DOWNLOAD, USE_BUILT_IN
-from solver_core import Annealing
+from solver_core import Annealing, load_instance
 from solver_core.analysis.paper import tuning
 from solver_core.operators.registry import OPERATORS
 from solver_core.studies.plan import TuningGrid
@@ -23,6 +23,7 @@ from tests.studies.support import BRIEF, completed, outcomes, planned
 def tab(window):
     window.tabs.setCurrentWidget(window.study)
     form = window.study.form
+    form.set_plan(replace(presets()["paper"].plan, replications=3))
     form.instances.set_names(["uniform30", "dense12"])
     form.operators.tick((OPERATORS["swap"], OPERATORS["cb2"]))
     form.settings.set_choices(BRIEF)
@@ -45,23 +46,29 @@ def test_run_read_copy_export_and_replay(qtbot, window, tab, user, tmp_path):
     results, study = window.results, start(qtbot, window)
     assert outcomes(study) == outcomes(completed(planned(tmp_path / "same.cantor")))
     assert window.tabs.currentWidget() is results and len(tab.monitor.table.contents.rows) == 24
-    assert results.lead.text().splitlines() == results.report.lead and study.title == "Swap and CB-2 on 2 instances"
-    for item in (*results.report.tables, results.report.plots[0]):
+    assert [card.sentence.text() for card in results.cards] == [
+        a.sentence for a in results.report.answers
+    ] and study.title == "Swap and CB-2 on 2 instances"
+    for item in (*results.report.tables, results.report.plots[-1]):
         results.select(item.key)
         settle(qtbot, window)
-        assert len(results.table.contents.rows) if results.table.isVisible() else results.figure.image.width() > 1000
+        assert (
+            len(results.details.table.contents.rows)
+            if results.details.table.isVisible()
+            else results.details.figure.image.width() > 1000
+        )
     results.select("findings")
-    tallest = max(map(results.table.rowHeight, range(4)))
+    tallest = max(map(results.details.table.rowHeight, range(4)))
     results.select("friedman")
-    assert {results.table.rowHeight(k) for k in range(4)} == {results.table.rowHeight(0)} != {tallest}
-    click(qtbot, results.copy_button)
+    assert {results.details.table.rowHeight(k) for k in range(4)} == {results.details.table.rowHeight(0)} != {tallest}
+    click(qtbot, results.details.copy_button)
     settle(qtbot, window)
     assert QGuiApplication.clipboard().text().startswith("Problem\tSearch\tOperator\tMean rank")
     QGuiApplication.clipboard().clear()
     user.files = [tmp_path]
     results.export_actions[1].trigger()
     results.select("runs")
-    results.table.doubleClicked.emit(results.table.contents.index(7, 0))
+    results.details.table.doubleClicked.emit(results.details.table.contents.index(7, 0))
     settle(qtbot, window)
     assert (tmp_path / f"{study.path.stem}-export" / "friedman.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert (
@@ -221,3 +228,19 @@ def test_existing_and_damaged_files_are_refused(qtbot, window, tab, tmp_path):
     settle(qtbot, window)
     taken, damaged = messages(window)
     assert "already exists" in taken and "not a" in damaged and path.read_text() == "notes"
+
+
+def test_a_study_of_one_operator_gets_its_level_and_a_proposed_budget(qtbot, tab):
+    tab.study_operator(OPERATORS["or-opt"], load_instance("dense12"))
+    wait(qtbot, lambda: "About" in tab.designer.count.text())
+    plan = tab.form.plan()
+    assert (plan.control, plan.level, tab.form.control.currentText()) == ("or-opt", "delta", "Or-opt")
+    assert (
+        tab.form.evaluation.currentText() == "Default: delta evaluation for all" and not tab.form.proposal.isVisible()
+    )
+    tab.form.budget["seconds"].setText("0.001")
+    tab.form.evaluation.choose("fastest")
+    assert "unequal shortcuts" in tab.designer.warnings.text()
+    wait(qtbot, tab.form.proposal_button.isVisible)
+    click(qtbot, tab.form.proposal_button)
+    assert tab.form.plan().budget.seconds >= 0.05
