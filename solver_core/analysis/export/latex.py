@@ -1,5 +1,6 @@
 """Tables as LaTeX that needs only booktabs and graphicx. One that is too wide or too long is broken into parts."""
 
+import copy
 import itertools
 import re
 import unicodedata
@@ -8,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from solver_core.analysis.table import Cell, MeanCell, Table, shown
 
 # What a page holds at \footnotesize, in characters and lines. Should a part still be too wide, it is scaled down.
-_PAGE_WIDTH, _PAGE_LINES = 104, 50
+_PAGE_WIDTH, _PAGE_LINES = 136, 56
 _GAP = 2  # Between two columns.
 _PROSE = 36  # A column with longer text wraps.
 _FLOATS_WAITING = 10  # LaTeX fails if too many wait for a page.
@@ -133,7 +134,7 @@ def _side_by_side(columns: list[_PrintedColumn], stub: int) -> Iterator[list[_Pr
             used, groups = 0, [*groups, []]
         groups[-1].append(column)
         used += column.width + _GAP
-    for group in ([*columns[:stub], *group] for group in groups):
+    for group in ([*map(copy.copy, columns[:stub]), *group] for group in groups):
         wrapping = [column for column in group if column.wraps]
         spare = max(0, _PAGE_WIDTH - sum(column.width + _GAP for column in group))
         for column in wrapping:

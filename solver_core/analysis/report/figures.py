@@ -81,7 +81,7 @@ def log_ticks(axes: Any) -> None:
     axes.set_xscale("log")
     low, high = axes.get_xlim()
     if high < 100 * low:
-        axes.set_xlim(low := 10 ** np.floor(np.log10(low)), high := 10 ** np.ceil(np.log10(high)))
+        axes.set_xlim(low := 10 ** np.floor(np.log10(low / 1.2)), high := 10 ** np.ceil(np.log10(1.2 * high)))
     axes.xaxis.set_major_locator(ticker.LogLocator(numticks=5))
     axes.xaxis.set_major_formatter(tick_labels(low, high))
     axes.xaxis.set_minor_formatter(ticker.NullFormatter())
