@@ -123,7 +123,7 @@ class ResultsTab(Tab):
         self.margin.setToolTip(tooltip("A difference within so many points of DBKS counts as equivalent."))
         self._search_part = boxed(row("Search", (self.search, 1)))
         self._question = boxed(
-            row("Control", (self.control, 3), (self._search_part, 3), "Margin", self.margin, (STRETCH, 1))
+            row("Control", (self.control, 1), (self._search_part, 1), "Margin", self.margin, (STRETCH, 2))
         )
         self._answers = column(self.notes, STRETCH)
         self._answer_area = scrolling(self._answers)

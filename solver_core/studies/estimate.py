@@ -18,9 +18,9 @@ from solver_core.studies.plan import Plan, PlannedRun
 from solver_core.studies.runner import all_cores
 
 DESCENTS = 4  # So many of the slowest operator's fit into a proposed budget.
-_TRIAL_SECONDS, _RIVAL_SECONDS = 0.02, 0.1
+_TRIAL_SECONDS, _LONGER_SECONDS, _SLOWEST_SECONDS = 0.02, 0.1, 1.0
 _OVERHEAD_SECONDS = 0.001  # Setting a run up, and saving it.
-_FITTING = 1.3  # What fitting annealing to a time budget takes in all, as a multiple of the budget.
+_FITTING = 1.7  # What fitting annealing to a time budget takes in all, as a multiple of the budget.
 _LEAST_BUDGET = 0.05
 
 
@@ -38,30 +38,30 @@ class _Trials:
 
     def __init__(self, checkpoint: Checkpoint) -> None:
         self._checkpoint = checkpoint
-        self._passes: dict[tuple[object, ...], float] = {}
 
     def _run(self, instance: Instance, config: Config, seconds: float) -> tuple[Run, bool]:
         """The run, and whether it ended by itself."""
         run = Run(instance, replace(config, limits=replace(config.limits, seconds=seconds)), self._checkpoint)
         return run, run.finish(self._checkpoint).stop_reason != "time limit"
 
-    def _usual_passes(self, instance: Instance, config: Config) -> float:
-        """How many a run takes. A slow operator's trial cannot tell, so the problem's quick rival stands in."""
-        if (key := (instance, config.search, config.limits)) not in self._passes:
-            rival = replace(config, operator=OPERATORS[problem_of(instance).rival], evaluation=FASTEST)
-            run, ended = self._run(instance, rival, _RIVAL_SECONDS)
-            wanted, made = config.limits_on(instance).iterations or 1, run.tally.iterations
-            passes = run.tally.steps if ended else run.tally.steps * wanted / made if made else instance.n + 3 * wanted
-            self._passes[key] = max(1, passes)
-        return self._passes[key]
+    def _passes(self, instance: Instance, config: Config) -> float:
+        """Of a whole run, which are the same at every level. If even the fastest is slow, the usual rival stands in."""
+        wanted = config.limits_on(instance).iterations or 1
+        for operator in (config.operator, OPERATORS[problem_of(instance).rival]):
+            run, ended = self._run(instance, replace(config, operator=operator, evaluation=FASTEST), _LONGER_SECONDS)
+            if ended or run.tally.iterations > 2:
+                return max(1, run.tally.steps * (1 if ended else wanted / run.tally.iterations))
+        return instance.n + 3 * wanted
 
-    def seconds(self, instance: Instance, config: Config, fit_cooling: bool = False) -> float:
-        """Of one whole run."""
+    def seconds(
+        self, instance: Instance, config: Config, fit_cooling: bool = False, trial: float = _TRIAL_SECONDS
+    ) -> float:
+        """Of one whole run, from a `trial` of so many seconds."""
         search, limits = config.search, config.limits_on(instance)
         fitted = bool(search.fitted and fit_cooling)
         if (search.endless or fitted) and limits.seconds and not (limits.neighbors or limits.iterations):
             return limits.seconds * (_FITTING if fitted else 1)
-        run, ended = self._run(instance, config, _TRIAL_SECONDS)
+        run, ended = self._run(instance, config, trial)
         tally = run.tally
         # The shares that the trial has done of each thing that would end the run.
         shares = [tally.neighbors / limits.neighbors] if limits.neighbors else []
@@ -73,7 +73,7 @@ class _Trials:
             shares.append(tally.iterations / limits.iterations)
         elif limits.iterations or not search.endless:
             passes = max(tally.steps, tally.neighbors / max(1, config.operator.pass_size(instance.n)[1])) or 0.5
-            shares.append(min(0.7, passes / self._usual_passes(instance, config)))
+            shares.append(min(0.9, passes / self._passes(instance, config)))
         return min(limits.seconds or math.inf, run.seconds / min(1.0, max(1e-12, *shares)))
 
 
@@ -107,12 +107,11 @@ def proposed_budget(plan: Plan, instances: Sequence[Instance], checkpoint: Check
     """A round time in which every operator descends several times, on the largest instance of each problem."""
     largest = {i.problem: i for i in sorted(instances, key=lambda i: (i.n, i.data.delta_work(i.n)))}.values()
     trials, level = _Trials(checkpoint), plan.evaluation or shared_level(plan.operators)
-    descents = [
-        (trials.seconds(instance, Config(operator, evaluation=level)), operator, instance.name)
-        for instance in largest
-        for operator in plan.operators
-    ]
-    descent, slowest, name = max(descents, key=lambda found: found[0])
+    configs = [(instance, Config(operator, evaluation=level)) for instance in largest for operator in plan.operators]
+    # The slowest two are tried for longer, since a brief trial may have put them in the wrong order.
+    slowest = sorted(configs, key=lambda tried: trials.seconds(*tried))[-2:]
+    descents = {tried: trials.seconds(*tried, trial=_SLOWEST_SECONDS) for tried in slowest}
+    (instance, config), descent = max(descents.items(), key=lambda found: found[1])
     least = max(_LEAST_BUDGET, DESCENTS * descent)
     steps = (float(f"{digit}e{math.floor(math.log10(least))}") for digit in (1, 2, 3, 5, 10))
-    return ProposedBudget(next(step for step in steps if step >= least), slowest, name, descent)
+    return ProposedBudget(next(step for step in steps if step >= least), config.operator, instance.name, descent)

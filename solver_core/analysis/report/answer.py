@@ -17,6 +17,7 @@ from solver_core.search.registry import SEARCHES
 from solver_core.studies.wording import budget_in_words, level_in_words
 
 _RELATIONS = {BETTER: "better than", EQUIVALENT: "equivalent to", WORSE: "worse than", UNDECIDED: "undecided against"}
+_SHORT_LABEL = 12
 _PEEKING = "Looking again and again flatters p, so extend once, and report that you did."
 
 
@@ -47,11 +48,11 @@ class Answer:
         """As plain text, for a terminal."""
         lines = [self.sentence, self.setting, *(f"Caveat: {caveat}" for caveat in self.caveats)]
         if (contest := self.contest) and contest.comparisons:
-            rows = [("", f"mean {contest.blocks.measure}", f"{contest.blocks.contenders[contest.control].label} is")]
+            rows = [("", f"mean {contest.blocks.measure}", "")]
             for k, comparison in self.ranking():
-                rows.append((contest.label(k), mean_in_words(contest.blocks, k), outcome(contest.blocks, comparison)))
+                rows.append((contest.label(k), mean_in_words(contest.blocks, k), outcome(contest, comparison)))
             name, mean = (max(len(row[k]) for row in rows) for k in (0, 1))
-            lines += [f"  {row[0]:<{name}}  {row[1]:>{mean}}  {row[2]}" for row in rows]
+            lines += [f"  {row[0]:<{name}}  {row[1]:>{mean}}  {row[2]}".rstrip() for row in rows]
         return list(filter(None, [*lines, self.advice]))
 
 
@@ -66,10 +67,12 @@ def mean_in_words(blocks: Blocks, column: int) -> str:
     return _figure(float(blocks.column(column).mean()))
 
 
-def outcome(blocks: Blocks, comparison: Comparison | None) -> str:
-    """Such as "better by 0.27 points (0.11 to 0.48), p = 0.002". Without a comparison, it is the control's own line."""
+def outcome(contest: Contest, comparison: Comparison | None) -> str:
+    """Such as "CB-2 is better by 0.27 points (0.11 to 0.48), p = 0.002". The control's own line has no comparison."""
     if comparison is None:
         return "the control"
+    blocks, label = contest.blocks, contest.blocks.contenders[contest.control].label
+    subject = label if len(label) <= _SHORT_LABEL else "the control"
     if comparison.difference is None:
         return f"{UNDECIDED}: no {blocks.unit} in common"
     sign = -1 if comparison.verdict == WORSE or (comparison.verdict != BETTER and comparison.difference < 0) else 1
@@ -80,9 +83,9 @@ def outcome(blocks: Blocks, comparison: Comparison | None) -> str:
     if not comparison.wins and not comparison.losses:
         words = f"{comparison.verdict}: level in every {blocks.unit}"
     elif comparison.verdict in (BETTER, WORSE):
-        words = f"{comparison.verdict} by {size}"
+        words = f"{subject} is {comparison.verdict} by {size}"
     else:
-        words = f"{comparison.verdict}: {'behind' if sign < 0 else 'ahead'} by {size}"
+        words = f"{comparison.verdict}: {subject} {'trails' if sign < 0 else 'leads'} by {size}"
     some = f", on {comparison.n} of {len(blocks)}" * (comparison.n < len(blocks) and not blocks.instance)
     return words + f", {p_in_words(comparison.holm_p)}" * (comparison.verdict != EQUIVALENT) + some
 

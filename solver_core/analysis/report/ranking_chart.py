@@ -1,12 +1,11 @@
 """The chart of an answer: every contender from best to worst, with its distance from the control."""
 
-from typing import Any
-
 from matplotlib.figure import Figure
 
 from solver_core.analysis.control import Comparison
 from solver_core.analysis.report.answer import Answer, mean_in_words, outcome
 from solver_core.analysis.report.figures import Plot, ink_of, short
+from solver_core.operators.registry import CantorOperator
 
 _FAR = 25  # A rival that is so many times as far as the nearest would squeeze the others into a point.
 
@@ -40,19 +39,13 @@ def _draw(answer: Answer, margin: float, figure: Figure) -> None:
     axes.locator_params("x", nbins=4)
     axes.set_yticks(rows, [f"{short(contest.label(k))}  {mean_in_words(blocks, k)}" for k, _ in ranking])
     verdicts = axes.secondary_yaxis("right")
-    verdicts.set_yticks(rows, [outcome(blocks, comparison) for _, comparison in ranking], fontsize=9)
+    verdicts.set_yticks(rows, [outcome(contest, comparison) for _, comparison in ranking], fontsize=9)
     for side, spine in ((axes, "left"), (verdicts, "right")):
         side.tick_params("y", length=0)
         side.spines[spine].set_visible(False)
         side.get_yticklabels()[[k for k, _ in ranking].index(contest.control)].set_fontweight("bold")
-    heads: dict[str, Any] = {
-        "xycoords": "axes fraction",
-        "textcoords": "offset points",
-        "fontsize": 9,
-        "color": "#888888",
-    }
-    axes.annotate("Mean excess" if blocks.in_cost else "Mean DBKS", (0, 1), (-4, 3), ha="right", **heads)
-    axes.annotate(f"{short(blocks.contenders[contest.control].label)} is", (1, 1), (4, 3), **heads)
+    heading = "Mean excess" if blocks.in_cost else "Mean DBKS"
+    axes.annotate(heading, (0, 1), (-4, 3), "axes fraction", "offset points", ha="right", fontsize=9, color="#888888")
 
 
 def ranking_chart(answer: Answer, margin: float) -> Plot:
@@ -61,6 +54,9 @@ def ranking_chart(answer: Answer, margin: float) -> Plot:
     note = (
         "DBKS is the per cent above the best-known cost; lower is better. Bars are 95% intervals, arrows lie beyond "
         f"the scale, and the band is the margin of ±{margin:g}."
+    )
+    note += " CB: Cantor-set based." * any(
+        isinstance(c.operator, CantorOperator) for c in answer.contest.blocks.contenders
     )
     title = f"{answer.contest.blocks.title}: all against the control"
     return Plot(f"ranking_{answer.problem}", title, lambda figure: _draw(answer, margin, figure), (note,))
