@@ -75,7 +75,7 @@ def test_a_killed_worker_then_a_plugin_then_cancelling(dask, tmp_path):
 
     def searching():
         return any(
-            "in advance" in "".join(stack) for stacks in dask.client.call_stack().values() for stack in stacks.values()
+            "in execute" in "".join(stack) for stacks in dask.client.call_stack().values() for stack in stacks.values()
         )
 
     class CancelledOnceItRuns(Control):
