@@ -85,6 +85,7 @@ class Division(QWidget):
         self._shown: tuple[Explanation, Stage, Neighbour] | None = None
         self._movable: list[int] = []
         self._held: list[int] = []
+        self.setMinimumWidth(GUTTER + FIGURES + 220)  # So that a small screen leaves its numbers legible.
 
     def show_neighbour(self, explanation: Explanation, stage: Stage, neighbour: Neighbour) -> None:
         self._shown, self._movable = (explanation, stage, neighbour), stage.movable(neighbour)
