@@ -155,6 +155,7 @@ class Window(QMainWindow):
         self.plugins.loaded.connect(self._on_plugins_loaded)
         welcome.repeat.clicked.connect(self._repeat_the_paper)
         welcome.own_file.clicked.connect(self.ask_open)
+        welcome.design.clicked.connect(self.solve.setup.operator.design)
         welcome.own_operator.clicked.connect(self.plugins.new.trigger)
         study.monitor.stopped.connect(self._on_study_stopped)
         study.monitor.replay_wanted.connect(self._replay)

@@ -6,6 +6,7 @@ from typing import Any
 
 from solver_core import paths
 from solver_core.errors import InputError
+from solver_core.operators.pattern import Pattern
 from solver_core.operators.registry import (
     USER_OPERATORS,
     CantorOperator,
@@ -17,6 +18,10 @@ from solver_core.operators.registry import (
 )
 from solver_core.search.algorithms.base import Search
 from solver_core.search.registry import find_search
+
+Saved = CantorOperator | Chain | Pattern
+# Each kind has a list of its own, which a version that does not know it leaves alone.
+_LISTS: dict[type, str] = {CantorOperator: "operators", Chain: "chains", Pattern: "patterns"}
 
 
 def _file() -> Path:
@@ -39,30 +44,34 @@ def _write(key: str, value: object) -> None:
 
 
 def mirror() -> str:
+    """The address from which instances are downloaded, or nothing for the catalogue's."""
     return str(_read().get("mirror", ""))
 
 
 def set_mirror(address: str) -> None:
+    """Nothing goes back to the catalogue's addresses."""
     _write("mirror", address)
 
 
-def saved_operators() -> list[CantorOperator | Chain]:
+def saved_operators() -> list[Saved]:
     """A chain's members from plug-ins are the ones loaded now."""
     stored = _read()
     chains = [operator_from_json(chain) for chain in stored.get("chains", [])]
     return [
         *(CantorOperator(**fields) for fields in stored.get("operators", [])),
+        *(Pattern(fields["pattern"], fields["name"]) for fields in stored.get("patterns", [])),
         *(Chain(tuple(USER_OPERATORS.get(m.key, m) for m in chain.members), chain.name) for chain in chains),
     ]
 
 
-def _keep(operators: list[CantorOperator | Chain], kind: type) -> None:
-    # Chains have a list of their own, which version 1.0 leaves alone.
-    _write("chains" if kind is Chain else "operators", [operator_to_json(o) for o in operators if isinstance(o, kind)])
+def _keep(operators: list[Saved], kind: type) -> None:
+    _write(_LISTS[kind], [operator_to_json(operator) for operator in operators if isinstance(operator, kind)])
 
 
-def save_operator(operator: CantorOperator | Chain) -> None:
-    if not operator.name.strip() or operator.name.lower() == "cb":
+def save_operator(operator: Saved) -> None:
+    """Keep it under its name, which no other operator may have."""
+    operator = Pattern(operator.text, operator.name) if isinstance(operator, Pattern) else operator
+    if not operator.name.strip() or operator.name.lower() == "cb" or operator.name.lower().startswith("pattern:"):
         raise InputError("Give the operator a name.")
     try:
         named_operator(operator.name)
@@ -73,6 +82,7 @@ def save_operator(operator: CantorOperator | Chain) -> None:
 
 
 def forget_operator(name: str) -> None:
+    """Remove the saved operator with this name, if there is one."""
     for kind in {type(saved) for saved in saved_operators() if saved.name == name}:
         _keep([saved for saved in saved_operators() if saved.name != name], kind)
 

@@ -30,12 +30,12 @@ from cantor_gui.common.widgets import (
 from cantor_gui.drawing.canvas import Canvas
 from cantor_gui.drawing.scene import Picture, Scene
 from cantor_gui.drawing.views import scene_of
-from solver_core.analysis.table import shown
 from solver_core.library.catalogue import BUILT_IN, OWN, PLUG_INS, Entry
 from solver_core.library.downloads import downloadable
 from solver_core.problems.doubts import worded
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import KINDS
+from solver_core.watching.solution_export import cost_in_words
 
 _SIZES = {
     range(10**9): "Any size",
@@ -49,7 +49,9 @@ _FILES = f"Instances and archives ({INSTANCE_PATTERNS} *.tour *.sln *.sol *.tgz 
 
 
 def described(instance: Instance) -> str:
-    best = f"{'optimum' if instance.proven_optimal else 'best known'} {shown(instance.best_known)}"
+    best = (
+        f"{'optimum' if instance.proven_optimal else 'best known'} {cost_in_words(instance, instance.best_known or 0)}"
+    )
     known = "no best-known cost" if instance.best_known is None else best
     return f"{kind_title(instance.kind)} · n = {instance.n:,} · {known}"
 

@@ -4,13 +4,26 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
 from cantor_gui.browser.cells_view import HEADER, SKIPPED, CellsView
 from cantor_gui.common.services import Services
-from cantor_gui.common.widgets import STRETCH, Choice, Form, Label, boxed, button, column, configured, row, scrolling
+from cantor_gui.common.widgets import (
+    STRETCH,
+    Choice,
+    Form,
+    Label,
+    boxed,
+    button,
+    column,
+    configured,
+    fit_screen,
+    primary,
+    row,
+    scrolling,
+)
 from cantor_gui.drawing.canvas import Canvas
 from cantor_gui.drawing.scene import Scene
 from cantor_gui.drawing.views import scene_of
@@ -117,7 +130,7 @@ class TableDialog(QDialog):
         self.remedies: list[QPushButton] = []
         self._remedy_row = row(STRETCH)
         self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
-        self.ok = configured(self.buttons.button(_Button.Ok), text=verb)
+        self.ok = primary(configured(self.buttons.button(_Button.Ok), text=verb))
         self._typing = QTimer(self, singleShot=True, interval=200)
         self._lay_out()
         self.buttons.accepted.connect(self.accept)
@@ -151,7 +164,7 @@ class TableDialog(QDialog):
         self.setLayout(
             column((row((left, 2), (side, 1)), 3), (verdict, 1), row(reset, STRETCH, self.buttons), margin=10)
         )
-        self.resize(QSize(1000, 600).boundedTo(self.screen().availableSize() - QSize(16, 40)))
+        fit_screen(self, 1000, 600)
 
     def allow_skipping(self, others_wait: bool) -> None:
         self.buttons.button(_Button.Cancel).setText("Skip")

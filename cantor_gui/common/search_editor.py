@@ -97,8 +97,12 @@ class SearchEditor(QWidget):
             widget.blockSignals(True)
             if isinstance(widget, Choice):
                 operators = known_operators(self._services) if name in shown and FIELDS[name].names_operator else []
-                options = FIELDS[name].choices or {o.key: o.label for o in reversed(operators)}
-                options = options if FIELDS[name].choices else dict(reversed(options.items()))
+                labels = {
+                    operator.key: operator.label for operator in reversed(operators)
+                }  # The first with a key wins.
+                field = shown.get(name, FIELDS[name])
+                applies = self._problem == "flowshop" or not field.names_operator  # Only a shop's kick rebuilds.
+                options = (field.choices if applies else {}) | dict(reversed(labels.items()))
                 widget.offer({"": "Default", **options, text: options.get(text, text or "Default")})
                 widget.choose(text)
             elif widget.text() != text:

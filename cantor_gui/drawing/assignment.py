@@ -11,6 +11,7 @@ from cantor_gui.drawing.scene import CHANGED, OVERLAID, MapScene, Picture, View
 from cantor_gui.drawing.shapes import draw_centred, draw_dots, draw_lines, on_screen, set_text_size
 from solver_core.problems.assignment.data import distance_matrix
 from solver_core.problems.instance import Instance
+from solver_core.problems.solution_rows import names_or_numbers
 from solver_core.watching.layouts.assignment import locations
 
 _HEAT = "#D55E00"
@@ -19,6 +20,8 @@ _WEIGHT_CLASSES = 4
 
 
 class AssignmentScene(MapScene):
+    """Its variant is the matrix that is drawn as distances."""
+
     variants: ClassVar[dict[int, str]] = {0: "Distances in A", 1: "Distances in B"}
     variants_help = "QAP files differ in which matrix holds the distances. This changes only the picture."
     legend = "Red rings the facilities that have moved."
@@ -27,6 +30,8 @@ class AssignmentScene(MapScene):
     def __init__(self, instance: Instance, variant: int | None = None) -> None:
         super().__init__(instance, distance_matrix(instance) if variant is None else variant)
         self.points, self.note = locations(instance.data, self.variant)
+        names = instance.names, instance.second_names
+        self._location_names, self._facility_names = names[self.variant], names[1 - self.variant]
         n, matrices = instance.n, instance.data.matrices
         self._distances, self._flows = (matrices[k ^ self.variant].astype(np.float32) for k in (0, 1))
         both_ways = np.triu(np.abs(self._flows) + np.abs(self._flows.T), 1).ravel()
@@ -82,9 +87,27 @@ class AssignmentScene(MapScene):
                 )
         burden = costs.sum(axis=0) + costs.sum(axis=1)
         self._paint_facilities(painter, at, radius, placed, burden / (burden.max() or 1), palette)
+        self.paint_names(
+            painter, self.map_area(area, picture), at, self._labels(placed), radius, self._marked(picture), palette
+        )
         if heat := self._heat_area(area, picture):
             painter.fillRect(QRectF(heat.left() - 8, area.top(), heat.width() + 20, area.height()), palette.base())
             _paint_heat(painter, heat, costs, palette)
+
+    def _marked(self, picture: Picture) -> int | None:
+        """A solution's table marks a row of the first matrix, which may be a facility or a location."""
+        assert picture.order is not None
+        return int(picture.order[picture.marked]) if self.variant and picture.marked is not None else picture.marked
+
+    def _labels(self, placed: np.ndarray) -> list[str]:
+        """Each location's facility by name, and its own name if that is more than its number."""
+        facilities, spots = self._facility_names, self._location_names
+        own = ["" if not spots or spots[k] == str(k + 1) else spots[k] for k in range(len(placed))]
+        named = [
+            " · ".join(filter(None, [facilities[f] if facilities else "", own[k]]))
+            for k, f in enumerate(placed.tolist())
+        ]
+        return named if any(named) else []
 
     def _paint_facilities(
         self,
@@ -107,12 +130,13 @@ class AssignmentScene(MapScene):
                     draw_centred(painter, x, y, str(facility + 1))
 
     def describe_point(self, point: int, picture: Picture) -> str:
+        location = names_or_numbers(self._location_names, [point])[0]
         if picture.order is None:
-            return f"Location {point + 1}"
+            return f"Location {location}"
         costs = self.costs(picture.order)
         share = (costs[point].sum() + costs[:, point].sum()) / (2 * costs.sum() or 1)
-        facility = self.name_of(int(self.facilities(picture.order)[point]), "facility")
-        return f"{facility} on location {point + 1}: {share:.1%} of the cost"
+        facility = self.name_of(int(self.facilities(picture.order)[point]), "facility", self._facility_names)
+        return f"{facility} on location {location}: {share:.1%} of the cost"
 
 
 def _paint_heat(painter: QPainter, area: QRectF, costs: np.ndarray, palette: QPalette) -> None:

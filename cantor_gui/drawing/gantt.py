@@ -1,10 +1,11 @@
 """Draws a flow shop's schedule: a row for each machine, and a colour for each job."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPalette
+from PySide6.QtGui import QColor, QImage, QPainter, QPalette, QPen
 
 from cantor_gui.common.theme import faded
 from cantor_gui.drawing.scene import CHANGED, OVERLAID, Picture, Scene, View
@@ -12,7 +13,9 @@ from cantor_gui.drawing.shapes import draw_boxes, draw_centred, draw_lines, on_s
 from solver_core.analysis.table import shown
 from solver_core.problems.flow_shop.data import FlowShopData
 from solver_core.problems.instance import Instance
+from solver_core.problems.solution_rows import machine_name
 from solver_core.watching.layouts.schedule import Schedule, schedule_of
+from solver_core.watching.solution_export import cost_in_words
 
 _FILL = 0.82  # The share of a row that its bars take.
 _MANY_BARS = 1200
@@ -25,21 +28,23 @@ def job_colour(job: int) -> QColor:
     return QColor.fromHslF((0.58 + 0.381966 * job) % 1, (0.62, 0.45)[job % 2], (0.69, 0.79, 0.62)[job % 3])
 
 
-def _paint_numbers(painter: QPainter, bars: np.ndarray, jobs: np.ndarray, ink: QColor) -> None:
+def _paint_labels(painter: QPainter, bars: np.ndarray, jobs: np.ndarray, names: Sequence[str], ink: QColor) -> None:
+    """A bar gets its job's name if that fits, and else its number if that does."""
     if (size := min(11.0, bars[0, 3] - 2)) >= 7:
         set_text_size(painter, size)
         painter.setPen(ink)
         roomy = bars[:, 2] > 0.64 * size * (np.floor(np.log10(jobs + 1)) + 1) + 2
         for bar, job in zip(bars[roomy].tolist(), jobs[roomy].tolist(), strict=True):
-            painter.drawText(QRectF(*bar), Qt.AlignmentFlag.AlignCenter, str(job + 1))
+            fits = names and 0 < painter.fontMetrics().horizontalAdvance(names[job]) < bar[2] - 2
+            painter.drawText(QRectF(*bar), Qt.AlignmentFlag.AlignCenter, names[job] if fits else str(job + 1))
 
 
 class _Chart:
     """Turns times and machines into pixels. Zooming stretches time alone."""
 
-    def __init__(self, view: View, machines: int, horizon: float) -> None:
+    def __init__(self, view: View, machines: int, horizon: float, margin: float) -> None:
         self.labelled = view.area.height() > 130
-        area = view.area.adjusted(38, 16, -14, -22) if self.labelled else view.area.adjusted(4, 6, -4, -4)
+        area = view.area.adjusted(margin, 16, -14, -22) if self.labelled else view.area.adjusted(4, 6, -4, -4)
         spare = max(0.0, area.height() - machines * _TALLEST_ROW) / 2
         self.area = area.adjusted(0, spare, 0, -spare)
         self.row, self.scale = self.area.height() / machines, view.zoom * max(1, self.area.width()) / horizon
@@ -55,6 +60,8 @@ class _Chart:
 
 
 class GanttScene(Scene):
+    """Its variant 1 picks out the critical path."""
+
     variants: ClassVar[dict[int, str]] = {0: "All operations", 1: "Critical path"}
     variants_help = "The critical path is the chain of operations that sets the makespan."
     legend = "Red marks the jobs that have changed place."
@@ -64,16 +71,20 @@ class GanttScene(Scene):
         super().__init__(instance, variant)
         assert isinstance(instance.data, FlowShopData)
         self._data = instance.data
+        self._machines = [machine_name(instance, k) for k in range(self._data.machines)]
+        self._margin = min(130, max(38, 14 + 7 * max(map(len, self._machines))))  # For their names.
         self._colours = np.array([job_colour(job).rgba() for job in range(instance.n)], np.uint32)
         # The axis stays put while a run goes, so that the schedule can be seen to shrink.
         self._horizon = 1.04 * max(1, self._data.cost(np.arange(instance.n)))
 
     def _laid_out(self, view: View, order: np.ndarray, live: bool = True) -> tuple[Schedule, _Chart]:
         schedule = schedule_of(self._data, order)
-        return schedule, _Chart(view, self._data.machines, max(self._horizon if live else 1, schedule.ends[-1, -1]))
+        return schedule, _Chart(
+            view, self._data.machines, max(self._horizon if live else 1, schedule.ends[-1, -1]), self._margin
+        )
 
     def centre(self, area: QRectF, picture: Picture) -> QPointF:
-        return _Chart(View(area), self._data.machines, 1).area.center()
+        return _Chart(View(area), self._data.machines, 1, self._margin).area.center()
 
     def paint(self, painter: QPainter, view: View, picture: Picture, palette: QPalette) -> None:
         order = np.arange(self.instance.n) if picture.order is None else picture.order
@@ -89,7 +100,7 @@ class GanttScene(Scene):
                 draw_boxes(painter, bars[bars[:, 2] > 0], QColor(int(self._colours[job])))
         painter.setOpacity(1)
         jobs, ink = np.repeat(order, self._data.machines), palette.placeholderText().color()
-        _paint_numbers(painter, boxes.reshape(-1, 4), jobs, ink if self.variant else _LABEL_INK)
+        _paint_labels(painter, boxes.reshape(-1, 4), jobs, self.instance.names, ink if self.variant else _LABEL_INK)
         if self.variant:
             self._paint_critical_path(painter, schedule, order, boxes, palette)
         for other, colour, edge in ((picture.overlay, QColor(OVERLAID), -1), (picture.previous, CHANGED, 0)):
@@ -97,6 +108,10 @@ class GanttScene(Scene):
                 marks = boxes[(other == order) if edge else (other != order), edge]
                 marks[:, 1], marks[:, 3] = chart.area.bottom() - 2 if edge else chart.area.top() - 2, 3
                 draw_boxes(painter, marks, colour)
+        painter.setPen(QPen(palette.text().color(), 2.5))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for bar in boxes[order == picture.marked].reshape(-1, 4).tolist():
+            painter.drawRect(QRectF(*bar))
         self._paint_makespan(painter, chart, int(schedule.ends[-1, -1]), palette)
 
     def _paint_by_pixels(self, painter: QPainter, chart: _Chart, schedule: Schedule, order: np.ndarray) -> None:
@@ -120,14 +135,17 @@ class GanttScene(Scene):
         below = bars[:, 1] + bars[:, 3]
         corners = np.column_stack([bars[:, 0], below, bars[:, 0] + bars[:, 2], below]).reshape(-1, 2)
         draw_lines(painter, corners[:-1], corners[1:], palette.text().color(), 2)
-        _paint_numbers(painter, bars, order[positions], _LABEL_INK)
+        _paint_labels(painter, bars, order[positions], self.instance.names, _LABEL_INK)
 
     def _paint_axes(self, painter: QPainter, chart: _Chart, palette: QPalette) -> None:
         area, unit = chart.area, 10**self._data.decimals
         set_text_size(painter, 11)
         painter.setPen(palette.placeholderText().color())
         for machine in range(0, self._data.machines, int(np.ceil(13 / chart.row))):
-            draw_centred(painter, area.left() - 19, area.top() + chart.row * (machine + 0.5), f"M{machine + 1}")
+            name = painter.fontMetrics().elidedText(
+                self._machines[machine], Qt.TextElideMode.ElideRight, self._margin - 4
+            )
+            draw_centred(painter, area.left() - self._margin / 2, area.top() + chart.row * (machine + 0.5), name)
         first, last = ((x - chart.origin) / chart.scale / unit for x in (area.left(), area.right()))
         step = round_step(last - first, area.width() / 70)
         times = step * np.arange(max(0, np.ceil(first / step - 1e-9)), np.floor(last / step) + 1)
@@ -143,7 +161,7 @@ class GanttScene(Scene):
             if chart.labelled:
                 set_text_size(painter, 11)
                 painter.setPen(palette.text().color())
-                label = f"makespan {shown(self._data.in_user_units(makespan))}"
+                label = f"makespan {cost_in_words(self.instance, self._data.in_user_units(makespan))}"
                 painter.drawText(QRectF(top[0, 0] - 300, top[0, 1] - 17, 300, 15), Qt.AlignmentFlag.AlignRight, label)
 
     def describe(self, position: QPointF, view: View, picture: Picture) -> str:
@@ -156,6 +174,6 @@ class GanttScene(Scene):
         if place == len(order) or schedule.starts[place, machine] > time:
             return ""
         start, end = (shown(self._data.in_user_units(times[place, machine])) for times in schedule)
-        return (
-            f"{self.name_of(int(order[place]), 'job')}, place {place + 1}, on machine {machine + 1}: {start} to {end}"
-        )
+        job, where = self.name_of(int(order[place]), "job"), f"machine {machine + 1}"
+        where = self._machines[machine] if self.instance.second_names else where
+        return f"{job}, place {place + 1}, on {where}: {start} to {end} {self.instance.unit}".strip()

@@ -5,11 +5,13 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter, QPalette
 
 from cantor_gui.common.theme import faded, legible
-from cantor_gui.drawing.scene import CHANGED, OVERLAID, Picture, Scene, View
+from cantor_gui.drawing.scene import CHANGED, MARKED, OVERLAID, Picture, Scene, View
 from cantor_gui.drawing.shapes import draw_centred, draw_dots, draw_lines, round_step, set_text_size
 
 
 class PermutationScene(Scene):
+    """For a problem with no picture of its own."""
+
     note = "Across: the position. Up: the element that stands there."
     legend = "Red marks the elements that have changed place."
 
@@ -36,6 +38,8 @@ class PermutationScene(Scene):
             draw_lines(painter, at[:-1], at[1:], faded(colour, 0.3), 1)
         if picture.overlay is not None:
             draw_dots(painter, self._pixels(view, picture.overlay), faded(OVERLAID, 0.6), size + 5)
+        if picture.marked is not None:
+            draw_dots(painter, at[order == picture.marked], MARKED, size + 10)
         draw_dots(painter, at, colour, size)
         if picture.previous is not None:
             draw_dots(painter, at[picture.previous != order], CHANGED, size)

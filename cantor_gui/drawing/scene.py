@@ -1,17 +1,20 @@
 """What a canvas or an exported picture draws."""
 
+from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPalette
+from PySide6.QtGui import QColor, QPainter, QPalette, QPen
 
-from cantor_gui.drawing.shapes import set_text_size
+from cantor_gui.drawing.shapes import draw_names, set_text_size
 from solver_core.problems.instance import Instance
 
 CHANGED = QColor("#EE3377")
 OVERLAID = "#E69F00"
+MARKED = QColor("#009E73")
 _TEXT = 12
+_MOST_NAMES = 60
 
 
 class Picture(NamedTuple):
@@ -21,6 +24,7 @@ class Picture(NamedTuple):
     previous: np.ndarray | None = None
     colour: str = "#0072B2"
     overlay: np.ndarray | None = None
+    marked: int | None = None  # The element of the selected row of the solution's table.
 
 
 class View(NamedTuple):
@@ -58,8 +62,9 @@ class Scene:
         """What lies under the mouse, or nothing."""
         raise NotImplementedError
 
-    def name_of(self, element: int, noun: str) -> str:
-        names = self.instance.names
+    def name_of(self, element: int, noun: str, names: Sequence[str] | None = None) -> str:
+        """By the instance's names, unless others are given."""
+        names = self.instance.names if names is None else names
         return f"{names[element]} ({noun} {element + 1})" if names else f"{noun.capitalize()} {element + 1}"
 
     def area_within(self, frame: QRectF, caption: str, note: bool) -> QRectF:
@@ -111,6 +116,29 @@ class MapScene(Scene):
     def describe(self, position: QPointF, view: View, picture: Picture) -> str:
         distances = np.linalg.norm(self.pixels(view, picture) - position.toTuple(), axis=1)
         return self.describe_point(int(distances.argmin()), picture) if distances.min() < 12 else ""
+
+    def paint_names(
+        self,
+        painter: QPainter,
+        area: QRectF,
+        at: np.ndarray,
+        names: Sequence[str],
+        radius: float,
+        marked: int | None,
+        palette: QPalette,
+    ) -> None:
+        """Ring the `marked` point and name it. Name the others too, if few are in view."""
+        inside = np.flatnonzero(
+            (np.abs(at - area.center().toTuple()) < (area.width() / 2, area.height() / 2)).all(axis=1)
+        )
+        named = inside.tolist() if names and len(inside) <= _MOST_NAMES and area.height() > 130 else []
+        labels = {point: names[point] for point in named if names[point] not in ("", str(point + 1))}
+        if marked is not None:
+            painter.setPen(QPen(MARKED, 3))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawEllipse(QPointF(*at[marked]), radius + 5, radius + 5)
+            labels = {marked: names[marked] if names else str(marked + 1)} | labels if names or radius < 7 else labels
+        draw_names(painter, ((at[point], name) for point, name in labels.items()), radius + 1, area, palette)
 
     def describe_point(self, point: int, picture: Picture) -> str:
         raise NotImplementedError

@@ -1,11 +1,12 @@
 """Many lines, dots and boxes, drawn straight from arrays. The screen takes shortcuts that a file does not."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPaintDevice, QPainter, QPen
+from PySide6.QtGui import QColor, QPaintDevice, QPainter, QPalette, QPen
 
 _FINE_PIXELS = 40_000  # Longer drawings get a one-pixel pen, which Qt draws a hundred times faster.
 _SMOOTH_PIXELS = 150_000
@@ -13,6 +14,7 @@ _WIDGET = 1  # QInternal::Widget
 
 
 def on_screen(painter: QPainter) -> bool:
+    """Whether it paints a widget, and not a file."""
     device: QPaintDevice = painter.device()
     return device.devType() == _WIDGET
 
@@ -20,6 +22,7 @@ def on_screen(painter: QPainter) -> bool:
 def draw_lines(
     painter: QPainter, starts: np.ndarray, ends: np.ndarray, colour: QColor, width: float, dashed: bool = False
 ) -> None:
+    """A line from each of the `starts` to its end. Both have a row of x and y for each."""
     if not len(starts):
         return
     area, length = painter.viewport(), 0.0
@@ -42,6 +45,7 @@ def draw_lines(
 
 
 def draw_dots(painter: QPainter, points: np.ndarray, colour: QColor, size: float) -> None:
+    """`size` is a dot's diameter."""
     if not on_screen(painter):
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour)
@@ -65,10 +69,35 @@ def draw_boxes(painter: QPainter, boxes: np.ndarray, colour: QColor) -> None:
 
 
 def draw_centred(painter: QPainter, x: float, y: float, text: str) -> None:
+    """Text around a point."""
     painter.drawText(QRectF(x - 200, y - 20, 400, 40), Qt.AlignmentFlag.AlignCenter, text)
 
 
+def draw_names(
+    painter: QPainter, names: Iterable[tuple[np.ndarray, str]], radius: float, area: QRectF, palette: QPalette
+) -> None:
+    """Each name beside its point, on the first side that is free. One that has no room is left out."""
+    set_text_size(painter, 11)
+    painter.setPen(palette.text().color())
+    metrics, ground = painter.fontMetrics(), palette.base().color()
+    ground.setAlphaF(0.75)
+    spots: list[Any] = [
+        (*point.tolist(), metrics.elidedText(" ".join(name.split()), Qt.TextElideMode.ElideRight, 150))
+        for point, name in names
+    ]
+    taken = [QRectF(x - radius, y - radius, 2 * radius, 2 * radius) for x, y, _ in spots]
+    for x, y, name in spots:
+        width, height, gap = metrics.horizontalAdvance(name) + 4, metrics.height(), radius + 1
+        corners = ((gap, -height / 2), (-gap - width, -height / 2), (-width / 2, gap), (-width / 2, -gap - height))
+        boxes = (QRectF(x + dx, y + dy, width, height) for dx, dy in corners)
+        if box := next((box for box in boxes if area.contains(box) and not any(map(box.intersects, taken))), None):
+            taken.append(box)
+            painter.fillRect(box, ground)
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
+
+
 def set_text_size(painter: QPainter, pixels: float, bold: bool = False) -> None:
+    """In pixels, so that files match the screen."""
     font = painter.font()
     font.setPixelSize(max(1, round(pixels)))
     font.setBold(bold)

@@ -7,6 +7,7 @@ from cantor_gui.common.theme import faded, legible
 from cantor_gui.drawing.scene import CHANGED, OVERLAID, MapScene, Picture, View
 from cantor_gui.drawing.shapes import draw_centred, draw_dots, draw_lines, set_text_size
 from solver_core.problems.instance import Instance
+from solver_core.problems.solution_rows import legs_of
 from solver_core.problems.tour.data import TourData
 from solver_core.watching.layouts.tour import cities
 
@@ -14,12 +15,15 @@ _MAX_LABELLED = 30
 
 
 class TourScene(MapScene):
+    """Cities and edges. Few cities are numbered and named."""
+
     legend = "Red edges are new, and dashed ones are dropped."
 
     def __init__(self, instance: Instance, variant: int | None = None) -> None:
         super().__init__(instance)
         assert isinstance(instance.data, TourData)
-        self.points, self.note = cities(instance.data)
+        self.points, self.note = cities(instance.data, instance.no_road)
+        self.note += ". A broken line is a missing road" * bool(instance.no_road)
         width, height = np.ptp(self.points, axis=0)
         self.aspect = float(np.clip(width / height, 0.7, 2.2)) if height else 2.2
         self._directed = not instance.data.symmetric
@@ -40,6 +44,9 @@ class TourScene(MapScene):
             draw_lines(painter, starts, ends, legible(picture.colour, palette), width)
             if self._directed and n <= 200:
                 _draw_arrows(painter, starts, ends, legible(picture.colour, palette))
+            if self.instance.no_road:
+                missing = legs_of(self.instance, order)[1]
+                draw_lines(painter, starts[missing], ends[missing], palette.base().color(), width + 2, dashed=True)
             if picture.previous is not None:
                 gone, new = self.edges_only_in(picture.previous, order), self.edges_only_in(order, picture.previous)
                 draw_lines(painter, at[gone[0]], at[gone[1]], faded(ink, 0.5), 1.2, dashed=True)
@@ -50,6 +57,7 @@ class TourScene(MapScene):
             set_text_size(painter, 10, bold=True)
             for city, (x, y) in enumerate(at.tolist(), 1):
                 draw_centred(painter, x, y, str(city))
+        self.paint_names(painter, view.area, at, self.instance.names, 9 if labelled else 3, picture.marked, palette)
 
     def edges_only_in(self, order: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         following = np.empty_like(other)

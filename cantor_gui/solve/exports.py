@@ -14,33 +14,40 @@ from cantor_gui.solve.curves import Curves
 from cantor_gui.solve.lanes import LaneGrid
 from cantor_gui.solve.past_runs import PastRuns
 from cantor_gui.solve.series import draw_figure
+from cantor_gui.solve.solution import SolutionPanel
 from solver_core.analysis.export.spreadsheets import as_csv
-from solver_core.analysis.table import shown
-from solver_core.formats.solutions import solution_suffix, write_solution
+from solver_core.formats.solutions import solution_suffix
 from solver_core.paths import write_file
 from solver_core.watching.descriptions import gap, runs_table
 from solver_core.watching.history import trace_table
 from solver_core.watching.past_runs import PastRun
+from solver_core.watching.solution_export import cost_in_words
 
 
 class Exports:
-    def __init__(self, owner: QWidget, services: Services, past: PastRuns, stage: LaneGrid, curves: Curves) -> None:
+    """The actions of the Export menu."""
+
+    def __init__(
+        self, owner: QWidget, services: Services, past: PastRuns, stage: LaneGrid, curves: Curves, panel: SolutionPanel
+    ) -> None:
         self._owner, self._services, self._past, self._stage, self._curves = owner, services, past, stage, curves
+        self._panel = panel
         self._viewed: PastRun | None = None
         self.picture = action(
             owner, "Export the &picture or curves…", lambda: services.printing.emit(self.printables())
         )
         self.runs = action(owner, "&Export all runs as CSV…", self._ask_runs)
-        self.solution = action(owner, "Export the &solution…", self._solution)
+        self.solution = action(owner, "Export the solution as .tour or .sl&n…", self._solution)
+        self.table = action(owner, "Export the &solution as a table…", lambda: panel.ask_to_save(".csv"))
         self.trace = action(owner, "Export the &trace as CSV…", self._trace)
-        self.actions = [self.picture, self.runs, self.solution, self.trace]
+        self.actions = [self.table, self.solution, self.picture, self.runs, self.trace]
 
     def enable(self, viewed: PastRun | None) -> None:
         """The solution and the trace are those of the run in view, or of a race's winner."""
         self._viewed = viewed
         self.picture.setEnabled(bool(self._stage.scene))
         self.runs.setEnabled(bool(self._past.runs))
-        for export in (self.solution, self.trace):
+        for export in (self.table, self.solution, self.trace):
             export.setEnabled(bool(viewed))
 
     def printables(self) -> list[Printable]:
@@ -53,7 +60,13 @@ class Exports:
         if len(lanes) == 1:
             cost = lanes[0].frame.cost
             caption = ", ".join(
-                filter(None, [f"{name}: {lanes[0].config.label}. Cost {shown(cost)}", gap(scene.instance, cost)])
+                filter(
+                    None,
+                    [
+                        f"{name}: {lanes[0].config.label}. Cost {cost_in_words(scene.instance, cost)}",
+                        gap(scene.instance, cost),
+                    ],
+                )
             )
         columns = columns_for(len(pictures))
         aspect = scene.aspect * columns / -(-len(pictures) // columns) / (1.3 if racing else 1)
@@ -76,11 +89,8 @@ class Exports:
             self.write_runs(path)
 
     def _solution(self) -> None:
-        run = self._viewed
-        assert run and run.instance
-        instance = run.instance
-        if path := dialogs.file_to_save(self._owner, "Export the solution", instance.name + solution_suffix(instance)):
-            self._write(path, lambda: write_solution(path, instance, run.result.permutation, run.result.cost))
+        assert self._viewed and self._viewed.instance
+        self._panel.ask_to_save(solution_suffix(self._viewed.instance))
 
     def _trace(self) -> None:
         run = self._viewed

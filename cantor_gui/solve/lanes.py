@@ -10,12 +10,11 @@ from cantor_gui.drawing.canvas import Canvas
 from cantor_gui.drawing.printing import columns_for
 from cantor_gui.drawing.scene import Picture, Scene
 from cantor_gui.solve.series import distinct_colours
-from solver_core.analysis.table import shown
 from solver_core.search.config import Config
 from solver_core.watching.descriptions import duration, shares
 from solver_core.watching.history import Frame
-
-MAX_LANES = 6
+from solver_core.watching.race import MAX_LANES, standings
+from solver_core.watching.solution_export import cost_in_words
 
 
 class Lane(NamedTuple):
@@ -23,17 +22,23 @@ class Lane(NamedTuple):
 
     config: Config
     frame: Frame
+    trace: np.ndarray
     gains: Sequence[tuple[str, int, float]] = ()
     ending: str = ""
+    finished: bool = True  # It came to its own end, or to a limit.
 
 
 class LaneGrid(QWidget):
+    """A canvas for each lane. All show the same scene."""
+
     def __init__(self) -> None:
         super().__init__()
         self.canvases = [Canvas(with_note=not k) for k in range(MAX_LANES)]
         self.scene: Scene | None = None
         self.overlay: np.ndarray | None = None
         self.lanes: Sequence[Lane] = ()
+        self.places: list[int] = []  # Of the lanes, from 1.
+        self.marked: int | None = None
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(3)
@@ -62,6 +67,12 @@ class LaneGrid(QWidget):
         for canvas in self.canvases:
             canvas.show_picture(canvas.picture._replace(overlay=order), canvas.caption)
 
+    def mark(self, element: int | None) -> None:
+        """Point out an element in every lane."""
+        if element != self.marked:
+            self.marked = element
+            self.show_lanes(self.lanes)
+
     def zoom_by(self, factor: float) -> None:
         """0 fits."""
         for canvas in self.canvases:
@@ -75,16 +86,23 @@ class LaneGrid(QWidget):
             picture = self.scene.at_rest()._replace(overlay=self.overlay)
             self.canvases[0].show_picture(picture, "" if picture.order is None else "In the order 1, 2, 3…")
         colours = distinct_colours(lane.config for lane in lanes)
-        for canvas, lane, colour in zip(self.canvases, lanes, colours, strict=False):
-            frame = lane.frame
-            canvas.show_picture(Picture(frame.order, frame.previous, colour, self.overlay), self._caption(lane))
+        for canvas, lane, colour, caption in zip(self.canvases, lanes, colours, self._captions(), strict=False):
+            canvas.show_picture(
+                Picture(lane.frame.order, lane.frame.previous, colour, self.overlay, self.marked), caption
+            )
 
-    def _caption(self, lane: Lane) -> str:
-        if len(self.lanes) == 1:
-            return f"{lane.config.label}\n{shares(lane.gains)}"
-        place = 1 + sum(other.frame.best_cost < lane.frame.best_cost for other in self.lanes)
-        standing = f"{_ordinal(place)}: {shown(lane.frame.best_cost)} in {duration(lane.frame.seconds)}"
-        return f"{lane.config.label}\n{standing}\n{lane.ending or ' '}"
+    def _captions(self) -> list[str]:
+        lanes = self.lanes
+        shared, costs = standings([lane.trace for lane in lanes], [not lane.finished for lane in lanes])
+        self.places = [1 + sum(other < cost for other in costs) for cost in costs]
+        if len(lanes) < 2 or not self.scene:
+            return [f"{lane.config.label}\n{shares(lane.gains)}" for lane in lanes]
+        captions = []
+        for lane, place, cost in zip(lanes, self.places, costs, strict=True):
+            when = f"in {duration(lane.frame.seconds)}" if shared is None else f"after {duration(shared)}"
+            standing = f"{_ordinal(place)}: {cost_in_words(self.scene.instance, cost)} {when}"
+            captions.append(f"{lane.config.label}\n{standing}\n{lane.ending or ' '}")
+        return captions
 
 
 def _ordinal(place: int) -> str:

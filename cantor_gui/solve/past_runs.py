@@ -12,6 +12,7 @@ from cantor_gui.common.theme import swatch
 from cantor_gui.common.widgets import tooltip
 from solver_core.analysis.palette import colour
 from solver_core.analysis.table import Cell, Column, Table
+from solver_core.search.evaluation import FASTEST
 from solver_core.watching import past_runs
 from solver_core.watching.descriptions import ending
 from solver_core.watching.past_runs import PastRun
@@ -22,9 +23,9 @@ _COLUMNS = [
     Column("instance", "Instance"),
     Column("stop_reason", "Ended by"),
     Column("cost", "Cost", ",.10g"),
-    Column("deviation", "DBKS"),
+    Column("deviation", "Gap % (DBKS)"),
     Column("seconds", "Seconds", ".3g"),
-    Column("neighbors", "NNG"),
+    Column("neighbors", "Neighbours (NNG)"),
     Column("seed", "Seed", "d"),
 ]
 _METHOD = 1
@@ -32,7 +33,8 @@ _METHOD = 1
 
 def _row(run: PastRun) -> list[Cell]:
     measured = (getattr(run.result, column.key) for column in _COLUMNS[4:])
-    return [run.number, run.config.label, run.result.instance, ending(run), *measured]
+    level = f", {run.config.evaluation} evaluation" * (run.config.evaluation != FASTEST)
+    return [run.number, run.config.label + level, run.result.instance, ending(run), *measured]
 
 
 class _Model(TableModel):
@@ -64,6 +66,8 @@ class _Model(TableModel):
 
 
 class PastRuns(TableView):
+    """Their list. It keeps each run on disk as it is added, and `recall` brings back the earlier ones."""
+
     chosen = Signal(object)
     changed = Signal()
 

@@ -1,4 +1,4 @@
-"""The dialog that picks a race's runners."""
+"""The dialog that picks a race's lanes."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,18 +9,33 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from cantor_gui.common.dialogs import FormDialog
 from cantor_gui.common.operator_editor import OperatorChoice
 from cantor_gui.common.services import Services
-from cantor_gui.common.widgets import Choice, Label, column, configured, row
-from cantor_gui.solve.setup import Setup
+from cantor_gui.common.widgets import (
+    STRETCH,
+    Choice,
+    Label,
+    NumberField,
+    caveat,
+    column,
+    configured,
+    fit_screen,
+    row,
+    scrolling,
+)
+from cantor_gui.solve.setup import AUTOMATIC, EVALUATIONS, Setup
 from solver_core.errors import InputError
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.config import Config
 from solver_core.search.registry import SEARCH_LABELS
 from solver_core.watching.descriptions import config_facts, settings_in_words
+from solver_core.watching.race import caveats, lined_up
 
 _FIRST_LINE_UP = ("cb2", "reversal", "swap", "cb1", "cb3", "insertion")
+_AS_IN_SETUP = "As in Setup"
 
 
 class RaceDialog(FormDialog):
+    """`start` gets a Config for each lane."""
+
     def __init__(
         self, parent: QWidget, setup: Setup, services: Services, start: Callable[[list[Config]], None]
     ) -> None:
@@ -30,51 +45,59 @@ class RaceDialog(FormDialog):
             entered, operator, search = (
                 configured(QCheckBox(f"Lane {k + 1}"), checked=k < 3),
                 OperatorChoice(services),
-                Choice(SEARCH_LABELS, "Search"),
+                Choice({None: _AS_IN_SETUP, **SEARCH_LABELS}, "Search"),
             )
             operator.choose(OPERATORS[key])
-            services.remember(f"race-{k}", entered=entered, operator=operator, search=search)
+            services.remember(f"race-{k}", entered=entered, operator=operator, own_search=search)
             self.lanes.append((entered, operator, search))
-        hint = Label("Every lane takes its start, seed, limits and search settings from the Setup panel:", quiet=True)
-        self.facts = Label()
+        self.seconds = NumberField("The time limit", blank="as in Setup")
+        self.evaluation = Choice(EVALUATIONS | {AUTOMATIC: _AS_IN_SETUP}, "Evaluation")
+        services.remember("race", seconds=self.seconds, evaluation=self.evaluation)
+        self.facts, self.caveats = Label(quiet=True), caveat()
         rows = (row(entered, (operator, 1), (search, 1)) for entered, operator, search in self.lanes)
-        super().__init__(parent, "Race", column(*rows, hint, self.facts), self._begin, "Start the race", kept=True)
-        for entered, _, search in self.lanes:
-            entered.toggled.connect(self._describe)
-            search.currentIndexChanged.connect(self._describe)
+        shared = row("Seconds each", (self.seconds, 1), "Evaluation", (self.evaluation, 2))
+        body = column(scrolling(column(*rows, shared, self.caveats, self.facts, STRETCH)))
+        super().__init__(parent, "Race", body, self._begin, "Start the race", kept=True)
+        fit_screen(self, 520, 480)
+        self.seconds.textChanged.connect(self._describe)
+        self.evaluation.currentIndexChanged.connect(self._describe)
+        for entered, operator, search in self.lanes:
+            for signal in (entered.toggled, operator.currentIndexChanged, search.currentIndexChanged):
+                signal.connect(self._describe)
 
     def showEvent(self, event: QShowEvent) -> None:
-        if config := self._setup.config:
-            for _, operator, _ in self.lanes:
-                operator.offer_too(config.operator)
+        for _, operator, search in self.lanes:
+            search.setItemText(0, f"{_AS_IN_SETUP}: {self._setup.search.currentText()}")
+            if self._setup.config:
+                operator.offer_too(self._setup.config.operator)
         self._describe()
         super().showEvent(event)
 
     def _configs(self) -> list[Config]:
-        instance = self._setup.instance
-        assert instance
-        configs = [
-            replace(self._setup.config_for(search.value), operator=operator.value).checked(instance)
-            for entered, operator, search in self.lanes
-            if entered.isChecked()
-        ]
-        if len(configs) < 2:
+        setup, seconds, lanes = self._setup, self.seconds.value(), []
+        assert setup.instance
+        for entered, operator, search in self.lanes:
+            if entered.isChecked():
+                config = setup.config_for(search.value or setup.search.value)
+                limits = config.limits if seconds is None else replace(config.limits, seconds=seconds)
+                lanes.append(replace(config, operator=operator.value, limits=limits))
+        if len(lanes) < 2:
             raise InputError("Tick at least two lanes.")
-        return configs
+        return lined_up(setup.instance, lanes, self.evaluation.value or setup.evaluation.value)
 
     def _describe(self) -> None:
-        instance = self._setup.instance
+        if not (instance := self._setup.instance):
+            return
         try:
-            configs = self._configs() if instance else []
+            configs = self._configs()
         except InputError as error:
             self.refuse(error)
             return
         self.problem.show_text("")
-        if instance:
-            lines = [f"{name}: {text}" for name, text in config_facts(instance, configs)[-3:]]
-            searches = dict.fromkeys(config.search for config in configs if config.search.fields)
-            self.facts.setText("\n".join([*lines, *(f"{s.label}: {settings_in_words(s, instance)}" for s in searches)]))
-            self.adjustSize()
+        self.caveats.show_text(" ".join(caveats(configs)))
+        lines = [f"{name}: {text}" for name, text in config_facts(instance, configs)[-4:]]
+        searches = dict.fromkeys(config.search for config in configs if config.search.fields)
+        self.facts.setText("\n".join([*lines, *(f"{s.label}: {settings_in_words(s, instance)}" for s in searches)]))
 
     def _begin(self) -> None:
         self._start(self._configs())

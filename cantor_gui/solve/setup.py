@@ -15,6 +15,7 @@ from cantor_gui.common.widgets import (
     STRETCH,
     Choice,
     Facts,
+    Fold,
     Form,
     Label,
     NumberField,
@@ -25,15 +26,19 @@ from cantor_gui.common.widgets import (
 )
 from solver_core.errors import InputError
 from solver_core.formats.solutions import Solution, read_solution
+from solver_core.operators.registry import CantorOperator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.search.config import GENERAL_STARTS, STARTS, Config, Limits
+from solver_core.search.evaluation import DELTA, FASTEST, FULL
 from solver_core.search.registry import SEARCH_LABELS, SEARCHES
 from solver_core.search.run import Run
-from solver_core.watching.descriptions import config_facts, effort
+from solver_core.watching.descriptions import config_facts, effort, folded_facts
 
-SOLUTION_FILES = "Solutions (*.tour *.sln *.sol *.txt *.gz)"
+SOLUTION_FILES = "Solutions (*.tour *.sln *.sol *.csv *.xlsx *.txt *.gz)"
 _FROM_FILE = "file"
+AUTOMATIC = None  # The fastest for a single run, and a fair one for a race.
+EVALUATIONS = {AUTOMATIC: "Automatic", FASTEST: "Fastest for each", DELTA: "Delta", FULL: "Full"}
 # Each limit's caption, its name in a message, and when it ends a run.
 _LIMITS = {
     "seconds": ("Seconds", "The time limit", "after so many seconds"),
@@ -44,6 +49,8 @@ _LIMITS = {
 
 
 class Setup(QWidget):
+    """The operator and the search are in sight. The rest is folded, and named below if it is not the default."""
+
     changed = Signal()
     submitted = Signal()  # Enter was pressed in a field.
 
@@ -51,15 +58,18 @@ class Setup(QWidget):
         super().__init__()
         self._services = services
         self.instance: Instance | None = None
+        self._fault = ""
         self.config: Config | None = None  # None while something is wrong.
         self.operator, self.search = OperatorEditor(services, "solve"), Choice(SEARCH_LABELS)
         self.settings = SearchEditor(services, "solve")
         self.start, self.seed = Choice(STARTS), NumberField("The seed", "1")
         self.limits = {name: NumberField(what, blank="no limit") for name, (_, what, _) in _LIMITS.items()}
+        self.evaluation = Choice(EVALUATIONS)
         self.verdict, self.running = Label(quiet=True), Facts()
         self._lay_out()
         shared = {name: field for name, field in self.limits.items() if name != "target"}
         services.remember("solve", search=self.search, start=self.start, seed=self.seed, **shared)
+        services.remember("solve", evaluation=self.evaluation, more=self.more.handle)
         # A cost means nothing on another instance. Version 1 kept one for the instance that was open.
         earlier = {str(services.settings.value("instance")): str(services.settings.value("solve/target") or "")}
         self._targets: dict[str, str] = services.recall("solve/targets", earlier, self._kept_targets)
@@ -71,6 +81,8 @@ class Setup(QWidget):
         for typed in self.findChildren(QLineEdit):
             typed.returnPressed.connect(self.submitted)
         self.operator.changed.connect(self._check)
+        self.evaluation.currentIndexChanged.connect(self._check)
+        self.more.handle.toggled.connect(self._say)
         self.settings.changed.connect(self._check)
         self.search.currentIndexChanged.connect(self._on_search)
         self.start.currentIndexChanged.connect(self._on_start)
@@ -81,11 +93,16 @@ class Setup(QWidget):
         for name, (caption, _, meaning) in _LIMITS.items():
             self.limits[name].setToolTip(tooltip(f"Stop {meaning}."))
             self._rest.add(caption, self.limits[name])
-        fields = column(self.operator, Form(("Search", self.search)), self.settings, self._rest)
+        self._rest.add("Evaluation", self.evaluation)
+        self.more = Fold("More settings", boxed(column(self.settings, self._rest)))
+        fields = column(self.operator, Form(("Search", self.search)), self.more)
         fields.setSpacing(4)
         self.form = boxed(fields)
         self.running.hide()
-        self.setLayout(column((scrolling(column(self.form, self.running, STRETCH)), 1), self.verdict, margin=4))
+        self.fault = Label()
+        self.setLayout(
+            column((scrolling(column(self.form, self.running, self.verdict, STRETCH)), 1), self.fault, margin=4)
+        )
         self.setMinimumWidth(240)
 
     def _kept_targets(self) -> dict[str, str]:
@@ -94,6 +111,7 @@ class Setup(QWidget):
         return {name: text for name, text in self._targets.items() if text}
 
     def set_instance(self, instance: Instance | None) -> None:
+        """Each instance has its own starts, and its own target."""
         self._targets, self.instance = self._kept_targets(), None
         self.limits["target"].setText(self._targets.get(instance.name, "") if instance else "")
         self.instance = instance
@@ -122,11 +140,13 @@ class Setup(QWidget):
         self.start.offer(starts | ({given: label} if given else {}) | {_FROM_FILE: "From a file…"})
 
     def start_from(self, labels: tuple[int, ...], label: str) -> None:
+        """Offer this solution as a start under this label, and choose it."""
         self._offer_starts(labels, label)
         self.start.choose(labels)
         self._check()
 
     def set_config(self, config: Config) -> None:
+        """Make the fields show these settings."""
         assert self.instance
         self.operator.set_value(config.operator)
         self.search.choose(config.search.key)
@@ -139,6 +159,8 @@ class Setup(QWidget):
         else:
             self.start_from(config.start, "As in that run")
         self.seed.set_value(config.seed)
+        self.evaluation.choose(AUTOMATIC if config.evaluation == FASTEST else config.evaluation)
+        self.more.handle.setChecked(True)
         for name, field in self.limits.items():
             field.set_value(getattr(config.limits, name))
 
@@ -147,7 +169,8 @@ class Setup(QWidget):
         assert self.instance
         search = self.settings.value(self.instance.problem, key, self.instance.n)
         limits = {name: field.value() for name, field in self.limits.items() if name != "iterations" or search.endless}
-        return Config(self.operator.value(), search, self.start.value, self.seed.value(), Limits(**limits))
+        level = self.evaluation.value or FASTEST
+        return Config(self.operator.value(), search, self.start.value, self.seed.value(), Limits(**limits), level)
 
     def _on_search(self) -> None:
         if self.instance:
@@ -191,10 +214,20 @@ class Setup(QWidget):
         self.changed.emit()
 
     def _say(self) -> None:
-        if self.config and self.instance:
-            self.verdict.show_text(f"{self.config.operator.summary} {effort(self.instance, self.config)}")
-        else:
-            self.verdict.show_text(self._fault or "Choose an instance.", error=bool(self._fault))
+        self.fault.show_text(self._fault, error=True)
+        if not (self.config and self.instance):
+            self.verdict.show_text("" if self._fault else "Choose an instance.")
+            return
+        operator, hidden = (
+            self.config.operator,
+            "" if self.more.handle.isChecked() else folded_facts(self.config_for(self.search.value)),
+        )
+        term = "CB stands for Cantor-set based. " * any(
+            isinstance(member, CantorOperator) for member in operator.members
+        )
+        self.verdict.show_text(
+            "\n\n".join(filter(None, [hidden, term + operator.summary, effort(self.instance, self.config)]))
+        )
 
     def _calibrate(self) -> None:
         """Settings that a search leaves open are found by setting the run up."""

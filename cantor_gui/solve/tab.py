@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSlider
 
 from cantor_gui.browser.open_instance import Opener
@@ -19,6 +20,7 @@ from cantor_gui.common.widgets import (
     action,
     action_button,
     boxed,
+    caveat,
     column,
     configured,
     menu_button,
@@ -38,14 +40,17 @@ from cantor_gui.solve.race import RaceDialog
 from cantor_gui.solve.readout import Readout
 from cantor_gui.solve.series import Series, distinct_colours
 from cantor_gui.solve.setup import Setup
+from cantor_gui.solve.solution import SolutionPanel
 from cantor_gui.solve.transport import Transport
 from cantor_gui.solve.view_options import ViewOptions
 from cantor_gui.solve.welcome import Welcome
 from solver_core import plugins
 from solver_core.errors import InputError
+from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
 from solver_core.search.config import Config
-from solver_core.watching import past_runs
+from solver_core.search.evaluation import LEVELS
+from solver_core.watching import past_runs, race
 from solver_core.watching.descriptions import ending, standing
 from solver_core.watching.history import Frame
 from solver_core.watching.past_runs import PastRun
@@ -54,10 +59,14 @@ from solver_core.watching.playback import Snapshot
 _FRAMES_A_PLOT = 8  # The plots cost twice what the picture does, and change little from frame to frame.
 PREPARING_TEXT = "Preparing. An operator is compiled the first time that it meets a problem, which takes some seconds."
 STOP = "Stop the run"
-WELCOME, CURVES, PAST = "Get started", "Curves", "Past runs"
+WELCOME, SOLUTION, CURVES, PAST = "Get started", "Solution", "Curves", "Past runs"
+_NARROW = 1100  # Pixels.
+_TABLE_SHARE = 0.38  # Of the height, which the Solution panel gets at least when it opens.
 
 
 class SolveTab(Tab):
+    """`browse` lets the user choose another instance."""
+
     def __init__(self, services: Services, opener: Opener, browse: Callable[[], object]) -> None:
         super().__init__()
         self._services, self._opener = services, opener
@@ -67,9 +76,12 @@ class SolveTab(Tab):
         self.curves, self.past, self.welcome = Curves(services), PastRuns(services), Welcome()
         self.race = RaceDialog(self, self.setup, services, self.start)
         self.transport = Transport(services, self.player, self._begin, self.race.open)
+        self.solution, self.caveats = SolutionPanel(services), caveat()
         self.options = ViewOptions(services, self.stage)
-        self.exports = Exports(self, services, self.past, self.stage, self.curves)
-        self.scrubber = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Improvements", fixedWidth=130)
+        self.exports = Exports(self, services, self.past, self.stage, self.curves, self.solution)
+        self.scrubber = configured(
+            QSlider(Qt.Orientation.Horizontal), accessibleName="Improvements", minimumWidth=40, maximumWidth=160
+        )
         self.scrubber.setToolTip(tooltip("After a run, drag through its improvements."))
         self.readout = Readout()
         self.readout.setToolTip(tooltip(f"{TERMS['NNG']} {TERMS['Seconds']}"))
@@ -102,25 +114,42 @@ class SolveTab(Tab):
         }
 
     def _lay_out(self) -> None:
-        self.instance_button = configured(action_button(self.commands["find"]), minimumWidth=130, maximumWidth=200)
+        self.instance_button = configured(action_button(self.commands["find"]), minimumWidth=90, maximumWidth=200)
         self.setup_handle = toggle("Setup", "Show the settings, or fold them away.", checked=True)
         more = menu_button("More", [self.overlay, self.adopt, self.delete])
         beside = column(action_button(self.rerun, wide=True), action_button(self.go_on, wide=True), more, STRETCH)
-        panels = {WELCOME: self.welcome, CURVES: self.curves, PAST: boxed(row((self.past, 1), beside))}
+        panels = {
+            WELCOME: self.welcome,
+            SOLUTION: self.solution,
+            CURVES: self.curves,
+            PAST: boxed(row((self.past, 1), beside)),
+        }
         self.drawer = Drawer(self._services, panels)
-        handles = [self.drawer.handles[name] for name in (CURVES, PAST, WELCOME)]
-        above = column((self.stage, 1), row(*handles, (self.readout, 1), self.scrubber))
+        handles = [self.drawer.handles[name] for name in (SOLUTION, CURVES, PAST, WELCOME)]
+        self._narrow_row, self._handle_row = row((self.readout, 1), self.options), row(*handles, STRETCH, self.scrubber)
+        above = column(self.caveats, (self.stage, 1), self._narrow_row, self._handle_row)
         above.setSpacing(2)
-        left = splitter({boxed(above): 490, self.drawer: 118}, 0, vertical=True)
+        left = self._halves = splitter({boxed(above): 490, self.drawer: 112}, 0, vertical=True)
         left.setStretchFactor(0, 4)
         left.setStretchFactor(1, 1)
         both = splitter({left: 1010, self.setup: 250}, 0)
         export = menu_button("Export", self.exports.actions)
-        tools = row(self.instance_button, (self.transport, 1), self.options, export, self.setup_handle)
-        self.setLayout(layout := column(tools, (both, 1), margin=4))
+        tools = self._tools = row(self.instance_button, (self.transport, 1), export, self.setup_handle)
+        self.setLayout(layout := column(tools, (both, 1)))
         layout.setSpacing(4)
+        layout.setContentsMargins(8, 4, 8, 4)
         self.setup_handle.toggled.connect(self.setup.setVisible)
         self._services.remember("solve-panels", left=left, both=both, setup=self.setup_handle)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """On a narrow screen, the readout and the picture's options get a row of their own."""
+        is_narrow = self.width() < _NARROW
+        if is_narrow and not self._narrow_row.count():
+            self._narrow_row.addWidget(self.readout, 1)
+            self._narrow_row.addWidget(self.options)
+        elif not is_narrow and self._narrow_row.count():
+            self._handle_row.insertWidget(len(self.drawer.handles), self.readout, 1000)
+            self._tools.insertWidget(2, self.options)
 
     def _connect(self) -> None:
         self.setup.changed.connect(self._enable)
@@ -132,6 +161,8 @@ class SolveTab(Tab):
         self.past.chosen.connect(self._on_chosen)
         self.past.changed.connect(self._enable)
         self.past.store.dataChanged.connect(self._on_ticked)
+        self.solution.marked.connect(self.stage.mark)
+        self.drawer.handles[SOLUTION].clicked.connect(self._make_room)
         self.scrubber.valueChanged.connect(self._scrub)
         self.options.rebuilt.connect(self._on_rebuilt)
         self._opener.loaded.connect(self.set_scene)
@@ -143,6 +174,7 @@ class SolveTab(Tab):
         return self.setup.instance
 
     def may_interrupt(self) -> bool:
+        """Whether no run is going, or the user agrees to stop it."""
         if self.player.state == IDLE or not self.instance:
             return True
         question = f"A run on {self.instance.name} has not finished. If you stop it, it is kept as stopped early."
@@ -160,11 +192,29 @@ class SolveTab(Tab):
         self._view([])
 
     def start(self, configs: Sequence[Config], paused: bool = False) -> None:
+        """Play one run, or a race of several."""
         assert self.instance
         self._view([])
         if self.drawer.showing == WELCOME:
             self.drawer.show_panel(CURVES)
         self.player.start(self.instance, configs, self.transport.speed, paused)
+
+    def race_operators(self, operators: Sequence[Operator]) -> None:
+        """Race them on the open instance at once, at equal time and on a level field. It may raise InputError."""
+        if not self.instance:
+            raise InputError("Choose an instance to race on.")
+        configs = race.at_equal_time(self.instance, operators, self.setup.config.seed if self.setup.config else 1)
+        if self.may_interrupt():
+            self.start(configs)
+
+    def race_against_rival(self, operator: Operator) -> None:
+        """As `race_operators`, against the operator that people use on this problem."""
+        self.race_operators([operator, *([race.rival_of(self.instance, operator)] if self.instance else [])])
+
+    def _make_room(self) -> None:
+        above, below = self._halves.sizes()
+        if self.drawer.showing == SOLUTION and below < (wanted := round(_TABLE_SHARE * (above + below))):
+            self._halves.setSizes([above + below - wanted, wanted])
 
     def replay(self, instance: Instance, config: Config) -> None:
         """The panel's own settings stay as they are."""
@@ -239,12 +289,13 @@ class SolveTab(Tab):
 
     def _enable(self) -> None:
         idle = self.player.state == IDLE
-        self.transport.enable(self.setup.config is not None)
+        self.transport.enable(self.setup.config is not None, self.instance is not None)
         for control in (self.rerun, self.go_on, self.overlay, self.adopt):
             control.setEnabled(idle and self.past.current is not None)
         self.delete.setEnabled(self.past.current is not None)
         self.scrubber.setEnabled(len(self._viewed) == 1)
-        self.exports.enable(min(self._viewed, key=lambda run: run.result.cost, default=None))
+        self.exports.enable(best := min(self._viewed, key=lambda run: run.result.cost, default=None))
+        self.solution.show_solution(self.instance, best.result.permutation if best else ())
 
     def _on_state(self) -> None:
         playback = self.player.playback
@@ -261,13 +312,18 @@ class SolveTab(Tab):
         playback = self.player.playback
         if playback and playback.instance is self.instance:
             runs = list(zip(playback.configs, snapshots, strict=True))
-            self._show([Lane(config, snapshot.frame, snapshot.gains) for config, snapshot in runs])
+            self._show(
+                [
+                    Lane(config, s.frame, s.trace, s.gains, "Finished" * s.finished * (len(runs) > 1), s.finished)
+                    for config, s in runs
+                ]
+            )
             due = next(self._frames) % _FRAMES_A_PLOT == 0 or playback.paused or playback.speed == "Move by move"
             if due or not self.curves.series:
                 self._plot([(config, config.label, snapshot.trace) for config, snapshot in runs], [])
 
     def _on_finished(self, runs: list[PastRun]) -> None:
-        self.past.add(sorted(runs, key=lambda run: (run.result.cost, run.result.seconds)))
+        self.past.add(runs)
         if self.player.state == IDLE:
             self._view(runs if runs[0].instance is self.instance else [])
 
@@ -286,7 +342,10 @@ class SolveTab(Tab):
 
     def _view(self, runs: list[PastRun]) -> None:
         self._viewed = runs
-        self._show([Lane(run.config, run.frames[-1], run.gains, ending(run)) for run in runs])
+        self._show(
+            [Lane(run.config, run.frames[-1], run.trace, run.gains, ending(run), not run.was_stopped) for run in runs]
+        )
+        self._warn(runs)
         self._plot([], runs)
         self.scrubber.blockSignals(True)
         self.scrubber.setMaximum(len(runs[0].frames) - 1 if len(runs) == 1 else 0)
@@ -294,12 +353,19 @@ class SolveTab(Tab):
         self.scrubber.blockSignals(False)
         self._enable()
 
+    def _warn(self, runs: list[PastRun]) -> None:
+        """Whatever the runs in view may mislead about stands above their picture."""
+        said = race.caveats([run.config for run in runs]) if runs[1:] else []
+        for run in runs:
+            said += [f"{run.config.operator.label}: " * bool(runs[1:]) + warning for warning in run.result.warnings]
+        self.caveats.show_text(" ".join(said[:2]) + f" {len(said) - 2} more lanes have a warning." * (len(said) > 2))
+
     def _scrub(self, position: int) -> None:
         run = self._viewed[0]
         frame, last = run.frames[position], len(run.frames) - 1
         previous = run.frames[position - 1].order if 0 < position < last else None
         state = ending(run) if position == last else "On the way" if position else "The start"
-        self._show([Lane(run.config, frame._replace(previous=previous), run.gains, state)])
+        self._show([Lane(run.config, frame._replace(previous=previous), run.trace, run.gains, state)])
         self.curves.set_cursor(frame.seconds, frame.neighbors)
 
     def _show(self, lanes: Sequence[Lane]) -> None:
@@ -307,10 +373,12 @@ class SolveTab(Tab):
         if not self.instance or not lanes:
             self.readout.show_text(described(self.instance) if self.instance else "")
             return
-        leader = min(lanes, key=lambda lane: lane.frame.best_cost)
-        state = leader.ending or ("Paused" if self.player.state == PAUSED else "Running")
-        lead = f"{leader.config.operator.label} leads" if len(lanes) > 1 else state
-        self.readout.show_text(f"{lead} · {standing(self.instance, leader.frame)}")
+        ahead = [lane for lane, place in zip(lanes, self.stage.places, strict=True) if place == 1]
+        state = ahead[0].ending or ("Paused" if self.player.state == PAUSED else "Running")
+        if lanes[1:]:
+            state = "A tie" if ahead[1:] else f"{ahead[0].config.operator.label} leads"
+            state += f" in this one run, with {LEVELS[ahead[0].config.evaluation]}"
+        self.readout.show_text(f"{state} · {standing(self.instance, ahead[0].frame)}")
 
     def _plot(self, going: list[tuple[Config, str, np.ndarray]], viewed: list[PastRun]) -> None:
         ticked = [run for run in self.past.runs if run in self.past.store.ticked and self._is_open(run)]

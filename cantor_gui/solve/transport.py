@@ -1,20 +1,26 @@
-"""Run, Pause, Step, Stop, Race and the speed."""
+"""Run, Find the best, Pause, Step, Stop, Race and the speed."""
 
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QSlider, QWidget
+from PySide6.QtWidgets import QLabel, QSizePolicy, QSlider, QWidget
 
 from cantor_gui.common.services import Services
 from cantor_gui.common.theme import icon
-from cantor_gui.common.widgets import STRETCH, action, action_button, configured, row, tooltip
+from cantor_gui.common.widgets import action, action_button, configured, primary, row, tooltip
 from cantor_gui.solve.player import IDLE, PAUSED, PLAYING, Player
 from solver_core.watching.playback import SPEEDS
 
 
 class Transport(QWidget):
+    """The buttons follow the player's state."""
+
     def __init__(
-        self, services: Services, player: Player, begin: Callable[[bool], None], race: Callable[[], None]
+        self,
+        services: Services,
+        player: Player,
+        begin: Callable[[bool], None],
+        race: Callable[[], None],
     ) -> None:
         """`begin` starts a run, and is told whether it starts paused."""
         super().__init__()
@@ -22,7 +28,7 @@ class Transport(QWidget):
         self.run = action(self, "&Run", lambda: begin(False) if player.state == IDLE else player.set_paused(False))
         self.pause = action(self, "&Pause", lambda: player.set_paused(True))
         self.step = action(
-            self, "S&tep", lambda: begin(True) if player.state == IDLE else player.step(), tip="Make one move"
+            self, "S&tep", lambda: begin(True) if player.state == IDLE else player.step(), tip="Step: make one move"
         )
         self.stop = action(self, "&Stop", player.stop)
         self.race = action(self, "R&ace…", race, tip="Run several operators side by side, from the same start")
@@ -30,14 +36,19 @@ class Transport(QWidget):
         for name in ("run", "pause", "step", "stop"):
             getattr(self, name).setIcon(icon(name))
         self.buttons = {control: action_button(control) for control in self.controls}
+        primary(self.buttons[self.run])
+        for control in (self.pause, self.step, self.stop):
+            self.buttons[control].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+            self.buttons[control].setAccessibleName(control.iconText())
         self.slider = configured(
             QSlider(Qt.Orientation.Horizontal), maximum=len(SPEEDS) - 1, pageStep=1, accessibleName="Speed"
         )
         self.slider.setToolTip(tooltip("The speed of watching. It changes neither a result nor a measured time."))
         self.slider.setMinimumWidth(50)
         self.slider.setMaximumWidth(90)
-        self._speed_name = configured(QLabel(), minimumWidth=max(map(self.fontMetrics().horizontalAdvance, SPEEDS)))
-        self.setLayout(row(*self.buttons.values(), self.slider, self._speed_name, STRETCH))
+        self._speed_name = QLabel()
+        self._speed_name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)  # It gives way first.
+        self.setLayout(row(*self.buttons.values(), self.slider, (self._speed_name, 1)))
         self.slider.valueChanged.connect(self._on_speed)
         self.set_speed("Normal")
         services.remember("solve", speed=self.slider)
@@ -49,7 +60,8 @@ class Transport(QWidget):
     def set_speed(self, speed: str) -> None:
         self.slider.setValue(list(SPEEDS).index(speed))
 
-    def enable(self, can_begin: bool) -> None:
+    def enable(self, can_begin: bool, has_instance: bool) -> None:
+        """`can_begin` if the settings describe a run."""
         state = self._player.state
         self.run.setEnabled(state == PAUSED or (state == IDLE and can_begin))
         self.pause.setEnabled(state == PLAYING)

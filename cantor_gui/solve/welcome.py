@@ -1,16 +1,14 @@
 """The three ways in that a first launch offers."""
 
-from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
-from cantor_gui.common.widgets import STRETCH, Label, column, configured, row
+from cantor_gui.common.widgets import STRETCH, Label, card, column, row, scrolling
 
 
-def _card(title: str, text: str, *buttons: QPushButton) -> QFrame:
-    card = configured(QFrame(), autoFillBackground=True, backgroundRole=QPalette.ColorRole.Base)
-    card.setLayout(layout := column(Label(title, bold=True), (Label(text), 1), row(*buttons, STRETCH), margin=7))
-    layout.setSpacing(2)
-    return card
+def _way_in(title: str, text: str, *buttons: QPushButton) -> QFrame:
+    layout = column(Label(title, bold=True), (Label(text), 1), row(*buttons, STRETCH), margin=8)
+    layout.setSpacing(3)
+    return card(layout)
 
 
 class Welcome(QWidget):
@@ -18,13 +16,22 @@ class Welcome(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.watch, self.repeat = QPushButton("Watch a run"), QPushButton("Set up the study")
-        self.own_file, self.own_operator = QPushButton("Open a file…"), QPushButton("Write an operator…")
+        self.watch, self.repeat = QPushButton("Watch a run"), QPushButton("Repeat the paper")
+        self.own_file, self.design = QPushButton("Open a file…"), QPushButton("Design an operator…")
+        self.own_operator = QPushButton("Write one…")
         cards = (
-            _card("Watch a run", "See a Cantor-set operator improve a solution, move by move.", self.watch),
-            _card("Repeat the paper", "Run its experiment, and see which of its findings hold.", self.repeat),
-            _card(
-                "Bring your own", "A table, a TSPLIB file, or ten lines of Python.", self.own_file, self.own_operator
+            _way_in(
+                "Learn",
+                "See a Cantor-set based (CB) operator improve a solution, or test the paper's findings.",
+                self.watch,
+                self.repeat,
+            ),
+            _way_in("Solve your own", "A table of places, distances or jobs, or a published file.", self.own_file),
+            _way_in(
+                "Test an idea",
+                "Make an operator by clicking, or in Python, and race it.",
+                self.design,
+                self.own_operator,
             ),
         )
-        self.setLayout(row(*((card, 1) for card in cards)))
+        self.setLayout(column(scrolling(row(*((way, 1) for way in cards)))))

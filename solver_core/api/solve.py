@@ -1,42 +1,109 @@
 """Solving and evaluating in one call each."""
 
 import os
+import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
+from solver_core.errors import require_type
 from solver_core.formats.solutions import read_solution
-from solver_core.library.library import loaded
+from solver_core.library.library import Source, loaded
 from solver_core.operators.registry import Operator
 from solver_core.preferences import named_operator, named_search
 from solver_core.problems.instance import Instance
+from solver_core.problems.solution_rows import first_stop, solution_rows, turned
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Config, Limits
-from solver_core.search.result import Result
+from solver_core.search.evaluation import FASTEST
+from solver_core.search.result import Result, with_caveats
 from solver_core.search.run import Run
 from solver_core.supervision import supervised
 
 
-@supervised
 def solve(
-    instance: Instance | str | os.PathLike[str],
-    operator: str | Operator = "cb2",
+    instance: Instance | Source,
+    operator: str | Operator | None = None,
     search: str | Search = "ls",
     *,
-    start: str | Iterable[int] = "random",
+    start: str | Iterable[int] | None = None,
     seed: int = 0,
     limits: Limits | None = None,
+    evaluation: str | None = None,
+    first: str | int | None = None,
 ) -> Result:
     """Run one search. The same arguments give the same result, unless a time limit ends it.
 
-    `start` is "random", "identity", "nearest" (tours), "neh" (flow shops), or a permutation of the labels 1 to n.
+    Doubts about a table's reading, and the result's `warnings`, are also given as Python warnings.
+
+    Args:
+        instance: An instance, or anything that `load_instance` takes.
+        operator: An operator, or a name such as "swap", "pattern:2-:a" or "cb2+cb1". The default is "cb2".
+        search: A search with its settings, or its key, such as "ls", "sa", "ils" or "tabu".
+        start: "random" (the default), "identity", "nearest" (tours), "neh" (flow shops), or the labels 1 to n in
+            any order.
+        seed: Decides the random start and every random choice.
+        limits: When to stop, if the search has not ended by itself.
+        evaluation: How a neighbour's cost is found: "fastest" (the default), "delta" or "full". It changes only
+            the speed.
+        first: The stop at which a tour's permutation and rows begin, by name or by number from 1.
+
+    Returns:
+        The best solution found, with its cost, its rows and the run's figures.
+
+    Raises:
+        InputError: If an argument cannot be used, or not with this instance.
     """
-    start = start if isinstance(start, str) else tuple(start)
-    config = Config(named_operator(operator), named_search(search), start, seed, limits or Limits())
-    return Run(loaded(instance), config).finish()
+    result = run_once(loaded(instance), operator, search, start, seed, limits, evaluation, first)
+    for warning in result.warnings:
+        warnings.warn(f"{result.instance}: {warning}", stacklevel=2)
+    return result
 
 
-def evaluate(instance: Instance | str | os.PathLike[str], solution: Iterable[int] | str | os.PathLike[str]) -> float:
-    """The cost of a permutation of the labels 1 to n, or of a .tour or .sln file."""
+@supervised
+def run_once(
+    instance: Instance,
+    operator: str | Operator | None,
+    search: str | Search,
+    start: str | Iterable[int] | None,
+    seed: int,
+    limits: Limits | None,
+    evaluation: str | None,
+    first: str | int | None,
+) -> Result:
+    """As `solve`, for a caller that shows the warnings itself."""
+    if start is not None:
+        require_type("The start", start, Iterable, 'a name such as "random", or a list of labels from 1')
+        start = start if isinstance(start, str) else tuple(start)
+    stop = 0 if first is None else first_stop(instance, first)
+    config = Config(
+        seed=seed,
+        limits=Limits() if limits is None else limits,
+        evaluation=FASTEST if evaluation is None else evaluation,
+    )
+    config = replace(
+        config, operator=named_operator("cb2" if operator is None else operator), search=named_search(search)
+    )
+    run = Run(instance, config if start is None else replace(config, start=start))
+    result = with_caveats(run.finish(), instance, config.evaluation, run.warnings)
+    order = run.best_order() if first is None else turned(run.best_order(), stop)
+    rows = solution_rows(instance, order, stop).as_dicts()
+    return replace(result, permutation=tuple((order.astype(int) + 1).tolist()), rows=rows)
+
+
+def evaluate(instance: Instance | Source, solution: Iterable[int] | str | os.PathLike[str]) -> float:
+    """Give the cost of a solution.
+
+    Args:
+        instance: An instance, or anything that `load_instance` takes.
+        solution: The labels 1 to n in some order, or the path of a solution file or of a saved table.
+
+    Returns:
+        Its cost: an int, unless the instance has decimals.
+
+    Raises:
+        InputError: If either cannot be read, or the solution is no permutation of the instance's labels.
+    """
     instance = loaded(instance)
     if isinstance(solution, str | os.PathLike):
         return read_solution(Path(solution), instance).cost

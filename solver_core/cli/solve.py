@@ -2,11 +2,10 @@
 
 import argparse
 import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from solver_core.api.solve import solve
+from solver_core.api.solve import run_once
 from solver_core.cli.options import (
     add_plugin_option,
     add_search_options,
@@ -16,11 +15,12 @@ from solver_core.cli.options import (
 )
 from solver_core.cli.table_options import add_reading_options, load_with_notes
 from solver_core.errors import InputError
-from solver_core.formats.solutions import read_solution, write_solution
+from solver_core.formats.solutions import read_solution
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator
 from solver_core.search.config import STARTS
 from solver_core.search.registry import SEARCHES
-from solver_core.search.result import deviation
+from solver_core.search.result import deviation, facts_of, road_warnings
+from solver_core.watching.solution_export import cost_in_words, save_solution
 
 _INSTANCE_HELP = "a file, or a name in the library"
 
@@ -30,14 +30,16 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("instance", help=_INSTANCE_HELP)
     parser.add_argument(
         "--operator",
-        default="cb2",
         help=f"{', '.join(OPERATORS)}, a saved one, cb, or a chain like cb2+cb1 (default: cb2)",
     )
     parser.add_argument("--search", choices=SEARCHES, default="ls", help="default: ls")
-    parser.add_argument("--start", default="random", help=f"{', '.join(STARTS)}, or a solution file (default: random)")
+    parser.add_argument("--start", help=f"{', '.join(STARTS)}, or a solution file (default: random)")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--target", type=float, metavar="COST", help="stop at this cost or below")
-    parser.add_argument("--out", type=Path, metavar="FILE", help="write the solution, as a .tour or .sln")
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="save the solution: a table if .csv or .xlsx, else a .tour or .sln"
+    )
+    parser.add_argument("--first", metavar="NAME", help="the stop at which a tour begins, by name or number")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     custom = parser.add_argument_group("--operator cb", "What is not given is as in CB-2.")
     custom.add_argument("--stages", type=int, choices=(1, 2, 3))
@@ -51,7 +53,7 @@ def add_commands(commands: Any) -> None:
 
     parser = commands.add_parser("evaluate", help="give the cost of a solution file")
     parser.add_argument("instance", help=_INSTANCE_HELP)
-    parser.add_argument("solution", type=Path, help="a .tour, a .sln, or a list of labels")
+    parser.add_argument("solution", type=Path, help="a .tour, a .sln, a saved table, or a list of labels")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_reading_options(parser)
     add_plugin_option(parser)
@@ -74,30 +76,30 @@ def _solve(options: argparse.Namespace) -> None:
     if choices and options.operator != "cb":
         raise InputError(f"--{next(iter(choices))} goes with --operator cb.")
     (search,), limits = searches_from(options, [options.search]), limits_from(options)
-    if options.start not in STARTS and not Path(options.start).exists():
+    if options.start not in (None, *STARTS) and not Path(options.start).exists():
         raise InputError(f"--start takes {', '.join(STARTS)} or a solution file, and there is no file {options.start}.")
     if options.out and (options.out.is_dir() or not options.out.parent.is_dir()):
         raise InputError(f"{options.out}: --out needs a file name in a folder that exists.")
     instance, start = load_with_notes(options.instance, options), options.start
-    if start not in STARTS:
+    if start not in (None, *STARTS):
         start, _, notes = read_solution(Path(start), instance)
         tell(notes)
-    result = solve(
-        instance,
-        CantorOperator(**choices) if options.operator == "cb" else options.operator,
-        search,
-        start=start,
-        seed=options.seed,
-        limits=limits,
-    )
-    _print(asdict(result), options.json)
+    operator = CantorOperator(**choices) if options.operator == "cb" else options.operator
+    result = run_once(instance, operator, search, start, options.seed, limits, options.evaluation, options.first)
+    facts = facts_of(result)
+    if not options.json:
+        facts |= {"warnings": None, "missing_roads": result.missing_roads if instance.no_road else None}
+        facts["in its unit"] = cost_in_words(instance, result.cost) if instance.measured(0)[1] else None
+    _print(facts, options.json)
+    tell(result.warnings)
     if options.out:
-        write_solution(options.out, instance, result.permutation)
+        first = None if options.first is None else result.permutation[0] - 1
+        save_solution(options.out, instance, result.permutation, first)
 
 
 def _evaluate(options: argparse.Namespace) -> None:
     instance = load_with_notes(options.instance, options)
-    _, cost, notes = read_solution(options.solution, instance)
-    tell(notes)
+    labels, cost, notes = read_solution(options.solution, instance)
+    tell([*notes, *road_warnings(instance, instance.order_of(labels))])
     facts = {"instance": instance.name, "n": instance.n, "cost": cost, "best_known": instance.best_known}
     _print(facts | {"deviation": deviation(cost, instance.best_known)}, options.json)

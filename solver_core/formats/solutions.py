@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.formats import instance_file, text, tsplib
+from solver_core.formats import archives, instance_file, solution_table, text, tsplib
 from solver_core.paths import write_file
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
@@ -19,6 +19,7 @@ _COST = re.compile(
     r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)(?![\d.]|[ \t,]*(?:-+>?|→)?[ \t]*\d)",
     re.IGNORECASE,
 )
+_TABLE_TITLE = re.compile(r"\b(stop|position|facility)\b", re.IGNORECASE)
 _ROUTE = re.compile(r"^[ \t]*Route[ \t]*#?[ \t]*\d+[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
 _DECORATION = re.compile(r"np\.\w+|dtype=\w+|[-=]*>|→|(?<=\d)(?:[-–]| [-–] )(?=\d)|[\[\](){}\"':=|]")
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
@@ -47,7 +48,14 @@ def read_solution(path: Path, instance: Instance) -> Solution:
 
 
 def parse_solution(content: bytes, instance: Instance) -> Solution:
-    decoded, _ = text.decode(content)
+    """Labels from 1, their cost, and notes on whatever had to be assumed."""
+    is_workbook = archives.is_workbook(content)
+    decoded = "" if is_workbook else text.decode(content)[0]
+    if is_workbook or _TABLE_TITLE.search(decoded, 0, 2000):
+        if table := solution_table.read_table(content, instance):
+            return Solution(tuple(table[0]), instance.cost_of(table[0]), tuple(table[1]))
+        if is_workbook:
+            raise InputError("The workbook's first sheet is no solution. It needs the columns of a saved one.")
     labels, stated = (_tour(decoded, instance), None) if tsplib.is_tsplib(decoded) else _listed(decoded, instance)
     notes = []
     if sorted(labels) == list(range(instance.n)):

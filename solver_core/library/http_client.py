@@ -48,9 +48,16 @@ class _SystemTrust(HTTPAdapter):
         return host, {**pool, "ssl_context": self._context}
 
 
+def _drop_redirects_body(response: requests.Response, **_: Any) -> None:
+    """requests would read it whole, however long or slow it is."""
+    if response.is_redirect:
+        response.close()
+
+
 def new_session() -> requests.Session:
     session = requests.Session()
     session.mount("https://", _SystemTrust())
+    session.hooks["response"].append(_drop_redirects_body)
     return session
 
 
@@ -77,12 +84,13 @@ def _attempt(session: requests.Session, url: str, entry: Entry, report: Callable
         with session.get(url, stream=True, timeout=TIMEOUT_SECONDS) as response:
             if not response.ok:
                 raise _refusal(response)
-            for chunk in response.iter_content(_CHUNK):
+            # read1 gives what has arrived, so that a slow download can be cancelled between any two packets.
+            while chunk := response.raw.read1(_CHUNK, decode_content=True):
                 content += chunk
                 if len(content) > 2 * entry.size + _CHUNK:
                     break
                 report(min(len(content), entry.size))
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, exceptions.HTTPError) as error:
         raise _explained(error, url) from None
     if hashlib.sha256(content).hexdigest() != entry.sha256:
         raise Failure("What arrived failed its checksum: it is cut short, or is not the published file.")
@@ -132,7 +140,7 @@ def _explained(error: Exception, url: str) -> Failure:
         return Failure(message, lasting=bool(unusable), unreachable=True)
     if unconnected:
         return Failure(f"Cannot reach {host}. You may be offline.", unreachable=every_file)
-    if isinstance(error, requests.exceptions.SSLError):
+    if isinstance(error, requests.exceptions.SSLError | exceptions.SSLError):
         return Failure(f"No secure connection to {host} could be made ({causes[-1]}).")
     if caused_by(TimeoutError, exceptions.ReadTimeoutError):
         return Failure(f"{host} sent nothing for {TIMEOUT_SECONDS} s.", silent=True)

@@ -63,10 +63,10 @@ class Instance:
         """The notes that say where another reading would fit too."""
         return [note for note in self.notes if isinstance(note, Doubt)]
 
-    def measured(self, cost: float) -> tuple[float, str]:
-        """A cost as people would give it, and its unit. On the globe that is kilometres, though costs are metres."""
+    def measured(self, cost: Any) -> tuple[Any, str]:
+        """One cost or many as people give them, and the unit. On the globe that is km, though costs are metres."""
         if self.data.metric in ("GREAT_CIRCLE", "GEOM"):
-            return round(cost / 1000, 6), "km"
+            return np.round(cost / 1000, 6), "km"
         return cost, "km" if self.data.metric == "GEO" else self.unit
 
     def order_of(self, labels: Iterable[int]) -> np.ndarray:

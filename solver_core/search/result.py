@@ -1,11 +1,38 @@
 """What a finished run gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from solver_core.problems.instance import Instance
+from solver_core.problems.solution_rows import missing_roads
 
 
 @dataclass(frozen=True)
 class Result:
-    """`permutation` holds labels from 1. `deviation` is the percentage above `best_known`, where defined."""
+    """What `solve` returns.
+
+    Attributes:
+        instance: The instance's name.
+        n: Its size.
+        operator: The operator's key, or the name that its user gave it.
+        search: The search's key.
+        seed: The seed that decided the start and every random choice.
+        cost: The cost of the best solution. For places it is in metres.
+        start_cost: The cost of the first solution.
+        best_known: The lowest cost known, or None.
+        deviation: The percentage above `best_known`, or None where that is not defined.
+        moves: How many neighbours were accepted.
+        neighbors: How many were generated.
+        seconds: The time spent searching, without compiling and loading.
+        stop_reason: What ended the run.
+        permutation: The best solution, as labels from 1.
+        evaluation: The level of evaluation: "fastest", "delta" or "full".
+        missing_roads: How many roads the tour uses that were declared not to exist.
+        warnings: Why the result may say little, and what to do about it.
+        rows: The solution by name, as a dict for each stop, facility or job. They are the rows of a saved table.
+    """
 
     instance: str
     n: int
@@ -21,9 +48,37 @@ class Result:
     seconds: float
     stop_reason: str
     permutation: tuple[int, ...]
+    evaluation: str = "fastest"
+    missing_roads: int = 0
+    warnings: tuple[str, ...] = ()
+    rows: list[dict[str, Any]] = field(default_factory=list, repr=False, compare=False)
+
+
+def facts_of(result: Result) -> dict[str, Any]:
+    """Its fields, but for the rows, which follow from the instance and the permutation."""
+    return {field.name: getattr(result, field.name) for field in fields(result) if field.name != "rows"}
+
+
+def road_warnings(instance: Instance, order: np.ndarray) -> tuple[str, ...]:
+    """A sentence if this solution, given as labels from 0, uses a missing road."""
+    if not (roads := [" to ".join(ends) for ends in missing_roads(instance, order)]):
+        return ()
+    return (
+        f"The tour uses {len(roads):,} missing road{'s' * (len(roads) > 1)} ({', '.join(roads[:3])}"
+        f"{', …' * (len(roads) > 3)}), and its cost includes {instance.no_road:,} for each. "
+        "A longer search may find a tour without any, if there is one.",
+    )
+
+
+def with_caveats(result: Result, instance: Instance, evaluation: str, warnings: tuple[str, ...]) -> Result:
+    """With what somebody who looks at a single run must be told: the run's own `warnings`, and any missing road."""
+    order = np.array(result.permutation) - 1
+    warnings, missing = (*warnings, *road_warnings(instance, order)), len(missing_roads(instance, order))
+    return replace(result, evaluation=evaluation, missing_roads=missing, warnings=warnings)
 
 
 def deviation(cost: float, best_known: float | None) -> float | None:
+    """DBKS: the percentage above the best-known cost. None if none is known, or if only that one is 0."""
     if best_known is None:
         return None
     if best_known == 0:

@@ -1,26 +1,28 @@
-"""Runs and designs in words and rows: what one will take, and what finished ones gave."""
+"""Runs in words and rows: what one will take, and what finished ones gave."""
 
 from collections.abc import Sequence
 
+from solver_core.analysis.report.runs import FIRST_SETTINGS, LATER_SETTINGS
 from solver_core.analysis.results import operator_term, search_term
 from solver_core.analysis.table import Cell, Column, Table, shown
 from solver_core.problems.instance import Instance
-from solver_core.problems.registry import PROBLEMS
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import STARTS, Config, Limits, caps_work
 from solver_core.search.engine.work_estimates import pass_seconds
-from solver_core.search.registry import FIELDS, SEARCHES
+from solver_core.search.evaluation import FASTEST, LEVELS
+from solver_core.search.registry import FIELDS
 from solver_core.search.result import deviation
-from solver_core.studies.plan import Plan
+from solver_core.studies.wording import limits_in_words
 from solver_core.watching.history import Frame
 from solver_core.watching.past_runs import PastRun
+from solver_core.watching.solution_export import cost_in_words
 
 _LONG_SECONDS = 60
-_FIRST_SETTINGS = ("t0", "tf", "alpha", "delta", "unit")  # Their columns came first, and keep their places.
-_NAMED_INSTANCES = 40
+_BEFORE_GAINS = 4  # Columns keep their places, so those of newer settings go last.
 
 
 def effort(instance: Instance, config: Config) -> str:
+    """How much work a run will be, in a sentence or two."""
     search, limits = config.search, config.limits
     limited = caps_work(limits) or limits.iterations
     own = "" if search.endless and limited else search.effort(instance)
@@ -29,7 +31,11 @@ def effort(instance: Instance, config: Config) -> str:
     fewest, most = config.operator.pass_size(instance.n)
     size = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     passes = search.default_iterations(instance) if search.endless else 0
-    slow = not limited and (passes + instance.n) * pass_seconds(instance, config.operator, search.scans) > _LONG_SECONDS
+    slow = (
+        not limited
+        and (passes + instance.n) * pass_seconds(instance, config.operator, search.scans, level=config.evaluation)
+        > _LONG_SECONDS
+    )
     return f"A pass has {size} neighbours. {own}".strip() + " Expect a long run: set a limit." * slow
 
 
@@ -43,6 +49,7 @@ def duration(seconds: float) -> str:
 
 
 def roughly(seconds: float) -> str:
+    """A time that is only an estimate."""
     if seconds < 90:
         return f"{max(1, seconds):.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"
@@ -60,12 +67,15 @@ def gap(instance: Instance, cost: float) -> str:
 
 
 def standing(instance: Instance, frame: Frame) -> str:
-    facts = [f"Cost {shown(frame.cost)}", *[f"best {shown(frame.best_cost)}"] * (frame.best_cost != frame.cost)]
-    facts += [gap(instance, frame.best_cost), duration(frame.seconds), f"NNG {frame.neighbors:,}"]
+    """A run's figures at one moment, in one line."""
+    facts = [f"Cost {cost_in_words(instance, frame.cost)}"]
+    facts += [f"best {cost_in_words(instance, frame.best_cost)}"] * (frame.best_cost != frame.cost)
+    facts += [gap(instance, frame.best_cost), duration(frame.seconds), f"{frame.neighbors:,} neighbours (NNG)"]
     return " · ".join(filter(None, [*facts, f"{frame.moves:,} move" + "s" * (frame.moves != 1)]))
 
 
 def ending(run: PastRun) -> str:
+    """Why a run ended."""
     reason = run.result.stop_reason.replace("neighbor", "neighbour")
     if reason == "stopped":
         return "Stopped early"
@@ -82,15 +92,22 @@ def shares(gains: Sequence[tuple[str, int, float]]) -> str:
     return f"Gain: {'; '.join(parts)}" if len(gains) > 1 else ""
 
 
-def limits_in_words(limits: Limits) -> str:
-    given = {"{} s": limits.seconds, "{} neighbours": limits.neighbors, "{} iterations": limits.iterations}
-    given["a cost of {}"] = limits.target
-    return " or ".join(text.format(shown(limit)) for text, limit in given.items() if limit is not None)
-
-
 def settings_in_words(search: Search, instance: Instance) -> str:
+    """What a search's settings come to on this instance."""
     values = search.worked_out(instance)
     return "; ".join(f"{field.label} {values[field.name]}" for field in search.fields if field.name in values)
+
+
+def folded_facts(config: Config) -> str:
+    """The settings that are not the defaults, for a form that has folded them away. Empty if there are none."""
+    values, start = config.search.values(), config.start
+    facts = [
+        f"{field.label} {shown(values[field.name])}" for field in config.search.fields if values[field.name] is not None
+    ]
+    facts += [f"start: {STARTS[start] if isinstance(start, str) else 'a given solution'}"] * (start != "random")
+    facts += [f"stops at {limits_in_words(config.limits)}"] * (config.limits != Limits())
+    facts += [f"{config.evaluation} evaluation"] * (config.evaluation != FASTEST)
+    return f"Also set: {'; '.join(facts)}." * bool(facts)
 
 
 def config_facts(instance: Instance, configs: Sequence[Config]) -> list[tuple[str, str]]:
@@ -100,52 +117,24 @@ def config_facts(instance: Instance, configs: Sequence[Config]) -> list[tuple[st
         values = search.worked_out(instance)
         facts += [("Search", search.label), *((f.label, values.get(f.name, "automatic")) for f in search.fields)]
     facts += [("Start", STARTS[first.start] if isinstance(first.start, str) else "A given solution")]
-    limits = dict.fromkeys(limits_in_words(config.limits_on(instance)) or "none" for config in configs)
-    return [*facts, ("Seed", str(first.seed)), ("Limits", "; ".join(limits))]
-
-
-def chosen_settings(plan: Plan) -> list[str]:
-    """The searches' settings that are not the defaults."""
-    found = []
-    for problem, searches in plan.choices.items():
-        for search in searches.values():
-            values = search.values()
-            given = [
-                f"{f.label} = {f.choices.get(values[f.name], shown(values[f.name]))}"
-                for f in search.fields
-                if values[f.name] is not None
-            ]
-            found += [f"{search.label} on {PROBLEMS[problem].title}: {', '.join(given)}"] * bool(given)
-    return found
-
-
-def _budget_in_words(plan: Plan) -> str:
-    given, searches = limits_in_words(plan.budget), [SEARCHES[key] for key in plan.searches]
-    if caps_work(plan.budget) or plan.budget.iterations:
-        unfitted = not plan.fit_cooling and any(search.fitted for search in searches)
-        return given + ", which cuts cooling off" * unfitted
-    if any(search.endless for search in searches):
-        return "each search's default iterations" + f" or {given}" * bool(given)
-    return given
-
-
-def plan_facts(plan: Plan) -> list[tuple[str, str]]:
-    more = len(plan.instances) - _NAMED_INSTANCES
-    starts = "all from one start" if plan.one_start else "each from a new start"
-    facts = [
-        ("Instances", ", ".join(plan.instances[:_NAMED_INSTANCES]) + f" and {more:,} more" * (more > 0)),
-        ("Operators", ", ".join(operator.label for operator in plan.operators)),
-        ("Searches", ", ".join(SEARCHES[key].label for key in plan.searches)),
-        ("Settings", f"a grid of {len(plan.settings):,}" if plan.grid else "; ".join(chosen_settings(plan))),
-        ("Replications", f"{plan.replications:,}, {starts}, with seed {plan.seed}"),
-        ("Budget", _budget_in_words(plan)),
+    limits = {config.search.label: limits_in_words(config.limits_on(instance)) or "none" for config in configs}
+    said = (
+        [f"{search}: {words}" for search, words in limits.items()]
+        if len(set(limits.values())) > 1
+        else [*limits.values()][:1]
+    )
+    return [
+        *facts,
+        ("Seed", str(first.seed)),
+        ("Limits", "; ".join(said)),
+        ("Evaluation", LEVELS[first.evaluation] if configs[1:] else first.evaluation),
     ]
-    return [(name, text) for name, text in facts if text]
 
 
 def runs_table(runs: Sequence[PastRun]) -> Table:
+    """Past runs with all their settings, for export."""
     plain = "seed cost start_cost best_known deviation moves neighbors seconds stop_reason".split()  # noqa: SIM905
-    later = [name for name in FIELDS if name not in _FIRST_SETTINGS]
+    later, last = LATER_SETTINGS[:_BEFORE_GAINS], LATER_SETTINGS[_BEFORE_GAINS:]
     rows: list[list[Cell]] = [
         [
             run.result.instance,
@@ -154,16 +143,18 @@ def runs_table(runs: Sequence[PastRun]) -> Table:
             search_term(run.result.search),
             *(getattr(run.result, name) for name in plain),
             run.config.start if isinstance(run.config.start, str) else " ".join(map(str, run.config.start)),
-            *map(run.config.search.values().get, _FIRST_SETTINGS),
+            *map(run.config.search.values().get, FIRST_SETTINGS),
             *(getattr(run.config.limits, name) for name in ("seconds", "neighbors", "target")),
             " ".join(map(str, run.result.permutation)),
             run.config.limits.iterations,
             *map(run.config.search.values().get, later),
             "; ".join(f"{label}: {gain:.15g}" for label, _, gain in run.gains) if len(run.gains) > 1 else None,
+            run.config.evaluation,
+            *map(run.config.search.values().get, last),
         ]
         for run in runs
     ]
-    keys = ["instance", "n", "operator", "search", *plain, "start", *(FIELDS[name].column for name in _FIRST_SETTINGS)]
+    keys = ["instance", "n", "operator", "search", *plain, "start", *(FIELDS[name].column for name in FIRST_SETTINGS)]
     keys += ["max_seconds", "max_neighbors", "target", "permutation", "max_iterations"]
-    keys += [*(FIELDS[name].column for name in later), "gains"]
+    keys += [*(FIELDS[name].column for name in later), "gains", "evaluation", *(FIELDS[name].column for name in last)]
     return Table("runs", "Runs", [Column(key, key) for key in keys], rows)

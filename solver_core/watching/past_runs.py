@@ -20,10 +20,11 @@ from solver_core.problems.instance import Instance
 from solver_core.search.config import Config, Limits
 from solver_core.search.engine import run_state
 from solver_core.search.registry import SEARCHES
-from solver_core.search.result import Result
+from solver_core.search.replay import replay_config
+from solver_core.search.result import Result, facts_of
 from solver_core.watching.history import Frame
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Its results have the level of evaluation, missing roads and warnings.
 _DAMAGED = (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
 _log = logging.getLogger(__name__)
 
@@ -42,12 +43,14 @@ class PastRun:
     number: int = 0
     key: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
 
+    @property
+    def was_stopped(self) -> bool:
+        """Whether the user ended it."""
+        return self.result.stop_reason == run_state.REASONS[run_state.STOPPED]
+
     def repeated(self) -> Config:
         """What gives this very run again. A time limit becomes the neighbours that it allowed."""
-        if self.result.stop_reason != run_state.REASONS[run_state.TIME_LIMIT]:
-            return self.config
-        limits = replace(self.config.limits, seconds=None, neighbors=max(1, self.result.neighbors))
-        return replace(self.config, limits=limits)
+        return replay_config(self.config, self.result.stop_reason, self.result.neighbors)
 
 
 def _folder() -> Path:
@@ -65,7 +68,7 @@ def _instance_file(run: PastRun) -> Path:
 def keep(run: PastRun) -> None:
     assert run.instance
     _folder().mkdir(parents=True, exist_ok=True)
-    if not _instance_file(run).exists():
+    if run.instance.names or run.instance.unit or not _instance_file(run).exists():  # The names may be new.
         paths.write_file(_instance_file(run), storage.pack(run.instance))
     config = run.config
     header = {
@@ -75,7 +78,7 @@ def keep(run: PastRun) -> None:
         "settings": config.search.values(),
         "start": config.start,
         "limits": asdict(config.limits),
-        "result": asdict(run.result),
+        "result": facts_of(run.result),
         "gains": run.gains,
         "frames": [frame[2:] for frame in run.frames],
     }
@@ -91,10 +94,18 @@ def _read(file: Path) -> PastRun:
         header, trace = json.loads(stored["header"].tobytes()), stored["trace"]
     if header["format"] > FORMAT_VERSION:
         raise InputError("It was stored by a newer Cantor Lab.")
-    result = Result(**header["result"] | {"permutation": tuple(header["result"]["permutation"])})
+    lists = {name: tuple(value) for name, value in header["result"].items() if isinstance(value, list)}
+    result = Result(**header["result"] | lists)
     start = header["start"] if isinstance(header["start"], str) else tuple(header["start"])
     search = SEARCHES[result.search].with_values(**header["settings"])
-    config = Config(operator_from_json(header["operator"]), search, start, result.seed, Limits(**header["limits"]))
+    config = Config(
+        operator_from_json(header["operator"]),
+        search,
+        start,
+        result.seed,
+        Limits(**header["limits"]),
+        result.evaluation,
+    )
     fingerprint, _, key = file.stem.rpartition("-")
     return PastRun(
         config, result, trace, list(map(tuple, header["gains"])), fingerprint, number=header["number"], key=key

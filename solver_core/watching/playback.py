@@ -21,12 +21,14 @@ from solver_core.watching.stopwatch import Stopwatch
 SPEEDS = {"Move by move": math.inf, "Very slow": 60.0, "Slow": 15.0, "Normal": 5.0, "Fast": 1.5, "Flat out": 0.0}
 _MOVE_SECONDS = 0.5
 _IDLE_SECONDS = 0.01
+_FIRST_SHARE = 20  # A race's clock starts at this fraction of the quickest lane's time.
 
 
 class Snapshot(NamedTuple):
     frame: Frame
     trace: np.ndarray
     gains: list[tuple[str, int, float]]
+    finished: bool
 
 
 class Playback:
@@ -38,6 +40,7 @@ class Playback:
         self._pending = deque[list[Snapshot]](maxlen=1)
         self._wake = threading.Event()
         self._lanes: list[History] = []
+        self._due_steps = self._clock = 0.0  # How far a single run may go by now, and a race's lanes.
 
     def step(self) -> None:
         """Pause after one more move."""
@@ -55,7 +58,6 @@ class Playback:
         self._lanes = [History(Stopwatch(self.instance, config, checkpoint)) for config in self.configs]
         self._publish()
         ready()
-        due_steps: dict[History, float] = dict.fromkeys(self._lanes, 0.0)
         due_moves: dict[History, int] = dict.fromkeys(self._lanes, 0)
         then = moved_at = time.monotonic()
         changed = False
@@ -71,14 +73,14 @@ class Playback:
                     due_moves, moved_at, behind = {lane: lane.run.tally.moves + 1 for lane in going}, now, going
                 for lane in behind:
                     lane.advance(moves=due_moves[lane])
+            elif len(self._lanes) > 1:
+                behind = self._race(going, passed, duration)
             else:
                 # A run that takes about as long by itself needs no brake.
-                paced = [lane for lane in going if duration > 2 * lane.stopwatch.expected()[1]]
-                behind = [lane for lane in going if lane not in paced or self._earn(lane, due_steps, passed, duration)]
-                if behind:  # The one with the least search time goes next, so that a race is fair.
-                    lane = min(behind, key=lambda lane: lane.run.seconds)
-                    until = {"steps": int(due_steps[lane])} if lane in paced else {}
-                    lane.advance(SLICE_WORK // len(going), **until)
+                (lane,), paced = going, duration > 2 * going[0].stopwatch.expected()[1]
+                behind = going * (not paced or self._earn(lane, passed, duration))
+                if behind:
+                    lane.advance(SLICE_WORK, **({"steps": int(self._due_steps)} if paced else {}))
             changed = changed or bool(behind)
             if changed and not self._pending:
                 self._publish()
@@ -87,14 +89,33 @@ class Playback:
                 self._wake.wait(_IDLE_SECONDS)
         return [self._ended(lane) for lane in self._lanes]
 
-    def _earn(self, lane: History, due_steps: dict[History, float], passed: float, duration: float) -> bool:
+    def _race(self, going: list[History], passed: float, duration: float) -> list[History]:
+        """Advance the lane with the least search time, if the race's clock is ahead of it. Returns that lane.
+
+        The clock speeds up as it goes, so that a lane of a millisecond can be watched beside one of a second.
+        """
+        lane, totals = min(going, key=lambda lane: lane.run.seconds), [ln.stopwatch.expected()[1] for ln in self._lanes]
+        if duration <= 2 * sum(totals):
+            lane.advance(SLICE_WORK // len(going))
+            return [lane]
+        first = max(1e-6, min(totals) / _FIRST_SHARE)
+        self._clock = max(self._clock, first) * (max(2 * first, *totals) / first) ** (min(passed, 0.1) / duration)
+        if (ahead := self._clock - lane.run.seconds) <= 0:
+            return []
+        steps, seconds = lane.stopwatch.expected()
+        lane.advance(SLICE_WORK // len(going), steps=lane.run.tally.steps + 1 + int(ahead * steps / max(seconds, 1e-6)))
+        return [lane]
+
+    def _earn(self, lane: History, passed: float, duration: float) -> bool:
         """Credit the steps that the time passed allows, and say whether one is due."""
         rate, steps = max(1 / _MOVE_SECONDS, lane.stopwatch.expected()[0] / duration), lane.run.tally.steps
-        due_steps[lane] = min(max(due_steps[lane], steps) + rate * passed, steps + 1 + rate * 0.2)
-        return bool(due_steps[lane] >= steps + max(1, rate * _IDLE_SECONDS))
+        self._due_steps = min(max(self._due_steps, steps) + rate * passed, steps + 1 + rate * 0.2)
+        return bool(self._due_steps >= steps + max(1, rate * _IDLE_SECONDS))
 
     def _publish(self) -> None:
-        self._pending.append([Snapshot(lane.frame(), lane.trace(), lane.run.gains()) for lane in self._lanes])
+        self._pending.append(
+            [Snapshot(lane.frame(), lane.trace(), lane.run.gains(), lane.run.finished) for lane in self._lanes]
+        )
 
     def _ended(self, lane: History) -> PastRun:
         frames, result, config = [*lane.improvements, lane.best_frame()], lane.stopwatch.result(), lane.stopwatch.config

@@ -13,7 +13,7 @@ from solver_core.cancellation import Checkpoint
 from solver_core.problems.instance import Instance
 from solver_core.search.config import Config
 from solver_core.search.engine import run_state
-from solver_core.search.result import Result
+from solver_core.search.result import Result, with_caveats
 from solver_core.search.run import Run
 
 HEAD_START = 0.05  # Seconds.
@@ -91,7 +91,9 @@ class Stopwatch:
     def result(self) -> Result:
         """Stops the run if it is still going."""
         self.watched.stop()
-        result = self.watched.result()
+        result = with_caveats(
+            self.watched.result(), self.watched.instance, self.config.evaluation, self.watched.warnings
+        )
         if self._ends_by_time and self.watched.tally.status == run_state.NEIGHBOUR_LIMIT:
             return replace(result, stop_reason=run_state.REASONS[run_state.TIME_LIMIT])
         return result

@@ -3,7 +3,7 @@ import ssl
 import tempfile
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import pytest
 import trustme
@@ -75,7 +75,7 @@ def serving(answer, authority=None):
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         if authority:
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-            authority.issue_cert("127.0.0.1").configure_cert(context)
+            authority.issue_cert("127.0.0.1", common_name="127.0.0.1").configure_cert(context)
             server.socket = context.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield f"http{'s' * bool(authority)}://127.0.0.1:{server.server_port}"
@@ -124,3 +124,40 @@ def test_a_dropped_or_silent_connection_fails_one_file_and_a_busy_server_is_wait
         dropped, silent, good = fetch("eil51", "st70", "nug12", mirror=address)
     assert "connection broke" in dropped.message and "sent nothing" in silent.message
     assert good.name == "nug12" and asked[1] - asked[0] >= 1
+
+
+def drip(request, status, until, headers=()):
+    """A body that never ends."""
+    request.send_response(status)
+    for header in (("Content-Length", 10**9), *headers):
+        request.send_header(*header)
+    request.end_headers()
+    with suppress(OSError):
+        request.wfile.write(b"x")
+        until.wait(30)
+
+
+def test_a_slow_download_is_cancelled_at_its_first_byte():
+    def cancel(done, _):
+        if done:
+            raise Cancelled
+
+    over = threading.Event()
+    with serving(lambda request: drip(request, 200, over)) as address:
+        with pytest.raises(Cancelled):
+            fetch("pr2392", report=cancel, mirror=address)
+        over.set()
+
+
+def test_a_redirects_body_is_not_read(published):
+    def answer(request):
+        if "moved" in request.path:
+            send(request, published["eil51.tsp"].read_bytes())
+        else:
+            drip(request, 302, over, [("Location", "/moved")])
+
+    over = threading.Event()
+    with serving(answer) as address:
+        (outcome,) = fetch("eil51", mirror=address)
+        over.set()
+    assert outcome.name == "eil51"

@@ -4,8 +4,8 @@ import pytest
 from solver_core import load_instance
 from solver_core.formats.instance_file import parse_text
 from solver_core.library.generators import generate
+from solver_core.problems.assignment.data import distance_matrix
 from solver_core.problems.flow_shop.data import from_times
-from solver_core.watching.layouts.assignment import distance_matrix
 from solver_core.watching.layouts.schedule import schedule_of
 from solver_core.watching.layouts.tour import cities
 
@@ -24,7 +24,7 @@ def test_north_is_up():
 
 @pytest.mark.parametrize(("name", "matrix"), [("nug12", 0), ("scr20", 1), ("ste36a", 0), ("chr20a", 1)])
 def test_the_distance_matrix_is_guessed(name, matrix, published):
-    assert distance_matrix(load_instance(published[f"{name}.dat"]).data) == matrix
+    assert distance_matrix(load_instance(published[f"{name}.dat"])) == matrix
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 4), (6, 1), (9, 5)])

@@ -169,8 +169,3 @@ def parse_columns(columns: str | Mapping[str, str | int | Iterable[str | int]] |
             several = isinstance(given, Iterable) and not isinstance(given, str)
             pairs += [(str(role), c if isinstance(c, str | int) else str(c)) for c in (given if several else [given])]  # type: ignore[union-attr]
     return tuple((_SYNONYMS.get(role.strip().lower(), role.strip().lower()), column) for role, column in pairs)
-
-
-def without_options(message: str) -> str:
-    """Only the window's error box still calls this."""
-    return message

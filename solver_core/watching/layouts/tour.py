@@ -6,10 +6,22 @@ from solver_core.problems.tour import metrics
 from solver_core.problems.tour.data import TourData
 from solver_core.watching.layouts.scaling import Layout, scaled
 
+_MOST_DETOURS = 500
 
-def cities(data: TourData) -> Layout:
+
+def _with_detours(distances: np.ndarray, no_road: int) -> np.ndarray:
+    """The cost that stands in for a missing road would crush the rest of the picture into a point."""
+    lengths = np.where(distances == no_road, np.inf, np.abs(distances))
+    for k in range(len(lengths)) if len(lengths) <= _MOST_DETOURS else ():
+        lengths = np.minimum(lengths, lengths[:, k, None] + lengths[k])
+    return np.asarray(np.minimum(lengths, lengths[np.isfinite(lengths)].max()))
+
+
+def cities(data: TourData, no_road: float | None = None) -> Layout:
+    """`no_road` is the cost that marks a missing road."""
     if data.points is None:
-        return Layout(scaled(data.matrices[0]), "No coordinates: laid out by multidimensional scaling")
+        matrix = _with_detours(data.matrices[0], data.whole_target(no_road)) if no_road else data.matrices[0]
+        return Layout(scaled(matrix), "No coordinates: laid out by multidimensional scaling")
     if data.geographic:
         latitude, longitude = metrics.degrees(data.metric_code, data.points).T
         squeeze = max(0.2, float(np.cos(np.radians(np.median(latitude)))))

@@ -178,3 +178,15 @@ def test_tiny_and_degenerate_instances_run_and_draw(text, qtbot, window, tmp_pat
 
 
 pytestmark = pytest.mark.thorough
+
+
+def test_a_doubt_or_a_refusal_has_a_button_for_each_choice(qtbot, window):
+    window.opener.paste((DATA / "untidy-2" / "shop-bare.txt").read_text())
+    settle(qtbot, window)
+    dialog = open_form(window, TableDialog)
+    for text in ("Read as: Flow shop", "Layout: A row for each machine"):
+        assert "=" not in dialog.summary.text() + dialog.doubts.text()
+        next(remedy for remedy in dialog.remedies if remedy.text() == text).click()
+        settle(qtbot, window)
+    assert (dialog.instance().n, dialog.remedies, dialog.choices["layout"].value) == (4, [], "machine-rows")
+    dialog.reject()

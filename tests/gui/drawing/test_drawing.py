@@ -72,10 +72,10 @@ def test_the_gantt_chart_names_the_job_that_it_colours(qtbot):
     places = [(x, y) for x in range(20, 900, 40) for y in (212, 282)]
     found = {canvas.described_at(QPointF(x, y)): image.pixelColor(x, y).name() for x, y in places}
     assert found.pop("") and found == {
-        "desk (job 2), place 1, on machine 1: 0 to 3": gantt.job_colour(1).name(),
-        "chair (job 1), place 2, on machine 1: 3 to 7": gantt.job_colour(0).name(),
-        "desk (job 2), place 1, on machine 2: 3 to 12": gantt.job_colour(1).name(),
-        "chair (job 1), place 2, on machine 2: 12 to 14": gantt.job_colour(0).name(),
+        "desk (job 2), place 1, on M1: 0 to 3": gantt.job_colour(1).name(),
+        "chair (job 1), place 2, on M1: 3 to 7": gantt.job_colour(0).name(),
+        "desk (job 2), place 1, on M2: 3 to 12": gantt.job_colour(1).name(),
+        "chair (job 1), place 2, on M2: 12 to 14": gantt.job_colour(0).name(),
     }
 
 

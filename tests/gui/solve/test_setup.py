@@ -15,6 +15,7 @@ from tests.gui.support import choose, click, open_form, press, run, settle, wait
 
 @pytest.fixture
 def setup(window):
+    window.solve.setup.more.handle.setChecked(True)
     return window.solve.setup
 
 
@@ -49,7 +50,7 @@ def test_it_checks_in_place(qtbot, window, setup):
         ("0,9", "proposals", True),
     ):
         setup.settings.fields["alpha"].setText(typed)
-        assert said in setup.verdict.text() and window.solve.transport.run.isEnabled() == runnable
+        assert said in setup.fault.text() + setup.verdict.text() and window.solve.transport.run.isEnabled() == runnable
     assert setup.config.search.alpha == 0.9
     setup.start.choose("nearest")
     choose(qtbot, window, "dense12")

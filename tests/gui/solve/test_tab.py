@@ -13,10 +13,11 @@ from PySide6.QtWidgets import QApplication
 from cantor_gui.application import report_errors
 from cantor_gui.drawing.printing import Sheet
 from cantor_gui.window import log_file
-from solver_core import evaluate, solve
+from solver_core import evaluate, load_instance, solve
 from solver_core.operators.registry import OPERATORS
 from solver_core.watching import past_runs, stopwatch
 from tests.gui.support import choose, click, colours_in, messages, press, run, settle, wait
+from tests.support import DATA
 
 
 def read_excel_csv(path):
@@ -103,9 +104,8 @@ def test_a_race_ranks_runs_from_one_start(qtbot, window):
     settle(qtbot, window)
     results = [past.result for past in tab.past.runs]
     assert len({result.start_cost for result in results}) == 1 and len(tab.curves.series) == 3
-    assert [result.cost for result in results] == sorted(
-        solve("uniform30", key, seed=1).cost for key in ("cb2", "reversal", "swap")
-    )
+    assert [r.cost for r in results] == [solve("uniform30", key, seed=1).cost for key in ("cb2", "reversal", "swap")]
+    assert [past.number for past in tab.past.runs] == [1, 2, 3] and "equal time" in tab.caveats.text()
     assert [canvas.isVisible() for canvas in tab.stage.canvases] == [True] * 3 + [False] * 3
     assert tab.stage.canvases[2].caption.startswith("Swap, local search\n3rd")
 
@@ -115,7 +115,8 @@ def test_past_runs_scrub_overlay_continue_and_rerun(qtbot, window):
     tab.setup.operator.set_value(OPERATORS["swap"])
     first = run(qtbot, window)
     tab.scrubber.setValue(0)
-    assert f"Cost {first.result.start_cost:,}" in tab.readout.text and tab.scrubber.maximum() > first.result.moves
+    assert f"Cost {first.result.start_cost:,}" in tab.readout.text
+    assert tab.scrubber.maximum() == len(first.frames) - 1 > 1  # A loaded machine keeps fewer of the improvements.
     tab.setup.operator.set_value(OPERATORS["cb2"])
     tab.go_on.trigger()
     settle(qtbot, window)
@@ -227,3 +228,59 @@ def test_past_runs_sort_outlast_the_window_and_are_deleted(qtbot, window, open_w
     window.solve.delete.trigger()
     settle(qtbot, window)
     assert [run.result.instance for run in past_runs.kept()] == ["dense12"] and not window.solve.stage.lanes
+
+
+def test_the_solution_panel_names_marks_copies_and_saves(qtbot, window, user, tmp_path):
+    tab, panel = window.solve, window.solve.solution
+    window.opener.load("towns", lambda: load_instance(DATA / "untidy" / "latlon-header.csv"))
+    settle(qtbot, window)
+    click(qtbot, tab.drawer.handles["Solution"])
+    result, names = run(qtbot, window).result, tab.instance.names
+    assert f"Cost {result.cost / 1000:,.3f}".rstrip("0") + " km" in tab.readout.text
+    panel.first.choose(3)
+    settle(qtbot, window)
+    rows = panel.table.contents.rows
+    assert rows[0][2] == rows[-1][2] == names[3] and rows[-1][-1] == pytest.approx(result.cost / 1000)
+    assert "#009e73" not in colours_in(tab.stage)
+    panel.table.selectRow(2)
+    assert names[tab.stage.canvases[0].picture.marked] == rows[2][2] and "#009e73" in colours_in(tab.stage)
+    click(qtbot, panel.copy_button)
+    user.files = [tmp_path / "route"]
+    click(qtbot, panel.save_buttons[".csv"])
+    settle(qtbot, window)
+    assert QApplication.clipboard().text().startswith(f"Stop\tNumber\tName\tLeg (km)\tTotal (km)\n1\t4\t{names[3]}")
+    assert [row["name"] for row in read_excel_csv(tmp_path / "route.csv")] == [row[2] for row in rows]
+
+
+def test_one_click_races_an_operator_against_its_rival_on_a_level_field(qtbot, window):
+    window.solve.race_against_rival(OPERATORS["or-opt"])
+    lanes = window.solve.player.playback.configs
+    assert [(lane.operator.key, lane.evaluation, lane.limits.seconds) for lane in lanes] == [
+        ("or-opt", "delta", 1),
+        ("reversal", "delta", 1),
+    ]
+    wait(qtbot, lambda: "delta evaluation for all" in window.solve.readout.text)
+    window.solve.transport.stop.trigger()
+    settle(qtbot, window)
+    assert [run.config.evaluation for run in past_runs.kept()] == ["delta"] * 2 and not window.solve.caveats.isVisible()
+
+
+def test_lanes_take_the_search_of_setup_and_a_hot_end_is_told(qtbot, window):
+    tab = window.solve
+    tab.setup.search.choose("sa")
+    tab.setup.limits["neighbors"].setText("100")
+    assert "stops at 100 neighbours" in tab.setup.verdict.text() and not tab.setup.seed.isVisible()
+    run(qtbot, window)
+    assert "cut off while still hot" in tab.caveats.text() and tab.caveats.isVisible()
+    press(qtbot, window, "race")
+    tab.race.submit()
+    settle(qtbot, window)
+    assert [past.result.search for past in tab.past.runs] == ["sa"] * 4
+
+
+def test_the_tab_fits_a_small_screen(window):
+    window.solve.drawer.show_panel("Solution")
+    window.resize(1000, 420)
+    QApplication.processEvents()
+    least = window.solve.minimumSizeHint()
+    assert least.width() <= 712 and least.height() <= 390

@@ -1,0 +1,107 @@
+"""The Solution panel: the run in view as a table of named stops, facilities or jobs."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QLabel, QWidget
+
+from cantor_gui.common import dialogs
+from cantor_gui.common.services import Services
+from cantor_gui.common.table_view import TableView
+from cantor_gui.common.widgets import STRETCH, Choice, button, column, row
+from solver_core.analysis.table import Table
+from solver_core.problems.instance import Instance
+from solver_core.problems.solution_rows import names_or_numbers, solution_rows
+from solver_core.watching.solution_export import as_table, save_solution
+
+_EMPTY = Table("solution", "", [], [])
+
+
+class SolutionPanel(QWidget):
+    """Its table is made only while it shows, and on a worker, since a large flow shop has a million cells."""
+
+    marked = Signal(object)  # The element of the selected row, or None.
+
+    def __init__(self, services: Services) -> None:
+        super().__init__()
+        self._services = services
+        self._instance: Instance | None = None
+        self._offered: Instance | None = None  # Whose stops can be chosen.
+        self._labels: tuple[int, ...] = ()
+        self._elements: list[int] = []
+        self.table = TableView(
+            services, "Solution", "Click Run or Find the best. The answer then stands here, by name."
+        )
+        self.first, self._first_caption = Choice(name="First stop"), QLabel("First stop")
+        self.first.setMinimumContentsLength(12)
+        self.copy_button = button("Copy", self.table.copy, "Copy the table, to paste it into a spreadsheet.")
+        self.save_buttons = {
+            suffix: button(text, lambda suffix=suffix: self.ask_to_save(suffix), tip)  # type: ignore[misc]
+            for suffix, text, tip in ((".csv", "CSV…", "Save as CSV."), (".xlsx", "Excel…", "Save as a workbook."))
+        }
+        beside = column(self._first_caption, self.first, self.copy_button, row(*self.save_buttons.values()), STRETCH)
+        beside.setSpacing(3)
+        self.setLayout(row((self.table, 1), beside))
+        self.first.currentIndexChanged.connect(self._fill)
+        self.table.selectionModel().selectionChanged.connect(self._on_selected)
+        self.show_solution(None, ())
+
+    def show_solution(self, instance: Instance | None, labels: tuple[int, ...]) -> None:
+        """Without labels, the table is empty."""
+        if instance is not self._instance:
+            self._offered = None
+            self.first.offer({})
+        elif labels and labels == self._labels:
+            return
+        self._instance, self._labels = instance, labels
+        for widget in (self.first, self._first_caption):
+            widget.setVisible(bool(instance and instance.problem == "tsp"))
+        for control in (self.copy_button, *self.save_buttons.values()):
+            control.setEnabled(bool(labels))
+        self._fill()
+
+    def ask_to_save(self, suffix: str) -> None:
+        """The suffix is only suggested: the name that the user gives decides the format."""
+        assert self._instance
+        if path := dialogs.file_to_save(
+            self, "Save the solution", self._instance.name + "-solution" * (suffix in self.save_buttons) + suffix
+        ):
+            self._save(path, self._instance, self._labels, self.first.value)
+
+    def _save(self, path: Path, instance: Instance, labels: tuple[int, ...], first: int | None) -> None:
+        self._services.tasks.start(
+            lambda _: save_solution(path, instance, labels, first or None),
+            lambda _: self._services.said.emit(f"Saved {path}"),
+        )
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._elements:
+            self._fill()
+
+    def _fill(self) -> None:
+        instance, labels = self._instance, self._labels
+        self._services.tasks.abandon(self)
+        self._show((_EMPTY, []))
+        if not instance or not self.isVisible():
+            return
+        if instance.problem == "tsp" and self._offered is not instance:
+            self._offered = instance
+            self.first.offer(dict(enumerate(names_or_numbers(instance.names, range(instance.n)))))
+        first = self.first.value or 0
+
+        def work(_: object) -> tuple[Table, list[int]]:
+            rows = solution_rows(instance, order := instance.order_of(labels), first)
+            return as_table(instance, order, rows), rows.elements
+
+        if labels:
+            self._services.tasks.start(work, self._show, replacing=self)
+
+    def _show(self, made: tuple[Table, list[int]]) -> None:
+        table, self._elements = made
+        self.table.show_table(table)
+        self.marked.emit(None)
+
+    def _on_selected(self) -> None:
+        selected = self.table.selected_row()
+        self.marked.emit(None if selected is None else self._elements[selected])

@@ -1,0 +1,65 @@
+"""A race's rules: one level of evaluation for all lanes, and places that are given on one clock."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core.errors import InputError
+from solver_core.operators.registry import OPERATORS, Operator
+from solver_core.problems.instance import Instance
+from solver_core.problems.registry import problem_of
+from solver_core.search.config import Config, Limits
+from solver_core.search.engine.work_estimates import pass_seconds
+from solver_core.search.evaluation import FASTEST, LEVELS, shared_level, unequal_shortcuts
+from solver_core.search.registry import SEARCHES
+from solver_core.watching.history import TRACE_FIELDS
+
+MAX_LANES = 6
+_SHORTEST, _LONGEST = 1, 10  # Seconds, for a race that is set up with one click.
+
+
+def lined_up(instance: Instance, lanes: Sequence[Config], level: str | None = None) -> list[Config]:
+    """The lanes, checked, at this level of evaluation. Without one, those that share a time limit get a fair one."""
+    if not 2 <= len(lanes) <= MAX_LANES:
+        raise InputError(f"A race has from 2 to {MAX_LANES} lanes, not {len(lanes)}.")
+    level = level or (shared_level(lane.operator for lane in lanes) if lanes[0].limits.seconds else FASTEST)
+    return [replace(lane, evaluation=level).checked(instance) for lane in lanes]
+
+
+def rival_of(instance: Instance, operator: Operator) -> Operator:
+    """The operator that people use on this problem. Its own rival is CB-2."""
+    usual = OPERATORS[problem_of(instance).rival]
+    return OPERATORS["cb2"] if operator.key == usual.key else usual
+
+
+def at_equal_time(instance: Instance, operators: Sequence[Operator], seed: int) -> list[Config]:
+    """Iterated search with each operator, for about as long as the slowest needs to descend a few times."""
+    level = shared_level(operators)
+    descent = instance.n * max(pass_seconds(instance, operator, True, level=level) for operator in operators)
+    limits = Limits(seconds=min(_LONGEST, max(_SHORTEST, round(3 * descent))))
+    return lined_up(instance, [Config(operator, SEARCHES["ils"], seed=seed, limits=limits) for operator in operators])
+
+
+def caveats(lanes: Sequence[Config]) -> list[str]:
+    """Why this line-up would not be a fair comparison, and what to do about it."""
+    operators, found = [lane.operator for lane in lanes], []
+    if not lanes[0].limits.seconds:
+        found.append("The lanes do not get equal time: each runs to its own end. Give them a limit in seconds.")
+    elif unequal_shortcuts(operators, lanes[0].evaluation):
+        found.append(
+            "Some operators are evaluated with shortcuts that others lack, so the race measures those too. "
+            f"For a fair one, choose {LEVELS[shared_level(operators)]}."
+        )
+    return found
+
+
+def standings(traces: Sequence[np.ndarray], unfinished: Sequence[bool]) -> tuple[float | None, list[float]]:
+    """The time that every lane has had, and each one's best cost by then. Once all have finished, the time is None.
+
+    Lanes take turns, and their steps differ in length, so at any moment some are ahead on their clocks.
+    """
+    seconds, best = TRACE_FIELDS.index("seconds"), TRACE_FIELDS.index("best_cost")
+    shared = min((trace[-1, seconds] for trace, going in zip(traces, unfinished, strict=True) if going), default=np.inf)
+    costs = [float(trace[max(0, int((trace[:, seconds] <= shared).sum()) - 1), best]) for trace in traces]
+    return float(shared) if any(unfinished) else None, costs
