@@ -155,7 +155,7 @@ class ResultsTab(Tab):
             self.title.setText(self.report.title if self.report else "No study is open")
             self._services.said.emit("")
 
-        self.title.setText(waiting := f"Working out the results of {path.name}…")
+        self.title.setText(waiting := f"Opening {path.name}…")
         self._services.said.emit(waiting * (not key and not self.isVisible()))
         self._services.tasks.abandon(self.control)
         self._services.tasks.start(lambda _: _report_on(path, question), done, ended=ended, replacing=self)

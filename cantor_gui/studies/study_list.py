@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView
 
 from cantor_gui.common.services import Services
@@ -38,6 +39,11 @@ class StudyList(TableView):
         self.setWordWrap(False)
         self.selectionModel().selectionChanged.connect(self._on_current)
         services.file_used.connect(self._on_used)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for column, needed in ((1, 330), (2, 220)):
+            self.setColumnHidden(column, self.width() < needed)
+        super().resizeEvent(event)
 
     def summary_of(self, path: Path | None) -> StudyEntry | None:
         return next((summary for summary in self.summaries if summary.path == path), None)

@@ -98,6 +98,7 @@ class StudyTab(Tab):
         self.monitor.table.setMinimumHeight(120)
         self._page = scrolling(column(*parts, (self.monitor.table, 100), STRETCH, self.file))
         self._pages = stacked(self.designer, self._page)
+        self._pages.setMinimumWidth(545)  # On a small screen, the list gives way.
         self.new_button = button("New study", lambda: self.show_study(None))
         listed = boxed(column(row(self.new_button, STRETCH), (self.shelf, 1), margin=8))
         halves = splitter({listed: 400, boxed(column(self._pages, margin=8)): 800}, 1)

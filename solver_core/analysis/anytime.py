@@ -16,6 +16,7 @@ from solver_core.studies import traces
 from solver_core.studies.record import Record
 
 TARGETS = (100, 50, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0)  # As DBKS.
+_BATCH_ROWS = 100
 _STEPS = ("1", "1.5", "2", "3", "5", "7")
 
 
@@ -41,6 +42,12 @@ def _budgets(axis: BudgetAxis, most: float) -> np.ndarray:
     return np.array([*(step for step in steps if least <= step < most), most], float)
 
 
+def _counts_up_to(places: np.ndarray, owners: np.ndarray, size: int) -> np.ndarray:
+    """For each run (rows) and each place below `size`, how many of the run's points have that place or a lower one."""
+    counts = np.bincount(owners * (size + 1) + places, minlength=(owners[-1] + 1) * (size + 1))
+    return counts.reshape(-1, size + 1)[:, :size].cumsum(axis=1)
+
+
 class Course:
     """The operators of one problem and search along one axis. Arrays go by operator, then by budget or target."""
 
@@ -50,31 +57,38 @@ class Course:
         self._deviations = np.empty((*shape, replications))
         self.ends = np.zeros((operators, replications))  # The budget that each run used.
         self._reached, self._rank_sums, self._blocks = np.zeros(shape), np.zeros(shape), 0
-        self._runs_ranked = 0
-        self._block = np.zeros(shape, np.longdouble)
         self.successes, self.spent = np.zeros((operators, len(TARGETS)), int), np.zeros((operators, len(TARGETS)))
 
-    def add(self, row: Sequence[Record], instance: Instance, best: float, targets: np.ndarray) -> None:
-        """One replication. A run that has ended keeps its last cost."""
-        costs = np.empty(self._block.shape)
-        for k, record in enumerate(row):
-            points = traces.unpacked(record.trace)
-            when, cost = points[:, self.axis.column], points[:, traces.COST]
-            costs[k] = cost[when.searchsorted(self.budgets, "right") - 1]
-            first = (-cost).searchsorted(-targets)
-            self.successes[k] += first < len(cost)
-            self.ends[k, self.runs] = end = getattr(record, self.axis.key)
-            self.spent[k] += np.concatenate([when, [end]])[first]
-        self._deviations[:, :, self.runs] = 100 * (costs - best) / abs(best)
-        self._reached += (costs[:, :, None] <= targets).sum(axis=2)
-        self._block += np.rint(costs * 10.0**instance.data.decimals) if instance.data.decimals else costs
-        self.runs += 1
+    def add(self, records: Sequence[Record], best: float, targets: np.ndarray) -> np.ndarray:
+        """Whole replications, one after the other. Returns their costs by replication, operator and budget.
 
-    def end_block(self) -> None:
-        """Ranks the operators by the replications added since the last call."""
-        if self.runs > self._runs_ranked:
-            self._rank_sums += ranks_within(self._block.astype(float).T).T
-            self._block[:], self._blocks, self._runs_ranked = 0, self._blocks + 1, self.runs
+        All their traces are worked on as one array. A run that has ended keeps its last cost.
+        """
+        points = traces.unpacked(b"".join(record.trace for record in records))
+        when, cost = points[:, self.axis.column], points[:, traces.COST]
+        lengths = np.array([len(record.trace) for record in records])[:, None] // points[0].nbytes
+        owners, starts = np.repeat(np.arange(len(records)), lengths[:, 0]), lengths.cumsum(axis=0) - lengths
+        ends = np.array([getattr(record, self.axis.key) for record in records], float)[:, None]
+        made = _counts_up_to(self.budgets.searchsorted(when), owners, len(self.budgets))
+        before = _counts_up_to((-targets).searchsorted(-cost, "right"), owners, len(targets))
+        spent = np.where(before < lengths, when[starts + np.minimum(before, lengths - 1)], ends)
+
+        def by_operator(values: np.ndarray) -> np.ndarray:
+            return values.reshape(-1, len(self.ends), values.shape[1])
+
+        costs = by_operator(cost[starts + made - 1])
+        self.successes += by_operator(before < lengths).sum(axis=0)
+        self.spent += by_operator(spent).sum(axis=0)
+        self._reached += (-targets).searchsorted(-costs, "right").sum(axis=0)
+        added, self.runs = slice(self.runs, self.runs + len(costs)), self.runs + len(costs)
+        self._deviations[:, :, added] = np.moveaxis(100 * (costs - best) / abs(best), 0, 2)
+        self.ends[:, added] = by_operator(ends)[:, :, 0].T
+        return costs
+
+    def rank(self, blocks: np.ndarray) -> None:
+        """Counts in the ranks of these costs, by block, operator and budget."""
+        self._rank_sums += ranks_within(blocks).sum(axis=0)
+        self._blocks += len(blocks)
 
     def close(self) -> None:
         """Works out `quartiles`, `reached` and `ranks`."""
@@ -97,11 +111,13 @@ class Anytime(NamedTuple):
         return group_title(self.problem, self.search)
 
 
-def _traced_rows(results: Results, instance: Instance, search: str) -> Iterator[list[Record]]:
+def _traced_batches(results: Results, instance: Instance, search: str) -> Iterator[list[Record]]:
+    """The replications in which every run has a trace, a few hundred runs at a time."""
     records = results.study.in_full(itertools.chain.from_iterable(results.complete[instance.name, search]))
-    while row := list(itertools.islice(records, len(results.operators))):
-        if all(record.trace for record in row):
-            yield row
+    rows = iter(lambda: list(itertools.islice(records, len(results.operators))), [])
+    traced = (row for row in rows if all(record.trace for record in row))
+    while batch := [record for row in itertools.islice(traced, _BATCH_ROWS) for record in row]:
+        yield batch
 
 
 def _anytime(results: Results, problem: str, search: str) -> Anytime:
@@ -117,13 +133,17 @@ def _anytime(results: Results, problem: str, search: str) -> Anytime:
     for instance in instances:
         best = results.best(instance.name)
         targets = np.array([float(best + abs(best) * Fraction(str(target)) / 100) for target in TARGETS])
-        for row in _traced_rows(results, instance, search):
-            for course in courses:
-                course.add(row, instance, float(best), targets)
-                if len(instances) == 1:
-                    course.end_block()
-        for course in courses:
-            course.end_block()
+        sums: dict[Course, np.ndarray] = {}
+        for batch, course in ((batch, course) for batch in _traced_batches(results, instance, search) for course in courses):
+            costs = course.add(batch, float(best), targets)
+            if instance.data.decimals:  # Whole numbers add up alike in any order.
+                costs = np.rint(costs * 10.0**instance.data.decimals)
+            if len(instances) == 1:
+                course.rank(costs)
+            else:
+                sums[course] = sums.get(course, 0) + costs.sum(axis=0, dtype=np.longdouble, keepdims=True)
+        for course, block in sums.items():
+            course.rank(block.astype(float))
     traced = [course for course in courses if course.runs]
     for course in traced:
         course.close()

@@ -14,7 +14,7 @@ from solver_core.preferences import named_operator
 
 BETTER, WORSE, EQUIVALENT, UNDECIDED = "better", "worse", "equivalent", "undecided"
 DEFAULT_MARGIN = 0.1
-MOST_BLOCKS = {"instance": 300, "replication": 10_000}  # More than so many are not practical.
+MOST_BLOCKS = {"instance": 150, "replication": 10_000}  # More than so many are not practical.
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from solver_core.problems.instance import Instance
 from solver_core.rng import derive_seed, uniforms
 
 RESAMPLES = 2000
+_MEASURES = ("deviation", "neighbors", "seconds")
 _DRAWS_AT_ONCE = 100_000
 
 
@@ -16,33 +17,34 @@ def _picks(seed: int, count: int, size: int) -> np.ndarray:
     return np.array(uniforms(seed, count, size) * size, np.intp)
 
 
-def _means(results: Results, instance: Instance, search: str, measure: str, count: int) -> np.ndarray:
-    """The operators' means as they were measured, and then over `count` draws of whole replications."""
+def _means(results: Results, instance: Instance, search: str, count: int) -> np.ndarray:
+    """By draw, measure and operator: the means as measured, and then over `count` draws of whole replications."""
     rows, scale = results.complete[instance.name, search], 10.0**instance.data.decimals
-    table = np.array([[getattr(r, "cost" if measure == "deviation" else measure) for r in row] for row in rows], float)
-    if measure == "deviation" and instance.data.decimals:
-        table = np.rint(table * scale)  # Whole numbers add up alike in any order.
+    table = np.array([[(r.cost, r.neighbors, r.seconds) for r in row] for row in rows], float).swapaxes(1, 2).copy()
+    if instance.data.decimals:
+        table[:, 0] = np.rint(table[:, 0] * scale)  # Whole numbers add up alike in any order.
     sums, step = [table.sum(axis=0, keepdims=True)], max(1, _DRAWS_AT_ONCE // len(rows))
     for start in range(0, count, step):
         # The seed leaves out the search, so that searches too are compared on the same starts.
         seed = derive_seed("replications", results.plan.seed, instance.data.fingerprint, start)
-        sums.append(table[_picks(seed, min(step, count - start), len(rows))].sum(axis=1))
+        picks = _picks(seed, min(step, count - start), len(rows))
+        times = np.bincount((picks + len(rows) * np.arange(len(picks))[:, None]).ravel(), minlength=picks.size)
+        sums.append(np.einsum("dr,rmo->dmo", times.reshape(picks.shape).astype(float), table))
     means: np.ndarray = np.concatenate(sums) / len(rows)
-    if measure != "deviation":
-        return means
     best = results.reference[instance.name] or 0
-    return np.asarray(100 * (means / scale - best) / (abs(best) or 1))
+    means[:, 0] = 100 * (means[:, 0] / scale - best) / (abs(best) or 1)
+    return means
 
 
-def resampled(results: Results, instances: Sequence[Instance], search: str, measure: str) -> np.ndarray:
-    """Each operator's mean (columns): in row 0 of the study itself, and in each further row of a resample."""
+def resampled(results: Results, instances: Sequence[Instance], search: str) -> dict[str, np.ndarray]:
+    """By measure, each operator's mean (columns): in row 0 of the study itself, and in the others of a resample."""
     instances = sorted(instances, key=lambda instance: instance.data.fingerprint)
     picks = _picks(derive_seed("instances", results.plan.seed), RESAMPLES, len(instances))
-    totals = np.zeros((1 + RESAMPLES, len(results.operators)))
+    totals = np.zeros((1 + RESAMPLES, len(_MEASURES), len(results.operators)))
     for k, instance in enumerate(instances):
         resamples = np.nonzero(picks == k)[0]
-        np.add.at(totals, np.append(0, resamples + 1), _means(results, instance, search, measure, len(resamples)))
-    return totals / len(instances)
+        np.add.at(totals, np.append(0, resamples + 1), _means(results, instance, search, len(resamples)))
+    return dict(zip(_MEASURES, totals.swapaxes(0, 1) / len(instances), strict=True))
 
 
 def with_true_ties(means: np.ndarray) -> np.ndarray:

@@ -59,7 +59,7 @@ class Judge:
         )
         if not instances:
             return Verdict(UNTESTED, "The study has no such runs.")
-        table = [self._resampled(instances, search, check.measure)[:, columns[key]] for search, key in series]
+        table = [self._resampled(instances, search)[check.measure][:, columns[key]] for search, key in series]
         means, *resamples = with_true_ties(np.column_stack(table)).tolist()
         share = sum(check.test(dict(zip(check.series, row, strict=True))) for row in resamples) / RESAMPLES
         labels = [OPERATORS[name].label if name in OPERATORS else SEARCH_LABELS[name] for name in check.series]

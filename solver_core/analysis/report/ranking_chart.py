@@ -7,7 +7,8 @@ from solver_core.analysis.report.answer import Answer, mean_in_words, outcome
 from solver_core.analysis.report.figures import Plot, ink_of, short
 from solver_core.operators.registry import CantorOperator
 
-_FAR = 25  # A rival that is so many times as far as the nearest would squeeze the others into a point.
+_FAR = 12  # A rival that is so many times as far as the near ones would squeeze them into a point.
+_ONE_LINE = 60
 
 
 def _reach(comparisons: list[Comparison], margin: float) -> float:
@@ -20,7 +21,10 @@ def _reach(comparisons: list[Comparison], margin: float) -> float:
 def _draw(answer: Answer, margin: float, figure: Figure) -> None:
     assert answer.contest
     contest, blocks, ranking = answer.contest, answer.contest.blocks, answer.ranking()
-    figure.set_figheight(0.85 + 0.27 * len(ranking))
+    outcomes = [outcome(contest, comparison) for _, comparison in ranking]
+    if wraps := max(map(len, outcomes)) > _ONE_LINE:  # Or they would leave the intervals no room.
+        outcomes = ["\n(".join(text.rsplit(" (", 1)) for text in outcomes]
+    figure.set_figheight(0.85 + (0.36 if wraps else 0.27) * len(ranking))
     axes, reach = figure.add_subplot(), _reach(contest.comparisons, margin)
     axes.axvspan(-margin, margin, color="#888888", alpha=0.18, linewidth=0)
     axes.axvline(0, color=ink_of(axes), linestyle=":", linewidth=1)
@@ -39,7 +43,7 @@ def _draw(answer: Answer, margin: float, figure: Figure) -> None:
     axes.locator_params("x", nbins=4)
     axes.set_yticks(rows, [f"{short(contest.label(k))}  {mean_in_words(blocks, k)}" for k, _ in ranking])
     verdicts = axes.secondary_yaxis("right")
-    verdicts.set_yticks(rows, [outcome(contest, comparison) for _, comparison in ranking], fontsize=9)
+    verdicts.set_yticks(rows, outcomes, fontsize=9)
     for side, spine in ((axes, "left"), (verdicts, "right")):
         side.tick_params("y", length=0)
         side.spines[spine].set_visible(False)
