@@ -108,6 +108,8 @@ class _Code:
         return self._routine
 
     def stuck(self, stack: traceback.StackSummary, what: str) -> InputError | None:
+        compiled = all(frame.filename != self.function.__code__.co_filename for frame in stack)
+        what += " It keeps a core busy until the program ends." * compiled
         return None if is_preparing(stack) else fault_at(self.function, what, stack)
 
     def _samples(self) -> list[Sample]:
