@@ -128,7 +128,7 @@ def _check_study(driver: Driver, folder: Path) -> None:
     form.instances.set_names(["square", "uniform30"])
     form.operators.tick((OPERATORS["cb2"], OPERATORS["cb3"]))
     form.searches.tick(("ls",))
-    window.study.designer.start.trigger()
+    window.study.new_study.start.trigger()
     driver.wait()
     window.results.export_to(["csv", "xlsx", "latex", "png", "svg", "pdf", "html"], folder / "study")
     driver.wait()

@@ -191,7 +191,7 @@ class Window(QMainWindow):
         self.tabs.setCurrentIndex(0 if file else tab)
         self.collection.refresh(open_instance)
         self.solve.past.recall()
-        self.study.shelf.refresh(self._offer_unfinished)
+        self.study.study_list.refresh(self._offer_unfinished)
         if remembered.get("path") and Path(remembered["path"]).is_file():
             self.results.open(Path(remembered["path"]), key=remembered["item"] or "?")
         self._saving.start()
@@ -239,7 +239,7 @@ class Window(QMainWindow):
         self.study.study_operator(operator, self.solve.instance)
 
     def _offer_unfinished(self) -> None:
-        waiting = [summary for summary in self.study.shelf.summaries if summary.state == UNFINISHED]
+        waiting = [summary for summary in self.study.study_list.summaries if summary.state == UNFINISHED]
         if first := next((summary for summary in waiting if summary.done + summary.failed < summary.size), None):
             text = f"The study “{first.title}” is unfinished, with {first.done:,} of {first.size:,} runs."
             self.offer(text, {"Resume": lambda: self._resume(first.path), "Not now": None})

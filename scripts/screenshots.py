@@ -66,7 +66,7 @@ def take_all(driver: Driver) -> None:
     driver.wait()
     take("explain")
     window.tabs.setCurrentWidget(window.study)
-    window.study.designer.start.trigger()
+    window.study.new_study.start.trigger()
     driver.wait()
     window.results.select("findings")
     take("results")

@@ -57,26 +57,26 @@ class StudyTab(Tab):
     def __init__(self, services: Services, collection: Collection, browser: Browser) -> None:
         super().__init__()
         self._services, self._collection, self._browser = services, collection, browser
-        self.path: Path | None = None  # The study in view. Without one, the designer is.
-        self.shelf, self.designer = StudyList(services), NewStudyPage(services, collection, browser)
-        self.form = self.designer.form
+        self.path: Path | None = None  # The study in view. Without one, the page for a new one is.
+        self.study_list, self.new_study = StudyList(services), NewStudyPage(services, collection, browser)
+        self.form = self.new_study.form
         self.monitor = Monitor(services, self.form.place)
         self.heading, self.facts, self.status, self.file = heading(), Facts(), Label(), Label(quiet=True)
         self.bar = configured(QProgressBar(), accessibleName="Progress")
         self._make_actions()
         self._lay_out()
-        self.shelf.chosen.connect(self.show_study)
-        self.shelf.opened.connect(self.open_results.trigger)
-        self.shelf.listed.connect(lambda: self.show_study(self.path))
-        self.designer.created.connect(self.resume)
-        self.designer.start.changed.connect(self._enable)
+        self.study_list.chosen.connect(self.show_study)
+        self.study_list.opened.connect(self.open_results.trigger)
+        self.study_list.listed.connect(lambda: self.show_study(self.path))
+        self.new_study.created.connect(self.resume)
+        self.new_study.start.changed.connect(self._enable)
         self.monitor.changed.connect(self._on_monitor)
         self.show_study(None)
 
     def _make_actions(self) -> None:
         self.open_results = action(self, "Open the results", lambda: self.results_wanted.emit(self.path))
         self.go = action(
-            self, "&Resume", lambda: self.resume(self.path) if self.path else self.designer.start.trigger()
+            self, "&Resume", lambda: self.resume(self.path) if self.path else self.new_study.start.trigger()
         )
         self.pause = action(self, "&Pause", lambda: self.monitor.set_paused(True))
         self.stop = action(self, "&Stop", self.monitor.stop, tip="Finished runs stay, and the study can be resumed")
@@ -85,8 +85,8 @@ class StudyTab(Tab):
         self.rename, self.trash = action(self, "Rename…", self._rename), action(self, "Move to the trash…", self._trash)
         for control, name in ((self.go, "run"), (self.pause, "pause"), (self.stop, "stop")):
             control.setIcon(icon(name))
-        self.shelf.addActions([self.open_results, self.go, self.extend, self.copy, self.rename, self.trash])
-        self.shelf.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.study_list.addActions([self.open_results, self.go, self.extend, self.copy, self.rename, self.trash])
+        self.study_list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         find = action(self, "&Find instances…", lambda: self._browser.browse(self.add))
         self.commands = {"run": self.go, "pause": self.pause, "stop": self.stop, "find": find}
 
@@ -97,10 +97,10 @@ class StudyTab(Tab):
         parts = self.heading, self.bar, self.status, row(*self._buttons.values(), STRETCH, keeping), self.facts
         self.monitor.table.setMinimumHeight(120)
         self._page = scrolling(column(*parts, (self.monitor.table, 100), STRETCH, self.file))
-        self._pages = stacked(self.designer, self._page)
+        self._pages = stacked(self.new_study, self._page)
         self._pages.setMinimumWidth(545)  # On a small screen, the list gives way.
         self.new_button = button("New study", lambda: self.show_study(None))
-        listed = boxed(column(row(self.new_button, STRETCH), (self.shelf, 1), margin=8))
+        listed = boxed(column(row(self.new_button, STRETCH), (self.study_list, 1), margin=8))
         halves = splitter({listed: 400, boxed(column(self._pages, margin=8)): 800}, 1)
         halves.setCollapsible(0, True)
         self.setLayout(column(halves))
@@ -108,10 +108,10 @@ class StudyTab(Tab):
 
     @property
     def busy(self) -> bool:
-        return self.designer.creating or self.monitor.busy
+        return self.new_study.creating or self.monitor.busy
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.shelf.refresh()
+        self.study_list.refresh()
 
     def add(self, names: list[str]) -> None:
         self.form.instances.add(names)
@@ -120,7 +120,7 @@ class StudyTab(Tab):
     def study_operator(self, operator: Operator, instance: Instance | None) -> None:
         """Designs a study of an operator against the usual rivals, on the problem of this instance."""
         self.form.set_plan(against_rivals(operator, instance, self._collection.entries))
-        self.designer.take_proposed_budget()
+        self.new_study.take_proposed_budget()
         self.show_study(None)
 
     def resume(self, path: Path) -> None:
@@ -134,32 +134,32 @@ class StudyTab(Tab):
             self.monitor.run(path)
             self._services.file_used.emit(path)
         self.path = path
-        self.shelf.refresh()
+        self.study_list.refresh()
         self.show_study(path)
 
     def show_study(self, path: Path | None) -> None:
-        known = self.shelf.summary_of(path) or self.monitor.is_running(path)
+        known = self.study_list.summary_of(path) or self.monitor.is_running(path)
         self.path = path if known else None
-        self.shelf.mark(self.path)
-        self._pages.setCurrentWidget(self._page if self.path else self.designer)
+        self.study_list.mark(self.path)
+        self._pages.setCurrentWidget(self._page if self.path else self.new_study)
         self.new_button.setEnabled(bool(self.path))
         self._describe()
 
     def _summary(self) -> StudyEntry | None:
-        return self.shelf.summary_of(self.path)
+        return self.study_list.summary_of(self.path)
 
     def _on_monitor(self) -> None:
         monitor = self.monitor
-        self.designer.set_blocked(monitor.busy)
+        self.new_study.set_blocked(monitor.busy)
         if not monitor.busy:
-            self.shelf.refresh()
+            self.study_list.refresh()
         self._describe()
 
     def _follow_monitor(self) -> None:
         monitor = self.monitor
-        if (summary := self.shelf.summary_of(monitor.path)) and monitor.busy:
+        if (summary := self.study_list.summary_of(monitor.path)) and monitor.busy:
             done = len(monitor.records) if monitor.study else summary.done
-            self.shelf.amend(summary._replace(done=done, state=PAUSED if monitor.paused else RUNNING))
+            self.study_list.amend(summary._replace(done=done, state=PAUSED if monitor.paused else RUNNING))
 
     def _describe(self) -> None:
         self._follow_monitor()
@@ -186,7 +186,7 @@ class StudyTab(Tab):
         at_rest = bool(summary and not running and summary.state not in (RUNNING, PAUSED))
         self.go.setText("&Resume" if self.path else "&Start the study")
         resumable = monitor.paused if running else bool(summary and summary.state == UNFINISHED and not monitor.busy)
-        self.go.setEnabled(resumable if self.path else self.designer.start.isEnabled())
+        self.go.setEnabled(resumable if self.path else self.new_study.start.isEnabled())
         self.pause.setEnabled(running and not monitor.paused and not monitor.stopping)
         self.stop.setEnabled(running and not monitor.stopping)
         for control in (self.open_results, self.rename):
@@ -209,7 +209,7 @@ class StudyTab(Tab):
             then()
 
         self._services.file_used.emit(path)
-        self.shelf.refresh(listed)
+        self.study_list.refresh(listed)
 
     def _extend(self) -> None:
         summary = self._summary()
@@ -244,7 +244,7 @@ class StudyTab(Tab):
         title.selectAll()
 
         def renamed(_: None) -> None:
-            self.shelf.refresh()
+            self.study_list.refresh()
             self.file_changed.emit(summary.path)
 
         def commit() -> None:
@@ -262,4 +262,4 @@ class StudyTab(Tab):
             if self.monitor.path == summary.path:
                 self.monitor.forget()
             self.file_gone.emit(summary.path)
-            self.shelf.refresh()
+            self.study_list.refresh()

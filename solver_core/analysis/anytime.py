@@ -134,7 +134,9 @@ def _anytime(results: Results, problem: str, search: str) -> Anytime:
         best = results.best(instance.name)
         targets = np.array([float(best + abs(best) * Fraction(str(target)) / 100) for target in TARGETS])
         sums: dict[Course, np.ndarray] = {}
-        for batch, course in ((batch, course) for batch in _traced_batches(results, instance, search) for course in courses):
+        for batch, course in (
+            (batch, course) for batch in _traced_batches(results, instance, search) for course in courses
+        ):
             costs = course.add(batch, float(best), targets)
             if instance.data.decimals:  # Whole numbers add up alike in any order.
                 costs = np.rint(costs * 10.0**instance.data.decimals)

@@ -31,7 +31,7 @@ def tab(window):
 
 
 def start(qtbot, window):
-    click(qtbot, window.study.designer.start_button)
+    click(qtbot, window.study.new_study.start_button)
     settle(qtbot, window)
     return read_study(window.study.monitor.path)
 
@@ -42,7 +42,7 @@ def apply_preset(form, key):
 
 
 def test_run_read_copy_export_and_replay(qtbot, window, tab, user, tmp_path):
-    wait(qtbot, lambda: tab.designer.count.text().startswith("24 runs. About"))
+    wait(qtbot, lambda: tab.new_study.count.text().startswith("24 runs. About"))
     results, study = window.results, start(qtbot, window)
     assert outcomes(study) == outcomes(completed(planned(tmp_path / "same.cantor")))
     assert window.tabs.currentWidget() is results and len(tab.monitor.table.contents.rows) == 24
@@ -79,10 +79,10 @@ def test_run_read_copy_export_and_replay(qtbot, window, tab, user, tmp_path):
 def test_pause_resume_from_results_quit_and_come_back(qtbot, window, tab, user, open_window):
     tab.form.replications.setText("5000")
     design = tab.form.plan()
-    click(qtbot, tab.designer.start_button)
+    click(qtbot, tab.new_study.start_button)
     wait(qtbot, lambda: tab.bar.value() > 0)
     tab.pause.trigger()
-    assert "Paused" in tab.status.text() and not tab.form.isVisible() and tab.shelf.contents.rows[0][3] == "paused"
+    assert "Paused" in tab.status.text() and not tab.form.isVisible() and tab.study_list.contents.rows[0][3] == "paused"
     tab.open_results.trigger()
     wait(qtbot, lambda: window.tabs.currentWidget() is window.results)
     click(qtbot, window.results.resume_button)
@@ -91,7 +91,7 @@ def test_pause_resume_from_results_quit_and_come_back(qtbot, window, tab, user, 
     assert window.close() and "study is running" in user.questions[0]
     again, kept = open_window(), len(read_study(tab.monitor.path).records)
     assert again.tabs.currentWidget() is again.study and again.study.form.plan() == design
-    again.study.shelf.setFocus(Qt.FocusReason.TabFocusReason)
+    again.study.study_list.setFocus(Qt.FocusReason.TabFocusReason)
     QApplication.processEvents()
     assert again.study.form.isVisible()
     assert again.results.path == tab.monitor.path and f"{kept:,} of 40,000" in banners(again)[0].label.text()
@@ -106,7 +106,7 @@ def test_a_preset_sets_everything_and_a_changed_one_loses_its_name(qtbot, tab):
     form.seed.setText("9")
     own = form.plan()
     assert form.preset.currentText() == "Your own design" and "paper" not in form.summary.text()
-    assert "must come out equal" in tab.designer.warnings.text() and "Annealing on TSP: T0" in form.others.text()
+    assert "must come out equal" in tab.new_study.warnings.text() and "Annealing on TSP: T0" in form.others.text()
     for key, preset in presets().items():
         apply_preset(form, key)
         assert form.chosen_preset == preset and replace(form.plan(), choices={}) == replace(preset.plan, choices={})
@@ -144,7 +144,7 @@ def test_extend_rename_copy_and_trash(qtbot, window, tab, user, tmp_path):
     open_form(window).findChild(QLineEdit).setText("Mine")
     open_form(window).submit()
     settle(qtbot, window)
-    assert tab.shelf.contents.rows[0][::2] == ["Mine", "48"] and window.results.title.text() == "Mine"
+    assert tab.study_list.contents.rows[0][::2] == ["Mine", "48"] and window.results.title.text() == "Mine"
     apply_preset(tab.form, "quick")
     tab.copy.trigger()
     settle(qtbot, window)
@@ -156,17 +156,17 @@ def test_extend_rename_copy_and_trash(qtbot, window, tab, user, tmp_path):
     if messages(window):  # This system has no trash for the temporary folder.
         assert path.exists()
     else:
-        assert not path.exists() and tab.shelf.summaries == [] and window.results.report is None
+        assert not path.exists() and tab.study_list.summaries == [] and window.results.report is None
 
 
 @pytest.mark.parametrize("answer", [DOWNLOAD, USE_BUILT_IN])
 def test_missing_instances(answer, qtbot, window, tab, user, mirror, published):
     mirror.files["nug12.dat"] = published["nug12.dat"].read_bytes()
     click(qtbot, tab.form.instances.clear_button)
-    assert "at least one instance" in tab.designer.count.text()
+    assert "at least one instance" in tab.new_study.count.text()
     tab.add(["uniform30", "nug12"])
     user.answer = answer
-    click(qtbot, tab.designer.start_button)
+    click(qtbot, tab.new_study.start_button)
     settle(qtbot, window)
     if answer == DOWNLOAD:
         assert read_study(tab.monitor.path).plan.instances == ("uniform30", "nug12")
@@ -206,7 +206,7 @@ def test_a_level_keeps_all_its_digits(tab):
 
 def test_tuning_applies_a_setting(qtbot, window, tab):
     apply_preset(tab.form, "tuning")
-    assert tab.designer.count.text().startswith("129,600 runs of 144 settings.")
+    assert tab.new_study.count.text().startswith("129,600 runs of 144 settings.")
     tab.form.instances.set_names(["uniform30"])
     tab.form.operators.tick((OPERATORS["swap"],))
     for name, levels in {"t0": "1,5", "tf": "0.1", "alpha": "0.5 0.8", "delta": "2"}.items():
@@ -222,7 +222,7 @@ def test_tuning_applies_a_setting(qtbot, window, tab):
 def test_existing_and_damaged_files_are_refused(qtbot, window, tab, tmp_path):
     (path := tmp_path / "taken.cantor").write_text("notes")
     tab.form.place.file.setText(str(path))
-    click(qtbot, tab.designer.start_button)
+    click(qtbot, tab.new_study.start_button)
     settle(qtbot, window)
     window.open_file(path)
     settle(qtbot, window)
@@ -232,7 +232,7 @@ def test_existing_and_damaged_files_are_refused(qtbot, window, tab, tmp_path):
 
 def test_a_study_of_one_operator_gets_its_level_and_a_proposed_budget(qtbot, tab):
     tab.study_operator(OPERATORS["or-opt"], load_instance("dense12"))
-    wait(qtbot, lambda: "About" in tab.designer.count.text())
+    wait(qtbot, lambda: "About" in tab.new_study.count.text())
     plan = tab.form.plan()
     assert (plan.control, plan.level, tab.form.control.currentText()) == ("or-opt", "delta", "Or-opt")
     assert (
@@ -240,7 +240,7 @@ def test_a_study_of_one_operator_gets_its_level_and_a_proposed_budget(qtbot, tab
     )
     tab.form.budget["seconds"].setText("0.001")
     tab.form.evaluation.choose("fastest")
-    assert "unequal shortcuts" in tab.designer.warnings.text()
+    assert "unequal shortcuts" in tab.new_study.warnings.text()
     wait(qtbot, tab.form.proposal_button.isVisible)
     click(qtbot, tab.form.proposal_button)
     assert tab.form.plan().budget.seconds >= 0.05
