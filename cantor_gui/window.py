@@ -40,7 +40,7 @@ from solver_core.problems.doubts import worded
 from solver_core.search.algorithms.base import Search
 from solver_core.studies.listing import UNFINISHED
 from solver_core.studies.presets import presets
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 from solver_core.studies.store import StoredStudy
 
 FIRST_INSTANCE = "rings150"
@@ -320,7 +320,7 @@ class Window(QMainWindow):
 
         self.study.with_study(path, extend)
 
-    def _replay(self, study: StoredStudy, record: Record) -> None:
+    def _replay(self, study: StoredStudy, record: RunRecord) -> None:
         self.tabs.setCurrentWidget(self.solve)
         try:
             self.solve.replay(*study.replay(record))

@@ -12,7 +12,7 @@ from cantor_gui.workers import Task, spawn
 from solver_core.analysis.results import operator_term, search_term
 from solver_core.analysis.table import Cell, Column, Table
 from solver_core.search.result import deviation
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 from solver_core.studies.runner import make_runs
 from solver_core.studies.store import StoredStudy
 from solver_core.watching.descriptions import roughly
@@ -28,7 +28,7 @@ _COLUMNS = [
 ]
 
 
-def _row(study: StoredStudy, record: Record) -> list[Cell]:
+def _row(study: StoredStudy, record: RunRecord) -> list[Cell]:
     task = study.plan.task(record.number)
     measured: list[Cell] = [
         record.cost,
@@ -44,14 +44,14 @@ class Monitor(QObject):
 
     changed = Signal()
     stopped = Signal(object, bool)  # The file, and whether every run was made.
-    replay_wanted = Signal(object, object)  # A Study, and one of its records.
+    replay_wanted = Signal(object, object)  # A StoredStudy, and one of its records.
 
     def __init__(self, services: Services, place: PlaceDialog) -> None:
         super().__init__(services)
         self._services, self._place = services, place
         self.path: Path | None = None
         self.study: StoredStudy | None = None
-        self.records: list[Record] = []
+        self.records: list[RunRecord] = []
         self._task: Task | None = None
         self._waiting_for = ""
         self._clock: tuple[float, int] | None = None  # When the pace began to be measured, and the runs made by then.
@@ -81,7 +81,7 @@ class Monitor(QObject):
         self.path = path
 
         def work(task: Task) -> None:
-            def report(study: StoredStudy, records: list[Record]) -> None:
+            def report(study: StoredStudy, records: list[RunRecord]) -> None:
                 records = records or [record for record in study.records if not record.error]
                 task.report(
                     (study, [r._replace(solution="", trace=b"") for r in records], [_row(study, r) for r in records])
@@ -99,7 +99,7 @@ class Monitor(QObject):
         self.path, self.study, self.records, self._clock, self._waiting_for = None, None, [], None, ""
         self.table.show_table(Table("runs", "Runs", _COLUMNS, []))
 
-    def _on_progress(self, progress: str | tuple[StoredStudy, list[Record], list[list[Cell]]]) -> None:
+    def _on_progress(self, progress: str | tuple[StoredStudy, list[RunRecord], list[list[Cell]]]) -> None:
         if isinstance(progress, str):
             self._waiting_for = progress
         else:

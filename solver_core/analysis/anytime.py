@@ -13,7 +13,7 @@ from solver_core.analysis.results import Results
 from solver_core.analysis.statistics.rank_tests import ranks_within
 from solver_core.problems.instance import Instance
 from solver_core.studies import traces
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 
 TARGETS = (100, 50, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0)  # As DBKS.
 _BATCH_ROWS = 100
@@ -21,7 +21,7 @@ _STEPS = ("1", "1.5", "2", "3", "5", "7")
 
 
 class BudgetAxis(NamedTuple):
-    """`key` is the field of a Record, and `column` that of a trace."""
+    """`key` is the field of a RunRecord, and `column` that of a trace."""
 
     key: str
     label: str
@@ -59,7 +59,7 @@ class Course:
         self._reached, self._rank_sums, self._blocks = np.zeros(shape), np.zeros(shape), 0
         self.successes, self.spent = np.zeros((operators, len(TARGETS)), int), np.zeros((operators, len(TARGETS)))
 
-    def add(self, records: Sequence[Record], best: float, targets: np.ndarray) -> np.ndarray:
+    def add(self, records: Sequence[RunRecord], best: float, targets: np.ndarray) -> np.ndarray:
         """Whole replications, one after the other. Returns their costs by replication, operator and budget.
 
         All their traces are worked on as one array. A run that has ended keeps its last cost.
@@ -111,7 +111,7 @@ class Anytime(NamedTuple):
         return group_title(self.problem, self.search)
 
 
-def _traced_batches(results: Results, instance: Instance, search: str) -> Iterator[list[Record]]:
+def _traced_batches(results: Results, instance: Instance, search: str) -> Iterator[list[RunRecord]]:
     """The replications in which every run has a trace, a few hundred runs at a time."""
     records = results.study.in_full(itertools.chain.from_iterable(results.complete[instance.name, search]))
     rows = iter(lambda: list(itertools.islice(records, len(results.operators))), [])

@@ -7,7 +7,7 @@ from solver_core.rng import derive_seed
 
 COLOURS = ("#009E73", "#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#CC79A7", "#999933", "#AA4499", "#888888", "#BB2244")
 _CUSTOM_COLOURS = ("#44AA99", "#CC6677", "#7766CC", "#B8A038", "#6699CC", "#A0714F")
-_IMPORTED_COLOURS = ("#667788", "#997755", "#779966", "#AA8899")
+_IMPORTED_COLOURS = ("#8899AA", "#445566", "#779966", "#AA8899")
 _MARKERS, _CUSTOM_MARKERS = "so^Dv<>phP", "X*dH8"
 
 Look = dict[str, str]  # matplotlib's `color` and `marker`.

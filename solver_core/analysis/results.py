@@ -18,7 +18,7 @@ from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.result import deviation
 from solver_core.studies.imported import ImportedResult, InstanceFacts, facts_of
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 from solver_core.studies.store import StoredStudy
 
 __all__ = ["Results", "exact", "operator_term", "problem_term", "search_term"]
@@ -69,7 +69,7 @@ class Results:
             self.imported[result.instance, result.algorithm].append(result)
             if result.cost is not None and self.plan.imported_only:
                 lowest[result.instance] = min(result.cost, lowest.get(result.instance, result.cost))
-        by_start: dict[tuple[str, str, int], list[Record]] = defaultdict(list)
+        by_start: dict[tuple[str, str, int], list[RunRecord]] = defaultdict(list)
         for record in self.finished:
             task = self.plan.task(record.number)
             by_start[task.instance, task.search, task.replication].append(record)
@@ -78,7 +78,7 @@ class Results:
             name: lowest.get(name) if facts.best_known is None else facts.best_known
             for name, facts in self.facts.items()
         }
-        self.complete: dict[tuple[str, str], list[list[Record]]] = defaultdict(list)
+        self.complete: dict[tuple[str, str], list[list[RunRecord]]] = defaultdict(list)
         for (name, search, _), records in by_start.items():
             if len(records) == len(self.operators) * max(1, len(self.plan.settings)):
                 self.complete[name, search].append(records)
@@ -167,7 +167,7 @@ class Results:
     def means(self, name: str, search: str, measure: str) -> list[float | None]:
         """For each operator (in tuning, each setting and operator), the mean over complete replications.
 
-        `measure` is "deviation", or a field of a Record.
+        `measure` is "deviation", or a field of a RunRecord.
         """
         if (key := (name, search, measure)) in self._means:
             return self._means[key]

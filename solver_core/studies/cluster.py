@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from solver_core.cancellation import Cancelled, Control
 from solver_core.errors import InputError, describe
-from solver_core.studies.record import Record, execute
+from solver_core.studies.record import RunRecord, execute
 from solver_core.studies.software import CODE
 from solver_core.studies.store import StoredStudy
 from solver_core.version import __version__
@@ -114,13 +114,13 @@ def connect(address: str) -> Any:
 
 
 class _Sent(NamedTuple):
-    failed: Record  # What to keep if it fails.
+    failed: RunRecord  # What to keep if it fails.
     workers: set[str]  # Those that may take it, so that one which joins later gets nothing before it is checked.
 
 
 def on_cluster(
     study: StoredStudy, control: Control, address: str, notify: Callable[[str], None]
-) -> Generator[list[Record], None, None]:
+) -> Generator[list[RunRecord], None, None]:
     """Make the study's missing runs, and yield their records in batches. `notify` hears what it is waiting for."""
     pending, plan, idle = deque(study.pending()), study.plan, False
     running: dict[Any, _Sent] = {}  # By future.
@@ -147,7 +147,7 @@ def on_cluster(
                 config = plan.config(run, instance)
                 job = pickle.dumps((run.number, config, plan.fit_cooling))
                 future = client.submit(task, instances[run.instance], job, pure=False, workers=list(checked))
-                running[future] = _Sent(Record(run.number, config.seed), checked)
+                running[future] = _Sent(RunRecord(run.number, config.seed), checked)
             time.sleep(_POLL_SECONDS)
             records, refusal = _collect(client, running, pending)
             for future in [future for future, sent in running.items() if not sent.workers & checked]:
@@ -158,7 +158,7 @@ def on_cluster(
                 raise InputError(f"{refusal} It made no run. Finished runs are saved; resume the study then.")
 
 
-def _collect(client: Any, running: dict[Any, _Sent], pending: deque[int]) -> tuple[list[Record], InputError | None]:
+def _collect(client: Any, running: dict[Any, _Sent], pending: deque[int]) -> tuple[list[RunRecord], InputError | None]:
     records, refusal = [], None
     for future in [future for future in running if future.done()]:
         failed = running.pop(future).failed
@@ -172,7 +172,7 @@ def _collect(client: Any, running: dict[Any, _Sent], pending: deque[int]) -> tup
         if isinstance(answer, str):
             refusal = _wrong_worker(", ".join(client.who_has([future]).get(future.key, ())), answer)
         elif answer:
-            records.append(Record(*answer))
+            records.append(RunRecord(*answer))
         else:
             pending.append(failed.number)
     return records, refusal

@@ -53,7 +53,7 @@ _MIGRATIONS = {
         "ALTER TABLE runs ADD COLUMN alpha REAL",
     ),
 }
-# The columns of a Record that every format has, up to its solution.
+# The columns of a RunRecord that every format has, up to its solution.
 RECORD_COLUMNS = "number, seed, cost, start_cost, moves, neighbors, seconds, stop_reason, delta, error"
 # What reading a damaged plan or instance raises.
 DAMAGE = (ValueError, TypeError, KeyError, AttributeError)

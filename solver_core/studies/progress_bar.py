@@ -12,7 +12,7 @@ from typing import Any
 from solver_core.cancellation import Control
 from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 from solver_core.studies.runner import make_runs
 from solver_core.studies.store import StoredStudy
 
@@ -27,7 +27,7 @@ def run_with_bar(path: Path, workers: int, scheduler: str = "", given: Sequence[
     with ExitStack() as stack:
         bar: Any = None
 
-        def report(study: StoredStudy, records: list[Record]) -> None:
+        def report(study: StoredStudy, records: list[RunRecord]) -> None:
             nonlocal bar
             if bar is None:
                 done = sum(not record.error for record in study.records)

@@ -13,7 +13,7 @@ from solver_core.studies import traces
 from solver_core.supervision import supervised
 
 
-class Record(NamedTuple):
+class RunRecord(NamedTuple):
     """A finished run, or with an `error` a failed one. `delta` and `alpha` are those that annealing really had."""
 
     number: int
@@ -42,7 +42,7 @@ class Record(NamedTuple):
 
 def execute(
     number: int, instance: Instance, config: Config, fit_cooling: bool, checkpoint: Checkpoint = carry_on
-) -> Record:
+) -> RunRecord:
     """Makes the run of this number. Whatever goes wrong in it becomes the record's error."""
     try:
         run = supervised(finish_within_budget if fit_cooling else _finished)(instance, config, checkpoint)
@@ -50,8 +50,8 @@ def execute(
     except Cancelled:
         raise
     except Exception as error:
-        return Record(number, config.seed, error=describe(error))
-    return Record(
+        return RunRecord(number, config.seed, error=describe(error))
+    return RunRecord(
         *(number, config.seed, result.cost, result.start_cost),
         *(result.moves, result.neighbors, result.seconds, result.stop_reason),
         delta=settings.get("delta"),

@@ -14,7 +14,7 @@ from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
 from solver_core.studies import cluster
 from solver_core.studies.plugin_check import runnable
-from solver_core.studies.record import Record, execute
+from solver_core.studies.record import RunRecord, execute
 from solver_core.studies.store import StoredStudy
 from solver_core.studies.writer import Writer, writing
 
@@ -50,7 +50,7 @@ def _spawn_thread(work: Callable[[], None]) -> Callable[[], object]:
 
 def make_runs(
     path: Path,
-    report: Callable[[StoredStudy, list[Record]], None],
+    report: Callable[[StoredStudy, list[RunRecord]], None],
     control: Control,
     workers: int,
     scheduler: str = "",
@@ -86,12 +86,12 @@ def make_runs(
 
 class _Saver:
     def __init__(
-        self, writer: Writer, report: Callable[[StoredStudy, list[Record]], None], notify: Callable[[str], None]
+        self, writer: Writer, report: Callable[[StoredStudy, list[RunRecord]], None], notify: Callable[[str], None]
     ) -> None:
         self._writer, self._report, self._notify = writer, report, notify
         self._last_saved, self._told = time.monotonic(), False
 
-    def add(self, batch: list[Record]) -> None:
+    def add(self, batch: list[RunRecord]) -> None:
         writer = self._writer
         writer.unsaved += batch
         if saved := writer.save():
@@ -116,9 +116,9 @@ class _Saver:
 
 def _on_threads(
     study: StoredStudy, control: Control, workers: int, spawn: Spawn
-) -> Generator[list[Record], None, None]:
+) -> Generator[list[RunRecord], None, None]:
     numbers, turn = iter(pending := study.pending()), threading.Lock()
-    finished: queue.SimpleQueue[Record] = queue.SimpleQueue()
+    finished: queue.SimpleQueue[RunRecord] = queue.SimpleQueue()
     ended, faults = threading.Semaphore(0), list[Exception]()
 
     def next_number() -> int | None:

@@ -20,7 +20,7 @@ from solver_core.search.replay import replay_config
 from solver_core.studies import database as db
 from solver_core.studies.imported import ImportedTable
 from solver_core.studies.plan import Plan
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 from solver_core.user_code import Source
 
 MAX_TITLE_LENGTH = 120
@@ -37,7 +37,7 @@ class StoredStudy:
     path: Path
     plan: Plan
     instances: dict[str, Instance]
-    records: list[Record]
+    records: list[RunRecord]
     software: list[dict[str, str]]
     title: str
     plugins: list[Source]
@@ -48,14 +48,14 @@ class StoredStudy:
         done = {record.number for record in self.records if not record.error}
         return [number for number in range(self.plan.size) if number not in done]
 
-    def replay(self, record: Record) -> tuple[Instance, Config]:
+    def replay(self, record: RunRecord) -> tuple[Instance, Config]:
         """What repeats one of its runs exactly."""
         task = self.plan.task(record.number)
         config = self.plan.config(task, instance := self.instances[task.instance])
         fitted = replace(config, search=record.as_fitted(config.search))
         return instance, replay_config(fitted, record.stop_reason, record.neighbors)
 
-    def in_full(self, records: Iterable[Record], patience: float = db.PATIENCE_SECONDS) -> Iterator[Record]:
+    def in_full(self, records: Iterable[RunRecord], patience: float = db.PATIENCE_SECONDS) -> Iterator[RunRecord]:
         """Read a page at a time, so that neither memory nor a writer's wait grows with the study."""
         remaining = iter(records)
         while page := list(itertools.islice(remaining, _PAGE)):
@@ -135,7 +135,7 @@ def _contents(path: Path, database: sqlite3.Connection, version: int) -> StoredS
         if not 0 <= row[0] < size or not all(isinstance(value, int | float) for value in row[:7]):
             raise ValueError(f"run {row[0]} makes no sense")
         records.append(
-            Record._make((*row[:7], sys.intern(row[7]), *row[8:10], "", b"", row[10], sys.intern(row[11]), row[12]))
+            RunRecord._make((*row[:7], sys.intern(row[7]), *row[8:10], "", b"", row[10], sys.intern(row[11]), row[12]))
         )
     software = [json.loads(text) for (text,) in database.execute("SELECT json FROM software")]
     query = f"SELECT path, source, sha256{', identity' * (version > 2)} FROM plugins ORDER BY rowid"

@@ -12,13 +12,13 @@ from solver_core.errors import InputError
 from solver_core.operators.registry import export_name
 from solver_core.studies import database as db
 from solver_core.studies import software
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 from solver_core.studies.store import StoredStudy, create_study, read_study
 
 _WAIT_SECONDS = 0.2  # For a reader to leave. Longer, and the next batch would be late.
 _INSERT = (
     f"INSERT OR REPLACE INTO runs (instance, operator, search, setting, replication, {db.RECORD_COLUMNS}, "
-    f"solution, trace, local_optima, warnings, alpha) VALUES ({', '.join('?' * (5 + len(Record._fields)))})"
+    f"solution, trace, local_optima, warnings, alpha) VALUES ({', '.join('?' * (5 + len(RunRecord._fields)))})"
 )
 
 
@@ -65,7 +65,7 @@ class Writer:
     def __init__(self, study: StoredStudy, database: sqlite3.Connection) -> None:
         self.study, self._database, self._software = study, database, software.description()
         self._file = study.path.stat()
-        self.unsaved: list[Record] = []
+        self.unsaved: list[RunRecord] = []
 
     @property
     def displaced(self) -> bool:
@@ -75,7 +75,7 @@ class Writer:
         except OSError:
             return True
 
-    def save(self) -> list[Record]:
+    def save(self) -> list[RunRecord]:
         """Saves all that waits or nothing, and returns what it saved."""
         if not self.unsaved or self.displaced:
             return []
@@ -88,7 +88,7 @@ class Writer:
         saved, self.unsaved = self.unsaved, []
         return saved
 
-    def _insert(self, database: sqlite3.Connection, records: Sequence[Record]) -> None:
+    def _insert(self, database: sqlite3.Connection, records: Sequence[RunRecord]) -> None:
         plan = self.study.plan
         tasks = (plan.task(record.number) for record in records)
         rows = (

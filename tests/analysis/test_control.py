@@ -10,7 +10,7 @@ from solver_core.analysis.control import BETTER, UNDECIDED, WORSE, Question, con
 from solver_core.analysis.export.latex import as_latex
 from solver_core.analysis.report.report import PAPER, build_report
 from solver_core.analysis.table import Term
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 from solver_core.studies.store import read_study
 from solver_core.studies.writer import writing
 from tests.studies.support import made_up, planned, rows_of, stand_ins, table_of
@@ -156,7 +156,7 @@ def test_runs_that_the_budget_ended_early_are_counted(tmp_path):
         for number in range(24):
             moves, optima = (0 if number == 1 else 5), (0 if number % 2 else 3)
             writer.unsaved.append(
-                Record(number, 0, 10_001 + number, 10**5, moves, 9, 0.2, "time limit", local_optima=optima)
+                RunRecord(number, 0, 10_001 + number, 10**5, moves, 9, 0.2, "time limit", local_optima=optima)
             )
         writer.save()
     assert caveats_of(read_study(tmp_path / "s"), tmp_path) == (

@@ -8,7 +8,7 @@ from solver_core.library.generators import generate
 from solver_core.operators.registry import find_operator
 from solver_core.studies import traces
 from solver_core.studies.plan import Plan, for_every_problem
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 from solver_core.studies.runner import make_runs
 from solver_core.studies.store import create_study, read_study
 from solver_core.studies.writer import writing
@@ -45,7 +45,9 @@ def made_up(path, instances, operators, outcome, searches=("ls",), **choices):
             made = outcome(writer.study.plan.task(number))
             rows = made if isinstance(made, list) else [(0, 0, 10 * made), (100, 1, made)]
             trace, cost = traces.packed(np.array(rows, float)), rows[-1][2]
-            writer.unsaved.append(Record(number, 0, cost, rows[0][2], 1, 1000, 10.0, "cooled", None, "", "2 1", trace))
+            writer.unsaved.append(
+                RunRecord(number, 0, cost, rows[0][2], 1, 1000, 10.0, "cooled", None, "", "2 1", trace)
+            )
         writer.save()
     return read_study(path)
 

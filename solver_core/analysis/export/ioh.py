@@ -9,7 +9,7 @@ from solver_core.analysis.table import Term
 from solver_core.operators.registry import export_name
 from solver_core.problems.instance import Instance
 from solver_core.studies import traces
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 from solver_core.studies.store import StoredStudy
 
 _FORMAT_VERSION = "0.3.15"
@@ -26,7 +26,7 @@ def _file_names(names: Iterable[str]) -> dict[str, str]:
     return safe
 
 
-def _improvements(record: Record) -> dict[int, float]:
+def _improvements(record: RunRecord) -> dict[int, float]:
     """By evaluation. The start is the first, and each neighbour is one more."""
     points = traces.unpacked(record.trace)
     found = {1: float(record.start_cost)}
@@ -36,11 +36,11 @@ def _improvements(record: Record) -> dict[int, float]:
     return found
 
 
-def _traced(study: StoredStudy, records: Sequence[Record]) -> Iterator[Record]:
+def _traced(study: StoredStudy, records: Sequence[RunRecord]) -> Iterator[RunRecord]:
     return (record for record in study.in_full(records) if record.trace)
 
 
-def _data(study: StoredStudy, records: Sequence[Record]) -> Iterator[str]:
+def _data(study: StoredStudy, records: Sequence[RunRecord]) -> Iterator[str]:
     for record in _traced(study, records):
         rows = _improvements(record)
         rows.setdefault(record.neighbors + 1, float(record.cost))
@@ -48,7 +48,7 @@ def _data(study: StoredStudy, records: Sequence[Record]) -> Iterator[str]:
 
 
 def _index(
-    study: StoredStudy, records: Sequence[Record], algorithm: Term, function: int, instance: Instance, data: str
+    study: StoredStudy, records: Sequence[RunRecord], algorithm: Term, function: int, instance: Instance, data: str
 ) -> Iterator[str]:
     head = {
         "version": _FORMAT_VERSION,
@@ -70,7 +70,7 @@ def _index(
 def files(study: StoredStudy) -> Iterator[tuple[str, Iterator[str]]]:
     """Each file's path within the folder, and its text. Runs without a trace are left out."""
     plan = study.plan
-    groups: dict[tuple[Term, str], list[Record]] = defaultdict(list)
+    groups: dict[tuple[Term, str], list[RunRecord]] = defaultdict(list)
     for record in study.records:
         if not record.error:
             task = plan.task(record.number)

@@ -13,7 +13,7 @@ from solver_core.search.config import Limits, caps_work
 from solver_core.search.engine.work_estimates import has_fast_scan
 from solver_core.search.evaluation import FASTEST
 from solver_core.search.registry import SEARCHES
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 
 
 def caveats(results: Results, contest: Contest, alike: Sequence[Contest]) -> list[str]:
@@ -30,17 +30,17 @@ def caveats(results: Results, contest: Contest, alike: Sequence[Contest]) -> lis
     return found
 
 
-def _runs(results: Results, blocks: Blocks) -> list[Sequence[Record]]:
+def _runs(results: Results, blocks: Blocks) -> list[Sequence[RunRecord]]:
     """Each operator's runs behind these blocks."""
     rows = [row for i in results.instances(blocks.problem) for row in results.complete.get((i.name, blocks.search), ())]
     return list(zip(*rows, strict=True))
 
 
-def _never_moved(record: Record) -> bool:
+def _never_moved(record: RunRecord) -> bool:
     return record.stop_reason.endswith("limit") and not record.moves
 
 
-def _reached_no_optimum(record: Record, search: str) -> bool:
+def _reached_no_optimum(record: RunRecord, search: str) -> bool:
     """Older files did not count local optima. But a single descent that a limit ended cannot have reached one."""
     one_descent = SEARCHES[search].makes_passes and not SEARCHES[search].endless
     return record.stop_reason.endswith("limit") and (record.local_optima == 0 or one_descent)

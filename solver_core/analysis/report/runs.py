@@ -9,7 +9,7 @@ from solver_core.analysis.table import Cell, Column, Table
 from solver_core.errors import InputError
 from solver_core.search.registry import FIELDS
 from solver_core.search.result import deviation
-from solver_core.studies.record import Record
+from solver_core.studies.record import RunRecord
 
 _PAGE = 100
 _FIXED = [
@@ -69,7 +69,7 @@ class RunRows(Sequence[Sequence[Cell]]):
             held = self._page = page, [self._row(record) for record in records]
         return held[1][place]
 
-    def _row(self, record: Record) -> list[Cell]:
+    def _row(self, record: RunRecord) -> list[Cell]:
         task = self._study.plan.task(record.number)
         instance, reference = self._study.instances[task.instance], self._results.reference[task.instance]
         used = record.as_fitted(self._study.plan.search_of(task)).values()
