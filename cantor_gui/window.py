@@ -45,6 +45,7 @@ from solver_core.studies.store import StoredStudy
 
 FIRST_INSTANCE = "rings150"
 _FILES = f"Instances and studies ({INSTANCE_PATTERNS} *.cantor)"
+_PANEL_KEYS = {"Solution": "F4", "Setup": "F6", "Get started": "F7", "Curves": "F8", "Past runs": "F9"}
 _SAVING_MILLISECONDS = 20_000
 _STUCK_SECONDS, _LAST_WORK_SECONDS = 3, 60
 _log = logging.getLogger(__name__)
@@ -121,7 +122,7 @@ class Window(QMainWindow):
             handles[name].click()
 
         handles = {handle.text(): handle for handle in (solve.setup_handle, *solve.drawer.handles.values())}
-        panels = [action(self, name, partial(show_panel, name), f"F{k}") for k, name in enumerate(handles, 6)]
+        panels = [action(self, name, partial(show_panel, name), _PANEL_KEYS.get(name)) for name in handles]
         pages = [action(self, tabs.tabText(k), partial(tabs.setCurrentIndex, k), f"Ctrl+{k + 1}") for k in range(4)]
         opening = [action(self, "&Open…", self.ask_open, QKeySequence.StandardKey.Open), self.recent.menuAction()]
         leave, about = (

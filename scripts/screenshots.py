@@ -1,8 +1,11 @@
-"""Retakes the manual's screenshots: xvfb-run -a -s "-screen 0 1280x720x24" .venv/bin/python -m scripts.screenshots"""
+"""Retakes the manual's pictures, or puts them into another folder: xvfb-run -a python -m scripts.screenshots [FOLDER]"""
 
 import os
+import sys
 import tempfile
 from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
 
 from cantor_gui.application import new_window
 from cantor_gui.browser.table_dialog import TableDialog
@@ -22,13 +25,14 @@ Dublin;53,35;-6,26
 """
 
 
-def take_all(driver: Driver) -> None:
+def take_all(driver: Driver, folder: Path) -> None:
+    """Work the window as a user would, and save a picture at each stop."""
     window, solve = driver.window, driver.window.solve
 
-    def take(name: str) -> None:
+    def take(name: str, part: QWidget = window) -> None:
+        driver.wait()
         window.toast.hide()
-        driver.wait(lambda: True)
-        window.grab().save(str(IMAGES / f"{name}.png"))
+        part.grab().save(str(folder / f"{name}.png"))
 
     def run(instance: str, search: str) -> None:
         window.opener.choose(instance)
@@ -43,8 +47,11 @@ def take_all(driver: Driver) -> None:
     solve.transport.set_speed("Flat out")
     run("rings150", "sa")
     take("solve")
+    solve.setup.operator.design()
+    window.designer.form.words.setCurrentRow(1)
+    take("designer", window.designer)
+    window.designer.reject()
     solve.race.submit()
-    driver.wait()
     take("race")
     window.themes.choose("Dark")
     solve.setup.operator.choice.setCurrentText("CB-1")
@@ -60,25 +67,31 @@ def take_all(driver: Driver) -> None:
     window.opener.paste(_TABLE)
     driver.wait()
     (dialog,) = window.findChildren(TableDialog)
-    dialog.grab().save(str(IMAGES / "table.png"))
-    dialog.reject()
+    take("table", dialog)
+    dialog.submit()
+    driver.wait()
+    solve.setup.limits["iterations"].clear()
+    solve.setup.operator.choice.setCurrentText("CB-2")
+    run(window.opener.name, "ils")
+    solve.drawer.show_panel("Solution")
+    take("solution")
     window.tabs.setCurrentWidget(window.explain)
     driver.wait()
     take("explain")
     window.tabs.setCurrentWidget(window.study)
     window.study.new_study.start.trigger()
     driver.wait()
-    window.results.select("findings")
     take("results")
 
 
 def main() -> None:
-    IMAGES.mkdir(parents=True, exist_ok=True)
+    """In a scratch data folder, with the user's kernels."""
+    (folder := Path(sys.argv[1]) if sys.argv[1:] else IMAGES).mkdir(parents=True, exist_ok=True)
     os.environ["CANTOR_LAB_CACHE"] = str(paths.cache_folder())
     with tempfile.TemporaryDirectory() as home:
         os.environ["CANTOR_LAB_HOME"] = home
         driver = Driver(new_window())
-        take_all(driver)
+        take_all(driver, folder)
         driver.close()
 
 
