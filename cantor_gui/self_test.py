@@ -66,6 +66,7 @@ class Driver:
 
     def close(self) -> None:
         self.window.shut_down()
+        sys.excepthook = sys.__excepthook__
 
 
 def _require(holds: bool, claim: str) -> None:

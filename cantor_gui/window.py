@@ -190,6 +190,8 @@ class Window(QMainWindow):
 
         tab = self.services.recall("tab", 0, self.tabs.currentIndex)
         self.tabs.setCurrentIndex(0 if file else tab)
+        if file and file.lower().endswith(".cantor"):  # Its report takes some seconds, and that tab says so.
+            self.tabs.setCurrentWidget(self.results)
         self.collection.refresh(open_instance)
         self.solve.past.recall()
         self.study.study_list.refresh(self._offer_unfinished)

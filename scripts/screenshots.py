@@ -1,8 +1,9 @@
-"""Retakes the manual's pictures, or puts them into another folder: xvfb-run -a python -m scripts.screenshots [FOLDER]"""
+"""Retakes the manual's pictures: xvfb-run -a python -m scripts.screenshots [FOLDER]"""
 
 import os
 import sys
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -11,9 +12,11 @@ from cantor_gui.application import new_window
 from cantor_gui.browser.table_dialog import TableDialog
 from cantor_gui.self_test import Driver
 from solver_core import paths
+from solver_core.operators.registry import OPERATORS
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 _TABLE = """Depots, spring 2025
+City;Latitude;Longitude
 Oslo;59,91;10,75
 Helsinki;60,17;24,94
 Warsaw;52,23;21,01
@@ -51,7 +54,7 @@ def take_all(driver: Driver, folder: Path) -> None:
     window.designer.form.words.setCurrentRow(1)
     take("designer", window.designer)
     window.designer.reject()
-    solve.race.submit()
+    solve.race_operators([OPERATORS[key] for key in ("cb2", "reversal", "swap")])
     take("race")
     window.themes.choose("Dark")
     solve.setup.operator.choice.setCurrentText("CB-1")
@@ -68,12 +71,12 @@ def take_all(driver: Driver, folder: Path) -> None:
     driver.wait()
     (dialog,) = window.findChildren(TableDialog)
     take("table", dialog)
-    dialog.submit()
+    dialog.accept()
     driver.wait()
     solve.setup.limits["iterations"].clear()
     solve.setup.operator.choice.setCurrentText("CB-2")
     run(window.opener.name, "ils")
-    solve.drawer.show_panel("Solution")
+    solve.drawer.handles["Solution"].click()
     take("solution")
     window.tabs.setCurrentWidget(window.explain)
     driver.wait()
@@ -91,8 +94,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as home:
         os.environ["CANTOR_LAB_HOME"] = home
         driver = Driver(new_window())
-        take_all(driver, folder)
-        driver.close()
+        with closing(driver):
+            take_all(driver, folder)
 
 
 if __name__ == "__main__":
