@@ -105,6 +105,14 @@ def ordered_sample(state: np.ndarray, bound: int, count: int) -> tuple[int, int,
 
 
 @kernel
+def shuffle_in_place(order: np.ndarray, state: np.ndarray) -> None:
+    """Fisher and Yates's."""
+    for k in range(len(order) - 1, 0, -1):
+        other = below(state, k + 1)
+        order[k], order[other] = order[other], order[k]
+
+
+@kernel
 def uniform(state: np.ndarray) -> float:
     """From 0 to below 1."""
     return float(np.int64(next_bits(state) >> np.uint64(11)) * 2.0**-53)

@@ -15,6 +15,7 @@ _FORBIDDEN: dict[type, str] = {
     **dict.fromkeys((ast.List, ast.Dict, ast.Set, ast.JoinedStr, ast.Lambda, ast.Yield), _ALLOCATES),
     **dict.fromkeys((ast.ListComp, ast.DictComp, ast.SetComp, ast.GeneratorExp), _ALLOCATES),
     **dict.fromkeys((ast.Raise, ast.Assert, ast.Try, ast.With), _RAISES),
+    ast.NamedExpr: "use :=, which numba's type inference loses track of",
 }
 _ARRAY_MAKERS = {"array", "arange", "copy", "empty", "full", "ones", "zeros", "empty_like", "zeros_like"}
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from solver_core.errors import InputError, require_type
 from solver_core.operators.neighbourhood import Neighbourhood
-from solver_core.operators.operator import Operator, check_name
+from solver_core.operators.operator import ClassicalOperator, Operator, check_name
 from solver_core.operators.pattern_moves import Alternative, Length, pattern_moves
 
 PREFIX = "pattern:"
@@ -88,6 +88,13 @@ class OrOpt(Pattern):
 
     key, label, is_users_own = "or-opt", "Or-opt", False
     summary = "Move up to three adjacent elements either way, perhaps reversed."
+
+
+def as_pattern(operator: Operator) -> Pattern | None:
+    """The pattern with the same neighbours as a classical `operator`, or the operator itself if it is one."""
+    if isinstance(operator, ClassicalOperator) and operator.label in TEMPLATES:
+        return Pattern(TEMPLATES[operator.label])
+    return operator if isinstance(operator, Pattern) else None
 
 
 def _alternatives(text: str) -> tuple[Alternative, ...]:

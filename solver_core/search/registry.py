@@ -4,6 +4,7 @@ from solver_core.errors import require_choice
 from solver_core.search.algorithms.annealing import Annealing
 from solver_core.search.algorithms.base import Search
 from solver_core.search.algorithms.descent import LocalSearch
+from solver_core.search.algorithms.focused import FocusedSearch
 from solver_core.search.algorithms.ils import IteratedSearch
 from solver_core.search.algorithms.restarts import Restarts
 from solver_core.search.algorithms.tabu import TabuSearch
@@ -18,6 +19,7 @@ _ALL = (
     IteratedSearch(),
     NeighbourhoodSearch(),
     TabuSearch(),
+    FocusedSearch(),
 )
 SEARCHES: dict[str, Search] = {search.key: search for search in _ALL}
 SEARCH_LABELS = {key: search.label for key, search in SEARCHES.items()}

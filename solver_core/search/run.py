@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver_core.cancellation import Checkpoint, carry_on
+from solver_core.clock import Timer
 from solver_core.errors import InputError
 from solver_core.jit import NO_ROUTINE
 from solver_core.operators.move import load_move, moved
@@ -13,7 +14,7 @@ from solver_core.search.algorithms.base import SearchLoop
 from solver_core.search.config import Config
 from solver_core.search.engine import run_state
 from solver_core.search.engine.context import SearchContext
-from solver_core.search.engine.run_state import UNLIMITED, clock
+from solver_core.search.engine.run_state import UNLIMITED
 from solver_core.search.result import Result, deviation
 from solver_core.search.starts import start_order
 
@@ -40,7 +41,7 @@ class Run:
         self.seconds, self.planned_steps = 0.0, self._loop.planned_steps
         self.calibrated = {name: f"{value:,.4g}" for name, value in self._loop.calibrated}
         self._readings = [(0, self.seconds)]  # Neighbours and seconds, at the ends of some slices.
-        self._next_slice = _FIRST_SLICE_WORK
+        self._next_slice, self._timer = _FIRST_SLICE_WORK, Timer()
 
     def _set_limits(self) -> None:
         limits, search, tally = self.config.limits_on(self.instance), self.config.search, self.tally
@@ -70,10 +71,11 @@ class Run:
         """Why the result may say little, and what to do about it."""
         made, planned = self.tally.steps, self.planned_steps or 0
         if self.tally.status not in (run_state.TIME_LIMIT, run_state.NEIGHBOUR_LIMIT) or made >= _STILL_HOT * planned:
-            return ()
+            return self._timer.warnings
         return (
             f"{self.config.search.label} was cut off while still hot, after {made:,} of its {planned:,} proposals, so "
             "the result says little. Raise the limit, or shorten the schedule with a smaller δ or α.",
+            *self._timer.warnings,
         )
 
     def advance(
@@ -92,9 +94,7 @@ class Run:
         if limit is not None:  # Slices shrink towards the deadline.
             work = int(min(work, max(5_000, (limit - self.seconds) * 5e7)))
         self._state.until[:] = steps, moves, improvements, kicks
-        began = clock()
-        self._loop.routine.call(work, 0)
-        self.seconds += clock() - began
+        self.seconds += self._timer.timed(self._loop.routine.call, work, 0)
         self._context.check()
         if self.seconds > 1.05 * self._readings[-1][1]:
             self._readings.append((self.tally.neighbors, self.seconds))

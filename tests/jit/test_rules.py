@@ -50,6 +50,15 @@ def raising(a):
     raise ValueError
 
 
+def naming(a):
+    return b if (b := a[0, 0]) else 1
+
+
+def looping(a):
+    for row in a:
+        row[0] = 1
+
+
 def unmarked(a):
     return stepped(a)
 
@@ -65,6 +74,8 @@ FAULTS = {
     listing: "allocate",
     allocating: "allocate",
     raising: "raise",
+    naming: ":=",
+    looping: "getiter",
     unmarked: "stepped",
 }
 

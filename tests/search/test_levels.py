@@ -35,7 +35,7 @@ def runs_at_every_level(instance, config):
 @pytest.mark.parametrize("kind", ["tsp", "atsp", "qap", "flowshop", pytest.param("own", marks=pytest.mark.thorough)])
 @pytest.mark.parametrize("key", [pytest.param(k, marks=[] if k in QUICK else [pytest.mark.thorough]) for k in KEYS])
 def test_all_levels_give_the_same_run(kind, key):
-    instance = custom_problem(size=13)(weighted) if kind == "own" else random_instance(kind, 13, 3, top=30)
+    instance = custom_problem("own", 13, weighted) if kind == "own" else random_instance(kind, 13, 3, top=30)
     for seed, search in enumerate(SEARCHES.values()):
         config = Config(find_operator(key), search, seed=seed, limits=Limits(neighbors=20_011))
         try:

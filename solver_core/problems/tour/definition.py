@@ -3,6 +3,8 @@
 import numpy as np
 
 from solver_core.cancellation import Checkpoint
+from solver_core.jit import bind
+from solver_core.operators.neighbourhood import NO_DELTA
 from solver_core.problems.data import Data
 from solver_core.problems.problem_type import ProblemType, Start
 from solver_core.problems.tour.data import MAX_MATRIX_CITIES, TourData
@@ -12,16 +14,29 @@ from solver_core.problems.tour.moves import DoubleBridge, Edges
 from solver_core.problems.tour.proposals import tour_proposer
 from solver_core.problems.tour.scans import tour_scan
 
+_BATCH = 100  # Cities between two looks at the checkpoint.
+
+
+def _extend_by_nearest(tour: TourEvaluator, start: int, stop: int) -> None:
+    """The cities from position `start` on are the unvisited ones."""
+    order = tour.order
+    for k in range(start, stop):
+        last, nearest, shortest = order[k - 1], k, NO_DELTA
+        for other in range(k, tour.n):
+            length = tour.distance(last, order[other])
+            if length < shortest or (length == shortest and order[other] < order[nearest]):
+                nearest, shortest = other, length
+        order[k], order[nearest] = order[nearest], order[k]
+
 
 def _nearest_neighbour(data: TourData, checkpoint: Checkpoint) -> np.ndarray:
     """From city 1, always to the nearest unvisited city; of equally near ones, the lowest label."""
-    tour, unvisited = [0], np.arange(1, data.n)
-    while len(unvisited):
+    tour = new_tour(data, np.arange(data.n))
+    extending = bind(_extend_by_nearest, tour)
+    for start in range(1, data.n, _BATCH):
         checkpoint()
-        nearest = int(np.argmin(data.between(tour[-1], unvisited)))
-        tour.append(unvisited[nearest])
-        unvisited = np.delete(unvisited, nearest)
-    return np.array(tour)
+        extending.call(start, min(data.n, start + _BATCH))
+    return tour.order.astype(np.int64)
 
 
 def _samples() -> list[Data]:

@@ -21,7 +21,7 @@ from solver_core.operators.neighbourhood import MAX_STAGES
 from solver_core.problems.tour.data import TourData
 from solver_core.problems.tour.metrics import measure
 
-_EMPTY = -1
+EMPTY = -1
 
 
 class Cut(NamedTuple):
@@ -67,7 +67,7 @@ class TourEvaluator(NamedTuple):
 
     def ends(self, depth: int, start: int, stop: int) -> tuple[int, int, int]:
         if start == stop:
-            return _EMPTY, _EMPTY, 0
+            return EMPTY, EMPTY, 0
         first, last = self.source(depth, start), self.source(depth, stop - 1)
         # Operators reverse only segments that are contiguous in `order`, so a difference of sums is exact.
         turn = self.skew[last] - self.skew[first] if self.asymmetric() else 0
@@ -75,16 +75,16 @@ class TourEvaluator(NamedTuple):
 
     def links(self, cut: Cut, shape: int) -> int:
         """The length of the edges that join the segments to each other and to the rest of the tour."""
-        first = tail = _EMPTY
+        first = tail = EMPTY
         length = 0
         for slot in range(3):
             part, backwards = in_slot(shape, slot)
             head, last, turn = cut.a if part == A else cut.b if part == B else cut.c
-            if head != _EMPTY:
+            if head != EMPTY:
                 if backwards:
                     head, last = last, head
                     length += turn
-                if first == _EMPTY:
+                if first == EMPTY:
                     first = head
                 else:
                     length += self.distance(tail, head)

@@ -32,7 +32,7 @@ from solver_core.search.evaluation import FASTEST, FULL
 from solver_core.user_code import raise_any_fault
 
 
-def _padded(routines: list[Routine]) -> tuple[Routine, ...]:
+def padded(routines: list[Routine]) -> tuple[Routine, ...]:
     """Chains of every length then share their kernels."""
     return (*routines, *[NO_ROUTINE] * (MAX_MEMBERS - len(routines)))
 
@@ -70,7 +70,8 @@ class SearchContext:
         """Roughly the nanoseconds of one neighbour of this `operator`, or of the run's own."""
         return delta_work(self.instance, operator or self.operator, self.level)
 
-    def _moves(self, member: Operator) -> Any:
+    def moves_of(self, member: Operator) -> Any:
+        """The table of one `member` of a chain. That of an operator in code is connected to this run."""
         self.checkpoint()
         if not isinstance(member, UserOperator):
             return member.moves(self.instance.n)
@@ -86,7 +87,7 @@ class SearchContext:
 
     def _proposer(self, member: Operator) -> tuple[Any, Any]:
         """The evaluator that it is to be given, and the proposer."""
-        moves = self._moves(member)
+        moves = self.moves_of(member)
         if not self._inlines(member) or member.advance == "all":
             return self.shared, new_proposer(moves, member.advance == "all")
         return self.evaluator, self.problem_type.proposer(self.evaluator, moves) or new_proposer(moves, False)
@@ -102,23 +103,23 @@ class SearchContext:
         """A source of any `operator`'s random neighbours, for the shared evaluator."""
         answer, routines = np.zeros((2, 5), np.int64), []
         for member in operator.members:
-            proposer = new_proposer(self._moves(member), member.advance == "all")
+            proposer = new_proposer(self.moves_of(member), member.advance == "all")
             routines.append(bind(relay, self.shared, proposer, self.run_state.rng, answer))
         places = [k for k, member in enumerate(operator.members) if member.pass_size(self.instance.n)[1]]
-        return IndirectProposer(_padded(routines), np.array(places, np.int64), answer)
+        return IndirectProposer(padded(routines), np.array(places, np.int64), answer)
 
     def local_step(self, strategy: int = BEST, judge: Routine = NO_ROUTINE, worse_too: bool = False) -> LocalStep:
         """The operator's passes. A `judge` may bar neighbours, and with `worse_too` they need not improve."""
         best_moves = new_best_moves(strategy, self.shared.asked, judge, self.run_state.rng)
         candidates = new_candidates(self.instance.n, best_moves, worse_too)
         passes = [self._pass(member, candidates, strategy == BEST) for member in self.operator.members]
-        return LocalStep(self.shared, self.run_state, candidates, _padded(passes), len(passes))
+        return LocalStep(self.shared, self.run_state, candidates, padded(passes), len(passes))
 
     def _pass(self, member: Operator, candidates: Candidates, any_order: bool) -> Routine:
         cursor = PassCursor(advance_all=member.advance == "all", work=self.delta_work(member))
         if member.draws:
             return bind(make_each_pass, *self._proposer(member), self.shared, candidates, self.run_state, cursor)
-        moves, scans = self._moves(member), []
+        moves, scans = self.moves_of(member), []
         if any_order and (fast_scan := fast_scan_for(self.instance, member, self.level)):
             scan = fast_scan.make(self.evaluator, self.checkpoint)
             scans.append(bind(scan_range, scan, self.evaluator, moves, candidates.best_moves))

@@ -5,7 +5,7 @@ import numpy as np
 from solver_core.jit import Routine, kernel
 from solver_core.operators.move import copy_into
 from solver_core.operators.neighbourhood import Neighbourhood
-from solver_core.rng import below
+from solver_core.rng import below, shuffle_in_place
 from solver_core.search.engine.proposals import IndirectProposer
 from solver_core.search.engine.run_state import KICKS, RunState
 from solver_core.search.engine.shared_evaluator import SharedEvaluator
@@ -48,10 +48,7 @@ def rebuild(evaluator: SharedEvaluator, best_insertion: Routine, rng: np.ndarray
 
 def shuffle(evaluator: SharedEvaluator, rng: np.ndarray) -> int:
     """A new random solution."""
-    order = evaluator.order
-    for k in range(evaluator.n - 1, 0, -1):
-        other = below(rng, k + 1)
-        order[k], order[other] = order[other], order[k]
+    shuffle_in_place(evaluator.order, rng)
     return evaluator.reevaluate() + 3 * evaluator.n
 
 

@@ -1,7 +1,5 @@
 """The state that every search keeps between slices."""
 
-import sys
-import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -30,9 +28,6 @@ REASONS = (
 KICKS = MAX_MEMBERS  # Their place among the members' shares.
 # The trace keeps the last improvement in each span of neighbours. Spans grow by a sixteenth, so these reach 2 ** 62.
 _SPANS = 700
-
-# The thread's processor time leaves out waits for other threads. On Windows it ticks too coarsely.
-clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 class Tally(Record):

@@ -71,9 +71,13 @@ class SharedEvaluator(NamedTuple):
         copy_into(self.order, order)
         return self.routine.call(_RELOAD, 0)
 
+    def cost_from_scratch(self) -> int:
+        """Of `order` as it stands."""
+        return self.routine.call(_COST, 0)
+
     def reevaluate(self) -> int:
         """Catch up with an `order` that was changed in place. Returns the work done."""
-        self.tally.cost = self.routine.call(_COST, 0)
+        self.tally.cost = self.cost_from_scratch()
         return 2 * self.routine.call(_RELOAD, 0) + self.n
 
 

@@ -1,0 +1,87 @@
+"""Find the best: the settings that did best on each kind of problem, in the measurements of docs/performance.md."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from solver_core.cancellation import Checkpoint, carry_on
+from solver_core.errors import InputError
+from solver_core.operators.registry import Operator, find_operator
+from solver_core.problems.instance import Instance
+from solver_core.search.algorithms.annealing import Annealing
+from solver_core.search.algorithms.base import Search
+from solver_core.search.algorithms.focused import FocusedSearch
+from solver_core.search.algorithms.ils import REBUILD, IteratedSearch
+from solver_core.search.algorithms.tabu import TabuSearch
+from solver_core.search.budget import finish_within_budget
+from solver_core.search.config import Config, Limits, caps_work
+from solver_core.search.run import Run
+
+AUTO = "auto"
+DEFAULT_SECONDS = 10.0
+_TRIALS = 0.2  # The share of the budget that the trials on a user's problem aim at.
+
+# For each kind of problem: the operator, the start, and the searches, of which the first that can run is taken.
+_BEST: dict[str, tuple[str, str, tuple[Search, ...]]] = {
+    "tsp": ("cb3", "nearest", (FocusedSearch(), IteratedSearch())),
+    "atsp": ("cb:3:straight:1", "nearest", (FocusedSearch(), IteratedSearch())),
+    "qap": ("swap", "random", (TabuSearch(),)),
+    "flowshop": ("insertion", "neh", (IteratedSearch(kick=REBUILD),)),
+}
+_TRIED_OPERATORS = ("swap", "insertion", "reversal")
+_TRIED_SEARCHES = (IteratedSearch(), TabuSearch(), Annealing())
+
+
+def choose(
+    instance: Instance,
+    operator: Operator | None = None,
+    limits: Limits = Limits(),  # noqa: B008
+    seed: int = 0,
+    checkpoint: Checkpoint = carry_on,
+) -> Config:
+    """The settings to solve an `instance` with, keeping the `operator` if one is given.
+
+    Without a limit on time, neighbours or iterations, the run gets DEFAULT_SECONDS. On a user's own problem this
+    makes short trials, and the limits that it returns are what they left.
+    """
+    if not caps_work(limits) and not limits.iterations:
+        limits = replace(limits, seconds=DEFAULT_SECONDS)
+    if instance.kind in _BEST:
+        key, start, searches = _BEST[instance.kind]
+        wanted = [Config(operator or find_operator(key), s, start, seed, limits) for s in (*searches, Annealing())]
+        return next(_runnable(instance, wanted))
+    operators = [operator] if operator else map(find_operator, _TRIED_OPERATORS)
+    tried = [Config(each, search, "random", seed, limits) for each in operators for search in _TRIED_SEARCHES]
+    return _best_in_trials(instance, list(_runnable(instance, tried)), checkpoint)
+
+
+def _runnable(instance: Instance, configs: list[Config]) -> Iterator[Config]:
+    """If there is none, the first one's refusal is raised."""
+    found = False
+    for config in configs:
+        with suppress(InputError):
+            config.checked(instance)
+            found = True
+            yield config
+    if not found:
+        configs[0].checked(instance)
+
+
+def _best_in_trials(instance: Instance, configs: list[Config], checkpoint: Checkpoint) -> Config:
+    whole = configs[0].limits
+
+    def share(part: float) -> Limits:
+        neighbors, iterations = (count and max(1, int(count * part)) for count in (whole.neighbors, whole.iterations))
+        return Limits(whole.seconds and whole.seconds * part, neighbors, whole.target, iterations)
+
+    for config in configs:  # Compiling is no part of the budget.
+        Run(instance, config, checkpoint)
+    began, each = time.perf_counter(), _TRIALS / len(configs)
+    runs = [finish_within_budget(instance, replace(config, limits=share(each)), checkpoint) for config in configs]
+    left = max(0.5, 1 - (time.perf_counter() - began) / whole.seconds) if whole.seconds else 1 - _TRIALS
+    best = min(runs, key=lambda run: run.tally.best_cost)
+    search = best.config.search
+    if best.planned_steps:  # A schedule is stretched over what is left.
+        search = search.fitted_to(instance, best.tally.steps * left / each, best.planned_steps, True)
+    return replace(best.config, search=search, limits=share(left))
