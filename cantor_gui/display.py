@@ -7,6 +7,7 @@ COMMANDS = (
     "solve",
     "evaluate",
     "study",
+    "landscape",
     "list",
     "download",
     "import",

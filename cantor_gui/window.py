@@ -148,6 +148,7 @@ class Window(QMainWindow):
         self.services.tasks.failed.connect(self.show_error)
         self.services.printing.connect(self.printer.offer)
         self.opener.loaded.connect(self.explain.offer)
+        self.explain.why.race_wanted.connect(self._race_field)
         self.opener.arrived.connect(self._on_arrival)
         self.browser.wanted_for_study.connect(self._add_to_study)
         self.services.design_wanted.connect(self._design)
@@ -236,6 +237,10 @@ class Window(QMainWindow):
         self.tabs.setCurrentWidget(self.solve)
         self.solve.setup.operator.set_value(operator)
         self.solve.race_against_rival(operator)
+
+    def _race_field(self, operators: list[Operator]) -> None:
+        self.tabs.setCurrentWidget(self.solve)
+        self.solve.race_operators(operators)
 
     def _study(self, operator: Operator) -> None:
         self.tabs.setCurrentWidget(self.study)

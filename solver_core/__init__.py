@@ -1,5 +1,6 @@
 """Cantor Lab's solver. The names below are the public API; everything in the submodules may change."""
 
+from solver_core.api.landscape import landscape
 from solver_core.api.plugins import custom_operator, custom_problem
 from solver_core.api.solve import evaluate, solve
 from solver_core.api.studies import Study, open_study, run_study
@@ -10,6 +11,7 @@ from solver_core.operators.registry import CantorOperator
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.annealing import Annealing
 from solver_core.search.algorithms.descent import LocalSearch
+from solver_core.search.algorithms.focused import FocusedSearch
 from solver_core.search.algorithms.ils import IteratedSearch
 from solver_core.search.algorithms.restarts import Restarts
 from solver_core.search.algorithms.tabu import TabuSearch
@@ -21,6 +23,7 @@ from solver_core.version import __version__
 __all__ = [
     "Annealing",
     "CantorOperator",
+    "FocusedSearch",
     "InputError",
     "Instance",
     "IteratedSearch",
@@ -36,6 +39,7 @@ __all__ = [
     "custom_operator",
     "custom_problem",
     "evaluate",
+    "landscape",
     "load_instance",
     "open_study",
     "run_study",

@@ -5,10 +5,13 @@ import queue
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from solver_core.analysis.landscape.sampling import blind_walks
+from solver_core.cancellation import carry_on
 from solver_core.errors import InputError
 from solver_core.jit import bind, loader
 from solver_core.operators.registry import OPERATORS, Operator, find_operator
@@ -17,8 +20,9 @@ from solver_core.problems.custom.data import CustomData
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS, problem_of
 from solver_core.search.algorithms.annealing import Annealing
-from solver_core.search.algorithms.ils import IteratedSearch
+from solver_core.search.algorithms.ils import REBUILD, IteratedSearch
 from solver_core.search.config import Config
+from solver_core.search.evaluation import FULL
 from solver_core.search.registry import SEARCHES
 from solver_core.search.run import Run
 from solver_core.studies.runner import all_cores
@@ -46,21 +50,24 @@ class _NoCode:
         raise NotImplementedError
 
 
-def _runs(likely: bool) -> list[tuple[Instance, Config]]:
+def _preparations(likely: bool) -> list[Callable[[], object]]:
     samples = [data for problem in PROBLEMS.values() for data in problem.samples()[: 1 if likely else None]]
     operators: list[Operator] = [find_operator(key) for key in (_LIKELY if likely else (*OPERATORS, *_CUSTOM))]
-    searches = [*SEARCHES.values(), Annealing(unit="auto"), IteratedSearch(kick="swap")]
+    searches = [*SEARCHES.values(), Annealing(unit="auto"), IteratedSearch(kick="swap"), IteratedSearch(kick=REBUILD)]
     if not likely:
         samples.append(CustomData(size=8, code=_NoCode()))
         operators.append(UserOperator("own", 2, "", Source("", "", ""), _NoCode()))
-    runs = []
+    found: list[Callable[[], object]] = []
     for instance in (Instance("sample", data) for data in samples):
         chosen = [search for search in searches if search.scans or not search.makes_passes or not likely]
         # Only a search's own loop differs between those that iterate, so one operator serves for them.
-        pairs = [(o, search) for o in operators for search in chosen if o is operators[0] or not search.endless]
-        runs += [(instance, Config(*pair)) for pair in pairs]
-        runs += [(instance, Config(start=start)) for start in problem_of(instance).starts]
-    return runs
+        configs = [Config(o, s) for o in operators for s in chosen if o is operators[0] or not (s.endless and s.scans)]
+        configs += [Config(start=start) for start in problem_of(instance).starts]
+        if not likely:
+            configs += [Config(o, SEARCHES[key], evaluation=FULL) for o in operators for key in ("ls", "sa")]
+            found += [partial(blind_walks, instance, operator, 0, (0, 0, 0), carry_on) for operator in operators]
+        found += [partial(Run, instance, config) for config in configs]
+    return found
 
 
 def _prepare(share: int, shares: int, likely: bool, ship: Path | None, step: Callable[[int], object]) -> None:
@@ -70,18 +77,18 @@ def _prepare(share: int, shares: int, likely: bool, ship: Path | None, step: Cal
     """
     if ship:
         loader.ship_into(ship)
-    runs = list(enumerate(_runs(likely)))
+    runs = list(enumerate(_preparations(likely)))
     start, stop = len(runs) * share // shares, len(runs) * (share + 1) // shares
-    for number, (instance, config) in runs[start:stop] + (runs[stop:] + runs[:start])[::-1]:
+    for number, prepare in runs[start:stop] + (runs[stop:] + runs[:start])[::-1]:
         with suppress(InputError):  # Such as a pass that is too large on this sample.
-            Run(instance, config)
+            prepare()
         step(number)
 
 
 def precompile(report: Callable[[int, int], object], likely: bool = False, ship: Path | None = None) -> None:
     """`report` is told the steps done, and those in all. `ship` is a folder for every processor level's kernels."""
     shares = 1 if likely or getattr(sys, "frozen", False) else min(_MAX_PROCESSES, all_cores())
-    context, total, done = multiprocessing.get_context("spawn"), len(_runs(likely)), set[int]()
+    context, total, done = multiprocessing.get_context("spawn"), len(_preparations(likely)), set[int]()
 
     def step(number: int) -> None:
         done.add(number)

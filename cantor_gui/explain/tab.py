@@ -1,11 +1,12 @@
 """The Explain tab: one pass of an operator, cut by cut."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt, QTimer
-from PySide6.QtGui import QHideEvent, QPainter, QPalette, QShowEvent
-from PySide6.QtWidgets import QSlider
+from PySide6.QtGui import QAction, QHideEvent, QPainter, QPalette, QShowEvent
+from PySide6.QtWidgets import QSlider, QTabWidget
 
 from cantor_gui.common.commands import Tab
 from cantor_gui.common.operator_editor import OperatorEditor
@@ -33,6 +34,7 @@ from cantor_gui.drawing.views import scene_of
 from cantor_gui.explain import narration
 from cantor_gui.explain.arrangements import ROW, Arrangements, paint_arrangements
 from cantor_gui.explain.division import Division, division_height, paint_division
+from cantor_gui.explain.why import WhyView
 from cantor_gui.workers import Task
 from solver_core.analysis.table import shown
 from solver_core.errors import InputError, describe
@@ -127,11 +129,21 @@ class ExplainTab(Tab):
         side = boxed(column(self.operator, Form(("Example", self.example)), (self.canvas, 1), self.key, margin=8))
         halves = splitter({boxed(column(self.story, (self._pass_view, 1), margin=8)): 870, side: 400}, 0)
         halves.setCollapsible(1, True)
-        self.setLayout(column(halves))
+        self.pages, self.why = QTabWidget(documentMode=True), WhyView(self._services)
+        self.pages.addTab(halves, "How an operator works")
+        self.pages.addTab(self.why, "Why it suits a problem")
+        self.pages.currentChanged.connect(partial(self._turn_page, self.commands))
+        self.setLayout(column(self.pages))
         self._services.remember("explain-panels", halves=halves, example=self.example)
+
+    def _turn_page(self, own_commands: Mapping[str, QAction], page: int) -> None:
+        self._play(False)
+        self.commands = self.why.commands if page else own_commands
+        own_commands["run"].changed.emit()  # So that the menus follow.
 
     def offer(self, scene: Scene | None) -> None:
         """The chosen instance is an example too, if it fits a strip."""
+        self.why.offer(scene)
         chosen = self.example.value
         self.example.offer(_EXAMPLES | ({scene: scene.instance.name} if scene and scene.instance.n in SIZES else {}))
         if self.example.value != chosen:

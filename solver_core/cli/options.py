@@ -5,11 +5,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from solver_core.cli.table_options import reading_from
 from solver_core.errors import InputError
-from solver_core.library.library import load_as
 from solver_core.preferences import named_search
-from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Limits
 from solver_core.search.evaluation import LEVELS
@@ -68,9 +65,3 @@ def tell(notes: Iterable[object]) -> None:
     """Print each note where it does not mix with the results."""
     for note in notes:
         print(note, file=sys.stderr)
-
-
-def load_with_notes(source: str, options: argparse.Namespace) -> Instance:
-    instance = load_as(source, reading_from(options))
-    tell(f"{instance.name}: {note}" for note in instance.notes)
-    return instance

@@ -12,6 +12,10 @@ from tests.support import ROOT, instances_folder
 SECTIONS = (
     "targets",
     "ratios",
+    "levels",
+    "twins",
+    "best",
+    "landscapes",
     "defaults",
     "quality",
     "scaling",
