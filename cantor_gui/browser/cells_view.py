@@ -65,6 +65,8 @@ class _Cells(QAbstractTableModel):
 
 
 class CellsView(QTableView):
+    """It only reports the user's choices; the dialog reads the table again."""
+
     role_chosen = Signal(int, str)  # A column from 0.
     use_chosen = Signal(int, str)  # A line.
 

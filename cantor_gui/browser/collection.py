@@ -24,6 +24,8 @@ _FACTS = ("kind", "n", "best_known", "proven_optimal")
 
 
 class Collection(QObject):
+    """Every instance that the window can offer: the library's, and the files that were opened."""
+
     changed = Signal()
 
     def __init__(self, services: Services) -> None:

@@ -19,6 +19,7 @@ Changed = Callable[[str], object]  # Told the name of the instance.
 
 
 def new_instance(parent: QWidget, services: Services, added: Changed) -> None:
+    """Ask for a family, a size and a seed."""
     family = Choice(
         {name: f"{p.title}, {name}: {f.summary}" for p in PROBLEMS.values() for name, f in p.families.items()}
     )
@@ -48,6 +49,7 @@ def new_instance(parent: QWidget, services: Services, added: Changed) -> None:
 
 
 def best_known(parent: QWidget, services: Services, entry: Entry, changed: Changed) -> None:
+    """Ask for the best-known cost of one of the user's own instances."""
     cost, proven = (
         NumberField("The cost", blank="unknown"),
         configured(QCheckBox("Proven optimal"), checked=entry.proven_optimal),
@@ -65,6 +67,7 @@ def best_known(parent: QWidget, services: Services, entry: Entry, changed: Chang
 
 
 def mirror(parent: QWidget) -> None:
+    """Ask for the address to download from."""
     address = QLineEdit(preferences.mirror(), placeholderText="the catalogue's own addresses")
     hint = Label(
         "A web folder of files named like berlin52.tsp and nug30.dat. Each must match its checksum.", quiet=True

@@ -24,10 +24,13 @@ _COLUMNS: tuple[tuple[str, str, str, Callable[[Entry], Any]], ...] = (
 
 
 def kind_title(kind: str) -> str:
+    """What a list calls this kind of problem."""
     return KINDS[kind].kinds[kind] if kind in KINDS else kind
 
 
 class Listing(QTreeWidget):
+    """The instances that pass the browser's filters."""
+
     chosen = Signal(str)
 
     def __init__(self, first_sources: Sequence[str]) -> None:

@@ -49,6 +49,7 @@ _FILES = f"Instances and archives ({INSTANCE_PATTERNS} *.tour *.sln *.sol *.tgz 
 
 
 def described(instance: Instance) -> str:
+    """Its kind, size and best-known cost, in one line."""
     best = (
         f"{'optimum' if instance.proven_optimal else 'best known'} {cost_in_words(instance, instance.best_known or 0)}"
     )
@@ -63,6 +64,8 @@ def _discard(file: Path) -> None:
 
 
 class Browser(QDialog):
+    """The dialog that finds, previews, fetches and manages instances."""
+
     wanted_for_study = Signal(list)
 
     def __init__(self, services: Services, collection: Collection, opener: Opener, window: QWidget) -> None:

@@ -33,6 +33,8 @@ class _Job(NamedTuple):
 
 
 class Transfers(QObject):
+    """The queue of imports and downloads."""
+
     ended = Signal(list, bool)  # The names that arrived, and whether from the user's files.
     progressed = Signal(object)  # Per cent, -1 if that is not known, or None when nothing is under way.
 

@@ -11,6 +11,7 @@ from cantor_gui.common.widgets import action
 # Each one's text where a tab has no use for it, and its keys.
 COMMANDS = {
     "run": ("&Run", "Ctrl+R"),
+    "best": ("Find the &best", "Ctrl+B"),
     "pause": ("&Pause", "Ctrl+P"),
     "step": ("S&tep", "Ctrl+T"),
     "stop": ("&Stop", "Esc"),

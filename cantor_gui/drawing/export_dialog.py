@@ -21,6 +21,8 @@ _PREVIEW_PIXELS = 1100
 
 
 class ExportDialog(dialogs.FormDialog):
+    """Asks for a picture's format, size and caption, and writes it."""
+
     def __init__(self, parent: QWidget, services: Services) -> None:
         self._services = services
         self.subject = Choice()

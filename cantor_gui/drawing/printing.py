@@ -107,6 +107,7 @@ def plotted(draw: Callable[[Any], None]) -> Callable[[Sheet], bytes]:
 
 
 def columns_for(lanes: int) -> int:
+    """How many of so many lanes stand side by side."""
     return 2 if lanes == 4 else min(3, lanes)
 
 

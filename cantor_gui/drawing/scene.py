@@ -102,7 +102,7 @@ class MapScene(Scene):
         return area
 
     def margin(self, area: QRectF) -> float:
-        return 12
+        return 16
 
     def centre(self, area: QRectF, picture: Picture) -> QPointF:
         return self.map_area(area, picture).center()

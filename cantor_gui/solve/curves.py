@@ -79,6 +79,8 @@ class _Plot(pg.PlotWidget):
 
 
 class Curves(QWidget):
+    """The plot of one or more runs, with the choices of its axes."""
+
     def __init__(self, services: Services) -> None:
         super().__init__()
         self.series: Sequence[Series] = ()

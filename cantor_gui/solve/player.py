@@ -1,11 +1,12 @@
 """Runs a playback on a worker, and hands its snapshots to the window at a steady rate."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from cantor_gui.common.services import Services
 from cantor_gui.workers import Task
+from solver_core.cancellation import Checkpoint
 from solver_core.problems.instance import Instance
 from solver_core.search.config import Config
 from solver_core.watching.playback import Playback
@@ -15,8 +16,10 @@ _FRAME_MILLISECONDS = 25
 
 
 class Player(QObject):
+    """It is idle, preparing, playing or paused."""
+
     state_changed = Signal()
-    advanced = Signal(object)  # A Snapshot of each run.
+    advanced = Signal(object)  # A LaneState of each run.
     finished = Signal(object)  # A PastRun for each.
 
     def __init__(self, services: Services, parent: QObject) -> None:
@@ -31,8 +34,15 @@ class Player(QObject):
     @property
     def state(self) -> str:
         if not self.playback:
-            return IDLE
+            return PREPARING if self._task else IDLE
         return PREPARING if not self._ready else PAUSED if self.playback.paused else PLAYING
+
+    def prepare(self, work: Callable[[Checkpoint], Config], done: Callable[[Config], object]) -> None:
+        """Work out what to run, which may take trials. Stop gives it up."""
+        self._task = self._tasks.start(
+            lambda task: work(task.control.checkpoint), done, ended=lambda: self._on_ended(None)
+        )
+        self.state_changed.emit()
 
     def start(self, instance: Instance, configs: Sequence[Config], speed: str, paused: bool = False) -> None:
         """A run that is still going is stopped, and is reported as finished like any other."""

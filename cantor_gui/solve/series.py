@@ -26,6 +26,8 @@ def distinct_colours(configs: Iterable[Config]) -> list[str]:
 
 
 class Series(NamedTuple):
+    """One run's curve. The columns of `trace` are TRACE_FIELDS."""
+
     label: str
     colour: str
     trace: np.ndarray
@@ -73,6 +75,7 @@ class Scales(NamedTuple):
 
 
 def draw_figure(series: Sequence[Series], scales: Scales, figure: Any) -> None:
+    """Draw the curves into a matplotlib figure."""
     axes, floor, lines = figure.add_subplot(), scales.floor(series), []
     for k, one in enumerate(series):
         x, alone = scales.x(one.trace[:, scales.across]), len(series) == 1

@@ -26,7 +26,7 @@ from cantor_gui.common.widgets import (
 )
 from solver_core.errors import InputError
 from solver_core.formats.solutions import Solution, read_solution
-from solver_core.operators.registry import CantorOperator
+from solver_core.operators.registry import OPERATORS, CantorOperator, Operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.search.config import GENERAL_STARTS, STARTS, Config, Limits
@@ -58,7 +58,9 @@ class Setup(QWidget):
         super().__init__()
         self._services = services
         self.instance: Instance | None = None
-        self._fault = ""
+        self._fault, self._is_picked = "", False
+        self._chosen: Operator | None = None  # By Find the best.
+        self._asked_seconds: dict[float | None, float | None] = {}  # From what its trials left, to the whole.
         self.config: Config | None = None  # None while something is wrong.
         self.operator, self.search = OperatorEditor(services, "solve"), Choice(SEARCH_LABELS)
         self.settings = SearchEditor(services, "solve")
@@ -81,6 +83,7 @@ class Setup(QWidget):
         for typed in self.findChildren(QLineEdit):
             typed.returnPressed.connect(self.submitted)
         self.operator.changed.connect(self._check)
+        self.operator.choice.activated.connect(lambda: setattr(self, "_is_picked", True))
         self.evaluation.currentIndexChanged.connect(self._check)
         self.more.handle.toggled.connect(self._say)
         self.settings.changed.connect(self._check)
@@ -114,10 +117,12 @@ class Setup(QWidget):
         """Each instance has its own starts, and its own target."""
         self._targets, self.instance = self._kept_targets(), None
         self.limits["target"].setText(self._targets.get(instance.name, "") if instance else "")
-        self.instance = instance
+        self.instance, self._is_picked = instance, False
         if instance:
             self._offer_starts()
         self._on_search()
+        if self._fault and self._asked_seconds and self.search.value == "focused":  # The user never chose it.
+            self.search.choose("ils")
 
     def show_running(self, configs: Sequence[Config]) -> None:
         """A run cannot be changed once it has begun. One that the fields do not describe takes their place."""
@@ -163,6 +168,20 @@ class Setup(QWidget):
         self.more.handle.setChecked(True)
         for name, field in self.limits.items():
             field.set_value(getattr(config.limits, name))
+
+    def wishes(self) -> tuple[Operator | None, Limits, int]:
+        """What Find the best keeps: an operator that the user picked or made, a time limit or target, and the seed."""
+        operator, typed = self.operator.value(), {name: self.limits[name].value() for name in ("seconds", "target")}
+        typed["seconds"] = self._asked_seconds.get(typed["seconds"], typed["seconds"])
+        is_named = self._is_picked or operator not in (*OPERATORS.values(), self._chosen)
+        return operator if is_named else None, Limits(**typed), self.seed.value()
+
+    def show_chosen(self, config: Config) -> None:
+        """Take over the settings that Find the best has picked."""
+        operator, limits, _ = self.wishes()
+        self._chosen = None if operator else config.operator
+        self._asked_seconds = {config.limits.seconds: limits.seconds}
+        self.set_config(config)
 
     def config_for(self, key: str) -> Config:
         """What the fields say, but with this search."""

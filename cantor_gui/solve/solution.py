@@ -100,6 +100,8 @@ class SolutionPanel(QWidget):
     def _show(self, made: tuple[Table, list[int]]) -> None:
         table, self._elements = made
         self.table.show_table(table)
+        for k, title in enumerate(table.columns):  # Without names, the column of names has the numbers.
+            self.table.setColumnHidden(k, title.key == "number" and not (self._instance and self._instance.names))
         self.marked.emit(None)
 
     def _on_selected(self) -> None:

@@ -48,13 +48,14 @@ from solver_core import plugins
 from solver_core.errors import InputError
 from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
+from solver_core.search import auto
 from solver_core.search.config import Config
 from solver_core.search.evaluation import LEVELS
 from solver_core.watching import past_runs, race
-from solver_core.watching.descriptions import ending, standing
+from solver_core.watching.descriptions import choice_in_words, ending, standing
 from solver_core.watching.history import Frame
 from solver_core.watching.past_runs import PastRun
-from solver_core.watching.playback import Snapshot
+from solver_core.watching.playback import LaneState
 
 _FRAMES_A_PLOT = 8  # The plots cost twice what the picture does, and change little from frame to frame.
 PREPARING_TEXT = "Preparing. An operator is compiled the first time that it meets a problem, which takes some seconds."
@@ -71,11 +72,12 @@ class SolveTab(Tab):
         super().__init__()
         self._services, self._opener = services, opener
         self._viewed: list[PastRun] = []
+        self._wants_answer = False  # The Solution panel opens when the run ends.
         self._frames = itertools.count()
         self.player, self.setup, self.stage = Player(services, self), Setup(services), LaneGrid()
         self.curves, self.past, self.welcome = Curves(services), PastRuns(services), Welcome()
         self.race = RaceDialog(self, self.setup, services, self.start)
-        self.transport = Transport(services, self.player, self._begin, self.race.open)
+        self.transport = Transport(services, self.player, self._begin, self.race.open, self.find_the_best)
         self.solution, self.caveats = SolutionPanel(services), caveat()
         self.options = ViewOptions(services, self.stage)
         self.exports = Exports(self, services, self.past, self.stage, self.curves, self.solution)
@@ -104,7 +106,7 @@ class SolveTab(Tab):
         self.past.addActions([self.rerun, self.go_on, self.overlay, self.adopt, self.delete])
         self.past.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.commands = {
-            **{name: getattr(self.transport, name) for name in ("run", "pause", "step", "stop", "race")},
+            **{name: getattr(self.transport, name) for name in ("run", "best", "pause", "step", "stop", "race")},
             "export": self.exports.runs,
             "picture": self.exports.picture,
             "find": action(self, "&Find an instance…", browse, tip="Choose another instance"),
@@ -191,13 +193,14 @@ class SolveTab(Tab):
         self.commands["find"].setIconText(f"{name.replace('&', '&&')} ▾")
         self._view([])
 
-    def start(self, configs: Sequence[Config], paused: bool = False) -> None:
-        """Play one run, or a race of several."""
+    def start(self, configs: Sequence[Config], paused: bool = False, speed: str = "") -> None:
+        """Play one run, or a race of several, at the slider's speed unless another is given."""
+        self._wants_answer = False
         assert self.instance
         self._view([])
         if self.drawer.showing == WELCOME:
             self.drawer.show_panel(CURVES)
-        self.player.start(self.instance, configs, self.transport.speed, paused)
+        self.player.start(self.instance, configs, speed or self.transport.speed, paused)
 
     def race_operators(self, operators: Sequence[Operator]) -> None:
         """Race them on the open instance at once, at equal time and on a level field. It may raise InputError."""
@@ -210,6 +213,25 @@ class SolveTab(Tab):
     def race_against_rival(self, operator: Operator) -> None:
         """As `race_operators`, against the operator that people use on this problem."""
         self.race_operators([operator, *([race.rival_of(self.instance, operator)] if self.instance else [])])
+
+    def find_the_best(self) -> None:
+        """Pick the settings that suit the instance, show them in Setup, and run them flat out."""
+        instance = self.instance
+        assert instance
+        try:
+            operator, limits, seed = self.setup.wishes()
+        except InputError as error:
+            dialogs.tell(self, str(error))
+            return
+
+        def chosen(config: Config) -> None:
+            self.setup.show_chosen(config)
+            kept = f" {config.operator.label} is kept, since you chose it." * bool(operator)
+            self._services.said.emit(f"{choice_in_words(config)} Stop ends it sooner.{kept}")
+            self.start([self.setup.config or config], speed="Flat out")
+            self._wants_answer = True
+
+        self.player.prepare(lambda checkpoint: auto.choose(instance, operator, limits, seed, checkpoint), chosen)
 
     def _make_room(self) -> None:
         above, below = self._halves.sizes()
@@ -308,7 +330,7 @@ class SolveTab(Tab):
             self._show(self.stage.lanes)
         self._enable()
 
-    def _on_advanced(self, snapshots: list[Snapshot]) -> None:
+    def _on_advanced(self, snapshots: list[LaneState]) -> None:
         playback = self.player.playback
         if playback and playback.instance is self.instance:
             runs = list(zip(playback.configs, snapshots, strict=True))
@@ -326,6 +348,9 @@ class SolveTab(Tab):
         self.past.add(runs)
         if self.player.state == IDLE:
             self._view(runs if runs[0].instance is self.instance else [])
+        if self._wants_answer and self._viewed:
+            self.drawer.show_panel(SOLUTION)
+            self._make_room()
 
     def _on_chosen(self, run: PastRun) -> None:
         if self.player.state == IDLE:
@@ -355,7 +380,7 @@ class SolveTab(Tab):
 
     def _warn(self, runs: list[PastRun]) -> None:
         """Whatever the runs in view may mislead about stands above their picture."""
-        said = race.caveats([run.config for run in runs]) if runs[1:] else []
+        said = race.caveats([run.config for run in runs], [run.local_optima for run in runs]) if runs[1:] else []
         for run in runs:
             said += [f"{run.config.operator.label}: " * bool(runs[1:]) + warning for warning in run.result.warnings]
         self.caveats.show_text(" ".join(said[:2]) + f" {len(said) - 2} more lanes have a warning." * (len(said) > 2))

@@ -9,6 +9,7 @@ from cantor_gui.common.services import Services
 from cantor_gui.common.theme import icon
 from cantor_gui.common.widgets import action, action_button, configured, primary, row, tooltip
 from cantor_gui.solve.player import IDLE, PAUSED, PLAYING, Player
+from solver_core.search.auto import DEFAULT_SECONDS
 from solver_core.watching.playback import SPEEDS
 
 
@@ -21,22 +22,32 @@ class Transport(QWidget):
         player: Player,
         begin: Callable[[bool], None],
         race: Callable[[], None],
+        best: Callable[[], None],
     ) -> None:
         """`begin` starts a run, and is told whether it starts paused."""
         super().__init__()
         self._player = player
         self.run = action(self, "&Run", lambda: begin(False) if player.state == IDLE else player.set_paused(False))
+        self.best = action(
+            self,
+            "Find the &best",
+            best,
+            tip=f"Pick the method that suits this instance, and run it for {DEFAULT_SECONDS:g} s or your time limit",
+        )
         self.pause = action(self, "&Pause", lambda: player.set_paused(True))
         self.step = action(
             self, "S&tep", lambda: begin(True) if player.state == IDLE else player.step(), tip="Step: make one move"
         )
         self.stop = action(self, "&Stop", player.stop)
         self.race = action(self, "R&ace…", race, tip="Run several operators side by side, from the same start")
-        self.controls = [self.run, self.pause, self.step, self.stop, self.race]
+        self.controls = [self.run, self.best, self.pause, self.step, self.stop, self.race]
         for name in ("run", "pause", "step", "stop"):
             getattr(self, name).setIcon(icon(name))
         self.buttons = {control: action_button(control) for control in self.controls}
         primary(self.buttons[self.run])
+        font = self.buttons[self.best].font()
+        font.setBold(True)
+        self.buttons[self.best].setFont(font)
         for control in (self.pause, self.step, self.stop):
             self.buttons[control].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
             self.buttons[control].setAccessibleName(control.iconText())
@@ -64,6 +75,7 @@ class Transport(QWidget):
         """`can_begin` if the settings describe a run."""
         state = self._player.state
         self.run.setEnabled(state == PAUSED or (state == IDLE and can_begin))
+        self.best.setEnabled(state == IDLE and has_instance)
         self.pause.setEnabled(state == PLAYING)
         self.step.setEnabled(state in (PLAYING, PAUSED) or (state == IDLE and can_begin))
         self.stop.setEnabled(state != IDLE)

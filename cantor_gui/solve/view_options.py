@@ -16,6 +16,8 @@ _FROM_FILE = "file"
 
 
 class ViewOptions(QWidget):
+    """The two choices that change only the picture."""
+
     rebuilt = Signal(object)  # A new Scene of the same instance.
 
     def __init__(self, services: Services, stage: LaneGrid) -> None:

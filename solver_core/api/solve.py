@@ -2,9 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from solver_core.errors import require_type
 from solver_core.formats.solutions import read_solution
@@ -13,9 +14,9 @@ from solver_core.operators.registry import Operator
 from solver_core.preferences import named_operator, named_search
 from solver_core.problems.instance import Instance
 from solver_core.problems.solution_rows import first_stop, solution_rows, turned
+from solver_core.search import auto
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Config, Limits
-from solver_core.search.evaluation import FASTEST
 from solver_core.search.result import Result, with_caveats
 from solver_core.search.run import Run
 from solver_core.supervision import supervised
@@ -39,7 +40,9 @@ def solve(
     Args:
         instance: An instance, or anything that `load_instance` takes.
         operator: An operator, or a name such as "swap", "pattern:2-:a" or "cb2+cb1". The default is "cb2".
-        search: A search with its settings, or its key, such as "ls", "sa", "ils" or "tabu".
+        search: A search with its settings, or its key, such as "ls", "sa", "ils" or "tabu". "auto" picks the
+            operator, search and start that suit the instance, and runs for 10 s unless `limits` say otherwise. An
+            `operator` or `start` that is given is kept.
         start: "random" (the default), "identity", "nearest" (tours), "neh" (flow shops), or the labels 1 to n in
             any order.
         seed: Decides the random start and every random choice.
@@ -70,21 +73,24 @@ def run_once(
     limits: Limits | None,
     evaluation: str | None,
     first: str | int | None,
+    chosen: Callable[[Config], object] = lambda config: None,
 ) -> Result:
-    """As `solve`, for a caller that shows the warnings itself."""
+    """As `solve`, for a caller that shows the warnings itself. `chosen` is told what "auto" has picked."""
     if start is not None:
         require_type("The start", start, Iterable, 'a name such as "random", or a list of labels from 1')
         start = start if isinstance(start, str) else tuple(start)
     stop = 0 if first is None else first_stop(instance, first)
-    config = Config(
-        seed=seed,
-        limits=Limits() if limits is None else limits,
-        evaluation=FASTEST if evaluation is None else evaluation,
-    )
-    config = replace(
-        config, operator=named_operator("cb2" if operator is None else operator), search=named_search(search)
-    )
-    run = Run(instance, config if start is None else replace(config, start=start))
+    config = Config(seed=seed, limits=Limits() if limits is None else limits)
+    named = None if operator is None else named_operator(operator)
+    if is_auto := isinstance(search, str) and search == auto.AUTO:
+        config = auto.choose(instance, named, config.limits, seed)
+    else:
+        config = replace(config, operator=named or config.operator, search=named_search(search))
+    given: dict[str, Any] = {"start": start, "evaluation": evaluation}
+    config = replace(config, **{name: value for name, value in given.items() if value is not None})
+    if is_auto:
+        chosen(config)
+    run = Run(instance, config)
     result = with_caveats(run.finish(), instance, config.evaluation, run.warnings)
     order = run.best_order() if first is None else turned(run.best_order(), stop)
     rows = solution_rows(instance, order, stop).as_dicts()

@@ -15,6 +15,7 @@ from solver_core.library.library import Library
 
 
 def add_commands(commands: Any) -> None:
+    """list, download, import, generate, remove and best-known."""
     parser = commands.add_parser("list", help="list the library's instances")
     parser.add_argument("--here", action="store_true", help="only those on this computer")
     add_plugin_option(parser)

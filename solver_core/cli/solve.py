@@ -17,22 +17,30 @@ from solver_core.cli.table_options import add_reading_options, load_with_notes
 from solver_core.errors import InputError
 from solver_core.formats.solutions import read_solution
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator
+from solver_core.search.auto import AUTO, DEFAULT_SECONDS
 from solver_core.search.config import STARTS
 from solver_core.search.registry import SEARCHES
 from solver_core.search.result import deviation, facts_of, road_warnings
+from solver_core.watching.descriptions import choice_in_words
 from solver_core.watching.solution_export import cost_in_words, save_solution
 
 _INSTANCE_HELP = "a file, or a name in the library"
 
 
 def add_commands(commands: Any) -> None:
+    """solve and evaluate."""
     parser = commands.add_parser("solve", help="run one search on an instance")
     parser.add_argument("instance", help=_INSTANCE_HELP)
     parser.add_argument(
         "--operator",
         help=f"{', '.join(OPERATORS)}, a saved one, cb, or a chain like cb2+cb1 (default: cb2)",
     )
-    parser.add_argument("--search", choices=SEARCHES, default="ls", help="default: ls")
+    parser.add_argument(
+        "--search",
+        choices=[*SEARCHES, AUTO],
+        default="ls",
+        help=f"auto picks the operator, search and start, and runs for {DEFAULT_SECONDS:g} s (default: ls)",
+    )
     parser.add_argument("--start", help=f"{', '.join(STARTS)}, or a solution file (default: random)")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--target", type=float, metavar="COST", help="stop at this cost or below")
@@ -75,7 +83,7 @@ def _solve(options: argparse.Namespace) -> None:
     choices = {name: value for name in ("stages", "ordering", "scheme", "advance") if (value := getattr(options, name))}
     if choices and options.operator != "cb":
         raise InputError(f"--{next(iter(choices))} goes with --operator cb.")
-    (search,), limits = searches_from(options, [options.search]), limits_from(options)
+    searches, limits = searches_from(options, [options.search] * (options.search != AUTO)), limits_from(options)
     if options.start not in (None, *STARTS) and not Path(options.start).exists():
         raise InputError(f"--start takes {', '.join(STARTS)} or a solution file, and there is no file {options.start}.")
     if options.out and (options.out.is_dir() or not options.out.parent.is_dir()):
@@ -85,7 +93,8 @@ def _solve(options: argparse.Namespace) -> None:
         start, _, notes = read_solution(Path(start), instance)
         tell(notes)
     operator = CantorOperator(**choices) if options.operator == "cb" else options.operator
-    result = run_once(instance, operator, search, start, options.seed, limits, options.evaluation, options.first)
+    settings = searches[0] if searches else AUTO, start, options.seed, limits, options.evaluation, options.first
+    result = run_once(instance, operator, *settings, chosen=lambda config: tell([choice_in_words(config)]))
     facts = facts_of(result)
     if not options.json:
         facts |= {"warnings": None, "missing_roads": result.missing_roads if instance.no_road else None}

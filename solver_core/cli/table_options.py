@@ -21,6 +21,7 @@ def _lines(text: str) -> tuple[int, ...]:
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    """A flag for each field of TableOptions."""
     group = parser.add_argument_group(
         "reading a table", "What is not given is proposed, and a note says what was read."
     )

@@ -62,6 +62,7 @@ def _hidden(name: str) -> bool:
 
 
 def members(path: Path) -> Iterator[Member]:
+    """Each file in a folder or an archive, or the file itself. A fault is yielded, not raised."""
     if path.is_dir():
         for inner in sorted(path.rglob("*")):
             if inner.is_file() and not _hidden(inner.relative_to(path).as_posix()):
@@ -117,6 +118,7 @@ def _unpack(
 
 
 def is_workbook(content: bytes) -> bool:
+    """Whether it is an .xlsx file."""
     if not content.startswith(b"PK\x03\x04"):
         return False
     try:

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.formats import text
-from solver_core.formats.size_and_numbers import Bare
+from solver_core.formats.size_and_numbers import SizeAndNumbers
 from solver_core.formats.tables.readers.jobs import described
 from solver_core.problems.flow_shop.data import MAX_MACHINES, check_shape, from_times
 from solver_core.problems.instance import Instance
@@ -27,29 +27,30 @@ class Shop(NamedTuple):
     layout: str
 
 
-def is_announced(bare: Bare) -> bool:
-    return len(bare.head) == 2 and any(
-        _SIGN.search(words) for line, words in bare.others.items() if line < bare.line + 3
+def is_announced(sized: SizeAndNumbers) -> bool:
+    """Whether words near its top say that it is a flow shop."""
+    return len(sized.head) == 2 and any(
+        _SIGN.search(words) for line, words in sized.others.items() if line < sized.line + 3
     )
 
 
-def _has_pairs(bare: Bare, first: int, machines: int) -> bool:
+def _has_pairs(sized: SizeAndNumbers, first: int, machines: int) -> bool:
     """Whether every other number after the head names a machine."""
     try:
-        named = bare.values(first + 1, first + 1 + 2 * machines)[: 2 * machines : 2]
+        named = sized.values(first + 1, first + 1 + 2 * machines)[: 2 * machines : 2]
     except InputError:  # It is named when the times are read, if this is a flow shop at all.
         return False
     return sorted(named) in (list(range(machines)), list(range(1, machines + 1)))
 
 
-def _shop(bare: Bare, first: int) -> Shop | None:
-    head = bare.values(first, first + 1)
+def _shop(sized: SizeAndNumbers, first: int) -> Shop | None:
+    head = sized.values(first, first + 1)
     if not 2 <= len(head) <= _LONGEST_HEAD or (head[:2] % 1).any() or head[:2].min() < 1 or head[:2].max() > 1e9:
         return None
     jobs, machines = int(head[0]), int(head[1])
-    rows = bare.widths[first + 1 :]
+    rows = sized.widths[first + 1 :]
     totals = np.cumsum(rows)
-    paired = bool(rows) and machines <= 10 * MAX_MACHINES and _has_pairs(bare, first, machines)
+    paired = bool(rows) and machines <= 10 * MAX_MACHINES and _has_pairs(sized, first, machines)
     if paired and rows[:jobs] == [2 * machines] * min(jobs, 10**6):
         return Shop(first, first + 1 + jobs, jobs, machines, "pairs")
     for layout, count, width in (("machine-rows", machines, jobs), ("job-rows", jobs, machines)):
@@ -62,23 +63,23 @@ def _shop(bare: Bare, first: int) -> Shop | None:
     whole_rows = last == 0 or paired or all(jobs * k in ends for k in range(1, min(machines, 10**4)))
     if last < len(rows) and totals[last] == needed and whole_rows:
         return Shop(first, first + 2 + last, jobs, machines, "pairs" if paired else "machine-rows")
-    return Shop(first, len(bare.widths), jobs, machines, "pairs cut" if paired else "")
+    return Shop(first, len(sized.widths), jobs, machines, "pairs cut" if paired else "")
 
 
-def shops(bare: Bare) -> list[Shop]:
+def shops(sized: SizeAndNumbers) -> list[Shop]:
     """Every shop in the file, if it starts with a head. The last may be faulty."""
     found: list[Shop] = []
-    while len(bare.head) == 2 and (first := found[-1].last if found else 0) < len(bare.widths):
-        if (shop := _shop(bare, first)) is None:
-            return [*found[:-1], found[-1]._replace(last=len(bare.widths), layout="")] if found else []
+    while len(sized.head) == 2 and (first := found[-1].last if found else 0) < len(sized.widths):
+        if (shop := _shop(sized, first)) is None:
+            return [*found[:-1], found[-1]._replace(last=len(sized.widths), layout="")] if found else []
         found.append(shop)
     return found
 
 
-def label(bare: Bare, shop: Shop, number: int) -> str:
+def label(sized: SizeAndNumbers, shop: Shop, number: int) -> str:
     """Its name in the OR-Library, or else its place in the file."""
-    after, head = bare.lines[shop.first - 1] if shop.first else 0, bare.lines[shop.first]
-    named = [match[1] for line in range(after, head) if (match := _NAME.fullmatch(bare.others.get(line, "")))]
+    after, head = sized.lines[shop.first - 1] if shop.first else 0, sized.lines[shop.first]
+    named = [match[1] for line in range(after, head) if (match := _NAME.fullmatch(sized.others.get(line, "")))]
     return named[-1] if named else str(number)
 
 
@@ -94,11 +95,11 @@ def _from_pairs(values: np.ndarray, lines: list[int]) -> np.ndarray:
     return times
 
 
-def read_shop(name: str, bare: Bare, shop: Shop, layout: str | None) -> tuple[Instance, str, str]:
+def read_shop(name: str, sized: SizeAndNumbers, shop: Shop, layout: str | None) -> tuple[Instance, str, str]:
     """Also returns what was read, and which way. `layout` decides that where the head does not."""
-    jobs, machines, line = shop.jobs, shop.machines, bare.lines[shop.first]
+    jobs, machines, line = shop.jobs, shop.machines, sized.lines[shop.first]
     check_shape(jobs, machines)
-    values = bare.values(shop.first + 1, shop.last)
+    values = sized.values(shop.first + 1, shop.last)
     if shop.layout in ("", "pairs cut"):
         needed = jobs * machines * (2 if shop.layout else 1)
         cause = "The file may be cut short." if len(values) < needed else "A row may be too long or too short."
@@ -108,11 +109,11 @@ def read_shop(name: str, bare: Bare, shop: Shop, layout: str | None) -> tuple[In
         )
     way = layout if layout and jobs == machines and shop.layout != "pairs" else shop.layout
     if way == "pairs":
-        times, way = _from_pairs(values.reshape(jobs, -1), bare.lines[shop.first + 1 : shop.last]), "job-rows"
+        times, way = _from_pairs(values.reshape(jobs, -1), sized.lines[shop.first + 1 : shop.last]), "job-rows"
     else:
         times = values.reshape(jobs, machines) if way == "job-rows" else values.reshape(machines, jobs).T
     if layout and layout != way:
         raise InputError(f"Line {line} gives {jobs} jobs and {machines} machines, which does not fit {layout}.")
-    rest = [f"{value:.15g}" for value in bare.values(shop.first, shop.first + 1)[2:]]
+    rest = [f"{value:.15g}" for value in sized.values(shop.first, shop.first + 1)[2:]]
     unused = f"; unused: {text.listed(rest)} in line {line}" if rest else ""
     return from_times(name, times), described(jobs, machines, way) + unused, way

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
+
 from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError
 from solver_core.formats import archives, flowshop, qaplib, text, tsplib
-from solver_core.formats.size_and_numbers import Bare
+from solver_core.formats.size_and_numbers import SizeAndNumbers
 from solver_core.formats.tables import arrays, kind_detection, printed_lists, workbook
 from solver_core.formats.tables.cell_values import counts, is_word
 from solver_core.formats.tables.cells import CellGrid, Row, split_square, split_text
@@ -88,10 +90,12 @@ def _from_array(name: str, array: Any, wanted: TableOptions) -> Preview:
     rows = next(iter(grids.values())).rows
     if list(grids) == ["A", "B"]:
         wanted = wanted if wanted.implied_kind or wanted.sheet else replace(wanted, kind="qap")
-    elif wanted.header is None and len(grids) == 1 and rows and not hasattr(array, "columns"):
-        # A program's first row of numbers is never a heading.
-        wanted = replace(wanted, header=0) if rows[0].cells[0] and not any(map(is_word, rows[0].cells)) else wanted
-    return _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted, sized=False)
+    elif (
+        wanted.header is None and len(grids) == 1 and rows and rows[0].cells[0] and not any(map(is_word, rows[0].cells))
+    ):
+        # A program's first row of numbers is a heading only where it holds a DataFrame's column labels.
+        wanted = replace(wanted, header=int(hasattr(array, "columns") and len(rows) > len(np.asarray(array))))
+    return _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted, has_sizes=False)
 
 
 def _from_text(name: str, content: bytes | str, wanted: TableOptions) -> Preview:
@@ -145,14 +149,14 @@ def _from_tsplib(name: str, content: str, wanted: TableOptions) -> Preview:
 
 
 def _from_sheets(
-    name: str, sheets: dict[str, Callable[[], CellGrid]], wanted: TableOptions, sized: bool = True
+    name: str, sheets: dict[str, Callable[[], CellGrid]], wanted: TableOptions, has_sizes: bool = True
 ) -> Preview:
-    """Read the wanted sheet, or the likeliest. If `sized`, a first row may give sizes, as in the published formats."""
+    """Read the wanted sheet, or the likeliest. With `has_sizes`, a first row may give sizes, as published files do."""
     sheets = {title: cache(grid) for title, grid in sheets.items()}
 
     def read(title: str) -> Preview:
         grid = sheets[title]()
-        lines = {row.line: ";".join(row.cells) for row in grid.rows if sized}
+        lines = {row.line: ";".join(row.cells) for row in grid.rows if has_sizes}
         joined = "\n".join(lines.get(line, "") for line in range(1, max(lines, default=0) + 1))
         seen = _from_cells(name, joined, lambda: grid, replace(wanted, sheet=None))
         seen.sheets, seen.is_table, seen.is_collection = list(sheets) if any(sheets) else [], True, False
@@ -209,14 +213,14 @@ def _two_sheets(sheets: dict[str, Callable[[], CellGrid]], wanted: TableOptions)
 def _from_cells(name: str, content: str, grid: Callable[[], CellGrid], wanted: TableOptions) -> Preview:
     seen = Preview(wanted)
     try:
-        bare = Bare(content, wanted)
-        if wanted.columns or wanted.header or not _read_bare(name, bare, seen):
+        sized = SizeAndNumbers(content, wanted)
+        if wanted.columns or wanted.header or not _read_sized(name, sized, seen):
             _read_table(name, grid(), seen)
-            if seen.reading.kind == "matrix" and not wanted.implied_kind and qaplib.is_half(bare):
+            if seen.reading.kind == "matrix" and not wanted.implied_kind and qaplib.is_half(sized):
                 cause = "A size and one matrix are read as distances. If this is a QAP, its second matrix is missing."
                 seen.doubts.append(Doubt(cause, choose("If it is not, say so", kind="matrix")))
-            if len(bare.head) == 2 and not wanted.implied_kind and seen.instance and _shop_too(bare):
-                cause = f"The numbers in line {bare.line} could also be a flow shop's jobs and machines."
+            if len(sized.head) == 2 and not wanted.implied_kind and seen.instance and _shop_too(sized):
+                cause = f"The numbers in line {sized.line} could also be a flow shop's jobs and machines."
                 seen.doubts.append(Doubt(cause, choose("If they are, say so", kind="flowshop")))
     except InputError as error:
         seen.error = error.with_traceback(None)
@@ -227,80 +231,80 @@ def _from_cells(name: str, content: str, grid: Callable[[], CellGrid], wanted: T
     return seen
 
 
-def _shop_too(bare: Bare) -> bool:
+def _shop_too(sized: SizeAndNumbers) -> bool:
     try:
-        return len(shops := flowshop.shops(bare)) == 1 and bool(shops[0].layout)
+        return len(shops := flowshop.shops(sized)) == 1 and bool(shops[0].layout)
     except InputError:
         return False
 
 
-def _read_bare(name: str, bare: Bare, seen: Preview) -> bool:
+def _read_sized(name: str, sized: SizeAndNumbers, seen: Preview) -> bool:
     """Read it if it is a QAP or a flow shop under a line of sizes."""
     kind = seen.reading.implied_kind
-    if not bare.head or kind not in (None, "qap", "flowshop"):
+    if not sized.head or kind not in (None, "qap", "flowshop"):
         return False
-    if kind != "flowshop" and (size := qaplib.size_after_cost(bare)):
+    if kind != "flowshop" and (size := qaplib.size_after_cost(sized)):
         seen.is_table = False
         seen.settle(kind="qap")
-        seen.instance, seen.summary = qaplib.read_matrices(name, size, bare.values()[2:], bare.values()[:1])
-        seen.summary += f"; skipped: {text.lines(list(bare.others))}" * bool(bare.others)
+        seen.instance, seen.summary = qaplib.read_matrices(name, size, sized.values()[2:], sized.values()[:1])
+        seen.summary += f"; skipped: {text.lines(list(sized.others))}" * bool(sized.others)
         return True
-    announced = kind == "flowshop" or (kind is None and flowshop.is_announced(bare))
-    is_qap = not announced and qaplib.fits(bare)
-    possible = kind != "qap" and not (bare.is_table and bare.widths[0] <= 3 and not announced)
-    shops = flowshop.shops(bare) if possible and bare.widths[0] <= 5 else []
-    if shops and _is_shop(bare, shops, announced, is_qap, seen):
-        _read_shops(name, bare, shops, seen)
-    elif is_qap or (not announced and qaplib.resembles(bare)):
+    announced = kind == "flowshop" or (kind is None and flowshop.is_announced(sized))
+    is_qap = not announced and qaplib.fits(sized)
+    possible = kind != "qap" and not (sized.is_table and sized.widths[0] <= 3 and not announced)
+    shops = flowshop.shops(sized) if possible and sized.widths[0] <= 5 else []
+    if shops and _is_shop(sized, shops, announced, is_qap, seen):
+        _read_shops(name, sized, shops, seen)
+    elif is_qap or (not announced and qaplib.resembles(sized)):
         seen.is_table = False
         seen.settle(kind="qap")
-        seen.instance, seen.summary = qaplib.read_qaplib(name, bare)
-        seen.doubts += qaplib.doubts(bare)
+        seen.instance, seen.summary = qaplib.read_qaplib(name, sized)
+        seen.doubts += qaplib.doubts(sized)
     else:
         return False
-    worded = [line for line, words in bare.others.items() if words.upper() != "EOF"]
+    worded = [line for line, words in sized.others.items() if words.upper() != "EOF"]
     if worded and not seen.is_collection:
         seen.summary += f"; skipped: {text.lines(worded)}"
     return True
 
 
-def _is_shop(bare: Bare, shops: list[flowshop.Shop], announced: bool, is_qap: bool, seen: Preview) -> bool:
-    first, rows = shops[0], bare.widths[1:]
+def _is_shop(sized: SizeAndNumbers, shops: list[flowshop.Shop], announced: bool, is_qap: bool, seen: Preview) -> bool:
+    first, rows = shops[0], sized.widths[1:]
     whole = all(shop.layout in ("pairs", "job-rows", "machine-rows") for shop in shops)
     if first.layout.startswith("pairs") and not (is_qap and first.layout != "pairs"):
         return True
     if announced:
-        return whole or not bare.is_table
+        return whole or not sized.is_table
     if not whole:
-        short = bool(rows) and rows[0] == first.jobs and not bare.is_table and first.machines <= MAX_MACHINES
-        return not is_qap and short and (bool(first.layout) or 1 < len(rows) <= first.machines or bare.widths[0] > 3)
+        short = bool(rows) and rows[0] == first.jobs and not sized.is_table and first.machines <= MAX_MACHINES
+        return not is_qap and short and (bool(first.layout) or 1 < len(rows) <= first.machines or sized.widths[0] > 3)
     few = first.layout == "job-rows" and first.machines <= 3  # Like the count and the dimension of points.
-    if few and (first.machines < 3 or counts([f"{value:g}" for value in bare.values(1)[::3]])):
+    if few and (first.machines < 3 or counts([f"{value:g}" for value in sized.values(1)[::3]])):
         return False
     if len(shops) == 1 and first.machines == first.jobs * (2 if is_qap else 1) > 1:
-        matrices = bare.values(1).reshape(-1, first.jobs, first.jobs)
+        matrices = sized.values(1).reshape(-1, first.jobs, first.jobs)
         hollow = not matrices.diagonal(axis1=1, axis2=2).any() or (is_qap and (matrices == matrices.mT).all())
         if is_qap:
-            cause = f"Line {bare.line} could give a QAP's size and cost, or a flow shop's jobs and machines."
+            cause = f"Line {sized.line} could give a QAP's size and cost, or a flow shop's jobs and machines."
             cause += f" It is read as a {'QAP' if hollow else 'flow shop'}."
             seen.doubts.append(Doubt(cause, choose("Say which it is", kind=["qap", "flowshop"])))
         return not hollow
     if is_qap:
         seen.doubts.append(Doubt("The numbers would also fit a QAP.", choose("If they are one, say so", kind="qap")))
-    if bare.is_table or few:
-        cause = f"The numbers in line {bare.line} are taken for a flow shop's jobs and machines."
+    if sized.is_table or few:
+        cause = f"The numbers in line {sized.line} are taken for a flow shop's jobs and machines."
         seen.doubts.append(
             Doubt(cause, choose("If they are a row, say what the table holds", kind=["matrix", "points"]))
         )
     return True
 
 
-def _read_shops(name: str, bare: Bare, shops: list[flowshop.Shop], seen: Preview) -> None:
+def _read_shops(name: str, sized: SizeAndNumbers, shops: list[flowshop.Shop], seen: Preview) -> None:
     wanted, shop = seen.reading, shops[0]
     seen.is_table = False
     seen.settle(kind="flowshop")
     if len(shops) > 1:
-        labels = [flowshop.label(bare, shop, number) for number, shop in enumerate(shops, 1)]
+        labels = [flowshop.label(sized, shop, number) for number, shop in enumerate(shops, 1)]
         seen.sheets = labels if len(set(labels)) == len(labels) else [str(k + 1) for k in range(len(shops))]
         label = workbook.chosen(seen.sheets, wanted.sheet or seen.sheets[0])
         shop, name = shops[seen.sheets.index(label)], f"{name}-{label}" if label.isdigit() else label
@@ -311,13 +315,13 @@ def _read_shops(name: str, bare: Bare, shops: list[flowshop.Shop], seen: Preview
             seen.doubts.append(
                 Doubt(cause, fill_in("Import the file to get them all, or choose another", sheet="NUMBER"))
             )
-    seen.instance, seen.summary, layout = flowshop.read_shop(name, bare, shop, wanted.layout)
+    seen.instance, seen.summary, layout = flowshop.read_shop(name, sized, shop, wanted.layout)
     seen.settle(layout=layout)
     if (
         shop.jobs == shop.machines > 1
         and shop.layout != "pairs"
         and not wanted.layout
-        and not flowshop.is_announced(bare)
+        and not flowshop.is_announced(sized)
     ):
         cause = "There are as many jobs as machines, so the sizes do not tell which way the times run."
         remedy = choose("If it is a job, say so", layout="job-rows")

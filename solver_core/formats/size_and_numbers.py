@@ -17,7 +17,7 @@ _REMARK = re.compile(r"\s*(#|//|%)")
 _TOP = 200
 
 
-class Bare:
+class SizeAndNumbers:
     """The lines of numbers, and the other ones. Only the first are looked at until more is asked."""
 
     def __init__(self, content: str, wanted: TableOptions) -> None:

@@ -27,22 +27,28 @@ _WORD = re.compile(r"(?<![\w.])[^\W\d][\w.]*")
 
 
 class OnlyCost(InputError):
+    """A solution file gives a cost, but no permutation."""
+
     def __init__(self, cost: float) -> None:
         super().__init__(f"The file states a cost ({cost:.15g}) but holds no permutation.")
         self.cost = cost
 
 
 class Solution(NamedTuple):
+    """Labels from 1, their cost, and what had to be assumed."""
+
     labels: tuple[int, ...]
     cost: float
     notes: tuple[str, ...] = ()
 
 
 def solution_suffix(instance: Instance) -> str:
+    """That of its problem's published format."""
     return problem_of(instance).solution_suffix
 
 
 def read_solution(path: Path, instance: Instance) -> Solution:
+    """The solution in a file. A fault names the file."""
     with instance_file.naming(path):
         return parse_solution(instance_file.single_file(path).content, instance)
 
@@ -154,6 +160,7 @@ def _arrangements(values: np.ndarray, n: int, cyclic: bool) -> Iterator[tuple[np
 
 
 def write_solution(path: Path, instance: Instance, labels: tuple[int, ...], cost: float | None = None) -> None:
+    """In the problem's published format, whatever the file's name."""
     cost = instance.cost_of(labels) if cost is None else cost
     if solution_suffix(instance) == ".sln":
         lines = [f"{instance.n} {cost}", " ".join(map(str, labels))]

@@ -57,20 +57,24 @@ def decode(content: bytes, chosen: str | None = None) -> tuple[str, str]:
 
 
 def tidy(text: str) -> str:
+    """With one kind of line end, space and minus sign, and without invisible marks."""
     for odd, plain in _PLAIN.items():
         text = text.replace(odd, plain)
     return unicodedata.normalize("NFC", text)
 
 
 def quoted(token: str) -> str:
+    """For a message, cut short if it is long."""
     return repr(token if len(token) <= 30 else token[:27] + "...")
 
 
 def counted(count: int, noun: str) -> str:
+    """Such as "1 row" or "2,000 rows"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def listed(items: Iterable[str], most: int = 6) -> str:
+    """Such as "a, b and c". Of more than `most`, the rest are counted."""
     *first, last = list(items) or [""]
     if len(first) >= most:
         first, last = first[: most - 1], f"{len(first) + 2 - most:,} more"
@@ -78,6 +82,7 @@ def listed(items: Iterable[str], most: int = 6) -> str:
 
 
 def lines(numbers: Sequence[int]) -> str:
+    """Such as "lines 1 and 4"."""
     return f"line{'s' * (len(numbers) > 1)} {listed(map(str, numbers), 12)}"
 
 
@@ -93,6 +98,7 @@ def unambiguous(cell: str) -> str:
 
 
 def number(token: str, line: int) -> float:
+    """A plain number. `line` is for the message if it is none."""
     if not NUMBER.fullmatch(token):
         raise InputError(f"Line {line}: {quoted(token)} is not a number.")
     if math.isinf(value := float(token)):
@@ -101,6 +107,7 @@ def number(token: str, line: int) -> float:
 
 
 def whole_number(token: str, line: int) -> int:
+    """As `number`, but whole."""
     if not (value := number(token, line)).is_integer() or abs(value) >= EXACT:
         raise InputError(f"Line {line}: {quoted(token)} is not a usable whole number.")
     return int(value)

@@ -41,6 +41,8 @@ _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"
 
 
 class Field(NamedTuple):
+    """What follows a keyword, and the line on which it starts."""
+
     text: str
     line: int
 
@@ -50,10 +52,12 @@ class Field(NamedTuple):
 
 
 def is_tsplib(content: str) -> bool:
+    """Whether it has one of the keywords that only TSPLIB files have."""
     return _SIGN.search(content, 0, 100_000) is not None
 
 
 def split_fields(content: str) -> dict[str, Field]:
+    """Each keyword in capitals, with its value or section."""
     fields: dict[str, Field] = {}
     matches = list(_KEYWORD.finditer(content))
     line, counted = 1, 0
@@ -81,6 +85,7 @@ def _needed(fields: dict[str, Field], keyword: str) -> Field:
 
 
 def read_tsplib(name: str, content: str) -> Instance:
+    """The TSP or ATSP in a TSPLIB file."""
     fields = split_fields(content)
     _refuse_other_problems(fields)
     dimension = _needed(fields, "DIMENSION")

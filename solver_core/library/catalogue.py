@@ -21,6 +21,8 @@ _ON_DEMAND: dict[str, Any] = {"available": True, "generated": True}
 
 @dataclass(frozen=True)
 class Entry:
+    """What a list shows of an instance, which need not be on this computer."""
+
     name: str
     source: str
     kind: str
@@ -37,6 +39,7 @@ class Entry:
 
 @functools.cache
 def published() -> dict[str, Entry]:
+    """TSPLIB and QAPLIB, by name."""
     with (RESOURCES / "catalogue.csv").open(encoding="utf-8", newline="") as file:
         return {
             row["name"]: Entry(
@@ -81,6 +84,7 @@ def built_in() -> dict[str, Entry]:
 
 
 def of_plugins() -> dict[str, Entry]:
+    """The problems of the plug-ins that are loaded, by name."""
     return {
         name: Entry(name, PLUG_INS, own.kind, own.n, own.best_known, False, own.data.fingerprint, **_ON_DEMAND)
         for name, own in dict(USER_INSTANCES).items()
@@ -88,6 +92,7 @@ def of_plugins() -> dict[str, Entry]:
 
 
 def load_built_in(name: str) -> Instance:
+    """Make an instance that has no file."""
     if own := USER_INSTANCES.get(name):
         return own
     if name in _benchmarks():

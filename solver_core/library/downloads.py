@@ -18,6 +18,7 @@ Report = Callable[[int, int], None]
 
 
 def checked_mirror(address: str) -> str:
+    """The address, if it is empty or one of the web."""
     address = address.strip()
     try:
         parts = urlsplit(address)
@@ -30,6 +31,7 @@ def checked_mirror(address: str) -> str:
 
 
 def downloadable(entries: Iterable[Entry]) -> list[Entry]:
+    """Those that can be fetched, and are not here yet."""
     return [entry for entry in entries if entry.url and entry.fingerprint and not entry.available]
 
 

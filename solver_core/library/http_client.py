@@ -26,6 +26,8 @@ _PASSING = (408, 425, 429, 500, 502, 503, 504)
 
 @dataclass
 class Failure(Exception):
+    """Why a file did not arrive, and whether trying again could help."""
+
     message: str
     lasting: bool = False  # Another attempt would end the same way.
     unreachable: bool = False  # No file could come this way.
@@ -55,6 +57,7 @@ def _drop_redirects_body(response: requests.Response, **_: Any) -> None:
 
 
 def new_session() -> requests.Session:
+    """One that trusts the system's certificates."""
     session = requests.Session()
     session.mount("https://", _SystemTrust())
     session.hooks["response"].append(_drop_redirects_body)

@@ -106,6 +106,7 @@ class Import:
 def import_paths(
     library: Library, paths: Iterable[Path], checkpoint: Checkpoint = carry_on, wanted: TableOptions = PROPOSED
 ) -> Iterator[Outcome]:
+    """Import without asking about any table."""
     work = Import(library, wanted)
     yield from work.instances(paths, checkpoint)
     yield from work.solutions(checkpoint)

@@ -98,6 +98,12 @@ def settings_in_words(search: Search, instance: Instance) -> str:
     return "; ".join(f"{field.label} {values[field.name]}" for field in search.fields if field.name in values)
 
 
+def choice_in_words(config: Config) -> str:
+    """What Find the best has picked."""
+    start = STARTS[config.start].lower().replace("neh", "NEH") if isinstance(config.start, str) else "your solution"
+    return f"Chose {config.label}; start: {start}. It runs for {limits_in_words(config.limits)}."
+
+
 def folded_facts(config: Config) -> str:
     """The settings that are not the defaults, for a form that has folded them away. Empty if there are none."""
     values, start = config.search.values(), config.start

@@ -112,6 +112,7 @@ class History:
 
 
 def trace_table(trace: np.ndarray) -> Table:
+    """A run's trace, for export."""
     rows: list[list[Cell]] = [
         [None if math.isnan(value) else int(value) if value.is_integer() else value for value in row]
         for row in trace.tolist()

@@ -40,6 +40,7 @@ class PastRun:
     fingerprint: str
     instance: Instance | None = None
     frames: list[Frame] = field(default_factory=list)
+    local_optima: int | None = None  # For a race that has just ended. It is not stored.
     number: int = 0
     key: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
 
@@ -66,6 +67,7 @@ def _instance_file(run: PastRun) -> Path:
 
 
 def keep(run: PastRun) -> None:
+    """Write it to its file, and its instance to the one that runs share."""
     assert run.instance
     _folder().mkdir(parents=True, exist_ok=True)
     if run.instance.names or run.instance.unit or not _instance_file(run).exists():  # The names may be new.
@@ -124,6 +126,7 @@ def kept() -> list[PastRun]:
 
 
 def in_full(run: PastRun) -> tuple[Instance, list[Frame]]:
+    """Its instance and its frames, read from their files if need be."""
     if run.instance:
         return run.instance, run.frames
     try:
@@ -137,6 +140,7 @@ def in_full(run: PastRun) -> tuple[Instance, list[Frame]]:
 
 
 def forget(runs: Iterable[PastRun]) -> None:
+    """Delete their files, and that of an instance which no run needs any more."""
     for run in runs:
         _file(run).unlink(missing_ok=True)
         if not any(_folder().glob(f"{run.fingerprint}-*.run")):

@@ -24,7 +24,9 @@ _IDLE_SECONDS = 0.01
 _FIRST_SHARE = 20  # A race's clock starts at this fraction of the quickest lane's time.
 
 
-class Snapshot(NamedTuple):
+class LaneState(NamedTuple):
+    """A copy of what the window shows of one run."""
+
     frame: Frame
     trace: np.ndarray
     gains: list[tuple[str, int, float]]
@@ -32,12 +34,14 @@ class Snapshot(NamedTuple):
 
 
 class Playback:
+    """`speed` is one of SPEEDS. It and `paused` may be set from any thread."""
+
     def __init__(self, instance: Instance, configs: Sequence[Config], speed: str, paused: bool = False) -> None:
         self.instance, self.configs = instance, configs
         self.speed, self.paused = speed, paused
         self.stopped = False
         self._wanted_steps = deque[None]()
-        self._pending = deque[list[Snapshot]](maxlen=1)
+        self._pending = deque[list[LaneState]](maxlen=1)
         self._wake = threading.Event()
         self._lanes: list[History] = []
         self._due_steps = self._clock = 0.0  # How far a single run may go by now, and a race's lanes.
@@ -51,7 +55,7 @@ class Playback:
         self.stopped = True
         self._wake.set()
 
-    def take(self) -> list[Snapshot] | None:
+    def take(self) -> list[LaneState] | None:
         return self._pending.pop() if self._pending else None
 
     def play(self, checkpoint: Checkpoint, ready: Callable[[], None]) -> list[PastRun]:
@@ -114,10 +118,12 @@ class Playback:
 
     def _publish(self) -> None:
         self._pending.append(
-            [Snapshot(lane.frame(), lane.trace(), lane.run.gains(), lane.run.finished) for lane in self._lanes]
+            [LaneState(lane.frame(), lane.trace(), lane.run.gains(), lane.run.finished) for lane in self._lanes]
         )
 
     def _ended(self, lane: History) -> PastRun:
         frames, result, config = [*lane.improvements, lane.best_frame()], lane.stopwatch.result(), lane.stopwatch.config
         fingerprint = self.instance.data.fingerprint
-        return PastRun(config, result, lane.trace(), lane.run.gains(), fingerprint, self.instance, frames)
+        return PastRun(
+            config, result, lane.trace(), lane.run.gains(), fingerprint, self.instance, frames, lane.run.local_optima
+        )

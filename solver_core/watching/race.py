@@ -34,15 +34,15 @@ def rival_of(instance: Instance, operator: Operator) -> Operator:
 
 
 def at_equal_time(instance: Instance, operators: Sequence[Operator], seed: int) -> list[Config]:
-    """Iterated search with each operator, for about as long as the slowest needs to descend a few times."""
+    """Iterated search with each operator, for about as long as the slowest needs to descend ten times."""
     level = shared_level(operators)
     descent = instance.n * max(pass_seconds(instance, operator, True, level=level) for operator in operators)
-    limits = Limits(seconds=min(_LONGEST, max(_SHORTEST, round(3 * descent))))
+    limits = Limits(seconds=min(_LONGEST, max(_SHORTEST, round(10 * descent))))
     return lined_up(instance, [Config(operator, SEARCHES["ils"], seed=seed, limits=limits) for operator in operators])
 
 
-def caveats(lanes: Sequence[Config]) -> list[str]:
-    """Why this line-up would not be a fair comparison, and what to do about it."""
+def caveats(lanes: Sequence[Config], local_optima: Sequence[int | None] = ()) -> list[str]:
+    """Why this race is no fair comparison, and what to do about it. After it, give each lane's `local_optima`."""
     operators, found = [lane.operator for lane in lanes], []
     if not lanes[0].limits.seconds:
         found.append("The lanes do not get equal time: each runs to its own end. Give them a limit in seconds.")
@@ -51,6 +51,8 @@ def caveats(lanes: Sequence[Config]) -> list[str]:
             "Some operators are evaluated with shortcuts that others lack, so the race measures those too. "
             f"For a fair one, choose {LEVELS[shared_level(operators)]}."
         )
+    if slow := [operator.label for operator, count in zip(operators, local_optima, strict=False) if count == 0]:
+        found.append(f"{' and '.join(slow)} reached no local optimum, so this compares only speed. Race for longer.")
     return found
 
 

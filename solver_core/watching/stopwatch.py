@@ -22,6 +22,8 @@ _NEVER = 1e9
 
 
 class Stopwatch:
+    """Holds the `watched` run and its hidden twin."""
+
     def __init__(self, instance: Instance, config: Config, checkpoint: Checkpoint) -> None:
         twin = Run(instance, config, checkpoint)
         self._twin: Run | None = twin

@@ -130,3 +130,13 @@ def test_solve_says_what_it_expected(wrong):
 def test_load_instance_says_what_it_expected(wrong):
     with pytest.raises(InputError, match="must be"):
         load_instance(UNTIDY / "shop-long.csv", **wrong)
+
+
+def test_auto_names_what_it_chose_and_keeps_what_was_named(capsys):
+    brief = Limits(iterations=3)
+    assert (result := solve("ta001", search="auto", limits=brief)).search == "ils" and result.operator == "insertion"
+    kept = solve("uniform30", "or-opt", "auto", start="identity", limits=brief)
+    assert (kept.operator, kept.start_cost) == ("or-opt", evaluate("uniform30", range(1, 31)))
+    assert main(["solve", "dense12", "--search", "auto", "--max-iterations", "3", "--json"]) == 0
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["search"] == "tabu" and "Chose Swap, tabu search" in printed.err

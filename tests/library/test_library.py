@@ -1,19 +1,23 @@
 import gzip
 import io
 import itertools
+import re
 import shutil
 import tarfile
 import zipfile
+from dataclasses import replace
 
 import pytest
 
-from solver_core import CantorOperator, InputError, evaluate, load_instance, preferences
+from solver_core import CantorOperator, InputError, Pattern, evaluate, load_instance, preferences
 from solver_core.formats import archives
 from solver_core.formats.instance_file import parse_text
+from solver_core.formats.tables.options import PROPOSED
 from solver_core.library import catalogue
 from solver_core.library.generators import FAMILIES, generate
 from solver_core.library.imports import import_paths
-from solver_core.library.library import Library
+from solver_core.library.library import Library, load_as
+from solver_core.watching import past_runs
 from tests.formats.samples import MATRIX, POINTS, QAP, TABLE, TOUR
 from tests.support import DATA
 
@@ -106,3 +110,28 @@ def test_constructed_optima_are_optimal(family):
 def test_every_family_repeats_from_its_seed(family):
     for n in (4, 7, 23):
         assert generate(family, n, 1).data.fingerprint == generate(family, n, 1).data.fingerprint
+
+
+def test_names_doubts_patterns_and_past_runs_of_each_format_open(home):
+    shutil.copytree(DATA / "home-2", home)
+    shop, roads = load_as("shop-sum-row", PROPOSED), load_as("no-road", PROPOSED)
+    assert shop.second_names == ("Saw", "Drill", "Paint", "Pack") and shop.doubts[0].concerns("skip")
+    assert (roads.no_road, preferences.saved_operators()) == (10_000, [Pattern("pattern:1-2,1-:Ba", "Mine")])
+    first, second = past_runs.kept()
+    assert (first.config.evaluation, second.config.evaluation, second.config.operator.name) == (
+        "fastest",
+        "delta",
+        "Mine",
+    )
+    assert "still hot" in second.result.warnings[0]
+    for run in (first, second):
+        instance, frames = past_runs.in_full(run)
+        assert instance.names and evaluate(instance, frames[-1].order + 1) == run.result.cost
+
+
+def test_file_names_are_safe_on_every_system():
+    library, names = Library(), ["CON", "aux.csv", "a:b?", "Şehir", "şehir", "城市", "都市", "x" * 80, "dot."]
+    stored = [library.add(replace(generate("uniform", 5, seed), name=name))[0] for seed, name in enumerate(names)]
+    files = [file.name for file in library.folder.glob("*.npz")]
+    assert len(files) == len(names) and all(re.fullmatch(r"[a-z0-9_]{1,40}-[0-9a-f]{12}\.npz", file) for file in files)
+    assert [library.load(name).name for name in stored] == [*names[:4], "şehir-2", *names[5:]]

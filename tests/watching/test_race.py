@@ -38,6 +38,13 @@ def test_lanes_that_share_a_time_limit_share_a_level(keys, seconds, chosen, leve
     assert [caveat in said for said in race.caveats(lanes)] == [True] * bool(caveat)
 
 
+def test_a_lane_that_never_left_its_first_descent_is_named():
+    lanes = [Config(OPERATORS[key], limits=Limits(60, 5000)) for key in ("adjacent-swap", "cb2")]
+    runs = Playback(load_instance("uniform30"), lanes, "Flat out").play(lambda: None, lambda: None)
+    (said,) = race.caveats(lanes, [run.local_optima for run in runs])
+    assert said.startswith("CB-2 reached no local optimum")
+
+
 def test_the_limits_of_a_mixed_race_are_named():
     lanes = [Config(), Config(search=SEARCHES["tabu"], limits=Limits(iterations=50))]
     assert (

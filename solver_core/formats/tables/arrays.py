@@ -53,6 +53,8 @@ def _cells(row: Any, names: Sequence[str] = ()) -> Sequence[str]:
 
 def _of_frame(frame: Any) -> CellGrid:
     """Labels that only count from 0 are the frame's own, and no part of the table."""
+    if getattr(getattr(frame, "index", None), "nlevels", 1) > 1:
+        frame = frame.reset_index()
     index, titles = list(getattr(frame, "index", ())), list(frame.columns)
     named = index != list(range(len(index)))
     wide = len(titles) >= WIDE  # Else each column keeps its type, so that whole numbers stay whole.

@@ -29,6 +29,15 @@ _VOID = re.compile(r"[-–—_.*/\\?∞×]{0,3}|[+-]?inf(inity)?|nan|#?n/?a|null
 _PLAIN_ROW = re.compile(r"[0-9.|-]*")
 _WRAPPED = re.compile(r"(?:POINT ?|geo:)?[(\[]? ?(.*?) ?[)\]]?", re.IGNORECASE)
 _LONGEST = 100
+SHORT_UNITS = {
+    "mile": "mi",
+    "miles": "mi",
+    "metres": "m",
+    "meters": "m",
+    "minutes": "min",
+    "seconds": "s",
+    "hours": "h",
+}
 _Rows = Sequence[tuple[int, Sequence[str]]]  # Each with its line.
 # Units that can be converted: lengths in metres, and times in seconds.
 UNITS: tuple[dict[str, float], ...] = (
@@ -38,6 +47,7 @@ UNITS: tuple[dict[str, float], ...] = (
 
 
 def is_numeric(cell: str) -> bool:
+    """Whether it is a number in any style, without a unit."""
     return _NUMERIC.fullmatch(cell) is not None
 
 
@@ -47,18 +57,22 @@ def is_angle(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
+    """Whether it is a number, perhaps with a unit, or an angle."""
     return is_numeric(cell) or (len(cell) < _LONGEST and bool(_MEASURE.fullmatch(cell))) or is_angle(cell)
 
 
 def is_void(cell: str) -> bool:
+    """Whether it is blank, or a placeholder such as a dash or n/a."""
     return _VOID.fullmatch(cell) is not None
 
 
 def is_word(cell: str) -> bool:
+    """Whether it is neither a value nor a placeholder."""
     return not is_value(cell) and not is_void(cell)
 
 
 def is_zero(cell: str) -> bool:
+    """Whether it is 0, in any style."""
     return is_value(cell) and not re.search("[1-9]", re.split("[eE]", cell)[0])
 
 
@@ -93,7 +107,8 @@ def holds_two(cell: str) -> bool:
 
 
 def _unit_in(match: re.Match[str]) -> str:
-    return (match[2] or "") + (match[4] or "").lower().rstrip(".")
+    unit = (match[4] or "").lower().rstrip(".")
+    return (match[2] or "") + SHORT_UNITS.get(unit, unit)
 
 
 class Numbers:
@@ -195,6 +210,7 @@ class Numbers:
 
 
 def unreadable(cell: str, line: int, *remedies: Remedy) -> InputError:
+    """The refusal of a cell that should hold a number."""
     if cell.startswith("="):
         return InputError(
             f"Line {line}: the formula {text.quoted(cell)} has no stored value. Save the workbook from a spreadsheet."

@@ -24,6 +24,8 @@ _WITHIN_ANGLE = re.compile(r"""(?<=\d[°º'′]) +(?=[\d.]+['′"″])|(?<=\d[°
 
 
 class Row(NamedTuple):
+    """Cells, and the line on which they stand."""
+
     line: int
     cells: Sequence[str]
 
@@ -55,6 +57,7 @@ def grid_of(rows: Iterable[Sequence[str]]) -> CellGrid:
 
 
 def limited(rows: Iterator[Row]) -> list[Row]:
+    """The rows, unless they are too many or too long."""
     if len(kept := list(islice(rows, MAX_ROWS + 1))) > MAX_ROWS:
         raise InputError(_TOO_LONG)
     if wide := next((row for row in kept if len(row.cells) > MAX_COLUMNS), None):
@@ -63,6 +66,7 @@ def limited(rows: Iterator[Row]) -> list[Row]:
 
 
 def split_text(content: str, separator: str | None) -> CellGrid:
+    """The cells of delimited text. Without a `separator`, one is worked out."""
     if content.count("\n") > MAX_ROWS and len(re.findall(r"\n(?=\S)", content)) > MAX_ROWS:
         raise InputError(_TOO_LONG)
     separator = separator or _find_separator(content)

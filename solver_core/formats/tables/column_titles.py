@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from solver_core.formats.tables.cell_values import UNITS
+from solver_core.formats.tables.cell_values import SHORT_UNITS, UNITS
 
 _VOCABULARY = {
     "x": "x easting eastings east rechtswert",
@@ -31,11 +31,11 @@ _GLUED = re.compile(
     r"(coord|pos|loc)([xyz])|([xyz])(coord|coordinate|pos|loc)|(.+)(latitude|longitude)|(lat)(lon|lng|long)"
     r"|(lon|lng)(lat)|(lat|lon|lng|long)(deg|dd|min|sec|d|m)|(gps|geo|stop)(lat|lon|lng)|(x)(y)"
 )
-_SPELLED = {"miles": "mi", "metres": "m", "meters": "m", "minutes": "min", "seconds": "s", "hours": "h"}
 WEAK, FAIR, EXACT = 1, 2, 3
 
 
 def words(title: str) -> list[str]:
+    """Its words, in small letters and without accents."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", title[:200]) if not unicodedata.combining(c))
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", plain).lower()
     found = [(word, _GLUED.fullmatch(word)) for word in re.findall(r"[^\W\d_]+", parted)]
@@ -54,6 +54,7 @@ def score(title: str, meaning: str) -> int:
 
 
 def says(titles: Iterable[str], *meanings: str) -> bool:
+    """Whether the titles have a word for each of these meanings."""
     found = {word for title in titles for word in words(title)}
     return all(found & _WORDS[meaning] for meaning in meanings)
 
@@ -67,7 +68,7 @@ def axes_in(title: str) -> list[str]:
 
 def unit_of(title: str) -> str:
     """The unit that a title such as "Saw (min)" or "distance_km" ends in, or nothing."""
-    last = _SPELLED.get(found[-1], found[-1]) if (found := words(title)) and not title[-1].isdigit() else ""
+    last = SHORT_UNITS.get(found[-1], found[-1]) if (found := words(title)) and not title[-1].isdigit() else ""
     is_marked = len(last) > 1 or bool(re.search(r"([(\[]|_|\bin )[a-zм][)\]]?$", title))  # "Machine S" has none.
     return last if is_marked and any(last in sizes for sizes in UNITS) else ""
 
@@ -78,4 +79,5 @@ def without_unit(title: str) -> str:
 
 
 def is_header(cells: Sequence[str]) -> bool:
+    """Whether they name two coordinates, or from and to."""
     return any(says(cells[:100], *pair) for pair in (("lat", "lon"), ("x", "y"), ("from", "to")))

@@ -44,6 +44,7 @@ def _lacks_values(row: Row) -> bool:
 
 
 def gives_units(row: Row) -> bool:
+    """Whether it is a row of units under a header."""
     named = [cell for cell in row.cells[1:] if not is_void(cell)]
     return all(map(_UNIT.fullmatch, named)) and (bool(named) or is_void(row.cells[0]))
 
@@ -164,7 +165,12 @@ class HeaderAndBody:
         line = self.rows[start].line
         above = [row for row in sorted([*self.rows[:start], *self._comments], reverse=True) if row.line < line]
         above = [row for row in above if len(row.cells) > 1 or self._width == 1]
+        below = {
+            pair for row in self.rows[start : start + TOP] for pair in enumerate(row.cells[:3]) if is_word(pair[1])
+        }
+        # Names that recur below show a row of a list whose number is faulty.
         plain = [row for row in above if not _is_comment(row) and not _lacks_values(row)]
+        plain = [row for row in plain if len(below.intersection(enumerate(row.cells))) < 2] or plain
         header = next((row for row in [*plain, *above] if column_titles.is_header(row.cells)), None)
         plain.sort(key=gives_units)  # Units are the titles only where there are no others.
         wordy = (row for row in plain[:3] if len(row.cells) >= self._width and not any(map(is_value, row.cells)))

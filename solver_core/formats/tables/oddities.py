@@ -59,7 +59,9 @@ def _called(table: RawTable, axis: int, found: Sequence[int], columns: Sequence[
     if axis == COLUMNS:
         return "the column" + "s" * (len(found) > 1) + f" {text.listed(table.called(columns[k]) for k in found)}"
     names = table.names()
-    return text.listed(f"line {table.body[k].line}" + (f" ({names[k][:40]})" if names else "") for k in found)
+    return text.listed(
+        f"line {table.body[k].line}" + (f" ({names[k][:40]})" if names and names[k] else "") for k in found
+    )
 
 
 def doubt_lines(table: RawTable, axis: int, found: Sequence[int], columns: Sequence[int], why: str) -> None:

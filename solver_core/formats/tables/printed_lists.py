@@ -8,7 +8,7 @@ from typing import Any
 from solver_core.errors import InputError
 from solver_core.formats.tables.cell_values import is_word
 from solver_core.formats.tables.cells import CellGrid, grid_of
-from solver_core.formats.text import unambiguous
+from solver_core.formats.text import NUMBER, unambiguous
 
 _COMMENT = re.compile(r"^[ \t]*(?:#|//|```|import |from \w+ import ).*|(?<=[\],]) +(?:#|//) .*", re.MULTILINE)
 _OPENING = re.compile(r"\s*(?:[\w.'\"\[\] ]{1,60}= *)?(?:[\w.]*(?:array|matrix|tensor)\(\s*)?(?=[\[({])")
@@ -106,7 +106,7 @@ def _matrices_of_records(items: list[Any]) -> dict[str, list[list[str]]]:
     ):
         return {}
     records = [list(map(_fields, row)) for row in rows]
-    paths = {path: None for row in records for r in row for path, item in r.items() if type(item) in (int, float)}
+    paths = {path: None for row in records for r in row for path, item in r.items() if NUMBER.fullmatch(str(item))}
     return {path: [[_cell(record.get(path)) for record in row] for row in records] for path in paths}
 
 

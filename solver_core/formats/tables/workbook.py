@@ -80,6 +80,7 @@ def _hidden(content: bytes, book: Any, name: str) -> tuple[frozenset[int], froze
 
 
 def read_sheet(content: bytes, name: str, checkpoint: Checkpoint) -> CellGrid:
+    """The cells of the sheet with this `name`, and which of them are hidden."""
     results: set[Any] = set()
 
     def rows(stored: Iterator[tuple[Any, ...]], written: Iterator[tuple[Any, ...]]) -> Iterator[Row]:

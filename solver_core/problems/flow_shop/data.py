@@ -19,6 +19,8 @@ def completions(times: np.ndarray) -> np.ndarray:
 
 
 class FlowShopData(Data):
+    """The cost of an order is its makespan."""
+
     problem, label, max_size = "flowshop", "flow shop", 2_000
 
     @property
@@ -42,6 +44,7 @@ class FlowShopData(Data):
 
 
 def check_shape(jobs: int, machines: int) -> None:
+    """Refuse sizes past the limits."""
     FlowShopData.check_size(jobs)
     if not 1 <= machines <= MAX_MACHINES:
         raise InputError(f"A flow shop has from 1 to {MAX_MACHINES} machines, not {machines:,}.")

@@ -17,6 +17,8 @@ _POINT_DIGITS = 12
 
 
 class TourData(Data):
+    """The cost of an order is the length of the closed tour, in its direction."""
+
     problem, label, max_size = "tsp", "TSP", 20_000
 
     @property
@@ -88,6 +90,7 @@ class TourData(Data):
 
 
 def from_distances(name: str, distances: np.ndarray, points: np.ndarray | None = None) -> Instance:
+    """From a matrix, whose diagonal it sets to 0. `points` are for drawing."""
     np.fill_diagonal(distances, 0)  # Files put anything there, and no tour uses it.
     matrix, decimals, notes = fixed_point(distances, MAX_COST / len(distances))
     return Instance(name, TourData((matrix,), points, decimals=decimals), notes=notes)

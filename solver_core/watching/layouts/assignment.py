@@ -7,6 +7,7 @@ from solver_core.watching.layouts.scaling import Layout, scaled
 
 
 def locations(data: Data, matrix: int) -> Layout:
+    """Laid out from matrix 0 or 1, unless the instance has points for it."""
     if matrix == 0 and data.points is not None:
         return Layout(data.points)
     points = _separated(_squared_up(scaled(data.matrices[matrix])))

@@ -27,5 +27,6 @@ class Schedule(NamedTuple):
 
 
 def schedule_of(data: FlowShopData, order: np.ndarray) -> Schedule:
+    """Each operation starts as early as it can."""
     ends = completions(times := data.times[order])
     return Schedule(ends - times, ends)

@@ -15,6 +15,7 @@ from cantor_gui.drawing.printing import Sheet
 from cantor_gui.window import log_file
 from solver_core import evaluate, load_instance, solve
 from solver_core.operators.registry import OPERATORS
+from solver_core.search import auto
 from solver_core.watching import past_runs, stopwatch
 from tests.gui.support import choose, click, colours_in, messages, press, run, settle, wait
 from tests.support import DATA
@@ -262,7 +263,9 @@ def test_one_click_races_an_operator_against_its_rival_on_a_level_field(qtbot, w
     wait(qtbot, lambda: "delta evaluation for all" in window.solve.readout.text)
     window.solve.transport.stop.trigger()
     settle(qtbot, window)
-    assert [run.config.evaluation for run in past_runs.kept()] == ["delta"] * 2 and not window.solve.caveats.isVisible()
+    assert [run.config.evaluation for run in past_runs.kept()] == [
+        "delta"
+    ] * 2 and "shortcuts" not in window.solve.caveats.text()
 
 
 def test_lanes_take_the_search_of_setup_and_a_hot_end_is_told(qtbot, window):
@@ -284,3 +287,19 @@ def test_the_tab_fits_a_small_screen(window):
     QApplication.processEvents()
     least = window.solve.minimumSizeHint()
     assert least.width() <= 712 and least.height() <= 390
+
+
+def test_find_the_best_says_what_it_chose_and_keeps_an_operator_that_was_picked(qtbot, window):
+    tab, said = window.solve, []
+    window.services.said.connect(said.append)
+    tab.setup.limits["seconds"].setText("0.05")
+    for name, key, search in (("uniform30", None, "focused"), ("dense12", None, "tabu"), ("dense12", "cb1", "tabu")):
+        choose(qtbot, window, name)
+        if key:
+            tab.setup.operator.set_value(OPERATORS[key])
+            tab.setup.operator.choice.activated.emit(0)
+        press(qtbot, window, "best")
+        settle(qtbot, window)
+        made = tab.past.runs[-1].config
+        assert made == tab.setup.config and made.search.key == search and made.label in said[-1]
+        assert made.operator.key == (key or auto.choose(tab.instance).operator.key) and tab.solution.table.contents.rows

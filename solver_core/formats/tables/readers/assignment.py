@@ -128,12 +128,14 @@ def _blocks(table: RawTable, columns: list[int]) -> list[Row]:
 
 
 def assign(table: RawTable) -> None:
+    """For a QAP whose columns or header the user has chosen."""
     table.offer("name", table.worded[:1])
     if not table.having("value"):
         table.roles |= dict.fromkeys(table.free(table.numeric), "value")
 
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
+    """The QAP in the chosen columns, and what was read."""
     columns = table.having("value")
     AssignmentData.check_size(n := len(columns))
     table.body = _blocks(table, columns)

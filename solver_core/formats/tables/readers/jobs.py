@@ -40,6 +40,7 @@ def _stated_layout(table: RawTable) -> str | None:
 
 
 def is_titled(table: RawTable) -> bool:
+    """Whether its titles or names speak of jobs or machines."""
     layout = _stated_layout(table)
     # "J1 236 291" and "order,east,west" may as well be points.
     plain = len(set(table.numeric) - {table.filled[0]}) == 2 and not _all_are(table.titles[-2:], "machine")
@@ -51,11 +52,11 @@ def is_titled(table: RawTable) -> bool:
 
 
 def is_shaped(table: RawTable) -> bool:
+    """Whether it could be a flow shop, for want of anything better. That adds a doubt."""
     if not table.titles or len(table.numeric) < 3 or column_titles.axes_in(" ".join(table.column(table.filled[0], 4))):
         return False
     table.doubt_kind(
         "The table is read as a flow shop's times, though no title says so.",
-        choose("If it is one, say so", kind="flowshop"),
         fill_in("If it holds coordinates, name them", columns="x=TITLE,y=TITLE"),
     )
     return True
@@ -160,5 +161,6 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
 
 
 def described(jobs: int, machines: int, layout: str) -> str:
+    """A flow shop's size and layout, in words."""
     sizes = f"{text.counted(jobs, 'job')} and {text.counted(machines, 'machine')}"
     return f"A flow shop of {sizes}, with a row for each {layout.removesuffix('-rows')}"

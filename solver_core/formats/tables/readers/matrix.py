@@ -11,7 +11,7 @@ from solver_core.formats.tables import oddities
 from solver_core.formats.tables.cell_values import counts, is_numeric, is_value, is_word, is_zero
 from solver_core.formats.tables.cells import BLANKS, Row, trimmed
 from solver_core.formats.tables.header_and_body import TOP, HeaderAndBody, gives_units, is_numbered
-from solver_core.formats.tables.lazy_cells import lazily
+from solver_core.formats.tables.lazy_cells import WIDE, lazily
 from solver_core.formats.tables.readers import roads
 from solver_core.formats.tables.table import RawTable
 from solver_core.problems.doubts import Doubt, choose
@@ -22,7 +22,7 @@ Cells = list[Sequence[str]]
 
 
 def _key(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return f"{float(name):.15g}" if text.NUMBER.fullmatch(name) else " ".join(name.casefold().split())
 
 
 def is_idle(diagonal: list[str]) -> bool:
@@ -36,6 +36,7 @@ def is_idle(diagonal: list[str]) -> bool:
 
 
 def diagonal_of(rows: Cells) -> list[str]:
+    """Where a row is too short, its cell is blank."""
     return [cells[k] if k < len(cells) else "" for k, cells in enumerate(rows)]
 
 
@@ -83,19 +84,24 @@ def _frames(frame: HeaderAndBody) -> Iterator[tuple[Row | None, list[Row]]]:
 def named(frame: HeaderAndBody) -> RawTable | None:
     """The matrix whose header repeats the names of its rows."""
     for header, body in _frames(frame):
+        if len(body) > WIDE and header and header.line > frame.rows[frame.start].line + 3:
+            break  # Looking further would take long.
         if not frame.exact and not body[0].cells[0] and gives_units(body[0]):
             body = body[1:]
         if header is None or len(body) < 2 or not 0.5 < len(header.cells) / len(body) < 3:
             continue
+        titles = list(map(_key, header.cells))
         for column in dict.fromkeys([0, 1, 2, *[k for k, cell in enumerate(body[-1].cells) if is_word(cell)][:2]]):
             labels = [row.at(column) for row in body]
             keys = {_key(label) for label in labels if any(map(str.isalnum, label))}
-            shared = [k for k, title in enumerate(header.cells) if _key(title) in keys]
+            shared = [k for k, title in enumerate(titles) if title in keys]
             if len(shared) < 2 or 2 * len(shared) <= len(body) or 2 * len(keys) <= len(body):
                 continue
             numbered = 2 * sum(map(is_value, labels)) > len(keys) and sum(map(is_word, labels)) < 2
             if not numbered and any(is_numeric(title) and _key(title) not in keys for title in header.cells[1:]):
                 continue
+            if not numbered and header.line > frame.rows[frame.start].line and any(map(is_value, header.cells)):
+                continue  # A row of a from–to list.
             table, width = frame.table(header, body), max(len(row.cells) for row in body)
             if column in shared or (len(header.cells) == width - 1 and column <= shared[0]):  # There is no corner cell.
                 if numbered and not (counts(header.cells) and len(header.cells) < width):
@@ -121,10 +127,11 @@ def named(frame: HeaderAndBody) -> RawTable | None:
 
 def _numbers_are_names(table: RawTable, column: int) -> bool:
     """The first row of any symmetric matrix repeats its first column, so the corner and the diagonal must tell."""
-    corner, labels, above = table.title(column), table.column(column), table.titles[column + 1 :]
+    corner = table.title(column)
+    labels, above = (list(map(_key, names)) for names in (table.column(column), table.titles[column + 1 :]))
     if is_value(corner) or set(above) != set(labels):
         return False
-    diagonal = [row.at(column + 1 + above.index(row.at(column))) for row in table.body]
+    diagonal = [row.at(column + 1 + above.index(label)) for row, label in zip(table.body, labels, strict=True)]
     if not is_idle(diagonal) or (corner and corner in diagonal):
         return False
     return counts(labels) or all(map(is_value, diagonal)) or (is_word(corner) and not any(map(is_word, diagonal)))

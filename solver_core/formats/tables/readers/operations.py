@@ -50,13 +50,15 @@ def keys(table: RawTable) -> list[int]:
         numbered = [column for column in pair if column in table.numeric]
         if not measures or max(len(first), len(second)) == rows or (len(measures) > 2 and not titled):
             continue
-        plain = all(_numbers_things(table, c) or _says(table, c, "job") for c in numbered)
+        is_full = met == len(first) * len(second)
+        are_ids = len(numbered) == 1 and is_full and all(map(str.isdecimal, table.column(numbered[0])))
+        plain = are_ids or all(_numbers_things(table, c) or _says(table, c, "job") for c in numbered)
         if numbered and not titled and not (plain and measures[0] > pair[1] and rows > 5):
             continue
         # In a from–to list the same places are on both sides, and none is any way from itself.
         alike = [row.at(measures[0]) for row in table.body if row.at(pair[0]) == row.at(pair[1])]
-        whole = met == len(first) * len(second) and not any(map(is_zero, alike))
-        if not first & second or (len(numbered) == 2 and (titled or whole)):
+        are_times = is_full and not any(map(is_zero, alike)) and (first != second or len(set(alike)) > 1)
+        if titled or are_times or not first & second:
             found.append(pair)
     # Beside a column of machines, one that numbers the steps fits too.
     return min(found, key=lambda pair: (sum(c in table.numeric for c in pair), -pair[1]), default=[])

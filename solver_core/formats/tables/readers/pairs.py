@@ -51,6 +51,7 @@ def _shaped_ends(table: RawTable) -> list[int]:
 
 
 def is_titled(table: RawTable) -> bool:
+    """Whether its titles say from and to."""
     if not (ends := _titled_ends(table)):
         return False
     first, second = (set(table.column(column)) for column in ends)
@@ -59,6 +60,7 @@ def is_titled(table: RawTable) -> bool:
 
 
 def is_shaped(table: RawTable) -> bool:
+    """Whether the same places recur in two of its columns."""
     if (ends := _shaped_ends(table)) and ends[0] in table.numeric:
         table.doubt_kind(
             f"This reading takes {text.listed(map(table.called, ends))} for the numbers of two places.",
@@ -68,6 +70,7 @@ def is_shaped(table: RawTable) -> bool:
 
 
 def assign(table: RawTable) -> None:
+    """Find the columns of the two places and of the distance."""
     ends = _titled_ends(table) or _shaped_ends(table) or [*table.worded, *table.numeric]
     table.offer("from", ends)
     table.offer("to", ends)
@@ -85,6 +88,7 @@ def assign(table: RawTable) -> None:
 
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
+    """The tour instance, and what was read."""
     table.check_totals()
     table.check_rows()
     origin, destination, distance = (table.having(role)[0] for role in ("from", "to", "distance"))

@@ -52,6 +52,7 @@ def _hemisphere(table: RawTable, column: int, letters: str) -> bool:
 
 
 def titled_kind(table: RawTable) -> str | None:
+    """The kind whose two coordinates its titles name, if any."""
     for kind, axes in _AXES.items():
         first, second = (_titled(table, axis) for axis in axes)
         if (first and second and first != second) or (
@@ -119,6 +120,7 @@ def _naming(advice: str, axes: tuple[str, str]) -> Remedy:
 
 
 def assign(table: RawTable) -> None:
+    """Find the columns of the coordinates and of the names."""
     assert table.kind is not None
     axes, chosen = _AXES[table.kind], set(table.roles.values())
     for axis in axes:
@@ -284,6 +286,7 @@ def _angles(table: RawTable, axis: str) -> np.ndarray:
 
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
+    """The tour instance, and what was read."""
     TourData.check_size(len(table.body))
     table.check_totals()
     table.check_rows()
