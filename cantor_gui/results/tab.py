@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Signal
-from PySide6.QtGui import QGuiApplication
 
 from cantor_gui.common import dialogs
 from cantor_gui.common.commands import Tab
@@ -32,6 +31,7 @@ from cantor_gui.common.widgets import (
 from cantor_gui.drawing.printing import Printable, plotted
 from cantor_gui.results.answer_card import AnswerCard
 from cantor_gui.results.details import Details
+from cantor_gui.results.import_menu import ImportMenu
 from cantor_gui.workers import Task
 from solver_core import paths
 from solver_core.analysis.blocks import search_term
@@ -40,20 +40,15 @@ from solver_core.analysis.export.formats import FORMATS, export
 from solver_core.analysis.paper.tuning import ranked
 from solver_core.analysis.report.answer import Answer
 from solver_core.errors import InputError
-from solver_core.formats.tables.options import PROPOSED, TableOptions
-from solver_core.problems.doubts import Doubt, message_of, worded
 from solver_core.problems.registry import PROBLEMS
 from solver_core.studies import listing
 from solver_core.studies.extension import extend_study
-from solver_core.studies.imported import ImportedTable
-from solver_core.studies.importing import import_results, undo_import
 from solver_core.studies.instance_choice import more_instances
 from solver_core.studies.store import MAX_TITLE_LENGTH, create_study, read_study
 
 if TYPE_CHECKING:
     from solver_core.analysis.report.report import Report
 
-INTO_THIS, INTO_NEW = "Add them to this study", "Make a study of them alone"
 _NO_STUDY = "Run a study in the Studies tab, open one, or import a table of published results."
 _SETTINGS = "settings_"
 
@@ -102,13 +97,9 @@ class ResultsTab(Tab):
             action(self, text, partial(self._ask_export, formats)) for text, formats in choices.items()
         ]
         picture = action(self, "Export this &figure…", self._print)
-        self.import_file = action(self, "Results from a &file…", self._ask_import)
-        self.import_paste = action(
-            self, "Results from the &clipboard", lambda: self._import(QGuiApplication.clipboard().text())
-        )
-        self.import_undo = action(self, "&Undo the last import", self._undo_import)
+        self.imports = ImportMenu(self, self._services, lambda: self.path, self.open)
         self.open_button = button("Open…", self._ask_open)
-        self.import_button = menu_button("Import", [self.import_file, self.import_paste, self.import_undo])
+        self.import_button = menu_button("Import", [self.imports.file, self.imports.paste, self.imports.undo])
         self.export_button = menu_button("Export", [*self.export_actions, picture])
         resume = action(self, "&Resume", lambda: self.resume_wanted.emit(self.path))
         self.resume_button = button("Resume", resume.trigger, "Make the runs that are missing.")
@@ -153,7 +144,7 @@ class ResultsTab(Tab):
 
         def ended() -> None:
             self.title.setText(self.report.title if self.report else "No study is open")
-            self._services.said.emit("")
+            self._services.working.emit("Exporting…" * self.exporting)
 
         self.title.setText(waiting := f"Opening {path.name}…")
         self._services.said.emit(waiting * (not key and not self.isVisible()))
@@ -195,41 +186,6 @@ class ResultsTab(Tab):
     def _ask_export(self, formats: list[str]) -> None:
         if self.path and (parent := dialogs.folder(self, "Export into a new folder inside")):
             self.export_to(formats, parent / paths.file_name(f"{self.path.stem}-export"))
-
-    def _ask_import(self) -> None:
-        for path in dialogs.files_to_open(self, "Import results", "Tables (*.csv *.tsv *.txt *.xlsx)"):
-            self._import(path)
-
-    def _import(self, source: Path | str) -> None:
-        target = INTO_NEW if not self.report else dialogs.ask(self, "Where should the results go?", INTO_THIS, INTO_NEW)
-        if not target:
-            return
-        path = self.path if self.path and target == INTO_THIS else listing.new_path("imported")
-        self._import_into(path, source, PROPOSED)
-
-    def _import_into(self, path: Path, source: Path | str, wanted: TableOptions) -> None:
-        def done(table: ImportedTable) -> None:
-            self.open(path)
-            dialogs.tell(self, "\n\n".join(map(worded, table.notes)), warning=False)
-
-        def failed(error: Exception) -> None:
-            """Where a choice settles it, such as that of the decimal mark, the user is asked."""
-            remedies = doubt.remedies if isinstance(doubt := message_of(error), Doubt) else ()
-            offers = {
-                remedy.advice + f":  {next(iter(choice.values()))}" * bool(remedy.choices[1:]): choice
-                for remedy in remedies
-                for choice in remedy.choices * (not remedy.example)
-            }
-            if not offers:
-                self._services.tasks.failed.emit(error)
-            elif answer := dialogs.ask(self, worded(error), *offers):
-                self._import_into(path, source, replace(wanted, **offers[answer]))
-
-        self._services.tasks.start(lambda _: import_results(path, source, wanted), done, failed=failed)
-
-    def _undo_import(self) -> None:
-        if path := self.path:
-            self._services.tasks.start(lambda _: undo_import(path), lambda _: self.reopen(path))
 
     def _add_more(self, answer: Answer) -> None:
         assert self.report and answer.contest
@@ -279,12 +235,10 @@ class ResultsTab(Tab):
         self.title.setText(report.title if report else "No study is open")
         for card in self.cards:
             card.discard()
-        self.cards = (
-            [AnswerCard(self._services, report, answer, self._add_more, self._run_longer) for answer in report.answers]
-            if report
-            else []
-        )
-        for k, card in enumerate(self.cards):
+        self.cards = []
+        for k, answer in enumerate(report.answers if report else ()):
+            assert report
+            self.cards.append(card := AnswerCard(self._services, report, answer, self._add_more, self._run_longer))
             self._answers.insertWidget(k, card)
             card.draw()
         self.notes.show_text(" ".join(report.notes) if report and self.cards else _NO_STUDY)
@@ -310,7 +264,7 @@ class ResultsTab(Tab):
         unfinished = results is not None and len(results.finished) < results.plan.size
         self.export_button.setEnabled(results is not None)
         self.extend_button.setEnabled(results is not None and not results.plan.imported_only)
-        self.import_undo.setEnabled(bool(results and results.study.imports))
+        self.imports.undo.setEnabled(bool(results and results.study.imports))
         self.resume_button.setVisible(unfinished)
         next_action = self.resume_button if unfinished else self.export_button if results else self.open_button
         for made, role in ((self.resume_button, ""), (self.export_button, "menu"), (self.open_button, "")):

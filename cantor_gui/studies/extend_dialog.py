@@ -29,13 +29,8 @@ class ExtendDialog(FormDialog):
         plan: Plan,
         extended: Callable[[], object],
     ) -> None:
-        self._services, self._collection, self._path, self._plan, self._extended = (
-            services,
-            collection,
-            path,
-            plan,
-            extended,
-        )
+        self._services, self._collection, self._extended = services, collection, extended
+        self._path, self._plan = path, plan
         self.instances, self.operators, self.searches = InstancePicker(browse), OperatorPicker(services), SearchPicker()
         self.replications, self.count = NumberField("Replications", str(plan.replications)), Label(bold=True)
         self.warning = caveat()

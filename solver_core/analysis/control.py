@@ -66,6 +66,7 @@ class Contest(NamedTuple):
     control: int
     picked: bool
     comparisons: list[Comparison]
+    caveats: Sequence[str] = ()
 
     @property
     def tests(self) -> int:

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from solver_core.analysis.control import DEFAULT_MARGIN, Question, find_control
+from solver_core.analysis.control import DEFAULT_MARGIN, NO_QUESTION, Question, find_control
 from solver_core.analysis.export.formats import FORMATS, export
 from solver_core.analysis.paper.readings import find_reading
 from solver_core.analysis.report.answer import summary_of_results
@@ -78,9 +78,8 @@ def _instances(given: Instances, held: Mapping[str, Instance]) -> tuple[list[Ins
 
 
 def _operators(given: Operators) -> list[Operator]:
-    return list(
-        map(named_operator, _listed("An operator", given, (Operator, str), 'a name such as "swap", or an operator'))
-    )
+    listed = _listed("An operator", given, (Operator, str), 'a name such as "swap", or an operator')
+    return list(map(named_operator, listed))
 
 
 def _searches(given: Searches) -> list[Search]:
@@ -112,18 +111,10 @@ class Study:
         path: The file.
     """
 
-    def __init__(
-        self,
-        path: FilePath,
-        reading: str | None = None,
-        control: Operator | str | None = None,
-        margin: float = DEFAULT_MARGIN,
-    ) -> None:
+    def __init__(self, path: FilePath, reading: str | None = None, question: Question = NO_QUESTION) -> None:
         require_type("The reading", reading, str | None, 'a name such as "stochastic"')
         self.path, self._reading = _path("The study", path).absolute(), reading
-        self._question = Question(
-            control.key if isinstance(control, Operator) else "" if control is None else control, margin
-        )
+        self._question = question
         self._stored = read_study(self.path)
         self._given: list[Operator | Instance] = []  # The objects that it was run with in this process.
         if self._question.control:
@@ -288,7 +279,8 @@ def open_study(
     Raises:
         InputError: The file is missing, damaged or of a newer format, or the study has no such control.
     """
-    return Study(path, reading, control, margin)
+    key = control.key if isinstance(control, Operator) else control
+    return Study(path, reading, Question("" if key is None else key, margin))
 
 
 def run_study(

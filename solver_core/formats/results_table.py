@@ -31,6 +31,7 @@ _KINDS = {
     DEVIATION: {"deviation", "dbks", "gap", "rpd", "arpd", "prd"},
     COST: {"cost", "makespan", "length", "objective"},
 }
+_OTHER_MEASURES = {"time", "seconds", "cpu", "sd", "std", "stdev", "iterations", "evaluations"}
 _FILLERS = {"mean", "average", "avg", "value", "result", "total", "tour"}
 
 
@@ -62,6 +63,7 @@ def read_results(content: bytes | str, name: str, wanted: TableOptions) -> tuple
         if len(row.cells) > len(table.titles):
             raise InputError(f"Line {row.line} has {len(row.cells)} cells, but there are {len(table.titles)} titles.")
     unused = {column for column in table.filled if any(_says(table, column, role) for role in _TITLES)}
+    unused |= {column for column in table.filled if _OTHER_MEASURES.intersection(words(table.title(column)))}
     numeric = [column for column in table.numeric if column not in unused and column not in roles.values()]
     bare = [
         c for c in numeric if set(words(table.title(c))) <= _FILLERS.union(*_KINDS.values()) and words(table.title(c))

@@ -33,11 +33,18 @@ def budget_in_words(plan: Plan, search: str = "") -> str:
     searches = [SEARCHES[key] for key in ([search] if search else plan.searches)]
     counts = any(search.endless for search in searches)
     given = limits_in_words(plan.budget if counts else replace(plan.budget, iterations=None))
-    if caps_work(plan.budget):
-        return given + ", which cuts cooling off" * (not plan.fit_cooling and any(s.fitted for s in searches))
-    if counts and not plan.budget.iterations:
+    if counts and not plan.budget.iterations and not caps_work(plan.budget):
         return f"{'the' if search else 'each'} search's default iterations" + f" or {given}" * bool(given)
     return given
+
+
+def cooling_in_words(plan: Plan) -> str:
+    """What the budget does to annealing, as a clause to follow `budget_in_words`."""
+    if not caps_work(plan.budget) or not any(SEARCHES[key].fitted for key in plan.searches):
+        return ""
+    return (
+        ", with annealing's cooling scaled to fill it" if plan.fit_cooling else ", which cuts annealing's cooling off"
+    )
 
 
 def level_in_words(plan: Plan) -> str:
@@ -66,14 +73,13 @@ def plan_facts(plan: Plan, named_instances: int = _NAMED_INSTANCES) -> list[tupl
         return [("Content", "Imported results alone")]
     more = len(plan.instances) - named_instances
     starts = "all from one start" if plan.one_start else "each from a new start"
-    fitted = plan.fit_cooling and caps_work(plan.budget) and any(SEARCHES[key].fitted for key in plan.searches)
     facts = [
         ("Instances", ", ".join(plan.instances[:named_instances]) + f" and {more:,} more" * (more > 0)),
         ("Operators", ", ".join(map(operator_in_words, plan.operators))),
         ("Searches", ", ".join(SEARCHES[key].label for key in plan.searches)),
         ("Settings", f"a grid of {len(plan.settings):,}" if plan.grid else "; ".join(chosen_settings(plan))),
         ("Replications", f"{plan.replications:,}, {starts}, with seed {plan.seed}"),
-        ("Budget", budget_in_words(plan) + ", with cooling scaled to fill it" * fitted),
+        ("Budget", budget_in_words(plan) + cooling_in_words(plan)),
         ("Evaluation", level_in_words(plan)),
     ]
     return [(name, text) for name, text in facts if text]

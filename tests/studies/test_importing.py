@@ -33,6 +33,7 @@ def rows(template, names=NAMES):
         "algorithm\tinstance\treplication\tcost\tseconds\n" + rows("GA\t{0}\t1\t10100\t3.5\nGA\t{0}\t2\t10200\t4"),
         "Name,n,Best known,GA\n" + rows("{}.tsp,8,10000,10150") + "Average,,,10150\n",
         "instance GA\n" + rows("{} 1.5"),
+        "instance,GA,GA time (s),GA std\n" + rows("{},1.5,3.2,0.4"),
         ",GA\n" + rows("{},1.5%"),
     ],
 )

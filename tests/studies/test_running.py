@@ -148,6 +148,7 @@ def test_the_presets():
         ({"replications": 100_000}, "limit is 500,000"),
         ({"grid": TuningGrid()}, "annealing only"),
         ({"instances": ["dust256"], "operators": ["cb:3:both:1:all"]}, "advance = all"),
+        ({"searches": ("ls", "focused")}, "Focused search"),
     ],
 )
 def test_bad_plans_leave_no_file(choices, cause, tmp_path):

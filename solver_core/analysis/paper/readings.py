@@ -55,7 +55,6 @@ READINGS = {
         Reading("unreduced", "Unreduced", ("cb1", "cb:2:reverse:1:all", "cb:3:reverse:1:all")),
     )
 }
-STANDARD = READINGS["standard"]
 
 
 def readings_of(operators: Sequence[Operator]) -> list[Reading]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solver_core.analysis.blocks import IMPORTED, Blocks, in_sentence, search_term
-from solver_core.analysis.control import BETTER, EQUIVALENT, UNDECIDED, WORSE, Comparison, Contest, Question, contests
+from solver_core.analysis.control import BETTER, EQUIVALENT, UNDECIDED, WORSE, Comparison, Contest, Question
 from solver_core.analysis.paper import tuning
-from solver_core.analysis.report.caveats import budget_too_short, caveats, study_notes
+from solver_core.analysis.report.caveats import budget_too_short, contests_with_caveats, study_notes
 from solver_core.analysis.results import Results
 from solver_core.analysis.table import p_in_words, shown
 from solver_core.formats.text import counted, listed
@@ -90,18 +90,17 @@ def outcome(contest: Contest, comparison: Comparison | None) -> str:
     return words + f", {p_in_words(comparison.holm_p)}" * (comparison.verdict != EQUIVALENT) + some
 
 
-def _sentence(contest: Contest, several: bool) -> str:
+def _sentence(contest: Contest) -> str:
     blocks, control = contest.blocks, contest.control
     search = f"in {in_sentence(search_term(blocks.search).label)}, " * (blocks.search != IMPORTED)
     opening = f"{PROBLEMS[blocks.problem].title}: {search}{contest.label(control)}"
     if not contest.comparisons:
-        lowest = ", the lowest of these searches" * several
-        return f"{opening} ends with a mean {blocks.measure} of {mean_in_words(blocks, control)}{lowest}."
+        return f"{opening} ends with a mean {blocks.measure} of {mean_in_words(blocks, control)}."
     rivals = {
         words: [contest.label(c.rival) for c in contest.comparisons if c.verdict == verdict]
         for verdict, words in _RELATIONS.items()
     }
-    *first, last = [f"{words} {listed(labels)}" for words, labels in rivals.items() if labels]
+    *first, last = [f"{words} {listed(labels, 10)}" for words, labels in rivals.items() if labels]
     relations = f"{', '.join(first)}, and {last}" if first else last
     if not contest.picked:
         return f"{opening} is {relations}."
@@ -116,17 +115,10 @@ def _setting(results: Results, blocks: Blocks) -> str:
     plan, size = results.plan, counted(len(blocks), blocks.unit)
     if plan.imported_only:
         return f"{size} · imported results, not run at equal time"
-    size = (
-        f"{size} of {blocks.instance}" if blocks.instance else f"{size} × {counted(plan.replications, 'replication')}"
-    )
-    search = SEARCHES[blocks.search]
+    size += f" of {blocks.instance}" if blocks.instance else f" × {counted(plan.replications, 'replication')}"
+    search, budget = SEARCHES[blocks.search], budget_in_words(plan, blocks.search)
     at_most = "at most " * (not search.endless and not (search.fitted and plan.fit_cooling))
-    budget = (
-        f"{at_most}{budget_in_words(plan, blocks.search)} a run"
-        if budget_in_words(plan, blocks.search)
-        else "no budget"
-    )
-    return f"{size} · {budget} · {level_in_words(plan)}"
+    return f"{size} · {f'{at_most}{budget} a run' if budget else 'no budget'} · {level_in_words(plan)}"
 
 
 def _advice(contest: Contest) -> tuple[str, int]:
@@ -158,11 +150,13 @@ def _answer(results: Results, alike: Sequence[Contest], search: str) -> Answer:
 
     ranked = sorted(alike, key=merit)
     contest, blocks = ranked[0], ranked[0].blocks
-    every = dict.fromkeys(caveat for each in ranked for caveat in caveats(results, each, alike))
-    setting = _setting(results, blocks) + f" · the best of {len(alike)} searches" * (
-        bool(alike[1:]) and blocks.search != search
+    every = dict.fromkeys(caveat for each in ranked for caveat in each.caveats)
+    best_of = f" · the best of {len(alike)} searches" if alike[1:] and blocks.search != search else ""
+    sentence, setting, too_short = (
+        _sentence(contest),
+        _setting(results, blocks) + best_of,
+        budget_too_short(results, blocks),
     )
-    sentence, too_short = _sentence(contest, bool(alike[1:]) and not search), budget_too_short(results, blocks)
     return Answer(blocks.problem, sentence, setting, list(every), contest, *_advice(contest), too_short)
 
 
@@ -190,4 +184,4 @@ def summary_of(answers: Sequence[Answer], notes: Sequence[str]) -> str:
 
 def summary_of_results(results: Results, question: Question) -> str:
     """The same, without the work of a whole report."""
-    return summary_of(answers(results, contests(results, question), question), study_notes(results))
+    return summary_of(answers(results, contests_with_caveats(results, question), question), study_notes(results))

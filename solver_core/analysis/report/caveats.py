@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from solver_core.analysis.blocks import Blocks, in_sentence, search_term
-from solver_core.analysis.control import BETTER, WORSE, Contest
+from solver_core.analysis.control import BETTER, WORSE, Contest, Question, contests
 from solver_core.analysis.results import Results
 from solver_core.analysis.statistics import rank_tests, shift
 from solver_core.analysis.table import shown
@@ -16,9 +16,14 @@ from solver_core.search.registry import SEARCHES
 from solver_core.studies.record import RunRecord
 
 
-def caveats(results: Results, contest: Contest, alike: Sequence[Contest]) -> list[str]:
-    """Those of one contest. `alike` are the contests of its problem, in every search."""
-    blocks = contest.blocks
+def contests_with_caveats(results: Results, question: Question) -> list[Contest]:
+    """One for each problem and search. Every table and summary takes its claims from these."""
+    held = contests(results, question)
+    return [contest._replace(caveats=_caveats(results, contest, held)) for contest in held]
+
+
+def _caveats(results: Results, contest: Contest, held: Sequence[Contest]) -> list[str]:
+    blocks, alike = contest.blocks, [other for other in held if other.blocks.problem == contest.blocks.problem]
     found = [*_of_runs(results, blocks), *_of_budget(results, blocks), *_of_tests(results, contest, alike)]
     if len(results.finished) < results.plan.size:
         found.append("The study is unfinished, so this may still change. Resume it.")

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from solver_core.analysis.blocks import Blocks, search_term
 from solver_core.analysis.control import Contest
-from solver_core.analysis.paper.tables import OPERATOR, PROBLEM, SEARCH, block_notes, scan_notes
-from solver_core.analysis.report.caveats import caveats
+from solver_core.analysis.paper.tables import OPERATOR, PROBLEM, SEARCH, block_notes
 from solver_core.analysis.results import Results, problem_term
 from solver_core.analysis.statistics import rank_tests, shift
 from solver_core.analysis.table import P_STYLE, Cell, Column, Table, p_in_words
@@ -27,7 +26,7 @@ def control_table(results: Results, contests: Sequence[Contest], margin: float) 
     """The control against each rival, for every problem and search."""
     rows: list[list[Cell]] = [
         [*_group(blocks), blocks.contenders[control].term, blocks.contenders[c.rival].term, *c[1:-1]]
-        for blocks, control, _, comparisons in contests
+        for blocks, control, _, comparisons, _ in contests
         for c in comparisons
     ]
     columns = [PROBLEM, SEARCH, Column("control", "Control"), Column("rival", "Rival"), _N]
@@ -55,8 +54,7 @@ def lead_table(results: Results, contests: Sequence[Contest]) -> Table:
             pair, margin = blocks.pair(leader, second), blocks.mean_gap(leader, second)
             ahead = margin > 0 and (pair.effect > 0) == (leader < second) and pair.holm_p < rank_tests.LEVEL
             row += [blocks.contenders[second].term, margin, pair.holm_p, "yes" if ahead else "no"]
-        alike = [other for other in contests if other.blocks.problem == blocks.problem]
-        rows.append([*row, *[None] * (8 - len(row)), len(blocks), " ".join(caveats(results, contest, alike))])
+        rows.append([*row, *[None] * (8 - len(row)), len(blocks), " ".join(contest.caveats)])
     columns = [
         *(PROBLEM, SEARCH, Column("leader", "Leader"), Column("deviation", "Mean DBKS", ".3f")),
         *(Column("second", "Second"), Column("margin", "Margin", ".3f"), _HOLM_P),
@@ -67,8 +65,6 @@ def lead_table(results: Results, contests: Sequence[Contest]) -> Table:
         "with Holm's correction for all pairs of operators in that search.",
         *_cost_notes(results),
     ]
-    if results.plan.budget.seconds:
-        notes += [note for problem in results.problems for note in scan_notes(results, problem)]
     return Table("lead", "Who leads", columns, rows, notes, stub=2)
 
 

@@ -11,7 +11,13 @@ from solver_core.analysis.paper.tables import INSTANCE, SIZE, column_key
 from solver_core.analysis.results import Results, problem_term
 from solver_core.analysis.table import P_STYLE, Cell, Column, MeanCell, Paragraph, Table, shown
 from solver_core.formats.text import counted, listed
-from solver_core.studies.wording import budget_in_words, chosen_settings, level_in_words, operator_in_words
+from solver_core.studies.wording import (
+    budget_in_words,
+    chosen_settings,
+    cooling_in_words,
+    level_in_words,
+    operator_in_words,
+)
 
 WIN, LOSS = "•", "◦"
 _ALL = 10**6  # A paper names everything, however long the list.
@@ -61,16 +67,12 @@ def _test_in_words(picked: bool) -> str:
     )
 
 
-def _caption(results: Results, contest: Contest) -> str:
+def _caption(results: Results, contest: Contest, names: Sequence[str]) -> str:
     plan, blocks = results.plan, contest.blocks
     measure = blocks.measure if blocks.in_cost else "deviation from the best-known cost (%)"
     caption = f"{blocks.title}: {measure}, as mean ± standard deviation"
     if not plan.imported_only:
-        counts = {
-            len(rows)
-            for i in results.instances(blocks.problem)
-            if (rows := results.complete.get((i.name, blocks.search)))
-        }
+        counts = {len(results.complete[name, blocks.search]) for name in names}
         budget = f"a budget of {limits} a run" if (limits := budget_in_words(plan, blocks.search)) else "no budget"
         caption += f" of {'up to ' * (len(counts) > 1)}{counted(max(counts), 'replication')}"
         caption += f", with {budget} and {level_in_words(plan)}"
@@ -83,7 +85,7 @@ def _caption(results: Results, contest: Contest) -> str:
     )
 
 
-def publication_table(results: Results, contest: Contest, caveats: Sequence[str]) -> Table:
+def publication_table(results: Results, contest: Contest) -> Table:
     """A row for each instance, and a column for each contender."""
     blocks, columns = contest.blocks, [INSTANCE, SIZE]
     for contender in blocks.contenders:
@@ -92,10 +94,9 @@ def publication_table(results: Results, contest: Contest, caveats: Sequence[str]
     names = [facts.name for facts in results.listed(blocks.problem) if results.has_results(facts.name, blocks.search)]
     rows = [_instance_row(results, contest, name) for name in names]
     gaps = ["A mean is over the results that a column has, and ranks are over those that all have."]
-    notes = [*gaps * (not blocks.present.all()), *caveats]
-    return Table(
-        publication_key(results, contest), _caption(results, contest), columns, rows, notes, _footer(contest), 2
-    )
+    notes = [*gaps * (not blocks.present.all()), *contest.caveats]
+    key, caption = publication_key(results, contest), _caption(results, contest, names)
+    return Table(key, caption, columns, rows, notes, _footer(contest), stub=2)
 
 
 def _design_in_words(results: Results) -> list[str]:
@@ -108,7 +109,8 @@ def _design_in_words(results: Results) -> list[str]:
     return [
         f"We ran {listed(operators, _ALL)} in {listed(searches, _ALL)}, with Cantor Lab {versions}".strip() + ".",
         f"The settings were the defaults{f', except for {settings}' * bool(settings)}.",
-        f"Each run had {f'a budget of {budget}' if budget else 'no budget'}, with {level_in_words(plan)}.",
+        f"Each run had {f'a budget of {budget}' if budget else 'no budget'}{cooling_in_words(plan)}.",
+        f"We used {level_in_words(plan)}.",
         f"There were {counted(plan.replications, 'replication')} (seed {plan.seed}), each from {start}.",
     ]
 
@@ -132,14 +134,9 @@ def methods(results: Results, contests: Sequence[Contest], margin: float) -> Par
     )
     if tested := [contest for contest in contests if contest.comparisons]:
         chosen = listed(dict.fromkeys(c.blocks.contenders[c.control].label for c in tested if not c.picked))
-        control = " or else ".join(
-            filter(None, [chosen, "the one with the lowest mean" * any(c.picked for c in tested)])
-        )
-        blocks = " or ".join(
-            dict.fromkeys(
-                "the replications of a single instance" if c.blocks.instance else "instances' means" for c in tested
-            )
-        )
+        control = chosen or "the one with the lowest mean"
+        units = ("a single instance's replications" if c.blocks.instance else "instances' means" for c in tested)
+        blocks = " or ".join(dict.fromkeys(units))
         sentences += [
             f"In each problem and search, the control ({control}) was compared with each rival by "
             f"{_test_in_words(not chosen)}, at the 5% level, with {blocks} as blocks.",

@@ -4,14 +4,14 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from solver_core.analysis.control import NO_QUESTION, Contest, Question, contests, is_users
+from solver_core.analysis.control import NO_QUESTION, Contest, Question, is_users
 from solver_core.analysis.paper import tables, tuning
 from solver_core.analysis.paper.readings import VARIANTS, Reading, closest_reading, readings_of
 from solver_core.analysis.paper.verdicts import Judge
 from solver_core.analysis.report import comparisons, figures, publication
 from solver_core.analysis.report.answer import Answer, answers, summary_of
 from solver_core.analysis.report.anytime_views import anytime_views
-from solver_core.analysis.report.caveats import caveats, study_notes
+from solver_core.analysis.report.caveats import contests_with_caveats, study_notes
 from solver_core.analysis.report.figures import Plot
 from solver_core.analysis.report.ranking_chart import ranking_chart
 from solver_core.analysis.report.runs import runs_table
@@ -65,10 +65,7 @@ class Report:
         """The details under their headings."""
         results, margin, asked = self.results, self.question.margin, dict[str, list[Item]]()
         if not results.plan.grid:
-            by_instance: list[Item] = []
-            for contest in self.contests:
-                alike = [other for other in self.contests if other.blocks.problem == contest.blocks.problem]
-                by_instance.append(publication.publication_table(results, contest, caveats(results, contest, alike)))
+            by_instance = (publication.publication_table(results, contest) for contest in self.contests)
             asked[BY_INSTANCE] = [*by_instance, publication.methods(results, self.contests, margin)]
             control = comparisons.control_table(results, self.contests, margin)
             asked[TESTS] = [control, comparisons.lead_table(results, self.contests)]
@@ -89,7 +86,7 @@ class Report:
 
     def asking(self, question: Question) -> "Report":
         """The same study with another control, margin or search. It does not read the file again."""
-        report = replace(self, question=question, contests=contests(self.results, question))
+        report = replace(self, question=question, contests=contests_with_caveats(self.results, question))
         _ = report.parts, report.charts  # Worked out now, and not on the thread that shows them.
         return report
 

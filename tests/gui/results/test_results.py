@@ -1,6 +1,7 @@
+import pytest
 from PySide6.QtGui import QGuiApplication
 
-from cantor_gui.results.tab import INTO_THIS
+from cantor_gui.results.import_menu import INTO_THIS
 from solver_core import Limits
 from solver_core.analysis.report.report import TESTS
 from solver_core.studies.store import read_study
@@ -42,17 +43,18 @@ def test_pasting_published_results_and_undoing_it(qtbot, window, user, tmp_path,
         "cantor_gui.common.dialogs.ask",
         lambda _, __, *offers: next(o for o in offers if o == INTO_THIS or o.endswith(".")),
     )
-    results.import_paste.trigger()
+    results.imports.paste.trigger()
     settle(qtbot, window)
     QGuiApplication.clipboard().clear()
     assert (
         "Imported 8 results of GA" in messages(window)[0] and "GA (imported) leads" in results.cards[0].sentence.text()
     )
-    results.import_undo.trigger()
+    results.imports.undo.trigger()
     settle(qtbot, window)
-    assert "GA" not in results.cards[0].sentence.text() and not results.import_undo.isEnabled()
+    assert "GA" not in results.cards[0].sentence.text() and not results.imports.undo.isEnabled()
 
 
+@pytest.mark.thorough
 def test_one_click_adds_instances_and_one_repeats_with_a_longer_budget(qtbot, window, tmp_path):
     design = {"searches": ("ls",), "replications": 1, "budget": Limits(neighbors=500)}
     path = completed(planned(tmp_path / "s.cantor", ["uniform30", "dust64"], ["swap", "cb2"], **design)).path
