@@ -64,7 +64,8 @@ def _uses(function: Any) -> list[Any]:
     codes = [function.__code__]
     for code in codes:
         codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
-        uses += [code.co_code, code.co_names, code.co_argcount, code.co_consts]
+        constants = [None if constant is function.__doc__ else constant for constant in code.co_consts]
+        uses += [code.co_code, code.co_names, code.co_argcount, constants]
         if bounds.CHECKED:  # Its messages hold the files' names and lines.
             uses += [code.co_filename, code.co_firstlineno, code.co_linetable]
         named = [function.__globals__.get(name) for name in code.co_names]

@@ -27,6 +27,8 @@ class Pairs(Neighbourhood):
 
 @kernel
 class Swap(Pairs):
+    """Exchanges the elements at the two positions."""
+
     def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
         return exchange(row, row + 1 + column, 1, ENDS_EXCHANGED)
 
@@ -42,12 +44,16 @@ def _reversal(row: int, column: int) -> Move:
 
 @kernel
 class Reversal(Pairs):
+    """Reverses from one position to the other, both included."""
+
     def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:
         return _reversal(row, column)
 
 
 @kernel
 class AdjacentSwap(Neighbourhood):
+    """Row i exchanges positions i and i + 1."""
+
     def size(self, open_range: OpenRange) -> int:
         return self.n - 1
 

@@ -27,7 +27,7 @@ class Evaluator(Protocol):
         """The change in cost that the move makes to the solution at this depth."""
 
     def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
-        """The prices of a cut's five straight arrangements, or of its five reverse ones."""
+        """The deltas of a cut's five straight arrangements, or of its five reverse ones."""
 
     def push(self, depth: int, move: Move) -> None:
         """Make the move's result the solution at depth + 1."""
@@ -37,7 +37,7 @@ class Evaluator(Protocol):
 
 
 class CompleteEvaluator(Evaluator, Protocol):
-    """Prices whose solution can also be replaced as a whole."""
+    """An evaluator whose solution can also be replaced as a whole."""
 
     def cost_of(self, order: np.ndarray) -> int:
         """The cost of any solution."""

@@ -11,7 +11,7 @@ from solver_core.operators.move import Move, apply_move
 STRAIGHT, REVERSE, BOTH = 0, 1, 2
 MAX_STAGES = 3
 MAX_RANGES = 4
-NO_DELTA = 2**62  # Above any price, with room to add one.
+NO_DELTA = 2**62  # Above any delta, with room to add one.
 
 
 class OpenRange(NamedTuple):
@@ -36,7 +36,7 @@ def load_range(table: np.ndarray, depth: int, index: int) -> OpenRange:
 
 @kernel
 class Neighbourhood(NamedTuple):
-    """An operator's moves in a scope, as a ragged table that a pass reads by row, column and variant.
+    """An operator's moves in an open range, as a ragged table that a pass reads by row, column and variant.
 
     Annealing draws one cell of the table and generates all its variants.
     """
@@ -75,17 +75,17 @@ class Neighbourhood(NamedTuple):
         raise NotImplementedError
 
     def is_open(self, open_range: OpenRange) -> bool:
-        """Whether a scope given by `children` has any move."""
+        """Whether an open range given by `children` has any move."""
         return False
 
     def children(self, open_range: OpenRange, move: Move, applied: bool) -> tuple[OpenRange, OpenRange]:
-        """The next stage's scopes that this move leaves, from left to right."""
+        """The next stage's open ranges that this move leaves, from left to right."""
         return open_range, open_range
 
     def best_variant(
         self, evaluator: Evaluator, depth: int, open_range: OpenRange, row: int, column: int
     ) -> tuple[int, int]:
-        """A cell's lowest price, and the first variant that has it."""
+        """A cell's lowest delta, and the first variant that has it."""
         best = (NO_DELTA, 0)
         for variant in range(self.variants(open_range)):
             delta = evaluator.delta(depth, self.move_at(open_range, row, column, variant))
@@ -94,13 +94,13 @@ class Neighbourhood(NamedTuple):
         return best
 
     def shake(self, order: np.ndarray, spare: np.ndarray, rng: np.ndarray) -> None:
-        """Make one random move, without pricing it."""
+        """Make one random move, without evaluating it."""
         open_range = OpenRange(0, self.n, 0)
         row, column = self.draw(open_range, rng)
         apply_move(order, self.move_at(open_range, row, column, 0), spare)
 
     def reach(self) -> int:
-        """How many elements a move displaces at most, which tells how long a price may take."""
+        """How many elements a move displaces at most, which tells how long a delta may take."""
         return self.n
 
     def pass_size(self, advance_all: bool) -> tuple[int, int]:

@@ -6,17 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import kernel
+from solver_core.operators.built_neighbour import permutation_checksum, take_permutation
 from solver_core.operators.move import GIVEN, Move, copy_into
 from solver_core.operators.neighbourhood import OpenRange
 from solver_core.rng import ordered_sample
 from solver_core.user_code import FAULT, Call
-
-
-@kernel
-def _mixed(value: int) -> np.uint32:
-    """Two permutations have the same sum of these. Anything else has it once in 2³² times."""
-    bits = np.uint32(np.uint32(value) * np.uint32(0x9E3779B1))
-    return np.uint32(np.uint32(bits ^ (bits >> np.uint32(15))) * np.uint32(0x85EBCA6B))
 
 
 @kernel
@@ -73,13 +67,7 @@ class Positions(NamedTuple):
         if self.chosen > 1:
             call.buffer[1] = row
         copy_into(built, self.order)
-        failed, bits, checksum, highest = call.made() == FAULT, 0, np.uint32(0), np.uint32(0)
-        for k in range(len(built)):
-            neighbour[k] = built[k]
-            bits |= built[k]
-        for k in range(len(built)):  # Apart, since narrow numbers fill a vector better.
-            checksum, highest = np.uint32(checksum + _mixed(neighbour[k])), max(highest, np.uint32(neighbour[k]))
-        if failed or bits >> 16 or checksum != self.checksum or highest >= self.n:
+        if call.made() == FAULT or not take_permutation(neighbour, built, self.checksum):
             call.blame(self.order)
             copy_into(neighbour, self.order)
         return Move(0, 0, self.n, self.n, GIVEN)
@@ -94,5 +82,4 @@ class Positions(NamedTuple):
 def new_positions(chosen: int, call: Call, order: np.ndarray, neighbour: np.ndarray) -> Positions:
     """The moves of a function of `chosen` positions, which reads `order` and leaves its result in `neighbour`."""
     n = len(order)
-    checksum = int(np.sum(_mixed(np.arange(n)), dtype=np.uint32))  # type: ignore[arg-type]
-    return Positions(n, 1, chosen, comb(n, chosen), checksum, call, order, neighbour)
+    return Positions(n, 1, chosen, comb(n, chosen), permutation_checksum(n), call, order, neighbour)

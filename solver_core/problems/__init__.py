@@ -1,1 +1,1 @@
-"""A folder for each problem: its numbers, the prices of moves, faster scans, starts and generators."""
+"""A folder for each problem: its numbers, the deltas of moves, faster scans, starts and generators."""

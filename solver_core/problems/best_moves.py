@@ -1,4 +1,4 @@
-"""The best neighbours of one scope. Scans offer theirs here in any order, and ties go by place in the pass."""
+"""The best neighbours of one open range. Scans offer theirs here in any order, and ties go by place in the pass."""
 
 from typing import NamedTuple
 

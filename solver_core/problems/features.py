@@ -7,6 +7,8 @@ from solver_core.operators.move import Move
 
 
 class Features(Protocol):
+    """How a problem numbers its features."""
+
     def feature(self, position: int, element: int, following: int) -> int:
         """The one at a position, given its element and the next one around."""
 
@@ -19,6 +21,8 @@ class Features(Protocol):
 
 @kernel
 class Placements(NamedTuple):
+    """The (position, element) pairs."""
+
     n: int
 
     def feature(self, position: int, element: int, following: int) -> int:

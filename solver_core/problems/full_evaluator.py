@@ -5,9 +5,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from solver_core.jit import kernel, outlined
+from solver_core.operators.built_neighbour import permutation_checksum, take_permutation
 from solver_core.operators.evaluator import five_deltas_singly
-from solver_core.operators.move import Move, copy_into, copy_moved, store_move
-from solver_core.operators.neighbourhood import MAX_STAGES
+from solver_core.operators.move import Move, apply_move, copy_into, copy_moved, store_move
+from solver_core.operators.neighbourhood import MAX_STAGES, NO_DELTA
 
 
 class Objective(Protocol):
@@ -19,7 +20,11 @@ class Objective(Protocol):
 
 @kernel
 class FullEvaluator(NamedTuple):
-    """Serves users' problems, and every problem at the level `full`. A delta takes O(n) and one whole cost."""
+    """Serves users' problems, and every problem at the level `full`. A delta takes O(n) and one whole cost.
+
+    At that level a move's result takes the very way of one that a user's function has built: from a copy in 64 bits,
+    through the check that it is a permutation. On a tour that way is a good part of the time.
+    """
 
     n: int
     order: np.ndarray  # The first of `orders`.
@@ -27,6 +32,8 @@ class FullEvaluator(NamedTuple):
     orders: np.ndarray  # By depth, as are the costs.
     costs: np.ndarray
     built: np.ndarray
+    wide: np.ndarray  # Empty below the level `full`.
+    checksum: int
     objective: Objective
 
     @outlined
@@ -35,7 +42,13 @@ class FullEvaluator(NamedTuple):
 
     @outlined
     def delta(self, depth: int, move: Move) -> int:
-        copy_moved(self.built, self.orders[depth], move)
+        if len(self.wide):
+            copy_into(self.wide, self.orders[depth])
+            apply_move(self.wide, move, self.built)
+            if not take_permutation(self.built, self.wide, self.checksum):
+                return NO_DELTA
+        else:
+            copy_moved(self.built, self.orders[depth], move)
         return self.cost_of(self.built) - int(self.costs[depth])
 
     def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
@@ -59,7 +72,12 @@ class FullEvaluator(NamedTuple):
         return self.n
 
 
-def new_full_evaluator(objective: Objective, order: np.ndarray, cost: int) -> FullEvaluator:
-    """At the solution `order`, which has this `cost`."""
-    orders, trail = np.tile(order.astype(np.uint16), (MAX_STAGES, 1)), np.zeros((MAX_STAGES, 5), np.int64)
-    return FullEvaluator(len(order), orders[0], trail, orders, np.full(MAX_STAGES, cost), orders[0].copy(), objective)
+def new_full_evaluator(objective: Objective, order: np.ndarray, cost: int, as_users: bool = False) -> FullEvaluator:
+    """At the solution `order`, which has this `cost`. With `as_users`, neighbours take the way of users' own."""
+    n, orders = len(order), np.tile(order.astype(np.uint16), (MAX_STAGES, 1))
+    trail, costs, wide = (
+        np.zeros((MAX_STAGES, 5), np.int64),
+        np.full(MAX_STAGES, cost),
+        np.zeros(n * as_users, np.int64),
+    )
+    return FullEvaluator(n, orders[0], trail, orders, costs, orders[0].copy(), wide, permutation_checksum(n), objective)

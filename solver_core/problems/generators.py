@@ -9,6 +9,7 @@ from solver_core.problems.instance import Instance
 
 
 def optimal(instance: Instance, order: np.ndarray, proof: str) -> Instance:
+    """The `instance`, with `order` as a solution that is optimal for the reason in `proof`."""
     labels = tuple((order + 1).tolist())
     return replace(
         instance, best_known=instance.cost_of(labels), proven_optimal=True, best_solution=labels, comment=proof

@@ -9,11 +9,13 @@ _ZERO = int(np.float64(2.0**-255).view(np.int64))
 
 
 def ordinal_of(value: float) -> int:
+    """A float's rank among all floats."""
     size = max(0, int(np.float64(abs(value)).view(np.int64)) - _ZERO)
     return -size if value < 0 else size
 
 
 @kernel
 def float_of(ordinal: int) -> float:
+    """The opposite of `ordinal_of`."""
     size = np.int64(abs(ordinal) + _ZERO).view(np.float64) if ordinal else 0.0
     return float(-size if ordinal < 0 else size)

@@ -1,4 +1,4 @@
-"""A problem that builds and prices each neighbour in full, so that a search can run without compiling."""
+"""A problem that builds and evaluates each neighbour in full, so that a search can run without compiling."""
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from solver_core.problems.instance import Instance
 
 
 class PlainEvaluator:
+    """An `Evaluator` in plain Python, for the few neighbours that Explain shows."""
+
     def __init__(self, instance: Instance, order: np.ndarray) -> None:
         self.n = instance.n
         self.order = order

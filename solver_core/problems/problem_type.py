@@ -55,12 +55,12 @@ class ProblemType:
     cost_work: Callable[[Any], int]  # Roughly the nanoseconds that a cost from scratch takes.
     kick: type[Neighbourhood]  # Whose `shake` is a kick's move.
     kick_label: str
-    # Whether prices are so quick that they are worth compiling into the loops that ask for them.
+    # Whether deltas are so quick that they are worth compiling into the loops that ask for them.
     inlines: Callable[[Any, Neighbourhood], bool] = lambda evaluator, moves: False
     scan: Callable[[Any, Neighbourhood], FastScan | None] = lambda data, moves: None
     proposer: Callable[[Any, Neighbourhood], StagedProposer | None] = lambda evaluator, moves: None  # A faster one.
     features: Callable[[Any], Features] = lambda data: Placements(data.n)
-    check: Callable[[Any, Any], None] = lambda data, evaluator: None  # Raises if pricing has failed.
+    check: Callable[[Any, Any], None] = lambda data, evaluator: None  # Raises if an evaluation has failed.
     samples: Callable[[], list[Data]] = list  # One for each kind of kernel that it needs, the likeliest first.
     variants: dict[str, str] = field(default_factory=dict)  # Further kinds, with their titles.
     starts: dict[str, Start] = field(default_factory=dict)

@@ -12,4 +12,5 @@ KINDS = {kind: problem for problem in PROBLEMS.values() for kind in problem.kind
 
 
 def problem_of(instance: Instance) -> ProblemType:
+    """The `instance`'s kind of problem."""
     return PROBLEMS[instance.problem]

@@ -1,4 +1,4 @@
-"""Ways through a scope: pricing each move, or a problem's faster scan, which leads to the same choice."""
+"""Ways through an open range: evaluating each move, or a problem's faster scan, which finds the same best moves."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
@@ -13,7 +13,7 @@ class Scan(Protocol):
     """A problem's way to find the best neighbours of an open range without evaluating each."""
 
     def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
-        """Into how many parts it divides the scope. A slice can end between any two."""
+        """Into how many parts it divides the open range. A slice can end between any two."""
 
     def row(self, evaluator: Any, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int) -> int:
         """Offer one part's neighbours that lie within the bound. Returns the work done.
@@ -25,19 +25,19 @@ class Scan(Protocol):
 class FastScan(NamedTuple):
     """A problem's word that it can scan an operator's passes."""
 
-    make: Callable[[Any, Checkpoint], Scan]  # From the problem's prices.
+    make: Callable[[Any, Checkpoint], Scan]  # From the problem's evaluator.
     work: float  # Roughly the nanoseconds of a pass.
     deep: bool = False  # It covers the later stages too.
 
 
 def scan_range(scan: Scan, evaluator: Evaluator, moves: Neighbourhood, best_moves: BestMoves, work: int) -> int:
-    """Go on until the scope is covered or the work runs out. Returns the work left."""
+    """Go on until the open range is covered or the work runs out. Returns the work left."""
     at, open_range = best_moves.at, best_moves.open_range()
     row, rows = at.row, scan.rows(moves, open_range)
     while row < rows and work > 0:
         work -= scan.row(evaluator, moves, best_moves, open_range, row)
         row += at.column == 0
-    # A scan does not count the neighbours that it rules out, so those of an unfinished scope are a proportion.
+    # A scan does not count the neighbours that it rules out, so those of an unfinished open range are a proportion.
     at.row, at.covered = row, at.total if row == rows else min(at.total - 1, int(at.total * (row / rows)))
     return work
 

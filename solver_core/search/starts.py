@@ -13,6 +13,7 @@ START_SEEDS = 2**32
 
 
 def start_order(instance: Instance, config: Config, checkpoint: Checkpoint) -> np.ndarray:
+    """The start that `config` names, with indices from 0."""
     if not isinstance(config.start, str):
         return instance.order_of(config.start)
     if config.start == "random":

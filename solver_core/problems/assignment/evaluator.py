@@ -1,6 +1,6 @@
 """The quadratic assignment problem.
 
-The second matrix is kept *permuted*, P[i, j] = B[x[i], x[j]], so that a price is a few products of
+The second matrix is kept *permuted*, P[i, j] = B[x[i], x[j]], so that a delta is a few products of
 contiguous blocks. An asymmetric instance has a second *layer* with both matrices transposed, which
 turns the columns that a move touches into rows.
 """
@@ -94,6 +94,8 @@ def _stays(piece: Piece) -> bool:
 
 @kernel
 class AssignmentEvaluator(NamedTuple):
+    """A swap's delta takes O(n), and that of a move of k elements O(kn). P always matches the solution at its depth."""
+
     n: int
     order: np.ndarray
     trail: np.ndarray
@@ -115,7 +117,7 @@ class AssignmentEvaluator(NamedTuple):
         return depth * self.layers * self.n * self.stride
 
     def coupling(self, depth: int, r: int, s: int, u: int, v: int) -> int:
-        """How swapping r and s changes the price of swapping u and v, counting rows r and s only."""
+        """How swapping r and s changes the delta of swapping u and v, counting rows r and s only."""
         a, p = self.fixed, self.permuted[self.depth_start(depth) :]
         ru, rv = self.row_start(0, r) + u, self.row_start(0, r) + v
         su, sv = self.row_start(0, s) + u, self.row_start(0, s) + v
@@ -285,6 +287,7 @@ class AssignmentEvaluator(NamedTuple):
 
 
 def new_assignment(data: AssignmentData, order: np.ndarray) -> AssignmentEvaluator:
+    """At the solution `order`, with entries as narrow as the instance allows."""
     n, (a, b) = data.n, data.matrices
     layers = 1 if data.symmetric else 2
     # An odd number of vectors a row spreads a column over the sets of the processor's cache.

@@ -25,7 +25,8 @@ def _interaction(evaluator: AssignmentEvaluator, r: int, s: int, u: int, v: int)
 class SwapTable(NamedTuple):
     """*Taillard's table.* After a swap, every swap disjoint from it changes by their interaction.
 
-    That is a product of differences along four rows, so a row of the table changes in a few vector steps.
+    That is a product of differences along four rows, so a row of the table changes in a few vector steps,
+    and a pass takes O(n²). If the solution differs by more than one swap from the last, the table is made afresh.
     Narrow sums may wrap on the way, which leaves a result that fits unharmed.
     """
 
@@ -99,7 +100,7 @@ def _swap_table(evaluator: AssignmentEvaluator) -> SwapTable:
 
 @kernel
 class GrowingExchange(NamedTuple):
-    """With b - a fixed, an exchange is the one that starts a position later, plus one swap: O(1) each."""
+    """With b - a fixed, an exchange is the one that starts a position later, plus one swap: O(1) each, O(n³) a pass."""
 
     ending_at: np.ndarray
 
@@ -158,6 +159,7 @@ class CutByCut(NamedTuple):
 
 
 def assignment_scan(data: AssignmentData, moves: Neighbourhood) -> FastScan | None:
+    """The scan for these `moves`, if they have one."""
     n, cut_work = data.n, 4 * data.delta_work(data.n)
     match moves:
         case classical.Swap():

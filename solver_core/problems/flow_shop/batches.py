@@ -1,7 +1,8 @@
 """*A lane for each neighbour.* Moves that are close in a pass run nearly the same jobs, in the same order.
 
 A segment is run once for a whole vector of them, over the positions that it has in any. Where a lane's segment lacks
-a position, the job takes no time there, which leaves that lane's front as it is.
+a position, the job takes no time there, which leaves that lane's front as it is. A neighbour still takes O(km) for
+k jobs, but a vector of up to 32 shares those steps.
 """
 
 from typing import NamedTuple
@@ -21,7 +22,7 @@ _SEGMENTS = 5  # A move's three, and those by which it starts later or ends earl
 class BatchScan(NamedTuple):
     """For operators whose moves of one variant all have the same shape."""
 
-    cells: np.ndarray  # The rows and columns that wait for their prices.
+    cells: np.ndarray  # The rows and columns that wait for their deltas.
     waiting: np.ndarray  # How many do.
     starts: np.ndarray  # By segment and lane, as are the stops.
     stops: np.ndarray
@@ -99,6 +100,7 @@ class BatchScan(NamedTuple):
 
 
 def new_batch_scan(shop: FlowShopEvaluator) -> BatchScan:
+    """With lanes as narrow as the `shop`'s times."""
     kind, width = shop.times.dtype, simd.MAX_WIDTH
     borders = (np.zeros((_SEGMENTS, width), kind) for _ in range(2))
     fronts = simd.aligned_zeros(shop.machines * width, kind)

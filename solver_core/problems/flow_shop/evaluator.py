@@ -1,4 +1,4 @@
-"""*Heads and tails.* A move is priced by running only the stretch that it changes, between two stored fronts.
+"""*Heads and tails.* A move is evaluated by running only the stretch that it changes, between two stored fronts.
 
 A *front* says when each machine is free after the first k jobs. Side 1 is the mirror image of the shop, with jobs
 and machines in reverse, so that its fronts are the tails and one piece of code serves both.
@@ -17,6 +17,7 @@ from solver_core.problems.flow_shop.data import FlowShopData, completions
 
 @kernel
 def add_job(target: np.ndarray, front: np.ndarray, times: np.ndarray) -> None:
+    """Write into `target` the front that follows `front` after one more job, with these `times`."""
     end = 0
     for machine in range(len(times)):
         end = max(end, int(front[machine])) + times[machine]
@@ -25,6 +26,8 @@ def add_job(target: np.ndarray, front: np.ndarray, times: np.ndarray) -> None:
 
 @kernel
 class FlowShopEvaluator(NamedTuple):
+    """The makespan is the largest sum of a head and a tail on one machine. So a move of k jobs takes O(km)."""
+
     n: int
     order: np.ndarray  # The first of `orders`.
     trail: np.ndarray
@@ -93,6 +96,7 @@ class FlowShopEvaluator(NamedTuple):
 
 
 def new_flow_shop(data: FlowShopData, order: np.ndarray) -> FlowShopEvaluator:
+    """At the solution `order`, with times as narrow as the instance allows."""
     n, machines = data.n, data.machines
     kind = next(kind for kind in (np.int16, np.int32, np.int64) if data.cost_bound < np.iinfo(kind).max)
     times, orders = np.array([data.times, data.times[:, ::-1]], kind), np.tile(order.astype(np.uint16), (MAX_STAGES, 1))

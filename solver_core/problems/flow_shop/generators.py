@@ -28,6 +28,7 @@ FAMILIES = {
 
 
 def taillard_times(jobs: int, machines: int, seed: int) -> np.ndarray:
+    """The processing times that Taillard's generator gives for this `seed`."""
     times = []
     for _ in range(jobs * machines):
         seed = 16807 * seed % _MODULUS
@@ -42,6 +43,7 @@ def _taillard(row: dict[str, str]) -> Instance:
 
 @functools.cache
 def taillard() -> list[Benchmark]:
+    """His 120 benchmark instances."""
     with (RESOURCES / "taillard.csv").open(encoding="utf-8", newline="") as file:
         return [
             Benchmark(

@@ -21,6 +21,8 @@ from solver_core.problems.scan import FastScan
 
 @kernel
 class TaillardScan(NamedTuple):
+    """All insertions in O(n²m). Every delta is exact, so nothing is pruned."""
+
     # A vector for each machine, with a lane for each job that is taken out.
     without: np.ndarray
     own: np.ndarray
@@ -69,6 +71,7 @@ def _insertion_scan(shop: FlowShopEvaluator) -> TaillardScan:
 
 
 def flow_shop_scan(data: FlowShopData, moves: Neighbourhood) -> FastScan | None:
+    """The scan for these `moves`, if they have one."""
     if isinstance(moves, Insertion):
         return FastScan(lambda shop, _: _insertion_scan(shop), data.n**2 * data.machines / 8)
     if isinstance(moves, BlockMixed | PatternMoves):

@@ -1,7 +1,7 @@
-"""*Separable prices*, for the arrangements of scheme 1.
+"""*Separable deltas*, for the arrangements of scheme 1.
 
 Most new edges of an arrangement join a cut to one of four fixed cities: the two ends of the range, and the two
-beside it. So a price is a constant, plus a term for the first cut, one for the second, and at most two *crossing*
+beside it. So a delta is a constant, plus a term for the first cut, one for the second, and at most two *crossing*
 edges between the cuts. No edge is shorter than a floor, so only the few cuts with low terms need be paired.
 
 *Triangles.* A long edge at the range's end lets very many pairs pass that test. Between points, the crossing edge is
@@ -56,6 +56,8 @@ class PlacedRange(NamedTuple):
 
 @kernel
 class RearrangeScan(NamedTuple):
+    """A pair of cuts is skipped only if a lower bound on its delta is above the bound. O(n) a range, at worst O(n²)."""
+
     reversals: Reversals
     distances: np.ndarray
     fixed: np.ndarray  # The three edges that _JOINS ends with.

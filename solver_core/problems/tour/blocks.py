@@ -2,6 +2,7 @@
 
 Such a move trades three edges for three, around a cycle. Whatever it costs, the cycle can be begun at a trade
 that costs at most a third of that, and with the next at most two thirds (Lin and Kernighan's gain criterion).
+So no move within the bound is missed. A pass takes O(n) on a good tour, and at worst O(n³).
 """
 
 from typing import NamedTuple
@@ -140,7 +141,7 @@ class MixedScan(BlockScan):
     def found(
         self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, a: int, b: int, c: int, delta: int
     ) -> None:
-        """The cycle may be no move of this operator, so the moves at its three gaps are priced as they are."""
+        """The cycle may be no move of this operator, so the moves at its three gaps are evaluated as they are."""
         n, i, k = tour.n, min(a, b, c), max(a, b, c)
         j = a + b + c - i - k
         for _ in range(1 if i else 2):

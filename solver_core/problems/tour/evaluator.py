@@ -1,4 +1,4 @@
-"""The travelling salesman problem, symmetric or not. Every move is priced in constant time."""
+"""The travelling salesman problem, symmetric or not. Every move is evaluated in constant time."""
 
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ EMPTY = -1
 
 
 class Cut(NamedTuple):
-    """All that a price needs. Each segment is its first city, its last, and what reversing it adds."""
+    """All that a delta needs. Each segment is its first city, its last, and what reversing it adds."""
 
     a: tuple[int, int, int]
     b: tuple[int, int, int]
@@ -37,6 +37,8 @@ class Cut(NamedTuple):
 
 @kernel
 class TourEvaluator(NamedTuple):
+    """A delta is the length of the edges at the cuts after the move, less that before it: four of each at most."""
+
     n: int
     order: np.ndarray
     trail: np.ndarray
@@ -180,6 +182,7 @@ class PointTourEvaluator(TourEvaluator):
 
 
 def new_tour(data: TourData, order: np.ndarray) -> TourEvaluator:
+    """At the tour `order`. It reads a matrix where the instance has room for one."""
     n, matrix = data.n, data.distances if data.has_matrix else None
     skew = np.zeros(0, np.int64)
     if matrix is not None and not data.symmetric:

@@ -1,6 +1,6 @@
 """Full scans of a tour, for the moves that no bound prunes well.
 
-*Lines.* When one cut point slides and the others stay, a move's price is a constant plus three array
+*Lines.* When one cut point slides and the others stay, a move's delta is a constant plus three array
 entries: two distance rows gathered into tour order, and the edge that is cut. The minimum of such a
 line vectorises, and its moves are looked at singly only when that is within the bound.
 """
@@ -35,7 +35,7 @@ def _offer_line(
     count: int,
     terms: tuple[np.ndarray, np.ndarray, np.ndarray],
 ) -> None:
-    """The price of the line's first move gives away its constant."""
+    """The delta of the line's first move gives away its constant."""
     u, v, w = terms
     narrow = u.dtype.type
     at_first = lowest = narrow(u[0] + v[0] + w[0])
@@ -49,6 +49,8 @@ def _offer_line(
 
 @kernel
 class LineScan(NamedTuple):
+    """A pass in O(n²), a row at a time. Subclasses say which lines a row consists of."""
+
     ring: Ring
     gathered: np.ndarray
     held: np.ndarray  # Which index of the ring each row of `gathered` belongs to.
@@ -101,6 +103,8 @@ class LineScan(NamedTuple):
 
 @kernel
 class DirectedReversalScan(LineScan):
+    """On an asymmetric tour, where the third entry also holds what turning the stretch adds."""
+
     def lines(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int, count: int) -> None:
         if row == 1:
             for gap in range(1, tour.n + 1):
@@ -111,6 +115,8 @@ class DirectedReversalScan(LineScan):
 
 @kernel
 class InsertionScan(LineScan):
+    """The city slides over the gaps before it, and then over those after it."""
+
     def lines(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int, count: int) -> None:
         into, out = self.distances(tour, row + 1, True, 0), self.distances(tour, row + 1, False, 1)
         for column, gap, length in ((0, 0, row - 1), (row - 1, row + 2, count - row + 1)):
@@ -120,6 +126,8 @@ class InsertionScan(LineScan):
 
 @kernel
 class SwapScan(LineScan):
+    """The second city slides. Its terms for the first place are summed into the third entry."""
+
     def lines(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int, count: int) -> None:
         best_moves.offer(moves, _cell_delta(tour, moves, row, 0), row, 0, 0)  # Adjacent cities share an edge.
         if count == 1:
@@ -153,7 +161,7 @@ class ExchangeScan(LineScan):
         for g in range(last + 1):
             crossed = tour.distance(ring[g], ring[g + apart + 1]) + tour.distance(ring[g + apart], ring[g + 1])
             crossing[g] = crossed + cut[g] + cut[g + apart]
-        # From a = 0 the longest exchange may meet itself around the tour, so that row is priced singly.
+        # From a = 0 the longest exchange may meet itself around the tour, so that row is evaluated singly.
         for column in range(min(apart, last)):
             best_moves.offer(moves, _cell_delta(tour, moves, apart, column), apart, column, 0)
         head = tail = 0
@@ -180,6 +188,7 @@ class ExchangeScan(LineScan):
 
 
 def new_line_scan(kind: type[LineScan], tour: TourEvaluator) -> LineScan:
+    """A scan of this `kind`, with room for the `tour`."""
     gathered = np.zeros((_CACHED_ROWS, tour.n + 2), tour.matrix.dtype)
     return kind(
         new_ring(tour), gathered, np.zeros(_CACHED_ROWS, np.int64), new_line(tour), np.zeros(tour.n + 2, np.int64)

@@ -12,6 +12,8 @@ from solver_core.rng import below, ordered_triple
 
 @kernel
 class Edges(NamedTuple):
+    """A tour's features: its edges, which are `directed` on an asymmetric one."""
+
     n: int
     directed: int
 

@@ -16,6 +16,8 @@ _BATCH_WORK = 10**7
 
 @kernel
 class Nearby(NamedTuple):
+    """The truly nearest cities, so that a scan which looks only at them is still exact."""
+
     cities: np.ndarray
     lengths: np.ndarray  # From the row's city to each of those.
     floor: int  # No edge is shorter.
@@ -47,6 +49,7 @@ _made: WeakKeyDictionary[TourData, Nearby] = WeakKeyDictionary()
 
 
 def nearby(data: TourData, tour: TourEvaluator, checkpoint: Checkpoint) -> Nearby:
+    """The lists for `data`. Making them takes O(n²)."""
     if data not in _made:
         n, shape = data.n, (data.n, min(data.n - 1, LISTED))
         cities, lengths = np.zeros(shape, np.uint16), np.full(shape, np.iinfo(np.int64).max)

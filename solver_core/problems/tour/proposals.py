@@ -1,6 +1,6 @@
 """*Carried neighbours*, for scheme 1's random proposals on a tour.
 
-A price needs only the six cities at the cuts and the two beside the range. Each range carries those two, and
+A delta needs only the six cities at the cuts and the two beside the range. Each range carries those two, and
 where it lies in the current tour, so nothing is traced back through the earlier stages' moves.
 """
 
@@ -63,7 +63,7 @@ class _Cell(DrawnCell):
 
 @kernel
 class _Inspected(NamedTuple):
-    """The prices of one cut."""
+    """The deltas of one cut."""
 
     tour: TourEvaluator
     cut: tuple[Cut, int]
@@ -77,6 +77,8 @@ class _Inspected(NamedTuple):
 
 @kernel
 class TourProposals(NamedTuple):
+    """The same proposals as `BestAdvances` makes, in O(1) for each cut."""
+
     moves: Rearrange
     cells: Sequence[_Cell]
     cities: np.ndarray  # Eight for each cell.
@@ -153,6 +155,7 @@ class TourProposals(NamedTuple):
 
 
 def tour_proposer(tour: TourEvaluator, moves: Neighbourhood) -> StagedProposer | None:
+    """A faster proposer for these `moves`, if there is one."""
     if not isinstance(moves, Rearrange):
         return None
     return TourProposals(moves, _Cell.array(MAX_CELLS), np.zeros((MAX_CELLS, 8), np.uint16))

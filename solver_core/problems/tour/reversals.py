@@ -31,11 +31,14 @@ class Gaps(NamedTuple):
 
 @kernel
 def bands(count: int) -> int:
+    """How many parts so many gaps make."""
     return (count + BAND - 1) // BAND
 
 
 @kernel
 class Reversals(NamedTuple):
+    """Where a list does not reach far enough, all cities are tried. So a pass is exact, in O(n) to O(n²)."""
+
     ring: Ring
     nearby: Nearby
     found: np.ndarray

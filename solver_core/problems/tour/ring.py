@@ -11,6 +11,8 @@ from solver_core.problems.tour.evaluator import TourEvaluator
 
 @kernel
 class Ring(NamedTuple):
+    """What the scans read, in arrays that need no test for the ends."""
+
     cities: np.ndarray  # The tour, with its last city again before it and its first after it.
     cut: np.ndarray  # Minus the length of the edge at each gap.
     place: np.ndarray  # Each city's position.
@@ -34,6 +36,7 @@ def new_line(tour: TourEvaluator) -> np.ndarray:
 
 
 def new_ring(tour: TourEvaluator) -> Ring:
+    """Room for the `tour`. A scan lays it out at the start of each pass."""
     return Ring(np.zeros(tour.n + 2, np.uint16), new_line(tour), np.zeros(tour.n, np.uint16), np.zeros(1, np.int64))
 
 

@@ -35,6 +35,7 @@ def _rearrange_scan(data: TourData, tour: TourEvaluator, reversals: Reversals) -
 
 
 def tour_scan(data: TourData, moves: Neighbourhood) -> FastScan | None:
+    """The scan for these `moves`, if they have one."""
     line_work = data.n * data.distance_work
 
     def full(kind: type[lines.LineScan], lines_each: float = 0.5) -> FastScan:

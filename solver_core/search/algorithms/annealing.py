@@ -177,6 +177,7 @@ class Cooling(Record):
 def anneal(
     evaluator: Any, proposer: Proposer, run_state: RunState, cooling: Cooling, delta_work: int, work: int
 ) -> None:
+    """The search's loop. It returns when `work` is used up, and goes on from there when called again."""
     tally = run_state.tally
     while work > 0 and not run_state.must_return():
         coldness, made, room = 1.0 / cooling.temperature, 0, tally.max_neighbors - tally.neighbors

@@ -1,4 +1,4 @@
-"""What a pass has found so far, across its scopes, stages and members."""
+"""What a pass has found so far, across its open ranges, stages and members."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

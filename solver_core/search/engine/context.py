@@ -14,7 +14,7 @@ from solver_core.operators.neighbourhood import OpenRange
 from solver_core.operators.operator import MAX_MEMBERS, Operator
 from solver_core.operators.user_operator import UserOperator
 from solver_core.problems.best_moves import BEST, new_best_moves
-from solver_core.problems.full_evaluator import FullEvaluator, new_full_evaluator
+from solver_core.problems.full_evaluator import new_full_evaluator
 from solver_core.problems.instance import Instance
 from solver_core.problems.proposer import Proposer
 from solver_core.problems.registry import problem_of
@@ -52,8 +52,8 @@ class SearchContext:
         start = run_state.best.astype(np.int64)
         self.own_evaluator = self.problem_type.evaluator(instance.data, start)
         self.evaluator: CompleteEvaluator = self.own_evaluator
-        if level == FULL and not isinstance(self.evaluator, FullEvaluator):
-            self.evaluator = new_full_evaluator(self.own_evaluator, start, run_state.tally.cost)
+        if level == FULL:
+            self.evaluator = new_full_evaluator(self.own_evaluator, start, run_state.tally.cost, as_users=True)
         self._checks: list[Callable[[], None]] = [partial(self.problem_type.check, instance.data, self.own_evaluator)]
 
     def check(self) -> None:

@@ -1,4 +1,4 @@
-"""One operator's pass, as a machine that can halt within any scope and carry on later."""
+"""One operator's pass, as a machine that can halt within any open range and carry on later."""
 
 from collections.abc import Sequence
 from typing import Any

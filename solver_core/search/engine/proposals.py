@@ -17,6 +17,8 @@ from solver_core.search.engine.stages import Stages, keep_path, new_stages, retr
 
 @kernel
 class OneMove(NamedTuple):
+    """Proposes one random move."""
+
     moves: Neighbourhood
 
     def propose(self, evaluator: Evaluator, rng: np.ndarray) -> Proposal:
@@ -28,6 +30,8 @@ class OneMove(NamedTuple):
 
 @kernel
 class BestAdvances(NamedTuple):
+    """Draws a cell in each open range of each stage, and proposes the best neighbour of them all."""
+
     moves: Neighbourhood
     stages: Stages
     cells: Sequence[DrawnCell]
@@ -66,6 +70,8 @@ class BestAdvances(NamedTuple):
 
 @kernel
 class AllAdvance(NamedTuple):
+    """As `BestAdvances`, but every neighbour is an input of the next stage."""
+
     moves: Neighbourhood
     stages: Stages
     path: np.ndarray
@@ -100,6 +106,7 @@ class AllAdvance(NamedTuple):
 
 
 def new_proposer(moves: Neighbourhood, advance_all: bool) -> Any:
+    """The general proposer for these `moves`."""
     if moves.stages == 1 and moves.variants(OpenRange(0, moves.n, 0)) == 1:
         return OneMove(moves)
     if advance_all and moves.stages > 1:
@@ -108,6 +115,7 @@ def new_proposer(moves: Neighbourhood, advance_all: bool) -> Any:
 
 
 def relay(evaluator: SharedEvaluator, proposer: Proposer, rng: np.ndarray, answer: np.ndarray) -> int:
+    """Return the delta of one proposal, and leave its move, depth and count in `answer`."""
     delta, move, answer[1, 0], answer[1, 1] = proposer.propose(evaluator, rng)
     store_move(answer, 0, move)
     return delta

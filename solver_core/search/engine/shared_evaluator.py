@@ -9,13 +9,16 @@ from solver_core.operators.evaluator import CompleteEvaluator, five_deltas_singl
 from solver_core.operators.move import GIVEN, Move, copy_into, load_move, store_move
 from solver_core.search.engine.run_state import Tally
 
-_DELTA, _STRAIGHT, _REVERSE, _PUSH, _COMMIT, _COST_OF_GIVEN, _COST, _RELOAD = range(8)
+_STRAIGHT, _REVERSE, _PUSH, _COMMIT, _COST_OF_GIVEN, _COST, _RELOAD = range(7)
+
+
+def _delta(evaluator: CompleteEvaluator, asked: np.ndarray, depth: int) -> int:
+    """The problem's one general routine. It is apart from the other requests, since nearly all the time goes here."""
+    return evaluator.delta(depth, load_move(asked, 0)) if depth else evaluator.delta(0, load_move(asked, 0))
 
 
 def _serve(evaluator: CompleteEvaluator, asked: np.ndarray, given: np.ndarray, request: int, depth: int) -> int:
     move = load_move(asked, 0)
-    if request == _DELTA:
-        return evaluator.delta(depth, move)
     if request <= _REVERSE:
         asked[1, 0], asked[1, 1], asked[1, 2], asked[1, 3], asked[1, 4] = evaluator.five_deltas(
             depth, move, request == _REVERSE
@@ -39,9 +42,10 @@ class SharedEvaluator(NamedTuple):
     order: np.ndarray
     trail: np.ndarray
     given: np.ndarray  # The result of a GIVEN move.
-    asked: np.ndarray  # A move, and room for five prices.
+    asked: np.ndarray  # A move, and room for five deltas.
     tally: Tally
     routine: Routine
+    one_delta: Routine
     singly: bool  # A cut's five arrangements may share no work.
 
     def ask(self, request: int, depth: int, move: Move) -> int:
@@ -51,7 +55,8 @@ class SharedEvaluator(NamedTuple):
     def delta(self, depth: int, move: Move) -> int:
         if move.shape == GIVEN:
             return int(self.routine.call(_COST_OF_GIVEN, 0) - self.tally.cost)
-        return self.ask(_DELTA, depth, move)
+        store_move(self.asked, 0, move)
+        return self.one_delta.call(depth, 0)
 
     def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
         if self.singly:
@@ -84,13 +89,5 @@ class SharedEvaluator(NamedTuple):
 def new_shared_evaluator(evaluator: CompleteEvaluator, tally: Tally, singly: bool) -> SharedEvaluator:
     """Put `evaluator` behind a routine. The `tally` holds the current cost."""
     asked, given = np.zeros((2, 5), np.int64), evaluator.order.copy()
-    return SharedEvaluator(
-        evaluator.n,
-        evaluator.order,
-        evaluator.trail,
-        given,
-        asked,
-        tally,
-        bind(_serve, evaluator, asked, given),
-        singly,
-    )
+    routines = bind(_serve, evaluator, asked, given), bind(_delta, evaluator, asked)
+    return SharedEvaluator(evaluator.n, evaluator.order, evaluator.trail, given, asked, tally, *routines, singly)

@@ -35,7 +35,7 @@ class Stages(NamedTuple):
 
     levels: Sequence[StageCursor]
     ranges: np.ndarray
-    winners: np.ndarray  # The best move in each scope of the stage.
+    winners: np.ndarray  # The best move in each open range of the stage.
 
     def enter(self, depth: int, offset: int) -> None:
         level = self.levels[depth]
@@ -58,7 +58,7 @@ class Stages(NamedTuple):
             self.add_range(depth + 1, right)
 
     def advance_best(self, evaluator: Evaluator, moves: Neighbourhood, depth: int, winner: int, delta: int) -> None:
-        """The stage's winner becomes the input, and every scope is divided by its own winning move."""
+        """The stage's winner becomes the input, and every open range is divided by its own winning move."""
         self.enter(depth + 1, self.levels[depth].offset + delta)
         for index in range(self.levels[depth].open):
             self.add_children(moves, depth, index, load_move(self.winners, index), index == winner)
@@ -66,7 +66,7 @@ class Stages(NamedTuple):
             evaluator.push(depth, load_move(self.winners, winner))
 
     def advance_one(self, evaluator: Evaluator, moves: Neighbourhood, depth: int, move: Move, delta: int) -> None:
-        """This neighbour becomes the input, and only the scope at the cursor is divided."""
+        """This neighbour becomes the input, and only the open range at the cursor is divided."""
         level = self.levels[depth]
         self.enter(depth + 1, level.offset + delta)
         for index in range(level.open):

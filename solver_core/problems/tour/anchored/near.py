@@ -105,7 +105,7 @@ def _by_alpha(data: TourData, pool: np.ndarray, checkpoint: Checkpoint) -> tuple
     spanning = bind(_span, ends, weights, rising, forest, alphas)
     spanning.call(0, 0)
     step = _FIRST_STEP * int(np.abs(lengths[rising[forest[1][forest[1] < len(ends)]]]).sum()) / n
-    for _ in range(_ROUNDS):  # Subgradient ascent: a city with more than two tree edges gets dearer.
+    for _ in range(_ROUNDS):  # Subgradient ascent: a city with more than two tree edges is penalised.
         checkpoint()
         surplus = forest[3] - 2
         penalties, last, step = penalties + step * (0.7 * surplus + 0.3 * last), surplus, step * _COOLING
