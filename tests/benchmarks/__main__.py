@@ -10,12 +10,11 @@ from solver_core.studies.runner import all_cores
 from tests.support import ROOT, instances_folder
 
 SECTIONS = (
-    "targets",
+    "release",
     "ratios",
     "levels",
     "twins",
     "best",
-    "landscapes",
     "defaults",
     "quality",
     "scaling",
@@ -30,8 +29,8 @@ SECTIONS = (
 
 def main():
     wanted = sys.argv[1:] or SECTIONS
-    if not set(wanted) <= set(SECTIONS):
-        sys.exit(f"The sections are {', '.join(SECTIONS)}.")
+    if not set(wanted) <= {*SECTIONS, "landscapes"}:  # That one needs a finished study.
+        sys.exit(f"The sections are {', '.join(SECTIONS)} and landscapes.")
     if not instances_folder().is_dir():
         sys.exit("Set CANTOR_LAB_INSTANCES to a folder that holds the TSPLIB and QAPLIB files.")
     os.environ.setdefault("CANTOR_LAB_CACHE", str(ROOT / ".kernel_cache"))

@@ -8,7 +8,7 @@ from tests.support import instances_folder
 
 
 def path_of(name):
-    return next(path for suffix in ("tsp", "dat") for path in instances_folder().rglob(f"{name}.{suffix}"))
+    return next(path for suffix in ("tsp", "atsp", "dat") for path in instances_folder().rglob(f"{name}.{suffix}"))
 
 
 @functools.cache

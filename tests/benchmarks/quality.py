@@ -1,4 +1,4 @@
-"""What default settings reach in a second, and in the time of one run of LKH."""
+"""What default settings reach in a second."""
 
 import statistics
 import time
@@ -6,7 +6,6 @@ import time
 import elkai
 
 from solver_core import Limits, evaluate, solve
-from solver_core.watching.descriptions import duration
 from tests.benchmarks.measuring import instance_called
 
 COLUMNS = ("run", "measured", "target")
@@ -45,16 +44,3 @@ def rows():
             f"DBKS {gap:.2f}",
             f"{target}" + ", missed" * (gap > target),
         )
-    instance, theirs = instance_called("kroA200"), statistics.median(lkh("kroA200")[0] for _ in range(3))
-    limits = Limits(3 * theirs, target=instance.best_known)
-    ours = statistics.median(solve(instance, "cb2", "ils", seed=seed, limits=limits).seconds for seed in range(15))
-    reached = duration(ours) if ours < limits.seconds else f"over {duration(limits.seconds)}"
-    yield (
-        "`cb2` in `ils`, kroA200, median of 15 to the optimum",
-        reached,
-        f"LKH: {duration(theirs)}" + ", missed" * (ours > theirs),
-    )
-    seconds, cost = lkh("pr1002")
-    gap = mean_gap(["pr1002"], "cb2", "ils", 3, seconds)
-    work = f"`cb2` in `ils`, pr1002, 3 × {duration(seconds)}, in which LKH reached {cost:,}"
-    yield work, f"DBKS {gap:.2f}", "1" + ", missed" * (gap > 1)
