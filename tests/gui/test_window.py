@@ -185,6 +185,7 @@ def test_the_settings_of_version_1_still_load(home, open_window):
     window = open_window()
     search, limits = Annealing(2, 0.5, 0.8, 15, "absolute"), Limits(seconds=3, target=900)
     assert window.solve.setup.config == Config(CantorOperator(3, "both"), search, "identity", 7, limits)
+    window.study.form.searches.tick(("sa",))
     plan = window.study.form.plan()
     assert plan.one_start and plan.chosen("tsp", "sa") == Annealing(alpha=0.7) and is_dark(window.palette())
     assert window.study.form.preset.currentText() == "Your own design"
