@@ -51,7 +51,10 @@ class TourScene(MapScene):
                 gone, new = self.edges_only_in(picture.previous, order), self.edges_only_in(order, picture.previous)
                 draw_lines(painter, at[gone[0]], at[gone[1]], faded(ink, 0.5), 1.2, dashed=True)
                 draw_lines(painter, at[new[0]], at[new[1]], CHANGED, 3)
-        draw_dots(painter, at, ink, 18 if labelled else float(np.clip(spacing / (5 if order is None else 8), 0.4, 5)))
+        if order is None or spacing > 5:
+            draw_dots(
+                painter, at, ink, 18 if labelled else float(np.clip(spacing / (5 if order is None else 8), 0.4, 5))
+            )
         if labelled:
             painter.setPen(palette.base().color())
             set_text_size(painter, 10, bold=True)

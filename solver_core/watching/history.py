@@ -11,6 +11,7 @@ from solver_core.watching.stopwatch import Stopwatch
 
 MAX_SAMPLES = 600
 MAX_IMPROVEMENTS = 300
+_MAX_ELEMENTS = 600_000  # In all kept improvements together, so that a large tour is small to hold and quick to save.
 _HURRIED_SECONDS = 0.005
 _UNHURRIED_NOTES = 200
 TRACE_FIELDS = ("seconds", "neighbors", "cost", "best_cost", "temperature", "acceptance", "kicks")
@@ -72,7 +73,7 @@ class History:
             self._sample(hurry)
         if improvements >= improving.due:
             self.improvements.append(self.frame(with_previous=False))
-            if len(self.improvements) > MAX_IMPROVEMENTS:
+            if len(self.improvements) > min(MAX_IMPROVEMENTS, _MAX_ELEMENTS // run.instance.n):
                 self.improvements = self.improvements[::2]
                 improving.least *= 2
             improving.note(improvements, run.seconds, hurry)

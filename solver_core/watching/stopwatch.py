@@ -28,7 +28,9 @@ class Stopwatch:
         twin = Run(instance, config, checkpoint)
         self._twin: Run | None = twin
         self.config, self._limit = twin.config, config.limits.seconds
-        self.watched = Run(instance, replace(config, limits=replace(config.limits, seconds=self._limit and _NEVER)))
+        start = tuple((twin.best_order().astype(int) + 1).tolist())  # Building one again can take seconds.
+        untimed = replace(config.limits, seconds=self._limit and _NEVER)
+        self.watched = Run(instance, replace(config, start=start, limits=untimed), checkpoint)
         self.watched.seconds = twin.seconds
         self._readings = [(0, twin.seconds)]
         self._ends_by_time = False

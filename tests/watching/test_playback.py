@@ -53,7 +53,7 @@ def test_steps_make_one_move_each_and_waiting_is_not_counted():
 @pytest.mark.parametrize("search", ["ls", "ils"])
 def test_a_time_limit_is_spent_on_searching_and_not_on_watching(search, monkeypatch):
     """The clock ticks once for each call, so a run that halts at every move would be out of time at once."""
-    monkeypatch.setattr("solver_core.search.run.clock", partial(next, itertools.count(0, 0.001)))
+    monkeypatch.setattr("solver_core.clock.thread_clock", lambda: partial(next, itertools.count(0, 0.001)))
     monkeypatch.setitem(playback.SPEEDS, "Fast", 0.3)
     instance = load_instance("uniform1000" if search == "ls" else "rings150")
     config = Config(OPERATORS["reversal"], SEARCHES[search], limits=Limits(seconds=0.008))
