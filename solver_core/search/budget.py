@@ -7,9 +7,9 @@ from solver_core.problems.instance import Instance
 from solver_core.search.config import Config, caps_work
 from solver_core.search.run import Run
 
-_ATTEMPTS = 6
+_ATTEMPTS = 8
 _COMPLETE = 0.99  # The share of its schedule that a run must make.
-_AIM, _ENOUGH = 0.95, 0.87  # Shares of a time budget.
+_AIM, _CAUTION, _ENOUGH = 0.95, 0.01, 0.85  # Shares of a time budget. Each further attempt aims lower.
 
 
 def finish_within_budget(instance: Instance, config: Config, checkpoint: Checkpoint = carry_on) -> Run:
@@ -28,17 +28,20 @@ def finish_within_budget(instance: Instance, config: Config, checkpoint: Checkpo
     if not config.search.fitted or not caps_work(budget):
         return finished(config)
     run = finished(replace(config, search=config.search.pilot(instance)))
-    for _ in range(_ATTEMPTS):
+    usable = None
+    for attempt in range(_ATTEMPTS):
         if not run.planned_steps or not run.tally.steps:
             break
-        uses = (budget.seconds, run.seconds / _AIM), (budget.neighbors, run.tally.neighbors)
+        aim = _AIM - _CAUTION * attempt
+        uses = (budget.seconds, run.seconds / aim), (budget.neighbors, run.tally.neighbors)
         room = min(limit / max(used, 1e-6) for limit, used in uses if limit)
         search = run.config.search.fitted_to(instance, room * run.tally.steps, run.planned_steps, bool(budget.seconds))
         if search == run.config.search:
             break
         run = finished(replace(config, search=search))
         used = max(run.seconds / (budget.seconds or 1), run.tally.neighbors / run.tally.max_neighbors)
-        filled = not budget.seconds or used >= _ENOUGH or run.tally.cost <= run.tally.target
-        if filled and run.tally.steps >= _COMPLETE * (run.planned_steps or 0):
-            break
-    return run
+        if run.tally.steps >= _COMPLETE * (run.planned_steps or 0):
+            if not budget.seconds or used >= _ENOUGH:
+                return run
+            usable = run if not usable or run.seconds > usable.seconds else usable
+    return usable or run
