@@ -1,4 +1,8 @@
-"""The twin test: seeded studies of an operator against its own twin, at equal time."""
+"""The twin test: seeded studies of an operator against its own twin, at equal time.
+
+Each has the budget that the study form proposes. In one that ends before the first local optimum, the cost follows the
+speed directly, so the slightly slower twin loses, and the results carry a caveat that says so.
+"""
 
 import contextlib
 import io
@@ -8,11 +12,14 @@ from pathlib import Path
 
 from solver_core import Limits, custom_operator, run_study
 from solver_core.library.generators import generate
+from solver_core.operators.registry import find_operator
+from solver_core.studies.estimate import proposed_budget
+from solver_core.studies.plan import Plan
 
-COLUMNS = ("twin", "level", "studies that name a winner", "twin better", "twin worse", "target")
-STUDIES, INSTANCES, SECONDS = 20, 8, 0.05
-# Each study takes the next problem. These sizes leave runs short of the optimum, so that speed would show.
-_PROBLEMS = (("uniform", 80, "reversal"), ("dense", 24, "swap"), ("factory", 20, "swap"))
+COLUMNS = ("twin", "level", "studies that name a winner", "twin better", "twin worse", "tied blocks", "target")
+STUDIES, INSTANCES = 20, 8
+# Each study takes the next problem. Larger instances would need budgets too long for a benchmark.
+_PROBLEMS = (("uniform", 55, "reversal"), ("dense", 24, "swap"), ("factory", 20, "swap"))
 _PATTERNS = {"reversal": "pattern:2-:a", "swap": "pattern:1,0-,1:CBA"}
 
 
@@ -31,15 +38,19 @@ def _in_code():
 def _study(twins, seed, folder):
     family, n, namesake = _PROBLEMS[seed % len(_PROBLEMS)]
     instances = [generate(family, n, seed * INSTANCES + k) for k in range(INSTANCES)]
-    design = {"replications": 2, "seed": seed, "limits": Limits(seconds=SECONDS)}
+    operators = find_operator(twins[namesake]), find_operator(namesake)
+    budget = proposed_budget(Plan((instances[0].name,), operators), instances)
+    design = {"replications": 2, "seed": seed, "limits": Limits(seconds=budget.seconds)}
     with contextlib.redirect_stderr(io.StringIO()):
-        return run_study(instances, [twins[namesake], namesake], "ils", out=Path(folder, f"{seed}.cantor"), **design)
+        return run_study(instances, operators, "ils", out=Path(folder, f"{seed}.cantor"), **design)
 
 
 def rows():
     for kind, twins in (("a pattern", _PATTERNS), ("in code", _in_code())):
         with tempfile.TemporaryDirectory() as folder:
             studies = [_study(twins, seed, folder) for seed in range(STUDIES)]
-            verdicts = Counter(study.table("control")[0]["verdict"] for study in studies)
+            found = [study.table("control")[0] for study in studies]
+            verdicts, tied = Counter(row["verdict"] for row in found), sum(row["ties"] for row in found)
             level, winners = studies[0].runs[0]["evaluation"], verdicts["better"] + verdicts["worse"]
-        yield kind, level, f"{winners} of {STUDIES}", verdicts["better"], verdicts["worse"], "at most 3"
+        share = f"{tied / (STUDIES * INSTANCES):.0%}"
+        yield kind, level, f"{winners} of {STUDIES}", verdicts["better"], verdicts["worse"], share, "at most 3"
