@@ -54,10 +54,10 @@ def thread_clock() -> Clock | None:
 
 
 class Timer:
-    """Times the slices of one run."""
+    """Times the slices of one run. Lost time spoils a result only if the run is `limited` by time."""
 
-    def __init__(self) -> None:
-        self._clock = thread_clock()
+    def __init__(self, limited: bool = True) -> None:
+        self._clock, self._limited = thread_clock(), limited
         self._elapsed = self._worked = 0.0
 
     def timed(self, work: Callable[..., object], *arguments: object) -> float:
@@ -66,7 +66,7 @@ class Timer:
         began = clock()
         work(*arguments)
         seconds = clock() - began
-        if not self._clock:
+        if self._limited and not self._clock:
             self._elapsed, self._worked = self._elapsed + seconds, self._worked + time.thread_time() - worked
         return seconds
 

@@ -92,6 +92,8 @@ def test_time_that_was_lost_is_left_out_or_reported(monkeypatch):
     monkeypatch.setattr(clock, "thread_clock", lambda: None)
     timer = clock.Timer()
     assert not timer.warnings and timer.timed(time.sleep, 0.2) > 0.15 and timer.warnings == (clock.LOST_TIME,)
+    timer = clock.Timer(limited=False)
+    assert timer.timed(time.sleep, 0.1) and not timer.warnings
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the other systems have their installers")
