@@ -41,7 +41,7 @@ class Run:
         self.seconds, self.planned_steps = 0.0, self._loop.planned_steps
         self.calibrated = {name: f"{value:,.4g}" for name, value in self._loop.calibrated}
         self._readings = [(0, self.seconds)]  # Neighbours and seconds, at the ends of some slices.
-        self._next_slice, self._timer = _FIRST_SLICE_WORK, Timer()
+        self._next_slice, self._timer = _FIRST_SLICE_WORK, Timer(limited=bool(config.limits.seconds))
 
     def _set_limits(self) -> None:
         limits, search, tally = self.config.limits_on(self.instance), self.config.search, self.tally

@@ -120,7 +120,7 @@ def test_a_constant_cost(instance):
 def test_the_story_follows_from_the_numbers():
     found = measure_landscape(load_instance("uniform30"), [OPERATORS[key] for key in ("swap", "cb2", "reversal")])
     assert views.story(found).startswith(
-        "The cost of uniform30 depends most on edges. In one move, Reversal changes 6.6%"
+        "The cost of uniform30 depends most on edges. Of its edges, one move of Reversal changes 6.6%"
     )
     assert views.story(found).endswith("Least rugged here: Reversal and CB-2.")
     assert any("best local optimum found here" in note for note in found.notes) == (not found.instance.best_solution)

@@ -56,7 +56,7 @@ def story(landscape: Landscape) -> str:
         by_change = sorted(moving, key=lambda each: each.changes[aspect])
         ends = {each.operator.label: each.changes[aspect] for each in by_change[:1] + by_change[-1:]}
         shares = [f"{label} changes {100 * share:.2g}%" for label, share in ends.items()]
-        said += f" In one move, {', and '.join(shares)} of that." * bool(shares)
+        said += f" Of its {ASPECTS[aspect].lower()}, one move of {', and one of '.join(shares)}." * bool(shares)
     smooth = [each.operator.label for each in least_rugged(landscape)]
     return said + f" Least rugged here: {listed(smooth)}." * (len(smooth) > 1)
 

@@ -7,6 +7,7 @@ city in each quadrant. Only a pool of short edges is ranked, so the lists take a
 """
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -125,8 +126,17 @@ def _first_of_each(cities: np.ndarray, others: np.ndarray, n: int, count: int) -
     return cities[kept], others[kept]
 
 
+_made: WeakKeyDictionary[TourData, dict[int, NearLists]] = WeakKeyDictionary()
+
+
 def near_lists(data: TourData, near: int, checkpoint: Checkpoint) -> NearLists:
     """So many `near` cities for each city, or all the others if there are fewer. They are the same on any machine."""
+    if near not in (made := _made.setdefault(data, {})):
+        made[near] = _new_lists(data, near, checkpoint)
+    return made[near]
+
+
+def _new_lists(data: TourData, near: int, checkpoint: Checkpoint) -> NearLists:
     n, near, own = data.n, min(near, data.n - 1), np.arange(data.n)[:, None]
     if not data.symmetric or near == n - 1:
         cities = _nearest(data, near, checkpoint) if near else own[:, :0]
