@@ -145,7 +145,7 @@ class PlanForm(QWidget):
 
     def _as_version_1_left_it(self, services: Services) -> Plan:
         boxes = {name: str(services.settings.value(f"study/{name}", "")) for name in ("one_start", "fit_cooling")}
-        choices = self.settings.choices(list(PROBLEMS), self._valid.searches)
+        choices = self.settings.choices(list(PROBLEMS), ("sa",))  # The only search that had settings then.
         return replace(
             self._valid, one_start=boxes["one_start"] == "1", fit_cooling=boxes["fit_cooling"] != "0", choices=choices
         )

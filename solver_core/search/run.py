@@ -50,7 +50,8 @@ class Run:
             tally.target = max(-UNLIMITED, min(UNLIMITED, self.instance.data.whole_target(limits.target)))
         if tally.cost <= tally.target:
             tally.status = run_state.TARGET
-        elif not search.endless and not self.config.operator.pass_size(self.instance.n)[1]:
+        elif not (search.endless and search.descends) and not self.config.operator.pass_size(self.instance.n)[1]:
+            # Only a search that kicks can go on without a move.
             tally.status = run_state.LOCAL_OPTIMUM
 
     @property

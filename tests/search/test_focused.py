@@ -10,6 +10,7 @@ from solver_core import FocusedSearch, InputError, Limits, custom_operator, load
 from solver_core.cancellation import carry_on
 from solver_core.jit import bind
 from solver_core.operators.move import Move, load_move, moved, shape_of
+from solver_core.operators.pattern import as_pattern
 from solver_core.operators.registry import OPERATORS, find_operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.tour import data as tour_data
@@ -25,7 +26,8 @@ from tests import reference
 from tests.operators.test_patterns import TWINS, random_pattern
 from tests.support import random_instance
 
-ANCHORED = [key for key in OPERATORS if key != "cb1"] + ["cb:3:straight:1", "cb:2:both:1", "reversal+swap+or-opt"]
+ANCHORED = [key for key, operator in OPERATORS.items() if as_pattern(operator)]
+ANCHORED += ["cb2", "cb3", "cb:3:straight:1", "cb:2:both:1", "reversal+swap+or-opt"]
 every_kind = pytest.mark.parametrize("kind", ["tsp", "atsp"])
 
 

@@ -1,5 +1,6 @@
 """The table of every run. Its rows are made when they are asked for, since solutions can be large."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -40,6 +41,8 @@ _RELEASED = [*_FIXED, *map(_SETTINGS.get, FIRST_SETTINGS), *_LAST, *map(_SETTING
 _NEWER_SETTINGS = LATER_SETTINGS[len(_SECOND_SETTINGS) :]
 _OF_FORMAT_3 = [Column("evaluation", "Evaluation"), Column("local_optima", "Local optima")]
 COLUMNS = [column for column in (*_RELEASED, *_OF_FORMAT_3, *map(_SETTINGS.get, _NEWER_SETTINGS)) if column]
+if _clashing := [key for key, count in Counter(column.key for column in COLUMNS).items() if count > 1]:
+    raise TypeError(f"runs.csv has a column {_clashing[0]} already. Give the search's setting another, with column=.")
 
 
 class RunRows(Sequence[Sequence[Cell]]):

@@ -106,7 +106,7 @@ class Search:
 
     def default_iterations(self, instance: Instance) -> int:
         """After how many an endless search stops, if it has no limit on time, neighbours or iterations."""
-        raise NotImplementedError
+        return 1000
 
     def pilot(self, instance: Instance) -> Self:
         """For a search with a `fitted` setting: a short schedule, to measure its speed by."""

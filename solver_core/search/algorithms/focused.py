@@ -66,7 +66,7 @@ class FocusedSearch(Endless):
             if not exchanges_of(member) and not as_pattern(member):
                 raise InputError(
                     f"{member.label} has no anchored form, which focused search needs. Choose a CB operator of scheme "
-                    "1 with advance = best, a classical operator or a pattern, or else iterated search."
+                    "1 with advance = best, or an operator that a pattern can define, or else iterated search."
                 )
 
     def settled(self, instance: Instance) -> Self:

@@ -19,7 +19,6 @@ from solver_core.search.engine.kicks import MAX_STRENGTH, kick_from
 from solver_core.search.engine.local_step import LocalStep
 from solver_core.search.engine.run_state import ITERATION_LIMIT, RUNNING
 
-DEFAULT_ITERATIONS = 1000
 
 
 def strength_setting() -> Any:
@@ -62,9 +61,6 @@ class Kicking(Endless):
     def default_strength(self, instance: Instance) -> int:
         """Chosen by trial, as docs/method.md says."""
         raise NotImplementedError
-
-    def default_iterations(self, instance: Instance) -> int:
-        return DEFAULT_ITERATIONS
 
     def kick_operator(self) -> Operator | None:
         """None where the kick is the problem's own."""
