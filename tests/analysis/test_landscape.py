@@ -90,6 +90,7 @@ def trade(x, i, j):
     x[i], x[j] = x[j], x[i]
 
 
+@pytest.mark.thorough
 def test_users_problems_and_operators():
     found = landscape(custom_problem("assigning", 20, assignment_cost), ["swap", custom_operator(positions=2)(trade)])
     assert leading(found) == "positions"

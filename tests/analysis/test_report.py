@@ -18,6 +18,8 @@ from solver_core.studies.store import read_study
 from tests.studies.support import completed, made_up, planned, table_of
 from tests.support import read_csv
 
+pytestmark = pytest.mark.thorough
+
 AWKWARD = ("=1+1", "<b>", "a_b&c", "$\\frac{%#~^ é 東")
 
 

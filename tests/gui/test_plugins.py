@@ -14,6 +14,8 @@ from solver_core.search.config import Config
 from tests.gui.support import banners, choose, messages, open_form, run, settle, wait
 from tests.studies.support import planned
 
+pytestmark = pytest.mark.thorough
+
 SOURCE = """
 from solver_core import custom_operator, custom_problem
 

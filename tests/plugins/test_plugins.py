@@ -27,6 +27,8 @@ from tests import reference
 from tests.search.support import check_endless, check_local_search
 from tests.support import DATA, ROOT, random_instance, read_csv
 
+pytestmark = pytest.mark.thorough
+
 HEAD = "import numpy as np\nfrom solver_core import custom_operator, custom_problem\n"
 
 

@@ -58,7 +58,8 @@ def test_a_block_scan_can_halt_within_one_gap_and_loses_nothing(key):
     while not sliced.tally.moves:
         sliced.advance(1, moves=1)
         halts += 1
-    assert sliced.current_order().tolist() == whole.current_order().tolist() and halts > 2500 + 9 * (key == "block-mixed")
+    assert sliced.current_order().tolist() == whole.current_order().tolist()
+    assert halts > 2500 + 9 * (key == "block-mixed")  # The parts that the scan has without that.
 
 
 def test_local_optima_are_counted():

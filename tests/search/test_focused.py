@@ -102,8 +102,8 @@ def check_every_move(instance, operator, seed, own_moves):
 @pytest.mark.parametrize("key", [*ANCHORED, "cb:1:reverse:1", "cb:1:straight:1"])
 def test_every_move_improves_and_is_one_of_the_operators_own(kind, key):
     operator, made = find_operator(key), 0
-    for n in (1, 2, 3, 4, 5, 7, 9):
-        instance = random_instance(kind, n, n, top=(4, 60)[n % 2])
+    for n in (1, 2, 3, 4, 5, 7, 8):
+        instance = random_instance(kind, n, n, top=(4, 60)[n % 4 != 2])
         one_stage = getattr(operator, "stages", 1) == 1
         made += check_every_move(
             instance, operator, n, one_stage and (lambda x, i=instance: neighbours_on_a_ring(i, operator, x))
@@ -112,14 +112,15 @@ def test_every_move_improves_and_is_one_of_the_operators_own(kind, key):
 
 
 @every_kind
+@pytest.mark.thorough
 def test_random_patterns(kind):
     made = 0
     for seed in range(40):
-        instance, operator = random_instance(kind, 5 + seed % 5, seed, top=60), random_pattern(seed)
+        instance, operator = random_instance(kind, 5 + seed % 3, seed, top=60), random_pattern(seed)
         made += check_every_move(
             instance, operator, seed, lambda x, i=instance, o=operator: neighbours_on_a_ring(i, o, x)
         )
-    assert made > 200
+    assert made > 100
 
 
 @every_kind

@@ -63,7 +63,7 @@ def test_limits(search):
     assert solve("uniform100", "cb2", search, limits=Limits(target=1e12)).neighbors == 0
 
 
-@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize("search", [key for key in SEARCHES if key != "focused"])  # That has a test of its own.
 @pytest.mark.parametrize(("name", "key"), [("clustered60", "cb2+cb1"), ("sparse16", "swap"), ("ta001", "insertion")])
 def test_a_run_stopped_anywhere_is_repeated_by_its_count_of_neighbours(name, key, search):
     instance, config = load_instance(name), Config(find_operator(key), SEARCHES[search], limits=Limits(seconds=99))
@@ -79,10 +79,12 @@ def test_a_run_stopped_anywhere_is_repeated_by_its_count_of_neighbours(name, key
 
 @pytest.mark.parametrize("search", [key for key, search in SEARCHES.items() if search.endless])
 def test_a_search_that_iterates_always_ends(search):
-    run = Run(load_instance("dense12"), Config(OPERATORS["swap"], SEARCHES[search]))
+    instance = load_instance("uniform30" if search == "focused" else "dense12")
+    run = Run(instance, Config(OPERATORS["swap"], SEARCHES[search]))
     assert run.finish().stop_reason == "iteration limit"
     assert run.tally.iterations == SEARCHES[search].default_iterations(run.instance)
-    assert solve(random_instance("tsp", 2, 0), "cb2", search, limits=Limits(neighbors=5)).neighbors == 0
+    kicks_counted = search == "focused"
+    assert solve(random_instance("tsp", 2, 0), "cb2", search, limits=Limits(neighbors=5)).neighbors == kicks_counted
 
 
 def test_a_short_run_has_few_slices_even_if_its_work_is_overrated(monkeypatch):

@@ -19,6 +19,8 @@ from solver_core.studies.store import read_study
 from tests.studies.support import completed, outcomes, planned, table_of
 from tests.support import DATA
 
+pytestmark = pytest.mark.thorough
+
 BRIEF = Annealing(5, 0.1, 0.7, 2)
 
 

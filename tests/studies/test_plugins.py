@@ -15,6 +15,8 @@ from solver_core.studies.store import read_study
 from tests.studies.support import completed, outcomes, planned, table_of
 from tests.support import DATA
 
+pytestmark = pytest.mark.thorough
+
 PLUGIN = """from solver_core import custom_operator, custom_problem
 
 @custom_operator(positions=2)

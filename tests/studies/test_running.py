@@ -1,4 +1,3 @@
-import itertools
 from collections import defaultdict
 
 import pytest
@@ -60,9 +59,9 @@ def test_annealing_cools_within_an_equal_budget(tmp_path):
 
 
 def test_a_run_that_a_slower_machine_cuts_off_is_made_again(monkeypatch):
-    clock, runs = itertools.count(), []
+    runs = []
     # Every slice takes one tick, and after the pilot run a tick is three times as long.
-    monkeypatch.setattr(run_module, "clock", lambda: next(clock) * (1 if len(runs) == 1 else 3))
+    monkeypatch.setattr(run_module.Timer, "timed", lambda _, work, *args: (work(*args), 1 if len(runs) == 1 else 3)[1])
     monkeypatch.setattr(run_module, "SLICE_WORK", 800)
     monkeypatch.setattr(budget_module, "Run", lambda *arguments: runs.append(Run(*arguments)) or runs[-1])
     config = Config(OPERATORS["swap"], Annealing(5, 0.1, 0.7, 2), limits=Limits(seconds=3000))

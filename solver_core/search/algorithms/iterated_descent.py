@@ -20,7 +20,6 @@ from solver_core.search.engine.local_step import LocalStep
 from solver_core.search.engine.run_state import ITERATION_LIMIT, RUNNING
 
 
-
 def strength_setting() -> Any:
     """The field `strength`."""
     return setting("Strength", int, "random moves in a kick; for VNS, the most")

@@ -18,6 +18,8 @@ from solver_core.formats.instance_file import parse_text
 from solver_core.library.generators import FAMILIES, generate
 from tests.gui.support import choose, colours_in, open_form, press, run, settle
 
+pytestmark = pytest.mark.thorough
+
 
 def pixels_of(image):
     image = image.convertToFormat(QImage.Format.Format_RGBA8888)

@@ -18,6 +18,8 @@ from tests.formats.samples import POINTS
 from tests.gui.support import banners, click, messages, open_form, settle, wait
 from tests.studies.support import BRIEF, completed, outcomes, planned
 
+pytestmark = pytest.mark.thorough
+
 
 @pytest.fixture
 def tab(window):
