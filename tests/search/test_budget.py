@@ -1,4 +1,4 @@
-"""Every operator gets the same share of a time budget. The clock here counts neighbours, so no test depends on speed."""
+"""Every operator gets the same share of a time budget. The clock here counts proposals, so speed plays no part."""
 
 import pytest
 
