@@ -118,13 +118,15 @@ class GrowingExchange(NamedTuple):
         n, apart, ending_at = evaluator.n, row + 1, self.ending_at
         for a in range(n - apart - 1, -1, -1):
             b = a + apart
-            added = evaluator.swap_delta(0, a, b)
-            ending_at[a] = 0
-            for last in range(a, min(b, n - apart)):
-                if last > a:
-                    added += _interaction(evaluator, last, last + apart, a, b)
+            end = min(b, n - apart)
+            added = lowest = ending_at[a] = evaluator.swap_delta(0, a, b)
+            for last in range(a + 1, end):
+                added += _interaction(evaluator, last, last + apart, a, b)
                 ending_at[last] += added
-                best_moves.offer(moves, ending_at[last], a * n + b, last - a, 0)
+                lowest = min(lowest, ending_at[last])
+            if lowest <= best_moves.at.bound:  # Offers within the loop above would crowd its registers.
+                for last in range(a, end):
+                    best_moves.offer(moves, ending_at[last], a * n + b, last - a, 0)
         return 10 * n + n * n // 2
 
 
