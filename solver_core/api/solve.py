@@ -43,8 +43,8 @@ def solve(
         search: A search with its settings, or its key, such as "ls", "sa", "ils" or "tabu". "auto" picks the
             operator, search and start that suit the instance, and runs for 10 s unless `limits` say otherwise. An
             `operator` or `start` that is given is kept.
-        start: "random" (the default), "identity", "nearest" (tours), "neh" (flow shops), or the labels 1 to n in
-            any order.
+        start: "random" (the default), "identity", "nearest" (tours), "neh" or "beam" (flow shops), or the
+            labels 1 to n in any order.
         seed: Decides the random start and every random choice.
         limits: When to stop, if the search has not ended by itself.
         evaluation: How a neighbour's cost is found: "fastest" (the default), "delta" or "full". It changes only

@@ -27,7 +27,7 @@ _BEST: dict[str, tuple[str, str, tuple[Search, ...]]] = {
     "tsp": ("cb3", "nearest", (FocusedSearch(), IteratedSearch())),
     "atsp": ("cb:3:straight:1", "nearest", (FocusedSearch(), IteratedSearch())),
     "qap": ("swap", "random", (TabuSearch(),)),
-    "flowshop": ("insertion", "neh", (IteratedSearch(kick=REBUILD),)),
+    "flowshop": ("insertion", "beam", (IteratedSearch(kick=REBUILD),)),
 }
 _TRIED_OPERATORS = ("swap", "insertion", "reversal")
 _TRIED_SEARCHES = (IteratedSearch(), TabuSearch(), Annealing())

@@ -22,7 +22,8 @@ def test_each_kind_of_problem_has_its_settings():
     assert choice(random_instance("atsp", 9, 0)) == ("cb:3:straight:1:best", "focused", "nearest")
     assert choice(load_instance("dense12")) == ("swap", "tabu", "random")
     assert (
-        choice(load_instance("ta001")) == ("insertion", "ils", "neh") and choose(load_instance("ta001")).search.rebuilds
+        choice(load_instance("ta001")) == ("insertion", "ils", "beam")
+        and choose(load_instance("ta001")).search.rebuilds
     )
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver_core.operators.classical import Insertion
+from solver_core.problems.flow_shop.beam import beam_search
 from solver_core.problems.flow_shop.data import FlowShopData
 from solver_core.problems.flow_shop.evaluator import new_flow_shop
 from solver_core.problems.flow_shop.generators import FAMILIES, taillard
@@ -20,7 +21,7 @@ FLOW_SHOP = ProblemType(
     kick=Insertion,
     kick_label="insertion",
     scan=flow_shop_scan,
-    starts={"neh": Start("NEH", neh)},
+    starts={"neh": Start("NEH", neh), "beam": Start("Beam search", beam_search)},
     samples=lambda: [FlowShopData((np.full((8, 2), time),)) for time in (1, 10**6, 10**12)],
     families=FAMILIES,
     benchmarks=taillard,
