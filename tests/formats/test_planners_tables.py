@@ -201,6 +201,21 @@ def test_two_matrices_are_a_qap(n, form):
     assert seen.result().distances_in == {"bare titles": None, "no gap": None, "distances first": 0}.get(form, 1)
 
 
+@pytest.mark.parametrize("axes", [(0,), (1,), (0, 1)])
+@pytest.mark.parametrize("both", [False, True])
+@pytest.mark.parametrize("labels", [names(6), list(range(1, 7))])
+def test_a_qaps_totals_are_left_out_and_named(axes, both, labels):
+    def with_totals(matrix):
+        for axis in axes:
+            matrix = np.append(matrix, matrix.sum(axis, keepdims=True), axis)
+        return labelled(matrix, *([*labels, "Σ"][:size] for size in matrix.shape))
+
+    a, b = distances(6), distances(6, 1)
+    seen = read([["Flows"], *with_totals(a), [], ["Distances"], *(with_totals(b) if both else b.tolist())])
+    assert matrices(seen) == [a.tolist(), b.tolist()]
+    assert sum("are totals" in doubt for doubt in seen.doubts) == 1 + both
+
+
 def workbook(path, sheets, hide=lambda sheet: None):
     with xlsxwriter.Workbook(path) as book:
         for title, rows in sheets.items():

@@ -1,7 +1,8 @@
 """A QAP as a table: two square matrices, one above the other, side by side, or on two sheets."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from solver_core.problems.doubts import Doubt
 from solver_core.problems.instance import Instance
 
 _SLACK = 4  # The titles and remarks that one matrix may have more than the other.
+_MOST_ROWS = AssignmentData.max_size + 10
+_SAMPLE = 40  # The sums that are checked.
 
 
 class Square(NamedTuple):
@@ -42,10 +45,36 @@ class Square(NamedTuple):
         return any(word.startswith(words) for word in column_titles.words(self.title))
 
 
+def _ends_in_totals(lines: Sequence[Sequence[str]]) -> bool:
+    """Whether the last of these rows, or columns, sums the others. Its first cell, and theirs, may be a label."""
+    *above, last = (
+        [float(cell) if text.NUMBER.fullmatch(cell := written.replace(",", ".")) else 0.0 for written in line[1:]]
+        for line in lines
+    )
+    if sum(total > 0 for total in last) < 3:
+        return False
+    above = [line for line in above if any(line)]
+    sums = ([*map(sum, zip_longest(*above[labels:], fillvalue=0.0))][: len(last)] for labels in (0, 1))
+    return any(len(found) == len(last) and np.allclose(found, last) for found in sums)
+
+
+def _without_totals(rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """The rows without a last row or column of sums, and what was left out."""
+    left_out = []
+    if len(rows) > 3 and _ends_in_totals([row.cells[:_SAMPLE] for row in rows]):
+        rows, left_out = rows[:-1], [f"line {rows[-1].line}"]
+    columns = list(zip_longest(*(row.cells for row in rows[:_SAMPLE] if len(row.cells) > 3), fillvalue=""))
+    if columns and _ends_in_totals(columns):
+        left_out.append(f"the last column down to line {rows[-1].line}")
+        rows = [Row(line, cells[: len(columns) - 1]) for line, cells in rows]
+    return rows, left_out
+
+
 def square_in(grid: CellGrid, wanted: TableOptions, title: str = "") -> Square | None:
-    """The square matrix that these cells are, if no other numbers stand around it."""
+    """The square matrix that these cells are, if no other numbers than its totals stand around it."""
+    rows, totals = _without_totals(grid.rows) if len(grid.rows) <= _MOST_ROWS else (grid.rows, [])
     try:
-        frame = HeaderAndBody(grid, replace(wanted, kind="matrix"))
+        frame = HeaderAndBody(grid._replace(rows=rows), replace(wanted, kind="matrix"))
         if (table := matrix.named(frame) or matrix.shaped(frame, strict=False)) is None:
             return None
         cells, names, lines = matrix.arranged(table)
@@ -54,6 +83,8 @@ def square_in(grid: CellGrid, wanted: TableOptions, title: str = "") -> Square |
     above = [row for row in frame.rows if row.line < table.body[0].line and row is not table.header]
     if any(sum(map(is_value, row.cells)) > 1 for row in above):
         return None
+    if totals:
+        table.doubts.append(Doubt(f"The numbers in {text.listed(totals)} are totals of a matrix, and are left out."))
     words = [title, *(cell for row in above for cell in row.cells), *map(table.title, table.having("name"))]
     return Square(table, cells, names, lines, " ".join(words))
 
@@ -62,7 +93,7 @@ def _halves(grid: CellGrid) -> Iterator[tuple[list[Row], list[Row]]]:
     """Each way to part the cells near their middle."""
     rows, width = grid.rows, max((len(row.cells) for row in grid.rows), default=0)
     offsets = sorted(range(-_SLACK, _SLACK + 1), key=abs)
-    if 2 * width - 2 * _SLACK <= len(rows) <= 2 * (width + _SLACK + 1) <= 2 * AssignmentData.max_size + 20:
+    if 2 * width - 2 * _SLACK <= len(rows) <= 2 * (width + _SLACK + 1) <= 2 * _MOST_ROWS:
         cuts = [k for offset in offsets if 1 < (k := len(rows) // 2 + offset) < len(rows) - 1]
         # A title belongs to the matrix below it, so a cut after a row of numbers is tried first.
         yield from ((rows[:k], rows[k:]) for k in sorted(cuts, key=lambda k: not any(map(is_value, rows[k - 1].cells))))
