@@ -1,6 +1,7 @@
 """The cantor-lab command. Qt is loaded only to open the window."""
 
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -25,6 +26,7 @@ def _run() -> int:
     if getattr(sys, "frozen", False):  # PyInstaller would have matplotlib list the fonts anew at every start.
         os.environ["MPLCONFIGDIR"] = str(paths.cache_folder() / "matplotlib")
     if not wants_window(arguments):
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # A script's background job inherits one that ignores.
         return cli.main(arguments)
     parser = cli.Parser(prog="cantor-lab")
     parser.add_argument("file", nargs="?")

@@ -58,7 +58,8 @@ def test_ctrl_c_ends_a_command_inside_compiled_code(file):
     file.write_text(HOP.format(20, "if x[0] >= 0: print(1); x[0] = -1"))
     command = [*COMMAND, "solve", "uniform30", "--operator", "hop", "--plugin", file]
     environment = os.environ | {PATIENCE_VARIABLE: "1000", "PYTHONUNBUFFERED": "1"}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as process:
+    ignoring = ["sh", "-c", 'trap "" INT; exec "$@"', "sh"]  # As a script's background job does.
+    with subprocess.Popen([*ignoring, *command], stdout=subprocess.PIPE, env=environment) as process:
         try:
             assert process.stdout.readline() == b"1\n"
             process.send_signal(signal.SIGINT)
