@@ -37,7 +37,9 @@ def times(name, search, *sides):
     def run(operator, level, limits):
         return Run(instance_called(name), Config(find_operator(operator), SEARCHES[search], "random", 1, limits, level))
 
-    limits = Limits(neighbors=min(run(*side, Limits(0.03)).finish().neighbors for side in sides))
+    # Across levels, a run that is brief for the slower side would end while the faster one's cache is still cold.
+    seconds = 0.03 if sides[0][1] == sides[1][1] else 1
+    limits = Limits(neighbors=min(run(*side, Limits(seconds)).finish().neighbors for side in sides))
     turns = [[run(*side, limits).finish() for side in sides] for _ in range(7)]
     return [
         statistics.median(result.seconds / result.neighbors for result in side) for side in zip(*turns, strict=True)
