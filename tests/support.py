@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from solver_core.formats.instance_file import parse_bytes
 from solver_core.problems.assignment.data import from_flows
 from solver_core.problems.flow_shop.data import from_times
 from solver_core.problems.tour.data import from_distances
@@ -22,6 +23,10 @@ def instances_folder():
 def read_csv(path):
     with open(path, encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def parse_text(name, text):
+    return parse_bytes(name, text.encode())
 
 
 def free_port():

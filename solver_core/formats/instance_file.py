@@ -48,8 +48,3 @@ def single_file(path: Path) -> archives.Member:
 def parse_bytes(name: str, content: bytes, wanted: TableOptions = PROPOSED) -> Instance:
     """The instance in a file's bytes."""
     return preview(name, content, wanted).result()
-
-
-def parse_text(name: str, content: str, wanted: TableOptions = PROPOSED) -> Instance:
-    """The instance in pasted text."""
-    return preview(name, content, wanted).result()

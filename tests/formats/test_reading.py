@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver_core import InputError, evaluate, load_instance, solve
-from solver_core.formats.instance_file import parse_bytes, parse_text
+from solver_core.formats.instance_file import parse_bytes
 from solver_core.formats.solutions import parse_solution, read_solution, write_solution
 from tests.formats.samples import DISTANCES, INSTANCES, MATRIX, POINTS, QAP, TABLE, TOUR
+from tests.support import parse_text
 
 
 def numbers_of(text):

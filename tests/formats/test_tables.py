@@ -11,7 +11,6 @@ import xlsxwriter
 from solver_core import InputError, evaluate, load_instance
 from solver_core.cli import main
 from solver_core.formats import archives
-from solver_core.formats.instance_file import parse_text
 from solver_core.formats.preview import preview
 from solver_core.formats.solutions import parse_solution
 from solver_core.formats.tables.options import PROPOSED, TableOptions, parse_columns
@@ -19,7 +18,7 @@ from solver_core.library.imports import Import, import_paths, is_doubtful
 from solver_core.library.library import Library
 from tests.formats import layouts
 from tests.formats.samples import MATRIX, POINTS
-from tests.support import DATA, read_csv
+from tests.support import DATA, parse_text, read_csv
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 UNTIDY = DATA / "untidy"

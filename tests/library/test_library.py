@@ -11,7 +11,6 @@ import pytest
 
 from solver_core import CantorOperator, InputError, Pattern, evaluate, load_instance, preferences
 from solver_core.formats import archives
-from solver_core.formats.instance_file import parse_text
 from solver_core.formats.tables.options import PROPOSED
 from solver_core.library import catalogue
 from solver_core.library.generators import FAMILIES, generate
@@ -19,7 +18,7 @@ from solver_core.library.imports import import_paths
 from solver_core.library.library import Library, load_as
 from solver_core.watching import past_runs
 from tests.formats.samples import MATRIX, POINTS, QAP, TABLE, TOUR
-from tests.support import DATA
+from tests.support import DATA, parse_text
 
 
 def own():

@@ -18,12 +18,11 @@ from solver_core import (
     load_instance,
     solve,
 )
-from solver_core.formats.instance_file import parse_text
 from solver_core.operators.registry import OPERATORS, find_operator
 from solver_core.search.config import Config
 from solver_core.search.registry import SEARCHES
 from solver_core.search.run import Run
-from tests.support import random_instance
+from tests.support import parse_text, random_instance
 
 BRIEF = Annealing(alpha=0.8, delta=2)
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from solver_core import load_instance
-from solver_core.formats.instance_file import parse_text
 from solver_core.library.generators import generate
 from solver_core.problems.assignment.data import distance_matrix
 from solver_core.problems.flow_shop.data import from_times
 from solver_core.watching.layouts.schedule import schedule_of
 from solver_core.watching.layouts.tour import cities
+from tests.support import parse_text
 
 
 def test_scaling_recovers_a_plane():

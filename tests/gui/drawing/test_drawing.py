@@ -14,9 +14,9 @@ from cantor_gui.drawing.scene import Picture
 from cantor_gui.drawing.shapes import draw_dots, draw_lines
 from cantor_gui.drawing.views import scene_of
 from solver_core import load_instance
-from solver_core.formats.instance_file import parse_text
 from solver_core.library.generators import FAMILIES, generate
 from tests.gui.support import choose, colours_in, open_form, press, run, settle
+from tests.support import parse_text
 
 pytestmark = pytest.mark.thorough
 

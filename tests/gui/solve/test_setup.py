@@ -4,13 +4,13 @@ from PySide6.QtWidgets import QLineEdit
 
 from cantor_gui.solve.tab import STOP
 from solver_core import Annealing, CantorOperator, load_instance
-from solver_core.formats.instance_file import parse_text
 from solver_core.search.config import Config
 from solver_core.search.registry import SEARCHES
 from solver_core.search.run import Run
 from solver_core.watching.descriptions import config_facts
 from tests.formats.samples import TABLE
 from tests.gui.support import choose, click, open_form, press, run, settle, wait
+from tests.support import parse_text
 
 
 @pytest.fixture
