@@ -27,12 +27,16 @@ _TRIED_SEARCHES = (IteratedSearch(), TabuSearch(), Annealing())
 
 def _best_settings(instance: Instance) -> tuple[str, str, tuple[Search, ...]] | None:
     """The operator, the start, and the searches, of which the first that can run is taken."""
-    return {
-        "tsp": ("cb3", "nearest", (FocusedSearch(), IteratedSearch())),
-        "atsp": ("cb:3:straight:1", "nearest", (FocusedSearch(), IteratedSearch())),
-        "qap": ("swap", "random", (TabuSearch(patience=2 * instance.n, strength=max(1, 3 * instance.n // 10)),)),
-        "flowshop": ("insertion", "beam", (IteratedSearch(kick=REBUILD),)),
-    }.get(instance.kind)
+    match instance.kind:
+        case "tsp":
+            return "cb3", "nearest", (FocusedSearch(), IteratedSearch())
+        case "atsp":
+            return "cb:3:straight:1", "nearest", (FocusedSearch(), IteratedSearch())
+        case "qap":
+            return "swap", "random", (TabuSearch(patience=2 * instance.n, strength=max(1, 3 * instance.n // 10)),)
+        case "flowshop":
+            return "insertion", "beam", (IteratedSearch(kick=REBUILD),)
+    return None
 
 
 def choose(

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from solver_core import Limits, custom_problem, load_instance
+from solver_core.library.generators import FAMILIES, generate
 from solver_core.operators.registry import OPERATORS, find_operator
 from solver_core.search.auto import DEFAULT_SECONDS, choose
 from solver_core.search.run import Run
@@ -25,6 +26,11 @@ def test_each_kind_of_problem_has_its_settings():
         choice(load_instance("ta001")) == ("insertion", "ils", "beam")
         and choose(load_instance("ta001")).search.rebuilds
     )
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_largest_instances_get_the_settings_of_small_ones(family):
+    assert choice(generate(family, FAMILIES[family].largest, 1)) == choice(generate(family, 30, 1))
 
 
 def test_a_named_operator_is_kept_in_a_search_that_takes_it():
