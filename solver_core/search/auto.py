@@ -21,22 +21,16 @@ from solver_core.search.run import Run
 AUTO = "auto"
 DEFAULT_SECONDS = 10.0
 _TRIALS = 0.2  # The share of the budget that the trials on a user's problem aim at.
+
+# For each kind of problem: the operator, the start, and the searches, of which the first that can run is taken.
+_BEST: dict[str, tuple[str, str, tuple[Search, ...]]] = {
+    "tsp": ("cb3", "nearest", (FocusedSearch(), IteratedSearch())),
+    "atsp": ("cb:3:straight:1", "nearest", (FocusedSearch(), IteratedSearch())),
+    "qap": ("swap", "random", (TabuSearch(),)),
+    "flowshop": ("insertion", "beam", (IteratedSearch(kick=REBUILD),)),
+}
 _TRIED_OPERATORS = ("swap", "insertion", "reversal")
 _TRIED_SEARCHES = (IteratedSearch(), TabuSearch(), Annealing())
-
-
-def _best_settings(instance: Instance) -> tuple[str, str, tuple[Search, ...]] | None:
-    """The operator, the start, and the searches, of which the first that can run is taken."""
-    match instance.kind:
-        case "tsp":
-            return "cb3", "nearest", (FocusedSearch(), IteratedSearch())
-        case "atsp":
-            return "cb:3:straight:1", "nearest", (FocusedSearch(), IteratedSearch())
-        case "qap":
-            return "swap", "random", (TabuSearch(patience=2 * instance.n, strength=max(1, 3 * instance.n // 10)),)
-        case "flowshop":
-            return "insertion", "beam", (IteratedSearch(kick=REBUILD),)
-    return None
 
 
 def choose(
@@ -53,8 +47,8 @@ def choose(
     """
     if not caps_work(limits) and not limits.iterations:
         limits = replace(limits, seconds=DEFAULT_SECONDS)
-    if settings := _best_settings(instance):
-        key, start, searches = settings
+    if instance.kind in _BEST:
+        key, start, searches = _BEST[instance.kind]
         wanted = [Config(operator or find_operator(key), s, start, seed, limits) for s in (*searches, Annealing())]
         return next(_runnable(instance, wanted))
     operators = [operator] if operator else map(find_operator, _TRIED_OPERATORS)

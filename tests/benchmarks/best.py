@@ -1,9 +1,8 @@
 """Find the best, against other solvers and against the settings that a user would otherwise pick.
 
 Our time is the thread's own, and includes the matrix, the start and the lists of near cities. Focused search was
-tuned on u574, u724, u1060, pcb1173, d1291, rl1304, nrw1379, fl1400, d1655, vm1748, u1817 and rl1889; the beam on the
-sixth to eighth flow shop of each size; and tabu search on tai40a, tai60a, tai80a, tai60b, tai100b, tai150b, sko56 and
-sko90.
+tuned on u574, u724, u1060, pcb1173, d1291, rl1304, nrw1379, fl1400, d1655, vm1748, u1817 and rl1889, and the beam on
+the sixth to eighth flow shop of each size.
 """
 
 import functools
