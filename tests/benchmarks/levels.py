@@ -1,7 +1,5 @@
 """Twins against their namesakes within a level of evaluation, and the levels against each other."""
 
-import statistics
-
 from solver_core import Limits, custom_operator
 from solver_core.operators.registry import find_operator
 from solver_core.search.config import Config
@@ -32,7 +30,7 @@ def own_insertion(x, i, j):
 
 
 def times(name, search, *sides):
-    """Medians of turns taken in alternation. A side is an operator and a level; both make the same run."""
+    """The fastest of turns taken in alternation. A side is an operator and a level; both make the same run."""
 
     def run(operator, level, limits):
         return Run(instance_called(name), Config(find_operator(operator), SEARCHES[search], "random", 1, limits, level))
@@ -40,10 +38,8 @@ def times(name, search, *sides):
     # Across levels, a run that is brief for the slower side would end while the faster one's cache is still cold.
     seconds = 0.03 if sides[0][1] == sides[1][1] else 1
     limits = Limits(neighbors=min(run(*side, Limits(seconds)).finish().neighbors for side in sides))
-    turns = [[run(*side, limits).finish() for side in sides] for _ in range(7)]
-    return [
-        statistics.median(result.seconds / result.neighbors for result in side) for side in zip(*turns, strict=True)
-    ]
+    turns = [[run(*side, limits).finish() for side in sides] for _ in range(11)]
+    return [min(result.seconds / result.neighbors for result in side) for side in zip(*turns, strict=True)]
 
 
 def compared(what, name, search, ours, theirs, against, lowest, highest=None):

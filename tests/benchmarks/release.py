@@ -2,7 +2,6 @@
 
 import json
 import os
-import statistics
 import subprocess
 import sys
 import tarfile
@@ -29,11 +28,11 @@ for line in sys.stdin:
 RUNS = (
     ("pr1002", "cb2", "ls", None, 9),
     ("pr1002", "reversal", "ls", None, 9),
-    ("pr2392", "cb3", "ls", None, 3),
+    ("pr2392", "cb3", "ls", None, 9),
     ("kroA200", "block-insertion", "ls", None, 15),
     ("kroA200", "block-mixed", "ls", None, 15),
-    ("kroA200", "cb2", "sa", None, 3),
-    ("kroA200", "cb3", "sa", None, 3),
+    ("kroA200", "cb2", "sa", None, 9),
+    ("kroA200", "cb3", "sa", None, 9),
     ("kroA200", "swap", "sa", None, 15),
     ("a280", "cb1", "ls", 10**7, 15),
     ("sko100a", "swap", "ls", None, 15),
@@ -62,10 +61,10 @@ class Version:
 
 
 def compared(versions, name, operator, search, neighbors, turns):
-    """Medians of turns taken in alternation, so that a machine's changing speed falls on both alike."""
+    """The fastest of turns taken in alternation. A shared machine's speed jumps, but only ever downwards."""
     runs = [[version.solve(name, operator, search, "random", neighbors) for version in versions] for _ in range(turns)]
     assert runs[0][0][1:] == runs[0][1][1:], "The two versions made different runs."
-    return [statistics.median(turn[side][0] for turn in runs) for side in (0, 1)]
+    return [min(turn[side][0] for turn in runs) for side in (0, 1)]
 
 
 def rows():
