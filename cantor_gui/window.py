@@ -67,7 +67,7 @@ class Window(QMainWindow):
         self.toast = Toast(self)
         services.said.connect(self.toast.say)
         services.working.connect(self.toast.hold)
-        self.themes, self.recent = ThemeMenu(self, services), RecentMenu(self, services, self.open_file)
+        self.recent = RecentMenu(self, services, self.open_file)
         self.collection = Collection(services)
         self.opener = Opener(services, self.collection, self)
         self.browser = Browser(services, self.collection, self.opener, self)
@@ -77,6 +77,7 @@ class Window(QMainWindow):
         self.study, self.results = StudyTab(services, self.collection, self.browser), ResultsTab(services)
         self.warmer = Warmer(lambda: self.solve.player.state != IDLE or self.study.busy, self)
         self._lay_out()
+        self.themes = ThemeMenu(self, services)  # Late, since Qt styles a widget anew each time it gets a parent.
         self.relay = Relay(self, self.tabs)
         self._add_menus()
         self._connect()
