@@ -54,6 +54,7 @@ def take_all(driver: Driver, folder: Path) -> None:
     window.designer.form.words.setCurrentRow(1)
     take("designer", window.designer)
     window.designer.reject()
+    solve.setup.search.choose("ils")
     solve.race_operators([OPERATORS[key] for key in ("cb2", "reversal", "swap")])
     take("race")
     window.themes.choose("Dark")
