@@ -61,7 +61,9 @@ class TableModel(QAbstractTableModel):
     def data(self, index: Any, role: int = _Role.DisplayRole) -> Any:
         cell, column = self.rows[index.row()][index.column()], self.table.columns[index.column()]
         if role == _Role.DisplayRole:
-            return shown(cell, column.style)[:2000]
+            # Flush against the number on its left, job "183" in position 1 would read as 1183.
+            before = self.rows[index.row()][index.column() - 1] if index.column() else ""
+            return "  " * (isinstance(cell, str) and isinstance(before, int | float)) + shown(cell, column.style)[:2000]
         if role == _Role.ToolTipRole and isinstance(cell, str):
             return tooltip(cell[:2000])
         if role == _Role.FontRole and isinstance(cell, MeanCell) and cell.best:

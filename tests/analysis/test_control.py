@@ -8,7 +8,7 @@ from solver_core import InputError, Limits, cli, open_study
 from solver_core.analysis.blocks import Blocks, Contender
 from solver_core.analysis.control import BETTER, UNDECIDED, WORSE, Question, contest
 from solver_core.analysis.export.latex import as_latex
-from solver_core.analysis.report.report import PAPER, build_report
+from solver_core.analysis.report.report import BY_INSTANCE, PAPER, build_report
 from solver_core.analysis.table import Term
 from solver_core.studies.record import RunRecord
 from solver_core.studies.store import read_study
@@ -46,6 +46,15 @@ def test_the_users_operator_is_the_control_and_meets_each_rival(path):
     assert sentence.endswith(f"{MINE} (yours) is better than Swap, equivalent to Reversal, and worse than CB-3.")
     assert setting == "12 instances × 3 replications · 0.2 s a run · delta evaluation for all"
     assert study.table("lead")[0]["caveats"] == "" and list(build_report(read_study(path)).parts)[-2] == PAPER
+
+
+def test_the_table_of_the_search_that_the_answer_names_comes_first(tmp_path):
+    def cost(task):
+        return 10_500 - 100 * (task.search == "vns") + (task.operator.key == "swap")
+
+    made_up(tmp_path / "s", stand_ins(6), ["swap", "cb3"], cost, **TIMED | {"searches": ("ils", "vns")})
+    tables = build_report(read_study(tmp_path / "s")).parts[BY_INSTANCE][:2]
+    assert [table.key.rpartition("_")[2] for table in tables] == ["vns", "ils"]
 
 
 def test_the_control_and_the_margin_can_be_changed(path, tmp_path, capsys):

@@ -65,7 +65,9 @@ class Report:
         """The details under their headings."""
         results, margin, asked = self.results, self.question.margin, dict[str, list[Item]]()
         if not results.plan.grid:
-            by_instance = (publication.publication_table(results, contest) for contest in self.contests)
+            answered = [answer.contest for answer in self.answers]
+            answered_first = sorted(self.contests, key=lambda contest: not any(contest is each for each in answered))
+            by_instance = (publication.publication_table(results, contest) for contest in answered_first)
             asked[BY_INSTANCE] = [*by_instance, publication.methods(results, self.contests, margin)]
             control = comparisons.control_table(results, self.contests, margin)
             asked[TESTS] = [control, comparisons.lead_table(results, self.contests)]

@@ -36,7 +36,7 @@ class IteratedSearch(Kicking):
     """
 
     strength: int | None = strength_setting()
-    kick: str | Operator | None = kick_setting({REBUILD: "Rebuild (iterated greedy)"})
+    kick: str | Operator | None = kick_setting({REBUILD: "Iterated greedy"})
     acceptance: float | None = setting(
         "Acceptance", float, "the temperature T at which a result worse by Δ is kept with probability exp(−Δ/T)"
     )
