@@ -97,9 +97,9 @@ def test_operators_under_a_time_budget_share_one_level(tmp_path, coded):
 
 
 def test_patterns_that_differ_in_case_alone_stay_apart(tmp_path):
-    path = tmp_path / "CON.cantor"
+    path = tmp_path / "s.cantor"
     flags = f"--instances dense12 --operators {' '.join(TWINS)} --searches ls --replications 2 --evaluation delta"
-    assert cli.main(f"study run {flags} --out {path}".split()) == 0
+    assert cli.main(f"study run {flags} --title CON --out {path}".split()) == 0
     study = open_study(path, control=TWINS[1])
     assert [(row["control"], row["rival"]) for row in study.table("control")] == [tuple(TWINS[::-1])]
     files = [str(file).lower() for file in study.export(tmp_path / "out", ["csv", "ioh"])]
