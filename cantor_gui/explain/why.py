@@ -1,8 +1,6 @@
 """The Why view: what the open instance's cost depends on, and what each operator's moves do to it."""
 
-from functools import partial
-
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QHideEvent, QImage, QShowEvent
 from PySide6.QtWidgets import QProgressBar
 
@@ -92,6 +90,11 @@ class WhyView(Tab):
         if self.commands["stop"].isEnabled():  # It would take time from a run or a study.
             self._stop()
 
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and self.landscape:
+            for k in range(1 if self._stale else 2):  # The second figure needs the finished measures.
+                self._draw(self.landscape, k)
+
     def _on_change(self) -> None:
         self._stale = True
         if self.isVisible():
@@ -126,15 +129,17 @@ class WhyView(Tab):
         self._show(landscape)
         self._enable(measuring=False)
 
-    def _show(self, landscape: Landscape) -> None:
-        dark, inches, first = is_dark(self.palette()), max(7, min(_WIDEST, self.width()) / 100), self.landscape is None
-        self.landscape = landscape
+    def _draw(self, landscape: Landscape, k: int) -> None:
+        dark, inches = is_dark(self.palette()), max(7, min(_WIDEST, self.width()) / 100)
 
-        def draw(k: int, _: Task) -> QImage:
+        def work(_: Task) -> QImage:
             return QImage.fromData(views.plots(landscape)[k].render("png", dark, inches, 130))
 
-        figure = self.figures[0 if first else 1]
-        self._services.tasks.start(partial(draw, 0 if first else 1), figure.show_image, replacing=figure)
+        self._services.tasks.start(work, self.figures[k].show_image, replacing=self.figures[k])
+
+    def _show(self, landscape: Landscape) -> None:
+        self._draw(landscape, 1 if self.landscape else 0)
+        self.landscape = landscape
         self.story.setText(views.story(landscape))
         self.notes.setText(" ".join([views.spread_in_words(landscape), *landscape.notes, views.HINTS]).strip())
         self.table.show_table(views.tables(landscape)[1])

@@ -1,3 +1,5 @@
+from cantor_gui.explain.why import WhyView
+from solver_core.analysis.report.figures import Plot
 from solver_core.operators.registry import OPERATORS
 from tests.gui.support import click, settle, wait
 
@@ -38,3 +40,18 @@ def test_stop_ends_the_measuring_and_it_can_start_again(qtbot, window):
     wait(qtbot, lambda: why.commands["export"].isEnabled())
     settle(qtbot, window)
     assert not why.race_button.isEnabled()
+
+
+def test_the_figures_follow_the_theme(qtbot, window, monkeypatch):
+    why, drawn = window.findChild(WhyView), []
+    window.themes.choose("Light")
+    window.opener.choose("dense12")
+    settle(qtbot, window)
+    window.tabs.setCurrentWidget(window.explain)
+    window.explain.pages.setCurrentIndex(1)
+    settle(qtbot, window)
+    render = Plot.render
+    monkeypatch.setattr(Plot, "render", lambda *a: drawn.append((a[0].key, a[2])) or render(*a))
+    window.themes.choose("Dark")
+    settle(qtbot, window)
+    assert why.landscape and list(dict(drawn).values()) == [True, True]
