@@ -38,10 +38,10 @@ from solver_core.operators.operator import Operator
 from solver_core.plugins import ChangedCode
 from solver_core.problems.doubts import worded
 from solver_core.search.algorithms.base import Search
-from solver_core.studies.listing import UNFINISHED
-from solver_core.studies.presets import presets
-from solver_core.studies.record import RunRecord
-from solver_core.studies.store import StoredStudy
+from solver_core.studies.design.presets import presets
+from solver_core.studies.running.record import RunRecord
+from solver_core.studies.storage.listing import UNFINISHED
+from solver_core.studies.storage.store import StoredStudy
 
 FIRST_INSTANCE = "rings150"
 _FILES = f"Instances and studies ({INSTANCE_PATTERNS} *.cantor)"

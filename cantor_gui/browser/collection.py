@@ -16,7 +16,7 @@ from solver_core.library import catalogue
 from solver_core.library.catalogue import Entry
 from solver_core.library.library import load_as
 from solver_core.problems.instance import Instance
-from solver_core.studies.store import read_study
+from solver_core.studies.storage.store import read_study
 
 OPENED = "Opened files"
 _MAX_OPENED = 200

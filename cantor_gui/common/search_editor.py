@@ -13,7 +13,7 @@ from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.algorithms.base import Search, Setting
-from solver_core.search.registry import FIELDS, SEARCHES
+from solver_core.search.registry import SEARCHES, all_settings
 
 _SEPARATOR = " = "
 
@@ -37,7 +37,7 @@ class SearchEditor(QWidget):
         self._meanings: dict[str, Label] = {}
         self._rows: dict[str, Any] = {}
         self._form = Form()
-        for name, field in FIELDS.items():
+        for name, field in all_settings().items():
             chosen = field.choices or field.names_operator
             widget: Any = Choice() if chosen else NumberField(field.label)
             (widget.currentIndexChanged if chosen else widget.textChanged).connect(lambda *_, n=name: self._on_edit(n))
@@ -96,11 +96,13 @@ class SearchEditor(QWidget):
             widget.setEnabled(name != self._fitted)
             widget.blockSignals(True)
             if isinstance(widget, Choice):
-                operators = known_operators(self._services) if name in shown and FIELDS[name].names_operator else []
+                operators = (
+                    known_operators(self._services) if name in shown and all_settings()[name].names_operator else []
+                )
                 labels = {
                     operator.key: operator.label for operator in reversed(operators)
                 }  # The first with a key wins.
-                field = shown.get(name, FIELDS[name])
+                field = shown.get(name, all_settings()[name])
                 applies = self._problem == "flowshop" or not field.names_operator  # Only a shop's kick rebuilds.
                 options = (field.choices if applies else {}) | dict(reversed(labels.items()))
                 widget.offer({"": "Default", **options, text: options.get(text, text or "Default")})

@@ -17,7 +17,7 @@ from solver_core.analysis.report.publication import publication_key
 from solver_core.formats.text import counted
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.config import Limits
-from solver_core.studies.wording import limits_in_words
+from solver_core.studies.design.wording import limits_in_words
 
 if TYPE_CHECKING:
     from solver_core.analysis.report.report import Report

@@ -12,9 +12,9 @@ from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import action
 from solver_core.formats.tables.options import PROPOSED, TableOptions
 from solver_core.problems.doubts import Doubt, message_of, worded
-from solver_core.studies import listing
-from solver_core.studies.imported import ImportedTable
-from solver_core.studies.importing import import_results, undo_import
+from solver_core.studies.storage import listing
+from solver_core.studies.storage.imported import ImportedTable
+from solver_core.studies.storage.importing import import_results, undo_import
 
 INTO_THIS, INTO_NEW = "Add them to this study", "Make a study of them alone"
 

@@ -41,10 +41,10 @@ from solver_core.analysis.paper.tuning import ranked
 from solver_core.analysis.report.answer import Answer
 from solver_core.errors import InputError
 from solver_core.problems.registry import PROBLEMS
-from solver_core.studies import listing
-from solver_core.studies.extension import extend_study
-from solver_core.studies.instance_choice import more_instances
-from solver_core.studies.store import MAX_TITLE_LENGTH, create_study, read_study
+from solver_core.studies.design.instance_choice import more_instances
+from solver_core.studies.storage import listing
+from solver_core.studies.storage.extension import extend_study
+from solver_core.studies.storage.store import MAX_TITLE_LENGTH, create_study, read_study
 
 if TYPE_CHECKING:
     from solver_core.analysis.report.report import Report

@@ -25,7 +25,7 @@ from cantor_gui.solve.setup import AUTOMATIC, EVALUATIONS, Setup
 from solver_core.errors import InputError
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.config import Config
-from solver_core.search.registry import SEARCH_LABELS
+from solver_core.search.registry import search_labels
 from solver_core.watching.descriptions import config_facts, settings_in_words
 from solver_core.watching.race import caveats, lined_up
 
@@ -45,7 +45,7 @@ class RaceDialog(FormDialog):
             entered, operator, search = (
                 configured(QCheckBox(f"Lane {k + 1}"), checked=k < 3),
                 OperatorChoice(services),
-                Choice({None: _AS_IN_SETUP, **SEARCH_LABELS}, "Search"),
+                Choice({None: _AS_IN_SETUP, **search_labels()}, "Search"),
             )
             operator.choose(OPERATORS[key])
             services.remember(f"race-{k}", entered=entered, operator=operator, own_search=search)

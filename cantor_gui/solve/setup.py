@@ -29,9 +29,9 @@ from solver_core.formats.solutions import Solution, read_solution
 from solver_core.operators.registry import OPERATORS, CantorOperator, Operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
-from solver_core.search.config import GENERAL_STARTS, STARTS, Config, Limits
+from solver_core.search.config import GENERAL_STARTS, Config, Limits, all_starts
 from solver_core.search.evaluation import DELTA, FASTEST, FULL
-from solver_core.search.registry import SEARCH_LABELS, SEARCHES
+from solver_core.search.registry import SEARCHES, search_labels
 from solver_core.search.run import Run
 from solver_core.watching.descriptions import config_facts, effort, folded_facts
 
@@ -62,9 +62,9 @@ class Setup(QWidget):
         self._chosen: Operator | None = None  # By Find the best.
         self._asked_seconds: dict[float | None, float | None] = {}  # From what its trials left, to the whole.
         self.config: Config | None = None  # None while something is wrong.
-        self.operator, self.search = OperatorEditor(services, "solve"), Choice(SEARCH_LABELS)
+        self.operator, self.search = OperatorEditor(services, "solve"), Choice(search_labels())
         self.settings = SearchEditor(services, "solve")
-        self.start, self.seed = Choice(STARTS), NumberField("The seed", "1")
+        self.start, self.seed = Choice(all_starts()), NumberField("The seed", "1")
         self.limits = {name: NumberField(what, blank="no limit") for name, (_, what, _) in _LIMITS.items()}
         self.evaluation = Choice(EVALUATIONS)
         self.verdict, self.running = Label(quiet=True), Facts()
@@ -141,7 +141,9 @@ class Setup(QWidget):
 
     def _offer_starts(self, given: tuple[int, ...] = (), label: str = "") -> None:
         assert self.instance
-        starts: dict[object, str] = {key: STARTS[key] for key in (*GENERAL_STARTS, *problem_of(self.instance).starts)}
+        starts: dict[object, str] = {
+            key: all_starts()[key] for key in (*GENERAL_STARTS, *problem_of(self.instance).starts)
+        }
         self.start.offer(starts | ({given: label} if given else {}) | {_FROM_FILE: "From a file…"})
 
     def start_from(self, labels: tuple[int, ...], label: str) -> None:

@@ -12,8 +12,8 @@ from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import Form, Label, NumberField, caveat
 from cantor_gui.studies.pickers import Browse, InstancePicker, OperatorPicker, SearchPicker
 from solver_core.errors import InputError
-from solver_core.studies.extension import extend_study
-from solver_core.studies.plan import Plan
+from solver_core.studies.design.plan import Plan
+from solver_core.studies.storage.extension import extend_study
 
 
 class ExtendDialog(FormDialog):

@@ -32,11 +32,11 @@ from solver_core.operators.registry import Operator
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.config import Limits, caps_work
 from solver_core.search.evaluation import FASTEST, LEVELS
-from solver_core.studies.design import Design
-from solver_core.studies.estimate import DESCENTS, ProposedBudget
-from solver_core.studies.plan import Plan, TuningGrid
-from solver_core.studies.presets import Preset, presets
-from solver_core.studies.wording import chosen_settings
+from solver_core.studies.design.draft import Design
+from solver_core.studies.design.estimate import DESCENTS, ProposedBudget
+from solver_core.studies.design.plan import Plan, TuningGrid
+from solver_core.studies.design.presets import Preset, presets
+from solver_core.studies.design.wording import chosen_settings
 
 OWN_DESIGN = ""
 _OWN_SUMMARY = "It stays in this list while you look at the others."

@@ -12,9 +12,9 @@ from cantor_gui.workers import Task, spawn
 from solver_core.analysis.results import operator_term, search_term
 from solver_core.analysis.table import Cell, Column, Table
 from solver_core.search.result import deviation
-from solver_core.studies.record import RunRecord
 from solver_core.studies.runner import make_runs
-from solver_core.studies.store import StoredStudy
+from solver_core.studies.running.record import RunRecord
+from solver_core.studies.storage.store import StoredStudy
 from solver_core.watching.descriptions import roughly
 
 _COLUMNS = [

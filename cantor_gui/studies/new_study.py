@@ -22,11 +22,11 @@ from solver_core.formats.text import counted
 from solver_core.library.catalogue import Entry
 from solver_core.library.downloads import downloadable
 from solver_core.problems.instance import Instance
-from solver_core.studies.estimate import ProposedBudget, estimated_seconds, proposed_budget
-from solver_core.studies.instance_choice import stand_ins
-from solver_core.studies.plan import Plan
+from solver_core.studies.design.estimate import ProposedBudget, estimated_seconds, proposed_budget
+from solver_core.studies.design.instance_choice import stand_ins
+from solver_core.studies.design.plan import Plan
 from solver_core.studies.runner import all_cores, check_scheduler
-from solver_core.studies.store import create_study
+from solver_core.studies.storage.store import create_study
 from solver_core.watching.descriptions import roughly
 
 DOWNLOAD, USE_BUILT_IN = "Download them and start", "Put built-in ones in their place"

@@ -14,9 +14,9 @@ from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.registry import SEARCHES
-from solver_core.studies import listing
-from solver_core.studies.plan import SearchTable
+from solver_core.studies.design.plan import SearchTable
 from solver_core.studies.runner import MAX_WORKERS, all_cores
+from solver_core.studies.storage import listing
 
 _CANCEL = QDialogButtonBox.StandardButton.Cancel
 

@@ -20,7 +20,7 @@ from cantor_gui.common.theme import swatch
 from cantor_gui.common.widgets import STRETCH, action, button, column, configured, row, tooltip
 from solver_core.analysis.palette import colour
 from solver_core.operators.registry import Operator
-from solver_core.search.registry import SEARCH_LABELS
+from solver_core.search.registry import search_labels
 
 Browse = Callable[[Callable[[list[str]], object]], object]
 
@@ -140,7 +140,7 @@ class SearchPicker(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.boxes = {key: QCheckBox(label) for key, label in SEARCH_LABELS.items()}
+        self.boxes = {key: QCheckBox(label) for key, label in search_labels().items()}
         self._order: tuple[str, ...] = ()
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QHeaderView
 from cantor_gui.common.services import Services
 from cantor_gui.common.table_view import TableView
 from solver_core.analysis.table import Cell, Column, Table
-from solver_core.studies import listing
-from solver_core.studies.listing import StudyEntry
+from solver_core.studies.storage import listing
+from solver_core.studies.storage.listing import StudyEntry
 
 PAUSED = "paused"
 _COLUMNS = [Column("title", "Study"), Column("date", "Date"), Column("progress", "Runs"), Column("state", "State")]

@@ -39,10 +39,10 @@ from cantor_gui.studies.new_study import NewStudyPage
 from cantor_gui.studies.study_list import PAUSED, StudyList
 from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
-from solver_core.studies.design import against_rivals
-from solver_core.studies.listing import FINISHED, RUNNING, UNFINISHED, StudyEntry, rename_study
-from solver_core.studies.store import StoredStudy, checked_title, read_study
-from solver_core.studies.wording import plan_facts
+from solver_core.studies.design.draft import against_rivals
+from solver_core.studies.design.wording import plan_facts
+from solver_core.studies.storage.listing import FINISHED, RUNNING, UNFINISHED, StudyEntry, rename_study
+from solver_core.studies.storage.store import StoredStudy, checked_title, read_study
 
 _STATES = {UNFINISHED: "Resume goes on from here.", FINISHED: "Finished.", RUNNING: "Another program is running it."}
 

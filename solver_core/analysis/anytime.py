@@ -12,8 +12,8 @@ from solver_core.analysis.blocks import group_title
 from solver_core.analysis.results import Results
 from solver_core.analysis.statistics.rank_tests import ranks_within
 from solver_core.problems.instance import Instance
-from solver_core.studies import traces
-from solver_core.studies.record import RunRecord
+from solver_core.studies.running import traces
+from solver_core.studies.running.record import RunRecord
 
 TARGETS = (100, 50, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0)  # As DBKS.
 _BATCH_ROWS = 100

@@ -11,14 +11,14 @@ from solver_core.analysis.statistics import rank_tests
 from solver_core.analysis.table import Term
 from solver_core.operators.registry import Operator
 from solver_core.problems.registry import PROBLEMS
-from solver_core.search.registry import SEARCH_LABELS
+from solver_core.search.registry import search_labels
 
 IMPORTED = "imported"  # Stands for the search in a study of imported results alone.
 
 
 def search_term(search: str) -> Term:
     """A search's key and label."""
-    return Term(search, "Imported results" if search == IMPORTED else SEARCH_LABELS[search])
+    return Term(search, "Imported results" if search == IMPORTED else search_labels()[search])
 
 
 def in_sentence(label: str) -> str:

@@ -17,9 +17,9 @@ from solver_core.operators.registry import CantorOperator, Operator, export_name
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.result import deviation
-from solver_core.studies.imported import ImportedResult, InstanceFacts, facts_of
-from solver_core.studies.record import RunRecord
-from solver_core.studies.store import StoredStudy
+from solver_core.studies.running.record import RunRecord
+from solver_core.studies.storage.imported import ImportedResult, InstanceFacts, facts_of
+from solver_core.studies.storage.store import StoredStudy
 
 __all__ = ["Results", "exact", "operator_term", "problem_term", "search_term"]
 

@@ -16,23 +16,23 @@ from solver_core.analysis.report.answer import summary_of_results
 from solver_core.analysis.report.runs import runs_table
 from solver_core.analysis.results import Results
 from solver_core.analysis.table import Table, Term
+from solver_core.api.importing import import_into
 from solver_core.errors import InputError, require_choice, require_type
-from solver_core.formats.results_table import COST, DEVIATION
 from solver_core.formats.tables.arrays import is_array
-from solver_core.formats.tables.options import TableOptions
 from solver_core.library.library import loaded
 from solver_core.operators.registry import Operator
 from solver_core.preferences import named_operator, named_search
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Limits
-from solver_core.studies import importing, runner
-from solver_core.studies.extension import extend_study
-from solver_core.studies.instance_choice import with_distinct_names
-from solver_core.studies.plan import Plan, for_every_problem, require_distinct
-from solver_core.studies.plugin_check import Given, require_unchanged
+from solver_core.studies import runner
+from solver_core.studies.design.instance_choice import with_distinct_names
+from solver_core.studies.design.plan import Plan, for_every_problem, require_distinct
 from solver_core.studies.progress_bar import run_with_bar
-from solver_core.studies.store import create_study, read_study
+from solver_core.studies.storage import importing
+from solver_core.studies.storage.extension import extend_study
+from solver_core.studies.storage.plugin_check import Given, require_unchanged
+from solver_core.studies.storage.store import create_study, read_study
 
 if TYPE_CHECKING:  # It loads SciPy and matplotlib.
     from solver_core.analysis.report.report import Report
@@ -42,11 +42,6 @@ Instances = Instance | FilePath | Iterable[Instance | FilePath]
 Operators = Operator | str | Iterable[Operator | str]
 Searches = Search | str | Iterable[Search | str]
 Rows = list[dict[str, Any]]
-# For each keyword, the field of TableOptions and its type.
-_READING_OPTIONS: dict[str, tuple[str, Any]] = {
-    name: (name, str) for name in ("sheet", "encoding", "separator", "decimal")
-}
-_READING_OPTIONS |= {"header_line": ("header", int), "skip_lines": ("skip", tuple)}
 
 
 def _listed(what: str, given: object, types: tuple[type, ...], expected: str) -> list[Any]:
@@ -236,15 +231,7 @@ class Study:
             InputError: The table cannot be read, names none of the study's instances, or has a result that cannot be
                 true. The study is then unchanged.
         """
-        if values is not None:
-            require_choice("The values", values, (COST, DEVIATION))
-        for name in reading:
-            require_choice("An option of import_results", name, _READING_OPTIONS)
-        wanted = TableOptions(
-            **{_READING_OPTIONS[k][0]: _READING_OPTIONS[k][1](v) for k, v in reading.items() if v is not None}
-        )
-        table = importing.import_results(self.path, _path("The table", path), wanted, values)
-        print(*table.notes, sep="\n", file=sys.stderr)
+        import_into(self.path, _path("The table", path), values, **reading)
         self._reread()
         return self
 

@@ -10,7 +10,7 @@ from solver_core.preferences import named_search
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Limits
 from solver_core.search.evaluation import LEVELS
-from solver_core.search.registry import FIELDS, SEARCHES
+from solver_core.search.registry import SEARCHES, all_settings
 
 
 def _takers(name: str) -> list[str]:
@@ -20,7 +20,7 @@ def _takers(name: str) -> list[str]:
 def add_search_options(parser: argparse.ArgumentParser) -> None:
     """A flag for each setting of any search, the level of evaluation, and the limits."""
     group = parser.add_argument_group("settings of searches", "What is not given takes the tuned default.")
-    for name, field in FIELDS.items():
+    for name, field in all_settings().items():
         meaning = f"{', '.join(_takers(name))}: {field.help}"
         metavar = "OPERATOR" if field.names_operator else None
         choices = None if field.names_operator else field.choices or None
@@ -35,7 +35,7 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
 
 def searches_from(options: argparse.Namespace, keys: Sequence[str], strict: bool = True) -> list[Search]:
     """Each with the flags that it takes. If `strict`, a flag that none of them takes is refused."""
-    given = {name: value for name in FIELDS if (value := getattr(options, name)) is not None}
+    given = {name: value for name in all_settings() if (value := getattr(options, name)) is not None}
     for name in given if strict else ():
         if not set(keys) & set(_takers(name)):
             raise InputError(f"--{name} goes with --search {' or '.join(_takers(name))}.")

@@ -18,7 +18,7 @@ from solver_core.errors import InputError
 from solver_core.formats.solutions import read_solution
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator
 from solver_core.search.auto import AUTO, DEFAULT_SECONDS
-from solver_core.search.config import STARTS
+from solver_core.search.config import all_starts
 from solver_core.search.registry import SEARCHES
 from solver_core.search.result import deviation, facts_of, road_warnings
 from solver_core.watching.descriptions import choice_in_words
@@ -41,7 +41,7 @@ def add_commands(commands: Any) -> None:
         default="ls",
         help=f"auto picks the operator, search and start, and runs for {DEFAULT_SECONDS:g} s (default: ls)",
     )
-    parser.add_argument("--start", help=f"{', '.join(STARTS)}, or a solution file (default: random)")
+    parser.add_argument("--start", help=f"{', '.join(all_starts())}, or a solution file (default: random)")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--target", type=float, metavar="COST", help="stop at this cost or below")
     parser.add_argument(
@@ -84,12 +84,14 @@ def _solve(options: argparse.Namespace) -> None:
     if choices and options.operator != "cb":
         raise InputError(f"--{next(iter(choices))} goes with --operator cb.")
     searches, limits = searches_from(options, [options.search] * (options.search != AUTO)), limits_from(options)
-    if options.start not in (None, *STARTS) and not Path(options.start).exists():
-        raise InputError(f"--start takes {', '.join(STARTS)} or a solution file, and there is no file {options.start}.")
+    if options.start not in (None, *all_starts()) and not Path(options.start).exists():
+        raise InputError(
+            f"--start takes {', '.join(all_starts())} or a solution file, and there is no file {options.start}."
+        )
     if options.out and (options.out.is_dir() or not options.out.parent.is_dir()):
         raise InputError(f"{options.out}: --out needs a file name in a folder that exists.")
     instance, start = load_with_notes(options.instance, options), options.start
-    if start not in (None, *STARTS):
+    if start not in (None, *all_starts()):
         start, _, notes = read_solution(Path(start), instance)
         tell(notes)
     operator = CantorOperator(**choices) if options.operator == "cb" else options.operator

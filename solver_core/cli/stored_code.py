@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from solver_core.errors import InputError
-from solver_core.studies.store import read_study
+from solver_core.studies.storage.store import read_study
 
 
 def add_commands(commands: Any) -> None:

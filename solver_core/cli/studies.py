@@ -11,6 +11,7 @@ from solver_core.analysis.export.formats import FORMATS, export
 from solver_core.analysis.paper.readings import READINGS, find_reading
 from solver_core.analysis.report.answer import summary_of_results
 from solver_core.analysis.results import Results
+from solver_core.cli import importing
 from solver_core.cli.options import (
     add_plugin_option,
     add_search_options,
@@ -18,27 +19,25 @@ from solver_core.cli.options import (
     searches_from,
     tell,
 )
-from solver_core.cli.table_options import add_reading_options, as_flags, load_with_notes, reading_from
+from solver_core.cli.table_options import add_reading_options, load_with_notes
 from solver_core.errors import InputError
-from solver_core.formats.results_table import COST, DEVIATION
 from solver_core.operators.registry import USER_OPERATORS
 from solver_core.preferences import named_operator
 from solver_core.problems.custom.data import USER_INSTANCES
-from solver_core.problems.doubts import worded
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.algorithms.annealing import Annealing
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Limits
 from solver_core.search.registry import SEARCHES
-from solver_core.studies import importing, runner
-from solver_core.studies.extension import extend_study
-from solver_core.studies.instance_choice import with_distinct_names
-from solver_core.studies.plan import Plan, SearchTable, for_every_problem, require_distinct
-from solver_core.studies.plugin_check import require_unchanged
-from solver_core.studies.presets import presets
+from solver_core.studies import runner
+from solver_core.studies.design.instance_choice import with_distinct_names
+from solver_core.studies.design.plan import Plan, SearchTable, for_every_problem, require_distinct
+from solver_core.studies.design.presets import presets
 from solver_core.studies.progress_bar import run_with_bar
-from solver_core.studies.store import create_study, read_study
+from solver_core.studies.storage.extension import extend_study
+from solver_core.studies.storage.plugin_check import require_unchanged
+from solver_core.studies.storage.store import create_study, read_study
 
 
 def add_commands(commands: Any) -> None:
@@ -53,7 +52,7 @@ def add_commands(commands: Any) -> None:
     )
     exporting = actions.add_parser("export", help="write a study's tables and figures")
     importer = actions.add_parser("import", help="add other algorithms' results to a study, which may be new")
-    handlers = {run: _run, resume: _resume, extend: _extend, importer: _import, exporting: _export}
+    handlers = {run: _run, resume: _resume, extend: _extend, importer: importing.import_or_undo, exporting: _export}
     for parser, command in handlers.items():
         parser.set_defaults(command=command)
         add_plugin_option(parser)
@@ -84,10 +83,7 @@ def add_commands(commands: Any) -> None:
         parser.add_argument("--workers", type=int, default=runner.all_cores(), help="default: all cores")
         parser.add_argument("--scheduler", default="", metavar="ADDRESS", help="send the runs to this Dask scheduler")
 
-    importer.add_argument("results", type=Path, nargs="?", metavar="RESULTS.csv", help="a CSV file or a workbook")
-    importer.add_argument("--values", choices=(COST, DEVIATION), help="what numbers are whose titles do not say")
-    importer.add_argument("--undo", action="store_true", help="take the last import out again")
-    add_reading_options(importer)
+    importing.add_options(importer)
 
     exporting.add_argument("--control", default="", metavar="KEY", help="default: your own operator, else the leader")
     exporting.add_argument(
@@ -184,17 +180,6 @@ def _complete(path: Path, options: argparse.Namespace) -> int:
     failed = run_with_bar(path, options.workers, options.scheduler)
     tell([summary_of_results(Results(read_study(path)), NO_QUESTION)])
     return 1 if failed else 0
-
-
-def _import(options: argparse.Namespace) -> None:
-    if options.undo == bool(options.results):
-        raise InputError("Give either a table of results, or --undo.")
-    if options.undo:
-        tell([f"Took out the results of {', '.join(importing.undo_import(options.file).algorithms)}."])
-    else:
-        table = importing.import_results(options.file, options.results, reading_from(options), options.values)
-        tell(worded(note, as_flags) for note in table.notes)
-    tell([summary_of_results(Results(read_study(options.file)), NO_QUESTION)])
 
 
 def _export(options: argparse.Namespace) -> None:

@@ -12,10 +12,14 @@ from solver_core.search.evaluation import DELTA, FASTEST, FULL, LEVELS, shared_l
 from solver_core.search.registry import SEARCHES
 
 GENERAL_STARTS = {"random": "Random", "identity": "Identity (1, 2, 3…)"}
-STARTS = GENERAL_STARTS | {key: start.label for p in PROBLEMS.values() for key, start in p.starts.items()}
 MAX_SEED = 2**63 - 1
 MAX_NEIGHBOURS = 10**18
 MAX_PASS = 10**9  # Of a pattern, or with advance = all.
+
+
+def all_starts() -> dict[str, str]:
+    """The label of every kind of start that some problem has, by its key."""
+    return GENERAL_STARTS | {key: start.label for p in PROBLEMS.values() for key, start in p.starts.items()}
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,7 @@ class Config:
         require_choice("The level of evaluation", self.evaluation, LEVELS)
         require_type("The limits", self.limits, Limits, "a Limits, such as Limits(seconds=0.2)")
         if isinstance(self.start, str):
-            require_choice("The start", self.start, STARTS)
+            require_choice("The start", self.start, all_starts())
 
     @property
     def label(self) -> str:

@@ -12,9 +12,9 @@ from typing import Any
 from solver_core.cancellation import Control
 from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
-from solver_core.studies.record import RunRecord
 from solver_core.studies.runner import make_runs
-from solver_core.studies.store import StoredStudy
+from solver_core.studies.running.record import RunRecord
+from solver_core.studies.storage.store import StoredStudy
 
 
 def run_with_bar(path: Path, workers: int, scheduler: str = "", given: Sequence[Operator | Instance] = ()) -> int:

@@ -12,11 +12,11 @@ from solver_core.cancellation import Cancelled, Control
 from solver_core.errors import InputError, require_whole
 from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
-from solver_core.studies import cluster
-from solver_core.studies.plugin_check import runnable
-from solver_core.studies.record import RunRecord, execute
-from solver_core.studies.store import StoredStudy
-from solver_core.studies.writer import Writer, writing
+from solver_core.studies.running import cluster
+from solver_core.studies.running.record import RunRecord, execute
+from solver_core.studies.storage.plugin_check import runnable
+from solver_core.studies.storage.store import StoredStudy
+from solver_core.studies.storage.writer import Writer, writing
 
 MAX_WORKERS = 256
 BATCH_SECONDS = 0.25

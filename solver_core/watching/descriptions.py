@@ -7,12 +7,12 @@ from solver_core.analysis.results import operator_term, search_term
 from solver_core.analysis.table import Cell, Column, Table, shown
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.base import Search
-from solver_core.search.config import STARTS, Config, Limits, caps_work
+from solver_core.search.config import Config, Limits, all_starts, caps_work
 from solver_core.search.engine.work_estimates import pass_seconds
 from solver_core.search.evaluation import FASTEST, LEVELS
-from solver_core.search.registry import FIELDS
+from solver_core.search.registry import all_settings
 from solver_core.search.result import deviation
-from solver_core.studies.wording import limits_in_words
+from solver_core.studies.design.wording import limits_in_words
 from solver_core.watching.history import Frame
 from solver_core.watching.past_runs import PastRun
 from solver_core.watching.solution_export import cost_in_words
@@ -100,7 +100,9 @@ def settings_in_words(search: Search, instance: Instance) -> str:
 
 def choice_in_words(config: Config) -> str:
     """What Find the best has picked."""
-    start = STARTS[config.start].lower().replace("neh", "NEH") if isinstance(config.start, str) else "your solution"
+    start = (
+        all_starts()[config.start].lower().replace("neh", "NEH") if isinstance(config.start, str) else "your solution"
+    )
     return f"Chose {config.label}; start: {start}. It runs for {limits_in_words(config.limits)}."
 
 
@@ -110,7 +112,7 @@ def folded_facts(config: Config) -> str:
     facts = [
         f"{field.label} {shown(values[field.name])}" for field in config.search.fields if values[field.name] is not None
     ]
-    facts += [f"start: {STARTS[start] if isinstance(start, str) else 'a given solution'}"] * (start != "random")
+    facts += [f"start: {all_starts()[start] if isinstance(start, str) else 'a given solution'}"] * (start != "random")
     facts += [f"stops at {limits_in_words(config.limits)}"] * (config.limits != Limits())
     facts += [f"{config.evaluation} evaluation"] * (config.evaluation != FASTEST)
     return f"Also set: {'; '.join(facts)}." * bool(facts)
@@ -122,7 +124,7 @@ def config_facts(instance: Instance, configs: Sequence[Config]) -> list[tuple[st
     for search in dict.fromkeys(config.search for config in configs):
         values = search.worked_out(instance)
         facts += [("Search", search.label), *((f.label, values.get(f.name, "automatic")) for f in search.fields)]
-    facts += [("Start", STARTS[first.start] if isinstance(first.start, str) else "A given solution")]
+    facts += [("Start", all_starts()[first.start] if isinstance(first.start, str) else "A given solution")]
     limits = {config.search.label: limits_in_words(config.limits_on(instance)) or "none" for config in configs}
     said = (
         [f"{search}: {words}" for search, words in limits.items()]
@@ -160,7 +162,20 @@ def runs_table(runs: Sequence[PastRun]) -> Table:
         ]
         for run in runs
     ]
-    keys = ["instance", "n", "operator", "search", *plain, "start", *(FIELDS[name].column for name in FIRST_SETTINGS)]
+    keys = [
+        "instance",
+        "n",
+        "operator",
+        "search",
+        *plain,
+        "start",
+        *(all_settings()[name].column for name in FIRST_SETTINGS),
+    ]
     keys += ["max_seconds", "max_neighbors", "target", "permutation", "max_iterations"]
-    keys += [*(FIELDS[name].column for name in later), "gains", "evaluation", *(FIELDS[name].column for name in last)]
+    keys += [
+        *(all_settings()[name].column for name in later),
+        "gains",
+        "evaluation",
+        *(all_settings()[name].column for name in last),
+    ]
     return Table("runs", "Runs", [Column(key, key) for key in keys], rows)

@@ -5,7 +5,7 @@ import pytest
 
 from solver_core.analysis.export.formats import export
 from solver_core.analysis.report.report import build_report
-from solver_core.studies import traces
+from solver_core.studies.running import traces
 from tests.studies.support import made_up, rows_of, stand_ins
 
 

@@ -10,9 +10,9 @@ from solver_core.analysis.control import BETTER, UNDECIDED, WORSE, Question, con
 from solver_core.analysis.export.latex import as_latex
 from solver_core.analysis.report.report import BY_INSTANCE, PAPER, build_report
 from solver_core.analysis.table import Term
-from solver_core.studies.record import RunRecord
-from solver_core.studies.store import read_study
-from solver_core.studies.writer import writing
+from solver_core.studies.running.record import RunRecord
+from solver_core.studies.storage.store import read_study
+from solver_core.studies.storage.writer import writing
 from tests.studies.support import made_up, planned, rows_of, stand_ins, table_of
 
 MINE = "pattern:1-2,1-:BA"

@@ -13,8 +13,8 @@ from solver_core.analysis.export.spreadsheets import as_clipboard_text
 from solver_core.analysis.paper import tuning
 from solver_core.analysis.report.report import build_report
 from solver_core.library.generators import generate
-from solver_core.studies.plan import TuningGrid
-from solver_core.studies.store import read_study
+from solver_core.studies.design.plan import TuningGrid
+from solver_core.studies.storage.store import read_study
 from tests.studies.support import completed, made_up, planned, table_of
 from tests.support import read_csv
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from solver_core import load_instance
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.config import Limits
-from solver_core.studies.plan import Plan
-from solver_core.studies.record import execute
-from solver_core.studies.store import create_study
-from solver_core.studies.writer import writing
+from solver_core.studies.design.plan import Plan
+from solver_core.studies.running.record import execute
+from solver_core.studies.storage.store import create_study
+from solver_core.studies.storage.writer import writing
 from tests.benchmarks.measuring import timed
 
 COLUMNS = ("runs of 1,000 cities", "file", "export", "peak memory", "time")

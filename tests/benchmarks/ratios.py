@@ -7,7 +7,7 @@ import tsplib95
 
 from solver_core import Annealing, Limits, custom_operator, load_instance, solve
 from solver_core.plugins import load_plugin
-from solver_core.studies.plan import for_every_problem
+from solver_core.studies.design.plan import for_every_problem
 from tests.benchmarks import baselines
 from tests.benchmarks.measuring import instance_called, path_of, row, timed
 from tests.studies.support import completed, planned

@@ -13,8 +13,8 @@ from pathlib import Path
 from solver_core import Limits, custom_operator, run_study
 from solver_core.library.generators import generate
 from solver_core.operators.registry import find_operator
-from solver_core.studies.estimate import proposed_budget
-from solver_core.studies.plan import Plan
+from solver_core.studies.design.estimate import proposed_budget
+from solver_core.studies.design.plan import Plan
 
 COLUMNS = ("twin", "level", "studies that name a winner", "twin better", "twin worse", "tied blocks", "target")
 STUDIES, INSTANCES = 20, 8

@@ -9,7 +9,7 @@ import pytest
 from solver_core import Annealing, InputError, Limits, evaluate, load_instance, run_study, solve
 from solver_core.cli import main
 from solver_core.formats.solutions import parse_solution
-from solver_core.studies.store import read_study
+from solver_core.studies.storage.store import read_study
 from solver_core.watching.solution_export import save_solution
 from tests.support import DATA
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from solver_core import InputError, plugins, solve
-from solver_core.studies.store import read_study
+from solver_core.studies.storage.store import read_study
 from solver_core.supervision import PATIENCE_VARIABLE
 from tests.support import COMMAND
 

@@ -6,12 +6,12 @@ from solver_core import Annealing, load_instance
 from solver_core.cancellation import Control
 from solver_core.library.generators import generate
 from solver_core.operators.registry import find_operator
-from solver_core.studies import traces
-from solver_core.studies.plan import Plan, for_every_problem
-from solver_core.studies.record import RunRecord
+from solver_core.studies.design.plan import Plan, for_every_problem
 from solver_core.studies.runner import make_runs
-from solver_core.studies.store import create_study, read_study
-from solver_core.studies.writer import writing
+from solver_core.studies.running import traces
+from solver_core.studies.running.record import RunRecord
+from solver_core.studies.storage.store import create_study, read_study
+from solver_core.studies.storage.writer import writing
 
 BRIEF = for_every_problem([Annealing(5, 0.1, 0.7, 2)])
 

@@ -11,10 +11,10 @@ import pytest
 from solver_core import Annealing, InputError, IteratedSearch, Limits
 from solver_core.cancellation import Control
 from solver_core.plugins import load_plugin, unload_plugin
-from solver_core.studies import cluster
-from solver_core.studies.plan import for_every_problem
+from solver_core.studies.design.plan import for_every_problem
 from solver_core.studies.runner import make_runs
-from solver_core.studies.store import read_study
+from solver_core.studies.running import cluster
+from solver_core.studies.storage.store import read_study
 from tests.studies.support import completed, outcomes, planned
 from tests.studies.test_plugins import PLUGIN
 from tests.support import ROOT, free_port

@@ -8,12 +8,12 @@ import pytest
 from solver_core import InputError, Limits, cli, custom_operator, load_instance, open_study, run_study
 from solver_core.library.library import Library
 from solver_core.operators.registry import OPERATORS, find_operator
-from solver_core.studies.design import Design, against_rivals
-from solver_core.studies.estimate import proposed_budget
-from solver_core.studies.instance_choice import more_instances
-from solver_core.studies.plan import Plan, TuningGrid
-from solver_core.studies.presets import presets
-from solver_core.studies.store import read_study
+from solver_core.studies.design.draft import Design, against_rivals
+from solver_core.studies.design.estimate import proposed_budget
+from solver_core.studies.design.instance_choice import more_instances
+from solver_core.studies.design.plan import Plan, TuningGrid
+from solver_core.studies.design.presets import presets
+from solver_core.studies.storage.store import read_study
 from tests.studies.support import completed, outcomes, planned
 from tests.support import DATA
 

@@ -10,8 +10,9 @@ import pytest
 
 from solver_core import InputError
 from solver_core.cancellation import Control
-from solver_core.studies import database, listing, runner
-from solver_core.studies.store import read_study
+from solver_core.studies import runner
+from solver_core.studies.storage import database, listing
+from solver_core.studies.storage.store import read_study
 from tests.studies.support import completed, outcomes, planned
 
 on_posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows does not let an open file go")

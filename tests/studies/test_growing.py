@@ -12,10 +12,10 @@ import pytest
 from solver_core import Annealing, InputError, Limits, cli, load_instance, open_study, run_study
 from solver_core.analysis.export.formats import export
 from solver_core.analysis.report.report import build_report
-from solver_core.studies import listing
-from solver_core.studies.estimate import estimated_seconds
-from solver_core.studies.extension import extend_study
-from solver_core.studies.store import read_study
+from solver_core.studies.design.estimate import estimated_seconds
+from solver_core.studies.storage import listing
+from solver_core.studies.storage.extension import extend_study
+from solver_core.studies.storage.store import read_study
 from tests.studies.support import completed, outcomes, planned, table_of
 from tests.support import DATA
 
@@ -107,7 +107,7 @@ def test_a_migration_that_is_cut_off_loses_nothing(tmp_path):
     path = shutil.copy(DATA / "format-1.cantor", tmp_path / "old.cantor")
     code = f"""if True:
         import os, pathlib
-        from solver_core.studies import database as db
+        from solver_core.studies.storage import database as db
         with db.connection(pathlib.Path({str(path)!r})) as database:
             db.begin_writing(database, db.read_plan(database))
             database.execute("PRAGMA cache_size = 1")

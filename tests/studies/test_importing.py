@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from solver_core import InputError, Limits, cli, load_instance, open_study
-from solver_core.studies.importing import import_results
-from solver_core.studies.store import read_study
+from solver_core.studies.storage.importing import import_results
+from solver_core.studies.storage.store import read_study
 from tests.studies.support import made_up, stand_ins
 from tests.support import DATA
 

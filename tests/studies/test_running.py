@@ -20,12 +20,12 @@ from solver_core.search import budget as budget_module
 from solver_core.search import run as run_module
 from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.studies import record as record_module
-from solver_core.studies import traces
-from solver_core.studies.plan import Plan, TuningGrid, for_every_problem
-from solver_core.studies.presets import presets
+from solver_core.studies.design.plan import Plan, TuningGrid, for_every_problem
+from solver_core.studies.design.presets import presets
 from solver_core.studies.runner import make_runs
-from solver_core.studies.store import read_study
+from solver_core.studies.running import record as record_module
+from solver_core.studies.running import traces
+from solver_core.studies.storage.store import read_study
 from tests.studies.support import completed, outcomes, planned
 
 

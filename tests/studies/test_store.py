@@ -9,8 +9,8 @@ import pytest
 
 from solver_core import InputError
 from solver_core.analysis.report.report import build_report
-from solver_core.studies.store import read_study
-from solver_core.studies.writer import writing
+from solver_core.studies.storage.store import read_study
+from solver_core.studies.storage.writer import writing
 from tests.studies.support import completed, outcomes, planned
 from tests.support import COMMAND, DATA
 

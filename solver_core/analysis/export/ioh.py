@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from solver_core.analysis.table import Term
 from solver_core.operators.registry import export_name
 from solver_core.problems.instance import Instance
-from solver_core.studies import traces
-from solver_core.studies.record import RunRecord
-from solver_core.studies.store import StoredStudy
+from solver_core.studies.running import traces
+from solver_core.studies.running.record import RunRecord
+from solver_core.studies.storage.store import StoredStudy
 
 _FORMAT_VERSION = "0.3.15"
 

@@ -11,7 +11,7 @@ from solver_core.operators.user_operator import UserOperator
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.engine.work_estimates import has_fast_scan
 from solver_core.search.evaluation import FASTEST
-from solver_core.search.registry import SEARCH_LABELS, SEARCHES
+from solver_core.search.registry import SEARCHES, search_labels
 from solver_core.search.result import deviation
 
 PROBLEM, SEARCH, OPERATOR = Column("problem", "Problem"), Column("search", "Search"), Column("operator", "Operator")
@@ -36,7 +36,7 @@ def numbered(problem: str, kind: str, first: int, key: str, title: str) -> tuple
 
 def search_legend(results: Results) -> str:
     """What the searches' short names in a table stand for."""
-    labels = {search.upper(): in_sentence(SEARCH_LABELS[search]) for search in results.plan.searches}
+    labels = {search.upper(): in_sentence(search_labels()[search]) for search in results.plan.searches}
     return " ".join(f"{short}: {label}." for short, label in labels.items() if short != label)
 
 

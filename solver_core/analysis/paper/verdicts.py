@@ -13,7 +13,7 @@ from solver_core.analysis.results import Results
 from solver_core.analysis.table import Cell, Column, Table
 from solver_core.formats.text import counted
 from solver_core.operators.registry import OPERATORS
-from solver_core.search.registry import SEARCH_LABELS
+from solver_core.search.registry import search_labels
 
 HOLDS, FAILS, UNCLEAR, UNTESTED = "holds", "does not hold", "unclear", "not tested"
 AGREEMENT = 0.95
@@ -62,7 +62,7 @@ class Judge:
         table = [self._resampled(instances, search)[check.measure][:, columns[key]] for search, key in series]
         means, *resamples = with_true_ties(np.column_stack(table)).tolist()
         share = sum(check.test(dict(zip(check.series, row, strict=True))) for row in resamples) / RESAMPLES
-        labels = [OPERATORS[name].label if name in OPERATORS else SEARCH_LABELS[name] for name in check.series]
+        labels = [OPERATORS[name].label if name in OPERATORS else search_labels()[name] for name in check.series]
         figures = (f"{label} {_FORMATS[check.measure].format(mean)}" for label, mean in zip(labels, means, strict=True))
         measured = f"{', '.join(figures)} (N = {len(instances)})"
         word = HOLDS if share >= AGREEMENT else FAILS if 1 - share >= AGREEMENT else UNCLEAR

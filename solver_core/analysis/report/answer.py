@@ -14,7 +14,7 @@ from solver_core.analysis.table import p_in_words, shown
 from solver_core.formats.text import counted, listed
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.registry import SEARCHES
-from solver_core.studies.wording import budget_in_words, level_in_words
+from solver_core.studies.design.wording import budget_in_words, level_in_words
 
 _RELATIONS = {BETTER: "better than", EQUIVALENT: "equivalent to", WORSE: "worse than", UNDECIDED: "undecided against"}
 _SHORT_LABEL = 12

@@ -13,7 +13,7 @@ from solver_core.search.config import Limits, caps_work
 from solver_core.search.engine.work_estimates import has_fast_scan
 from solver_core.search.evaluation import FASTEST
 from solver_core.search.registry import SEARCHES
-from solver_core.studies.record import RunRecord
+from solver_core.studies.running.record import RunRecord
 
 
 def contests_with_caveats(results: Results, question: Question) -> list[Contest]:

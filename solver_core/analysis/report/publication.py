@@ -11,7 +11,7 @@ from solver_core.analysis.paper.tables import INSTANCE, SIZE, column_key
 from solver_core.analysis.results import Results, problem_term
 from solver_core.analysis.table import P_STYLE, Cell, Column, MeanCell, Paragraph, Table, shown
 from solver_core.formats.text import counted, listed
-from solver_core.studies.wording import (
+from solver_core.studies.design.wording import (
     budget_in_words,
     chosen_settings,
     cooling_in_words,

@@ -19,9 +19,9 @@ from solver_core.analysis.results import Results
 from solver_core.analysis.table import Cell, Column, Paragraph, Table
 from solver_core.errors import InputError
 from solver_core.search.config import caps_work
-from solver_core.search.registry import SEARCH_LABELS, SEARCHES
-from solver_core.studies.store import StoredStudy
-from solver_core.studies.wording import plan_facts
+from solver_core.search.registry import SEARCHES, search_labels
+from solver_core.studies.design.wording import plan_facts
+from solver_core.studies.storage.store import StoredStudy
 
 Item = Table | Plot | Paragraph
 BY_INSTANCE, TESTS, OVER_TIME, PAPER, DATA = "By instance", "Tests", "Over time", "The paper's tables", "Data"
@@ -181,7 +181,7 @@ def _settings(results: Results) -> list[list[Cell]]:
             if search.endless and not plan.budget.iterations and not caps_work(plan.budget):
                 values.append(("iterations", search.default_iterations(instance)))
             if listed := ", ".join(f"{label} = {value}" for label, value in values if value is not None):
-                users[SEARCH_LABELS[key], listed].append(name)
+                users[search_labels()[key], listed].append(name)
     return [[label, f"{listed}, for {', '.join(names)}"] for (label, listed), names in users.items()]
 
 

@@ -8,9 +8,9 @@ from solver_core.analysis.paper.tables import INSTANCE, OPERATOR, PROBLEM, SEARC
 from solver_core.analysis.results import Results, operator_term, problem_term, search_term
 from solver_core.analysis.table import Cell, Column, Table
 from solver_core.errors import InputError
-from solver_core.search.registry import FIELDS
+from solver_core.search.registry import all_settings
 from solver_core.search.result import deviation
-from solver_core.studies.record import RunRecord
+from solver_core.studies.running.record import RunRecord
 
 _PAGE = 100
 _FIXED = [
@@ -35,8 +35,10 @@ _LAST = [Column("error", "Error"), Column("permutation", "Solution")]
 # Scripts may count columns, so in every table of runs a setting keeps the place that it was released in.
 FIRST_SETTINGS = ("t0", "tf", "alpha", "delta", "unit")
 _SECOND_SETTINGS = ("strength", "kick", "tenure", "patience")
-LATER_SETTINGS = tuple(name for name in dict.fromkeys([*_SECOND_SETTINGS, *FIELDS]) if name not in FIRST_SETTINGS)
-_SETTINGS = {name: Column(field.column, field.label, "g") for name, field in FIELDS.items()}
+LATER_SETTINGS = tuple(
+    name for name in dict.fromkeys([*_SECOND_SETTINGS, *all_settings()]) if name not in FIRST_SETTINGS
+)
+_SETTINGS = {name: Column(field.column, field.label, "g") for name, field in all_settings().items()}
 _RELEASED = [*_FIXED, *map(_SETTINGS.get, FIRST_SETTINGS), *_LAST, *map(_SETTINGS.get, _SECOND_SETTINGS)]
 _NEWER_SETTINGS = LATER_SETTINGS[len(_SECOND_SETTINGS) :]
 _OF_FORMAT_3 = [Column("evaluation", "Evaluation"), Column("local_optima", "Local optima")]

@@ -4,7 +4,7 @@ from PySide6.QtGui import QGuiApplication
 from cantor_gui.results.import_menu import INTO_THIS
 from solver_core import Limits
 from solver_core.analysis.report.report import TESTS
-from solver_core.studies.store import read_study
+from solver_core.studies.storage.store import read_study
 from tests.analysis.test_control import MINE, TIMED, shifted
 from tests.gui.support import click, messages, settle
 from tests.studies.support import completed, made_up, planned, stand_ins

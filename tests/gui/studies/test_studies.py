@@ -10,10 +10,10 @@ from cantor_gui.studies.new_study import DOWNLOAD, USE_BUILT_IN
 from solver_core import Annealing, load_instance
 from solver_core.analysis.paper import tuning
 from solver_core.operators.registry import OPERATORS
-from solver_core.studies.plan import TuningGrid
-from solver_core.studies.presets import presets
-from solver_core.studies.store import read_study
-from solver_core.studies.wording import plan_facts
+from solver_core.studies.design.plan import TuningGrid
+from solver_core.studies.design.presets import presets
+from solver_core.studies.design.wording import plan_facts
+from solver_core.studies.storage.store import read_study
 from tests.formats.samples import POINTS
 from tests.gui.support import banners, click, messages, open_form, settle, wait
 from tests.studies.support import BRIEF, completed, outcomes, planned

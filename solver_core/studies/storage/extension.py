@@ -9,11 +9,11 @@ from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
 from solver_core.search.evaluation import DELTA, FULL, shared_level
 from solver_core.search.registry import SEARCHES
-from solver_core.studies import database as db
-from solver_core.studies.plan import Plan, SearchTable
-from solver_core.studies.plugin_check import Given, require_runnable, require_unchanged
-from solver_core.studies.store import StoredStudy, read_study, store_parts
-from solver_core.studies.writer import sole_writer
+from solver_core.studies.design.plan import Plan, SearchTable
+from solver_core.studies.storage import database as db
+from solver_core.studies.storage.plugin_check import Given, require_runnable, require_unchanged
+from solver_core.studies.storage.store import StoredStudy, read_study, store_parts
+from solver_core.studies.storage.writer import sole_writer
 
 
 def extended_plan(

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from solver_core.cancellation import Cancelled, Control
 from solver_core.errors import InputError, describe
-from solver_core.studies.record import RunRecord, execute
-from solver_core.studies.software import CODE
-from solver_core.studies.store import StoredStudy
+from solver_core.studies.running.record import RunRecord, execute
+from solver_core.studies.running.software import CODE
+from solver_core.studies.storage.store import StoredStudy
 from solver_core.version import __version__
 
 CONNECT_SECONDS = 5
@@ -33,7 +33,7 @@ def _checked_task() -> Callable[..., str | tuple[Any, ...]]:
 
             if solver_core.__version__ != version:
                 return f"has version {solver_core.__version__} of Cantor Lab, and needs {version}"
-            from solver_core.studies import cluster
+            from solver_core.studies.running import cluster
 
             if getattr(cluster, "CODE", None) != code:
                 return f"has other code than this copy of Cantor Lab {version}"

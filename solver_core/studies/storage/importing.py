@@ -15,11 +15,11 @@ from solver_core.operators.registry import export_name
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import KINDS
 from solver_core.search.result import deviation
-from solver_core.studies import database as db
-from solver_core.studies.imported import ImportedResult, ImportedTable, InstanceFacts, facts_of
-from solver_core.studies.plan import Plan
-from solver_core.studies.store import StoredStudy, create_study, read_study
-from solver_core.studies.writer import sole_writer
+from solver_core.studies.design.plan import Plan
+from solver_core.studies.storage import database as db
+from solver_core.studies.storage.imported import ImportedResult, ImportedTable, InstanceFacts, facts_of
+from solver_core.studies.storage.store import StoredStudy, create_study, read_study
+from solver_core.studies.storage.writer import sole_writer
 
 _ROUNDING = 0.0501  # How far a printed deviation may lie from that of its permutation.
 

@@ -14,7 +14,7 @@ from solver_core.problems.registry import problem_of
 from solver_core.search.config import Config
 from solver_core.search.evaluation import FASTEST, shared_level
 from solver_core.search.run import Run
-from solver_core.studies.plan import Plan, PlannedRun
+from solver_core.studies.design.plan import Plan, PlannedRun
 from solver_core.studies.runner import all_cores
 
 DESCENTS = 4  # So many of the slowest operator's fit into a proposed budget.

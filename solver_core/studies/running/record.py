@@ -9,7 +9,7 @@ from solver_core.search.algorithms.base import Search
 from solver_core.search.budget import finish_within_budget
 from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.studies import traces
+from solver_core.studies.running import traces
 from solver_core.supervision import supervised
 
 

@@ -11,7 +11,7 @@ from solver_core.version import __version__
 
 def _code_hash() -> str:
     """The same on every system, even one whose checkout has Windows' line ends."""
-    package, digest = Path(__file__).resolve().parent.parent, hashlib.sha256()
+    package, digest = Path(__file__).resolve().parents[2], hashlib.sha256()
     for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("[!.]*.py")):
         digest.update(name.encode() + (package / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]

@@ -17,10 +17,10 @@ from solver_core.plugins import sources_of
 from solver_core.problems.instance import Instance
 from solver_core.search.config import Config
 from solver_core.search.replay import replay_config
-from solver_core.studies import database as db
-from solver_core.studies.imported import ImportedTable
-from solver_core.studies.plan import Plan
-from solver_core.studies.record import RunRecord
+from solver_core.studies.design.plan import Plan
+from solver_core.studies.running.record import RunRecord
+from solver_core.studies.storage import database as db
+from solver_core.studies.storage.imported import ImportedTable
 from solver_core.user_code import Source
 
 MAX_TITLE_LENGTH = 120

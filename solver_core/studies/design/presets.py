@@ -5,7 +5,7 @@ import json
 from typing import NamedTuple
 
 from solver_core.paths import RESOURCES
-from solver_core.studies.plan import Plan
+from solver_core.studies.design.plan import Plan
 
 
 class Preset(NamedTuple):

@@ -11,7 +11,7 @@ from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.annealing import Annealing, CoolingSchedule
 from solver_core.search.evaluation import FASTEST
-from solver_core.studies.plan import Plan, SearchTable
+from solver_core.studies.design.plan import Plan, SearchTable
 
 FORMAT_VERSION = 3
 PATIENCE_SECONDS = 20

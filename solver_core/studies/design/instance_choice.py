@@ -12,7 +12,7 @@ from solver_core.library.library import Library
 from solver_core.problems.custom.data import CustomData
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import KINDS, PROBLEMS
-from solver_core.studies.store import StoredStudy
+from solver_core.studies.storage.store import StoredStudy
 
 
 def with_distinct_names(

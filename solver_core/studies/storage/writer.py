@@ -10,10 +10,10 @@ from pathlib import Path
 from solver_core import paths
 from solver_core.errors import InputError
 from solver_core.operators.registry import export_name
-from solver_core.studies import database as db
-from solver_core.studies import software
-from solver_core.studies.record import RunRecord
-from solver_core.studies.store import StoredStudy, create_study, read_study
+from solver_core.studies.running import software
+from solver_core.studies.running.record import RunRecord
+from solver_core.studies.storage import database as db
+from solver_core.studies.storage.store import StoredStudy, create_study, read_study
 
 _WAIT_SECONDS = 0.2  # For a reader to leave. Longer, and the next batch would be late.
 _INSERT = (

@@ -11,8 +11,8 @@ from solver_core.plugins.records import WAYS_ON, require_same, revived, sources_
 from solver_core.problems.custom.data import USER_INSTANCES, CustomData
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.base import Search
-from solver_core.studies.plan import Plan
-from solver_core.studies.store import StoredStudy
+from solver_core.studies.design.plan import Plan
+from solver_core.studies.storage.store import StoredStudy
 
 Given = Sequence[Operator | Instance]
 

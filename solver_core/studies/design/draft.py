@@ -10,9 +10,9 @@ from solver_core.problems.instance import Instance
 from solver_core.problems.registry import KINDS, PROBLEMS
 from solver_core.search.config import Limits, caps_work
 from solver_core.search.registry import SEARCHES
-from solver_core.studies.instance_choice import nearest_in_size
-from solver_core.studies.plan import Plan, SearchTable, TuningGrid
-from solver_core.studies.presets import presets
+from solver_core.studies.design.instance_choice import nearest_in_size
+from solver_core.studies.design.plan import Plan, SearchTable, TuningGrid
+from solver_core.studies.design.presets import presets
 
 _USUAL_RIVALS = ("swap", "insertion", "cb2")
 _TRIAL_INSTANCES = 10

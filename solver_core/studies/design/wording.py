@@ -7,7 +7,7 @@ from solver_core.problems.registry import PROBLEMS
 from solver_core.search.config import Limits, caps_work
 from solver_core.search.evaluation import LEVELS
 from solver_core.search.registry import SEARCHES
-from solver_core.studies.plan import Plan
+from solver_core.studies.design.plan import Plan
 
 _NAMED_INSTANCES = 40
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from solver_core import paths
 from solver_core.errors import InputError, describe
-from solver_core.studies import database as db
-from solver_core.studies.plan import Plan
-from solver_core.studies.store import checked_title
-from solver_core.studies.writer import is_running
+from solver_core.studies.design.plan import Plan
+from solver_core.studies.storage import database as db
+from solver_core.studies.storage.store import checked_title
+from solver_core.studies.storage.writer import is_running
 
 RUNNING, UNFINISHED, FINISHED, UNREADABLE = "running", "unfinished", "finished", "unreadable"
 

@@ -1,0 +1,1 @@
+"""Jobs in, records out, on threads or on a Dask cluster. Nothing here knows a file."""

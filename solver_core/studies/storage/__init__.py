@@ -1,0 +1,1 @@
+"""A study's file: its formats, and what is added to it later."""
