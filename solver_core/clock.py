@@ -9,11 +9,17 @@ import functools
 import platform
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 Clock = Callable[[], float]
 _COARSE_SECONDS = 0.032  # Two of Windows' ticks.
 _HARMLESS_LOSS = 0.15
+_MUCH_WAITING = 0.25  # As a share of a call's time.
+WALL_CLOCK = (
+    "A plug-in's function waits for something, so the time limit was kept by the wall clock. "
+    "Other work on this machine then takes time from the run."
+)
 LOST_TIME = (
     "Other work took the processor for more than 15% of a run's time, and this system cannot leave that out. "
     "Close other programs or use fewer workers, and run it again."
@@ -53,11 +59,46 @@ def thread_clock() -> Clock | None:
     return in_seconds(cycles) if (cycles := _cycle_counter()) else None
 
 
-class Timer:
-    """Times the slices of one run. Lost time spoils a result only if the run is `limited` by time."""
+def _times_yielded() -> int | None:
+    """How often this thread has given up the processor of its own accord, if the system tells."""
+    if sys.platform != "linux":
+        return None
+    import resource
 
-    def __init__(self, limited: bool = True) -> None:
-        self._clock, self._limited = thread_clock(), limited
+    return resource.getrusage(resource.RUSAGE_THREAD).ru_nvcsw
+
+
+class WaitDetector:
+    """Finds out from some calls whether a function spends its time waiting, as for a simulator, and not working."""
+
+    def __init__(self) -> None:
+        self._calls: list[tuple[float, float]] = []  # The seconds that each waited, and those that it lasted.
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Measure one call."""
+        clock = thread_clock() or time.perf_counter
+        yielded, worked, began = _times_yielded(), clock(), time.perf_counter()
+        yield
+        elapsed = time.perf_counter() - began
+        only_displaced = yielded is not None and yielded == _times_yielded()
+        self._calls.append((0.0 if only_displaced else elapsed - (clock() - worked), elapsed))
+
+    @property
+    def waits(self) -> bool:
+        """Whether much of the calls' time was waiting. The longest wait is left out, as it may be an accident."""
+        calls = sorted(self._calls)[:-1] or self._calls
+        return sum(waited for waited, _ in calls) > _MUCH_WAITING * sum(elapsed for _, elapsed in calls)
+
+
+class Timer:
+    """Times the slices of one run, by the thread's own time or, if the run `waits`, by the wall clock.
+
+    Lost time spoils a result only if the run is `limited` by time.
+    """
+
+    def __init__(self, limited: bool = True, waits: bool = False) -> None:
+        self._clock, self._limited, self._waits = time.perf_counter if waits else thread_clock(), limited, waits
         self._elapsed = self._worked = 0.0
 
     def timed(self, work: Callable[..., object], *arguments: object) -> float:
@@ -72,5 +113,8 @@ class Timer:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """That time was lost, if so."""
-        return (LOST_TIME,) * (self._elapsed - self._worked > _HARMLESS_LOSS * self._elapsed + _COARSE_SECONDS)
+        """What the user should know about how the time limit was kept."""
+        if self._waits and self._limited:
+            return (WALL_CLOCK,)
+        lost = self._elapsed - self._worked > _HARMLESS_LOSS * self._elapsed + _COARSE_SECONDS
+        return (LOST_TIME,) if lost else ()

@@ -41,7 +41,7 @@ def _zero() -> int:
 class _NoCode:
     """Stands in for a plug-in's function."""
 
-    work = 1
+    work, waits = 1, False
 
     def __init__(self) -> None:
         self.function, self.routine = _zero, bind(_zero)

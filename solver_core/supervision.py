@@ -40,7 +40,7 @@ class _Abandoned(BaseException):
 
 
 _here = threading.local()  # A supervised thread has `counters`.
-_abandoned: list[threading.Thread] = []
+_abandoned: list[threading.Event] = []  # Each is set when its thread ends.
 _stuck: weakref.WeakKeyDictionary[Suspect, str] = weakref.WeakKeyDictionary()
 _needed = threading.Event()
 
@@ -52,7 +52,7 @@ def expect_users_code() -> None:
 
 def any_abandoned() -> bool:
     """Whether a thread is still inside a call that was given up."""
-    return any(thread.is_alive() for thread in _abandoned)
+    return not all(ended.is_set() for ended in _abandoned)
 
 
 def refuse_if_stuck(suspect: Suspect) -> None:
@@ -86,6 +86,8 @@ def supervised(work: Callable[P, T]) -> Callable[P, T]:
         if hasattr(_here, "counters") or not _needed.is_set():
             return work(*arguments, **keywords)
         outcome, counters = Future[T](), dict[Suspect, np.ndarray]()
+        # Not Thread.join: on Python 3.11, Ctrl+C in it marks a running thread as stopped.
+        ended = threading.Event()
 
         def perform() -> None:
             _here.counters = counters
@@ -94,17 +96,38 @@ def supervised(work: Callable[P, T]) -> Callable[P, T]:
                     outcome.set_result(work(*arguments, **keywords))
                 except BaseException as error:
                     outcome.set_exception(error)
+                finally:
+                    ended.set()
 
         thread = threading.Thread(target=contextvars.copy_context().run, args=(perform,), daemon=True)
-        thread.start()
-        try:
-            _wait_for(thread, counters)
-        except BaseException:
-            _abandon(thread)
-            raise
+        with _unfinished_imports_shared():
+            thread.start()
+            try:
+                _wait_for(thread, ended, counters)
+            except BaseException:
+                _abandon(thread, ended)
+                raise
         return outcome.result()
 
     return wrapper
+
+
+@contextmanager
+def _unfinished_imports_shared() -> Iterator[None]:
+    """Let other threads use the modules that this thread is in the middle of importing, as it could itself.
+
+    Compiling and pickling a function import its module. Python would make the supervised thread wait until that module
+    is complete, while the importing thread waits for the supervised one.
+    """
+    specs: list[Any] = [frame.f_globals.get("__spec__") for frame, _ in traceback.walk_stack(sys._getframe())]
+    unfinished = [spec for spec in specs if getattr(spec, "_initializing", False)]
+    for spec in unfinished:
+        spec._initializing = False
+    try:
+        yield
+    finally:
+        for spec in unfinished:
+            spec._initializing = True
 
 
 def _patience() -> float:
@@ -114,10 +137,13 @@ def _patience() -> float:
         raise InputError(f"{PATIENCE_VARIABLE} must be a number of seconds.") from None
 
 
-def _wait_for(thread: threading.Thread, counters: dict[Suspect, np.ndarray]) -> None:
-    """It counts ticks and reads no clock, so that a machine which has slept blames nobody."""
+def _wait_for(thread: threading.Thread, ended: threading.Event, counters: dict[Suspect, np.ndarray]) -> None:
+    """Wait until the thread has `ended`, or raise an InputError once users' code seems to be stuck in it.
+
+    Patience is counted in ticks and not by a clock, so that a machine which has slept blames nobody.
+    """
     before, ticks = dict[Suspect, int](), 0
-    while thread.join(_TICK_SECONDS) or thread.is_alive():  # type: ignore[func-returns-value]
+    while not ended.wait(_TICK_SECONDS):
         counts = {suspect: int(counter[0]) for suspect, counter in list(counters.items())}
         inside, frame = (
             [suspect for suspect in counts if counts[suspect] % 2],
@@ -136,10 +162,10 @@ def _wait_for(thread: threading.Thread, counters: dict[Suspect, np.ndarray]) -> 
             raise fault
 
 
-def _abandon(thread: threading.Thread) -> None:
+def _abandon(thread: threading.Thread, ended: threading.Event) -> None:
+    """Make the thread end as soon as it runs Python again. Until then it gets the lowest priority."""
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(_Abandoned))
-    _abandoned.append(thread)
-    thread.join(5 * _TICK_SECONDS)
-    if sys.platform == "linux" and thread.is_alive():  # Elsewhere this would slow the whole process.
+    _abandoned.append(ended)
+    if not ended.wait(5 * _TICK_SECONDS) and sys.platform == "linux":  # Elsewhere this would slow the whole process.
         with suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, thread.native_id or 0, 19)

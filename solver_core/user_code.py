@@ -32,6 +32,7 @@ class UserCode(Protocol):
     """A user's function that has been tried, and that kernels can call."""
 
     function: Callable[..., Any]
+    waits: bool  # Much of a call's time is spent waiting, which a thread's own clock does not count.
 
     @property
     def routine(self) -> Routine:

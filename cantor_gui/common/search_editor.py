@@ -14,6 +14,7 @@ from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.algorithms.base import Search, Setting
 from solver_core.search.registry import SEARCHES, all_settings
+from solver_core.watching.descriptions import FITTED_TO_TIME
 
 _SEPARATOR = " = "
 
@@ -32,7 +33,7 @@ class SearchEditor(QWidget):
         self._problem, self._search = "", next(iter(SEARCHES.values()))
         self._instances: Sequence[Instance] = ()
         self._calibrated: dict[str, str] = {}
-        self._fitted = ""
+        self._fitted, self._fits_to_time = "", False
         self.fields: dict[str, Any] = {}
         self._meanings: dict[str, Label] = {}
         self._rows: dict[str, Any] = {}
@@ -55,6 +56,11 @@ class SearchEditor(QWidget):
         self._fitted = SEARCHES[key].fitted * fitting
         self._problem, self._search, self._instances, self._calibrated = problem, SEARCHES[key], instances, {}
         self._fill()
+
+    def show_fitting_to_time(self, fits: bool) -> None:
+        """Say whether the schedule, whose length is left blank, will be fitted to a time limit."""
+        self._fits_to_time = fits
+        self._explain()
 
     def show_calibrated(self, values: dict[str, str]) -> None:
         """What only a run can tell, such as automatic temperatures."""
@@ -135,6 +141,8 @@ class SearchEditor(QWidget):
 
     def _explain(self) -> None:
         values = self._worked_out() | {self._fitted: "scaled to the budget"}
+        if self._fits_to_time:
+            values[self._search.fitted] = FITTED_TO_TIME
         for field in self._search.fields:
             widget, meaning = self.fields[field.name], values.get(field.name, "")
             if isinstance(widget, Choice):

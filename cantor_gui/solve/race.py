@@ -96,8 +96,9 @@ class RaceDialog(FormDialog):
         self.problem.show_text("")
         self.caveats.show_text(" ".join(caveats(configs)))
         lines = [f"{name}: {text}" for name, text in config_facts(instance, configs)[-4:]]
-        searches = dict.fromkeys(config.search for config in configs if config.search.fields)
-        self.facts.setText("\n".join([*lines, *(f"{s.label}: {settings_in_words(s, instance)}" for s in searches)]))
+        searches = {config.search: config for config in configs if config.search.fields}
+        lines += [f"{search.label}: {settings_in_words(config, instance)}" for search, config in searches.items()]
+        self.facts.setText("\n".join(lines))
 
     def _begin(self) -> None:
         self._start(self._configs())

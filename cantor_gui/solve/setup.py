@@ -223,12 +223,13 @@ class Setup(QWidget):
         self.config, self._fault = None, ""
         try:
             if self.instance:
-                self.config = self.config_for(self.search.value).checked(self.instance)
+                self.config = self.config_for(self.search.value).checked_for_fitting(self.instance)
         except InputError as error:
             self._fault = str(error)
         most = self.config.limits_on(self.instance).iterations if self.config and self.instance else None
         self.limits["iterations"].setPlaceholderText(f"{most:,}" if most else "no limit")
         self._services.tasks.abandon(self._calibrating)
+        self.settings.show_fitting_to_time(self.config is not None and self.config.fits_to_time)
         self.settings.show_calibrated({})
         self._calibrating.start()
         self._say()

@@ -16,9 +16,9 @@ from solver_core.problems.instance import Instance
 from solver_core.problems.solution_rows import first_stop, solution_rows, turned
 from solver_core.search import auto
 from solver_core.search.algorithms.base import Search
+from solver_core.search.budget import finish_single_run
 from solver_core.search.config import Config, Limits
 from solver_core.search.result import Result, with_caveats
-from solver_core.search.run import Run
 from solver_core.supervision import supervised
 
 
@@ -46,7 +46,8 @@ def solve(
         start: "random" (the default), "identity", "nearest" (tours), "neh" or "beam" (flow shops), or the
             labels 1 to n in any order.
         seed: Decides the random start and every random choice.
-        limits: When to stop, if the search has not ended by itself.
+        limits: When to stop, if the search has not ended by itself. Under a time limit and none on neighbours,
+            annealing's cooling is fitted to end with it, unless its `delta` is given.
         evaluation: How a neighbour's cost is found: "fastest" (the default), "delta" or "full". It changes only
             the speed.
         first: The stop at which a tour's permutation and rows begin, by name or by number from 1.
@@ -90,8 +91,8 @@ def run_once(
     config = replace(config, **{name: value for name, value in given.items() if value is not None})
     if is_auto:
         chosen(config)
-    run = Run(instance, config)
-    result = with_caveats(run.finish(), instance, config.evaluation, run.warnings)
+    run = finish_single_run(instance, config)
+    result = with_caveats(run.result(), instance, config.evaluation, run.warnings)
     order = run.best_order() if first is None else turned(run.best_order(), stop)
     rows = solution_rows(instance, order, stop).as_dicts()
     return replace(result, permutation=tuple((order.astype(int) + 1).tolist()), rows=rows)

@@ -18,7 +18,7 @@ from solver_core.errors import InputError
 from solver_core.formats.solutions import read_solution
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator
 from solver_core.search.auto import AUTO, DEFAULT_SECONDS
-from solver_core.search.config import all_starts
+from solver_core.search.config import Config, all_starts
 from solver_core.search.registry import SEARCHES
 from solver_core.search.result import deviation, facts_of, road_warnings
 from solver_core.watching.descriptions import choice_in_words
@@ -83,7 +83,7 @@ def _solve(options: argparse.Namespace) -> None:
     choices = {name: value for name in ("stages", "ordering", "scheme", "advance") if (value := getattr(options, name))}
     if choices and options.operator != "cb":
         raise InputError(f"--{next(iter(choices))} goes with --operator cb.")
-    searches, limits = searches_from(options, [options.search] * (options.search != AUTO)), limits_from(options)
+    searches, limits = searches_from(options, [] if options.search == AUTO else [options.search]), limits_from(options)
     if options.start not in (None, *all_starts()) and not Path(options.start).exists():
         raise InputError(
             f"--start takes {', '.join(all_starts())} or a solution file, and there is no file {options.start}."
@@ -98,11 +98,17 @@ def _solve(options: argparse.Namespace) -> None:
     settings = searches[0] if searches else AUTO, start, options.seed, limits, options.evaluation, options.first
     result = run_once(instance, operator, *settings, chosen=lambda config: tell([choice_in_words(config)]))
     facts = facts_of(result)
-    if not options.json:
+    if options.json:
+        facts["settings"] = result.settings
+    else:
         facts |= {"warnings": None, "missing_roads": result.missing_roads if instance.no_road else None}
         facts["in its unit"] = cost_in_words(instance, result.cost) if instance.measured(0)[1] else None
     _print(facts, options.json)
     tell(result.warnings)
+    if searches and Config(search=searches[0], limits=limits).fits_to_time and result.neighbors:
+        flags = " ".join(f"--{name} {value}" for name, value in result.settings.items())
+        repeat = f"{flags} --max-neighbors {result.neighbors}"
+        tell([f"The cooling was fitted to the time limit. To repeat this run, replace the limit by: {repeat}"])
     if options.out:
         first = None if options.first is None else result.permutation[0] - 1
         save_solution(options.out, instance, result.permutation, first)

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from solver_core.clock import WaitDetector
 from solver_core.errors import InputError
 from solver_core.jit.indirect_call import ENTRY
 from solver_core.jit.routine import Routine, words_at
@@ -58,6 +59,7 @@ class _Code:
     """`function` is the snapshot that runs, and `parts` its identity. `note` says why it is plain Python, if it is."""
 
     _DETAILS = ""  # What a message calls them.
+    waits: bool
 
     def __init__(self, function: Any, *details: Any) -> None:
         snapshot = Snapshot(function)
@@ -72,6 +74,7 @@ class _Code:
         changed = snapshot.release_changed()
         self.parts = snapshot.parts() | {self._DETAILS: digest(self._details)}
         reason = self._compile()
+        self.waits = self.waits and bool(reason)
         if reason:
             self._plain, callback = True, ENTRY(self._called_back)
             self._use(_address_of(callback), callback)
@@ -83,23 +86,28 @@ class _Code:
                 f"could not be compiled ({reason}). It runs as plain Python, at {self.work / 1000:,.1f} µs a call; "
                 "loops are some tens to hundreds of times slower than compiled."
             )
-            shared = f" It changes {', '.join(changed)}, which a study therefore cannot record." * bool(changed)
-            self.note = str(fault_at(self.function, what + shared))
+            if changed:
+                what += f" It changes {', '.join(changed)}, which a study therefore cannot record."
+            if self.waits:
+                what += " It spends its time waiting, so its runs are timed by the wall clock."
+            self.note = str(fault_at(self.function, what))
 
     def _try(self) -> None:
-        self._tried, began = [], time.perf_counter()
+        """Call the function twice on each of some samples, as plain Python, and refuse it if it misbehaves."""
+        self._tried, began, detector = [], time.perf_counter(), WaitDetector()
         for order, positions in self._samples():
-            results = []
-            for _ in range(2):
-                with calling(self):
-                    results.append(self._checked(order, positions))
-            if not np.array_equal(*results):
+            with calling(self), detector.watching():
+                result = self._checked(order, positions)
+            with calling(self):
+                again = self._checked(order, positions)
+            if not np.array_equal(result, again):
                 raise fault_at(
                     self.function, "gives different results for the same input. It must not use chance or memory."
                 )
-            self._tried.append((order, positions, results[0]))
+            self._tried.append((order, positions, result))
             if time.perf_counter() > began + _TRIAL_SECONDS:
                 break
+        self.waits = detector.waits
         self._judge_trial()
 
     @property

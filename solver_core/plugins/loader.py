@@ -1,11 +1,14 @@
 """Runs a plug-in's file."""
 
+import importlib
 import io
 import linecache
 import os
 import sys
 import tokenize
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -13,6 +16,7 @@ from types import ModuleType
 from solver_core.errors import InputError, describe
 from solver_core.paths import RESOURCES
 from solver_core.plugins.faults import PluginError, fault_in, is_preparing
+from solver_core.plugins.identity import is_users
 from solver_core.plugins.registry import Plugin, add_plugin, loading, unload_plugin
 from solver_core.supervision import calling, expect_users_code, supervised
 from solver_core.user_code import Source
@@ -35,7 +39,10 @@ def _text_of(path: Path) -> str:
 
 
 def load_plugin(file: str | os.PathLike[str]) -> Plugin:
-    """Its earlier version serves until this one is ready. A file that has become broken leaves nothing behind."""
+    """Run a plug-in's file, and register the operators and problems that it defines.
+
+    Its earlier version serves until this one is ready. A file that has become broken leaves nothing behind.
+    """
     path = Path(file).resolve()
     expect_users_code()
     try:
@@ -61,6 +68,30 @@ class _TopLevel:
         return PluginError(f"{self.path}, line {frame.lineno}: {frame.name.replace('<module>', 'the file')} {what}")
 
 
+@contextmanager
+def _importing_from(folder: Path) -> Iterator[None]:
+    """Let the files in this folder be imported, and forget them afterwards.
+
+    So a reload picks up their edits, and two plug-ins can each have a helper of the same name. The folder is searched
+    last, so that no file in it takes the place of a module that Cantor Lab needs.
+    """
+    known, writes_no_bytecode = set(sys.modules), sys.dont_write_bytecode
+    sys.path.append(str(folder))
+    sys.dont_write_bytecode = True  # It could hide an edit that is made within the same second.
+    importlib.invalidate_caches()
+    try:
+        yield
+    finally:
+        sys.path.remove(str(folder))
+        sys.dont_write_bytecode = writes_no_bytecode
+        packages = {name: name.partition(".")[0] for name in set(sys.modules) - known}
+        for name, package in packages.items():
+            file = getattr(sys.modules[name], "__file__", None)
+            is_beside = (folder / package).is_dir() or (folder / f"{package}.py").is_file()
+            if is_beside and package not in known and (not file or is_users(sys.modules[name])):
+                del sys.modules[name]
+
+
 @supervised
 def _executed(path: Path) -> Plugin:
     source = Source.of(str(path), _text_of(path))
@@ -71,7 +102,7 @@ def _executed(path: Path) -> Plugin:
     # its functions are pickled by value.
     sys.modules[module.__name__], token = module, loading.set(plugin)
     try:
-        with calling(_TopLevel(source.path)):
+        with _importing_from(path.parent), calling(_TopLevel(source.path)):
             exec(compile(source.text, source.path, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         raise fault_in(source.path, error) from None

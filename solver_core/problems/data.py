@@ -62,6 +62,11 @@ class Data:
         return False
 
     @property
+    def waits(self) -> bool:
+        """Whether finding a cost mostly waits for something outside the program, such as a simulator."""
+        return False
+
+    @property
     def kind(self) -> str:
         """The problem's key, or that of a variant which users tell apart."""
         return self.problem

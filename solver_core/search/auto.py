@@ -16,11 +16,13 @@ from solver_core.search.algorithms.ils import REBUILD, IteratedSearch
 from solver_core.search.algorithms.tabu import TabuSearch
 from solver_core.search.budget import finish_within_budget
 from solver_core.search.config import Config, Limits, caps_work
+from solver_core.search.engine.work_estimates import delta_work
 from solver_core.search.run import Run
 
 AUTO = "auto"
 DEFAULT_SECONDS = 10.0
 _TRIALS = 0.2  # The share of the budget that the trials on a user's problem aim at.
+_FEWEST_IN_A_TRIAL = 3000  # Neighbours. Annealing's calibration alone takes 1,000.
 
 # For each kind of problem: the operator, the start, and the searches, of which the first that can run is taken.
 _BEST: dict[str, tuple[str, str, tuple[Search, ...]]] = {
@@ -53,7 +55,18 @@ def choose(
         return next(_runnable(instance, wanted))
     operators = [operator] if operator else map(find_operator, _TRIED_OPERATORS)
     tried = [Config(each, search, "random", seed, limits) for each in operators for search in _TRIED_SEARCHES]
-    return _best_in_trials(instance, list(_runnable(instance, tried)), checkpoint)
+    configs = list(_runnable(instance, tried))
+    if _too_slow_for_trials(instance, configs):  # Annealing needs no whole pass to make a move.
+        return next(_runnable(instance, [replace(configs[0], search=Annealing()), *configs]))
+    return _best_in_trials(instance, configs, checkpoint)
+
+
+def _too_slow_for_trials(instance: Instance, configs: list[Config]) -> bool:
+    """Whether a trial's share of the time limit would allow too few neighbours to tell anything."""
+    seconds = configs[0].limits.seconds
+    if not seconds or configs[0].limits.neighbors:
+        return False
+    return seconds * _TRIALS / len(configs) * 1e9 < _FEWEST_IN_A_TRIAL * delta_work(instance, configs[0].operator)
 
 
 def _runnable(instance: Instance, configs: list[Config]) -> Iterator[Config]:

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.problems.instance import Instance
-from solver_core.search.config import Config, caps_work
-from solver_core.search.run import Run
+from solver_core.search.config import Config, Limits, caps_work
+from solver_core.search.run import Run, context_at_start
 
 _ATTEMPTS = 8
 _COMPLETE = 0.99  # The share of its schedule that a run must make.
 _AIM, _CAUTION, _ENOUGH = 0.95, 0.01, 0.85  # Shares of a time budget. Each further attempt aims lower.
+_REHEARSAL_SHARE, _SHORTEST_REHEARSAL = 0.05, 0.05  # Of a single run's time limit, and in seconds.
+_SHORT_LIMIT = 0.25  # Seconds. A single run within such a limit is simply made again if it misses it.
 
 
 def finish_within_budget(instance: Instance, config: Config, checkpoint: Checkpoint = carry_on) -> Run:
@@ -45,3 +47,42 @@ def finish_within_budget(instance: Instance, config: Config, checkpoint: Checkpo
                 return run
             usable = run if not usable or run.seconds > usable.seconds else usable
     return usable or run
+
+
+def fitted_to_time(instance: Instance, config: Config, checkpoint: Checkpoint = carry_on) -> Config:
+    """The `config` of a single run, with its schedule fitted to its time limit if `config.fits_to_time`.
+
+    Somebody waits for this run, so it is not made several times. A short rehearsal is fitted, and then stretched.
+    """
+    if not config.fits_to_time:
+        return config
+    assert config.limits.seconds
+    seconds, config = config.limits.seconds, _with_quick_set_up(instance, config, checkpoint)
+    rehearsal = finish_within_budget(instance, replace(config, limits=Limits(_rehearsal_time(seconds))), checkpoint)
+    if not rehearsal.planned_steps or not rehearsal.tally.steps:
+        return config.checked(instance)
+    steps = _AIM * seconds * rehearsal.tally.steps / max(rehearsal.seconds, 1e-6)
+    return replace(config, search=rehearsal.config.search.fitted_to(instance, steps, rehearsal.planned_steps, True))
+
+
+def finish_single_run(instance: Instance, config: Config, checkpoint: Checkpoint = carry_on) -> Run:
+    """A finished run of `config`, whose schedule is fitted to its time limit if `config.fits_to_time`."""
+    if config.fits_to_time and (config.limits.seconds or 0) <= _SHORT_LIMIT:
+        return finish_within_budget(instance, _with_quick_set_up(instance, config, checkpoint), checkpoint)
+    run = Run(instance, fitted_to_time(instance, config, checkpoint), checkpoint)
+    run.finish(checkpoint)
+    return run
+
+
+def _rehearsal_time(limit: float) -> float:
+    return min(limit, max(_SHORTEST_REHEARSAL, _REHEARSAL_SHARE * limit))
+
+
+def _with_quick_set_up(instance: Instance, config: Config, checkpoint: Checkpoint) -> Config:
+    """The `config` with a set-up that is short beside its time limit, however slow a user's function is."""
+    config.checked(instance)
+    if not config.operator.pass_size(instance.n)[1]:
+        return config
+    context = context_at_start(instance, config, checkpoint)
+    seconds = max(_SHORTEST_REHEARSAL, _REHEARSAL_SHARE * (config.limits.seconds or 0))
+    return replace(config, search=config.search.calibrated_within(context, seconds))

@@ -81,6 +81,19 @@ class Config:
             f"{self.operator.label}, {self.search.label if self.search.label.isupper() else self.search.label.lower()}"
         )
 
+    @property
+    def fits_to_time(self) -> bool:
+        """Whether a single run fits its schedule to the time limit: only if its length was left open."""
+        is_open = bool(self.search.fitted) and getattr(self.search, self.search.fitted) is None
+        return is_open and bool(self.limits.seconds) and not self.limits.neighbors
+
+    def checked_for_fitting(self, instance: Instance) -> "Config":
+        """Check it as `checked` does, but leave open the setting that will be fitted to the time limit."""
+        checked = self.checked(instance)
+        if not self.fits_to_time:
+            return checked
+        return replace(checked, search=checked.search.with_values(**{self.search.fitted: None}))
+
     def limits_on(self, instance: Instance) -> Limits:
         """With the search's default iterations, where nothing else would end it."""
         limits, stuck = self.limits, not self.operator.pass_size(instance.n)[1]

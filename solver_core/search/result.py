@@ -32,6 +32,8 @@ class Result:
         missing_roads: How many roads the tour uses that were declared not to exist.
         warnings: Why the result may say little, and what to do about it.
         rows: The solution by name, as a dict for each stop, facility or job. They are the rows of a saved table.
+        settings: The search's settings as it ran, by the names of its arguments, with defaults and a cooling that was
+            fitted to a time limit written out. With them and a limit of `neighbors`, the seed gives this run again.
     """
 
     instance: str
@@ -52,11 +54,14 @@ class Result:
     missing_roads: int = 0
     warnings: tuple[str, ...] = ()
     rows: list[dict[str, Any]] = field(default_factory=list, repr=False, compare=False)
+    settings: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
 
 def facts_of(result: Result) -> dict[str, Any]:
-    """Its fields, but for the rows, which follow from the instance and the permutation."""
-    return {field.name: getattr(result, field.name) for field in fields(result) if field.name != "rows"}
+    """The result's fields, but for the rows and the settings, which follow from the instance and the run's config."""
+    return {
+        field.name: getattr(result, field.name) for field in fields(result) if field.name not in ("rows", "settings")
+    }
 
 
 def road_warnings(instance: Instance, order: np.ndarray) -> tuple[str, ...]:

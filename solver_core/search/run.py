@@ -23,25 +23,30 @@ _FIRST_SLICE_WORK = 100_000
 _STILL_HOT = 0.9  # Of a schedule.
 
 
+def context_at_start(instance: Instance, config: Config, checkpoint: Checkpoint) -> SearchContext:
+    """The parts of a run of `config`, at its start solution and with no limits."""
+    order = start_order(instance, config, checkpoint)
+    rng = generator_state(derive_seed("search", config.seed))
+    state = run_state.new_run_state(order, instance.data.cost(order), rng)
+    state.tally.ordinal = instance.data.ordinal
+    return SearchContext(instance, config.operator, config.evaluation, state, checkpoint)
+
+
 class Run:
-    """Making one compiles what it needs. `seconds` counts only the time spent searching."""
+    """One search on one instance. Making it compiles what it needs, and `seconds` counts only the time searching."""
 
     def __init__(self, instance: Instance, config: Config, checkpoint: Checkpoint = carry_on) -> None:
         self.instance, self.config = instance, config.checked(instance)
-        order = start_order(instance, config, checkpoint)
-        self._start_cost = instance.data.cost(order)
-        rng = generator_state(derive_seed("search", config.seed))
-        self._state = run_state.new_run_state(order, self._start_cost, rng)
-        self.tally = self._state.tally
-        self.tally.ordinal = instance.data.ordinal
-        self._context = SearchContext(instance, config.operator, config.evaluation, self._state, checkpoint)
+        self._context = context_at_start(instance, config, checkpoint)
+        self._state, self.tally = self._context.run_state, self._context.run_state.tally
+        self._start_cost = int(self.tally.cost)
         self._set_limits()
         self._loop = SearchLoop(NO_ROUTINE) if self.finished else self.config.search.start(self._context)
         self._context.check()
         self.seconds, self.planned_steps = 0.0, self._loop.planned_steps
         self.calibrated = {name: f"{value:,.4g}" for name, value in self._loop.calibrated}
         self._readings = [(0, self.seconds)]  # Neighbours and seconds, at the ends of some slices.
-        self._next_slice, self._timer = _FIRST_SLICE_WORK, Timer(limited=bool(config.limits.seconds))
+        self._next_slice, self._timer = _FIRST_SLICE_WORK, Timer(bool(config.limits.seconds), self._context.waits)
 
     def _set_limits(self) -> None:
         limits, search, tally = self.config.limits_on(self.instance), self.config.search, self.tally
@@ -175,4 +180,5 @@ class Run:
             seconds=self.seconds,
             stop_reason=run_state.REASONS[self.tally.status],
             permutation=tuple((self._state.best.astype(int) + 1).tolist()),
+            settings={name: value for name, value in self.config.search.values().items() if value is not None},
         )

@@ -6,7 +6,6 @@ from solver_core.analysis.report.runs import FIRST_SETTINGS, LATER_SETTINGS
 from solver_core.analysis.results import operator_term, search_term
 from solver_core.analysis.table import Cell, Column, Table, shown
 from solver_core.problems.instance import Instance
-from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Config, Limits, all_starts, caps_work
 from solver_core.search.engine.work_estimates import pass_seconds
 from solver_core.search.evaluation import FASTEST, LEVELS
@@ -17,6 +16,7 @@ from solver_core.watching.history import Frame
 from solver_core.watching.past_runs import PastRun
 from solver_core.watching.solution_export import cost_in_words
 
+FITTED_TO_TIME = "fitted to the time limit"
 _LONG_SECONDS = 60
 _BEFORE_GAINS = 4  # Columns keep their places, so those of newer settings go last.
 
@@ -24,6 +24,8 @@ _BEFORE_GAINS = 4  # Columns keep their places, so those of newer settings go la
 def effort(instance: Instance, config: Config) -> str:
     """How much work a run will be, in a sentence or two."""
     search, limits = config.search, config.limits
+    if config.fits_to_time:
+        return "The cooling is fitted to end with the time limit."
     limited = caps_work(limits) or limits.iterations
     own = "" if search.endless and limited else search.effort(instance)
     if not search.makes_passes:
@@ -92,9 +94,14 @@ def shares(gains: Sequence[tuple[str, int, float]]) -> str:
     return f"Gain: {'; '.join(parts)}" if len(gains) > 1 else ""
 
 
-def settings_in_words(search: Search, instance: Instance) -> str:
-    """What a search's settings come to on this instance."""
-    values = search.worked_out(instance)
+def _worked_out(config: Config, instance: Instance) -> dict[str, str]:
+    values = config.search.worked_out(instance)
+    return values | {config.search.fitted: FITTED_TO_TIME} if config.fits_to_time else values
+
+
+def settings_in_words(config: Config, instance: Instance) -> str:
+    """What the settings of a run's search come to on this instance."""
+    search, values = config.search, _worked_out(config, instance)
     return "; ".join(f"{field.label} {values[field.name]}" for field in search.fields if field.name in values)
 
 
@@ -121,8 +128,8 @@ def folded_facts(config: Config) -> str:
 def config_facts(instance: Instance, configs: Sequence[Config]) -> list[tuple[str, str]]:
     """Everything that decides these runs, which share their start and seed."""
     first, facts = configs[0], [("Operator", ", ".join(dict.fromkeys(config.operator.label for config in configs)))]
-    for search in dict.fromkeys(config.search for config in configs):
-        values = search.worked_out(instance)
+    for search, config in {config.search: config for config in configs}.items():
+        values = _worked_out(config, instance)
         facts += [("Search", search.label), *((f.label, values.get(f.name, "automatic")) for f in search.fields)]
     facts += [("Start", all_starts()[first.start] if isinstance(first.start, str) else "A given solution")]
     limits = {config.search.label: limits_in_words(config.limits_on(instance)) or "none" for config in configs}

@@ -24,7 +24,7 @@ def lined_up(instance: Instance, lanes: Sequence[Config], level: str | None = No
     if not 2 <= len(lanes) <= MAX_LANES:
         raise InputError(f"A race has from 2 to {MAX_LANES} lanes, not {len(lanes)}.")
     level = level or (shared_level(lane.operator for lane in lanes) if lanes[0].limits.seconds else FASTEST)
-    return [replace(lane, evaluation=level).checked(instance) for lane in lanes]
+    return [replace(lane, evaluation=level).checked_for_fitting(instance) for lane in lanes]
 
 
 def rival_of(instance: Instance, operator: Operator) -> Operator:

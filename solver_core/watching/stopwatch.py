@@ -11,6 +11,7 @@ import numpy as np
 
 from solver_core.cancellation import Checkpoint
 from solver_core.problems.instance import Instance
+from solver_core.search.budget import fitted_to_time
 from solver_core.search.config import Config
 from solver_core.search.engine import run_state
 from solver_core.search.result import Result, with_caveats
@@ -25,6 +26,7 @@ class Stopwatch:
     """Holds the `watched` run and its hidden twin."""
 
     def __init__(self, instance: Instance, config: Config, checkpoint: Checkpoint) -> None:
+        config = fitted_to_time(instance, config, checkpoint)
         twin = Run(instance, config, checkpoint)
         self._twin: Run | None = twin
         self.config, self._limit = twin.config, config.limits.seconds

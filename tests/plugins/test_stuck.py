@@ -4,10 +4,12 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+import time
 
 import pytest
 
-from solver_core import InputError, plugins, solve
+from solver_core import InputError, plugins, solve, supervision
 from solver_core.studies.storage.store import read_study
 from solver_core.supervision import PATIENCE_VARIABLE
 from tests.support import COMMAND
@@ -66,3 +68,26 @@ def test_ctrl_c_ends_a_command_inside_compiled_code(file):
             assert process.wait(30) == 130
         finally:
             process.kill()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl+C cannot be sent to one thread there")
+def test_after_ctrl_c_a_thread_counts_as_abandoned_until_it_ends(monkeypatch):
+    monkeypatch.setattr(supervision, "_abandoned", [])
+    supervision.expect_users_code()
+    release = threading.Lock()
+    release.acquire()
+
+    def work():
+        time.sleep(0.05)
+        threading.Timer(0.05, signal.pthread_kill, (threading.main_thread().ident, signal.SIGINT)).start()
+        release.acquire()
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            supervision.supervised(work)()
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert supervision.any_abandoned()
+    release.release()
+    assert supervision._abandoned[0].wait(30) and not supervision.any_abandoned()

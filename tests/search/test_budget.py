@@ -2,7 +2,8 @@
 
 import pytest
 
-from solver_core import Annealing, Limits, load_instance
+from solver_core import Annealing, Limits, load_instance, solve
+from solver_core.cancellation import carry_on
 from solver_core.library.generators import generate
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.budget import finish_within_budget
@@ -11,6 +12,8 @@ from solver_core.search.engine.run_state import TIME_LIMIT
 from solver_core.search.registry import SEARCHES
 from solver_core.search.replay import replay_config
 from solver_core.search.run import Run
+from solver_core.watching import race
+from solver_core.watching.playback import Playback
 
 
 @pytest.mark.parametrize("proposals", [40, 300, 700, 1500, 20_000])
@@ -71,3 +74,41 @@ def test_local_optima_are_counted():
     assert [count(key, Limits(neighbors=70)) for key in ("ls", "ils", "tabu", "sa")] == [0, 0, 0, None]
     assert count("ls", Limits()) == 1 and count("ils", Limits(iterations=7)) == 7
     assert 1 < count("tabu", Limits(iterations=100)) < 50
+
+
+@pytest.fixture
+def counted_clock(monkeypatch):
+    """A neighbour takes a microsecond."""
+    real_advance = Run.advance
+
+    def advance(run, work=10**5, **until):
+        seconds, neighbors, limit = run.seconds, run.tally.neighbors, run.config.limits.seconds
+        real_advance(run, min(work, 10**4), **until)
+        run.seconds = seconds + (run.tally.neighbors - neighbors) / 1e6
+        if limit and run.seconds >= limit:
+            run.stop(TIME_LIMIT)
+
+    monkeypatch.setattr("solver_core.clock.thread_clock", lambda: lambda: 0.0)
+    monkeypatch.setattr(Run, "advance", advance)
+
+
+@pytest.mark.parametrize("seconds", [0.05, 0.5])
+def test_a_single_run_cools_within_its_time_limit_and_replays(counted_clock, seconds):
+    result = solve("clustered200", "reversal", "sa", limits=Limits(seconds))
+    assert result.stop_reason == "cooled" and 0.85 * seconds < result.seconds < seconds and result.deviation < 50
+    again = solve("clustered200", "reversal", Annealing(**result.settings), limits=Limits(neighbors=result.neighbors))
+    assert again.permutation == result.permutation
+
+
+def test_a_race_cools_within_its_time_limit_and_replays(counted_clock):
+    instance = load_instance("clustered200")
+    lanes = [Config(OPERATORS[key], Annealing(), limits=Limits(0.1)) for key in ("reversal", "cb2")]
+    for run in Playback(instance, race.lined_up(instance, lanes), "Flat out").play(carry_on, carry_on):
+        assert run.result.stop_reason == "cooled" and run.result.seconds > 0.08
+        assert Run(instance, run.repeated()).finish().permutation == run.result.permutation
+
+
+@pytest.mark.parametrize(("search", "limits"), [(Annealing(delta=15), Limits(0.01)), ("sa", Limits(1, 10_000))])
+def test_a_given_delta_or_a_limit_on_neighbours_keeps_the_schedule(counted_clock, search, limits):
+    with pytest.warns(UserWarning, match="still hot"):
+        assert solve("clustered200", "reversal", search, limits=limits).settings["delta"] == 15

@@ -58,7 +58,8 @@ def test_limits(search):
     assert cut.stop_reason == "neighbor limit" and 100_000 - 15 < cut.neighbors <= 100_000
     reached = solve("uniform100", "cb2", search, limits=Limits(target=2 * whole.cost))
     assert reached.stop_reason == "target reached" and whole.cost < reached.cost <= 2 * whole.cost
-    assert solve("uniform100", "cb2", search, limits=Limits(seconds=1e-6)).stop_reason == "time limit"
+    unfitted = Annealing(delta=15) if search == "sa" else search
+    assert solve("uniform100", "cb2", unfitted, limits=Limits(seconds=1e-6)).stop_reason == "time limit"
     assert solve("uniform100", "cb2", search, limits=Limits(target=1e12)).neighbors == 0
 
 

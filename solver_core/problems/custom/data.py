@@ -42,6 +42,10 @@ class CustomData(Data):
         return self.floating
 
     @property
+    def waits(self) -> bool:
+        return self.code is not None and self.code.waits
+
+    @property
     def cost_bound(self) -> float:
         """Unknown, so each cost is checked instead."""
         return 0

@@ -17,7 +17,7 @@ from solver_core.search.engine.proposals import IndirectProposer
 from solver_core.search.engine.run_state import COOLED, NEIGHBOUR_LIMIT, RunState
 from solver_core.search.engine.shared_evaluator import SharedEvaluator
 
-CALIBRATION_SAMPLES = 1000
+CALIBRATION_SAMPLES, _FEWEST_SAMPLES = 1000, 5
 _PILOT_DELTA = 0.5
 _COARSE = 25  # Proposals at each temperature.
 UNITS = {"n": "Multiples of n", "absolute": "Absolute", "auto": "Automatic"}
@@ -31,7 +31,8 @@ class Annealing(Search):
         t0: The first temperature.
         tf: The temperature at which cooling ends.
         alpha: The cooling factor, below 1.
-        delta: The proposals at each temperature, as a multiple of n.
+        delta: The proposals at each temperature, as a multiple of n. If it is left open and the only budget is a
+            time limit, cooling is fitted to end with that.
         unit: Whether the temperatures are multiples of "n", "absolute", or calibrated from sampled moves ("auto").
 
     Raises:
@@ -99,11 +100,19 @@ class Annealing(Search):
             alpha = max(0.01, min(round(alpha ** (whole / per_level), 6), 0.999999))
         return self.with_values(delta=min(1e9, whole / instance.n), alpha=alpha)
 
+    def calibrated_within(self, context: SearchContext, seconds: float) -> "Annealing":
+        affordable = int(seconds * 1e9 / context.delta_work())
+        if schedule_for(self, context.instance).unit != "auto" or affordable >= CALIBRATION_SAMPLES:
+            return self
+        first, last = calibrated(_sampled(context, max(_FEWEST_SAMPLES, affordable)))
+        scale = 10.0**context.instance.data.decimals
+        return self.with_values(t0=float(f"{first / scale:.6g}"), tf=float(f"{last / scale:.6g}"), unit="absolute")
+
     def start(self, context: SearchContext) -> SearchLoop:
         instance, cooling, work = context.instance, Cooling(), context.delta_work()
         schedule, scale = schedule_for(self, instance), 10.0**instance.data.decimals
         if schedule.unit == "auto":
-            first, last = calibrated(_sampled(context, work))
+            first, last = calibrated(_sampled(context, CALIBRATION_SAMPLES))
         else:
             factor = (instance.n if schedule.unit == "n" else 1) * scale
             first, last = schedule.t0 * factor, schedule.tf * factor
@@ -217,13 +226,17 @@ def _sample(
         sizes[k] = run_state.size(proposer.propose(evaluator, run_state.rng)[0])
 
 
-def _sampled(context: SearchContext, work: int) -> np.ndarray:
+def _sampled(context: SearchContext, count: int) -> np.ndarray:
     """What some proposals would change the cost by. This is set-up, so no operator is charged for it."""
-    sizes, proposer = np.zeros(CALIBRATION_SAMPLES), context.indirect_proposer(context.operator)
-    sampling, batch = bind(_sample, context.shared, proposer, context.run_state, sizes), 1 + 10**6 // work
+    sizes, proposer = np.zeros(count), context.indirect_proposer(context.operator)
+    sampling, batch = (
+        bind(_sample, context.shared, proposer, context.run_state, sizes),
+        1 + 10**6 // context.delta_work(),
+    )
     for start in range(0, len(sizes), batch):
         context.checkpoint()
         sampling.call(start, min(len(sizes), start + batch))
+    context.check()
     return sizes
 
 

@@ -116,6 +116,10 @@ class Search:
         """With about the `wanted` steps, where it has `planned` now. `finely` lets it change further settings."""
         raise NotImplementedError
 
+    def calibrated_within(self, context: SearchContext, seconds: float) -> Self:
+        """A copy whose set-up is quick: what it would sample for longer than `seconds` is found from fewer samples."""
+        return self
+
     def check(self, instance: Instance, operator: Operator) -> None:
         """Raise an InputError if it cannot run this `operator` on this `instance`."""
 

@@ -54,6 +54,7 @@ class SearchContext:
         self.evaluator: CompleteEvaluator = self.own_evaluator
         if level == FULL:
             self.evaluator = new_full_evaluator(self.own_evaluator, start, run_state.tally.cost, as_users=True)
+        self.waits = instance.data.waits  # Whether any of the user's functions that the run calls does.
         self._checks: list[Callable[[], None]] = [partial(self.problem_type.check, instance.data, self.own_evaluator)]
 
     def check(self) -> None:
@@ -77,6 +78,7 @@ class SearchContext:
             return member.moves(self.instance.n)
         moves = member.connected(self.shared.order, self.shared.given)
         assert member.code
+        self.waits = self.waits or member.code.waits
         self._checks.append(partial(raise_any_fault, moves.call, member.code))
         return moves
 
