@@ -79,9 +79,7 @@ class SearchEditor(QWidget):
                 values[field.name] = text
         for field in multiples:
             if field.name not in search.multiples_of_n(values):
-                if n is None:
-                    raise InputError(f"{field.label} must be a plain number here, not a multiple of n.")
-                values[field.name] = round(values[field.name] * n) if field.kind is int else values[field.name] * n
+                values[field.name] = _multiple_of_n(field, values[field.name], n)
         return search.with_values(**values)
 
     def set_value(self, problem: str, search: Search) -> None:
@@ -152,6 +150,15 @@ class SearchEditor(QWidget):
                 calibrated = "automatic: " * (field.name in self._calibrated)
                 widget.setPlaceholderText(calibrated + meaning or "default")
                 self._meanings[field.name].show_text(meaning if widget.text().strip() not in ("", meaning) else "")
+
+
+def _multiple_of_n(field: Setting, factor: float, n: int | None) -> float | str:
+    """The value of a setting that was typed as `factor` times n, where `n` is None for several instances."""
+    if n is not None:
+        return round(factor * n) if field.kind is int else factor * n
+    if not field.takes_multiples_of_n:
+        raise InputError(f"{field.label} must be a plain number here, not a multiple of n.")
+    return f"{factor:g}n"
 
 
 def _key(problem: str, search: str, field: str) -> str:

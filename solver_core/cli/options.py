@@ -17,6 +17,11 @@ def _takers(name: str) -> list[str]:
     return [key for key, search in SEARCHES.items() if name in search.values()]
 
 
+def count(text: str) -> int | str:
+    """A whole number, or a multiple of n such as 0.5n. argparse's message for anything else uses this name."""
+    return text if text.endswith("n") else int(text)
+
+
 def add_search_options(parser: argparse.ArgumentParser) -> None:
     """A flag for each setting of any search, the level of evaluation, and the limits."""
     group = parser.add_argument_group("settings of searches", "What is not given takes the tuned default.")
@@ -24,7 +29,8 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
         meaning = f"{', '.join(_takers(name))}: {field.help}"
         metavar = "OPERATOR" if field.names_operator else None
         choices = None if field.names_operator else field.choices or None
-        group.add_argument(f"--{name}", type=field.kind, choices=choices, metavar=metavar, help=meaning)
+        kind = count if field.takes_multiples_of_n else field.kind
+        group.add_argument(f"--{name}", type=kind, choices=choices, metavar=metavar, help=meaning)
     parser.add_argument(
         "--evaluation", choices=LEVELS, help="how a neighbour's cost is found; it changes only the speed"
     )

@@ -1,6 +1,7 @@
 """Simulated annealing with geometric cooling."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from solver_core.jit import Record, bind
 from solver_core.problems.instance import Instance
 from solver_core.problems.proposer import Proposer
 from solver_core.rng import accepts
-from solver_core.search.algorithms.base import Search, SearchLoop, setting
+from solver_core.search.algorithms.base import Range, Search, SearchLoop, setting
 from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.proposals import IndirectProposer
 from solver_core.search.engine.run_state import COOLED, NEIGHBOUR_LIMIT, RunState
@@ -20,7 +21,8 @@ from solver_core.search.engine.shared_evaluator import SharedEvaluator
 CALIBRATION_SAMPLES, _FEWEST_SAMPLES = 1000, 5
 _PILOT_DELTA = 0.5
 _COARSE = 25  # Proposals at each temperature.
-UNITS = {"n": "Multiples of n", "absolute": "Absolute", "auto": "Automatic"}
+UNITS = {"n": "Multiples of n", "absolute": "Absolute", "auto": "Automatic", "move": "Typical moves"}
+_SAMPLED_UNITS = ("auto", "move")
 
 
 @dataclass(frozen=True)
@@ -33,21 +35,29 @@ class Annealing(Search):
         alpha: The cooling factor, below 1.
         delta: The proposals at each temperature, as a multiple of n. If it is left open and the only budget is a
             time limit, cooling is fitted to end with that.
-        unit: Whether the temperatures are multiples of "n", "absolute", or calibrated from sampled moves ("auto").
+        unit: Whether the temperatures are multiples of "n", "absolute", multiples of the median change in cost among
+            sampled moves ("move"), or wholly calibrated from those moves ("auto").
 
     Raises:
         InputError: A setting is out of range, or does not go with the unit.
     """
 
-    t0: float | None = setting("T0", float, "the first temperature")
-    tf: float | None = setting("Tf", float, "the temperature at which cooling ends")
-    alpha: float | None = setting("α", float, "the cooling factor")
-    delta: float | None = setting("δ", float, "proposals at each temperature, as a multiple of n")
+    t0: float | None = setting("T0", float, "the first temperature", range=Range(0.005, 1, "log"))
+    tf: float | None = setting("Tf", float, "the temperature at which cooling ends", range=Range(0.0005, 0.1, "log"))
+    alpha: float | None = setting("α", float, "the cooling factor", range=Range(0.9, 0.995))
+    delta: float | None = setting(
+        "δ", float, "proposals at each temperature, as a multiple of n", range=Range(1, 30, "log")
+    )
     unit: str | None = setting(
-        "Unit", str, "temperatures as multiples of n, absolute, or calibrated", UNITS, "temperature_unit"
+        "Unit",
+        str,
+        "temperatures as multiples of n, absolute, calibrated, or multiples of a typical move",
+        UNITS,
+        "temperature_unit",
     )
 
     key, label, fitted, makes_passes, descends = "sa", "Annealing", "delta", False, False
+    set_by_fit = ("delta", "alpha")
 
     def __post_init__(self) -> None:
         for what, value in (("T0", self.t0), ("Tf", self.tf), ("α", self.alpha), ("δ", self.delta)):
@@ -61,26 +71,37 @@ class Annealing(Search):
             raise InputError(f"Tf ({self.tf:g}) must be below T0 ({self.t0:g}).")
         if self.unit is not None:
             require_choice("The temperature unit", self.unit, UNITS)
-        if self.unit == "absolute" and None in (self.t0, self.tf):
-            raise InputError("Absolute temperatures need both T0 and Tf.")
+        if self.unit in ("absolute", "move") and None in (self.t0, self.tf):
+            what = "Absolute temperatures" if self.unit == "absolute" else "Temperatures in typical moves"
+            raise InputError(f"{what} need both T0 and Tf.")
         if self.unit == "auto" and (self.t0, self.tf) != (None, None):
             raise InputError("Automatic temperatures take neither T0 nor Tf.")
+
+    def tuned(self, drawn: Mapping[str, float | str]) -> "Annealing":
+        """Drawn temperatures are in typical moves. Their ranges overlap, so the higher one is taken as T0."""
+        others = super().tuned({name: value for name, value in drawn.items() if name not in ("t0", "tf")})
+        if "t0" not in drawn and "tf" not in drawn:
+            return others
+        last, first = sorted(float(f"{float(drawn[name]):.3g}") for name in ("t0", "tf"))
+        return others.with_values(t0=first, tf=last if last < first else float(f"{0.99 * first:.3g}"), unit="move")
 
     def settled(self, instance: Instance) -> "Annealing":
         return schedule_for(self, instance).annealing()
 
     def worked_out(self, instance: Instance) -> dict[str, str]:
         schedule, n = schedule_for(self, instance), instance.n
-        temperatures = {
-            name: f"{value:.10g}n = {value * n:,.6g}" if schedule.unit == "n" else f"{value:,.10g}"
-            for name, value in (("t0", schedule.t0), ("tf", schedule.tf))
-            if schedule.unit != "auto"
-        }
+
+        def shown(value: float) -> str:
+            if schedule.unit == "n":
+                return f"{value:.10g}n = {value * n:,.6g}"
+            return f"{value:.10g} typical moves" if schedule.unit == "move" else f"{value:,.10g}"
+
+        temperatures = {} if schedule.unit == "auto" else {"t0": shown(schedule.t0), "tf": shown(schedule.tf)}
         per_level = f"{schedule.delta:g}n = {schedule.proposals_per_level(n):,}"
         return temperatures | {"alpha": f"{schedule.alpha:.10g}", "delta": per_level, "unit": UNITS[schedule.unit]}
 
     def multiples_of_n(self, values: dict[str, Any]) -> tuple[str, ...]:
-        return ("delta",) if values.get("unit") == "absolute" else ("t0", "tf", "delta")
+        return ("delta",) if values.get("unit") in ("absolute", "move") else ("t0", "tf", "delta")
 
     def effort(self, instance: Instance) -> str:
         schedule = schedule_for(self, instance)
@@ -102,20 +123,17 @@ class Annealing(Search):
 
     def calibrated_within(self, context: SearchContext, seconds: float) -> "Annealing":
         affordable = int(seconds * 1e9 / context.delta_work())
-        if schedule_for(self, context.instance).unit != "auto" or affordable >= CALIBRATION_SAMPLES:
+        schedule = schedule_for(self, context.instance)
+        if schedule.unit not in _SAMPLED_UNITS or affordable >= CALIBRATION_SAMPLES:
             return self
-        first, last = calibrated(_sampled(context, max(_FEWEST_SAMPLES, affordable)))
+        first, last = _temperatures(schedule, context, max(_FEWEST_SAMPLES, affordable))
         scale = 10.0**context.instance.data.decimals
         return self.with_values(t0=float(f"{first / scale:.6g}"), tf=float(f"{last / scale:.6g}"), unit="absolute")
 
     def start(self, context: SearchContext) -> SearchLoop:
         instance, cooling, work = context.instance, Cooling(), context.delta_work()
         schedule, scale = schedule_for(self, instance), 10.0**instance.data.decimals
-        if schedule.unit == "auto":
-            first, last = calibrated(_sampled(context, CALIBRATION_SAMPLES))
-        else:
-            factor = (instance.n if schedule.unit == "n" else 1) * scale
-            first, last = schedule.t0 * factor, schedule.tf * factor
+        first, last = _temperatures(schedule, context, CALIBRATION_SAMPLES)
         cooling.temperature, cooling.last, cooling.alpha = first, last, schedule.alpha
         cooling.per_level = schedule.proposals_per_level(instance.n)
         return SearchLoop(
@@ -136,7 +154,7 @@ class CoolingSchedule(NamedTuple):
     unit: str = "n"
 
     def __str__(self) -> str:
-        unit = "n" if self.unit == "n" else ""
+        unit = {"n": "n", "move": " typical moves"}.get(self.unit, "")
         temperatures = f"T0 = {self.t0:.10g}{unit}, Tf = {self.tf:.10g}{unit}"
         return (
             f"{'automatic temperatures' if self.unit == 'auto' else temperatures}, α = {self.alpha:.10g}, δ = "
@@ -214,6 +232,17 @@ def anneal(
                 tally.status = COOLED
 
 
+def _temperatures(schedule: CoolingSchedule, context: SearchContext, samples: int) -> tuple[float, float]:
+    """T0 and Tf in the kernels' whole-number costs. Some units find them from so many `samples` of a move."""
+    if schedule.unit == "auto":
+        return calibrated(_sampled(context, samples))
+    if schedule.unit == "move":
+        factor = float(np.median(_sizes(_sampled(context, samples))))
+    else:
+        factor = (context.instance.n if schedule.unit == "n" else 1) * 10.0**context.instance.data.decimals
+    return schedule.t0 * factor, schedule.tf * factor
+
+
 def _sample(
     evaluator: SharedEvaluator,
     proposer: IndirectProposer,
@@ -240,9 +269,12 @@ def _sampled(context: SearchContext, count: int) -> np.ndarray:
     return sizes
 
 
+def _sizes(deltas: np.ndarray) -> np.ndarray:
+    """The sizes of those `deltas` that change the cost, or a single 1 if none does."""
+    return np.abs(deltas[deltas != 0]).astype(float) if deltas.any() else np.ones(1)
+
+
 def calibrated(deltas: np.ndarray) -> tuple[float, float]:
     """T0 accepts a step of median size with probability 1/5, Tf one at the first percentile with 1/1000."""
-    sizes = np.abs(deltas[deltas != 0]).astype(float)
-    if not len(sizes):
-        sizes = np.ones(1)
+    sizes = _sizes(deltas)
     return float(np.median(sizes)) / math.log(5), float(np.quantile(sizes, 0.01)) / math.log(1000)

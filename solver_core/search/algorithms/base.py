@@ -1,18 +1,33 @@
 """What the rest of the program may ask of a search. Flags, forms and files follow from its fields."""
 
 import dataclasses
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
+from solver_core.errors import require_whole
 from solver_core.jit import Routine
 from solver_core.operators.operator import Operator
 from solver_core.problems.instance import Instance
 from solver_core.search.engine.context import SearchContext
 
 
+class Range(NamedTuple):
+    """The values of a numeric setting that are worth trying, from `low` to `high` inclusive.
+
+    On the "log" `scale`, equal factors matter equally. With the `unit` "n", the values are multiples of the instance's
+    size, so that one of them suits instances of any size.
+    """
+
+    low: float
+    high: float
+    scale: Literal["linear", "log"] = "linear"
+    unit: Literal["", "n"] = ""
+
+
 class Setting(NamedTuple):
-    """One setting. Its flag is --name. None always means the default for the instance."""
+    """One setting of a search. Its flag is --name. The value None always means the default for the instance."""
 
     name: str
     label: str
@@ -21,13 +36,53 @@ class Setting(NamedTuple):
     choices: dict[str, str]  # Each value, with its label.
     column: str  # In runs.csv.
     names_operator: bool
+    range: Range | None = None  # None for a number that is not to be tuned.
+    tunes_choices: bool = False
+
+    @property
+    def tunable(self) -> bool:
+        """Whether a tuner may vary it: within its `range` or, without one, among its `choices`."""
+        return self.range is not None or self.tunes_choices
+
+    @property
+    def takes_multiples_of_n(self) -> bool:
+        """Whether it is a count that may also be given as text such as "0.5n"."""
+        return self.range is not None and self.range.unit == "n"
+
+    def tuned(self, drawn: float | str) -> float | str:
+        """The setting's value for one that was drawn from its range or choices, rounded as people would write it."""
+        if isinstance(drawn, str):
+            return drawn
+        if self.takes_multiples_of_n:
+            return f"{float(f'{drawn:.3g}'):g}n"
+        return round(drawn) if self.kind is int else float(f"{drawn:.3g}")
 
 
 def setting(
-    label: str, kind: type, help: str, choices: dict[str, str] | None = None, column: str = "", operator: bool = False
+    label: str,
+    kind: type,
+    help: str,
+    choices: dict[str, str] | None = None,
+    column: str = "",
+    operator: bool = False,
+    *,
+    range: Range | None = None,
+    tunes_choices: bool = False,
 ) -> Any:
     """Declare a dataclass field as a `Setting`. With `operator`, it takes an operator's key besides its `choices`."""
-    return dataclasses.field(default=None, metadata={"setting": (label, kind, help, choices or {}, column, operator)})
+    declared = (label, kind, help, choices or {}, column, operator, range, tunes_choices)
+    return dataclasses.field(default=None, metadata={"setting": declared})
+
+
+def require_count(what: str, value: int | str | None, lowest: int, highest: int) -> None:
+    """Refuse a `value` that is neither None, a whole number in this range, nor a multiple of n such as "0.5n"."""
+    if value is not None and not (isinstance(value, str) and re.fullmatch(r"\d{1,9}(\.\d+)?n", value)):
+        require_whole(what, value, lowest, highest)
+
+
+def count_for(n: int, value: int | str, lowest: int, highest: int) -> int:
+    """What a count that `require_count` has accepted comes to on an instance of size `n`."""
+    return min(highest, max(lowest, round(float(value[:-1]) * n))) if isinstance(value, str) else value
 
 
 class SearchLoop(NamedTuple):
@@ -47,6 +102,7 @@ class Search:
     makes_passes: ClassVar[bool] = True  # Or else it draws single proposals.
     descends: ClassVar[bool] = True  # It counts its local optima.
     fitted: ClassVar[str] = ""  # The setting that a study scales, so that the search just fills a budget.
+    set_by_fit: ClassVar[tuple[str, ...]] = ()  # Settings that such a fit overrides, or leaves nothing to decide.
 
     @property
     def key(self) -> str:
@@ -80,6 +136,15 @@ class Search:
     def with_values(self, **values: Any) -> Self:
         """A copy with these fields changed."""
         return dataclasses.replace(self, **values)
+
+    def tunable(self, fitted: bool = False) -> list[Setting]:
+        """The settings that a tuner may vary. If the schedule is `fitted` to a budget, the fit's own are left out."""
+        return [field for field in self.fields if field.tunable and not (fitted and field.name in self.set_by_fit)]
+
+    def tuned(self, drawn: Mapping[str, float | str]) -> Self:
+        """A copy with values that were `drawn` for its tunable settings. It suits instances of any size and scale."""
+        fields = {field.name: field for field in self.fields}
+        return self.with_values(**{name: fields[name].tuned(value) for name, value in drawn.items()})
 
     def settled(self, instance: Instance) -> Self:
         """With this instance's defaults written out, so that it gives the same run in every later version."""

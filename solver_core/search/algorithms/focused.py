@@ -23,7 +23,7 @@ from solver_core.problems.tour.anchored.tour import AnchoredTour, new_anchored_t
 from solver_core.problems.tour.data import TourData
 from solver_core.problems.tour.evaluator import TourEvaluator
 from solver_core.rng import accepts, below, ordered_triple
-from solver_core.search.algorithms.base import SearchLoop, setting
+from solver_core.search.algorithms.base import Range, SearchLoop, setting
 from solver_core.search.algorithms.iterated_descent import Endless
 from solver_core.search.engine.context import SearchContext, padded
 from solver_core.search.engine.run_state import ITERATION_LIMIT, KICKS, NO_MOVE, RunState
@@ -51,7 +51,9 @@ class FocusedSearch(Endless):
         InputError: `near` is not from 1 to 50.
     """
 
-    near: int | None = setting("Near cities", int, "to how many near cities each city may get a new edge")
+    near: int | None = setting(
+        "Near cities", int, "to how many near cities each city may get a new edge", range=Range(3, 20, "log")
+    )
 
     key, label, makes_passes = "focused", "Focused search", False
 

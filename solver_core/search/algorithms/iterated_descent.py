@@ -13,7 +13,7 @@ from solver_core.operators.registry import find_operator, held_key
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.rng import accepts
-from solver_core.search.algorithms.base import Search, SearchLoop, setting
+from solver_core.search.algorithms.base import Range, Search, SearchLoop, setting
 from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.kicks import MAX_STRENGTH, kick_from
 from solver_core.search.engine.local_step import LocalStep
@@ -22,7 +22,7 @@ from solver_core.search.engine.run_state import ITERATION_LIMIT, RUNNING
 
 def strength_setting() -> Any:
     """The field `strength`."""
-    return setting("Strength", int, "random moves in a kick; for VNS, the most")
+    return setting("Strength", int, "random moves in a kick; for VNS, the most", range=Range(1, 100, "log"))
 
 
 def kick_setting(others: dict[str, str] | None = None) -> Any:

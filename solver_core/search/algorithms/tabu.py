@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solver_core.errors import InputError, require_whole
+from solver_core.errors import InputError
 from solver_core.jit import Record, Routine, bind, kernel
 from solver_core.operators.move import GIVEN, Move, apply_move, copy_into, load_move
 from solver_core.operators.operator import Operator
@@ -13,7 +13,7 @@ from solver_core.problems.best_moves import BARRED, FREE, IDLE
 from solver_core.problems.features import Features
 from solver_core.problems.instance import Instance
 from solver_core.rng import below
-from solver_core.search.algorithms.base import SearchLoop, setting
+from solver_core.search.algorithms.base import Range, SearchLoop, count_for, require_count, setting
 from solver_core.search.algorithms.iterated_descent import Kicking, kick_setting, strength_setting
 from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.kicks import kick_from
@@ -31,6 +31,8 @@ _HELD = -1
 class TabuSearch(Kicking):
     """Moves to the cheapest neighbour that is not tabu, even if it is worse.
 
+    The tenure and the patience may be given as multiples of the instance's size, such as "0.5n".
+
     Args:
         tenure: The iterations for which a dropped feature is barred. By default each move draws it from 0.9n to 1.1n.
         patience: After so many iterations with no new best, 20n by default, it forgets the bars and goes on from a
@@ -42,8 +44,15 @@ class TabuSearch(Kicking):
         InputError: A setting is out of range.
     """
 
-    tenure: int | None = setting("Tenure", int, "iterations for which a dropped feature is barred (default: about n)")
-    patience: int | None = setting("Patience", int, "iterations with no new best before a kick")
+    tenure: int | str | None = setting(
+        "Tenure",
+        int,
+        "iterations for which a dropped feature is barred (default: about n)",
+        range=Range(0.05, 4, "log", "n"),
+    )
+    patience: int | str | None = setting(
+        "Patience", int, "iterations with no new best before a kick", range=Range(0.5, 100, "log", "n")
+    )
     strength: int | None = strength_setting()
     kick: str | Operator | None = kick_setting()
 
@@ -51,10 +60,8 @@ class TabuSearch(Kicking):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.tenure is not None:
-            require_whole("The tenure", self.tenure, 0, MAX_TENURE)
-        if self.patience is not None:
-            require_whole("The patience", self.patience, 1, MAX_PATIENCE)
+        require_count("The tenure", self.tenure, 0, MAX_TENURE)
+        require_count("The patience", self.patience, 1, MAX_PATIENCE)
 
     def default_strength(self, instance: Instance) -> int:
         return {"tsp": 1, "qap": max(1, 3 * instance.n // 4)}.get(instance.problem, 5)
@@ -65,17 +72,23 @@ class TabuSearch(Kicking):
     def settled(self, instance: Instance) -> Self:
         if instance.n > MAX_SIZE:
             raise InputError(f"Tabu search takes sizes up to {MAX_SIZE:,}, and {instance.name} has {instance.n:,}.")
-        return super().settled(instance).with_values(patience=self.patience or PATIENCE * instance.n)
+        tenure = None if self.tenure is None else self.tenures(instance.n)[0]
+        patience = count_for(instance.n, self.patience or PATIENCE * instance.n, 1, MAX_PATIENCE)
+        return super().settled(instance).with_values(tenure=tenure, patience=patience)
 
     def tenures(self, n: int) -> tuple[int, int]:
-        return (n - n // 10, n + n // 10) if self.tenure is None else (self.tenure, self.tenure)
+        """The shortest and the longest tenure that a move may get on an instance of size `n`."""
+        if self.tenure is None:
+            return n - n // 10, n + n // 10
+        fixed = count_for(n, self.tenure, 0, MAX_TENURE)
+        return fixed, fixed
 
     def worked_out(self, instance: Instance) -> dict[str, str]:
         tenures = (f"{tenure:,}" for tenure in dict.fromkeys(self.tenures(instance.n)))
         return super().worked_out(instance) | {"tenure": " to ".join(tenures)}
 
     def start(self, context: SearchContext) -> SearchLoop:
-        assert self.patience and self.strength
+        assert isinstance(self.patience, int) and self.strength
         n, evaluator = context.instance.n, context.shared
         shortest, longest = self.tenures(n)
         state = TabuState(shortest=shortest, longest=longest, patience=self.patience, strength=self.strength)
