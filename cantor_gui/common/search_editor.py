@@ -107,7 +107,8 @@ class SearchEditor(QWidget):
                     operator.key: operator.label for operator in reversed(operators)
                 }  # The first with a key wins.
                 field = shown.get(name, all_settings()[name])
-                applies = self._problem == "flowshop" or not field.names_operator  # Only a shop's kick rebuilds.
+                rebuilds = self._problem in PROBLEMS and PROBLEMS[self._problem].rebuild is not None
+                applies = rebuilds or not field.names_operator  # A kick's one further choice is to rebuild.
                 options = (field.choices if applies else {}) | dict(reversed(labels.items()))
                 widget.offer({"": "Default", **options, text: options.get(text, text or "Default")})
                 widget.choose(text)

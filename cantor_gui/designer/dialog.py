@@ -32,8 +32,16 @@ from solver_core import preferences
 from solver_core.errors import InputError, describe
 from solver_core.library.generators import generate
 from solver_core.operators.operator import MAX_NAME_LENGTH
-from solver_core.operators.pattern import TEMPLATES, Pattern
-from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator, Operator, find_operator
+from solver_core.operators.pattern import Pattern
+from solver_core.operators.registry import (
+    ADVANCES,
+    OPERATORS,
+    ORDERINGS,
+    TEMPLATES,
+    CantorOperator,
+    Operator,
+    find_operator,
+)
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.rng import shuffled

@@ -10,8 +10,8 @@ from cantor_gui.common.theme import faded, legible
 from cantor_gui.drawing.scene import CHANGED, OVERLAID, MapScene, Picture, View
 from cantor_gui.drawing.shapes import draw_centred, draw_dots, draw_lines, on_screen, set_text_size
 from solver_core.problems.assignment.data import distance_matrix
+from solver_core.problems.columns import names_or_numbers
 from solver_core.problems.instance import Instance
-from solver_core.problems.solution_rows import names_or_numbers
 from solver_core.watching.layouts.assignment import locations
 
 _HEAT = "#D55E00"

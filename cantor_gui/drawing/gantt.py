@@ -12,8 +12,8 @@ from cantor_gui.drawing.scene import CHANGED, OVERLAID, Picture, Scene, View
 from cantor_gui.drawing.shapes import draw_boxes, draw_centred, draw_lines, on_screen, round_step, set_text_size
 from solver_core.analysis.table import shown
 from solver_core.problems.flow_shop.data import FlowShopData
+from solver_core.problems.flow_shop.rows import machine_name
 from solver_core.problems.instance import Instance
-from solver_core.problems.solution_rows import machine_name
 from solver_core.watching.layouts.schedule import Schedule, schedule_of
 from solver_core.watching.solution_export import cost_in_words
 
@@ -75,7 +75,7 @@ class GanttScene(Scene):
         self._margin = min(130, max(38, 14 + 7 * max(map(len, self._machines))))  # For their names.
         self._colours = np.array([job_colour(job).rgba() for job in range(instance.n)], np.uint32)
         # The axis stays put while a run goes, so that the schedule can be seen to shrink.
-        self._horizon = 1.04 * max(1, self._data.cost(np.arange(instance.n)))
+        self._horizon = 1.04 * max(1, self._data.makespan(np.arange(instance.n)))
 
     def _laid_out(self, view: View, order: np.ndarray, live: bool = True) -> tuple[Schedule, _Chart]:
         schedule = schedule_of(self._data, order)

@@ -7,8 +7,8 @@ from cantor_gui.common.theme import faded, legible
 from cantor_gui.drawing.scene import CHANGED, OVERLAID, MapScene, Picture, View
 from cantor_gui.drawing.shapes import draw_centred, draw_dots, draw_lines, set_text_size
 from solver_core.problems.instance import Instance
-from solver_core.problems.solution_rows import legs_of
 from solver_core.problems.tour.data import TourData
+from solver_core.problems.tour.rows import legs_of
 from solver_core.watching.layouts.tour import cities
 
 _MAX_LABELLED = 30

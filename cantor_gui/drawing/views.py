@@ -1,4 +1,4 @@
-"""Each problem's picture, by the problem's key."""
+"""Each problem's picture, by the name that its `ProblemType` gives."""
 
 from cantor_gui.drawing.assignment import AssignmentScene
 from cantor_gui.drawing.gantt import GanttScene
@@ -6,10 +6,16 @@ from cantor_gui.drawing.permutation import PermutationScene
 from cantor_gui.drawing.scene import Scene
 from cantor_gui.drawing.tour import TourScene
 from solver_core.problems.instance import Instance
+from solver_core.problems.registry import problem_of
 
-SCENES: dict[str, type[Scene]] = {"tsp": TourScene, "qap": AssignmentScene, "flowshop": GanttScene}
+SCENES: dict[str, type[Scene]] = {
+    "tour": TourScene,
+    "assignment": AssignmentScene,
+    "gantt": GanttScene,
+    "permutation": PermutationScene,
+}
 
 
 def scene_of(instance: Instance, variant: int | None = None) -> Scene:
-    """Slow for a large instance. A problem with no picture of its own gets the general one."""
-    return SCENES.get(instance.problem, PermutationScene)(instance, variant)
+    """Lay out the picture of an instance, which is slow for a large one."""
+    return SCENES[problem_of(instance).view](instance, variant)

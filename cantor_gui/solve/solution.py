@@ -11,8 +11,10 @@ from cantor_gui.common.services import Services
 from cantor_gui.common.table_view import TableView
 from cantor_gui.common.widgets import STRETCH, Choice, button, column, row
 from solver_core.analysis.table import Table
+from solver_core.problems.columns import names_or_numbers
 from solver_core.problems.instance import Instance
-from solver_core.problems.solution_rows import names_or_numbers, solution_rows
+from solver_core.problems.registry import problem_of
+from solver_core.problems.solution_rows import solution_rows
 from solver_core.watching.solution_export import as_table, save_solution
 
 _EMPTY = Table("solution", "", [], [])
@@ -56,7 +58,7 @@ class SolutionPanel(QWidget):
             return
         self._instance, self._labels = instance, labels
         for widget in (self.first, self._first_caption):
-            widget.setVisible(bool(instance and instance.problem == "tsp"))
+            widget.setVisible(bool(instance and problem_of(instance).is_cyclic))
         for control in (self.copy_button, *self.save_buttons.values()):
             control.setEnabled(bool(labels))
         self._fill()
@@ -85,7 +87,7 @@ class SolutionPanel(QWidget):
         self._show((_EMPTY, []))
         if not instance or not self.isVisible():
             return
-        if instance.problem == "tsp" and self._offered is not instance:
+        if problem_of(instance).is_cyclic and self._offered is not instance:
             self._offered = instance
             self.first.offer(dict(enumerate(names_or_numbers(instance.names, range(instance.n)))))
         first = self.first.value or 0

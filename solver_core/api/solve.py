@@ -13,7 +13,8 @@ from solver_core.library.library import Source, loaded
 from solver_core.operators.registry import Operator
 from solver_core.preferences import named_operator, named_search
 from solver_core.problems.instance import Instance
-from solver_core.problems.solution_rows import first_stop, solution_rows, turned
+from solver_core.problems.solution_rows import first_stop, solution_rows
+from solver_core.problems.tour.rows import turned
 from solver_core.search import auto
 from solver_core.search.algorithms.base import Search
 from solver_core.search.budget import finish_single_run

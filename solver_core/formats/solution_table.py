@@ -9,8 +9,9 @@ from solver_core.formats import text
 from solver_core.formats.tables.cells import Row
 from solver_core.formats.tables.records import cells_of
 from solver_core.problems.assignment.data import distance_matrix
+from solver_core.problems.assignment.rows import sides
+from solver_core.problems.columns import names_or_numbers
 from solver_core.problems.instance import Instance
-from solver_core.problems.solution_rows import names_or_numbers, sides
 
 _PLACES = ("stop", "position", "facility")
 _TOP = 10

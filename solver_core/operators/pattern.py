@@ -13,14 +13,14 @@ PREFIX = "pattern:"
 MAX_ALTERNATIVES = 16
 MAX_ARRANGEMENTS = 48  # As many as three segments have.
 MAX_LENGTH = 99_999
-TEMPLATES = {
-    "Swap": "1,0-,1:CBA",
-    "Insertion": "1,1-:BA/2-,1:BA",
-    "Reversal": "2-:a",
-    "Adjacent swap": "1,1:BA",
-    "Block insertion": "1-,1-:BA",
-    "Block mixed": "2-:a/1-,1-:BA,Ba,bA",
-    "Or-opt": "1-3,1-:BA,Ba/1-,1-3:BA,bA",
+BUILT_IN_PATTERNS = {  # By the key of the operator that has the same neighbours.
+    "swap": "1,0-,1:CBA",
+    "insertion": "1,1-:BA/2-,1:BA",
+    "reversal": "2-:a",
+    "adjacent-swap": "1,1:BA",
+    "block-insertion": "1-,1-:BA",
+    "block-mixed": "2-:a/1-,1-:BA,Ba,bA",
+    "or-opt": "1-3,1-:BA,Ba/1-,1-3:BA,bA",
 }
 
 
@@ -92,8 +92,8 @@ class OrOpt(Pattern):
 
 def as_pattern(operator: Operator) -> Pattern | None:
     """The pattern with the same neighbours as a classical `operator`, or the operator itself if it is one."""
-    if isinstance(operator, ClassicalOperator) and operator.label in TEMPLATES:
-        return Pattern(TEMPLATES[operator.label])
+    if isinstance(operator, ClassicalOperator) and operator.key in BUILT_IN_PATTERNS:
+        return Pattern(BUILT_IN_PATTERNS[operator.key])
     return operator if isinstance(operator, Pattern) else None
 
 

@@ -15,7 +15,7 @@ from solver_core.operators.operator import (
     ClassicalOperator,
     Operator,
 )
-from solver_core.operators.pattern import PREFIX, TEMPLATES, OrOpt, Pattern
+from solver_core.operators.pattern import BUILT_IN_PATTERNS, PREFIX, OrOpt, Pattern
 from solver_core.operators.user_operator import UserOperator
 from solver_core.user_code import Source
 
@@ -29,9 +29,10 @@ _ALL: tuple[Operator, ...] = (
     ClassicalOperator("adjacent-swap", "Exchange two elements that lie side by side.", classical.AdjacentSwap),
     ClassicalOperator("block-insertion", "Exchange two adjacent blocks.", classical.BlockInsertion),
     ClassicalOperator("block-mixed", "Reverse a block, move it, or do both.", classical.BlockMixed),
-    OrOpt(TEMPLATES["Or-opt"]),
+    OrOpt(BUILT_IN_PATTERNS["or-opt"]),
 )
 OPERATORS = {operator.key: operator for operator in _ALL}
+TEMPLATES = {OPERATORS[key].label: text for key, text in BUILT_IN_PATTERNS.items()}  # As the designer offers them.
 USER_OPERATORS: dict[str, UserOperator] = {}  # Those of the plug-ins that are loaded.
 
 

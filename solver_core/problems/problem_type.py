@@ -7,17 +7,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver_core.cancellation import Checkpoint
+from solver_core.jit import Routine
 from solver_core.operators.evaluator import CompleteEvaluator
 from solver_core.operators.neighbourhood import Neighbourhood
+from solver_core.problems.columns import SolutionColumns, permutation_columns
 from solver_core.problems.data import Data
 from solver_core.problems.features import Features, Placements
 from solver_core.problems.instance import Instance
 from solver_core.problems.proposer import StagedProposer
 from solver_core.problems.scan import FastScan
 
+_WHATEVER_THE_OBJECTIVE = (
+    *("element", "rival", "cost_work", "kick", "kick_label", "features"),
+    *("defaults", "columns", "view", "is_cyclic", "solution_suffix"),
+)
+
 
 class Family(NamedTuple):
-    """`make` takes a size and a seed."""
+    """A generator of instances. `make` takes a size and a seed."""
 
     summary: str
     make: Callable[[int, int], Instance]
@@ -43,9 +50,27 @@ class Benchmark(NamedTuple):
     make: Callable[[], Instance]
 
 
+class Recipe(NamedTuple):
+    """A way to solve a problem, by the keys of an operator, a search and a start, with the search's settings."""
+
+    operator: str
+    search: str
+    start: str
+    settings: dict[str, Any] = {}  # noqa: RUF012
+
+
+class Rebuild(NamedTuple):
+    """What iterated greedy needs of a problem."""
+
+    cost: Callable[..., int]  # The method of `Data` by which `best_insertion` ranks places.
+    # From the data and an order, a routine that moves the element after so many to its best place among them.
+    best_insertion: Callable[[Any, np.ndarray], Routine]
+    temperature: Callable[[Any], float]  # The default for accepting a worse result, in the user's units.
+
+
 @dataclass(frozen=True)
 class ProblemType:
-    """A kind of problem, such as the TSP. The fields with defaults are extras and shortcuts."""
+    """All that is particular to one kind of problem, such as the TSP. The fields with defaults are optional."""
 
     data: type[Data]
     title: str  # As it heads a table. `data.label` is for use within a sentence.
@@ -55,24 +80,58 @@ class ProblemType:
     cost_work: Callable[[Any], int]  # Roughly the nanoseconds that a cost from scratch takes.
     kick: type[Neighbourhood]  # Whose `shake` is a kick's move.
     kick_label: str
+
+    # What holds whatever the objective is.
+    features: Callable[[Any], Features] = lambda data: Placements(data.n)
+    # By a search's key, the settings that suit an instance better than the search's general defaults.
+    defaults: Callable[[Any], dict[str, dict[str, Any]]] = lambda data: {}
+    columns: Callable[[Instance, np.ndarray, int], SolutionColumns] = permutation_columns  # Of a solution's table.
+    view: str = "permutation"  # The name of its picture in the window.
+    is_cyclic: bool = False  # A solution is the same from whichever element it is read.
+    solution_suffix: str = ".sln"
+
+    # What relies on the objective, and so is not passed on by `with_objective`.
     # Whether deltas are so quick that they are worth compiling into the loops that ask for them.
     inlines: Callable[[Any, Neighbourhood], bool] = lambda evaluator, moves: False
     scan: Callable[[Any, Neighbourhood], FastScan | None] = lambda data, moves: None
     proposer: Callable[[Any, Neighbourhood], StagedProposer | None] = lambda evaluator, moves: None  # A faster one.
-    features: Callable[[Any], Features] = lambda data: Placements(data.n)
+    has_anchored_moves: bool = False  # As focused search needs.
+    rebuild: Rebuild | None = None
+    starts: dict[str, Start] = field(default_factory=dict)
+    # For Find the best, which takes the first that can run. Without any, it makes trials.
+    recipes: Callable[[Any], list[Recipe]] = lambda data: []
     check: Callable[[Any, Any], None] = lambda data, evaluator: None  # Raises if an evaluation has failed.
     samples: Callable[[], list[Data]] = list  # One for each kind of kernel that it needs, the likeliest first.
     variants: dict[str, str] = field(default_factory=dict)  # Further kinds, with their titles.
-    starts: dict[str, Start] = field(default_factory=dict)
     families: dict[str, Family] = field(default_factory=dict)
     benchmarks: Callable[[], list[Benchmark]] = list
     paper_order: int | None = None  # Its place among the paper's tables and figures, from 0.
-    solution_suffix: str = ".sln"
+
+    def __post_init__(self) -> None:
+        if self.rebuild and self.rebuild.cost is not self.data.cost:
+            raise TypeError(f"{self.title} would be rebuilt by another problem's cost. Derive it by with_objective.")
 
     @property
     def key(self) -> str:
+        """What files call it."""
         return self.data.problem
 
     @property
     def kinds(self) -> dict[str, str]:
+        """The titles of the problem and of its variants, by their keys."""
         return {self.key: self.title, **self.variants}
+
+    def with_objective(
+        self,
+        data: type[Data],
+        title: str,
+        evaluator: Callable[[Any, np.ndarray], CompleteEvaluator],
+        **extras: Any,
+    ) -> "ProblemType":
+        """The same problem under the cost of `data`, such as a flow shop's total flow time.
+
+        It keeps the picture, the table, the kick and the searches' defaults. It has no scans, starts or other parts
+        that rely on the cost, unless they are given among the `extras`, which are any further fields.
+        """
+        kept = {name: getattr(self, name) for name in _WHATEVER_THE_OBJECTIVE}
+        return ProblemType(data, title, evaluator=evaluator, **kept | extras)

@@ -9,28 +9,20 @@ from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError
 from solver_core.operators.registry import Operator, find_operator
 from solver_core.problems.instance import Instance
+from solver_core.problems.registry import problem_of
 from solver_core.search.algorithms.annealing import Annealing
-from solver_core.search.algorithms.base import Search
-from solver_core.search.algorithms.focused import FocusedSearch
-from solver_core.search.algorithms.ils import REBUILD, IteratedSearch
+from solver_core.search.algorithms.ils import IteratedSearch
 from solver_core.search.algorithms.tabu import TabuSearch
 from solver_core.search.budget import finish_within_budget
 from solver_core.search.config import Config, Limits, caps_work
 from solver_core.search.engine.work_estimates import delta_work
+from solver_core.search.registry import SEARCHES
 from solver_core.search.run import Run
 
 AUTO = "auto"
 DEFAULT_SECONDS = 10.0
 _TRIALS = 0.2  # The share of the budget that the trials on a user's problem aim at.
 _FEWEST_IN_A_TRIAL = 3000  # Neighbours. Annealing's calibration alone takes 1,000.
-
-# For each kind of problem: the operator, the start, and the searches, of which the first that can run is taken.
-_BEST: dict[str, tuple[str, str, tuple[Search, ...]]] = {
-    "tsp": ("cb3", "nearest", (FocusedSearch(), IteratedSearch())),
-    "atsp": ("cb:3:straight:1", "nearest", (FocusedSearch(), IteratedSearch())),
-    "qap": ("swap", "random", (TabuSearch(),)),
-    "flowshop": ("insertion", "beam", (IteratedSearch(kick=REBUILD),)),
-}
 _TRIED_OPERATORS = ("swap", "insertion", "reversal")
 _TRIED_SEARCHES = (IteratedSearch(), TabuSearch(), Annealing())
 
@@ -44,14 +36,16 @@ def choose(
 ) -> Config:
     """The settings to solve an `instance` with, keeping the `operator` if one is given.
 
-    Without a limit on time, neighbours or iterations, the run gets DEFAULT_SECONDS. On a user's own problem this
-    makes short trials, and the limits that it returns are what they left.
+    Without a limit on time, neighbours or iterations, the run gets DEFAULT_SECONDS. On a problem that has no
+    recipes, such as a user's own, this makes short trials, and the limits that it returns are what they left.
     """
     if not caps_work(limits) and not limits.iterations:
         limits = replace(limits, seconds=DEFAULT_SECONDS)
-    if instance.kind in _BEST:
-        key, start, searches = _BEST[instance.kind]
-        wanted = [Config(operator or find_operator(key), s, start, seed, limits) for s in (*searches, Annealing())]
+    if recipes := problem_of(instance).recipes(instance.data):
+        wanted = [
+            Config(operator or find_operator(key), SEARCHES[search].with_values(**settings), start, seed, limits)
+            for key, search, start, settings in recipes
+        ]
         return next(_runnable(instance, wanted))
     operators = [operator] if operator else map(find_operator, _TRIED_OPERATORS)
     tried = [Config(each, search, "random", seed, limits) for each in operators for search in _TRIED_SEARCHES]
@@ -70,7 +64,7 @@ def _too_slow_for_trials(instance: Instance, configs: list[Config]) -> bool:
 
 
 def _runnable(instance: Instance, configs: list[Config]) -> Iterator[Config]:
-    """If there is none, the first one's refusal is raised."""
+    """Those `configs` that can run on the instance. If there is none, the first one's refusal is raised."""
     found = False
     for config in configs:
         with suppress(InputError):
@@ -82,6 +76,7 @@ def _runnable(instance: Instance, configs: list[Config]) -> Iterator[Config]:
 
 
 def _best_in_trials(instance: Instance, configs: list[Config], checkpoint: Checkpoint) -> Config:
+    """Try each of the `configs` briefly, and return the best with what is left of the budget that they share."""
     whole = configs[0].limits
 
     def share(part: float) -> Limits:

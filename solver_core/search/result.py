@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from solver_core.problems.instance import Instance
-from solver_core.problems.solution_rows import missing_roads
+from solver_core.problems.tour.rows import missing_roads
 
 
 @dataclass(frozen=True)

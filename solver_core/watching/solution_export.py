@@ -10,7 +10,8 @@ from solver_core.cancellation import carry_on
 from solver_core.formats.solutions import write_solution
 from solver_core.paths import opened_to_write, write_file
 from solver_core.problems.instance import Instance
-from solver_core.problems.solution_rows import SolutionRows, solution_rows, turned
+from solver_core.problems.solution_rows import SolutionRows, solution_rows
+from solver_core.problems.tour.rows import turned
 from solver_core.search.result import road_warnings
 
 

@@ -11,8 +11,8 @@ from solver_core import Annealing, InputError, IteratedSearch, Limits, Pattern, 
 from solver_core.jit import bind
 from solver_core.operators.move import apply_move, copy_into
 from solver_core.operators.neighbourhood import OpenRange
-from solver_core.operators.pattern import TEMPLATES, PatternError
-from solver_core.operators.registry import OPERATORS, find_operator, operator_from_json, operator_to_json
+from solver_core.operators.pattern import PatternError
+from solver_core.operators.registry import OPERATORS, TEMPLATES, find_operator, operator_from_json, operator_to_json
 from solver_core.rng import generator_state
 from tests import reference
 from tests.search.support import check_endless, check_local_search

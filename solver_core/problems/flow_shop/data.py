@@ -39,8 +39,12 @@ class FlowShopData(Data):
     def delta_work(self, reach: int) -> int:
         return 20 + self.n * self.machines // 2
 
-    def cost(self, order: np.ndarray) -> int:
+    def makespan(self, order: np.ndarray) -> int:
+        """When the last job of this `order` leaves the last machine."""
         return int(completions(self.times[order])[-1, -1])
+
+    def cost(self, order: np.ndarray) -> int:
+        return self.makespan(order)
 
 
 def check_shape(jobs: int, machines: int) -> None:

@@ -7,9 +7,17 @@ from solver_core.problems.flow_shop.beam import beam_search
 from solver_core.problems.flow_shop.data import FlowShopData
 from solver_core.problems.flow_shop.evaluator import new_flow_shop
 from solver_core.problems.flow_shop.generators import FAMILIES, taillard
-from solver_core.problems.flow_shop.neh import neh
+from solver_core.problems.flow_shop.neh import best_insertion, neh
+from solver_core.problems.flow_shop.rows import schedule_columns
 from solver_core.problems.flow_shop.scans import flow_shop_scan
-from solver_core.problems.problem_type import ProblemType, Start
+from solver_core.problems.problem_type import ProblemType, Rebuild, Recipe, Start
+
+_ACCEPTANCE = 0.04  # Iterated greedy's temperature, as a share of the mean processing time.
+
+
+def _greedy_temperature(data: FlowShopData) -> float:
+    return float(f"{_ACCEPTANCE * data.times.mean() / 10**data.decimals:.3g}")
+
 
 FLOW_SHOP = ProblemType(
     FlowShopData,
@@ -20,6 +28,11 @@ FLOW_SHOP = ProblemType(
     cost_work=lambda data: data.n * data.machines,
     kick=Insertion,
     kick_label="insertion",
+    defaults=lambda data: {"vns": {"strength": 2}},
+    columns=schedule_columns,
+    view="gantt",
+    rebuild=Rebuild(FlowShopData.cost, best_insertion, _greedy_temperature),
+    recipes=lambda data: [Recipe("insertion", "ils", "beam", {"kick": "rebuild"}), Recipe("insertion", "sa", "beam")],
     scan=flow_shop_scan,
     starts={"neh": Start("NEH", neh), "beam": Start("Beam search", beam_search)},
     samples=lambda: [FlowShopData((np.full((8, 2), time),)) for time in (1, 10**6, 10**12)],

@@ -1,24 +1,27 @@
 """The TSP as the rest of the program sees it."""
 
+from typing import Any
+
 import numpy as np
 
 from solver_core.cancellation import Checkpoint
 from solver_core.jit import bind
 from solver_core.operators.neighbourhood import NO_DELTA
 from solver_core.problems.data import Data
-from solver_core.problems.problem_type import ProblemType, Start
+from solver_core.problems.problem_type import ProblemType, Recipe, Start
 from solver_core.problems.tour.data import MAX_MATRIX_CITIES, TourData
 from solver_core.problems.tour.evaluator import TourEvaluator, new_tour
 from solver_core.problems.tour.generators import FAMILIES
 from solver_core.problems.tour.moves import DoubleBridge, Edges
 from solver_core.problems.tour.proposals import tour_proposer
+from solver_core.problems.tour.rows import tour_columns
 from solver_core.problems.tour.scans import tour_scan
 
 _BATCH = 100  # Cities between two looks at the checkpoint.
 
 
 def _extend_by_nearest(tour: TourEvaluator, start: int, stop: int) -> None:
-    """The cities from position `start` on are the unvisited ones."""
+    """Fill the positions from `start` to `stop`, each with the nearest unvisited city. Those lie further on."""
     order = tour.order
     for k in range(start, stop):
         last, nearest, shortest = order[k - 1], k, NO_DELTA
@@ -30,7 +33,7 @@ def _extend_by_nearest(tour: TourEvaluator, start: int, stop: int) -> None:
 
 
 def _nearest_neighbour(data: TourData, checkpoint: Checkpoint) -> np.ndarray:
-    """From city 1, always to the nearest unvisited city; of equally near ones, the lowest label."""
+    """The tour from city 1 that always goes to the nearest unvisited city. A tie goes to the lowest label."""
     tour = new_tour(data, np.arange(data.n))
     extending = bind(_extend_by_nearest, tour)
     for start in range(1, data.n, _BATCH):
@@ -48,6 +51,21 @@ def _samples() -> list[Data]:
     ]
 
 
+def _defaults(data: TourData) -> dict[str, dict[str, Any]]:
+    """The settings that docs/method.md lists, with how they were chosen."""
+    return {
+        "sa": {"t0": 100, "tf": 0.001, "unit": "n"},
+        "vns": {"strength": 2},
+        "tabu": {"strength": 1},
+        "focused": {"near": 6 if data.symmetric else 12},
+    }
+
+
+def _recipes(data: TourData) -> list[Recipe]:
+    operator = "cb3" if data.symmetric else "cb:3:straight:1"
+    return [Recipe(operator, search, "nearest") for search in ("focused", "ils", "sa")]
+
+
 TSP = ProblemType(
     TourData,
     title="TSP",
@@ -61,6 +79,12 @@ TSP = ProblemType(
     scan=tour_scan,
     proposer=tour_proposer,
     features=lambda data: Edges(data.n, not data.symmetric),
+    defaults=_defaults,
+    columns=tour_columns,
+    view="tour",
+    is_cyclic=True,
+    has_anchored_moves=True,
+    recipes=_recipes,
     samples=_samples,
     variants={"atsp": "ATSP"},
     starts={"nearest": Start("Nearest neighbour", _nearest_neighbour)},

@@ -171,9 +171,7 @@ class CoolingSchedule(NamedTuple):
         return Annealing(None, None, *self[2:]) if self.unit == "auto" else Annealing(*self)
 
 
-# Chosen by the factorial design in docs/results.md.
-TUNED = {"tsp": CoolingSchedule(100, 0.001, 0.99, 15), "qap": CoolingSchedule(100, 0.01, 0.99, 15)}
-# On other problems a move's size need not grow with n, so multiples of n do not suit.
+# For a problem without defaults of its own. Its moves' sizes need not grow with n, so multiples of n do not suit.
 CALIBRATED = CoolingSchedule(1, 0.01, 0.99, 15, "auto")
 
 
@@ -183,7 +181,7 @@ def schedule_for(search: Annealing, instance: Instance) -> CoolingSchedule:
     # The tuned temperatures suit the scale of the libraries' costs, which users' own units need not share.
     if instance.data.decimals and not given.keys() & {"unit", "t0", "tf"}:
         given["unit"] = "auto"
-    default = TUNED.get(instance.problem, CALIBRATED)
+    default = CALIBRATED._replace(**search.problem_defaults(instance))
     if default.unit == "auto" and given.keys() & {"t0", "tf"}:
         given.setdefault("unit", "n")
     schedule = default._replace(**given)

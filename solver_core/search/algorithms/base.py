@@ -10,6 +10,7 @@ from solver_core.errors import require_whole
 from solver_core.jit import Routine
 from solver_core.operators.operator import Operator
 from solver_core.problems.instance import Instance
+from solver_core.problems.registry import problem_of
 from solver_core.search.engine.context import SearchContext
 
 
@@ -145,6 +146,10 @@ class Search:
         """A copy with values that were `drawn` for its tunable settings. It suits instances of any size and scale."""
         fields = {field.name: field for field in self.fields}
         return self.with_values(**{name: fields[name].tuned(value) for name, value in drawn.items()})
+
+    def problem_defaults(self, instance: Instance) -> dict[str, Any]:
+        """The settings for which the instance's problem has a default of its own in this search."""
+        return problem_of(instance).defaults(instance.data).get(self.key, {})
 
     def settled(self, instance: Instance) -> Self:
         """With this instance's defaults written out, so that it gives the same run in every later version."""

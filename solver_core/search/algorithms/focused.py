@@ -16,6 +16,7 @@ from solver_core.operators.move import ENDS_EXCHANGED, Move, load_move
 from solver_core.operators.operator import CantorOperator, Operator
 from solver_core.operators.pattern import as_pattern
 from solver_core.problems.instance import Instance
+from solver_core.problems.registry import problem_of
 from solver_core.problems.tour.anchored.bounded import best_anchored_move, new_anchorings
 from solver_core.problems.tour.anchored.near import near_lists
 from solver_core.problems.tour.anchored.sequential import best_exchange, exchanges_of, new_exchanges
@@ -30,7 +31,6 @@ from solver_core.search.engine.run_state import ITERATION_LIMIT, KICKS, NO_MOVE,
 from solver_core.search.evaluation import FASTEST, FULL
 
 MAX_NEAR = 50
-_NEAR, _NEAR_ONE_WAY = 6, 12
 _ITERATIONS = 20  # By default, as a multiple of n.
 _SPAN = 1000  # A kick's cuts lie within so many positions.
 _KICK_DRAWS = 3  # Of so many random edges, the one that is longest for its city is the kick's first cut.
@@ -62,7 +62,7 @@ class FocusedSearch(Endless):
             require_whole("The number of near cities", self.near, 1, MAX_NEAR)
 
     def check(self, instance: Instance, operator: Operator) -> None:
-        if not isinstance(instance.data, TourData):
+        if not problem_of(instance).has_anchored_moves:
             raise InputError(f"Focused search is for tours, and {instance.name} is a {instance.data.label}.")
         for member in operator.members:
             if not exchanges_of(member) and not as_pattern(member):
@@ -72,7 +72,7 @@ class FocusedSearch(Endless):
                 )
 
     def settled(self, instance: Instance) -> Self:
-        return self.with_values(near=self.near or (_NEAR_ONE_WAY if instance.kind == "atsp" else _NEAR))
+        return self.with_values(near=self.near or self.problem_defaults(instance)["near"])
 
     def default_iterations(self, instance: Instance) -> int:
         return _ITERATIONS * instance.n

@@ -7,9 +7,8 @@ from solver_core.errors import InputError, require_finite
 from solver_core.jit import bind
 from solver_core.operators.operator import Operator
 from solver_core.operators.registry import USER_OPERATORS, HeldKey
-from solver_core.problems.flow_shop.data import FlowShopData
-from solver_core.problems.flow_shop.neh import best_insertion
 from solver_core.problems.instance import Instance
+from solver_core.problems.registry import problem_of
 from solver_core.search.algorithms.base import SearchLoop, setting
 from solver_core.search.algorithms.iterated_descent import Kicking, iterating, kick_setting, strength_setting
 from solver_core.search.engine import kicks
@@ -17,7 +16,6 @@ from solver_core.search.engine.context import SearchContext
 
 REBUILD = "rebuild"
 _REBUILT_JOBS = 4
-_ACCEPTANCE = 0.04  # Of the mean processing time.
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ class IteratedSearch(Kicking):
         "Acceptance", float, "the temperature T at which a result worse by Δ is kept with probability exp(−Δ/T)"
     )
 
-    key, label = "ils", "Iterated search"
+    key, label, general_strength = "ils", "Iterated search", 3
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -59,16 +57,17 @@ class IteratedSearch(Kicking):
         return {} if self.rebuilds else super().operator_keys()
 
     def default_strength(self, instance: Instance) -> int:
-        return _REBUILT_JOBS if self.rebuilds else max(1, instance.n // 2) if instance.problem == "qap" else 3
+        return _REBUILT_JOBS if self.rebuilds else super().default_strength(instance)
 
     def settled(self, instance: Instance) -> Self:
         settled, data = super().settled(instance), instance.data
         if not self.rebuilds:
             return settled
-        if not isinstance(data, FlowShopData):
-            raise InputError(f"The kick {REBUILD} is for flow shops, and {instance.name} is a {data.label}.")
-        usual = float(f"{_ACCEPTANCE * data.times.mean() / 10**data.decimals:.3g}")
-        return settled.with_values(acceptance=usual if self.acceptance is None else self.acceptance)
+        if not (rebuild := problem_of(instance).rebuild):
+            raise InputError(
+                f"The kick {REBUILD} is for flow shops by their makespan, and {instance.name} is a {data.label}."
+            )
+        return settled.with_values(acceptance=rebuild.temperature(data) if self.acceptance is None else self.acceptance)
 
     def worked_out(self, instance: Instance) -> dict[str, str]:
         acceptance = {"acceptance": f"{self.settled(instance).acceptance or 0:,.6g}"}
@@ -77,8 +76,8 @@ class IteratedSearch(Kicking):
     def start(self, context: SearchContext) -> SearchLoop:
         assert self.strength
         data, shared = context.instance.data, context.shared
-        if self.rebuilds and isinstance(data, FlowShopData):
-            kick = bind(kicks.rebuild, shared, best_insertion(data, shared.order), context.run_state.rng)
+        if self.rebuilds and (rebuild := context.problem_type.rebuild):
+            kick = bind(kicks.rebuild, shared, rebuild.best_insertion(data, shared.order), context.run_state.rng)
         else:
             kick = context.kick(self.kick_operator())
         return iterating(context, kick, self.strength, self.strength, (self.acceptance or 0) * 10.0**data.decimals)

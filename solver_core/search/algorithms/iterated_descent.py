@@ -1,7 +1,7 @@
 """What the searches that go on until a limit share: their settings for kicks, and the loop of kick and descent."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -46,6 +46,7 @@ class Endless(Search):
 class Kicking(Endless):
     """For searches with these two settings. A kick's operator is kept as its key."""
 
+    general_strength: ClassVar[int]
     strength: int | None
     kick: str | Operator | None
 
@@ -58,8 +59,8 @@ class Kicking(Endless):
             raise InputError(f"The kick must name an operator, not {self.kick!r}.")
 
     def default_strength(self, instance: Instance) -> int:
-        """Chosen by trial, as docs/method.md says."""
-        raise NotImplementedError
+        """The problem's own default, or else the search's general one."""
+        return int(self.problem_defaults(instance).get("strength", self.general_strength))
 
     def kick_operator(self) -> Operator | None:
         """None where the kick is the problem's own."""

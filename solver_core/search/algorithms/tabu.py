@@ -56,15 +56,12 @@ class TabuSearch(Kicking):
     strength: int | None = strength_setting()
     kick: str | Operator | None = kick_setting()
 
-    key, label = "tabu", "Tabu search"
+    key, label, general_strength = "tabu", "Tabu search", 5
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_count("The tenure", self.tenure, 0, MAX_TENURE)
         require_count("The patience", self.patience, 1, MAX_PATIENCE)
-
-    def default_strength(self, instance: Instance) -> int:
-        return {"tsp": 1, "qap": max(1, 3 * instance.n // 4)}.get(instance.problem, 5)
 
     def default_iterations(self, instance: Instance) -> int:
         return ITERATIONS * instance.n

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from solver_core.operators.operator import Operator
-from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.base import SearchLoop
 from solver_core.search.algorithms.iterated_descent import Kicking, iterating, kick_setting, strength_setting
 from solver_core.search.engine.context import SearchContext
@@ -24,10 +23,7 @@ class NeighbourhoodSearch(Kicking):
     strength: int | None = strength_setting()
     kick: str | Operator | None = kick_setting()
 
-    key, label = "vns", "VNS"
-
-    def default_strength(self, instance: Instance) -> int:
-        return {"tsp": 2, "flowshop": 2, "qap": max(1, 3 * instance.n // 4)}.get(instance.problem, 8)
+    key, label, general_strength = "vns", "VNS", 8
 
     def start(self, context: SearchContext) -> SearchLoop:
         assert self.strength

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from cantor_gui.designer.draft import Draft
 from solver_core import InputError, Pattern
 from solver_core.operators.move import moved
-from solver_core.operators.pattern import TEMPLATES
+from solver_core.operators.registry import TEMPLATES
 from tests import reference
 
 
