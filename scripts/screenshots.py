@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from cantor_gui.application import new_window
 from cantor_gui.browser.table_dialog import TableDialog
+from cantor_gui.results.import_dialog import ImportDialog
 from cantor_gui.self_test import Driver
 from solver_core import paths
 from solver_core.operators.registry import OPERATORS
@@ -25,6 +26,14 @@ Rome;41,90;12,50
 Madrid;40,42;-3,70
 Paris;48,86;2,35
 Dublin;53,35;-6,26
+"""
+_RESULTS = """Instance,n,Best known,GA best,GA mean,Tabu best,Tabu mean
+Ta01,20,1278,1278,1291,1297,1317
+Ta02,20,1359,1365,1373,1366,1400
+Ta03,20,1081,1081,1098,1098,1113
+Ta04,20,1293,1299,1312,1309,1326
+Ta05,20,1235,1235,1243,1250,1275
+Ta06,20,1195,1195,1204,1210,1230
 """
 
 
@@ -90,6 +99,12 @@ def take_all(driver: Driver, folder: Path) -> None:
     window.study.new_study.start.trigger()
     driver.wait()
     take("results")
+    window.results.imports.preview(_RESULTS)
+    (importing,) = window.findChildren(ImportDialog)
+    importing.into.choose(None)
+    importing.into.activated.emit(0)
+    take("import", importing)
+    importing.reject()
 
 
 def main() -> None:

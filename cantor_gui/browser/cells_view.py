@@ -1,5 +1,8 @@
 """A table's cells, with each column's role above them and each line's use beside them. A click changes either."""
 
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QPoint, Qt, Signal
@@ -8,44 +11,80 @@ from PySide6.QtWidgets import QApplication, QMenu, QTableView
 
 from cantor_gui.common.theme import faded
 from cantor_gui.common.widgets import action
-from solver_core.formats.preview import Preview
-from solver_core.formats.tables.options import KINDS, PROPOSED, ROLES, UNUSED
+from solver_core.formats.tables.cells import Row
+from solver_core.formats.tables.options import UNUSED
 
 ROW, HEADER, SKIPPED = "row", "header", "skipped"
 _USES = {ROW: "Read this line as a row", HEADER: "Make this line the header", SKIPPED: "Skip this line"}
+_LABEL_ROLES = ("name", "instance", "algorithm")  # Their columns are shaded more lightly than those of numbers.
 _Role = Qt.ItemDataRole
+
+
+@dataclass(frozen=True)
+class ShownCells:
+    """A table's rows, and how they are read.
+
+    Attributes:
+        roles: The roles, by column from 0.
+        offered: The roles that a column can be given, with their labels. Without any, nothing can be changed.
+        header: The line of the titles, or 0.
+        skipped: The lines that are not read.
+        filtered_out: The lines that a condition leaves out.
+    """
+
+    rows: Sequence[Row] = ()
+    roles: Mapping[int, str] = field(default_factory=dict)
+    offered: Mapping[str, str] = field(default_factory=dict)
+    header: int = 0
+    skipped: Collection[int] = ()
+    filtered_out: Collection[int] = ()
+
+    def with_use(self, line: int, use: str) -> dict[str, Any]:
+        """Return the `header` and `skip` of TableOptions that give this line another use, and keep the rest."""
+        header, skip = self.header, set(self.skipped) - {line}
+        if use == HEADER:
+            header = line
+            skip |= {row.line for row in self.rows if row.line < line}
+        elif line == header:
+            header = 0
+        if use == SKIPPED:
+            skip.add(line)
+        return {"header": header, "skip": tuple(sorted(skip))}
 
 
 class _Cells(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
-        self.show(Preview(PROPOSED))
+        self.show(ShownCells())
 
-    def show(self, seen: Preview) -> None:
+    def show(self, shown: ShownCells) -> None:
         self.beginResetModel()
-        self.seen, self._skipped = seen, set(seen.reading.skip or ())
-        self.roles = {column - 1: role for role, column in seen.reading.columns if isinstance(column, int)}
-        self._width = max([0, *(len(row.cells) for row in seen.rows[:200]), *(column + 1 for column in self.roles)])
+        self.shown, self.roles = shown, shown.roles
+        self._width = max([0, *(len(row.cells) for row in shown.rows[:200]), *(column + 1 for column in self.roles)])
         self.endResetModel()
 
     def use(self, row: int) -> str:
-        line = self.seen.rows[row].line
-        return HEADER if line == self.seen.reading.header else SKIPPED if line in self._skipped else ROW
+        line = self.shown.rows[row].line
+        if line == self.shown.header:
+            return HEADER
+        return SKIPPED if line in self.shown.skipped else ROW
 
     def rowCount(self, parent: Any = None) -> int:
-        return len(self.seen.rows)
+        return len(self.shown.rows)
 
     def columnCount(self, parent: Any = None) -> int:
         return self._width
 
     def data(self, index: Any, role: int = _Role.DisplayRole) -> Any:
+        row = self.shown.rows[index.row()]
         if role == _Role.DisplayRole:
-            return self.seen.rows[index.row()].at(index.column())[:200]
+            return row.at(index.column())[:200]
         use, palette = self.use(index.row()), QApplication.palette()
-        read = use == ROW and (self.roles.get(index.column(), UNUSED) != UNUSED or not self.roles)
-        if role == _Role.BackgroundRole and read and self.roles:
-            return faded(palette.highlight().color(), 0.07 if self.roles[index.column()] == "name" else 0.2)
-        if role == _Role.ForegroundRole and not read and use != HEADER:
+        is_used_column = not self.roles or self.roles.get(index.column(), UNUSED) != UNUSED
+        is_read = use == ROW and is_used_column and row.line not in self.shown.filtered_out
+        if role == _Role.BackgroundRole and is_read and self.roles:
+            return faded(palette.highlight().color(), 0.07 if self.roles[index.column()] in _LABEL_ROLES else 0.2)
+        if role == _Role.ForegroundRole and not is_read and use != HEADER:
             return palette.placeholderText().color()
         if role == _Role.FontRole and use != ROW:
             font = QFont()
@@ -58,14 +97,16 @@ class _Cells(QAbstractTableModel):
         if role != _Role.DisplayRole:
             return None
         if orientation == Qt.Orientation.Horizontal:
-            return f"{ROLES[self.roles.get(section, UNUSED)]} ▾" if self.roles else str(section + 1)
-        return (
-            f"{self.seen.rows[section].line} {self.use(section).replace(ROW, '')}" if section < self.rowCount() else ""
-        )
+            given = self.roles.get(section, UNUSED)
+            return f"{self.shown.offered.get(given, given)} ▾" if self.roles else str(section + 1)
+        if section >= self.rowCount():
+            return ""
+        line, use = self.shown.rows[section].line, self.use(section)
+        return str(line) if use == ROW else f"{line} {use}"
 
 
 class CellsView(QTableView):
-    """It only reports the user's choices; the dialog reads the table again."""
+    """Shows a table's cells and reports the user's choices. The dialog that owns it then reads the table again."""
 
     role_chosen = Signal(int, str)  # A column from 0.
     use_chosen = Signal(int, str)  # A line.
@@ -86,9 +127,9 @@ class CellsView(QTableView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.customContextMenuRequested.connect(self._pop_up_at_cell)
 
-    def show_cells(self, seen: Preview) -> None:
+    def show_cells(self, shown: ShownCells) -> None:
         scrolled = [(bar, bar.value()) for bar in (self.horizontalScrollBar(), self.verticalScrollBar())]
-        self.cells.show(seen)
+        self.cells.show(shown)
         for column in range(min(20, self.cells.columnCount())):
             self.resizeColumnToContents(column)
             self.setColumnWidth(column, min(220, self.columnWidth(column) + 6))
@@ -106,18 +147,22 @@ class CellsView(QTableView):
             self._pop_up(index.row(), index.column(), self.viewport().mapToGlobal(self.visualRect(index).bottomLeft()))
 
     def _pop_up(self, row: int | None, column: int | None, at: QPoint) -> None:
-        seen, menu = self.cells.seen, QMenu(self)
+        """Offer the roles of this column, and the uses of this row."""
+        shown = self.cells.shown
+        if not shown.offered:
+            return
+        menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        options: list[tuple[str, bool, Any, int, str]] = []
-        if column is not None:
-            roles = [*KINDS[seen.reading.kind].roles, UNUSED] if seen.reading.kind else list(ROLES)
-            now = self.cells.roles.get(column, UNUSED)
-            options += [(ROLES[role], role == now, self.role_chosen, column, role) for role in roles]
-        if row is not None:
-            line, now = seen.rows[row].line, self.cells.use(row)
-            options += [(text, use == now, self.use_chosen, line, use) for use, text in _USES.items()]
-        for text, current, signal, *choice in options if seen.is_table else ():
-            menu.addAction(option := action(menu, text, lambda s=signal, c=choice: s.emit(*c)))  # type: ignore[misc]
+
+        def offer(text: str, is_current: bool, chosen: Callable[[], object]) -> None:
+            menu.addAction(option := action(menu, text, chosen))
             option.setCheckable(True)
-            option.setChecked(current)
-        menu.popup(at) if menu.actions() else menu.deleteLater()
+            option.setChecked(is_current)
+
+        if column is not None:
+            for role, label in shown.offered.items():
+                offer(label, role == shown.roles.get(column, UNUSED), partial(self.role_chosen.emit, column, role))
+        if row is not None:
+            for use, text in _USES.items():
+                offer(text, use == self.cells.use(row), partial(self.use_chosen.emit, shown.rows[row].line, use))
+        menu.popup(at)

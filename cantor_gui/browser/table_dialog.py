@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
-from cantor_gui.browser.cells_view import HEADER, SKIPPED, CellsView
+from cantor_gui.browser.cells_view import CellsView, ShownCells
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import (
     STRETCH,
@@ -38,7 +38,7 @@ from solver_core.problems.instance import Instance
 
 SKIP_ALL = 2  # A result of the dialog, beside accepted and rejected.
 _Button = QDialogButtonBox.StandardButton
-_ENCODINGS = {
+ENCODINGS = {
     "utf-8": "UTF-8",
     "utf-16": "UTF-16",
     "cp1252": "Western (1252)",
@@ -86,13 +86,13 @@ _LABELS: dict[str, dict[str, str]] = {
 }
 
 
-def _button_text(settings: Settings) -> str:
-    """A doubt's choice, in the words of this dialog."""
+def button_text(settings: Settings) -> str:
+    """Word a doubt's choice for the button that makes it."""
     if "header" in settings and "skip" in settings:
         return "Read every row"
     name, value = next(iter(settings.items()))
     if name == "skip":
-        return f"Skip line{'s' * (len(value) > 1)} {', '.join(spans(value)[:4])}"
+        return f"Skip {'lines' if len(value) > 1 else 'line'} {', '.join(spans(value)[:4])}"
     if name == "header":
         return f"Make line {value} the header" if value else "No header"
     if name == "columns":
@@ -100,13 +100,25 @@ def _button_text(settings: Settings) -> str:
     return f"{_CAPTIONS[name]}: {_LABELS.get(name, {}).get(value, value)}"
 
 
+def _cells_of(seen: Preview) -> ShownCells:
+    reading = seen.reading
+    offered = [*KINDS[reading.kind].roles, UNUSED] if reading.kind else list(ROLES)
+    return ShownCells(
+        rows=seen.rows,
+        roles={column - 1: role for role, column in reading.columns if isinstance(column, int)},
+        offered={role: ROLES[role] for role in offered} if seen.is_table else {},
+        header=reading.header or 0,
+        skipped=set(reading.skip or ()),
+    )
+
+
 def is_a_table(seen: Preview) -> bool:
-    """Whether there is anything to show and to choose."""
+    """Whether a preview has cells to show or doubts to settle, and so needs the dialog."""
     return bool(seen.doubts or (seen.is_table and (seen.rows or seen.sheets)))
 
 
 class TableDialog(QDialog):
-    """For pasted text, `content` is a string that the user can edit."""
+    """Previews an instance's table. `content` is a file's bytes, or pasted text, which the user can edit."""
 
     def __init__(
         self,
@@ -144,7 +156,10 @@ class TableDialog(QDialog):
         self.cells.use_chosen.connect(self._set_use)
         self.text.textChanged.connect(self._on_typed)
         self._typing.timeout.connect(lambda: self.correct(header=None, skip=None))
-        self._show(seen) if seen else self.correct()
+        if seen:
+            self._show(seen)
+        else:
+            self.correct()
 
     def _lay_out(self) -> None:
         pasted = isinstance(self._content, str)
@@ -159,7 +174,9 @@ class TableDialog(QDialog):
             scrolling(column(self.summary, self.doubts, self._remedy_row, STRETCH)), minimumHeight=70, maximumHeight=130
         )
         side = configured(boxed(column(self._form, (self.canvas, 1))), minimumWidth=260, maximumWidth=350)
-        left = column(*[self.text] * pasted, (self.cells, 1), hint)
+        left = column((self.cells, 1), hint)
+        if pasted:
+            left.insertWidget(0, self.text)
         reset = button("Start over", self._start_over, "Forget your corrections, and go back to what was proposed.")
         self.setLayout(
             column((row((left, 2), (side, 1)), 3), (verdict, 1), row(reset, STRETCH, self.buttons), margin=10)
@@ -203,25 +220,19 @@ class TableDialog(QDialog):
         self._typing.start()
 
     def _set_role(self, column: int, role: str) -> None:
-        kind = self.seen.reading.kind
-        roles = (
-            dict(self.cells.cells.roles) if kind else {k: r for k, r in self.cells.cells.roles.items() if r != UNUSED}
-        )
+        kind, roles = self.seen.reading.kind, dict(self.cells.cells.roles)
+        if not kind:  # Nothing was proposed, so no column is known to be unused.
+            roles = {k: given for k, given in roles.items() if given != UNUSED}
         if not kind or role != KINDS[kind].repeated:  # The column that had the role takes this one's.
             roles = {k: roles.get(column, UNUSED) if given == role != UNUSED else given for k, given in roles.items()}
         self.correct(kind=kind, columns=tuple((given, k + 1) for k, given in (roles | {column: role}).items()))
 
     def _set_use(self, line: int, use: str) -> None:
-        header, skip = self.seen.reading.header or 0, set(self.seen.reading.skip or ()) - {line}
-        if use == HEADER:
-            header, skip = line, skip | {row.line for row in self.seen.rows if row.line < line}
-        else:
-            header, skip = 0 if line == header else header, skip | {line} if use == SKIPPED else skip
-        self.correct(header=header, skip=tuple(sorted(skip)))
+        self.correct(**self.cells.cells.shown.with_use(line, use))
 
     def _show(self, seen: Preview) -> None:
         self.seen, instance = seen, seen.instance
-        self.cells.show_cells(seen)
+        self.cells.show_cells(_cells_of(seen))
         self._offer_choices()
         self.summary.show_text(worded(seen.fault) or f"{seen.summary or 'A TSPLIB file'}.", bool(seen.fault))
         self.doubts.show_text("\n".join(f"⚠ {worded(doubt)}" for doubt in seen.doubts))
@@ -234,11 +245,11 @@ class TableDialog(QDialog):
             self._services.tasks.start(lambda _: scene_of(instance), self._draw, replacing="previewing")
 
     def _offer_remedies(self, doubts: list[Doubt]) -> None:
-        """A button for each choice that settles a doubt as it stands."""
+        """Show a button for each choice that settles a doubt and leaves nothing to fill in."""
         for old in self.remedies:
             old.hide()
             old.deleteLater()
-        choices = {_button_text(c): c for doubt in doubts for r in doubt.remedies if not r.example for c in r.choices}
+        choices = {button_text(c): c for doubt in doubts for r in doubt.remedies if not r.example for c in r.choices}
         self.remedies = [button(text.replace("&", "&&"), partial(self._settle, c)) for text, c in choices.items()]
         for place, remedy in enumerate(self.remedies):
             self._remedy_row.insertWidget(place, remedy)
@@ -256,7 +267,7 @@ class TableDialog(QDialog):
             "kind": _LABELS["kind"],
             "layout": KINDS[reading.kind].layouts if reading.kind else {},
             "sheet": {sheet: sheet for sheet in self.seen.sheets},
-            "encoding": _ENCODINGS if reading.encoding or self.wanted.encoding else {},
+            "encoding": ENCODINGS if reading.encoding or self.wanted.encoding else {},
             "separator": {name: name.capitalize() for name in SEPARATORS} if from_text else {},
             "decimal": _LABELS["decimal"] if reading.kind != "places" else {},
             "no_road": _LABELS["no_road"] if reading.kind in ("matrix", "pairs") else {},

@@ -214,13 +214,28 @@ class Study:
             self._reread()
         return self
 
-    def import_results(self, path: FilePath, *, values: str | None = None, **reading: Any) -> "Study":
+    def import_results(
+        self,
+        path: FilePath,
+        *,
+        values: str | None = None,
+        columns: str | Mapping[str, Any] | None = None,
+        where: str | Mapping[str, Any] | None = None,
+        match: str | Mapping[str, str | None] | None = None,
+        **reading: Any,
+    ) -> "Study":
         """Add other algorithms' results. How they were read, and what was left out, goes to standard error.
 
         Args:
-            path: A CSV file or workbook: in long form, with the columns `instance`, `algorithm`, and `cost` or
-                `deviation`; or with a row for each instance and a column for each algorithm.
-            values: "cost" or "deviation", for numbers whose titles do not say. By default their size decides.
+            path: A CSV file or workbook: with a row for each result, a column for each algorithm, or a column for
+                each instance.
+            values: "cost", "deviation" (in per cent) or "fraction", for numbers whose titles do not say. By default
+                their size decides.
+            columns: The roles "instance", "algorithm", "value", "best-known", "replication", "seconds", "permutation",
+                "size" and "unused", by title or by number from 1: as "algorithm=method+move,value=4", or as a dict
+                whose values may be lists.
+            where: Read only the rows with these values, as "metric=RPD" or as a dict whose values may be lists.
+            match: The instance that a name in the table means, as {"tai20_5_0": "ta001"}. None leaves the name out.
             **reading: `sheet`, `header_line`, `skip_lines`, `encoding`, `separator` or `decimal`, as for
                 `load_instance`.
 
@@ -228,10 +243,11 @@ class Study:
             This study.
 
         Raises:
-            InputError: The table cannot be read, names none of the study's instances, or has a result that cannot be
-                true. The study is then unchanged.
+            InputError: The table cannot be read, could be read in two ways, names none of the study's instances, or
+                has a result that cannot be true. The message names any argument that would settle it. The study is
+                then unchanged.
         """
-        import_into(self.path, _path("The table", path), values, **reading)
+        import_into(self.path, _path("The table", path), values, columns, where, match, **reading)
         self._reread()
         return self
 

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from solver_core.cli.options import add_plugin_option, tell
-from solver_core.cli.table_options import add_reading_options, as_flags, reading_from
+from solver_core.cli.table_options import add_reading_options, flags_after, reading_from
 from solver_core.errors import InputError
+from solver_core.formats.tables.options import PROPOSED, TableOptions
 from solver_core.library import downloads
 from solver_core.library.generators import FAMILIES, generate
 from solver_core.library.imports import Outcome, import_paths
@@ -15,7 +16,7 @@ from solver_core.library.library import Library
 
 
 def add_commands(commands: Any) -> None:
-    """list, download, import, generate, remove and best-known."""
+    """Add the commands list, download, import, generate, remove and best-known to a parser's subcommands."""
     parser = commands.add_parser("list", help="list the library's instances")
     parser.add_argument("--here", action="store_true", help="only those on this computer")
     add_plugin_option(parser)
@@ -60,14 +61,15 @@ def _list(options: argparse.Namespace) -> None:
             print(f"{entry.name:20} {entry.source:9} {entry.kind:8} {entry.n:6} {best:>14}  {optimal:8} {here}")
 
 
-def _report(outcomes: Iterable[Outcome], if_none: str = "") -> int:
+def _report(outcomes: Iterable[Outcome], if_none: str = "", wanted: TableOptions = PROPOSED) -> int:
+    """Print what became of each file, and return the exit status. With no file at all, refuse with `if_none`."""
     status, count = 0, 0
     for outcome in outcomes:
         count += 1
         if outcome.name:
-            print(outcome.in_words(as_flags))
+            print(outcome.in_words(flags_after(wanted)))
         else:
-            tell([outcome.in_words(as_flags)])
+            tell([outcome.in_words(flags_after(wanted))])
             status = 2
     if if_none and not count:
         raise InputError(if_none)
@@ -75,7 +77,8 @@ def _report(outcomes: Iterable[Outcome], if_none: str = "") -> int:
 
 
 def _import(options: argparse.Namespace) -> int:
-    return _report(import_paths(Library(), options.paths, wanted=reading_from(options)), "No file was found to import.")
+    wanted = reading_from(options)
+    return _report(import_paths(Library(), options.paths, wanted=wanted), "No file was found to import.", wanted)
 
 
 def _download(options: argparse.Namespace) -> int:

@@ -1,7 +1,8 @@
 """A file's cells, the reading proposed for them, and the instance or the fault that follows from it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from functools import cache, partial
 from typing import Any
 
@@ -17,13 +18,23 @@ from solver_core.formats.tables.cells import CellGrid, Row, split_square, split_
 from solver_core.formats.tables.header_and_body import HeaderAndBody
 from solver_core.formats.tables.lazy_cells import forget_rows
 from solver_core.formats.tables.options import SEPARATORS, UNUSED, TableOptions
-from solver_core.formats.tables.readers import assignment
+from solver_core.formats.tables.readers import assignment, matrix
 from solver_core.problems.data import TooLarge
 from solver_core.problems.doubts import Doubt, choose, fill_in, message_of, prefixed
 from solver_core.problems.flow_shop.data import MAX_MACHINES
 from solver_core.problems.instance import Instance
 
 _PROBED_LINES = 25_000
+_SMALLEST_MEANT = 3  # A smaller instance is more likely a few numbers that stand beside the table.
+_Sheets = Mapping[str, Callable[[], CellGrid]]  # Tables by name, each read when it is asked for.
+
+
+class _Source(Enum):
+    """What can hold several tables."""
+
+    WORKBOOK = auto()
+    PRINTED = auto()  # JSON, or lists as a program prints them.
+    ARRAY = auto()
 
 
 @dataclass
@@ -66,7 +77,7 @@ def preview(name: str, content: Any, wanted: TableOptions, checkpoint: Checkpoin
                 title: partial(workbook.read_sheet, content, title, checkpoint)
                 for title in workbook.sheet_names(content)
             }
-            seen = _from_sheets(name, dict(sheets), wanted)
+            seen = _from_sheets(name, dict(sheets), wanted, _Source.WORKBOOK)
         elif isinstance(content, bytes | str):
             seen = _from_text(name, content, wanted)
         else:
@@ -95,7 +106,7 @@ def _from_array(name: str, array: Any, wanted: TableOptions) -> Preview:
     ):
         # A program's first row of numbers is a heading only where it holds a DataFrame's column labels.
         wanted = replace(wanted, header=int(hasattr(array, "columns") and len(rows) > len(np.asarray(array))))
-    return _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted, has_sizes=False)
+    return _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted, _Source.ARRAY)
 
 
 def _from_text(name: str, content: bytes | str, wanted: TableOptions) -> Preview:
@@ -111,7 +122,7 @@ def _from_text(name: str, content: bytes | str, wanted: TableOptions) -> Preview
         if tsplib.is_tsplib(decoded):
             return _from_tsplib(name, decoded, wanted)
         if grids := printed_lists.bracketed(decoded):
-            seen = _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted)
+            seen = _from_sheets(name, {key: partial(grids.__getitem__, key) for key in grids}, wanted, _Source.PRINTED)
         else:
             _refuse_early(decoded, separator, wanted)
             seen = _from_cells(name, decoded, partial(split_text, decoded, separator), wanted)
@@ -148,56 +159,80 @@ def _from_tsplib(name: str, content: str, wanted: TableOptions) -> Preview:
     return seen
 
 
-def _from_sheets(
-    name: str, sheets: dict[str, Callable[[], CellGrid]], wanted: TableOptions, has_sizes: bool = True
-) -> Preview:
-    """Read the wanted sheet, or the likeliest. With `has_sizes`, a first row may give sizes, as published files do."""
-    sheets = {title: cache(grid) for title, grid in sheets.items()}
-
-    def read(title: str) -> Preview:
-        grid = sheets[title]()
-        lines = {row.line: ";".join(row.cells) for row in grid.rows if has_sizes}
-        joined = "\n".join(lines.get(line, "") for line in range(1, max(lines, default=0) + 1))
-        seen = _from_cells(name, joined, lambda: grid, replace(wanted, sheet=None))
-        seen.sheets, seen.is_table, seen.is_collection = list(sheets) if any(sheets) else [], True, False
-        seen.settle(sheet=title or None)
-        return seen
-
+def _from_sheets(name: str, sheets: _Sheets, wanted: TableOptions, source: _Source) -> Preview:
+    """Read the wanted one of several tables, or two as a QAP, or else the likeliest."""
     if not sheets:
         raise InputError("There is nothing in it.")
+    sheets = {title: cache(grid) for title, grid in sheets.items()}
     pair = _two_sheets(sheets, wanted)
     if pair and (wanted.implied_kind == "qap" or any(square.says("flow") for square in pair.values())):
-        seen, (first, second) = Preview(replace(wanted, kind="qap", sheet=None), sheets=list(sheets)), pair
-        seen.instance, seen.summary = assignment.from_squares(name, (pair[first], pair[second]), seen.doubts)
-        unused = [title for title in sheets if title not in pair]
-        seen.summary += f"; sheets {first} and {second}" + f"; unused sheets: {text.listed(unused)}" * bool(unused)
-        seen.rows = [*sheets[first]().rows, *sheets[second]().rows]
-        return seen
-    tried = [read(title) for title in ([workbook.chosen(list(sheets), wanted.sheet)] if wanted.sheet else sheets)]
-    readable = sorted((seen for seen in tried if seen.instance), key=lambda seen: seen.result().n < 3)
-    seen = readable[0] if readable else max(tried, key=lambda seen: len(seen.rows))
-    others = [title for title in sheets if title != seen.reading.sheet and title]
+        return _from_two_sheets(name, sheets, pair, wanted)
+    titles = [workbook.chosen(list(sheets), wanted.sheet)] if wanted.sheet else list(sheets)
+    tried = {title: _from_sheet(name, sheets, title, wanted, source) for title in titles}
+    # A map service sends its waypoints along with the matrix. They must not stand in for a matrix that has a fault.
+    prefers_square = source is not _Source.WORKBOOK and len(titles) > 1 and wanted.implied_kind in (None, "matrix")
+    squares = [title for title in titles if prefers_square and _holds_distances(sheets[title](), wanted)]
+    seen = _likeliest([tried[title] for title in squares or titles])
+    others = [title for title in sheets if title and title != seen.reading.sheet]
     if others and seen.instance:
         seen.summary += f"; sheet {seen.reading.sheet}; unused sheets: {text.listed(others)}"
-        # A larger table with a fault in it may be the one that was meant.
-        rivals = [
-            other.reading.sheet or ""
-            for other in tried
-            if other is not seen
-            and (other.instance.n > 2 if other.instance else len(other.rows) >= max(2, len(seen.rows)))
-        ]
-        if rivals:
-            cause = f"The sheet {seen.reading.sheet} is read, but there is a table in {text.listed(rivals)} too."
-            both = [choose("If the two are a QAP's flows and distances, say so", kind="qap")] * bool(pair)
-            seen.doubts.append(
-                Doubt(cause, choose("Choose the one to read", sheet=[seen.reading.sheet, *rivals[:3]]), *both)
-            )
+        _doubt_sheet(seen, [other for other in tried.values() if other is not seen], could_be_qap=bool(pair))
     elif others:
         seen.error = InputError(prefixed(f"Sheet {seen.reading.sheet}", seen.fault))
     return seen
 
 
-def _two_sheets(sheets: dict[str, Callable[[], CellGrid]], wanted: TableOptions) -> dict[str, assignment.Square]:
+def _from_sheet(name: str, sheets: _Sheets, title: str, wanted: TableOptions, source: _Source) -> Preview:
+    grid, as_text = sheets[title](), ""
+    if source is not _Source.ARRAY:  # Its first row may give sizes, as those of published files do.
+        lines = {row.line: ";".join(row.cells) for row in grid.rows}
+        as_text = "\n".join(lines.get(line, "") for line in range(1, max(lines, default=0) + 1))
+    seen = _from_cells(name, as_text, lambda: grid, replace(wanted, sheet=None))
+    seen.sheets = list(sheets) if any(sheets) else []
+    seen.is_table, seen.is_collection = True, False
+    seen.settle(sheet=title or None)
+    return seen
+
+
+def _from_two_sheets(name: str, sheets: _Sheets, pair: dict[str, assignment.Square], wanted: TableOptions) -> Preview:
+    seen = Preview(replace(wanted, kind="qap", sheet=None), sheets=list(sheets))
+    first, second = pair
+    seen.instance, seen.summary = assignment.from_squares(name, (pair[first], pair[second]), seen.doubts)
+    seen.summary += f"; sheets {first} and {second}"
+    if unused := [title for title in sheets if title not in pair]:
+        seen.summary += f"; unused sheets: {text.listed(unused)}"
+    seen.rows = [*sheets[first]().rows, *sheets[second]().rows]
+    return seen
+
+
+def _holds_distances(grid: CellGrid, wanted: TableOptions) -> bool:
+    """Whether the cells are a square with nothing on its diagonal, whatever faults its other cells have."""
+    square = assignment.square_in(grid, replace(wanted, columns=(), header=None))
+    return square is not None and len(square.cells) > 1 and matrix.is_idle(matrix.diagonal_of(square.cells))
+
+
+def _likeliest(tried: list[Preview]) -> Preview:
+    """Choose the first table that gives an instance of some size, or any instance, or else the longest."""
+    readable = sorted((seen for seen in tried if seen.instance), key=lambda seen: seen.result().n < _SMALLEST_MEANT)
+    return readable[0] if readable else max(tried, key=lambda seen: len(seen.rows))
+
+
+def _doubt_sheet(seen: Preview, others: list[Preview], could_be_qap: bool) -> None:
+    """Add a doubt if another sheet may be the one that was meant: it is readable, or at least as long."""
+    rivals = [
+        other.reading.sheet or ""
+        for other in others
+        if (other.instance.n >= _SMALLEST_MEANT if other.instance else len(other.rows) >= max(2, len(seen.rows)))
+    ]
+    if rivals:
+        cause = f"The sheet {seen.reading.sheet} is read, but there is a table in {text.listed(rivals)} too."
+        remedies = [choose("Choose the one to read", sheet=[seen.reading.sheet, *rivals[:3]])]
+        if could_be_qap:
+            remedies.append(choose("If the two are a QAP's flows and distances, say so", kind="qap"))
+        seen.doubts.append(Doubt(cause, *remedies))
+
+
+def _two_sheets(sheets: _Sheets, wanted: TableOptions) -> dict[str, assignment.Square]:
     """The two that hold square matrices of one size, if there are just two."""
     chosen = wanted.sheet and wanted.sheet.partition(" and ")[0] not in set(sheets) - {wanted.sheet}
     if len(sheets) < 2 or chosen or wanted.implied_kind not in (None, "qap"):

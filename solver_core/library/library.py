@@ -23,7 +23,7 @@ from solver_core.formats.tables.lazy_cells import cell_of
 from solver_core.formats.tables.options import PROPOSED, TableOptions, parse_columns
 from solver_core.library import catalogue, storage
 from solver_core.library.catalogue import OWN, Entry
-from solver_core.problems.doubts import Doubt
+from solver_core.problems.doubts import Doubt, Settings, as_keywords, message_of, worded
 from solver_core.problems.instance import Instance
 
 _OF_A_READING = ("names", "second_names", "unit", "no_road", "distances_in", "notes", "reading")
@@ -210,19 +210,33 @@ def load_instance(
         decimal=decimal,
         no_road=None if no_road is None else cell_of(no_road) or "blank",
     )
-    return _with_warnings(load_as(source, wanted), "", stacklevel=3)
+    return _load_and_warn(source, wanted, "", stacklevel=3)
 
 
 def loaded(source: Instance | Source) -> Instance:
-    """For a function of the API that takes an instance, or whatever `load_instance` does."""
+    """Return an instance as it is, and load anything else as `load_instance` does."""
     if isinstance(source, Instance):
         return source
-    return _with_warnings(load_as(source, PROPOSED), " load_instance takes these options.", stacklevel=4)
+    return _load_and_warn(source, PROPOSED, " load_instance takes these options.", stacklevel=4)
 
 
-def _with_warnings(instance: Instance, hint: str, stacklevel: int) -> Instance:
+def _load_and_warn(source: Source, wanted: TableOptions, hint: str, stacklevel: int) -> Instance:
+    """Load an instance, and warn of its doubts. The `hint` follows any message that names options."""
+
+    def spell(settings: Settings) -> str:
+        return as_keywords(wanted.completed(settings))
+
+    def message(doubt: Doubt) -> str:
+        return worded(doubt, spell) + hint if doubt.remedies else doubt
+
+    try:
+        instance = load_as(source, wanted)
+    except InputError as error:
+        if isinstance(doubt := message_of(error), Doubt) and message(doubt) != doubt:
+            raise InputError(message(doubt)) from None
+        raise
     for doubt in instance.doubts:
-        warnings.warn(f"{instance.name}: {doubt}{hint * bool(doubt.remedies)}", stacklevel=stacklevel)
+        warnings.warn(f"{instance.name}: {message(doubt)}", stacklevel=stacklevel)
     return instance
 
 

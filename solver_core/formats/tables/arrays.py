@@ -19,7 +19,11 @@ def is_array(source: object) -> bool:
 
 
 def grids_of(source: Any) -> dict[str, CellGrid]:
-    """Its tables, by name. A pair of matrices gives two."""
+    """Return the tables in an array, by name. A pair of matrices gives two."""
+    return {name: grid._replace(is_array=True) for name, grid in _grids(source).items()}
+
+
+def _grids(source: Any) -> dict[str, CellGrid]:
     if hasattr(source, "columns"):
         return {"": _of_frame(source)}
     if not isinstance(source, list | tuple | Mapping):
@@ -35,8 +39,8 @@ def grids_of(source: Any) -> dict[str, CellGrid]:
     if hasattr(source[0], "columns") or (any(map(is_array, list(source[0])[:1]))):
         if len(source) > 2:
             raise InputError(f"It has three dimensions, as only a QAP's two matrices do, but holds {len(source)}.")
-        return {name: grid for name, part in zip("AB", source, strict=False) for grid in grids_of(part).values()}
-    return {"": grid_of(map(_cells, source))}
+        return {name: grid for name, part in zip("AB", source, strict=False) for grid in _grids(part).values()}
+    return {"": grid_of(map(_cells, printed_lists.with_visible_gaps(source)))}
 
 
 def _plain(value: Any) -> Any:

@@ -29,6 +29,7 @@ _VOID = re.compile(r"[-–—_.*/\\?∞×]{0,3}|[+-]?inf(inity)?|nan|#?n/?a|null
 _PLAIN_ROW = re.compile(r"[0-9.|-]*")
 _WRAPPED = re.compile(r"(?:POINT ?|geo:)?[(\[]? ?(.*?) ?[)\]]?", re.IGNORECASE)
 _LONGEST = 100
+NULL = "null"  # A program's None, where a blank cell would be overlooked.
 SHORT_UNITS = {
     "mile": "mi",
     "miles": "mi",

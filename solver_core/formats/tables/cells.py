@@ -41,6 +41,7 @@ class CellGrid(NamedTuple):
     doubts: tuple[Doubt, ...] = ()
     hidden_lines: frozenset[int] = frozenset()  # Of a sheet.
     hidden_columns: frozenset[int] = frozenset()
+    is_array: bool = False  # A program handed it over, so no row or column is dropped for its numbers alone.
 
 
 def trimmed(cells: Sequence[str]) -> Sequence[str]:

@@ -14,6 +14,7 @@ from solver_core.formats.tables.table import RawTable
 from solver_core.problems.doubts import Doubt, choose
 
 TOP = 40  # The rows in which a header is looked for.
+_LONGEST_COUNT = 18  # Digits.
 _MARKER = re.compile(r"#+|%+|//")
 _RULE = re.compile(r"[-=:+_| ]*(--|==)[-=:+_| ]*")
 _DURATION = re.compile(r"\d{1,4}:\d\d|\d{1,4} ?h[a-z]* ?\d\d? ?(m[a-z]*)?")
@@ -107,7 +108,7 @@ class HeaderAndBody:
         if not body:
             raise InputError("No rows are left to read.")
         titles, lines = list(header.cells) if header else [], [row.line for row in self.grid.rows]
-        table = RawTable(self.wanted, self.grid.separator, header, titles, body, lines)
+        table = RawTable(self.wanted, self.grid.separator, header, titles, body, lines, is_array=self.grid.is_array)
         table.doubts += self._doubts
         return table
 
@@ -188,8 +189,14 @@ class HeaderAndBody:
         if len(cells) == 1 < self._width and cells[0].isdecimal():
             if cells[0].lstrip("0") != str(len(rest)):
                 cause = f"Line {line} gives the count {text.quoted(cells[0])}, but {len(rest):,} rows follow."
-                remedy = choose("If that is no count, skip the line", skip=(line,))
-                raise InputError(Doubt(f"{cause} The file may be cut short.", remedy))
+                if len(cells[0]) > _LONGEST_COUNT or int(cells[0]) > len(rest):
+                    remedy = choose("If no row is missing, skip the line", skip=(line,))
+                    raise InputError(Doubt(f"{cause} The file may be cut short.", remedy))
+                remedies = [choose("To read them all, skip the count", skip=(line,))]
+                if count := int(cells[0]):
+                    surplus = tuple(row.line for row in rest[count:])
+                    remedies.append(choose("To read as many as it gives, skip the others", skip=surplus))
+                raise InputError(Doubt(cause, *remedies))
             return header, rest
         if self.wanted.header is not None or (header and len(header.cells) == self._width):
             return header, body

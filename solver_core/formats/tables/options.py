@@ -33,6 +33,7 @@ ROLES = {
     UNUSED: UNUSED,
 }
 _SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon", "job": "name", "cost": "distance"}
+_SYNONYMS |= {"best_known": "best-known", "run": "replication"}  # Of a table of results.
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|"}
 
 
@@ -138,6 +139,16 @@ class TableOptions:
             changes["layout"] = None
         return replace(self, **changes)
 
+    def completed(self, settings: Settings) -> Settings:
+        """Add the earlier choices of columns and lines to a doubt's choice, so that it can be typed in their place."""
+        whole = dict(settings)
+        if "skip" in settings:
+            whole["skip"] = self.settled_by({"skip": settings["skip"]}).skip
+        if "columns" in settings and self.columns:
+            columns = self.settled_by({"columns": settings["columns"]}).columns
+            whole["columns"] = ",".join(f"{role}={column}" for role, column in columns)
+        return whole
+
     def to_json(self) -> dict[str, Any]:
         facts = asdict(self) | {"columns": [list(pair) for pair in self.columns], "skip": list(self.skip or ())}
         return {name: value for name, value in facts.items() if value is not None}
@@ -158,7 +169,7 @@ def parse_columns(columns: str | Mapping[str, str | int | Iterable[str | int]] |
     """From "lat=Breite,lon=3", or a dict. A role that many columns have takes a list, or a range such as 2-6."""
     pairs: list[tuple[str, str | int]] = []
     if isinstance(columns, str):
-        for part in re.split(r",(?=\s*\w+\s*=)", columns):
+        for part in re.split(r",(?=\s*[\w-]+\s*=)", columns):
             role, equals, column = part.partition("=")
             if not equals or not column.strip():
                 raise InputError(f"Columns are given as role=title or role=number, such as x=2,y=3, not {part!r}.")

@@ -3,10 +3,11 @@
 import ast
 import json
 import re
+from itertools import chain
 from typing import Any
 
 from solver_core.errors import InputError
-from solver_core.formats.tables.cell_values import is_word
+from solver_core.formats.tables.cell_values import NULL, is_word
 from solver_core.formats.tables.cells import CellGrid, grid_of
 from solver_core.formats.text import NUMBER, unambiguous
 
@@ -78,6 +79,18 @@ def _cell(value: Any) -> str:
     return "" if value is None else unambiguous(str(value))
 
 
+def with_visible_gaps(rows: Any) -> Any:
+    """Write NULL for each None of a square matrix that has a row or column of nothing else.
+
+    As blanks, such a row or column would vanish, and with it a place that no road reaches.
+    """
+    if not all(isinstance(row, list | tuple) and len(row) == len(rows) for row in rows):
+        return rows
+    if not any(all(value is None for value in line) for line in chain(rows, zip(*rows, strict=True))):
+        return rows
+    return [[NULL if value is None else value for value in row] for row in rows]
+
+
 def _flattened(record: dict[Any, Any]) -> dict[Any, Any]:
     """With the fields of the records within it as its own."""
     flat = {}
@@ -144,7 +157,7 @@ def structured(name: str, value: Any) -> dict[str, list[list[str]]]:
         return {name: [[*corner, *map(_cell, keys)], *rows]}
     lists = all(isinstance(item, list | tuple) for item in items)
     if lists and not any(isinstance(inner, list | tuple | dict) for item in items for inner in item):
-        rows = [[*label, *map(_cell, item)] for label, item in zip(labels, items, strict=True)]
+        rows = [[*label, *map(_cell, item)] for label, item in zip(labels, with_visible_gaps(items), strict=True)]
         by_column = corner and len(set(map(len, rows))) == 1 and {"x", "lat", "latitude", "from"} & set(value)
         return {name: list(map(list, zip(*rows, strict=True))) if by_column else rows}
     if not isinstance(value, dict):

@@ -1,13 +1,11 @@
-"""A table that is no instance, such as other people's results: just its header and body."""
+"""The cells of a table that is no instance, such as a solution or other people's results."""
 
 from solver_core.cancellation import carry_on
 from solver_core.errors import InputError
 from solver_core.formats import archives, text
 from solver_core.formats.tables import workbook
 from solver_core.formats.tables.cells import CellGrid, split_text
-from solver_core.formats.tables.header_and_body import HeaderAndBody
 from solver_core.formats.tables.options import PROPOSED, SEPARATORS, TableOptions
-from solver_core.formats.tables.table import RawTable
 
 
 def cells_of(content: bytes | str, wanted: TableOptions = PROPOSED) -> CellGrid:
@@ -18,8 +16,3 @@ def cells_of(content: bytes | str, wanted: TableOptions = PROPOSED) -> CellGrid:
         return workbook.read_sheet(content, workbook.chosen(sheets, wanted.sheet or sheets[0]), carry_on)
     decoded = text.tidy(content) if isinstance(content, str) else text.decode(content, wanted.encoding)[0]
     return split_text(decoded, SEPARATORS.get(wanted.separator or ""))
-
-
-def read_records(content: bytes | str, wanted: TableOptions = PROPOSED) -> RawTable:
-    """The `titles` and the `body` of a table, without the titles, comments and footers around it."""
-    return HeaderAndBody(cells_of(content, wanted), wanted).proposed()

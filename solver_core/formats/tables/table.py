@@ -16,7 +16,8 @@ from solver_core.formats.tables.options import KINDS, UNUSED, TableOptions
 from solver_core.problems.doubts import Doubt, Remedy, choose
 
 _SAMPLE = 200
-_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt")
+_NAME_TITLES = ("name", "names", "label")
+TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt")
 
 
 @dataclass
@@ -32,6 +33,7 @@ class RawTable:
     doubts: list[Doubt] = field(default_factory=list)
     loose_titles: list[str] = field(default_factory=list)  # A header's words, if they could not be lined up.
     has_split_cells: bool = False
+    is_array: bool = False  # As in CellGrid.
     roles: dict[int, str] = field(default_factory=dict)
     kind: str | None = None
     layout: str | None = None
@@ -86,6 +88,11 @@ class RawTable:
         if not self.having(role):
             self.roles |= dict.fromkeys(self.free(columns)[:1], role)
 
+    def titled_name(self) -> list[int]:
+        """Return the free columns whose title is just "name" or "label". They hold names even if those are numbers."""
+        titled = (k for k, title in enumerate(self.titles[:_SAMPLE]) if title.strip().casefold() in _NAME_TITLES)
+        return [column for column in self.free(titled) if any(self.column(column, _SAMPLE))]
+
     def names(self) -> tuple[str, ...]:
         return tuple(self.column(self.having("name")[0])) if self.having("name") else ()
 
@@ -135,7 +142,7 @@ class RawTable:
     def check_totals(self) -> None:
         """Refuse a last row that is called a total."""
         for line, cells in () if self.is_chosen(0) else self.body[-2:]:
-            if any(cell.lower().rstrip(":") in _TOTALS for cell in cells):
+            if any(cell.lower().rstrip(":") in TOTALS for cell in cells):
                 remedy = choose("Rename it if it is none, or skip it", skip=(line,))
                 raise InputError(Doubt(f"Line {line} looks like a total.", remedy))
 

@@ -3,6 +3,7 @@
 import json
 from typing import NamedTuple
 
+from solver_core.formats.text import counted, listed
 from solver_core.problems.doubts import worded
 from solver_core.problems.instance import Instance
 
@@ -19,10 +20,14 @@ class InstanceFacts(NamedTuple):
 
 
 def facts_of(instance: Instance) -> InstanceFacts:
-    """An instance without its numbers."""
+    """Return what statistics need of an instance, without its numbers."""
     return InstanceFacts(
-        *(instance.name, instance.problem, instance.n),
-        *(instance.best_known, instance.proven_optimal, instance.data.fingerprint),
+        name=instance.name,
+        problem=instance.problem,
+        n=instance.n,
+        best_known=instance.best_known,
+        proven_optimal=instance.proven_optimal,
+        fingerprint=instance.data.fingerprint,
     )
 
 
@@ -47,6 +52,12 @@ class ImportedTable(NamedTuple):
     @property
     def algorithms(self) -> list[str]:
         return list(dict.fromkeys(result.algorithm for result in self.results))
+
+    @property
+    def contents(self) -> str:
+        """What it holds, such as "12 results of GA and TS, on 6 instances"."""
+        results, instances = counted(len(self.results), "result"), counted(len(self.instances), "instance")
+        return f"{results} of {listed(self.algorithms)}, on {instances}"
 
     def to_json(self) -> str:
         return json.dumps(

@@ -1,17 +1,20 @@
 """Brings a table of other people's results into a study, and takes it out again. Each is one transaction."""
 
 import os
-import statistics
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from solver_core.errors import InputError
 from solver_core.formats import instance_file
-from solver_core.formats.results_table import COST, DEVIATION, ResultCell, read_results
-from solver_core.formats.tables.options import PROPOSED, TableOptions
-from solver_core.formats.text import counted, listed
+from solver_core.formats.results.names import InstanceNames
+from solver_core.formats.results.options import COST, NOTHING_CHOSEN, ResultOptions
+from solver_core.formats.results.preview import ResultsPreview
+from solver_core.formats.results.reading import ResultCell
+from solver_core.formats.text import listed
 from solver_core.library.library import Library
 from solver_core.operators.registry import export_name
+from solver_core.problems.doubts import Doubt, choose, message_of
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import KINDS
 from solver_core.search.result import deviation
@@ -21,25 +24,42 @@ from solver_core.studies.storage.imported import ImportedResult, ImportedTable, 
 from solver_core.studies.storage.store import StoredStudy, create_study, read_study
 from solver_core.studies.storage.writer import sole_writer
 
-_ROUNDING = 0.0501  # How far a printed deviation may lie from that of its permutation.
+PASTED = "The pasted table"  # In place of a file's name.
+_ROUNDING = 0.0501  # How far a printed deviation may lie from that of its permutation, in points.
+_FLOAT_ERROR = 1e-12
+_Matched = list[tuple[ResultCell, InstanceFacts]]
 
 
-def import_results(
-    path: Path, source: Path | str, wanted: TableOptions = PROPOSED, values: str | None = None
-) -> ImportedTable:
-    """Adds the table in a file, or in pasted text, to the study at `path`, which is made if there is none.
+class ImportPreview(NamedTuple):
+    """What an import would do: how the table is read, and what would be added or else why nothing would."""
 
-    `values` says whether numbers under bare names are costs or deviations. Without it, their size decides.
-    """
+    seen: ResultsPreview
+    table: ImportedTable | None
+    fault: str
+    instance_names: list[str]  # Those that the table's names can be matched with.
+
+
+def preview_import(path: Path | None, source: Path | str, wanted: ResultOptions) -> ImportPreview:
+    """Read a table as `import_results` would, and write nothing. A `path` of None stands for a new study."""
+    seen, study = ResultsPreview(), read_study(path) if path else None
+    names = sorted({facts.name for facts in _candidates(study)[0]})
+    try:
+        return ImportPreview(seen, _checked(study, source, wanted, seen), "", names)
+    except InputError as error:
+        return ImportPreview(seen, None, message_of(error), names)
+
+
+def import_results(path: Path, source: Path | str, wanted: ResultOptions = NOTHING_CHOSEN) -> ImportedTable:
+    """Add the table in a file, or in pasted text, to the study at `path`, which is made if there is none."""
     if not os.path.lexists(path):
-        table = _checked(None, source, wanted, values)
+        table = _checked(None, source, wanted, ResultsPreview())
         create_study(path, Plan((), (), (), imported_only=True), [], imports=[table])
         return table
     with sole_writer(path):
         study = read_study(path)
         if study.plan.grid:
             raise InputError("A tuning study compares settings, so it takes no imported results.")
-        table = _checked(study, source, wanted, values)
+        table = _checked(study, source, wanted, ResultsPreview())
         with db.connection(path) as database, database:
             db.begin_writing(database, study.plan)
             database.execute("INSERT INTO imports (json) VALUES (?)", (table.to_json(),))
@@ -47,7 +67,7 @@ def import_results(
 
 
 def undo_import(path: Path) -> ImportedTable:
-    """Takes the last import out of a study, and returns it."""
+    """Take the last import out of a study, and return it."""
     with sole_writer(path):
         if not (imports := read_study(path).imports):
             raise InputError(f"{path} has no imported results.")
@@ -57,7 +77,7 @@ def undo_import(path: Path) -> ImportedTable:
 
 
 def _candidates(study: StoredStudy | None) -> tuple[list[InstanceFacts], Callable[[str], Instance]]:
-    """The instances that a table may name, and what loads one: a study's own, or without runs the library's."""
+    """Return the instances that a table may name, and what loads one: a study's own, or without runs the library's."""
     if study and not study.plan.imported_only:
         return list(map(facts_of, study.instances.values())), study.instances.__getitem__
     library = Library()
@@ -68,95 +88,99 @@ def _candidates(study: StoredStudy | None) -> tuple[list[InstanceFacts], Callabl
     return facts + [facts for table in (study.imports if study else ()) for facts in table.instances], library.load
 
 
-def _checked(study: StoredStudy | None, source: Path | str, wanted: TableOptions, values: str | None) -> ImportedTable:
-    name = source.name if isinstance(source, Path) else "The pasted table"
+def _checked(
+    study: StoredStudy | None, source: Path | str, wanted: ResultOptions, seen: ResultsPreview
+) -> ImportedTable:
+    """Read a table into `seen`, check its results against the study, and return what is to be stored."""
+    name = source.name if isinstance(source, Path) else PASTED
     with instance_file.naming(source if isinstance(source, Path) else name):
         content = instance_file.single_file(source).content if isinstance(source, Path) else source
-        cells, notes = read_results(content, instance_file.stem(name), wanted)
         candidates, load = _candidates(study)
-        by_name = {facts.name.casefold(): facts for facts in candidates} | {facts.name: facts for facts in candidates}
-        found = {}
-        for written in dict.fromkeys(cell.instance for cell in cells):
-            spellings = written, written.casefold(), instance_file.stem(written).casefold()
-            found[written] = next(filter(None, map(by_name.get, spellings)), None)
-        matched = [(cell, facts) for cell in cells if (facts := found[cell.instance])]
+        facts = {candidate.name: candidate for candidate in candidates}
         place = "study" if study and not study.plan.imported_only else "library"
-        if missing := [written for written, facts in found.items() if not facts]:
-            notes.append(f"Not found in the {place}, and so left out: {listed(missing, 200)}.")
-        kind = values or _kind_by_size(matched, notes)
-        results = _results(matched, kind, load, notes)
+        cells = seen.read(content, instance_file.stem(name), wanted, InstanceNames(candidates, wanted.match, place))
+        matched = [(cell, facts[known.name]) for cell in cells if (known := seen.matches[cell.instance])]
+        results = _results(_with_true_costs(matched, load, seen.notes), seen.notes)
         if not results:
-            raise InputError(" ".join(["None of its results can be used.", *notes]))
+            remedies = [remedy for note in seen.notes if isinstance(note, Doubt) for remedy in note.remedies]
+            causes = [note.cause if isinstance(note, Doubt) else note for note in seen.notes]
+            raise InputError(Doubt(" ".join(["None of its results can be used.", *causes]), *remedies))
         _refuse_clashes(study, results)
-    named = {result.instance for result in results}
-    instances = [facts for facts in dict.fromkeys(facts for _, facts in matched) if facts.name in named]
-    table = ImportedTable(name, instances, results, notes)
-    size = f"{counted(len(results), 'result')} of {listed(table.algorithms)}, on {counted(len(instances), 'instance')}"
-    return table._replace(notes=[f"Imported {size}.", *notes])
+    instances = [facts[name] for name in dict.fromkeys(result.instance for result in results)]
+    table = ImportedTable(name, instances, results, seen.notes)
+    return table._replace(notes=[f"Imported {table.contents}.", *seen.notes])
 
 
-def _kind_by_size(matched: list[tuple[ResultCell, InstanceFacts]], notes: list[str]) -> str:
-    """What the numbers are whose titles do not say. A cost lies near the best known, and a deviation far below it."""
-    small: dict[str, list[bool]] = {}
-    for cell, facts in matched:
-        if not cell.kind and cell.value is not None:
-            votes = small.setdefault(cell.algorithm, [])
-            votes += [abs(cell.value) < abs(facts.best_known) / 2] if facts.best_known else []
-    kinds = {name: DEVIATION if statistics.mean(votes) > 0.5 else COST for name, votes in small.items() if votes}
-    if len(set(kinds.values())) > 1:
-        raise InputError(
-            f"{listed(name for name in kinds if kinds[name] == DEVIATION)} is far below the best-known costs, and the "
-            "others are not. Correct it, or put “cost” or “deviation” into each column's title."
-        )
-    kind, other = (DEVIATION, COST) if DEVIATION in kinds.values() else (COST, DEVIATION)
-    if small:
-        notes.append(f"By their size, the numbers are read as {kind}s. If they are {other}s, say so in the titles.")
-    return kind
-
-
-def _results(
-    matched: list[tuple[ResultCell, InstanceFacts]], kind: str, load: Callable[[str], Instance], notes: list[str]
-) -> list[ImportedResult]:
-    results, unchecked, baseless, instances = [], list[str](), list[str](), dict[str, Instance]()
-    for cell, facts in matched:
-        cost, percent = (cell.value, None) if (cell.kind or kind) == COST else (None, cell.value)
-        if cell.permutation and facts.name not in unchecked:
-            try:
-                instances[facts.name] = instance = instances.get(facts.name) or load(facts.name)
-                instance.cost_of(range(1, instance.n + 1))
-            except InputError:  # It is not downloaded, or its plug-in is not loaded.
-                unchecked.append(facts.name)
-            else:
-                cost, percent = _cost_of_permutation(cell, instance, cost, percent), None
-        if percent is not None and not facts.best_known:
-            baseless.append(facts.name)
-        elif cost is not None or percent is not None:
-            below = (percent or 0) < 0 if cost is None else cost < (facts.best_known or 0)
-            if below and facts.proven_optimal:
-                what = f"a deviation of {percent:g}%" if cost is None else f"a cost of {cost:,.15g}"
-                raise InputError(
-                    f"Line {cell.line}: {cell.algorithm} has {what} on {facts.name}, below its proven optimum of "
-                    f"{facts.best_known:,.15g}. Check the number, and how its authors round distances."
-                )
-            results.append(ImportedResult(facts.name, cell.algorithm, cost, percent, cell.seconds))
+def _with_true_costs(matched: _Matched, load: Callable[[str], Instance], notes: list[str]) -> _Matched:
+    """Replace the value of each result that has a permutation with that permutation's cost, which it must fit."""
+    loaded: dict[str, Instance] = {}
+    unchecked = []
+    for name in dict.fromkeys(facts.name for cell, facts in matched if cell.permutation):
+        try:
+            instance = load(name)
+            instance.cost_of(range(1, instance.n + 1))
+        except InputError:  # It is not downloaded, or its plug-in is not loaded.
+            unchecked.append(name)
+        else:
+            loaded[name] = instance
     if unchecked:
         notes.append(f"Permutations could not be checked without the numbers of {listed(unchecked)}.")
-    if baseless:
-        names = listed(dict.fromkeys(baseless), 200)
+    checked = []
+    for cell, facts in matched:
+        if cell.permutation and facts.name in loaded:
+            checked.append((cell._replace(value=_cost_of_permutation(cell, loaded[facts.name]), kind=COST), facts))
+        else:
+            checked.append((cell, facts))
+    return checked
+
+
+def _cost_of_permutation(cell: ResultCell, instance: Instance) -> float:
+    shift = 1 if 0 in cell.permutation else 0  # Labels may count from 0.
+    with instance_file.naming(f"Line {cell.line}"):
+        true = instance.cost_of(label + shift for label in cell.permutation)
+        if cell.value is None:
+            return true
+        if cell.kind == COST:
+            tolerance = _ROUNDING / 100 if cell.is_converted else _FLOAT_ERROR
+            fits, stated = abs(cell.value - true) <= tolerance * abs(true), f"{cell.value:,.15g}"
+        else:
+            true_deviation = deviation(true, instance.best_known)
+            fits = true_deviation is None or abs(cell.value - true_deviation) <= _ROUNDING
+            stated = f"{cell.value:g}% above the best known"
+        if not fits:
+            raise InputError(f"the permutation of {cell.algorithm} costs {true:,} on {instance.name}, not {stated}.")
+    return true
+
+
+def _results(matched: _Matched, notes: list[str]) -> list[ImportedResult]:
+    """Turn cells into what a study keeps. Deviations on instances without a best-known cost are left out."""
+    results, without_base = [], []
+    for cell, facts in matched:
+        if cell.value is None:
+            continue
+        if cell.kind != COST and not facts.best_known:
+            without_base.append(facts.name)
+            continue
+        _refuse_impossible(cell, facts)
+        cost, per_cent = (cell.value, None) if cell.kind == COST else (None, cell.value)
+        results.append(ImportedResult(facts.name, cell.algorithm, cost, per_cent, cell.seconds))
+    if without_base:
+        names = listed(dict.fromkeys(without_base), 200)
         notes.append(f"Left out, since a deviation needs a best-known cost other than 0: {names}.")
     return results
 
 
-def _cost_of_permutation(cell: ResultCell, instance: Instance, cost: float | None, percent: float | None) -> float:
-    first = 0 not in cell.permutation
-    with instance_file.naming(f"Line {cell.line}"):
-        true = instance.cost_of(label + 1 - first for label in cell.permutation)
-        wrong_cost = cost is not None and abs(cost - true) > 1e-12 * abs(true)
-        true_percent = deviation(true, instance.best_known)
-        if wrong_cost or (percent is not None and true_percent is not None and abs(percent - true_percent) > _ROUNDING):
-            stated = f"{percent:g}% above the best known" if cost is None else f"{cost:,.15g}"
-            raise InputError(f"the permutation of {cell.algorithm} costs {true:,} on {instance.name}, not {stated}.")
-    return true
+def _refuse_impossible(cell: ResultCell, facts: InstanceFacts) -> None:
+    """Refuse a result below a proven optimum."""
+    assert cell.value is not None
+    if not facts.proven_optimal or cell.value >= ((facts.best_known or 0) if cell.kind == COST else 0):
+        return
+    what = f"a cost of {cell.value:,.15g}" if cell.kind == COST else f"a deviation of {cell.value:g}%"
+    cause = (
+        f"Line {cell.line}: {cell.algorithm} has {what} on {facts.name}, below its proven optimum of "
+        f"{facts.best_known:,.15g}. Check the number, its column, and how its authors round distances."
+    )
+    raise InputError(Doubt(cause, choose("To go on without it, skip the line", skip=(cell.line,))))
 
 
 def _refuse_clashes(study: StoredStudy | None, results: Iterable[ImportedResult]) -> None:

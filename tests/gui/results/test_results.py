@@ -1,12 +1,11 @@
 import pytest
 from PySide6.QtGui import QGuiApplication
 
-from cantor_gui.results.import_menu import INTO_THIS
 from solver_core import Limits
 from solver_core.analysis.report.report import TESTS
 from solver_core.studies.storage.store import read_study
 from tests.analysis.test_control import MINE, TIMED, shifted
-from tests.gui.support import click, messages, settle
+from tests.gui.support import click, settle
 from tests.studies.support import completed, made_up, planned, stand_ins
 
 
@@ -34,24 +33,6 @@ def test_it_opens_on_the_answer_and_asks_about_another_control(qtbot, window, tm
     settle(qtbot, window)
     assert "CB-3 is better than" in results.cards[0].sentence.text()
     assert results.details.key == "control" and results.details.table.contents.rows[0][2].key == "cb3"
-
-
-def test_pasting_published_results_and_undoing_it(qtbot, window, user, tmp_path, monkeypatch):
-    results = opened(qtbot, window, made_up(tmp_path / "s.cantor", stand_ins(8), ["swap"], shifted, **TIMED).path)
-    QGuiApplication.clipboard().setText("Instance\tGA\n" + "".join(f"i{k}\t10,001\n" for k in range(8)))
-    monkeypatch.setattr(
-        "cantor_gui.common.dialogs.ask",
-        lambda _, __, *offers: next(o for o in offers if o == INTO_THIS or o.endswith(".")),
-    )
-    results.imports.paste.trigger()
-    settle(qtbot, window)
-    QGuiApplication.clipboard().clear()
-    assert (
-        "Imported 8 results of GA" in messages(window)[0] and "GA (imported) leads" in results.cards[0].sentence.text()
-    )
-    results.imports.undo.trigger()
-    settle(qtbot, window)
-    assert "GA" not in results.cards[0].sentence.text() and not results.imports.undo.isEnabled()
 
 
 @pytest.mark.thorough

@@ -15,7 +15,7 @@ from solver_core.formats.tables.cells import CellGrid, Row, trimmed
 from solver_core.formats.tables.header_and_body import HeaderAndBody
 from solver_core.formats.tables.options import TableOptions
 from solver_core.formats.tables.readers import matrix
-from solver_core.formats.tables.table import RawTable
+from solver_core.formats.tables.table import TOTALS, RawTable
 from solver_core.problems.assignment.data import AssignmentData, distance_matrix, from_flows
 from solver_core.problems.doubts import Doubt
 from solver_core.problems.instance import Instance
@@ -72,7 +72,11 @@ def _without_totals(rows: list[Row]) -> tuple[list[Row], list[str]]:
 
 def square_in(grid: CellGrid, wanted: TableOptions, title: str = "") -> Square | None:
     """The square matrix that these cells are, if no other numbers than its totals stand around it."""
-    rows, totals = _without_totals(grid.rows) if len(grid.rows) <= _MOST_ROWS else (grid.rows, [])
+    rows, totals = grid.rows, list[str]()
+    # The last row of an array is dropped only if it is called a total.
+    may_have_totals = not grid.is_array or any(row.at(0).lower() in TOTALS for row in rows[-1:])
+    if len(rows) <= _MOST_ROWS and may_have_totals:
+        rows, totals = _without_totals(rows)
     try:
         frame = HeaderAndBody(grid._replace(rows=rows), replace(wanted, kind="matrix"))
         if (table := matrix.named(frame) or matrix.shaped(frame, strict=False)) is None:

@@ -1,6 +1,7 @@
 """A planner's table of a flow shop: a row for each job and a column for each machine, or the other way round."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from solver_core.formats.tables import column_titles, oddities
 from solver_core.formats.tables.cell_values import Numbers
 from solver_core.formats.tables.oddities import COLUMNS, ROWS
 from solver_core.formats.tables.readers import operations
-from solver_core.formats.tables.table import RawTable
+from solver_core.formats.tables.table import TOTALS, RawTable
 from solver_core.problems.doubts import Doubt, choose, fill_in
 from solver_core.problems.flow_shop.data import FlowShopData, from_times
 from solver_core.problems.instance import Instance
@@ -26,7 +27,8 @@ def _all_are(names: list[str], meaning: str) -> bool:
 def _stated_layout(table: RawTable) -> str | None:
     first = table.filled[0]
     corner, left = table.title(first), table.column(first)
-    above = [title for c in table.numeric if c != first and not column_titles.says([title := table.title(c)], "aside")]
+    others = [column for column in table.numeric if column != first and column not in table.titled_name()]
+    above = [title for title in map(table.title, others) if not _is_aside(title)]
     for layout, rows, columns in (("job-rows", "job", "machine"), ("machine-rows", "machine", "job")):
         if _all_are(left, rows) or (table.titles and _all_are(above, columns)):
             return layout
@@ -87,37 +89,50 @@ def assign(table: RawTable) -> None:
         [title, table.title(first + 1)], "job" if table.layout != "job-rows" else "machine"
     )
     numbered = bool(table.titles) and (labelled or not title) and len(table.numeric) > 1
-    table.offer("name", table.worded)
+    table.offer("name", [*(c for c in table.titled_name() if c in table.numeric), *table.worded])
     if table.having("time"):
         return
     if not numbered and first in table.free(table.numeric) and len(table.body) > 2 and table.counts(first):
-        numbered = True
-        remedy = choose("If it holds times, name them all", columns=f"time={first + 1}-{table.width}")
-        table.doubts.append(Doubt("The first column counts the rows, so it is not read as times.", remedy))
+        if table.is_array:
+            remedy = choose("If it only numbers them, say so", columns=f"name={first + 1}")
+            table.doubts.append(Doubt("The first column counts the rows, but is read as times.", remedy))
+        else:
+            numbered = True
+            remedy = choose("If it holds times, name them all", columns=f"time={first + 1}-{table.width}")
+            table.doubts.append(Doubt("The first column counts the rows, so it is not read as times.", remedy))
     columns = [column for column in table.free(table.numeric) if not (numbered and column == first)]
-    table.offer("name", [first] * numbered)
+    if numbered:
+        table.offer("name", [first])
     # A column of times with many slips in it must be refused, not left out.
     between = range(min(columns, default=0), max(columns, default=0))
-    table.roles |= dict.fromkeys(
-        [*columns, *(c for c in table.free(table.filled) if c in between and not _is_aside(table.title(c)))], "time"
-    )
+    with_slips = [c for c in table.free(table.filled) if c in between and not _is_aside(table.title(c))]
+    table.roles |= dict.fromkeys([*columns, *with_slips], "time")
 
 
 def _is_aside(name: str) -> bool:
+    """Whether a title speaks of something other than a machine, such as a due date or a total."""
     return column_titles.says([name], "aside")
 
 
+def _labels(table: RawTable, axis: int, columns: list[int]) -> Sequence[str]:
+    """Return the names of the rows, or the titles of these columns."""
+    return list(map(table.title, columns)) if axis == COLUMNS else table.names()
+
+
 def _screened(table: RawTable, numbers: Numbers) -> tuple[np.ndarray, list[int]]:
-    """The times and their columns, without the rows and columns that are plainly neither jobs nor machines."""
+    """Return the times and their columns, without the rows and columns that are plainly neither jobs nor machines."""
     columns, machines = table.having("time"), COLUMNS if table.layout == "job-rows" else ROWS
-    names = list(map(table.title, columns)) if machines == COLUMNS else table.names()
+    names = _labels(table, machines, columns)
     aside = [k for k, name in enumerate(names) if _is_aside(name)]
     if 0 < len(aside) < len(names) and not table.is_chosen(machines):
-        oddities.leave_out(table, machines, aside, columns, "are, by the title, no machine's times")
+        oddities.leave_out(table, machines, aside, columns, "are titled as something other than a machine's times")
     times = np.array([[numbers.read(row.at(column), row.line) for column in columns] for row in table.body])
     for axis in (ROWS, COLUMNS):
         whole, partial = oddities.totals(times.swapaxes(0, axis))
-        if whole and not table.is_chosen(axis):
+        labels = _labels(table, axis, columns)
+        if whole and table.is_array and not (labels and labels[whole[-1]].lower() in TOTALS):
+            partial = whole
+        elif whole and not table.is_chosen(axis):
             oddities.leave_out(table, axis, whole, columns, "are the total of the others")
             times = np.delete(times, whole, axis)
         oddities.doubt_lines(table, axis, partial, columns, "are a total or a mean of others, but are read as times")

@@ -64,7 +64,7 @@ def titled_kind(table: RawTable) -> str | None:
 
 def _measures(table: RawTable) -> list[int]:
     """The columns of numbers, but for those that only number the rows."""
-    columns = table.free(table.numeric)
+    columns = [column for column in table.free(table.numeric) if column not in table.titled_name()]
     while len(columns) > 2:
         cells, title = table.column(columns[0]), table.title(columns[0])
         index = title == "#" or column_titles.says([title], "id") or (table.titles and not title and columns[0] == 0)
@@ -140,13 +140,22 @@ def assign(table: RawTable) -> None:
         table.doubts.append(Doubt(f"{cause} the first.", _naming("If it does not, name the columns", axes)))
     if table.kind == "places":
         _assign_fractions(table)
-    worded = table.worded
-    table.offer(
-        "name", [*(c for c in worded if column_titles.score(table.title(c), "name") == column_titles.EXACT), *worded]
-    )
-    table.offer("name", (c for c in table.numeric[:1] if table.counts(c) or column_titles.says([table.title(c)], "id")))
+    _assign_names(table)
     if not chosen >= set(axes):
         _doubt_kind(table)
+
+
+def _assign_names(table: RawTable) -> None:
+    """Find the column of names: by its title, or else the first of words, or else one that numbers the rows."""
+
+    def titled(columns: list[int]) -> list[int]:
+        return [column for column in columns if column_titles.score(table.title(column), "name") == column_titles.EXACT]
+
+    numbering = [c for c in table.numeric[:1] if table.counts(c) or column_titles.says([table.title(c)], "id")]
+    numbers_titled_name = [column for column in table.titled_name() if column in table.numeric]
+    table.offer(
+        "name", [*numbers_titled_name, *titled(table.worded), *table.worded, *titled(table.numeric), *numbering]
+    )
 
 
 def _assign_by_title(table: RawTable, axis: str) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.tables import oddities
+from solver_core.formats.tables.cell_values import NULL
 from solver_core.formats.tables.table import RawTable
 from solver_core.problems.doubts import Doubt, choose
 from solver_core.problems.instance import Instance
@@ -19,7 +20,8 @@ BLANK = "blank"  # As a marker for no road: an empty cell, or a pair that is not
 
 def stands_for_no_road(table: RawTable, cell: str) -> bool:
     """Whether the user has declared this word, dash or blank."""
-    return (table.wanted.no_road or "").casefold() == (cell or BLANK).casefold()
+    declared = (table.wanted.no_road or "").casefold()
+    return declared == cell.casefold() != "" or (declared == BLANK and cell in ("", NULL))
 
 
 def gap(where: str, cell: str) -> InputError:

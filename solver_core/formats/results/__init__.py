@@ -1,0 +1,1 @@
+"""Tables of other algorithms' results. A table goes through `layout`, `roles`, `reading` and `values`."""
