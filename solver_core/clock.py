@@ -27,7 +27,7 @@ LOST_TIME = (
 
 
 def _cycle_counter() -> Clock | None:
-    """On x86-64 the cycles are those of the time-stamp counter, whose rate is constant."""
+    """Windows' count of the calling thread's cycles, on x86-64 only, where their rate is constant."""
     if sys.platform != "win32" or platform.machine() != "AMD64":
         return None
     query, this_thread = ctypes.windll.kernel32.QueryThreadCycleTime, ctypes.c_void_p(-2)

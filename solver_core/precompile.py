@@ -71,7 +71,7 @@ def _preparations(likely: bool) -> list[Callable[[], object]]:
 
 
 def _prepare(share: int, shares: int, likely: bool, ship: Path | None, step: Callable[[int], object]) -> None:
-    """Each process begins at its own stretch of samples, whose kernels have most of their code in common.
+    """Compile one process's share of the kernels, starting at its own stretch of samples, which have much in common.
 
     It then helps with the others' stretches from their ends, and finds in the cache what they have done.
     """
@@ -86,7 +86,10 @@ def _prepare(share: int, shares: int, likely: bool, ship: Path | None, step: Cal
 
 
 def precompile(report: Callable[[int, int], object], likely: bool = False, ship: Path | None = None) -> None:
-    """`report` is told the steps done, and those in all. `ship` is a folder for every processor level's kernels."""
+    """Compile every built-in kernel, or only the `likely` ones.
+
+    `report` is told the steps done, and those in all. `ship` is a folder for every processor level's kernels.
+    """
     shares = 1 if likely or getattr(sys, "frozen", False) else min(_MAX_PROCESSES, all_cores())
     context, total, done = multiprocessing.get_context("spawn"), len(_preparations(likely)), set[int]()
 

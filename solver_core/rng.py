@@ -47,7 +47,7 @@ def next_bits(state: np.ndarray) -> np.uint64:
 
 @kernel
 def _scaled(bits: np.uint64, bound: int) -> int:
-    """Lemire's multiply and reject: 32 bits give a number exactly uniform in [0, bound), or else -1."""
+    """Scale 32 bits to a number exactly uniform in [0, bound), or reject them with -1 (Lemire's method)."""
     product = np.int64(bits) * bound
     low = product & 0xFFFFFFFF
     return int(product >> 32) if low >= bound or low >= (1 << 32) % bound else -1
@@ -55,7 +55,7 @@ def _scaled(bits: np.uint64, bound: int) -> int:
 
 @kernel
 def below(state: np.ndarray, bound: int) -> int:
-    """Uniform from 0 to `bound` - 1."""
+    """Draw a whole number from 0 to `bound` - 1, uniformly."""
     value = -1
     while value < 0:
         value = _scaled(next_bits(state) >> _32, bound)
@@ -64,7 +64,7 @@ def below(state: np.ndarray, bound: int) -> int:
 
 @kernel
 def ordered_pair(state: np.ndarray, bound: int) -> tuple[int, int]:
-    """Uniform among the pairs 0 <= i < j < bound, from the two halves of one draw."""
+    """Draw a pair 0 <= i < j < bound uniformly, from the two halves of one draw."""
     while True:
         bits = next_bits(state)
         i, j = _scaled(bits >> _32, bound), _scaled(bits << _32 >> _32, bound - 1)
@@ -75,7 +75,7 @@ def ordered_pair(state: np.ndarray, bound: int) -> tuple[int, int]:
 
 @kernel
 def ordered_triple(state: np.ndarray, bound: int) -> tuple[int, int, int]:
-    """Uniform among the triples 0 <= i < j < k < bound."""
+    """Draw a triple 0 <= i < j < k < bound uniformly."""
     low, high = ordered_pair(state, bound)
     third = below(state, bound - 2)
     third += third >= low
@@ -86,7 +86,7 @@ def ordered_triple(state: np.ndarray, bound: int) -> tuple[int, int, int]:
 
 @kernel
 def ordered_sample(state: np.ndarray, bound: int, count: int) -> tuple[int, int, int, int]:
-    """Uniform among the rising sequences of one to four numbers below `bound`. Zeros fill the rest."""
+    """Draw a rising sequence of one to four numbers below `bound` uniformly. Zeros fill the rest."""
     if count == 1:
         return below(state, bound), 0, 0, 0
     if count == 2:
@@ -106,7 +106,7 @@ def ordered_sample(state: np.ndarray, bound: int, count: int) -> tuple[int, int,
 
 @kernel
 def shuffle_in_place(order: np.ndarray, state: np.ndarray) -> None:
-    """Fisher and Yates's."""
+    """Shuffle `order` uniformly, by Fisher and Yates's method."""
     for k in range(len(order) - 1, 0, -1):
         other = below(state, k + 1)
         order[k], order[other] = order[other], order[k]
@@ -114,13 +114,13 @@ def shuffle_in_place(order: np.ndarray, state: np.ndarray) -> None:
 
 @kernel
 def uniform(state: np.ndarray) -> float:
-    """From 0 to below 1."""
+    """Draw a float from 0 to below 1."""
     return float(np.int64(next_bits(state) >> np.uint64(11)) * 2.0**-53)
 
 
 @kernel
 def accepts(x: float, rng: np.ndarray) -> bool:
-    """True with probability exp(-x), which is Metropolis's rule."""
+    """Return True with probability exp(-x), which is Metropolis's rule."""
     chance = uniform(rng)
     # The series is below exp(x), so it settles most rejections without the slow call.
     if chance * (1.0 + x * (1.0 + x * (0.5 + x * 0.125))) >= 1.0:

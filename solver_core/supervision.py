@@ -46,7 +46,7 @@ _needed = threading.Event()
 
 
 def expect_users_code() -> None:
-    """Until this is called, supervised work simply runs on its caller's thread."""
+    """Turn supervision on. Until then, supervised work simply runs on its caller's thread."""
     _needed.set()
 
 
@@ -56,7 +56,7 @@ def any_abandoned() -> bool:
 
 
 def refuse_if_stuck(suspect: Suspect) -> None:
-    """What has got stuck once is not called again, since each call could take another core for good."""
+    """Raise an InputError if this code has got stuck before, since each call could take another core for good."""
     if suspect in _stuck:
         raise InputError(_stuck[suspect])
 

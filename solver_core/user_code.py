@@ -16,7 +16,7 @@ FAULT = -(2**63)  # What a user's routine returns if the function failed.
 
 
 class Source(NamedTuple):
-    """Where a user's function came from. The text is a record, and is never run; `sha256` is its hash."""
+    """The file that a user's function came from. The text is a record, and is never run; `sha256` is its hash."""
 
     path: str
     text: str
@@ -36,7 +36,10 @@ class UserCode(Protocol):
 
     @property
     def routine(self) -> Routine:
-        """It takes the address of a call's buffer. Asking for it raises an InputError once a call has got stuck."""
+        """The function as a routine that takes the address of a call's buffer.
+
+        Asking for it raises an InputError once a call has got stuck.
+        """
 
     @property
     def work(self) -> int:
@@ -60,6 +63,7 @@ class Call(NamedTuple):
         return self.buffer[HEAD:]
 
     def made(self) -> int:
+        """Call the function on the buffer, and return its result. After a fault, every call returns FAULT."""
         if self.culprit[0]:
             return FAULT
         self.counter[0] += 1
@@ -68,6 +72,7 @@ class Call(NamedTuple):
         return result
 
     def blame(self, order: np.ndarray) -> None:
+        """Keep the positions and the `order` of the first call that failed, for the message."""
         if not self.culprit[0]:
             for k in range(len(self.buffer)):
                 self.culprit[k] = self.buffer[k] if k < HEAD else order[k - HEAD]

@@ -32,14 +32,17 @@ def known_operators(services: Services) -> list[Operator]:
 
 
 def as_loaded(operator: Operator) -> Operator:
-    """With its plug-ins' code as it is now, where they are loaded."""
+    """The `operator` with its plug-ins' code as it is now, where they are loaded."""
     if isinstance(operator, Chain):
         return replace(operator, members=tuple(map(as_loaded, operator.members)))
     return plugins.own_operators().get(operator.key, operator)
 
 
 class OperatorChoice(Choice):
-    """`first` and `last` are further options, which stand for themselves. A `single` one offers no chains."""
+    """A drop-down list of the known operators.
+
+    `first` and `last` are further options, which stand for themselves. A `single` one offers no chains.
+    """
 
     def __init__(self, services: Services, first: str = "", last: tuple[str, ...] = (), single: bool = False) -> None:
         super().__init__(name="Operator")
@@ -61,7 +64,7 @@ class OperatorChoice(Choice):
             self.currentIndexChanged.emit(self.currentIndex())
 
     def offer_too(self, operator: Operator) -> None:
-        """One that was built, but not saved."""
+        """Add an operator that was built, but not saved, to the list."""
         if self.findText(operator.label) < 0:
             self._guests.append(operator)
             self.refresh()
@@ -72,7 +75,7 @@ class OperatorChoice(Choice):
 
 
 class OperatorEditor(QWidget):
-    """With a `group`, its choice is remembered under that name."""
+    """The fields that choose an operator or build a chain. With a `group`, the choice is remembered under it."""
 
     changed = Signal()
 
@@ -80,7 +83,7 @@ class OperatorEditor(QWidget):
         super().__init__()
         self._services = services
         self.choice = OperatorChoice(services, last=(CHAIN,))
-        self.members = [OperatorChoice(services, "None" * (k > 1), single=True) for k in range(MAX_MEMBERS)]
+        self.members = [OperatorChoice(services, "None" if k > 1 else "", single=True) for k in range(MAX_MEMBERS)]
         self.members[1].choose(OPERATORS["cb1"])
         self.design_button = button("Design…", self.design, "Make an operator of your own, by clicking.")
         self.save_button = button("Save as…", self.save, "Keep this operator under a name, for races and studies.")
@@ -150,7 +153,7 @@ class OperatorEditor(QWidget):
         FormDialog(self, "Save operator", Form(("Name", name)), commit, "Save").open()
 
     def forget(self) -> None:
-        """It stays chosen without its name, so it can be saved again."""
+        """Take the chosen operator's name off the lists. It stays chosen, so that it can be saved again."""
         operator = self.choice.value
         preferences.forget_operator(operator.name)
         self._services.operators_changed.emit()

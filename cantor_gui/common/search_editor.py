@@ -20,7 +20,7 @@ _SEPARATOR = " = "
 
 
 class SearchEditor(QWidget):
-    """It holds what was typed for every problem and search, and shows that of one."""
+    """The fields of one search's settings. It keeps what was typed for every problem and search."""
 
     changed = Signal()
 
@@ -53,7 +53,7 @@ class SearchEditor(QWidget):
 
     def show_search(self, problem: str, key: str, instances: Sequence[Instance], fitting: bool = False) -> None:
         """The defaults are worked out for these instances. With `fitting`, a budget decides the fitted setting."""
-        self._fitted = SEARCHES[key].fitted * fitting
+        self._fitted = SEARCHES[key].fitted if fitting else ""
         self._problem, self._search, self._instances, self._calibrated = problem, SEARCHES[key], instances, {}
         self._fill()
 
@@ -73,7 +73,8 @@ class SearchEditor(QWidget):
         for field in search.fields:
             text = self._typed.get(_key(problem, key, field.name), "").strip()
             if text and field.kind is not str:
-                multiples += [field] * text.endswith("n")
+                if text.endswith("n"):
+                    multiples.append(field)
                 values[field.name] = parse_number(text.removesuffix("n").rstrip("*× ") or "1", field.label)
             elif text:
                 values[field.name] = text
@@ -96,7 +97,7 @@ class SearchEditor(QWidget):
         shown = {field.name: field for field in self._search.fields}
         for name, widget in self.fields.items():
             self._form.setRowVisible(self._rows[name], name in shown)
-            text = self._typed.get(_key(self._problem, self._search.key, name), "") * (name != self._fitted)
+            text = "" if name == self._fitted else self._typed.get(_key(self._problem, self._search.key, name), "")
             widget.setEnabled(name != self._fitted)
             widget.blockSignals(True)
             if isinstance(widget, Choice):
@@ -148,7 +149,7 @@ class SearchEditor(QWidget):
                 widget.setItemText(0, f"Default: {meaning}" if meaning and not widget.value else "Default")
                 self._meanings[field.name].show_text("")
             else:
-                calibrated = "automatic: " * (field.name in self._calibrated)
+                calibrated = "automatic: " if field.name in self._calibrated else ""
                 widget.setPlaceholderText(calibrated + meaning or "default")
                 self._meanings[field.name].show_text(meaning if widget.text().strip() not in ("", meaning) else "")
 
@@ -175,7 +176,7 @@ def _shared(values: list[str]) -> str:
 
 
 def _typed_in_version_1(services: Services, group: str) -> dict[str, str]:
-    """It had one search with settings, and kept a choice by its label."""
+    """Read the settings that version 1 stored. It had one search with any, and kept a choice by its label."""
     typed = {}
     for problem in PROBLEMS:
         for key, search in SEARCHES.items():

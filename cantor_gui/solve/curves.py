@@ -46,7 +46,7 @@ class _Axis(pg.AxisItem):
 
 
 class _Plot(pg.PlotWidget):
-    """It paints its own legend, since a label that changes would have the whole tab laid out again."""
+    """The plot of costs. It paints its own legend, since a label that changes would have the tab laid out again."""
 
     def __init__(self, curves: "Curves") -> None:
         super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom", "right")}, enableMenu=False)
@@ -164,11 +164,11 @@ class Curves(QWidget):
         self.plot.setBackground(self.palette().base().color())
         for side, logarithmic in (("left", scales.gap), ("bottom", scales.log_x), ("right", False)):
             axis = self._item.getAxis(side)
-            axis.logarithmic, axis.suffix = logarithmic, "%" * (side == "left" and scales.gap)
+            axis.logarithmic, axis.suffix = logarithmic, "%" if side == "left" and scales.gap else ""
             axis.setPen(None if side == "right" else quiet)
             axis.setTextPen(quiet)
             axis.timed, axis.picture = side == "bottom" and AXES[scales.across] == "seconds", None
-        self._item.getAxis("right").setTicks([[(0, "0%"), (1, "100%")] * cooling, []])
+        self._item.getAxis("right").setTicks([[(0, "0%"), (1, "100%")] if cooling else [], []])
         for current, best, kicks in self._lines:
             self._item.removeItem(current)
             self._item.removeItem(best)
@@ -208,7 +208,7 @@ class Curves(QWidget):
             marks = x[series.kicked() & np.isfinite(x)]
             kicks.setData(np.repeat(marks, 2), np.tile([1 - 0.08 * k, 0.94 - 0.08 * k], len(marks)), connect="pairs")
         known = scales.best_known is not None and (scales.touches_floor(self.series) or not scales.gap)
-        level = up(np.array([scales.best_known] * known, float))
+        level = up(np.array([scales.best_known] if known else [], float))
         self._known.setVisible(known)
         self._known.setValue(level.sum())
         at = float(across(np.array(self._cursor_at or (np.nan, np.nan)))[scales.across])
@@ -244,8 +244,11 @@ class Curves(QWidget):
             self.legend = [("━", colour, "best"), ("─", faded(colour, 0.6), "current")]
         if kicks := int(sum(series.trace[-1, KICKS] for series in self.series)):
             alone = len(self.series) == 1
-            self.legend.append(("╹", colour if alone else quiet, f"{kicks:,} " * alone + "kicks and restarts"))
-        self.legend += [("╌", quiet, "best known")] * known
+            self.legend.append(
+                ("╹", colour if alone else quiet, f"{kicks:,} kicks and restarts" if alone else "kicks and restarts")
+            )
+        if known:
+            self.legend.append(("╌", quiet, "best known"))
         if cooling:
             hot, cold = (_compact(float(f"{first.trace[k, TEMPERATURE]:.3g}")) for k in (0, -1))
             self.legend += [("━", QColor(_HEAT), f"temperature, {hot} to {cold}"), ("━", QColor(_RATE), "accepted")]

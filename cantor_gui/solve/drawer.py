@@ -10,7 +10,7 @@ from cantor_gui.common.widgets import toggle
 
 
 class Drawer(QStackedWidget):
-    """Its `handles` are for the owner to place. The first panel is the one that a new user sees."""
+    """Panels of which at most one is open. The owner places its `handles`, and a new user sees the first panel."""
 
     def __init__(self, services: Services, panels: Mapping[str, QWidget]) -> None:
         super().__init__()
@@ -23,7 +23,7 @@ class Drawer(QStackedWidget):
         self.show_panel(services.recall("solve/drawer", next(iter(panels)), lambda: self.showing))
 
     def show_panel(self, name: str) -> None:
-        """No name folds it."""
+        """Open the panel of this name, or with an empty name fold the drawer."""
         self.showing = name if name in self._panels else ""
         for other, handle in self.handles.items():
             handle.setChecked(other == name)

@@ -18,7 +18,7 @@ from solver_core.watching.solution_export import cost_in_words
 
 
 class Lane(NamedTuple):
-    """`ending` is empty while it goes."""
+    """What is shown of one run. `ending` is empty while it goes."""
 
     config: Config
     frame: Frame
@@ -74,12 +74,12 @@ class LaneGrid(QWidget):
             self.show_lanes(self.lanes)
 
     def zoom_by(self, factor: float) -> None:
-        """0 fits."""
+        """Zoom every lane by this factor, or with 0 fit the pictures."""
         for canvas in self.canvases:
             canvas.zoom_by(factor) if factor else canvas.fit()
 
     def show_lanes(self, lanes: Sequence[Lane] = ()) -> None:
-        """Without any, the bare instance."""
+        """Draw each lane's solution, or without any lanes the bare instance."""
         self.lanes = lanes
         self._arrange(max(1, len(lanes)))
         if self.scene and not lanes:

@@ -33,12 +33,12 @@ _METHOD = 1
 
 def _row(run: PastRun) -> list[Cell]:
     measured = (getattr(run.result, column.key) for column in _COLUMNS[4:])
-    level = f", {run.config.evaluation} evaluation" * (run.config.evaluation != FASTEST)
+    level = "" if run.config.evaluation == FASTEST else f", {run.config.evaluation} evaluation"
     return [run.number, run.config.label + level, run.result.instance, ending(run), *measured]
 
 
 class _Model(TableModel):
-    """`listed` has the runs in the order of the rows."""
+    """The table of past runs. `listed` has them in the order of the rows."""
 
     def __init__(self) -> None:
         super().__init__()

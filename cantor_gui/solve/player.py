@@ -16,7 +16,7 @@ _FRAME_MILLISECONDS = 25
 
 
 class Player(QObject):
-    """It is idle, preparing, playing or paused."""
+    """Plays runs on a worker. Its `state` is idle, preparing, playing or paused."""
 
     state_changed = Signal()
     advanced = Signal(object)  # A LaneState of each run.
@@ -45,7 +45,7 @@ class Player(QObject):
         self.state_changed.emit()
 
     def start(self, instance: Instance, configs: Sequence[Config], speed: str, paused: bool = False) -> None:
-        """A run that is still going is stopped, and is reported as finished like any other."""
+        """Play these runs. One that is still going is stopped, and is reported as finished like any other."""
         self.stop()
         playback = self.playback = Playback(instance, configs, speed, paused)
         self._ready = False

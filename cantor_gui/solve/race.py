@@ -34,7 +34,7 @@ _AS_IN_SETUP = "As in Setup"
 
 
 class RaceDialog(FormDialog):
-    """`start` gets a Config for each lane."""
+    """Asks for a race's lanes, and calls `start` with a Config for each."""
 
     def __init__(
         self, parent: QWidget, setup: Setup, services: Services, start: Callable[[list[Config]], None]

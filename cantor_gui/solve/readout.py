@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 
 class Readout(QWidget):
-    """A QLabel would have the whole tab laid out again at each change, a third of a frame's cost."""
+    """One line of text. A QLabel would have the whole tab laid out again at each change, a third of a frame's cost."""
 
     def __init__(self) -> None:
         super().__init__(accessibleName="The run's figures")

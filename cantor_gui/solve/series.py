@@ -17,7 +17,7 @@ _SPARE = (*(COLOURS[k] for k in (3, 0, 7, 4, 1, 6, 5, 2, 8)), "#7766CC", "#A0714
 
 
 def distinct_colours(configs: Iterable[Config]) -> list[str]:
-    """Each run has its operator's colour, unless an earlier one took that."""
+    """A colour for each run: its operator's, unless an earlier run took that."""
     wanted, given = [colour(config.operator) for config in configs], list[str]()
     for k, own in enumerate(wanted):
         free = (spare for spare in _SPARE if spare not in (*wanted, *given))
@@ -47,7 +47,7 @@ class Series(NamedTuple):
 
 
 class Scales(NamedTuple):
-    """`across` is a column of the trace. With `gap`, costs become per cent above `best_known`."""
+    """What the axes show. `across` is a column of the trace, and with `gap`, costs are per cent above `best_known`."""
 
     across: int
     log_x: bool
@@ -55,7 +55,7 @@ class Scales(NamedTuple):
     best_known: float | None
 
     def x(self, values: np.ndarray) -> np.ndarray:
-        """On a log scale the start, at zero, is left out."""
+        """A trace's horizontal coordinates. On a log scale the start, at zero, is left out."""
         return np.where(values > 0, values, np.nan) if self.log_x else values
 
     def _gaps(self, costs: np.ndarray) -> np.ndarray:
@@ -63,7 +63,7 @@ class Scales(NamedTuple):
         return np.asarray(100 * (costs - self.best_known) / abs(self.best_known))
 
     def floor(self, series: Sequence[Series]) -> float:
-        """Where a log scale puts a gap of zero or less: a power of ten below all others."""
+        """The height at which a log scale draws a gap of zero or less: a power of ten below all others."""
         gaps = np.concatenate([self._gaps(s.trace[:, BEST]) for s in series]) if self.gap else np.zeros(0)
         return float(10 ** np.floor(np.log10(gaps[gaps > 0].min(initial=1) / 2)))
 

@@ -49,7 +49,10 @@ _LIMITS = {
 
 
 class Setup(QWidget):
-    """The operator and the search are in sight. The rest is folded, and named below if it is not the default."""
+    """The settings of a run.
+
+    Operator and search are in sight; the rest is folded, and named if it is not the default.
+    """
 
     changed = Signal()
     submitted = Signal()  # Enter was pressed in a field.
@@ -114,7 +117,7 @@ class Setup(QWidget):
         return {name: text for name, text in self._targets.items() if text}
 
     def set_instance(self, instance: Instance | None) -> None:
-        """Each instance has its own starts, and its own target."""
+        """Set the fields up for this instance, which has its own starts and its own target."""
         self._targets, self.instance = self._kept_targets(), None
         self.limits["target"].setText(self._targets.get(instance.name, "") if instance else "")
         self.instance, self._is_picked = instance, False
@@ -125,7 +128,7 @@ class Setup(QWidget):
             self.search.choose("ils")
 
     def show_running(self, configs: Sequence[Config]) -> None:
-        """A run cannot be changed once it has begun. One that the fields do not describe takes their place."""
+        """Lock the fields while these runs go. Runs that the fields do not describe are listed in their place."""
         foreign = bool(configs) and list(configs) != [self.config]
         if foreign and self.instance:
             self.running.show_facts(config_facts(self.instance, configs))
@@ -244,15 +247,14 @@ class Setup(QWidget):
             self.config.operator,
             "" if self.more.handle.isChecked() else folded_facts(self.config_for(self.search.value)),
         )
-        term = "CB stands for Cantor-set based. " * any(
-            isinstance(member, CantorOperator) for member in operator.members
-        )
+        has_cb = any(isinstance(member, CantorOperator) for member in operator.members)
+        term = "CB stands for Cantor-set based. " if has_cb else ""
         self.verdict.show_text(
             "\n\n".join(filter(None, [hidden, term + operator.summary, effort(self.instance, self.config)]))
         )
 
     def _calibrate(self) -> None:
-        """Settings that a search leaves open are found by setting the run up."""
+        """Show the settings that only setting the run up can tell, such as automatic temperatures."""
         instance, config = self.instance, self.config
         if instance and config and len(config.search.worked_out(instance)) < len(config.search.fields):
             unlimited = replace(config, limits=Limits())

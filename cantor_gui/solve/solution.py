@@ -21,7 +21,10 @@ _EMPTY = Table("solution", "", [], [])
 
 
 class SolutionPanel(QWidget):
-    """Its table is made only while it shows, and on a worker, since a large flow shop has a million cells."""
+    """The best solution as a table.
+
+    That is made only while it shows, and on a worker, since a large flow shop has a million cells.
+    """
 
     marked = Signal(object)  # The element of the selected row, or None.
 
@@ -50,7 +53,7 @@ class SolutionPanel(QWidget):
         self.show_solution(None, ())
 
     def show_solution(self, instance: Instance | None, labels: tuple[int, ...]) -> None:
-        """Without labels, the table is empty."""
+        """Show the solution with these `labels`, or without any an empty table."""
         if instance is not self._instance:
             self._offered = None
             self.first.offer({})
@@ -64,11 +67,10 @@ class SolutionPanel(QWidget):
         self._fill()
 
     def ask_to_save(self, suffix: str) -> None:
-        """The suffix is only suggested: the name that the user gives decides the format."""
+        """Ask for a file name, and save the solution. The `suffix` is only suggested: the name decides the format."""
         assert self._instance
-        if path := dialogs.file_to_save(
-            self, "Save the solution", self._instance.name + "-solution" * (suffix in self.save_buttons) + suffix
-        ):
+        stem = f"{self._instance.name}-solution" if suffix in self.save_buttons else self._instance.name
+        if path := dialogs.file_to_save(self, "Save the solution", stem + suffix):
             self._save(path, self._instance, self._labels, self.first.value)
 
     def _save(self, path: Path, instance: Instance, labels: tuple[int, ...], first: int | None) -> None:

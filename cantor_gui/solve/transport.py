@@ -24,7 +24,7 @@ class Transport(QWidget):
         race: Callable[[], None],
         best: Callable[[], None],
     ) -> None:
-        """`begin` starts a run, and is told whether it starts paused."""
+        """Make the controls. `begin` starts a run, and is told whether it starts paused."""
         super().__init__()
         self._player = player
         self.run = action(self, "&Run", lambda: begin(False) if player.state == IDLE else player.set_paused(False))
@@ -72,7 +72,7 @@ class Transport(QWidget):
         self.slider.setValue(list(SPEEDS).index(speed))
 
     def enable(self, can_begin: bool, has_instance: bool) -> None:
-        """`can_begin` if the settings describe a run."""
+        """Enable the controls that apply. `can_begin` says whether the settings describe a run."""
         state = self._player.state
         self.run.setEnabled(state == PAUSED or (state == IDLE and can_begin))
         self.best.setEnabled(state == IDLE and has_instance)

@@ -77,7 +77,7 @@ def run_once(
     first: str | int | None,
     chosen: Callable[[Config], object] = lambda config: None,
 ) -> Result:
-    """As `solve`, for a caller that shows the warnings itself. `chosen` is told what "auto" has picked."""
+    """Do what `solve` does, but leave the warnings to the caller. `chosen` is told what "auto" has picked."""
     if start is not None:
         require_type("The start", start, Iterable, 'a name such as "random", or a list of labels from 1')
         start = start if isinstance(start, str) else tuple(start)

@@ -23,7 +23,7 @@ def count(text: str) -> int | str:
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:
-    """A flag for each setting of any search, the level of evaluation, and the limits."""
+    """Add a flag for each setting of any search, for the level of evaluation, and for each limit."""
     group = parser.add_argument_group("settings of searches", "What is not given takes the tuned default.")
     for name, field in all_settings().items():
         meaning = f"{', '.join(_takers(name))}: {field.help}"
@@ -40,7 +40,10 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
 
 
 def searches_from(options: argparse.Namespace, keys: Sequence[str], strict: bool = True) -> list[Search]:
-    """Each with the flags that it takes. If `strict`, a flag that none of them takes is refused."""
+    """The searches with these `keys`, each with the flags that it takes.
+
+    If `strict`, a flag that none of them takes is refused.
+    """
     given = {name: value for name in all_settings() if (value := getattr(options, name)) is not None}
     for name in given if strict else ():
         if not set(keys) & set(_takers(name)):
@@ -52,12 +55,12 @@ def searches_from(options: argparse.Namespace, keys: Sequence[str], strict: bool
 
 
 def limits_from(options: argparse.Namespace) -> Limits:
-    """Those that the flags give."""
+    """The limits that the flags give."""
     return Limits(options.max_seconds, options.max_neighbors, getattr(options, "target", None), options.max_iterations)
 
 
 def add_plugin_option(parser: argparse.ArgumentParser) -> None:
-    """The flag --plugin."""
+    """Add the flag --plugin."""
     parser.add_argument(
         "--plugin",
         type=Path,

@@ -28,7 +28,7 @@ _INSTANCE_HELP = "a file, or a name in the library"
 
 
 def add_commands(commands: Any) -> None:
-    """solve and evaluate."""
+    """Add the commands solve and evaluate to argparse's subparsers."""
     parser = commands.add_parser("solve", help="run one search on an instance")
     parser.add_argument("instance", help=_INSTANCE_HELP)
     parser.add_argument(

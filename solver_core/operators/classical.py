@@ -12,7 +12,7 @@ _MIXED_SHAPES = (ENDS_EXCHANGED, shape_of("CBA'"), shape_of("C'BA"))
 
 @kernel
 class Pairs(Neighbourhood):
-    """Positions i < j, in row i and column j - i - 1."""
+    """A table of the pairs of positions i < j, in row i and column j - i - 1."""
 
     def size(self, open_range: OpenRange) -> int:
         return self.n * (self.n - 1) // 2
@@ -52,7 +52,7 @@ class Reversal(Pairs):
 
 @kernel
 class AdjacentSwap(Neighbourhood):
-    """Row i exchanges positions i and i + 1."""
+    """Exchanges two neighbouring elements. Row i is the move at positions i and i + 1."""
 
     def size(self, open_range: OpenRange) -> int:
         return self.n - 1
@@ -72,7 +72,7 @@ class AdjacentSwap(Neighbourhood):
 
 @kernel
 class Insertion(Neighbourhood):
-    """Row i lists the targets j, without i and i - 1."""
+    """Takes one element out and puts it back elsewhere. Row i lists the targets j, without i and i - 1."""
 
     def size(self, open_range: OpenRange) -> int:
         return (self.n - 1) * (self.n - 1)
@@ -116,7 +116,7 @@ def _draw_block(n: int, rng: np.ndarray) -> tuple[int, int]:
 
 @kernel
 class BlockInsertion(Neighbourhood):
-    """[i, j) exchanged with [j, k), in row i * n + j."""
+    """Exchanges the adjacent blocks [i, j) and [j, k). Row i * n + j has a column for each k."""
 
     def size(self, open_range: OpenRange) -> int:
         return (self.n + 1) * self.n * (self.n - 1) // 6
@@ -136,7 +136,11 @@ class BlockInsertion(Neighbourhood):
 
 @kernel
 class BlockMixed(Neighbourhood):
-    """n rows of reversals, then each block insertion plain, with its left and with its right block reversed."""
+    """Reverses a block, moves it, or does both.
+
+    The first n rows are reversals. Then each block insertion comes plain, with its left and with its right block
+    reversed.
+    """
 
     def size(self, open_range: OpenRange) -> int:
         return (self.n + 2) * self.n * (self.n - 1) // 2

@@ -48,7 +48,7 @@ class CompleteEvaluator(Evaluator, Protocol):
 
 @kernel
 def five_deltas_singly(evaluator: Any, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
-    """`price_five` for a problem whose arrangements share no work."""
+    """`Evaluator.five_deltas` for a problem whose arrangements share no work: each is evaluated on its own."""
     shapes = REVERSE_FIVE if backwards else STRAIGHT_FIVE
     return (
         evaluator.delta(depth, cut.shaped(shapes[0])),

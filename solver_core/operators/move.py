@@ -36,7 +36,7 @@ REVERSE_FIVE = tuple(map(shape_of, ("ACB'", "B'AC", "B'CA", "CAB'", "CB'A")))
 
 @kernel
 class Move(NamedTuple):
-    """A = [lo, i), B = [i, j) and C = [j, hi), arranged as `shape` says. A segment may be empty."""
+    """A rearrangement of A = [lo, i), B = [i, j) and C = [j, hi), as `shape` says. A segment may be empty."""
 
     lo: int
     i: int
@@ -52,7 +52,7 @@ class Move(NamedTuple):
         return start, stop, backwards
 
     def source(self, position: int) -> int:
-        """Where the element that ends up at `position` lay before the move."""
+        """The position that the element which ends up at `position` had before the move."""
         found, target = position, self.lo
         for slot in range(3):
             start, stop, backwards = self.segment(slot)
@@ -63,7 +63,7 @@ class Move(NamedTuple):
         return found
 
     def landing(self, part: int) -> int:
-        """Where segment A, B or C starts after the move."""
+        """The position at which the segment `part` (A, B or C) starts after the move."""
         found = target = self.lo
         for slot in range(3):
             start, stop, _ = self.segment(slot)
@@ -93,7 +93,7 @@ def store_move(table: np.ndarray, row: int, move: Move) -> None:
 
 @kernel
 def load_move(table: np.ndarray, row: int) -> Move:
-    """The opposite of `store_move`."""
+    """Read the move that `store_move` kept in this row."""
     return Move(table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4])
 
 

@@ -15,7 +15,7 @@ NO_DELTA = 2**62  # Above any delta, with room to add one.
 
 
 class OpenRange(NamedTuple):
-    """Where a stage works: an open range, or with a `length`, the two middles that start at lo and hi."""
+    """The stretch [lo, hi) in which a stage works, or with a `length`, the two middles that start at lo and hi."""
 
     lo: int
     hi: int
@@ -30,7 +30,7 @@ def store_range(table: np.ndarray, depth: int, index: int, open_range: OpenRange
 
 @kernel
 def load_range(table: np.ndarray, depth: int, index: int) -> OpenRange:
-    """The opposite of `store_range`."""
+    """Read the open range that `store_range` kept here."""
     return OpenRange(table[depth, index, 0], table[depth, index, 1], table[depth, index, 2])
 
 
@@ -51,19 +51,19 @@ class Neighbourhood(NamedTuple):
         raise NotImplementedError
 
     def rows(self, open_range: OpenRange) -> int:
-        """How many there are. Some may be empty."""
+        """The number of rows in the table. Some may be empty."""
         return self.n - 1
 
     def next_row(self, row: int) -> int:
-        """The one that a pass reads after this."""
+        """The row that a pass reads after this one."""
         return row + 1
 
     def columns(self, open_range: OpenRange, row: int) -> int:
-        """How many this row has."""
+        """The number of columns in this row."""
         raise NotImplementedError
 
     def variants(self, open_range: OpenRange) -> int:
-        """How many moves each cell has."""
+        """The number of moves in each cell."""
         return 1
 
     def move_at(self, open_range: OpenRange, row: int, column: int, variant: int) -> Move:

@@ -25,7 +25,7 @@ def check_name(name: str) -> None:
 
 
 class Operator:
-    """What the rest of the program may ask of one. `name` is what its user calls it, if anything."""
+    """A way to make a solution's neighbours. `name` is what its user calls it, if anything."""
 
     name: str = ""
     advance: str = "best"
@@ -47,7 +47,7 @@ class Operator:
 
     @property
     def members(self) -> tuple["Operator", ...]:
-        """Those of a chain, or else itself."""
+        """The operators of a chain, or else this operator alone."""
         return (self,)
 
     @property
@@ -61,7 +61,7 @@ class Operator:
         return any(member.is_users_own for member in self.members if member is not self)
 
     def moves(self, n: int) -> Neighbourhood:
-        """Its table of moves. A chain has none of its own."""
+        """The operator's table of moves on a solution of length `n`. A chain has none of its own."""
         raise NotImplementedError
 
     def pass_size(self, n: int) -> tuple[int, int]:
@@ -71,7 +71,7 @@ class Operator:
 
 @dataclass(frozen=True)
 class ClassicalOperator(Operator):
-    """One that is nothing but its table of moves."""
+    """An operator that is nothing but its table of moves."""
 
     _key: str
     _summary: str
@@ -152,7 +152,10 @@ class CantorOperator(Operator):
 
 @dataclass(frozen=True)
 class Chain(Operator):
-    """Two to four operators. Local search tries the next only when those before it find nothing better."""
+    """A sequence of two to four operators.
+
+    Local search tries the next only when those before it find nothing better.
+    """
 
     members: tuple[Operator, ...] = ()
     name: str = ""

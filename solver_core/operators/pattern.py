@@ -56,7 +56,7 @@ class Pattern(Operator):
 
     @cached_property
     def alternatives(self) -> tuple[Alternative, ...]:
-        """In the order of a pass."""
+        """The pattern's alternatives, in the order of a pass."""
         return _alternatives(self.text)
 
     @property
@@ -98,12 +98,14 @@ def as_pattern(operator: Operator) -> Pattern | None:
 
 
 def _alternatives(text: str) -> tuple[Alternative, ...]:
+    """Parse a pattern's text, or raise a PatternError that points at its fault."""
+
     def fault(position: int, cause: str) -> PatternError:
         shown = text[max(0, position - 40) : position] + "▸" + text[position : position + 40]
         return PatternError(f"The pattern {shown} is faulty at ▸, character {position + 1}: {cause}.", position)
 
     def parts(start: int, stop: int, separator: str) -> list[tuple[int, str]]:
-        """Each with its position."""
+        """Split this stretch of the text at the separator, and give each part with its position."""
         found = re.compile(f"(?:^|(?<={separator}))\\s*([^{separator}]*)").finditer(text[start:stop])
         return [(start + part.start(1), part[1].rstrip()) for part in found]
 

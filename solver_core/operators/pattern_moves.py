@@ -32,7 +32,7 @@ class Alternative(NamedTuple):
         return f"{','.join(lengths)}:{','.join(self.arrangements)}"
 
     def size(self, n: int) -> int:
-        """Its moves in a solution of length `n`, by inclusion and exclusion of the lengths that pass their most."""
+        """Count its moves on a solution of length `n`, by inclusion and exclusion of lengths that pass their most."""
         slack, count = n - sum(least for least, _ in self.lengths), len(self.lengths) + 1
         widths = [most - least + 1 for least, most in self.lengths if most is not None]
         passed = [chosen for k in range(len(widths) + 1) for chosen in combinations(widths, k)]
@@ -40,10 +40,8 @@ class Alternative(NamedTuple):
         return places * len(self.arrangements)
 
     def as_three(self) -> tuple[tuple[Length, ...], list[int]]:
-        """Three lengths and the shapes. Empty segments lie where the classical operators' moves have them."""
-        words = [
-            ["ABC"["abc".index(letter.lower())] + "'" * letter.islower() for letter in a] for a in self.arrangements
-        ]
+        """The lengths and shapes as those of three segments, with empty ones where the classical moves have them."""
+        words = [[f"{letter.upper()}'" if letter.islower() else letter for letter in a] for a in self.arrangements]
         if len(self.lengths) == 1:
             return (_EMPTY, *self.lengths, _EMPTY), [shape_of(f"A{only.replace('A', 'B')}C") for (only,) in words]
         if len(self.lengths) == 2:
@@ -88,7 +86,7 @@ def _digits(row: int) -> tuple[int, int, int, int]:
 
 @kernel
 class PatternMoves(Neighbourhood):
-    """Its rows rise in the order of the pass, with gaps that `next_row` steps over."""
+    """A pattern's table of moves. Its rows rise in the order of the pass, with gaps that `next_row` steps over."""
 
     def size(self, open_range: OpenRange) -> int:
         return int(self.table.size)

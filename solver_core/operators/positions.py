@@ -15,7 +15,7 @@ from solver_core.user_code import FAULT, Call
 
 @kernel
 class Positions(NamedTuple):
-    """Positions i < j < …. A row is all but the last, as the digits of a number to the base n."""
+    """A user's operator's table of positions i < j < …. A row is all but the last, as digits to the base n."""
 
     n: int
     stages: int

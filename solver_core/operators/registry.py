@@ -50,7 +50,10 @@ def held_key(operator: Operator) -> str:
 
 
 def find_operator(text: str | Operator, other: Callable[[str], Operator | None] = lambda _: None) -> Operator:
-    """By key or label, as cb:STAGES:ORDERING:SCHEME[:ADVANCE], pattern:… or a chain. `other` knows more names."""
+    """The operator with this key or label, or written as cb:STAGES:ORDERING:SCHEME[:ADVANCE], pattern:… or a chain.
+
+    `other` looks up further names, such as those of saved operators.
+    """
     if isinstance(text, Operator):
         return text
     if isinstance(text, HeldKey):
@@ -94,7 +97,7 @@ def operator_to_json(operator: Operator) -> Any:
 
 
 def operator_from_json(stored: Any) -> Operator:
-    """It runs no code: a user's own operator comes back as a record."""
+    """Read an operator that a file stores. No code is run: a user's own operator comes back as a record."""
     if isinstance(stored, str):
         return OPERATORS.get(stored) or find_operator(stored)
     if "pattern" in stored:

@@ -14,7 +14,7 @@ from solver_core.user_code import Source, UserCode, new_call
 
 @dataclass(frozen=True)
 class UserOperator(Operator):
-    """Without `code` it is only a study's record of one, and cannot run."""
+    """An operator written in code. Without `code` it is only a study's record of one, and cannot run."""
 
     _key: str
     positions: int
@@ -39,7 +39,7 @@ class UserOperator(Operator):
         return True
 
     def __call__(self, *arguments: Any) -> Any:
-        """The user's function, so that decorating it takes nothing away."""
+        """Call the user's function, so that decorating it takes nothing away."""
         return self.needed_code().function(*arguments)
 
     def needed_code(self) -> UserCode:
@@ -48,7 +48,7 @@ class UserOperator(Operator):
         return self.code
 
     def connected(self, order: np.ndarray, neighbour: np.ndarray) -> Positions:
-        """Its table of moves for one run, which reads `order` and builds each `neighbour`."""
+        """The operator's table of moves for one run, which reads `order` and builds each `neighbour`."""
         return new_positions(self.positions, new_call(self.needed_code(), len(order)), order, neighbour)
 
     def pass_size(self, n: int) -> tuple[int, int]:

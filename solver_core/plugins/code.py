@@ -35,7 +35,7 @@ _TRIAL_SOLUTIONS, _TRIAL_SECONDS = 20, 0.5
 
 
 def _shown(order: np.ndarray) -> str:
-    return f"[{', '.join(map(str, order[:14].tolist()))}{', …' * (len(order) > 14)}]"
+    return f"[{', '.join(map(str, order[:14].tolist()))}{', …' if len(order) > 14 else ''}]"
 
 
 @functools.lru_cache(maxsize=64)
@@ -48,7 +48,7 @@ def _address_of(function: Any) -> int:
 
 
 class _Overflows:
-    """Takes NumPy's log of overflows. Only that of a sum or product of two numbers is sure to spoil a result."""
+    """A log for NumPy's overflows. It raises for a sum or product of two numbers, which is sure to spoil a result."""
 
     def write(self, message: str) -> None:
         if "scalar" in message:
@@ -56,7 +56,10 @@ class _Overflows:
 
 
 class _Code:
-    """`function` is the snapshot that runs, and `parts` its identity. `note` says why it is plain Python, if it is."""
+    """A user's function that has been tried and made into a routine.
+
+    `function` is the snapshot that runs, and `parts` its identity. `note` says why it is plain Python, if it is.
+    """
 
     _DETAILS = ""  # What a message calls them.
     waits: bool
@@ -117,14 +120,15 @@ class _Code:
 
     def stuck(self, stack: traceback.StackSummary, what: str) -> InputError | None:
         compiled = all(frame.filename != self.function.__code__.co_filename for frame in stack)
-        what += " It keeps a core busy until the program ends." * compiled
+        if compiled:
+            what += " It keeps a core busy until the program ends."
         return None if is_preparing(stack) else fault_at(self.function, what, stack)
 
     def _samples(self) -> list[Sample]:
         raise NotImplementedError
 
     def _result(self, order: np.ndarray, positions: tuple[int, ...], occasion: Callable[[], str]) -> Any:
-        """Call it as plain Python, on an array that it may change."""
+        """Call the function as plain Python on a copy of `order`, check what it gives, and return that."""
         raise NotImplementedError
 
     def _judge_trial(self) -> None:
@@ -141,8 +145,11 @@ class _Code:
         raise NotImplementedError
 
     def _checked(self, order: np.ndarray, positions: tuple[int, ...]) -> Any:
+        """Call the function as plain Python, and turn whatever goes wrong into a fault with its file and line."""
+
         def occasion() -> str:
-            return f", for {_shown(order)}" + f" and the positions {', '.join(map(str, positions))}" * bool(positions)
+            given = f" and the positions {', '.join(map(str, positions))}" if positions else ""
+            return f", for {_shown(order)}{given}"
 
         try:
             # Compiled code is checked against the result. Plain Python has nothing to be checked against.
@@ -156,6 +163,7 @@ class _Code:
         self._routine = Routine(address, words_at(0, owner, self))
 
     def _compile(self) -> str:
+        """Compile the function, and check it against the trial. Returns why that failed, or ""."""
         from solver_core.plugins.compiler import why_not
 
         try:
@@ -177,7 +185,7 @@ class _Code:
         return call
 
     def _timed(self) -> int:
-        """Less the cost of calling from here, which is many times that of a short function."""
+        """Measure the nanoseconds of one call, less those of calling from Python, which outweigh a short function."""
         call = self._call_on(*self._tried[-1][:2])
         # Any C function that does next to nothing, and is in every build, serves to measure that cost.
         idle = call._replace(routine=Routine(_address_of(ctypes.pythonapi.Py_IsInitialized), 0))
@@ -185,6 +193,7 @@ class _Code:
         return max(10, round((spent - overhead) * 1e9))
 
     def _called_back(self, words: int, address: int, unused: int) -> int:
+        """Answer a kernel's call, whose buffer lies at `address`, by running the function as plain Python."""
         try:
             buffer = _buffer_at(address, ctypes.c_int64.from_address(address).value)
             positions = tuple(buffer[1 : 1 + len(self._tried[0][1])].tolist())
@@ -204,7 +213,7 @@ class _Code:
         return fault_at(self.function, f"failed when compiled, but not in Python, for {_shown(order)}.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """By value, so that a Dask worker needs no file."""
+        """Pickle the function by value, so that a Dask worker needs no file."""
         import cloudpickle
 
         return _unpickled, (cloudpickle.dumps((type(self), self.function, self._details)),)
@@ -218,7 +227,7 @@ def _unpickled(content: bytes) -> _Code:
 
 
 class OperatorCode(_Code):
-    """Its one detail is the number of positions."""
+    """The function of a user's operator. Its one detail is the number of positions."""
 
     _DETAILS = "its number of positions"
 
@@ -244,7 +253,7 @@ class OperatorCode(_Code):
         return compiled_operator(self.function, self._details[0])
 
     def _disagreement(self, answer: int, left: np.ndarray, expected: Any, given: str) -> str:
-        """Both are permutations, so neither is wrong, and Python's is the move that its author wrote down."""
+        """Describe how the compiled move differs from Python's, which is then used: its author wrote that one down."""
         same = np.array_equal(left, expected)
         return "" if same else f"it turns {given} into {_shown(expected)} in Python, but {_shown(left)} when compiled"
 
@@ -254,7 +263,7 @@ class OperatorCode(_Code):
 
 
 class CostCode(_Code):
-    """Its details are the size, and the data that follow the permutation."""
+    """The cost function of a user's problem. Its details are the size, and the data that follow the permutation."""
 
     _DETAILS = "its size or data"
     floating: bool | None = None
@@ -295,7 +304,7 @@ class CostCode(_Code):
         return compiled
 
     def _disagreement(self, answer: int, left: np.ndarray, expected: Any, given: str) -> str:
-        """Either cost may be the wrong one, so a function that has two is refused."""
+        """Refuse a cost that differs between Python and compiled code, since either may be the wrong one."""
         compiled, scale = float_of(answer) if self.floating else answer, max(abs(cost) for *_, cost in self._tried)
         if compiled == expected or (self.floating and abs(compiled - expected) <= 1e-5 * scale):
             return ""  # NumPy sums floats in another order.

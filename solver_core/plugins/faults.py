@@ -8,23 +8,23 @@ from solver_core.errors import InputError
 
 
 class PluginError(InputError):
-    """Its message already starts with the file and line."""
+    """A fault in a plug-in, whose message already starts with the file and line."""
 
 
 def fault_at(function: Any, what: str, stack: Sequence[traceback.FrameSummary] = ()) -> PluginError:
-    """At the function's first line, or at the line that it has reached in the `stack`."""
+    """An error that points at the function's first line, or at the line that it has reached in the `stack`."""
     code = function.__code__
     lines = [frame.lineno for frame in stack if frame.filename == code.co_filename and frame.name == code.co_name]
     return PluginError(f"{code.co_filename}, line {(lines or [code.co_firstlineno])[-1]}: {function.__name__} {what}")
 
 
 def is_preparing(stack: Sequence[traceback.FrameSummary]) -> bool:
-    """Importing a large library, or compiling with numba, takes long without any fault of the code that asked."""
+    """Whether the stack is importing or compiling, which takes long without any fault of the code that asked."""
     return any(frame.filename.startswith("<frozen importlib") or frame.name == "_compile_for_args" for frame in stack)
 
 
 def fault_in(file: str, error: BaseException, first_line: int = 1, occasion: str = "") -> PluginError:
-    """At the innermost line of this file that the error passed through."""
+    """An error that points at the innermost line of this file that `error` passed through."""
     if isinstance(error, PluginError):
         return error
     lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]

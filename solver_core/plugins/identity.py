@@ -53,13 +53,13 @@ def global_names(code: CodeType) -> list[str]:
 
 
 def code_digest(code: CodeType) -> str:
-    """Of its instructions, without line numbers and docstring."""
+    """A digest of the code's instructions, without line numbers and docstring."""
     steps = [(step.opname, step.argval) for step in dis.get_instructions(code)]
     return digest((code.co_varnames[: code.co_argcount], steps, code.co_exceptiontable))
 
 
 def digest(value: Any) -> str:
-    """Of any value, by its contents."""
+    """A digest of any value, by its contents."""
     if (value is None or isinstance(value, int | float | str)) and len(text := repr(value)) <= _SHORT:
         return text
     found = hashlib.sha256()
@@ -129,7 +129,8 @@ def differences(stored: Source, loaded: Source) -> list[str]:
     before, now, found = old["parts"], new["parts"], []
     if old.get("python") != new.get("python"):  # Then the texts are compared instead of the bytecode.
         functions = {label.removeprefix("the code of ") for label in now}
-        found += ["its text"] * (_essence(stored.text, functions) != _essence(loaded.text, functions))
+        if _essence(stored.text, functions) != _essence(loaded.text, functions):
+            found.append("its text")
         before, now = (
             {k: v for k, v in parts.items() if k in before and "code of" not in k} for parts in (before, now)
         )
@@ -137,7 +138,7 @@ def differences(stored: Source, loaded: Source) -> list[str]:
         was, is_now = before.get(label, "#"), now.get(label, "#")
         if was != is_now and (label in before and label in now):
             found.append(label if "#" in was + is_now else f"{label} (it was {was}, and is {is_now})")
-    return found or ["what it uses"] * (set(before) != set(now))
+    return ["what it uses"] if not found and set(before) != set(now) else found
 
 
 def _essence(text: str, needed: set[str]) -> str:

@@ -39,7 +39,7 @@ def _sources(thing: object) -> Iterator[Source]:
 
 
 def sources_of(*things: object) -> list[Source]:
-    """Of operators, instances, and the operators that searches name. Each comes once."""
+    """The sources of users' code in operators, instances, and the operators that searches name. Each comes once."""
     return list(dict.fromkeys(source for thing in things for source in _sources(thing)))
 
 

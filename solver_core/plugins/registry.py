@@ -30,7 +30,7 @@ _loaded: dict[Path, Plugin] = {}
 
 
 def loaded_plugins() -> list[Plugin]:
-    """In the order in which they were first loaded."""
+    """The plug-ins that are loaded, in the order in which they first were."""
     return list(_loaded.values())
 
 
@@ -45,7 +45,7 @@ def own_instances() -> dict[str, Instance]:
 
 
 def add_plugin(plugin: Plugin) -> None:
-    """It takes the place of its earlier version. Other threads find a name that both have at every moment."""
+    """Register a plug-in in place of its earlier version. Other threads always find a name that both have."""
     earlier, _loaded[plugin.path] = _loaded.get(plugin.path), plugin
     USER_OPERATORS.update({operator.key: operator for operator in plugin.operators})
     USER_INSTANCES.update({instance.name: instance for instance in plugin.instances})
@@ -69,7 +69,7 @@ def _withdraw(plugin: Plugin) -> None:
 
 
 def _claims() -> list[Plugin]:
-    """What a script or notebook defines claims no name for good, since its cell may be run again."""
+    """The plug-ins that hold names. A script or notebook holds none for good, since its cell may be run again."""
     current = loading.get()
     return list((_loaded | ({current.path: current} if current else {})).values())
 
@@ -99,4 +99,4 @@ def instance_holder(name: str) -> str:
             return f"a problem in {plugin.path}"
     alike = [entry.name for entry in Library().entries() if entry.name.casefold() == name.casefold()]
     taken = name not in USER_INSTANCES and not all(_is_outgoing(USER_INSTANCES.get(other)) for other in alike)
-    return "an instance in the library" * taken
+    return "an instance in the library" if taken else ""

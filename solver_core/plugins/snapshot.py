@@ -41,7 +41,10 @@ class _Variable(NamedTuple):
 
 
 class Snapshot:
-    """`function` is the copy. `wrap` is applied to each function that is copied, such as to compile it."""
+    """A copy of a user's `function` and of all that it reaches.
+
+    `wrap` is applied to each function that is copied, such as to compile it.
+    """
 
     def __init__(self, function: FunctionType, wrap: Wrap | None = None) -> None:
         self._root, self._wrap = function, wrap
@@ -86,42 +89,42 @@ class Snapshot:
         has_fields = isinstance(value, SimpleNamespace) or (is_users(type(value)) and hasattr(value, "__dict__"))
         if not (isinstance(value, list | dict) or has_fields) or isinstance(value, type):
             return copy.deepcopy(value)
-        twin = copy.copy(value)
-        self._copies[id(value)] = value, twin  # It may contain itself.
+        duplicate = copy.copy(value)
+        self._copies[id(value)] = value, duplicate  # It may contain itself.
         if isinstance(value, list):
-            twin[:] = map(self.frozen, value)
-        elif twin is not value:
-            parts = twin if isinstance(value, dict) else vars(twin)
+            duplicate[:] = map(self.frozen, value)
+        elif duplicate is not value:
+            parts = duplicate if isinstance(value, dict) else vars(duplicate)
             for key in list(parts):
                 parts[key] = self.frozen(parts[key])
-        return twin
+        return duplicate
 
     def _module(self, module: ModuleType, attributes: tuple[str, ...]) -> ModuleType:
         # Under a name that cannot be imported, so that it travels to a cluster by value.
-        twin = self._copies.setdefault(id(module), (module, ModuleType(f"{module.__name__} (snapshot)")))[1]
+        duplicate = self._copies.setdefault(id(module), (module, ModuleType(f"{module.__name__} (snapshot)")))[1]
         for name in attributes:
-            if name in vars(module) and name not in vars(twin):
-                setattr(twin, name, None)  # Modules may import each other.
-                self._take(f"{module.__name__}.{name}", vars(module)[name], vars(twin), name, attributes)
-        return twin  # type: ignore[no-any-return]
+            if name in vars(module) and name not in vars(duplicate):
+                setattr(duplicate, name, None)  # Modules may import each other.
+                self._take(f"{module.__name__}.{name}", vars(module)[name], vars(duplicate), name, attributes)
+        return duplicate  # type: ignore[no-any-return]
 
     def _function(self, given: Any, function: FunctionType) -> Any:
         code, names = function.__code__, dict(function.__globals__)
         cells = tuple(CellType() for _ in code.co_freevars)
-        twin = FunctionType(code, names, function.__name__, None, cells)
-        twin.__doc__, wrapped = function.__doc__, twin
+        duplicate = FunctionType(code, names, function.__name__, None, cells)
+        duplicate.__doc__, wrapped = function.__doc__, duplicate
         attributes = tuple(name for inner in nested_codes(code) for name in inner.co_names)
-        twin.__defaults__, twin.__kwdefaults__ = (
+        duplicate.__defaults__, duplicate.__kwdefaults__ = (
             self.frozen(function.__defaults__),
             self.frozen(function.__kwdefaults__),
         )
         if self._wrap:
-            wrapped = self._wrap(twin)
+            wrapped = self._wrap(duplicate)
         elif given is not function:  # Without the GIL, so that one which gets stuck can be noticed.
-            wrapped = type(given)(twin, targetoptions=given.targetoptions | {"nogil": True})
+            wrapped = type(given)(duplicate, targetoptions=given.targetoptions | {"nogil": True})
         self._copies[id(given)] = given, wrapped  # It may call itself.
         self._codes.append((f"the code of {function.__name__}", code_digest(code)))
-        if defaults := [*(twin.__defaults__ or ()), *(twin.__kwdefaults__ or {}).values()]:
+        if defaults := [*(duplicate.__defaults__ or ()), *(duplicate.__kwdefaults__ or {}).values()]:
             self._codes.append((f"a default of {function.__name__}", digest(defaults)))
         for name in global_names(code):
             if name in names:
@@ -133,11 +136,11 @@ class Snapshot:
 
     def _take(self, label: str, value: Any, holder: Any, key: str, attributes: tuple[str, ...]) -> None:
         get, put = (dict.get, dict.__setitem__) if isinstance(holder, dict) else (getattr, setattr)
-        put(holder, key, twin := self.frozen(value, attributes))
-        described = inspect.isfunction(getattr(twin, "py_func", twin)) or isinstance(twin, ModuleType)
-        if not self._wrap and not (described and twin is not value):
+        put(holder, key, duplicate := self.frozen(value, attributes))
+        described = inspect.isfunction(getattr(duplicate, "py_func", duplicate)) or isinstance(duplicate, ModuleType)
+        if not self._wrap and not (described and duplicate is not value):
             read, write = functools.partial(get, holder, key), functools.partial(put, holder, key)
-            self._variables.append(_Variable(label, value, digest(twin), read, write))
+            self._variables.append(_Variable(label, value, digest(duplicate), read, write))
 
     def release_changed(self) -> list[str]:
         """Give back the originals of what the function's own calls have changed, such as a log, and name them."""

@@ -12,6 +12,7 @@ from solver_core.rng import uniform
 BEST, FIRST, RANDOM = range(3)
 # The neighbour to move to, one that a judge bars to fall back on, and the one that the next stage starts from.
 FREE, BARRED, WINNER = range(3)
+DELTA, ROW, COLUMN, VARIANT = range(4)  # What `BestMoves.best` holds of each.
 IDLE = -1  # A judge's verdict on a neighbour that must never be chosen.
 
 
@@ -56,38 +57,43 @@ class BestMoves(NamedTuple):
         at.row = at.column = at.covered = 0
 
     def expect(self, free: int, barred: int, wants_winner: bool) -> None:
-        """`free` and `barred` are changes to the current cost that a neighbour must beat."""
+        """Set the deltas to beat in this range. `free` and `barred` are changes to the current cost."""
         offset = self.at.offset
         self.keep(FREE, NO_DELTA if free == NO_DELTA else min(NO_DELTA, free - offset - 1), NO_DELTA, 0, 0)
         self.keep(BARRED, NO_DELTA if barred == NO_DELTA else min(NO_DELTA, barred - offset - 1), NO_DELTA, 0, 0)
         self.keep(WINNER, NO_DELTA if wants_winner else -NO_DELTA, NO_DELTA, 0, 0)
-        self.at.bound = max(-NO_DELTA, self.best[FREE, 0], self.best[WINNER, 0])
+        self.at.bound = max(-NO_DELTA, self.best[FREE, DELTA], self.best[WINNER, DELTA])
 
     def keep(self, kind: int, delta: int, row: int, column: int, variant: int) -> None:
         held = self.best[kind]
-        held[0], held[1], held[2], held[3] = delta, row, column, variant
+        held[DELTA], held[ROW], held[COLUMN], held[VARIANT] = delta, row, column, variant
 
     def beats(self, kind: int, delta: int, row: int, column: int, variant: int) -> bool:
+        """Whether this neighbour is better than the one held as `kind`, or as good and earlier in the pass."""
         held = self.best[kind]
-        if delta != held[0]:
-            return bool(delta < held[0])
-        if row != held[1]:
-            return bool(row < held[1])
-        return bool(column < held[2] if column != held[2] else variant < held[3])
+        if delta != held[DELTA]:
+            return bool(delta < held[DELTA])
+        if row != held[ROW]:
+            return bool(row < held[ROW])
+        return bool(column < held[COLUMN] if column != held[COLUMN] else variant < held[VARIANT])
 
     def found(self, kind: int) -> bool:
-        return bool(self.best[kind, 1] != NO_DELTA)
+        return bool(self.best[kind, ROW] != NO_DELTA)
 
     def move_of(self, moves: Neighbourhood, kind: int) -> Move:
-        return moves.move_at(self.open_range(), self.best[kind, 1], self.best[kind, 2], self.best[kind, 3])
+        return moves.move_at(self.open_range(), self.best[kind, ROW], self.best[kind, COLUMN], self.best[kind, VARIANT])
 
     def offer(self, moves: Neighbourhood, delta: int, row: int, column: int, variant: int) -> None:
-        """Every neighbour within the bound must come here, unless an earlier one in the pass is the same solution."""
+        """Consider a neighbour if its delta is within the bound.
+
+        A scan must offer every such neighbour, unless an earlier one in the pass is the same solution.
+        """
         if delta <= self.at.bound:
             self.consider(moves, delta, row, column, variant)
 
     @outlined
     def consider(self, moves: Neighbourhood, delta: int, row: int, column: int, variant: int) -> None:
+        """Keep a neighbour as the FREE move, the BARRED one or the WINNER if it beats them, and tighten the bound."""
         at = self.at
         if self.beats(WINNER, delta, row, column, variant):
             self.keep(WINNER, delta, row, column, variant)
@@ -98,7 +104,7 @@ class BestMoves(NamedTuple):
                 if at.improving == 1 or uniform(self.rng) * at.improving < 1:
                     self.keep(FREE, delta, row, column, variant)
                 at.halted = at.strategy == FIRST
-            at.bound = max(-at.offset - 1, self.best[WINNER, 0])
+            at.bound = max(-at.offset - 1, self.best[WINNER, DELTA])
             return
         if self.beats(FREE, delta, row, column, variant):
             verdict = FREE
@@ -107,9 +113,9 @@ class BestMoves(NamedTuple):
                 verdict = self.judge.call(at.depth, at.offset + delta)
             if verdict != IDLE and self.beats(verdict, delta, row, column, variant):
                 self.keep(verdict, delta, row, column, variant)
-        at.bound = max(self.best[FREE, 0], self.best[WINNER, 0])
+        at.bound = max(self.best[FREE, DELTA], self.best[WINNER, DELTA])
 
 
 def new_best_moves(strategy: int, asked: np.ndarray, judge: Routine, rng: np.ndarray) -> BestMoves:
-    """With nothing offered yet. Without a `judge`, every neighbour is FREE."""
+    """A `BestMoves` with nothing offered yet. Without a `judge`, every neighbour is FREE."""
     return BestMoves(ScanPlace(strategy=strategy), np.zeros((3, 4), np.int64), asked, judge, rng)

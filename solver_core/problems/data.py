@@ -25,7 +25,10 @@ class TooLarge(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """What files store. Each problem's subclass says what it means. Beside a matrix, points are only for drawing."""
+    """An instance's numbers, as files store them. Each problem's subclass says what they mean.
+
+    Beside a matrix, points are only for drawing.
+    """
 
     problem: ClassVar[str]
     label: ClassVar[str]
@@ -81,11 +84,11 @@ class Data:
 
     @property
     def cost_bound(self) -> float:
-        """No cost is larger in size."""
+        """A number that no cost exceeds in size."""
         raise NotImplementedError
 
     def further_fields(self) -> dict[str, Any]:
-        """Those of a subclass that files must store, as plain JSON."""
+        """The fields of a subclass that files must store, as plain JSON."""
         return {}
 
     def cost(self, order: np.ndarray) -> int:
@@ -109,7 +112,7 @@ class Data:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for equal numbers, however the file spelled them."""
+        """A hash that is equal for equal numbers, however the file spelled them."""
         digest = hashlib.sha256(f"{self.metric} {self.decimals} {self.n}".encode())
         for matrix in self.matrices:
             digest.update(np.ascontiguousarray(matrix, "<i8").data)

@@ -33,7 +33,7 @@ def fill_in(advice: str, **settings: Any) -> Remedy:
 
 
 def as_keywords(settings: Settings) -> str:
-    """As arguments of `load_instance`."""
+    """Spell these settings as arguments of `load_instance`."""
 
     def spelled(value: Any) -> str:
         if not isinstance(value, tuple):
@@ -50,7 +50,10 @@ def _sentences(cause: str, remedies: tuple[Remedy, ...], spell: Spelling | None)
 
 
 class Doubt(str):
-    """It can stand wherever a note or an error's message does, and then reads in Python's terms."""
+    """A guess that a reader had to make, with its remedies.
+
+    It can stand wherever a note or an error's message does, and then reads in Python's terms.
+    """
 
     cause: str
     remedies: tuple[Remedy, ...]
@@ -68,12 +71,12 @@ class Doubt(str):
         return any(setting in choice for remedy in self.remedies for choice in remedy.choices)
 
     def to_json(self) -> list[Any]:
-        """As a stored instance keeps it."""
+        """The doubt as a stored instance keeps it."""
         return [self.cause, *self.remedies]
 
     @staticmethod
     def from_json(stored: list[Any]) -> "Doubt":
-        """JSON has made lists of the tuples of lines."""
+        """Read a stored doubt, and make tuples again of the lines to skip."""
         remedies = [Remedy(*fields) for fields in stored[1:]]
         for choice in (choice for remedy in remedies for choice in remedy.choices if "skip" in choice):
             choice["skip"] = tuple(choice["skip"]) if isinstance(choice["skip"], list) else choice["skip"]

@@ -10,13 +10,13 @@ class Features(Protocol):
     """How a problem numbers its features."""
 
     def feature(self, position: int, element: int, following: int) -> int:
-        """The one at a position, given its element and the next one around."""
+        """The feature at a position, given its element and the next one around."""
 
     def is_local(self, move: Move) -> bool:
         """Whether the move adds features only at its `sites`."""
 
     def sites(self, move: Move) -> tuple[int, ...]:
-        """Positions, of which -1 is the last."""
+        """The positions at which a local move adds features. -1 is the last."""
 
 
 @kernel

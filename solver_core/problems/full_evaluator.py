@@ -20,7 +20,7 @@ class Objective(Protocol):
 
 @kernel
 class FullEvaluator(NamedTuple):
-    """Serves users' problems, and every problem at the level `full`. A delta takes O(n) and one whole cost.
+    """Evaluates a move in O(n) and one whole cost. It serves users' problems, and every problem at the level `full`.
 
     At that level a move's result takes the very way of one that a user's function has built: from a copy in 64 bits,
     through the check that it is a permutation. On a tour that way is a good part of the time.
@@ -73,11 +73,14 @@ class FullEvaluator(NamedTuple):
 
 
 def new_full_evaluator(objective: Objective, order: np.ndarray, cost: int, as_users: bool = False) -> FullEvaluator:
-    """At the solution `order`, which has this `cost`. With `as_users`, neighbours take the way of users' own."""
+    """An evaluator at the solution `order`, which has this `cost`.
+
+    With `as_users`, each neighbour is copied and checked like one that a user's function has built.
+    """
     n, orders = len(order), np.tile(order.astype(np.uint16), (MAX_STAGES, 1))
     trail, costs, wide = (
         np.zeros((MAX_STAGES, 5), np.int64),
         np.full(MAX_STAGES, cost),
-        np.zeros(n * as_users, np.int64),
+        np.zeros(n if as_users else 0, np.int64),
     )
     return FullEvaluator(n, orders[0], trail, orders, costs, orders[0].copy(), wide, permutation_checksum(n), objective)

@@ -45,7 +45,7 @@ class Instance:
 
     @property
     def n(self) -> int:
-        """Its number of cities, facilities or jobs."""
+        """The number of cities, facilities or jobs."""
         return self.data.n
 
     @property
@@ -55,7 +55,7 @@ class Instance:
 
     @property
     def kind(self) -> str:
-        """As `problem`, but "atsp" for a tour whose direction matters."""
+        """The problem's key, or "atsp" for a tour whose direction matters."""
         return self.data.kind
 
     @property
@@ -64,7 +64,10 @@ class Instance:
         return [note for note in self.notes if isinstance(note, Doubt)]
 
     def measured(self, cost: Any) -> tuple[Any, str]:
-        """One cost or many as people give them, and the unit. On the globe that is km, though costs are metres."""
+        """Convert one cost or many to what people would give, and name the unit.
+
+        On the globe that is km, though costs are metres.
+        """
         if self.data.metric in ("GREAT_CIRCLE", "GEOM"):
             return np.round(cost / 1000, 6), "km"
         return cost, "km" if self.data.metric == "GEO" else self.unit

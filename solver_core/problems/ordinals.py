@@ -16,6 +16,6 @@ def ordinal_of(value: float) -> int:
 
 @kernel
 def float_of(ordinal: int) -> float:
-    """The opposite of `ordinal_of`."""
+    """The float that has this rank, as `ordinal_of` gives it."""
     size = np.int64(abs(ordinal) + _ZERO).view(np.float64) if ordinal else 0.0
     return float(-size if ordinal < 0 else size)

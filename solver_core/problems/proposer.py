@@ -29,11 +29,11 @@ class Proposer(Protocol):
     """A source of random neighbours."""
 
     def propose(self, evaluator: Any, rng: np.ndarray) -> Proposal:
-        """The moves before the last are left on the problem's trail."""
+        """Draw a neighbour. The moves before its last are left on the evaluator's trail."""
 
 
 class StagedProposer(Proposer, Protocol):
-    """One that goes through the stages of a CB operator."""
+    """A proposer that goes through the stages of a CB operator."""
 
     @property
     def moves(self) -> Neighbourhood:
@@ -41,7 +41,7 @@ class StagedProposer(Proposer, Protocol):
 
     @property
     def cells(self) -> Sequence[DrawnCell]:
-        """Those of the last proposal, in order."""
+        """The cells that the last proposal drew, in order."""
 
     def propose_from(self, evaluator: Any, row: int, column: int, rng: np.ndarray) -> Proposal:
-        """With this cell as the first stage's."""
+        """Make a proposal whose first stage takes this cell."""

@@ -31,7 +31,7 @@ class FastScan(NamedTuple):
 
 
 def scan_range(scan: Scan, evaluator: Evaluator, moves: Neighbourhood, best_moves: BestMoves, work: int) -> int:
-    """Go on until the open range is covered or the work runs out. Returns the work left."""
+    """Run a scan until the open range is covered or the work runs out. Returns the work left."""
     at, open_range = best_moves.at, best_moves.open_range()
     row, rows = at.row, scan.rows(moves, open_range)
     while row < rows and work > 0:
@@ -43,7 +43,7 @@ def scan_range(scan: Scan, evaluator: Evaluator, moves: Neighbourhood, best_move
 
 
 def evaluate_each(evaluator: Evaluator, moves: Neighbourhood, best_moves: BestMoves, delta_work: int, work: int) -> int:
-    """As `scan_range`, but move by move in the order of the pass."""
+    """Evaluate an open range move by move, until it is covered or the work runs out. Returns the work left."""
     at, open_range = best_moves.at, best_moves.open_range()
     depth, variants, row, column, covered = at.depth, moves.variants(open_range), at.row, at.column, at.covered
     while covered < at.total and work > 0:

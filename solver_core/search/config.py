@@ -95,7 +95,7 @@ class Config:
         return replace(checked, search=checked.search.with_values(**{self.search.fitted: None}))
 
     def limits_on(self, instance: Instance) -> Limits:
-        """With the search's default iterations, where nothing else would end it."""
+        """The limits on this instance, with the search's default iterations where nothing else would end the run."""
         limits, stuck = self.limits, not self.operator.pass_size(instance.n)[1]
         # Without neighbours, a limit on them would never be reached.
         if self.search.endless and not limits.iterations and (stuck or not caps_work(limits)):

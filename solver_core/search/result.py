@@ -69,14 +69,14 @@ def road_warnings(instance: Instance, order: np.ndarray) -> tuple[str, ...]:
     if not (roads := [" to ".join(ends) for ends in missing_roads(instance, order)]):
         return ()
     return (
-        f"The tour uses {len(roads):,} missing road{'s' * (len(roads) > 1)} ({', '.join(roads[:3])}"
-        f"{', …' * (len(roads) > 3)}), and its cost includes {instance.no_road:,} for each. "
+        f"The tour uses {len(roads):,} missing road{'s' if len(roads) > 1 else ''} ({', '.join(roads[:3])}"
+        f"{', …' if len(roads) > 3 else ''}), and its cost includes {instance.no_road:,} for each. "
         "A longer search may find a tour without any, if there is one.",
     )
 
 
 def with_caveats(result: Result, instance: Instance, evaluation: str, warnings: tuple[str, ...]) -> Result:
-    """With what somebody who looks at a single run must be told: the run's own `warnings`, and any missing road."""
+    """Add to a `result` what somebody who looks at a single run must be told: its `warnings`, and any missing road."""
     order = np.array(result.permutation) - 1
     warnings, missing = (*warnings, *road_warnings(instance, order)), len(missing_roads(instance, order))
     return replace(result, evaluation=evaluation, missing_roads=missing, warnings=warnings)

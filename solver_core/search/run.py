@@ -112,7 +112,7 @@ class Run:
             self.tally.status = status
 
     def hurry(self) -> None:
-        """One slice at full speed. Early ones are short, so that the trace's times are right to a fraction of each."""
+        """Search for one slice at full speed. Early slices are short, so that the trace's times are nearly right."""
         self.advance(self._next_slice)
         self._next_slice = min(SLICE_WORK, self._next_slice * 6 // 5)
 
@@ -155,7 +155,7 @@ class Run:
             for member, share in zip(self.config.operator.members, shares, strict=False)
         ]
         by_kicks = float(shares[run_state.KICKS].gain) / scale
-        return gains + [("Kicks", int(self.tally.kicks), by_kicks)] * bool(by_kicks)
+        return [*gains, ("Kicks", int(self.tally.kicks), by_kicks)] if by_kicks else gains
 
     def result(self) -> Result:
         instance, data = self.instance, self.instance.data

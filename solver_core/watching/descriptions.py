@@ -38,11 +38,12 @@ def effort(instance: Instance, config: Config) -> str:
         and (passes + instance.n) * pass_seconds(instance, config.operator, search.scans, level=config.evaluation)
         > _LONG_SECONDS
     )
-    return f"A pass has {size} neighbours. {own}".strip() + " Expect a long run: set a limit." * slow
+    words = f"A pass has {size} neighbours. {own}".strip()
+    return f"{words} Expect a long run: set a limit." if slow else words
 
 
 def duration(seconds: float) -> str:
-    """To three digits, in the unit that suits it."""
+    """A time to three digits, in the unit that suits it."""
     seconds = float(f"{seconds:.3g}")
     for unit, factor in (("s", 1), ("ms", 1e3), ("µs", 1e6)):
         if seconds * factor >= 1 or not seconds:
@@ -58,7 +59,7 @@ def roughly(seconds: float) -> str:
 
 
 def gap(instance: Instance, cost: float) -> str:
-    """Empty if nothing is known."""
+    """How far a cost lies from the best known, in words. Empty if none is known."""
     known = "optimum" if instance.proven_optimal else "best known"
     if (percent := deviation(cost, instance.best_known)) is None:
         return ""
@@ -68,12 +69,17 @@ def gap(instance: Instance, cost: float) -> str:
     return f"{size}% {'above' if percent > 0 else 'below'} the {known}"
 
 
+def _moves(count: int) -> str:
+    return "1 move" if count == 1 else f"{count:,} moves"
+
+
 def standing(instance: Instance, frame: Frame) -> str:
     """A run's figures at one moment, in one line."""
     facts = [f"Cost {cost_in_words(instance, frame.cost)}"]
-    facts += [f"best {cost_in_words(instance, frame.best_cost)}"] * (frame.best_cost != frame.cost)
+    if frame.best_cost != frame.cost:
+        facts.append(f"best {cost_in_words(instance, frame.best_cost)}")
     facts += [gap(instance, frame.best_cost), duration(frame.seconds), f"{frame.neighbors:,} neighbours (NNG)"]
-    return " · ".join(filter(None, [*facts, f"{frame.moves:,} move" + "s" * (frame.moves != 1)]))
+    return " · ".join(filter(None, [*facts, _moves(frame.moves)]))
 
 
 def ending(run: PastRun) -> str:
@@ -81,16 +87,15 @@ def ending(run: PastRun) -> str:
     reason = run.result.stop_reason.replace("neighbor", "neighbour")
     if reason == "stopped":
         return "Stopped early"
-    return reason.capitalize() + " by the start" * (reason == "target reached" and not run.result.neighbors)
+    if reason == "target reached" and not run.result.neighbors:
+        return "Target reached by the start"
+    return reason.capitalize()
 
 
 def shares(gains: Sequence[tuple[str, int, float]]) -> str:
     """Which member of a chain made how much of the gain. Empty for a single operator."""
     total = sum(gain for _, _, gain in gains)
-    parts = [
-        f"{label} {shown(gain)} ({gain / (total or 1):.1%}) in {moves:,} move{'s' * (moves != 1)}"
-        for label, moves, gain in gains
-    ]
+    parts = [f"{label} {shown(gain)} ({gain / (total or 1):.1%}) in {_moves(moves)}" for label, moves, gain in gains]
     return f"Gain: {'; '.join(parts)}" if len(gains) > 1 else ""
 
 
@@ -119,10 +124,13 @@ def folded_facts(config: Config) -> str:
     facts = [
         f"{field.label} {shown(values[field.name])}" for field in config.search.fields if values[field.name] is not None
     ]
-    facts += [f"start: {all_starts()[start] if isinstance(start, str) else 'a given solution'}"] * (start != "random")
-    facts += [f"stops at {limits_in_words(config.limits)}"] * (config.limits != Limits())
-    facts += [f"{config.evaluation} evaluation"] * (config.evaluation != FASTEST)
-    return f"Also set: {'; '.join(facts)}." * bool(facts)
+    if start != "random":
+        facts.append(f"start: {all_starts()[start] if isinstance(start, str) else 'a given solution'}")
+    if config.limits != Limits():
+        facts.append(f"stops at {limits_in_words(config.limits)}")
+    if config.evaluation != FASTEST:
+        facts.append(f"{config.evaluation} evaluation")
+    return f"Also set: {'; '.join(facts)}." if facts else ""
 
 
 def config_facts(instance: Instance, configs: Sequence[Config]) -> list[tuple[str, str]]:

@@ -36,7 +36,7 @@ SIZES = range(4, 31)  # More elements do not fit a strip.
 
 
 def parts_of(move: Move, n: int, after: bool = False) -> np.ndarray:
-    """For each position, the segment that lies there before or after the move, or -1."""
+    """The segment that lies at each position before or `after` the move, or -1."""
     parts = np.full(n, -1)
     for part in range(3):
         parts[move[part] : move[part + 1]] = part
@@ -44,7 +44,7 @@ def parts_of(move: Move, n: int, after: bool = False) -> np.ndarray:
 
 
 class Neighbour(NamedTuple):
-    """A `cut` numbers what its arrangements share. `cost` is in the user's units.
+    """One neighbour of a pass. A `cut` numbers what its arrangements share, and `cost` is in the user's units.
 
     An operator in code has no segments, but the `positions` that it was given and the order that it `built`.
     """
@@ -88,7 +88,10 @@ class Stage:
         return np.array(neighbour.built) if neighbour.built else moved(self.order, neighbour.move)
 
     def parts(self, neighbour: Neighbour, after: bool = False) -> np.ndarray:
-        """As `parts_of`. For code, one part is the elements at its positions, and one the others that it moves."""
+        """The segment at each position before or `after` the move, or -1.
+
+        For an operator in code, one part is the elements at its positions, and one the others that it moves.
+        """
         if not neighbour.built:
             by_letter = np.array([*map("ABC".find, neighbour.letters), -1])
             return np.asarray(by_letter[parts_of(neighbour.move, len(self.order), after)])
@@ -115,7 +118,7 @@ class Stage:
         for slot in range(3):
             start, stop, backwards = neighbour.move.segment(slot)
             if start < stop:
-                words.append(names[in_slot(neighbour.move.shape, slot)[0]] + "′" * backwards)
+                words.append(names[in_slot(neighbour.move.shape, slot)[0]] + ("′" if backwards else ""))
         return " ".join(words)
 
     def movable(self, neighbour: Neighbour) -> list[int]:
@@ -134,7 +137,7 @@ class Stage:
 
 
 class Explanation(NamedTuple):
-    """`result` is where the search goes. It is the first stage's input if no neighbour is better.
+    """A recorded pass. `result` is where the search goes: the first stage's input, if no neighbour is better.
 
     With advance = each, a pass has a *line* of stages from each first cut, and `stages` are those of one `line`.
     """
@@ -170,7 +173,7 @@ class _Recording(PlainEvaluator):
 
 
 def _whole_pass(instance: Instance, moves: Neighbourhood, evaluator: Any) -> list[OpenRange]:
-    """The open range of each neighbour that it evaluates."""
+    """Make a whole pass, and return the open range of each neighbour that it evaluates."""
     run_state, open_ranges = new_run_state(evaluator.order, 0, generator_state(0)), list[OpenRange]()
     candidates = new_candidates(instance.n, new_best_moves(BEST, evaluator.trail, NO_ROUTINE, run_state.rng), False)
 
@@ -184,7 +187,7 @@ def _whole_pass(instance: Instance, moves: Neighbourhood, evaluator: Any) -> lis
 
 
 def _cut_layouts(operator: Operator, n: int, variants: int) -> Iterator[tuple[int, str]]:
-    """For each cut in turn, its number of arrangements and its segments' letters."""
+    """Yield each cut's number of arrangements and its segments' letters, in the order of the pass."""
     for alternative in operator.alternatives if isinstance(operator, Pattern) else ():
         count, letters = len(alternative.arrangements), (" A ", "A B", "ABC")[len(alternative.lengths) - 1]
         yield from itertools.repeat((count, letters), alternative.size(n) // count)
@@ -242,7 +245,10 @@ def explain(
     line: int | None = None,
     seed: int = 0,
 ) -> Explanation:
-    """With advance = each, the first pass of a run with this `seed`, and by default its winning `line`."""
+    """Record one pass of the `operator` from the solution `order`.
+
+    With advance = each, that is the first pass of a run with this `seed`, and by default its winning `line`.
+    """
     if operator.members[1:]:
         raise InputError("A chain has no pass of its own. Explain its members.")
     n = instance.n
@@ -267,7 +273,7 @@ def explain(
 
 
 def _name_ranges(stages: list[Stage]) -> None:
-    """The paper divides p0 into p01, p02, p03, then p01 into p11, p12, p13, then p11 into p111, and so on."""
+    """Name the ranges as the paper does: p0 divides into p01, p02, p03, then p01 into p11, p12, p13, and so on."""
     starts = {0: "p0"}
     for stage in stages:
         stage.names = {neighbour.open_range: starts[neighbour.open_range.lo] for neighbour in stage.neighbours}

@@ -30,7 +30,10 @@ class Frame(NamedTuple):
 
 
 class _Stride:
-    """When a counter is next worth a note. Halting costs a tenth of a millisecond, so a hurried run halts less."""
+    """Decides when a counter is next worth a note.
+
+    Halting costs a tenth of a millisecond, so a hurried run halts less.
+    """
 
     def __init__(self, least: int) -> None:
         self.least = self._size = least
@@ -64,7 +67,10 @@ class History:
         self._sample(hurry=False)
 
     def advance(self, work: int = SLICE_WORK, **until: int) -> None:
-        """`until` holds `steps` or `moves`, as for `Run.advance`. Without either, the run is in a hurry."""
+        """Search for one slice, and note what is due.
+
+        `until` holds `steps` or `moves`, as for `Run.advance`. Without either, the run is in a hurry.
+        """
         run, sampling, improving, hurry = self.run, self._sampling, self._improving, not until
         until["steps"] = min(sampling.due, until.get("steps", sampling.due))
         self.stopwatch.advance(work, hurry, improvements=improving.due, **until)

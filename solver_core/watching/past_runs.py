@@ -31,7 +31,10 @@ _log = logging.getLogger(__name__)
 
 @dataclass(eq=False)
 class PastRun:
-    """`frames` run from the start through the improvements to the result. They and the instance load on demand."""
+    """A finished run.
+
+    `frames` go from the start through the improvements to the result. They and the instance load on demand.
+    """
 
     config: Config
     result: Result
@@ -67,7 +70,7 @@ def _instance_file(run: PastRun) -> Path:
 
 
 def keep(run: PastRun) -> None:
-    """Write it to its file, and its instance to the one that runs share."""
+    """Write a run to its file, and its instance to the one that runs share."""
     assert run.instance
     _folder().mkdir(parents=True, exist_ok=True)
     if run.instance.names or run.instance.unit or not _instance_file(run).exists():  # The names may be new.
@@ -115,7 +118,7 @@ def _read(file: Path) -> PastRun:
 
 
 def kept() -> list[PastRun]:
-    """Oldest first. A file that cannot be read is left where it is."""
+    """Read the past runs, oldest first. A file that cannot be read is left where it is."""
     runs = []
     for file in _folder().glob("*.run"):
         try:
@@ -126,7 +129,7 @@ def kept() -> list[PastRun]:
 
 
 def in_full(run: PastRun) -> tuple[Instance, list[Frame]]:
-    """Its instance and its frames, read from their files if need be."""
+    """A past run's instance and frames, read from their files if need be."""
     if run.instance:
         return run.instance, run.frames
     try:
@@ -140,7 +143,7 @@ def in_full(run: PastRun) -> tuple[Instance, list[Frame]]:
 
 
 def forget(runs: Iterable[PastRun]) -> None:
-    """Delete their files, and that of an instance which no run needs any more."""
+    """Delete the files of these runs, and that of an instance which no run needs any more."""
     for run in runs:
         _file(run).unlink(missing_ok=True)
         if not any(_folder().glob(f"{run.fingerprint}-*.run")):

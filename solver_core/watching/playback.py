@@ -34,7 +34,7 @@ class LaneState(NamedTuple):
 
 
 class Playback:
-    """`speed` is one of SPEEDS. It and `paused` may be set from any thread."""
+    """Plays runs at a `speed`, which is one of SPEEDS. That and `paused` may be set from any thread."""
 
     def __init__(self, instance: Instance, configs: Sequence[Config], speed: str, paused: bool = False) -> None:
         self.instance, self.configs = instance, configs
@@ -56,9 +56,11 @@ class Playback:
         self._wake.set()
 
     def take(self) -> list[LaneState] | None:
+        """The newest snapshot of each lane, if there is one that has not been taken."""
         return self._pending.pop() if self._pending else None
 
     def play(self, checkpoint: Checkpoint, ready: Callable[[], None]) -> list[PastRun]:
+        """Set the runs up, call `ready`, and play them until all have ended or Stop is pressed."""
         self._lanes = [History(Stopwatch(self.instance, config, checkpoint)) for config in self.configs]
         self._publish()
         ready()
@@ -82,7 +84,7 @@ class Playback:
             else:
                 # A run that takes about as long by itself needs no brake.
                 (lane,), paced = going, duration > 2 * going[0].stopwatch.expected()[1]
-                behind = going * (not paced or self._earn(lane, passed, duration))
+                behind = going if not paced or self._earn(lane, passed, duration) else []
                 if behind:
                     lane.advance(SLICE_WORK, **({"steps": int(self._due_steps)} if paced else {}))
             changed = changed or bool(behind)

@@ -16,7 +16,7 @@ from solver_core.search.result import road_warnings
 
 
 def cost_in_words(instance: Instance, cost: float) -> str:
-    """With its unit, if it has one."""
+    """A cost as people read it, with its unit if it has one."""
     value, unit = instance.measured(cost)
     return (
         f"{shown(int(value) if value % 1 == 0 else round(float(value), 3) if value != cost else cost)} {unit}".strip()
@@ -32,7 +32,7 @@ def as_table(instance: Instance, order: np.ndarray, rows: SolutionRows) -> Table
 
 
 def save_solution(path: Path, instance: Instance, labels: tuple[int, ...], first: int | None = None) -> None:
-    """A .csv or .xlsx gets the table, and any other name the problem's published format.
+    """Save a solution: as its table in a .csv or .xlsx, and else in the problem's published format.
 
     A tour starts at the city `first`, a label from 0. Without one, a table starts at the file's first place.
     """

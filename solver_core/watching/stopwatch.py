@@ -1,8 +1,9 @@
 """Times a watched run as if nobody were watching.
 
-A run that halts after every move takes several times as long, since each call starts cold. So a hidden twin goes ahead
-at full speed, and the watched run is given the time that the twin took for as many neighbours. The twin also finds
-where a time limit ends the run. A long run at full speed is hardly slowed, and times itself once past its twin.
+A run that halts after every move takes several times as long, since each call starts cold. So a hidden copy, the
+*pacer*, goes ahead at full speed, and the watched run is given the time that the pacer took for as many neighbours. The
+pacer also finds where a time limit ends the run. A long run at full speed is hardly slowed, and times itself once past
+its pacer.
 """
 
 from dataclasses import replace
@@ -18,38 +19,38 @@ from solver_core.search.result import Result, with_caveats
 from solver_core.search.run import Run
 
 HEAD_START = 0.05  # Seconds.
-_SHORT_LIMIT = 1.0  # A twin goes all the way to such a time limit.
+_SHORT_LIMIT = 1.0  # A pacer goes all the way to such a time limit.
 _NEVER = 1e9
 
 
 class Stopwatch:
-    """Holds the `watched` run and its hidden twin."""
+    """Holds the `watched` run, and the hidden pacer that times it."""
 
     def __init__(self, instance: Instance, config: Config, checkpoint: Checkpoint) -> None:
         config = fitted_to_time(instance, config, checkpoint)
-        twin = Run(instance, config, checkpoint)
-        self._twin: Run | None = twin
-        self.config, self._limit = twin.config, config.limits.seconds
-        start = tuple((twin.best_order().astype(int) + 1).tolist())  # Building one again can take seconds.
+        pacer = Run(instance, config, checkpoint)
+        self._pacer: Run | None = pacer
+        self.config, self._limit = pacer.config, config.limits.seconds
+        start = tuple((pacer.best_order().astype(int) + 1).tolist())  # Building one again can take seconds.
         untimed = replace(config.limits, seconds=self._limit and _NEVER)
         self.watched = Run(instance, replace(config, start=start, limits=untimed), checkpoint)
-        self.watched.seconds = twin.seconds
-        self._readings = [(0, twin.seconds)]
+        self.watched.seconds = pacer.seconds
+        self._readings = [(0, pacer.seconds)]
         self._ends_by_time = False
-        while not twin.finished and twin.seconds < HEAD_START:
+        while not pacer.finished and pacer.seconds < HEAD_START:
             checkpoint()
-            self._lead(twin)
+            self._lead(pacer)
 
-    def _lead(self, twin: Run) -> None:
-        twin.hurry()
-        self._readings.append((int(twin.tally.neighbors), twin.seconds))
-        if twin.tally.status == run_state.TIME_LIMIT:
+    def _lead(self, pacer: Run) -> None:
+        pacer.hurry()
+        self._readings.append((int(pacer.tally.neighbors), pacer.seconds))
+        if pacer.tally.status == run_state.TIME_LIMIT:
             self._ends_by_time = True
-            self.watched.tally.max_neighbors = twin.tally.neighbors
+            self.watched.tally.max_neighbors = pacer.tally.neighbors
 
     def expected(self) -> tuple[float, float]:
         """Roughly the steps and the seconds of the whole run."""
-        run = self._twin or self.watched
+        run = self._pacer or self.watched
         tally, limits = run.tally, self.config.limits
         shares = [
             tally.neighbors / tally.max_neighbors,
@@ -64,38 +65,38 @@ class Stopwatch:
         return float(tally.steps / share), float(run.seconds / share)
 
     def advance(self, work: int, hurry: bool, **until: int) -> None:
-        """As `Run.advance`."""
-        run, twin = self.watched, self._twin
-        if twin and not twin.finished and run.tally.steps >= twin.tally.steps:
-            if not hurry or (self._limit or _NEVER) <= max(_SHORT_LIMIT, 2 * twin.seconds):
-                self._lead(twin)
+        """Search for one slice as `Run.advance` does, or let the pacer go further ahead."""
+        run, pacer = self.watched, self._pacer
+        if pacer and not pacer.finished and run.tally.steps >= pacer.tally.steps:
+            if not hurry or (self._limit or _NEVER) <= max(_SHORT_LIMIT, 2 * pacer.seconds):
+                self._lead(pacer)
                 return
-            twin = self._twin = None
-        if twin:
-            self._follow(twin, work, until)
+            pacer = self._pacer = None
+        if pacer:
+            self._follow(pacer, work, until)
             return
         if self._limit:
             work = int(min(work, max(10_000, (self._limit - run.seconds) * 2e8)))
         seconds, neighbors = run.seconds, int(run.tally.neighbors)
         run.advance(work, **until)
-        if not hurry and neighbors:  # It is too late for a twin, so the pace so far has to serve.
+        if not hurry and neighbors:  # It is too late for a pacer, so the pace so far has to serve.
             run.seconds = seconds * int(run.tally.neighbors) / neighbors
         if self._limit and run.seconds >= self._limit:
             run.stop(run_state.TIME_LIMIT)
 
-    def _follow(self, twin: Run, work: int, until: dict[str, int]) -> None:
+    def _follow(self, pacer: Run, work: int, until: dict[str, int]) -> None:
         run = self.watched
-        if not twin.finished:
-            until["steps"] = min(until.get("steps", run_state.UNLIMITED), int(twin.tally.steps))
+        if not pacer.finished:
+            until["steps"] = min(until.get("steps", run_state.UNLIMITED), int(pacer.tally.steps))
         run.advance(work, **until)
         while len(self._readings) > 2 and self._readings[1][0] < run.tally.neighbors:
             del self._readings[0]
         run.seconds = (
-            twin.seconds if run.finished else float(np.interp(run.tally.neighbors, *np.array(self._readings).T))
+            pacer.seconds if run.finished else float(np.interp(run.tally.neighbors, *np.array(self._readings).T))
         )
 
     def result(self) -> Result:
-        """Stops the run if it is still going."""
+        """The watched run's result. If it is still going, it is stopped."""
         self.watched.stop()
         result = with_caveats(
             self.watched.result(), self.watched.instance, self.config.evaluation, self.watched.warnings

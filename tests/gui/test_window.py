@@ -215,7 +215,18 @@ def test_200_random_actions(qtbot, open_window, monkeypatch):
         actions = [
             *[tab.transport.run.trigger] * 6,
             *(control.trigger for control in tab.transport.controls[1:4]),
-            *(a.trigger for a in (tab.rerun, tab.go_on, tab.overlay, tab.adopt, tab.delete, study.go, study.stop)),
+            *(
+                a.trigger
+                for a in (
+                    tab.run_actions.rerun,
+                    tab.run_actions.go_on,
+                    tab.run_actions.overlay,
+                    tab.run_actions.adopt,
+                    tab.run_actions.delete,
+                    study.go,
+                    study.stop,
+                )
+            ),
             *(a.trigger for a in (study.pause, study.copy, study.new_study.start, study.open_results)),
             window.explain.move_button.click,
             *[lambda window=window: window.opener.choose(rng.choice(["dust64", "hills40", "dense12", "ta001"]))] * 3,

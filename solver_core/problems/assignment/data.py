@@ -36,7 +36,7 @@ class AssignmentData(Data):
 
 
 def from_flows(name: str, first: np.ndarray, second: np.ndarray, points: np.ndarray | None = None) -> Instance:
-    """From the two matrices in their file's order. `points` are for drawing the first."""
+    """Make a QAP from the two matrices in their file's order. `points` are for drawing the first."""
     room = MAX_COST / first.size
     a, a_decimals, a_notes = fixed_point(first, math.sqrt(room))
     b, b_decimals, b_notes = fixed_point(second, room / max(1, int(np.abs(a).max())))

@@ -24,12 +24,13 @@ from solver_core.problems.assignment.data import AssignmentData
 
 # The pairs of pieces whose block can move: with the left piece, with the right one, the others, and the diagonal.
 _BLOCKS = np.array([*((r, c) for c in (0, 4) for r in (1, 2, 3)), (1, 2), (1, 3), (2, 3), (1, 1), (2, 2), (3, 3)])
+_WITH_RIGHT_PIECE, _WITHIN_MOVE = 3, 6  # Where the second and the third group start.
 _OFF_DIAGONAL = len(_BLOCKS) - 3
-_SHIFTS = 4  # In a table of pieces, their five shifts follow their fields.
+_LENGTH, _SHIFTS = 1, 4  # Columns of a table of pieces. Their five shifts follow their fields.
 
 
 class Piece(NamedTuple):
-    """`length` positions from `start`, whose elements come from `source`, `source + step`, and so on."""
+    """A stretch of `length` positions from `start`, whose elements come from `source`, `source + step`, and so on."""
 
     start: int
     length: int
@@ -94,7 +95,7 @@ def _stays(piece: Piece) -> bool:
 
 @kernel
 class AssignmentEvaluator(NamedTuple):
-    """A swap's delta takes O(n), and that of a move of k elements O(kn). P always matches the solution at its depth."""
+    """Evaluates moves on a QAP: a swap in O(n), and a move of k elements in O(kn)."""
 
     n: int
     order: np.ndarray
@@ -124,6 +125,7 @@ class AssignmentEvaluator(NamedTuple):
         return int((int(a[ru]) - a[rv] - a[su] + a[sv]) * (int(p[ru]) - p[rv] - p[su] + p[sv]))
 
     def swap_delta(self, depth: int, r: int, s: int) -> int:
+        """The delta of swapping the elements at the positions r and s."""
         a, p, base = self.fixed, self.permuted, self.depth_start(depth)
         change = simd.products(simd.splat(a, 0), simd.splat(a, 0))
         for layer in range(self.layers):
@@ -174,11 +176,11 @@ class AssignmentEvaluator(NamedTuple):
         _store_pieces(table, self.n, cut.shaped(MIDDLE_REVERSED if backwards else UNCHANGED))
         _store_shifts(table, cut)
         old = s0 = s1 = s2 = s3 = s4 = _no_sums(a)
-        for block in range(0 if cut.lo else 3 if cut.hi < self.n else 6, len(_BLOCKS)):
+        for block in range(0 if cut.lo else _WITH_RIGHT_PIECE if cut.hi < self.n else _WITHIN_MOVE, len(_BLOCKS)):
             if block == _OFF_DIAGONAL:  # The blocks so far also stand for their mirror images.
                 old, s0, s1, s2, s3, s4 = old + old, s0 + s0, s1 + s1, s2 + s2, s3 + s3, s4 + s4
             r, c = _BLOCKS[block, 0], _BLOCKS[block, 1]
-            turn = (c - r) * (table[c, 1] < table[r, 1])  # A few long rows fill the vectors best.
+            turn = c - r if table[c, _LENGTH] < table[r, _LENGTH] else 0  # A few long rows fill the vectors best.
             r, c = r + turn, c - turn
             rows, columns = _load_piece(table, r), _load_piece(table, c)
             if rows.length == 0:
@@ -210,7 +212,7 @@ class AssignmentEvaluator(NamedTuple):
         )
 
     def halved(self, sums: Any) -> int:
-        """Two layers count every term twice."""
+        """The total of a vector of `sums`, halved if there are two layers, which count every term twice."""
         return int(simd.total(sums) >> (self.layers - 1))
 
     def cost_of(self, order: np.ndarray) -> int:
@@ -239,7 +241,10 @@ class AssignmentEvaluator(NamedTuple):
 
     @outlined
     def permute(self, depth: int, into: int, move: Move) -> None:
-        """`into` is another depth. Pieces go from left to right, so each vector's overhang is overwritten."""
+        """Write P after the move into the depth `into`, which is not `depth`.
+
+        Pieces go from left to right, so each vector's overhang is overwritten.
+        """
         p, sources, stride = self.permuted, self.sources, self.stride
         _store_pieces(self.pieces, self.n, move)
         for part in range(5):
@@ -287,7 +292,7 @@ class AssignmentEvaluator(NamedTuple):
 
 
 def new_assignment(data: AssignmentData, order: np.ndarray) -> AssignmentEvaluator:
-    """At the solution `order`, with entries as narrow as the instance allows."""
+    """An evaluator at the solution `order`, with entries as narrow as the instance allows."""
     n, (a, b) = data.n, data.matrices
     layers = 1 if data.symmetric else 2
     # An odd number of vectors a row spreads a column over the sets of the processor's cache.

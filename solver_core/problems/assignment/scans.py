@@ -41,6 +41,7 @@ class SwapTable(NamedTuple):
 
     @outlined
     def compare(self, evaluator: AssignmentEvaluator) -> None:
+        """Find the swap that leads from the table's solution to the current one, and the rows' differences for it."""
         differences = u = v = 0
         for k in range(evaluator.n):
             if self.seen[k] != evaluator.order[k]:
@@ -100,7 +101,10 @@ def _swap_table(evaluator: AssignmentEvaluator) -> SwapTable:
 
 @kernel
 class GrowingExchange(NamedTuple):
-    """With b - a fixed, an exchange is the one that starts a position later, plus one swap: O(1) each, O(n³) a pass."""
+    """Scans scheme 2's exchanges in O(1) each, and O(n³) a pass.
+
+    With b - a fixed, an exchange is the one that starts a position later, plus one swap.
+    """
 
     ending_at: np.ndarray
 
@@ -132,7 +136,7 @@ class GrowingExchange(NamedTuple):
 
 @kernel
 class CutByCut(NamedTuple):
-    """Prices all arrangements of a cut together. One cut is a row, since a large one takes a millisecond."""
+    """Evaluates all arrangements of a cut together. One cut is a row, since a large one takes a millisecond."""
 
     work: int
 

@@ -19,7 +19,7 @@ USER_INSTANCES: dict[str, Instance] = {}  # Those of the plug-ins that are loade
 
 @dataclass(frozen=True, eq=False)
 class CustomData(Data):
-    """Without `code` it is only a study's record of one, and cannot be evaluated."""
+    """A user's problem. Without `code` it is only a study's record of one, and cannot be evaluated."""
 
     size: int = 0
     floating: bool = False
@@ -47,7 +47,7 @@ class CustomData(Data):
 
     @property
     def cost_bound(self) -> float:
-        """Unknown, so each cost is checked instead."""
+        """Zero, since no bound is known. Each cost is checked instead."""
         return 0
 
     @cached_property

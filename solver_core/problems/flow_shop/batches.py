@@ -20,7 +20,7 @@ _SEGMENTS = 5  # A move's three, and those by which it starts later or ends earl
 
 @kernel
 class BatchScan(NamedTuple):
-    """For operators whose moves of one variant all have the same shape."""
+    """Evaluates a vector of neighbours at once, for operators whose moves of one variant all have the same shape."""
 
     cells: np.ndarray  # The rows and columns that wait for their deltas.
     waiting: np.ndarray  # How many do.
@@ -68,7 +68,7 @@ class BatchScan(NamedTuple):
 
     @outlined
     def run(self, shop: FlowShopEvaluator, depth: int, count: int, shape: int, lo: int, hi: int) -> int:
-        """Leaves the makespans in the first vector of `fronts`. Returns the work done."""
+        """Compute the makespans of the noted moves into the first vector of `fronts`. Returns the work done."""
         fronts, machines, width, steps = self.fronts, shop.machines, simd.width(self.fronts), 20
         zero, one = simd.splat(fronts, 0), simd.splat(fronts, 1)
         simd.store(self.starts[0], 0, simd.splat(fronts, lo))
@@ -100,7 +100,7 @@ class BatchScan(NamedTuple):
 
 
 def new_batch_scan(shop: FlowShopEvaluator) -> BatchScan:
-    """With lanes as narrow as the `shop`'s times."""
+    """A batch scan with lanes as narrow as the `shop`'s times."""
     kind, width = shop.times.dtype, simd.MAX_WIDTH
     borders = (np.zeros((_SEGMENTS, width), kind) for _ in range(2))
     fronts = simd.aligned_zeros(shop.machines * width, kind)

@@ -10,7 +10,7 @@ MAX_MACHINES = 200
 
 
 def completions(times: np.ndarray) -> np.ndarray:
-    """When each job leaves each machine, if they go in the order of these rows."""
+    """The time at which each job leaves each machine, if they go in the order of these rows."""
     ends, ready = np.empty_like(times), np.zeros(len(times), np.int64)
     for machine, column in enumerate(times.T):
         busy = np.cumsum(column)
@@ -33,14 +33,14 @@ class FlowShopData(Data):
 
     @property
     def cost_bound(self) -> float:
-        """A critical path has n + m - 1 operations."""
+        """The sum of the n + m - 1 longest operations, since a critical path has so many."""
         return float(np.sort(self.times, axis=None)[1 - self.n - self.machines :].astype(float).sum())
 
     def delta_work(self, reach: int) -> int:
         return 20 + self.n * self.machines // 2
 
     def makespan(self, order: np.ndarray) -> int:
-        """When the last job of this `order` leaves the last machine."""
+        """The time at which the last job of this `order` leaves the last machine."""
         return int(completions(self.times[order])[-1, -1])
 
     def cost(self, order: np.ndarray) -> int:
@@ -55,7 +55,7 @@ def check_shape(jobs: int, machines: int) -> None:
 
 
 def from_times(name: str, times: np.ndarray) -> Instance:
-    """`times[job, machine]`."""
+    """Make a flow shop from its processing times, with a row for each job and a column for each machine."""
     check_shape(*times.shape)
     if (times < 0).any():
         job, machine = np.argwhere(times < 0)[0]

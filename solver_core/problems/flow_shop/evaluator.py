@@ -26,7 +26,7 @@ def add_job(target: np.ndarray, front: np.ndarray, times: np.ndarray) -> None:
 
 @kernel
 class FlowShopEvaluator(NamedTuple):
-    """The makespan is the largest sum of a head and a tail on one machine. So a move of k jobs takes O(km)."""
+    """Evaluates a move of k jobs in O(km): the makespan is the largest sum of a head and a tail on one machine."""
 
     n: int
     order: np.ndarray  # The first of `orders`.
@@ -65,7 +65,7 @@ class FlowShopEvaluator(NamedTuple):
 
     @outlined
     def refresh(self, depth: int, lo: int, hi: int) -> int:
-        """The fronts that depend on these positions."""
+        """Recompute the fronts that depend on the positions from lo to hi. Returns the work done."""
         for side in range(2):
             fronts = self.fronts[depth, side]
             for k in range(self.n - hi if side else lo, self.n):
@@ -96,7 +96,7 @@ class FlowShopEvaluator(NamedTuple):
 
 
 def new_flow_shop(data: FlowShopData, order: np.ndarray) -> FlowShopEvaluator:
-    """At the solution `order`, with times as narrow as the instance allows."""
+    """An evaluator at the solution `order`, with times as narrow as the instance allows."""
     n, machines = data.n, data.machines
     kind = next(kind for kind in (np.int16, np.int32, np.int64) if data.cost_bound < np.iinfo(kind).max)
     times, orders = np.array([data.times, data.times[:, ::-1]], kind), np.tile(order.astype(np.uint16), (MAX_STAGES, 1))

@@ -34,7 +34,7 @@ def best_insertion(data: FlowShopData, order: np.ndarray) -> Routine:
 
 
 def neh(data: FlowShopData, checkpoint: Checkpoint = carry_on) -> np.ndarray:
-    """By falling total time, each job goes to the earliest position that gives the lowest makespan so far."""
+    """NEH's order: by falling total time, each job goes to the earliest place with the lowest makespan so far."""
     order = np.argsort(-data.times.sum(axis=1), kind="stable").astype(np.uint16)
     placing = best_insertion(data, order)
     for placed in range(1, data.n):

@@ -21,7 +21,7 @@ from solver_core.problems.scan import FastScan
 
 @kernel
 class TaillardScan(NamedTuple):
-    """All insertions in O(n²m). Every delta is exact, so nothing is pruned."""
+    """Scans all insertions in O(n²m). Every delta is exact, so nothing is pruned."""
 
     # A vector for each machine, with a lane for each job that is taken out.
     without: np.ndarray

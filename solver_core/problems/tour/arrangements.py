@@ -24,8 +24,9 @@ from solver_core.problems.tour.ring import collect, lowest
 
 # Rows of distances along the range: from its last city, to the city after it, from the one before, to its first.
 _LAST, _AFTER, _BEFORE, _FIRST, _NONE = range(5)
-_TURN = 5  # AB'C, among the eleven.
-_ROTATIONS = 2  # BCA, which is handled with CAB.
+# The eleven arrangements, in the order of a pass. A small b is the middle reversed.
+_ACB, _BAC, _BCA, _CAB, _CBA, _AbC, _ACb, _bAC, _bCA, _CAb, _CbA = range(11)
+_NO_VARIANT = -1
 # What the ends of the cuts are joined to (the end of A, the start and the end of B, the start of C); which side of
 # each cut the crossing edge leaves and enters; and the edges at the range's start, at its end, and around it.
 _JOINS = np.array(
@@ -46,8 +47,32 @@ _JOINS = np.array(
 _SIDES, _EDGES = 4, 6  # Where those two groups of columns start.
 
 
+_LEFT, _RIGHT = 0, 1  # The two cuts, from left to right.
+# The steps by which `pairs` picks cuts to pair, as long as there are too many to pair them all. The first two take the
+# most promising cut with all the others, to tighten the bound. The last three are the triangles.
+_BEST_FIRST_CUT, _BEST_SECOND_CUT, _LONG_FIRST_CUTS, _LONG_SECOND_CUTS, _ALONG_LONG_EDGE = range(5)
+_FEW_PAIRS = 4  # For each cut. So many are paired at once.
+_FEW_LONG_EDGES = 8  # Triangles pay if fewer than one edge in so many is long.
+
+
+@kernel
+def _needs_pairs(shape: int, whole: bool) -> bool:
+    """Whether an arrangement's cuts must be paired. The middle's reversal and the two rotations are found otherwise."""
+    if whole:  # Each of the others is the same tour as one of these.
+        return shape == _ACB or shape == _ACb
+    return shape != _AbC and shape != _BCA and shape != _CAB
+
+
+@kernel
+def _reversal_variant(ordering: int, whole: bool) -> int:
+    """The first variant of this `ordering` that only reverses the middle, if any. On the whole tour, B'CA does."""
+    if ordering == BOTH:
+        return _AbC
+    return _bCA - _ACb if ordering == REVERSE and whole else _NO_VARIANT
+
+
 class PlacedRange(NamedTuple):
-    """An open range has only ever moved as one piece, so it lies at `start` in the current tour too."""
+    """An open range's place in the current tour. It has only ever moved as one piece, so it lies there whole."""
 
     start: int
     length: int
@@ -56,7 +81,10 @@ class PlacedRange(NamedTuple):
 
 @kernel
 class RearrangeScan(NamedTuple):
-    """A pair of cuts is skipped only if a lower bound on its delta is above the bound. O(n) a range, at worst O(n²)."""
+    """Scans scheme 1 in O(n) a range, and at worst O(n²).
+
+    A pair of cuts is skipped only if a lower bound on its delta is above the bound.
+    """
 
     reversals: Reversals
     distances: np.ndarray
@@ -76,34 +104,34 @@ class RearrangeScan(NamedTuple):
     def row(
         self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int
     ) -> int:
+        """Scan one part of the range: first the parts of the middle's reversals, then each band of first cuts."""
         length, ordering, work = open_range.hi - open_range.lo, moves.ordering, 20
         where = PlacedRange(tour.source(best_moves.at.depth, open_range.lo), length, length == tour.n)
-        # On the whole tour, B'CA is the first reverse arrangement that is AB'C.
-        turn = _TURN if ordering == BOTH else 2 if ordering == REVERSE and where.whole else -1
+        turn = _reversal_variant(ordering, where.whole)
         if row == 0:
             work += self.prepare(tour, best_moves.at.depth, open_range, where)
-            if turn >= 0:  # A middle of one city, which stays as it is.
+            if turn != _NO_VARIANT:  # A middle of one city, which stays as it is.
                 best_moves.offer(moves, 0, 0, 0, turn)
             if ordering != REVERSE:
                 self.rotations(moves, best_moves, where)
         band = row - self.reversals.parts(length - 1)
         if band < 0:
-            if turn < 0 or tour.asymmetric():
+            if turn == _NO_VARIANT or tour.asymmetric():
                 return work
             return work + self.reversals.part(
                 tour, moves, best_moves, Gaps(where.start + 1, where.start + length, 1, turn), row
             )
-        for shape in range(6 if ordering == REVERSE else 0, 5 if ordering == STRAIGHT else 11):
-            if shape != _TURN and shape >> 1 != 1 and (not where.whole or shape == 0 or shape == 6):
-                work += self.pairs(
-                    tour, moves, best_moves, where, shape, shape - 6 if ordering == REVERSE else shape, band
-                )
-        if turn >= 0 and tour.asymmetric():
-            work += self.pairs(tour, moves, best_moves, where, _TURN, turn, band)
+        first, last = _ACb if ordering == REVERSE else _ACB, _CBA if ordering == STRAIGHT else _CbA
+        for shape in range(first, last + 1):
+            if _needs_pairs(shape, where.whole):
+                work += self.pairs(tour, moves, best_moves, where, shape, shape - first, band)
+        if turn != _NO_VARIANT and tour.asymmetric():
+            work += self.pairs(tour, moves, best_moves, where, _AbC, turn, band)
         return work
 
     @outlined
     def prepare(self, tour: TourEvaluator, depth: int, open_range: OpenRange, where: PlacedRange) -> int:
+        """Measure the distances between the range's cities and its four fixed ones. Returns the work done."""
         if depth == 0:
             self.reversals.ring.lay_out(tour)
         cities = tour.order[where.start : where.start + where.length]
@@ -115,9 +143,9 @@ class RearrangeScan(NamedTuple):
         )
         self.fixed[0], self.fixed[1] = tour.distance(before, first), tour.distance(last, after)
         self.fixed[2] = tour.distance(last, first)
-        for kind in range(2 if where.whole else 4):
+        for kind in range(_AFTER + 1 if where.whole else _FIRST + 1):
             city, row = (int(last), after, before, int(first))[kind], self.distances[kind]
-            if kind & 1 and tour.asymmetric():
+            if (kind == _AFTER or kind == _FIRST) and tour.asymmetric():
                 for k in range(len(cities)):
                     row[k] = tour.distance(cities[k], city)
             else:
@@ -126,10 +154,12 @@ class RearrangeScan(NamedTuple):
         return 4 * where.length * tour.distance_work
 
     def constant(self, shape: int) -> int:
+        """The part of an arrangement's delta that depends on neither cut."""
         joins, fixed = _JOINS[shape], self.fixed
         return int(joins[_EDGES] * fixed[0] + joins[_EDGES + 1] * fixed[1] + joins[_EDGES + 2] * fixed[2])
 
     def terms(self, target: np.ndarray, where: PlacedRange, left: int, right: int, start: int, stop: int) -> None:
+        """Write each cut's own term into `target`. Its two ends are joined to the fixed cities `left` and `right`."""
         leaving, entering = self.distances[left, start:], self.distances[right, start + 1 :]
         cut, terms = self.reversals.ring.cut[where.start + 1 + start :], target[start:]
         for k in range(0, stop - start, simd.width(terms)):
@@ -137,15 +167,15 @@ class RearrangeScan(NamedTuple):
 
     @outlined
     def rotations(self, moves: Neighbourhood, best_moves: BestMoves, where: PlacedRange) -> None:
-        """BCA and CAB keep two parts joined, so one cut decides the neighbour."""
+        """Offer BCA and CAB. They keep two parts joined, so one cut decides the neighbour."""
         if where.whole:
-            best_moves.offer(moves, 0, 0, 0, _ROTATIONS)
+            best_moves.offer(moves, 0, 0, 0, _BCA)
             return
-        constant, cuts = self.constant(_ROTATIONS), where.length - 1
+        constant, cuts = self.constant(_BCA), where.length - 1
         self.terms(self.firsts, where, _AFTER, _BEFORE, 0, cuts)
         for k in range(collect(self.firsts, 0, cuts, best_moves.at.bound - constant, self.first_cuts)):
             cut = int(self.first_cuts[k])
-            best_moves.offer(moves, constant + self.firsts[cut], 0, max(0, cut - 1), _ROTATIONS + (cut > 0))
+            best_moves.offer(moves, constant + self.firsts[cut], 0, max(0, cut - 1), _CAB if cut > 0 else _BCA)
 
     @outlined
     def pairs(
@@ -158,59 +188,66 @@ class RearrangeScan(NamedTuple):
         variant: int,
         band: int,
     ) -> int:
+        """Offer one arrangement's moves whose first cut lies in this band. Returns the work done."""
         joins, firsts, seconds, cuts = _JOINS[shape], self.firsts, self.seconds, where.length - 1
         start, stop = band * BAND, min(band * BAND + BAND, cuts - 1)
         self.terms(firsts, where, joins[0], joins[1], start, stop)
         self.terms(seconds, where, joins[2], joins[3], start + 1, cuts)
-        if shape >= _TURN and tour.asymmetric():
+        if shape >= _AbC and tour.asymmetric():
             skew = tour.skew[where.start :]
             for k in range(start, cuts):
                 firsts[k] -= skew[k + 1]
                 seconds[k] += skew[k]
-        floor = self.constant(shape) + self.reversals.nearby.floor * (2 if shape == _TURN else joins[_SIDES] >= 0)
+        crossing_edges = 2 if shape == _AbC else 1 if joins[_SIDES] >= 0 else 0
+        floor = self.constant(shape) + self.reversals.nearby.floor * crossing_edges
         low_first, low_second = lowest(firsts, start, stop), lowest(seconds, start + 1, cuts)
         work, i_count, j_count = 20 + cuts // 4, 0, 0
-        for attempt in range(5):
+        for step in range(_BEST_FIRST_CUT, _ALONG_LONG_EDGE + 1):
             room = best_moves.at.bound - floor
             if low_first + low_second > room:
                 break
-            if attempt < 4:
+            all_at_once = False
+            if step != _ALONG_LONG_EDGE:
                 i_count = collect(firsts, start, stop, room - low_second, self.first_cuts)
                 j_count = collect(seconds, start + 1, cuts, room - low_first, self.second_cuts)
-            few = attempt < 4 and i_count * j_count <= 4 * (i_count + j_count + cuts)
-            all_at_once = few or (attempt == 2 and not self.has_triangles(shape, start, stop, cuts))
+                few = i_count * j_count <= _FEW_PAIRS * (i_count + j_count + cuts)
+                all_at_once = few or (step == _LONG_FIRST_CUTS and not self.has_triangles(shape, start, stop, cuts))
             if all_at_once:
                 pass
-            elif attempt == 0:  # The most promising cut alone, with all the others, tightens the bound.
+            elif step == _BEST_FIRST_CUT:
                 i_count = min(1, collect(firsts, start, stop, low_first, self.first_cuts))
-            elif attempt == 1:
+            elif step == _BEST_SECOND_CUT:
                 j_count = min(1, collect(seconds, start + 1, cuts, low_second, self.second_cuts))
-            elif attempt == 2:
-                i_count = self.seen_from(shape, 0, 0, start, stop, -self.long - 1)
-            elif attempt == 3:
-                j_count = self.seen_from(shape, 1, 1, start + 1, cuts, -self.long - 1)
+            elif step == _LONG_FIRST_CUTS:
+                i_count = self.seen_from(shape, _LEFT, _LEFT, start, stop, -self.long - 1)
+            elif step == _LONG_SECOND_CUTS:
+                j_count = self.seen_from(shape, _RIGHT, _RIGHT, start + 1, cuts, -self.long - 1)
             else:
                 room = best_moves.at.bound - self.constant(shape) + self.slack + self.long
-                i_count = self.seen_from(shape, 0, 1, start, stop, room)
-                j_count = self.seen_from(shape, 1, 0, start + 1, cuts, room)
+                i_count = self.seen_from(shape, _LEFT, _RIGHT, start, stop, room)
+                j_count = self.seen_from(shape, _RIGHT, _LEFT, start + 1, cuts, room)
             work += cuts + self.pair_up(tour, moves, best_moves, where, shape, variant, floor, i_count, j_count)
             if all_at_once:
                 break
         return work
 
     def has_triangles(self, shape: int, start: int, stop: int, cuts: int) -> bool:
-        """Whether they bound this arrangement, and the tour has few enough long edges for that to pay."""
-        if self.slack < 0 or shape == _TURN or _JOINS[shape, _SIDES] < 0:
+        """Whether triangles bound this arrangement, and the tour has few enough long edges for that to pay."""
+        if self.slack < 0 or shape == _AbC or _JOINS[shape, _SIDES] < 0:
             return False
         return (
-            8 * collect(self.reversals.ring.cut, 0, len(self.reversals.ring.place), -self.long // 2, self.spare_cuts)
+            _FEW_LONG_EDGES
+            * collect(self.reversals.ring.cut, 0, len(self.reversals.ring.place), -self.long // 2, self.spare_cuts)
             < cuts
         )
 
     @outlined
     def seen_from(self, shape: int, cut: int, anchor: int, start: int, stop: int, bound: int) -> int:
-        """List the first or second cuts whose terms are within the bound, if the crossing edge counts only as its
-        part of the difference of two distances to the fixed city that one of the cuts is joined to."""
+        """List the places of the _LEFT or _RIGHT `cut` whose terms are within the bound, and return their number.
+
+        The crossing edge counts as this cut's part of a difference of two distances, both to the fixed city that the
+        cut `anchor` is joined to.
+        """
         joins, sign = _JOINS[shape], -1 if cut == anchor else 1
         distances = self.distances[min(joins[2 * anchor], joins[2 * anchor + 1]), start + joins[_SIDES + cut] :]
         terms, sums = (self.seconds if cut else self.firsts)[start:], self.sums[start:]
@@ -230,6 +267,7 @@ class RearrangeScan(NamedTuple):
         i_count: int,
         j_count: int,
     ) -> int:
+        """Offer each pair of the listed first and second cuts that may be within the bound. Returns the work done."""
         cities, constant = tour.order[where.start :], self.constant(shape)
         leaves, enters = _JOINS[shape, _SIDES], _JOINS[shape, _SIDES + 1]
         for a in range(i_count):
@@ -243,7 +281,7 @@ class RearrangeScan(NamedTuple):
                 if delta + floor <= best_moves.at.bound:
                     if leaves >= 0:
                         delta += tour.distance(cities[i + leaves], cities[j + enters])
-                    if shape == _TURN:
+                    if shape == _AbC:
                         delta += tour.distance(cities[i + 1], cities[j + 1])
                     best_moves.offer(moves, delta + constant, i, j - i - 1, variant)
         return i_count * j_count * tour.distance_work

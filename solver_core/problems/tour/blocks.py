@@ -21,13 +21,13 @@ _PART_WORK = 10**6
 
 @kernel
 class BlockScan(NamedTuple):
-    """Block insertion, on any tour. Gap n is gap 0 again, and moves that use it repeat earlier ones."""
+    """Scans block insertions, on any tour. Gap n is gap 0 again, and moves that use it repeat earlier ones."""
 
     reversals: Reversals
     first: np.ndarray  # The gap to begin with.
 
     def sides(self) -> int:
-        """From how many ends of an edge a cycle can go on. With one, every edge keeps its direction."""
+        """The number of ends of an edge from which a cycle can go on. With one, every edge keeps its direction."""
         return 1
 
     def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
@@ -41,6 +41,7 @@ class BlockScan(NamedTuple):
         return self.cycles(tour, moves, best_moves, row)
 
     def cycles(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int) -> int:
+        """Follow every cycle that begins by dropping the edge at this row's gap. Returns the work done."""
         n, ring, work = tour.n, self.reversals.ring, 10
         if row == 0:  # The longest edge tightens the bound most.
             collect(ring.cut, 0, n, ring.longest[0], self.reversals.found)
@@ -68,6 +69,7 @@ class BlockScan(NamedTuple):
         return work
 
     def candidate(self, tour: TourEvaluator, city: int, k: int, listed: bool) -> tuple[int, int]:
+        """The k-th city to try from this one, and its distance: from the near list if `listed`, else from all."""
         if listed:
             nearby = self.reversals.nearby
             return int(nearby.cities[city, k]), nearby.lengths[city, k]
@@ -90,6 +92,7 @@ class BlockScan(NamedTuple):
         home: int,
         spent: int,
     ) -> int:
+        """Try each third trade of a cycle that has `spent` so much, goes on from `city`, and must end at `home`."""
         n, cut, nearby = tour.n, self.reversals.ring.cut, self.reversals.nearby
         spent += cut[second]
         bound = best_moves.at.bound
@@ -120,7 +123,7 @@ class BlockScan(NamedTuple):
 
 @kernel
 class MixedScan(BlockScan):
-    """Reversals, and blocks that may be reversed, on a symmetric tour."""
+    """Scans reversals, and moves of blocks that may be reversed, on a symmetric tour."""
 
     def sides(self) -> int:
         return 2
@@ -141,7 +144,7 @@ class MixedScan(BlockScan):
     def found(
         self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, a: int, b: int, c: int, delta: int
     ) -> None:
-        """The cycle may be no move of this operator, so the moves at its three gaps are evaluated as they are."""
+        """Evaluate and offer the moves at these three gaps, since the cycle itself may be no move of this operator."""
         n, i, k = tour.n, min(a, b, c), max(a, b, c)
         j = a + b + c - i - k
         for _ in range(1 if i else 2):

@@ -90,14 +90,14 @@ class TourData(Data):
 
 
 def from_distances(name: str, distances: np.ndarray, points: np.ndarray | None = None) -> Instance:
-    """From a matrix, whose diagonal it sets to 0. `points` are for drawing."""
+    """Make a tour from a matrix, whose diagonal is set to 0. `points` are for drawing."""
     np.fill_diagonal(distances, 0)  # Files put anything there, and no tour uses it.
     matrix, decimals, notes = fixed_point(distances, MAX_COST / len(distances))
     return Instance(name, TourData((matrix,), points, decimals=decimals), notes=notes)
 
 
 def from_plane(name: str, points: np.ndarray) -> Instance:
-    """True Euclidean distances, kept to 12 digits of the points' extent."""
+    """Make a tour with true Euclidean distances, kept to 12 digits of the points' extent."""
     if (np.abs(points) > 1e15).any():
         raise InputError("The coordinates are too large: costs could overflow.")
     extent = max(float(np.ptp(points, axis=0).max()), 1e-25)
@@ -106,7 +106,7 @@ def from_plane(name: str, points: np.ndarray) -> Instance:
 
 
 def from_globe(name: str, points: np.ndarray) -> Instance:
-    """Great-circle metres between latitudes and longitudes, kept to the millimetre."""
+    """Make a tour with great-circle metres between latitudes and longitudes, kept to the millimetre."""
     return Instance(
         name, TourData(points=points, metric="GREAT_CIRCLE", decimals=3), notes=("Costs are great-circle metres.",)
     )

@@ -25,7 +25,7 @@ EMPTY = -1
 
 
 class Cut(NamedTuple):
-    """All that a delta needs. Each segment is its first city, its last, and what reversing it adds."""
+    """The cities at a move's cuts. Each segment is its first city, its last, and what reversing it adds."""
 
     a: tuple[int, int, int]
     b: tuple[int, int, int]
@@ -37,7 +37,7 @@ class Cut(NamedTuple):
 
 @kernel
 class TourEvaluator(NamedTuple):
-    """A delta is the length of the edges at the cuts after the move, less that before it: four of each at most."""
+    """Evaluates a move as the length of the edges at its cuts afterwards, less that before: four of each at most."""
 
     n: int
     order: np.ndarray
@@ -58,7 +58,7 @@ class TourEvaluator(NamedTuple):
         return len(self.skew) > 0
 
     def source(self, depth: int, position: int) -> int:
-        """Tentative moves are never carried out: a position is traced back through them instead."""
+        """The position in `order` of what lies at `position` after the trail's moves, which are never carried out."""
         for level in range(depth - 1, -1, -1):
             position = load_move(self.trail, level).source(position)
         return position
@@ -68,6 +68,7 @@ class TourEvaluator(NamedTuple):
         return int(self.order[self.source(depth, position)])
 
     def ends(self, depth: int, start: int, stop: int) -> tuple[int, int, int]:
+        """A segment's first city, its last, and what reversing it adds to the length."""
         if start == stop:
             return EMPTY, EMPTY, 0
         first, last = self.source(depth, start), self.source(depth, stop - 1)
@@ -96,6 +97,10 @@ class TourEvaluator(NamedTuple):
         return length + self.distance(cut.before, first) + self.distance(tail, cut.after)
 
     def cut(self, depth: int, move: Move, inner_depth: int, shift: int) -> tuple[Cut, int]:
+        """The cities at a move's cuts, and the length of the edges between them before the move.
+
+        Its segments are read at `inner_depth`, `shift` positions from where the move has them.
+        """
         lo, i, j, hi = move.lo + shift, move.i + shift, move.j + shift, move.hi + shift
         a, b, c = self.ends(inner_depth, lo, i), self.ends(inner_depth, i, j), self.ends(inner_depth, j, hi)
         cut = Cut(a, b, c, self.city(depth, move.lo - 1), self.city(depth, move.hi), hi - lo == self.n)
@@ -182,7 +187,7 @@ class PointTourEvaluator(TourEvaluator):
 
 
 def new_tour(data: TourData, order: np.ndarray) -> TourEvaluator:
-    """At the tour `order`. It reads a matrix where the instance has room for one."""
+    """An evaluator at the tour `order`. It reads a matrix where the instance has room for one."""
     n, matrix = data.n, data.distances if data.has_matrix else None
     skew = np.zeros(0, np.int64)
     if matrix is not None and not data.symmetric:

@@ -35,7 +35,10 @@ def _offer_line(
     count: int,
     terms: tuple[np.ndarray, np.ndarray, np.ndarray],
 ) -> None:
-    """The delta of the line's first move gives away its constant."""
+    """Offer `count` moves of a row from this `column` on, whose deltas are a constant plus the three `terms`.
+
+    The first move is evaluated to find the constant.
+    """
     u, v, w = terms
     narrow = u.dtype.type
     at_first = lowest = narrow(u[0] + v[0] + w[0])
@@ -79,7 +82,7 @@ class LineScan(NamedTuple):
         raise NotImplementedError
 
     def distances(self, tour: TourEvaluator, k: int, incoming: bool, start: int) -> np.ndarray:
-        """From (or to) the ring's city k, for its cities from `start` on.
+        """The distances from the ring's city k, or if `incoming` to it, for the ring's cities from `start` on.
 
         Three rows take turns, so within a pass `start` must never fall by more than 2.
         """
@@ -103,7 +106,7 @@ class LineScan(NamedTuple):
 
 @kernel
 class DirectedReversalScan(LineScan):
-    """On an asymmetric tour, where the third entry also holds what turning the stretch adds."""
+    """Scans reversals on an asymmetric tour, where the third entry also holds what turning the stretch adds."""
 
     def lines(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int, count: int) -> None:
         if row == 1:
@@ -115,7 +118,7 @@ class DirectedReversalScan(LineScan):
 
 @kernel
 class InsertionScan(LineScan):
-    """The city slides over the gaps before it, and then over those after it."""
+    """Scans insertions: a city slides over the gaps before it, and then over those after it."""
 
     def lines(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int, count: int) -> None:
         into, out = self.distances(tour, row + 1, True, 0), self.distances(tour, row + 1, False, 1)
@@ -126,7 +129,7 @@ class InsertionScan(LineScan):
 
 @kernel
 class SwapScan(LineScan):
-    """The second city slides. Its terms for the first place are summed into the third entry."""
+    """Scans swaps: the second city slides, and its terms for the first place are summed into the third entry."""
 
     def lines(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, row: int, count: int) -> None:
         best_moves.offer(moves, _cell_delta(tour, moves, row, 0), row, 0, 0)  # Adjacent cities share an edge.

@@ -26,13 +26,19 @@ from solver_core.operators.neighbourhood import NO_DELTA, REVERSE, Neighbourhood
 from solver_core.problems.proposer import MAX_CELLS, DrawnCell, Proposal, StagedProposer
 from solver_core.problems.tour.evaluator import Cut, TourEvaluator
 
-_BEFORE, _AFTER = 6, 7  # Among a cut's cities, after the first and the last of A, B and C.
+# Among a cut's cities, which are the first and the last of A, B and C, and the two beside the range.
+_FIRST_OF_A, _LAST_OF_C, _BEFORE, _AFTER = 0, 5, 6, 7
+# The columns of `_outcome`'s rows.
+_PART, _AFTER_A, _AFTER_B, _AFTER_C, _LEFT_CITY, _RIGHT_CITY, _RANGE_FIRST, _RANGE_LAST = range(8)
 _SHAPES = (*STRAIGHT_FIVE, MIDDLE_REVERSED, *REVERSE_FIVE, UNCHANGED)
+_FIRST_REVERSE = _SHAPES.index(REVERSE_FIVE[0])
 _AS_IT_LIES = len(_SHAPES) - 1
 
 
 def _outcome(shape: int, whole: bool) -> list[list[int]]:
-    """For A and C from left to right: the part, whether A, B and C come before it, and the cities on its sides.
+    """A table of where a shape leaves A and C, from left to right.
+
+    Each row has the part, whether A, B and C come before it, and the cities on its sides.
 
     Then the cities with which the range starts and ends.
     """
@@ -111,6 +117,7 @@ class TourProposals(NamedTuple):
         return self.moves.move_at(OpenRange(cell.lo, cell.hi, 0), cell.row, cell.column, cell.variant)
 
     def try_cut(self, tour: TourEvaluator, k: int, row: int, column: int, whole: bool) -> int:
+        """Evaluate the arrangements of one cut in cell k, keep the best in the cell, and return its delta."""
         cell, cities, order = self.cells[k], self.cities[k], tour.order
         lo, open_range = cell.start, OpenRange(cell.lo, cell.hi, 0)
         i, j, hi = lo + 1 + row, lo + 2 + row + column, lo + open_range.hi - open_range.lo
@@ -127,21 +134,21 @@ class TourProposals(NamedTuple):
 
     def divide(self, depth: int, start: int, stop: int, winner: int, offset: int) -> int:
         """Add the next stage's ranges after these. Returns where they stop."""
-        shape = self.cells[winner].variant + (6 if self.moves.ordering == REVERSE else 0)
+        shape = self.cells[winner].variant + (_FIRST_REVERSE if self.moves.ordering == REVERSE else 0)
         outcomes, won, count = _OUTCOMES[1 if depth == 1 else 0], self.cities[winner], stop
         for k in range(start, stop):
             cell, cities = self.cells[k], self.cities[k]
             if k != winner:  # The winner's range may lie beside this one.
                 ends = outcomes[shape, 0]
-                cities[_BEFORE] = won[ends[7]] if cities[_BEFORE] == won[5] else cities[_BEFORE]
-                cities[_AFTER] = won[ends[6]] if cities[_AFTER] == won[0] else cities[_AFTER]
+                cities[_BEFORE] = won[ends[_RANGE_LAST]] if cities[_BEFORE] == won[_LAST_OF_C] else cities[_BEFORE]
+                cities[_AFTER] = won[ends[_RANGE_FIRST]] if cities[_AFTER] == won[_FIRST_OF_A] else cities[_AFTER]
             a, b = 1 + cell.row, 1 + cell.column
             c = cell.hi - cell.lo - a - b
             for side in range(2):
                 outcome = outcomes[shape if k == winner else _AS_IT_LIES, side]
-                child, is_c = self.cells[count], int(outcome[0] >> 1)
+                child, is_c = self.cells[count], int(outcome[_PART] // C)
                 length = a + is_c * (c - a)
-                child.lo = cell.lo + outcome[1] * a + outcome[2] * b + outcome[3] * c
+                child.lo = cell.lo + outcome[_AFTER_A] * a + outcome[_AFTER_B] * b + outcome[_AFTER_C] * c
                 child.hi, child.start, child.depth, child.offset = (
                     child.lo + length,
                     cell.start + is_c * (a + b),
@@ -149,7 +156,7 @@ class TourProposals(NamedTuple):
                     offset,
                 )
                 around = self.cities[count]
-                around[_BEFORE], around[_AFTER] = cities[outcome[4]], cities[outcome[5]]
+                around[_BEFORE], around[_AFTER] = cities[outcome[_LEFT_CITY]], cities[outcome[_RIGHT_CITY]]
                 count += length >= 3
         return count
 

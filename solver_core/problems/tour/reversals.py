@@ -17,11 +17,12 @@ from solver_core.problems.tour.nearby import Nearby
 from solver_core.problems.tour.ring import Ring, collect
 
 BAND = 1024  # So many gaps make one part of a scan, so that even a pass that prunes nothing can be interrupted.
+_LONGEST_EDGES, _LONG_EDGES, _OTHER_EDGES = range(3)  # The tiers in which edges are taken.
 _TIERS = 3
 
 
 class Gaps(NamedTuple):
-    """Reversing from gap g to gap h is the cell (g - first, h - g - nearest) with this variant."""
+    """The gaps to scan. Reversing from gap g to gap h is the cell (g - first, h - g - nearest) with this variant."""
 
     first: int
     stop: int
@@ -37,7 +38,10 @@ def bands(count: int) -> int:
 
 @kernel
 class Reversals(NamedTuple):
-    """Where a list does not reach far enough, all cities are tried. So a pass is exact, in O(n) to O(n²)."""
+    """Finds the best reversals exactly, in O(n) to O(n²).
+
+    Where a near list does not reach far enough, all cities are tried.
+    """
 
     ring: Ring
     nearby: Nearby
@@ -48,11 +52,16 @@ class Reversals(NamedTuple):
 
     @outlined
     def part(self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, gaps: Gaps, part: int) -> int:
-        """Leaves out the gaps next to each other, between which a reversal changes nothing."""
+        """Scan one band of gaps, for the edges of one tier of lengths. Returns the work done.
+
+        Gaps next to each other are not paired, since a reversal between them changes nothing.
+        """
         cut, longest, count = self.ring.cut, self.ring.longest[0], gaps.stop - gaps.first
         tier, band = divmod(part, bands(count))
         long = max(longest, longest // 3)
-        done, due = (-NO_DELTA, longest) if tier == 0 else (longest, long) if tier == 1 else (long, NO_DELTA)
+        # The tier has the gaps whose entries of `cut` lie above `done`, and up to `due`.
+        done = -NO_DELTA if tier == _LONGEST_EDGES else longest if tier == _LONG_EDGES else long
+        due = longest if tier == _LONGEST_EDGES else long if tier == _LONG_EDGES else NO_DELTA
         start, work = gaps.first + band * BAND, 50
         due = min(due, (best_moves.at.bound >> 1) - self.nearby.floor)
         for k in range(collect(cut, start, min(start + BAND, gaps.stop), due, self.found) if due > done else 0):
@@ -65,7 +74,10 @@ class Reversals(NamedTuple):
     def from_end(
         self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, gaps: Gaps, gap: int, side: int
     ) -> int:
-        """From its left city to the later gaps, or from its right city to the earlier ones."""
+        """Offer the reversals that give one end of a gap's edge a short new edge. Returns the work done.
+
+        Side 0 goes from its left city to the later gaps, and side 1 from its right city to the earlier ones.
+        """
         cities, cut, nearby = self.ring.cities, self.ring.cut, self.nearby
         city, opposite, own = cities[gap + side], cities[gap + 1 - side], cut[gap]
         start, stop = (gaps.first, gap - 1) if side else (gap + 2, gaps.stop)
@@ -96,6 +108,7 @@ class Reversals(NamedTuple):
         start: int,
         stop: int,
     ) -> int:
+        """Do what `from_end` does by trying every gap from `start` to `stop`, where the near list is too short."""
         cities, cut = self.ring.cities, self.ring.cut
         city, opposite, own = cities[gap + side], cities[gap + 1 - side], int(cut[gap])
         ends, radius = cities[start + side :], (best_moves.at.bound >> 1) - own
@@ -113,7 +126,7 @@ class Reversals(NamedTuple):
 
 @kernel
 class ReversalScan(Reversals):
-    """A reversal up to the last position is the same tour as an earlier one from the first."""
+    """Scans the reversal operator. One up to the last position is left out: an earlier one is the same tour."""
 
     def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
         return self.parts(moves.n)

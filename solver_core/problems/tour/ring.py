@@ -31,18 +31,18 @@ class Ring(NamedTuple):
 
 
 def new_line(tour: TourEvaluator) -> np.ndarray:
-    """Room for a sum of distances at each gap, and for a vector beyond."""
+    """An array for a sum of distances at each gap, with room for a vector beyond."""
     return np.zeros(tour.n + 2 + simd.MAX_WIDTH, tour.matrix.dtype)
 
 
 def new_ring(tour: TourEvaluator) -> Ring:
-    """Room for the `tour`. A scan lays it out at the start of each pass."""
+    """An empty ring for the `tour`. A scan lays it out at the start of each pass."""
     return Ring(np.zeros(tour.n + 2, np.uint16), new_line(tour), np.zeros(tour.n, np.uint16), np.zeros(1, np.int64))
 
 
 @kernel
 def lowest(values: np.ndarray, start: int, stop: int) -> int:
-    """It overwrites the vector after them."""
+    """The lowest of the values from `start` to `stop`. A vector's worth of values after `stop` is overwritten."""
     found = simd.splat(values, (1 << simd.BITS // simd.width(values) - 1) - 1)
     simd.store(values, stop, found)
     for k in range(start, stop, simd.width(values)):

@@ -16,7 +16,7 @@ def legs_of(instance: Instance, order: np.ndarray) -> tuple[np.ndarray, np.ndarr
     """The length of the leg from each stop to the next, and whether that road is missing."""
     data = instance.data
     assert isinstance(data, TourData)
-    legs = data.between(order, np.roll(order, -1)) * (instance.n > 1)
+    legs = data.between(order, np.roll(order, -1)) if instance.n > 1 else np.zeros(1, np.int64)
     return legs, legs == data.whole_target(instance.no_road) if instance.no_road else np.zeros(len(legs), bool)
 
 

@@ -78,7 +78,7 @@ class Annealing(Search):
             raise InputError("Automatic temperatures take neither T0 nor Tf.")
 
     def tuned(self, drawn: Mapping[str, float | str]) -> "Annealing":
-        """Drawn temperatures are in typical moves. Their ranges overlap, so the higher one is taken as T0."""
+        """A copy with these drawn values. Temperatures are in typical moves, and the higher one is taken as T0."""
         others = super().tuned({name: value for name, value in drawn.items() if name not in ("t0", "tf")})
         if "t0" not in drawn and "tf" not in drawn:
             return others
@@ -145,7 +145,7 @@ class Annealing(Search):
 
 
 class CoolingSchedule(NamedTuple):
-    """Annealing with nothing left open. Under `auto`, the temperatures are not used."""
+    """Annealing's settings with nothing left open. Under the unit `auto`, the temperatures are not used."""
 
     t0: float
     tf: float
@@ -190,7 +190,7 @@ def schedule_for(search: Annealing, instance: Instance) -> CoolingSchedule:
 
 
 class Cooling(Record):
-    """Where a run stands in its schedule."""
+    """A run's place in its schedule."""
 
     temperature: float
     last: float
@@ -254,7 +254,7 @@ def _sample(
 
 
 def _sampled(context: SearchContext, count: int) -> np.ndarray:
-    """What some proposals would change the cost by. This is set-up, so no operator is charged for it."""
+    """The changes in cost of `count` proposals from the start. This is set-up, so no operator is charged for it."""
     sizes, proposer = np.zeros(count), context.indirect_proposer(context.operator)
     sampling, batch = (
         bind(_sample, context.shared, proposer, context.run_state, sizes),
@@ -273,6 +273,9 @@ def _sizes(deltas: np.ndarray) -> np.ndarray:
 
 
 def calibrated(deltas: np.ndarray) -> tuple[float, float]:
-    """T0 accepts a step of median size with probability 1/5, Tf one at the first percentile with 1/1000."""
+    """Automatic T0 and Tf from sampled `deltas`.
+
+    T0 accepts a step of median size with probability 1/5, and Tf one at the first percentile with 1/1000.
+    """
     sizes = _sizes(deltas)
     return float(np.median(sizes)) / math.log(5), float(np.quantile(sizes, 0.01)) / math.log(1000)

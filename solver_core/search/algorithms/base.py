@@ -97,7 +97,7 @@ class SearchLoop(NamedTuple):
 
 @dataclass(frozen=True)
 class Search:
-    """Its dataclass fields are the user's choices, and it checks them itself."""
+    """A search with its settings. Its dataclass fields are the user's choices, and it checks them itself."""
 
     endless: ClassVar[bool] = False  # It iterates until a limit.
     makes_passes: ClassVar[bool] = True  # Or else it draws single proposals.
@@ -122,7 +122,7 @@ class Search:
 
     @property
     def fields(self) -> list[Setting]:
-        """Those declared with `setting`."""
+        """The search's settings: its dataclass fields that are declared with `setting`."""
         declared = [Setting(f.name, *f.metadata["setting"]) for f in dataclasses.fields(self) if f.metadata]
         return [field._replace(column=field.column or field.name) for field in declared]
 
@@ -152,7 +152,7 @@ class Search:
         return problem_of(instance).defaults(instance.data).get(self.key, {})
 
     def settled(self, instance: Instance) -> Self:
-        """With this instance's defaults written out, so that it gives the same run in every later version."""
+        """A copy with this instance's defaults written out, so that it gives the same run in every later version."""
         return self
 
     def worked_out(self, instance: Instance) -> dict[str, str]:
@@ -175,15 +175,18 @@ class Search:
         return ""
 
     def default_iterations(self, instance: Instance) -> int:
-        """After how many an endless search stops, if it has no limit on time, neighbours or iterations."""
+        """The iterations after which an endless search stops, if it has no limit on time, neighbours or iterations."""
         return 1000
 
     def pilot(self, instance: Instance) -> Self:
-        """For a search with a `fitted` setting: a short schedule, to measure its speed by."""
+        """A copy with a short schedule, to measure the speed by. Only a search with a `fitted` setting has one."""
         raise NotImplementedError
 
     def fitted_to(self, instance: Instance, wanted: float, planned: int, finely: bool) -> Self:
-        """With about the `wanted` steps, where it has `planned` now. `finely` lets it change further settings."""
+        """A copy that makes about the `wanted` steps, where this one has `planned` so many.
+
+        It scales the `fitted` setting, and if it may fit `finely`, further ones.
+        """
         raise NotImplementedError
 
     def calibrated_within(self, context: SearchContext, seconds: float) -> Self:

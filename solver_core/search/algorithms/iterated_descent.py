@@ -44,7 +44,7 @@ class Endless(Search):
 
 
 class Kicking(Endless):
-    """For searches with these two settings. A kick's operator is kept as its key."""
+    """A search that has the settings `strength` and `kick`. A kick's operator is kept as its key."""
 
     general_strength: ClassVar[int]
     strength: int | None
@@ -63,7 +63,7 @@ class Kicking(Endless):
         return int(self.problem_defaults(instance).get("strength", self.general_strength))
 
     def kick_operator(self) -> Operator | None:
-        """None where the kick is the problem's own."""
+        """The operator whose moves make a kick, or None where the kick is the problem's own."""
         return find_operator(key) if (key := self.operator_keys().get("kick")) is not None else None
 
     def settled(self, instance: Instance) -> Self:

@@ -130,10 +130,12 @@ class TabuList(NamedTuple):
             self.bars[feature] = _HELD
 
     def verdict(self, feature: int, so_far: int) -> int:
+        """The verdict on a neighbour that has this feature, given the verdict on its features `so_far`."""
         bar = self.bars[feature]
         return so_far if bar == _HELD or so_far == FREE else BARRED if bar >= self.state.now else FREE
 
     def verdict_at_sites(self, order: np.ndarray, move: Move) -> int:
+        """The verdict on a move that adds features only at its sites, without building its neighbour."""
         n, verdict = len(order), IDLE
         for site in self.features.sites(move):
             position = site if site >= 0 else n - 1
@@ -146,7 +148,10 @@ class TabuList(NamedTuple):
 def judge(
     evaluator: SharedEvaluator, tabu_list: TabuList, built: np.ndarray, spare: np.ndarray, depth: int, delta: int
 ) -> int:
-    """The verdict on the move in `evaluator.asked`. One that beats the best solution is never barred."""
+    """Say whether the move in `evaluator.asked` is FREE, BARRED or IDLE.
+
+    One that beats the best solution is never barred.
+    """
     move, verdict = load_move(evaluator.asked, 0), IDLE
     if depth == 0 and move.shape != GIVEN and tabu_list.features.is_local(move):
         verdict = tabu_list.verdict_at_sites(evaluator.order, move)

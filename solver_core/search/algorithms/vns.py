@@ -10,7 +10,7 @@ from solver_core.search.engine.context import SearchContext
 
 @dataclass(frozen=True)
 class NeighbourhoodSearch(Kicking):
-    """As iterated search, but kicks grow from 1 move to `strength` while they bring no improvement.
+    """Variable neighbourhood search: iterated search whose kicks grow from 1 move to `strength` while none improves.
 
     Args:
         strength: The most random moves in a kick. By default it suits the instance.

@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.jit import Record, kernel, outlined
 from solver_core.operators.move import GIVEN, Move, copy_into
 from solver_core.operators.neighbourhood import MAX_STAGES, NO_DELTA, Neighbourhood, OpenRange
-from solver_core.problems.best_moves import BARRED, FREE, BestMoves
+from solver_core.problems.best_moves import BARRED, DELTA, FREE, BestMoves
 from solver_core.search.engine.shared_evaluator import SharedEvaluator
 from solver_core.search.engine.stages import keep_path, retrace
 
@@ -50,7 +50,7 @@ class Candidates(NamedTuple):
             self.candidates[kind].found, self.candidates[kind].delta = False, self.ceiling
 
     def to_beat(self) -> int:
-        """Random improvement, which counts its candidates, gives every improving neighbour a chance."""
+        """The delta that a neighbour must beat. Random improvement gives every improving neighbour a chance."""
         return 0 if self.best_moves.at.improving else int(self.candidates[FREE].delta)
 
     def open(self, depth: int, open_range: OpenRange, size: int, offset: int, wants_winner: bool) -> None:
@@ -65,12 +65,13 @@ class Candidates(NamedTuple):
         if best_moves.found(kind):
             candidate, move = self.candidates[kind], best_moves.move_of(moves, kind)
             candidate.found, candidate.member = True, self.state.member
-            candidate.delta, candidate.depth = best_moves.at.offset + best_moves.best[kind, 0], best_moves.at.depth
+            candidate.delta, candidate.depth = best_moves.at.offset + best_moves.best[kind, DELTA], best_moves.at.depth
             keep_path(self.paths[kind], evaluator, candidate.depth, move)
             if move.shape == GIVEN:
                 copy_into(self.given[kind], evaluator.given)
 
     def recall(self, evaluator: SharedEvaluator, kind: int) -> Move:
+        """Put the trail of the FREE or the BARRED candidate back on the evaluator, and return its last move."""
         move = retrace(self.paths[kind], evaluator, self.candidates[kind].depth)
         if move.shape == GIVEN:
             copy_into(evaluator.given, self.given[kind])
@@ -78,7 +79,7 @@ class Candidates(NamedTuple):
 
 
 def new_candidates(n: int, best_moves: BestMoves, worse_too: bool) -> Candidates:
-    """Ready for a first pass on a solution of length `n`. With `worse_too`, a candidate need not improve."""
+    """Empty candidates for a first pass on a solution of length `n`. With `worse_too`, they need not improve."""
     paths, given = np.zeros((2, MAX_STAGES, 5), np.int64), np.zeros((2, n), np.uint16)
     candidates = Candidates(best_moves, PassState(), Candidate.array(2), paths, given, NO_DELTA if worse_too else 0)
     candidates.begin()

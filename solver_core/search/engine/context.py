@@ -33,7 +33,7 @@ from solver_core.user_code import raise_any_fault
 
 
 def padded(routines: list[Routine]) -> tuple[Routine, ...]:
-    """Chains of every length then share their kernels."""
+    """A chain's routines as a tuple of fixed length, so that chains of every length share their kernels."""
     return (*routines, *[NO_ROUTINE] * (MAX_MEMBERS - len(routines)))
 
 
@@ -58,7 +58,7 @@ class SearchContext:
         self._checks: list[Callable[[], None]] = [partial(self.problem_type.check, instance.data, self.own_evaluator)]
 
     def check(self) -> None:
-        """Raises if a user's function has failed."""
+        """Raise an InputError if a user's function has failed."""
         for check in self._checks:
             check()
 
@@ -88,7 +88,7 @@ class SearchContext:
         return self.problem_type.inlines(self.evaluator, member.moves(self.instance.n))
 
     def _proposer(self, member: Operator) -> tuple[Any, Any]:
-        """The evaluator that it is to be given, and the proposer."""
+        """The proposer of one `member` of a chain, after the evaluator that it is to be given."""
         moves = self.moves_of(member)
         if not self._inlines(member) or member.advance == "all":
             return self.shared, new_proposer(moves, member.advance == "all")
@@ -118,6 +118,7 @@ class SearchContext:
         return LocalStep(self.shared, self.run_state, candidates, padded(passes), len(passes))
 
     def _pass(self, member: Operator, candidates: Candidates, any_order: bool) -> Routine:
+        """A routine that makes one `member`'s passes. If neighbours may come in `any_order`, it may use a fast scan."""
         cursor = PassCursor(advance_all=member.advance == "all", work=self.delta_work(member))
         if member.draws:
             return bind(make_each_pass, *self._proposer(member), self.shared, candidates, self.run_state, cursor)
@@ -133,7 +134,10 @@ class SearchContext:
         return bind(make_pass, self.shared, moves, by_stage, candidates, self.run_state, new_stages(), cursor)
 
     def kick(self, operator: Operator | None) -> Routine:
-        """With no `operator`, the problem's own kick, or swaps where the instance is too small for that."""
+        """A routine that kicks by the `operator`'s moves.
+
+        Without one it makes the problem's own kick, or swaps where the instance is too small for that.
+        """
         n, rng = self.instance.n, self.run_state.rng
         if operator:
             return bind(kicks.follow, self.shared, self.indirect_proposer(operator), rng, self.delta_work(operator))

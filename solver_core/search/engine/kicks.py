@@ -14,7 +14,7 @@ MAX_STRENGTH = 1000
 
 
 def shake(evaluator: SharedEvaluator, moves: Neighbourhood, spare: np.ndarray, rng: np.ndarray, strength: int) -> int:
-    """The problem's own moves."""
+    """Kick by so many random `moves`, which are not evaluated one by one."""
     for _ in range(strength if evaluator.n > 1 else 0):
         moves.shake(evaluator.order, spare, rng)
     return evaluator.reevaluate() + strength * evaluator.n // 8
@@ -23,7 +23,7 @@ def shake(evaluator: SharedEvaluator, moves: Neighbourhood, spare: np.ndarray, r
 def follow(
     evaluator: SharedEvaluator, proposer: IndirectProposer, rng: np.ndarray, delta_work: int, strength: int
 ) -> int:
-    """An operator's random proposals, whatever they cost."""
+    """Kick by accepting so many of an operator's random proposals, whatever they cost."""
     work = 0
     for _ in range(strength):
         delta, move, depth, count = proposer.propose(evaluator, rng)
@@ -47,7 +47,7 @@ def rebuild(evaluator: SharedEvaluator, best_insertion: Routine, rng: np.ndarray
 
 
 def shuffle(evaluator: SharedEvaluator, rng: np.ndarray) -> int:
-    """A new random solution."""
+    """Replace the solution by a random one."""
     shuffle_in_place(evaluator.order, rng)
     return evaluator.reevaluate() + 3 * evaluator.n
 

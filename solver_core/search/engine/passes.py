@@ -6,7 +6,7 @@ from typing import Any
 from solver_core.jit import Record, Routine, kernel, outlined
 from solver_core.operators.move import store_move
 from solver_core.operators.neighbourhood import NO_DELTA, Neighbourhood, OpenRange, load_range
-from solver_core.problems.best_moves import WINNER
+from solver_core.problems.best_moves import DELTA, WINNER
 from solver_core.problems.proposer import DrawnCell, StagedProposer
 from solver_core.search.engine.candidates import OVER, UNBEGUN, UNDER_WAY, Candidates
 from solver_core.search.engine.run_state import RunState
@@ -15,7 +15,7 @@ from solver_core.search.engine.stages import Stages
 
 
 class PassCursor(Record):
-    """Where a pass stands between two slices."""
+    """A pass's place between two slices."""
 
     advance_all: bool
     work: int  # Of one delta.
@@ -39,7 +39,9 @@ def make_pass(
     cursor: PassCursor,
     work: int,
 ) -> int:
-    """Returns the work left. `scans` cover the first stage, and the later ones.
+    """Go on with a pass through an operator's stages, and return the work left.
+
+    `scans` cover the first stage, and the later ones.
 
     It halts only with neighbours still to come, so a limit on them ends a run just where a time limit did.
     """
@@ -83,6 +85,7 @@ def make_pass(
 def _next_input(
     evaluator: SharedEvaluator, moves: Neighbourhood, open_range: OpenRange, stages: Stages, cursor: PassCursor
 ) -> None:
+    """With advance = all, make the next neighbour at the cursor's depth the input of the stage below."""
     level = stages.levels[cursor.depth]
     while level.row < moves.rows(open_range) and level.column >= moves.columns(open_range, level.row):
         level.row, level.column = level.row + 1, 0
@@ -101,12 +104,13 @@ def _next_input(
 def _end_range(
     evaluator: SharedEvaluator, moves: Neighbourhood, candidates: Candidates, stages: Stages, cursor: PassCursor
 ) -> None:
+    """Take over the best moves of the open range that has been scanned, and step to the next range."""
     best_moves, level = candidates.best_moves, stages.levels[cursor.depth]
     candidates.close(evaluator, moves)
     if best_moves.found(WINNER):
         store_move(stages.winners, level.index, best_moves.move_of(moves, WINNER))
-        if best_moves.best[WINNER, 0] < cursor.winner_delta:
-            cursor.winner, cursor.winner_delta = level.index, best_moves.best[WINNER, 0]
+        if best_moves.best[WINNER, DELTA] < cursor.winner_delta:
+            cursor.winner, cursor.winner_delta = level.index, best_moves.best[WINNER, DELTA]
     cursor.generated += best_moves.at.total
     cursor.scanning = False
     level.index += 1
@@ -139,7 +143,10 @@ def make_each_pass(
     cursor: PassCursor,
     work: int,
 ) -> int:
-    """With advance = each: a proposal from every first cut. Only one that holds a candidate is looked at closely."""
+    """Go on with a pass of advance = each, which makes a proposal from every first cut. Returns the work left.
+
+    Only a proposal that holds a candidate is looked at closely.
+    """
     moves, whole, at = proposer.moves, OpenRange(0, evaluator.n, 0), candidates.best_moves.at
     if candidates.state.phase == UNBEGUN:
         candidates.state.phase = UNDER_WAY

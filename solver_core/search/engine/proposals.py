@@ -70,14 +70,14 @@ class BestAdvances(NamedTuple):
 
 @kernel
 class AllAdvance(NamedTuple):
-    """As `BestAdvances`, but every neighbour is an input of the next stage."""
+    """Proposes the best neighbour of all stages, where every neighbour is an input of the next stage."""
 
     moves: Neighbourhood
     stages: Stages
     path: np.ndarray
 
     def propose(self, evaluator: Evaluator, rng: np.ndarray) -> Proposal:
-        """Depth first, so a tie goes to the earlier stage explicitly."""
+        """Draw a neighbour. The stages are walked depth first, so a tie is given to the earlier one explicitly."""
         moves, stages = self.moves, self.stages
         best, best_depth, count, depth = NO_DELTA, 0, 0, 0
         stages.restart(evaluator.n)

@@ -91,12 +91,13 @@ class RunState(NamedTuple):
         return work
 
     def leap(self, order: np.ndarray) -> None:
-        """Call it before the solution is replaced as a whole."""
+        """Remember the current solution `order`, which is about to be replaced as a whole."""
         copy_into(self.before_leap, order)
         self.tally.last_length = 0
 
     @outlined
     def improve(self, order: np.ndarray, member: int) -> int:
+        """Keep `order` as the new best solution, credit this `member` of a chain, and note it in the trace."""
         tally = self.tally
         self.shares[member].gain += self.size(tally.best_cost - tally.cost)
         tally.best_cost = tally.cost
@@ -117,7 +118,7 @@ class RunState(NamedTuple):
         return float(delta)
 
     def count(self, neighbours: int) -> bool:
-        """False if they pass the limit, which ends the run."""
+        """Count so many more neighbours, and say whether the run goes on. Passing their limit ends it."""
         tally = self.tally
         tally.neighbors += neighbours
         if tally.neighbors > tally.max_neighbors:
@@ -125,13 +126,14 @@ class RunState(NamedTuple):
         return bool(tally.status == RUNNING)
 
     def must_return(self) -> bool:
+        """Whether the run has ended, or a counter has reached the value at which the caller wants it back."""
         tally, until = self.tally, self.until
         due = tally.steps >= until[0] or tally.moves >= until[1] or tally.improvements >= until[2]
         return bool(tally.status != RUNNING or due or tally.kicks >= until[3])
 
 
 def new_run_state(order: np.ndarray, cost: int, rng: np.ndarray) -> RunState:
-    """At the start solution `order`, of this `cost`, with no limits."""
+    """The state of a run at its start solution `order`, of this `cost`, with no limits."""
     tally = Tally(cost=cost, best_cost=cost, max_neighbors=UNLIMITED, max_iterations=UNLIMITED, target=-UNLIMITED)
     trace = np.zeros((_SPANS, 2), np.int64)
     trace[0, 1] = cost

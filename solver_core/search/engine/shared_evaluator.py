@@ -13,11 +13,12 @@ _STRAIGHT, _REVERSE, _PUSH, _COMMIT, _COST_OF_GIVEN, _COST, _RELOAD = range(7)
 
 
 def _delta(evaluator: CompleteEvaluator, asked: np.ndarray, depth: int) -> int:
-    """The problem's one general routine. It is apart from the other requests, since nearly all the time goes here."""
+    """Evaluate the move in `asked`. This is apart from the other requests, since nearly all the time goes here."""
     return evaluator.delta(depth, load_move(asked, 0)) if depth else evaluator.delta(0, load_move(asked, 0))
 
 
 def _serve(evaluator: CompleteEvaluator, asked: np.ndarray, given: np.ndarray, request: int, depth: int) -> int:
+    """Answer a `SharedEvaluator`'s request about the move in `asked` or the solution in `given`."""
     move = load_move(asked, 0)
     if request <= _REVERSE:
         asked[1, 0], asked[1, 1], asked[1, 2], asked[1, 3], asked[1, 4] = evaluator.five_deltas(
@@ -77,7 +78,7 @@ class SharedEvaluator(NamedTuple):
         return self.routine.call(_RELOAD, 0)
 
     def cost_from_scratch(self) -> int:
-        """Of `order` as it stands."""
+        """The cost of `order` as it stands."""
         return self.routine.call(_COST, 0)
 
     def reevaluate(self) -> int:

@@ -58,7 +58,7 @@ class Stages(NamedTuple):
             self.add_range(depth + 1, right)
 
     def advance_best(self, evaluator: Evaluator, moves: Neighbourhood, depth: int, winner: int, delta: int) -> None:
-        """The stage's winner becomes the input, and every open range is divided by its own winning move."""
+        """Make the stage's winner the next stage's input, and divide every open range by its own winning move."""
         self.enter(depth + 1, self.levels[depth].offset + delta)
         for index in range(self.levels[depth].open):
             self.add_children(moves, depth, index, load_move(self.winners, index), index == winner)
@@ -66,7 +66,7 @@ class Stages(NamedTuple):
             evaluator.push(depth, load_move(self.winners, winner))
 
     def advance_one(self, evaluator: Evaluator, moves: Neighbourhood, depth: int, move: Move, delta: int) -> None:
-        """This neighbour becomes the input, and only the open range at the cursor is divided."""
+        """Make this neighbour the next stage's input, and divide only the open range at the cursor."""
         level = self.levels[depth]
         self.enter(depth + 1, level.offset + delta)
         for index in range(level.open):
@@ -78,7 +78,7 @@ class Stages(NamedTuple):
 
 
 def new_stages() -> Stages:
-    """Room for the stages of any operator."""
+    """Empty stages, with room for those of any operator."""
     levels = StageCursor.array(MAX_STAGES)
     return Stages(levels, np.zeros((MAX_STAGES, MAX_RANGES, 3), np.int64), np.zeros((MAX_RANGES, 5), np.int64))
 

@@ -33,7 +33,10 @@ def has_fast_scan(instance: Instance, operator: Operator) -> bool:
 
 
 def pass_seconds(instance: Instance, operator: Operator, scanning: bool = True, level: str = FASTEST) -> float:
-    """Within a factor of a few. Searches that take neighbours in order are not `scanning`."""
+    """Estimate the seconds of one pass, within a factor of a few.
+
+    Searches that take neighbours in order are not `scanning`.
+    """
     nanoseconds = 0.0
     for member in operator.members:
         scan = fast_scan_for(instance, member, level) if scanning and member.advance != "all" else None

@@ -10,7 +10,7 @@ _LANDMARKS = 400
 
 
 class Layout(NamedTuple):
-    """`points` has x to the right and y up."""
+    """A place in the plane for each element. `points` has x to the right and y up."""
 
     points: np.ndarray
     note: str = ""

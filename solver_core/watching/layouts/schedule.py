@@ -8,7 +8,7 @@ from solver_core.problems.flow_shop.data import FlowShopData, completions
 
 
 class Schedule(NamedTuple):
-    """Rows are positions in the order, and columns are machines."""
+    """The times of a flow shop's operations. Rows are positions in the order, and columns are machines."""
 
     starts: np.ndarray
     ends: np.ndarray
@@ -27,6 +27,6 @@ class Schedule(NamedTuple):
 
 
 def schedule_of(data: FlowShopData, order: np.ndarray) -> Schedule:
-    """Each operation starts as early as it can."""
+    """The schedule of this order, in which each operation starts as early as it can."""
     ends = completions(times := data.times[order])
     return Schedule(ends - times, ends)

@@ -18,7 +18,7 @@ def _with_detours(distances: np.ndarray, no_road: int) -> np.ndarray:
 
 
 def cities(data: TourData, no_road: float | None = None) -> Layout:
-    """`no_road` is the cost that marks a missing road."""
+    """Lay out a tour's cities in the plane. `no_road` is the cost that marks a missing road."""
     if data.points is None:
         matrix = _with_detours(data.matrices[0], data.whole_target(no_road)) if no_road else data.matrices[0]
         return Layout(scaled(matrix), "No coordinates: laid out by multidimensional scaling")

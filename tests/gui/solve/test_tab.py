@@ -119,7 +119,7 @@ def test_past_runs_scrub_overlay_continue_and_rerun(qtbot, window):
     assert f"Cost {first.result.start_cost:,}" in tab.readout.text
     assert tab.scrubber.maximum() == len(first.frames) - 1 > 1  # A loaded machine keeps fewer of the improvements.
     tab.setup.operator.set_value(OPERATORS["cb2"])
-    tab.go_on.trigger()
+    tab.run_actions.go_on.trigger()
     settle(qtbot, window)
     assert tab.past.runs[1].result.cost < tab.past.runs[1].result.start_cost == first.result.cost
     run(qtbot, window)
@@ -130,12 +130,12 @@ def test_past_runs_scrub_overlay_continue_and_rerun(qtbot, window):
     choose(qtbot, window, "dense12")
     tab.past.selectRow(2)
     settle(qtbot, window)
-    tab.overlay.trigger()
+    tab.run_actions.overlay.trigger()
     assert tab.instance is first.instance and tuple(tab.stage.overlay + 1) == first.result.permutation
-    tab.rerun.trigger()
+    tab.run_actions.rerun.trigger()
     settle(qtbot, window)
     assert tab.past.runs[3].result.permutation == first.result.permutation and tab.setup.config.operator.key == "cb2"
-    tab.adopt.trigger()
+    tab.run_actions.adopt.trigger()
     assert tab.setup.config == first.config
 
 
@@ -226,7 +226,7 @@ def test_past_runs_sort_outlast_the_window_and_are_deleted(qtbot, window, open_w
     settle(qtbot, window)
     assert tuple(window.solve.stage.canvases[0].picture.order + 1) == first.result.permutation
     user.answer = "Delete"
-    window.solve.delete.trigger()
+    window.solve.run_actions.delete.trigger()
     settle(qtbot, window)
     assert [run.result.instance for run in past_runs.kept()] == ["dense12"] and not window.solve.stage.lanes
 

@@ -93,7 +93,10 @@ def best_anchored_move(tour: AnchoredTour, anchorings: Anchorings, anchor: int) 
 
 
 def _new_edges(present: Sequence[bool], shape: int) -> list[tuple[int, int]]:
-    """Each as the end that it leaves and the one that it enters. Only the segments that are `present` have any."""
+    """The edges that a shape adds, each as the end that it leaves and the one that it enters.
+
+    Only the segments that are `present` have any.
+    """
 
     def edges(slots: list[tuple[int, bool]]) -> list[tuple[int, int]]:
         ends = [(2 * part + 1, 2 * part + 2)[:: -1 if back else 1] for part, back in slots if present[part]]
@@ -115,17 +118,20 @@ def _placings(anchored: tuple[int, int], edges: list[tuple[int, int]], widths: S
 
 
 def new_anchorings(alternatives: Sequence[Alternative], n: int, symmetric: bool) -> Anchorings:
-    """For a pattern with these `alternatives`, on a tour of `n` cities."""
+    """List the anchorings of a pattern with these `alternatives`, on a tour of `n` cities."""
     rows = []
     for alternative in alternatives:
         lengths, shapes = alternative.as_three()
         (a, (shortest, longest), c) = [(least, n if most is None else most) for least, most in lengths]
-        for b in [(0, 0)] * (shortest == 0) + [(max(1, shortest), longest)] * (longest > 0):
+        middles = [(0, 0)] if shortest == 0 else []  # An empty middle has other new edges.
+        if longest > 0:
+            middles.append((max(1, shortest), longest))
+        for b in middles:
             least, most = np.cumsum([(0, 0), a, b, c], axis=0).T
             for shape in shapes if least[3] < n else ():
                 edges = _new_edges([a[1] > 0, b[1] > 0, c[1] > 0], shape)
                 # Near lists hold the edges into a city, so on a one-way tour the anchor is the end that is entered.
-                for anchored in [edge[::-1] for edge in edges] + edges * symmetric:
+                for anchored in [edge[::-1] for edge in edges] + (edges if symmetric else []):
                     rows.append((_placings(anchored, edges, most - least), shape, least, most))
     placings = _Placing.array(4 * len(rows))
     for placing, found in zip(placings, (found for row in rows for found in row[0]), strict=True):

@@ -30,6 +30,7 @@ class NearLists(NamedTuple):
 
 @kernel
 def _keep(cities: np.ndarray, squares: np.ndarray, city: int, square: float) -> None:
+    """Put a city into a list that is sorted by squared distance, if it is near enough."""
     k = len(cities) - 1
     if square < squares[k]:
         while k > 0 and squares[k - 1] > square:
@@ -55,7 +56,7 @@ def _sweep(points: np.ndarray, cities: np.ndarray, squares: np.ndarray, start: i
 
 
 def _by_quadrant(points: np.ndarray, count: int, checkpoint: Checkpoint) -> np.ndarray:
-    """For each city and quadrant, the `count` nearest. The city itself fills the places of those that it lacks."""
+    """The `count` nearest cities in each quadrant around each city, which itself fills the places that stay empty."""
     n, by_x = len(points), np.lexsort((points[:, 1], points[:, 0]))
     cities, squares = np.repeat(np.arange(n), 4 * count).reshape(n, 4, count), np.full((n, 4, count), np.inf)
     sweeping = bind(_sweep, np.ascontiguousarray(points[by_x], float), cities, squares)
@@ -66,7 +67,7 @@ def _by_quadrant(points: np.ndarray, count: int, checkpoint: Checkpoint) -> np.n
 
 
 def _nearest(data: TourData, count: int, checkpoint: Checkpoint) -> np.ndarray:
-    """Of equally near cities, those whose numbers follow the city's own come first."""
+    """Each city's `count` nearest. Of equally near ones, those whose numbers follow the city's own come first."""
     n, found = data.n, []
     for start in range(0, n, _BATCH):
         checkpoint()
@@ -130,7 +131,10 @@ _made: WeakKeyDictionary[TourData, dict[int, NearLists]] = WeakKeyDictionary()
 
 
 def near_lists(data: TourData, near: int, checkpoint: Checkpoint) -> NearLists:
-    """So many `near` cities for each city, or all the others if there are fewer. They are the same on any machine."""
+    """The lists of `near` cities for each city, or of all the others if there are fewer.
+
+    They are the same on any machine.
+    """
     if near not in (made := _made.setdefault(data, {})):
         made[near] = _new_lists(data, near, checkpoint)
     return made[near]

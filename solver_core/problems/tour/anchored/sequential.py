@@ -91,7 +91,10 @@ class Exchanges(NamedTuple):
         return other, there if step > 0 else position, known[slot + 1]
 
     def offer(self, tour: AnchoredTour, last: int, gain: int, cuts: Cuts, gaps: tuple[int, int]) -> None:
-        """A sequence that has this `gain` before the edge to its `last` city closes it."""
+        """Keep a sequence if it is the stage's best.
+
+        `gain` is what it has before the edge to its `last` city closes it.
+        """
         winner, (i, hi, arrangement) = self.winner, cuts
         if self.by_gain:
             gain -= tour.distance(winner.t1, last)
@@ -124,7 +127,10 @@ class Exchanges(NamedTuple):
                 self.third_cuts(tour, depth, t4, gain + length, r3, gap, True)
 
     def third_cuts(self, tour: AnchoredTour, depth: int, t4: int, gain: int, r3: int, gap: int, after: bool) -> None:
-        """If t4 comes `after` t3, the cities up to t3 have become a cycle, which the third cut must open."""
+        """Offer the moves that go on from t4 with a third cut.
+
+        If t4 comes `after` t3, the cities up to t3 have become a cycle, which the third cut must open.
+        """
         r4 = r3 + 1 if after else r3 - 1
         for k in range(tour.listed()):
             t5, left = tour.near.cities[t4, k], gain - tour.near.lengths[t4, k]
@@ -147,7 +153,7 @@ class Exchanges(NamedTuple):
                 self.offer(tour, t6, gain + length, cuts, (gap, last_gap))
 
     def advance(self, tour: AnchoredTour, depth: int) -> None:
-        """The stage's winner becomes the next one's input."""
+        """Make the stage's winner the next stage's input."""
         winner, shift = self.winner, self.shifts[depth]
         move = Move(0, winner.i, winner.i, winner.hi, _SHAPES[winner.arrangement])
         store_move(tour.trail, depth, move)
@@ -184,7 +190,7 @@ def best_exchange(tour: AnchoredTour, exchanges: Exchanges, anchor: int) -> None
 
 
 def new_exchanges(n: int, stages: int, arrangements: set[str], symmetric: bool, by_gain: bool) -> Exchanges:
-    """For an operator with these `arrangements` and so many `stages`, on a tour of `n` cities."""
+    """The exchanges of an operator with these `arrangements` and so many `stages`, on a tour of `n` cities."""
     if symmetric and arrangements & {"Ba", "bA", "ab"}:  # On a ring without direction, they are one kind of move.
         arrangements = arrangements | {"Ba", "bA", "ab"}
     allowed = sum(1 << _ARRANGEMENTS.index(arrangement) for arrangement in arrangements)

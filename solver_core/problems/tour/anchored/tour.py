@@ -18,7 +18,7 @@ _JOURNAL = 64
 
 
 class Bearing(Record):
-    """Where offset 0 lies in the array, and whether offsets run up it (1) or down (-1)."""
+    """The position of offset 0 in the array, and whether offsets run up it (1) or down (-1)."""
 
     origin: int
     step: int
@@ -67,21 +67,21 @@ class AnchoredTour(NamedTuple):
         return len(self.near.cities[0])
 
     def wrapped(self, position: int) -> int:
-        """For one that lies less than a round outside the array."""
+        """Bring a position that lies less than a round outside the array into it."""
         return position + self.n if position < 0 else position - self.n if position >= self.n else position
 
     def position(self, offset: int) -> int:
         return self.wrapped(self.bearing.origin + self.bearing.step * self.wrapped(offset))
 
     def city(self, depth: int, offset: int) -> int:
-        """After so many of the trail's moves."""
+        """The city at this offset, after the first `depth` moves of the trail."""
         offset = self.wrapped(offset)
         for level in range(depth - 1, -1, -1):
             offset = load_move(self.trail, level).source(offset)
         return int(self.order[self.position(offset)])
 
     def sum_turns(self, depth: int) -> None:
-        """Call it before the deltas of each anchor and depth. Where it has anything to do, that takes O(n)."""
+        """Fill `turns` in O(n), if there are any. The deltas of each anchor and depth need that first."""
         for offset in range(1, len(self.turns)):
             a, b = self.city(depth, offset - 1), self.city(depth, offset)
             self.turns[offset] = self.turns[offset - 1] + self.distance(b, a) - self.distance(a, b)
@@ -96,7 +96,7 @@ class AnchoredTour(NamedTuple):
 
     @outlined
     def delta(self, depth: int, move: Move) -> int:
-        """Of any move that leaves at least one city outside it."""
+        """The delta of any move that leaves at least one city outside it."""
         if self.from_scratch:
             return self.cost_after(depth, move) - self.cost_after(depth, move.shaped(UNCHANGED))
         a, b, c = self.ends(depth, move.lo, move.i), self.ends(depth, move.i, move.j), self.ends(depth, move.j, move.hi)
@@ -180,7 +180,10 @@ class AnchoredTour(NamedTuple):
 def new_anchored_tour(
     order: np.ndarray, kept: np.ndarray, evaluator: TourEvaluator, near: NearLists, turning: bool, from_scratch: bool
 ) -> AnchoredTour:
-    """It works on `order` in place, and `kept` starts as a copy. `turning`: moves reverse edges that are one-way."""
+    """An anchored tour that works on `order` in place. `kept` must start as a copy of it.
+
+    `turning` says that moves reverse edges whose two directions differ in length.
+    """
     n, moves = len(order), (MAX_STAGES, 5)
     return AnchoredTour(
         n=n,

@@ -1,0 +1,144 @@
+"""Shows runs, going or past: their pictures, curves, figures and caveats."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QSlider
+
+from cantor_gui.browser.panel import described
+from cantor_gui.common.glossary import TERMS
+from cantor_gui.common.widgets import caveat, configured, tooltip
+from cantor_gui.solve.curves import Curves
+from cantor_gui.solve.lanes import Lane, LaneGrid
+from cantor_gui.solve.past_runs import PastRuns
+from cantor_gui.solve.player import IDLE, PAUSED, PREPARING, Player
+from cantor_gui.solve.readout import Readout
+from cantor_gui.solve.series import Series, distinct_colours
+from solver_core.problems.instance import Instance
+from solver_core.search.config import Config
+from solver_core.search.evaluation import LEVELS
+from solver_core.watching import race
+from solver_core.watching.descriptions import ending, standing
+from solver_core.watching.past_runs import PastRun
+from solver_core.watching.playback import LaneState
+
+PREPARING_TEXT = "Preparing. An operator is compiled the first time that it meets a problem, which takes some seconds."
+_FRAMES_A_PLOT = 8  # The plots cost twice what the picture does, and change little from frame to frame.
+_WARNINGS_SHOWN = 2
+
+
+class Viewer(QObject):
+    """Keeps the picture and the curves in step with the player. Its owner places its three widgets."""
+
+    changed = Signal()  # Other past runs are in view.
+
+    def __init__(self, player: Player, stage: LaneGrid, curves: Curves, past: PastRuns) -> None:
+        super().__init__(stage)
+        self._player, self._stage, self._curves, self._past = player, stage, curves, past
+        self.runs: list[PastRun] = []  # The past ones in view.
+        self._frames = itertools.count()
+        self.caveats, self.readout = caveat(), Readout()
+        self.readout.setToolTip(tooltip(f"{TERMS['NNG']} {TERMS['Seconds']}"))
+        self.scrubber = configured(
+            QSlider(Qt.Orientation.Horizontal), accessibleName="Improvements", minimumWidth=40, maximumWidth=160
+        )
+        self.scrubber.setToolTip(tooltip("After a run, drag through its improvements."))
+        self.scrubber.valueChanged.connect(self._scrub)
+        player.state_changed.connect(self._on_state)
+        player.advanced.connect(self._on_advanced)
+        past.store.dataChanged.connect(self._on_ticked)
+
+    @property
+    def instance(self) -> Instance | None:
+        """The instance in the picture."""
+        return self._stage.scene.instance if self._stage.scene else None
+
+    def is_on_instance(self, run: PastRun) -> bool:
+        """Whether this run was made on the instance in the picture."""
+        return self.instance is not None and run.fingerprint == self.instance.data.fingerprint
+
+    def view(self, runs: list[PastRun]) -> None:
+        """Show how these past runs ended, or without any the bare instance."""
+        self.runs = runs
+        self._show(
+            [Lane(run.config, run.frames[-1], run.trace, run.gains, ending(run), not run.was_stopped) for run in runs]
+        )
+        self._warn(runs)
+        self._plot([], runs)
+        self.scrubber.blockSignals(True)
+        self.scrubber.setMaximum(len(runs[0].frames) - 1 if len(runs) == 1 else 0)
+        self.scrubber.setValue(self.scrubber.maximum())
+        self.scrubber.blockSignals(False)
+        self.scrubber.setEnabled(len(runs) == 1)
+        self.changed.emit()
+
+    def _on_state(self) -> None:
+        if self._player.state == PREPARING:
+            self.readout.show_text(PREPARING_TEXT)
+        elif self._player.state == IDLE:
+            self.view([])
+        elif self._stage.lanes:
+            self._show(self._stage.lanes)
+
+    def _on_advanced(self, snapshots: list[LaneState]) -> None:
+        playback = self._player.playback
+        if not playback or playback.instance is not self.instance:
+            return
+        runs, lanes = list(zip(playback.configs, snapshots, strict=True)), []
+        for config, state in runs:
+            ended = "Finished" if state.finished and len(runs) > 1 else ""
+            lanes.append(Lane(config, state.frame, state.trace, state.gains, ended, state.finished))
+        self._show(lanes)
+        due = next(self._frames) % _FRAMES_A_PLOT == 0 or playback.paused or playback.speed == "Move by move"
+        if due or not self._curves.series:
+            self._plot([(config, config.label, state.trace) for config, state in runs], [])
+
+    def _on_ticked(self) -> None:
+        if self._player.state == IDLE:
+            self.view(self.runs)
+
+    def _warn(self, runs: list[PastRun]) -> None:
+        """Put whatever these runs may mislead about above their picture."""
+        is_race = len(runs) > 1
+        said = race.caveats([run.config for run in runs], [run.local_optima for run in runs]) if is_race else []
+        for run in runs:
+            said += [
+                f"{run.config.operator.label}: {warning}" if is_race else warning for warning in run.result.warnings
+            ]
+        if len(said) > _WARNINGS_SHOWN:
+            said[_WARNINGS_SHOWN:] = [f"{len(said) - _WARNINGS_SHOWN} more lanes have a warning."]
+        self.caveats.show_text(" ".join(said))
+
+    def _scrub(self, position: int) -> None:
+        """Show the viewed run as it was at this one of its improvements."""
+        run = self.runs[0]
+        frame, last = run.frames[position], len(run.frames) - 1
+        previous = run.frames[position - 1].order if 0 < position < last else None
+        state = ending(run) if position == last else "On the way" if position else "The start"
+        self._show([Lane(run.config, frame._replace(previous=previous), run.trace, run.gains, state)])
+        self._curves.set_cursor(frame.seconds, frame.neighbors)
+
+    def _show(self, lanes: Sequence[Lane]) -> None:
+        """Draw these lanes, and give the figures of the one that leads."""
+        self._stage.show_lanes(lanes)
+        if not self.instance or not lanes:
+            self.readout.show_text(described(self.instance) if self.instance else "")
+            return
+        ahead = [lane for lane, place in zip(lanes, self._stage.places, strict=True) if place == 1]
+        state = ahead[0].ending or ("Paused" if self._player.state == PAUSED else "Running")
+        if lanes[1:]:
+            state = "A tie" if ahead[1:] else f"{ahead[0].config.operator.label} leads"
+            state += f" in this one run, with {LEVELS[ahead[0].config.evaluation]}"
+        self.readout.show_text(f"{state} · {standing(self.instance, ahead[0].frame)}")
+
+    def _plot(self, going: list[tuple[Config, str, np.ndarray]], viewed: list[PastRun]) -> None:
+        """Plot the runs that are `going`, the `viewed` ones, and those that are ticked in the list."""
+        ticked = [run for run in self._past.runs if run in self._past.store.ticked and self.is_on_instance(run)]
+        past = list(dict.fromkeys([*viewed, *ticked]))
+        curves = [*going, *((run.config, f"{run.number}. {run.config.label}", run.trace) for run in past)]
+        colours = distinct_colours(config for config, _, _ in curves)
+        self._past.show_colours(dict(zip(past, colours[len(going) :], strict=True)))
+        series = [Series(label, colour, trace) for (_, label, trace), colour in zip(curves, colours, strict=True)]
+        self._curves.show_series(series, self.instance.best_known if self.instance else None)
