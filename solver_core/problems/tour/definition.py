@@ -57,7 +57,7 @@ def _defaults(data: TourData) -> dict[str, dict[str, Any]]:
         "sa": {"t0": 100, "tf": 0.001, "unit": "n"},
         "vns": {"strength": 2},
         "tabu": {"strength": 1},
-        "focused": {"near": 6 if data.symmetric else 12},
+        "focused": {} if data.symmetric else {"near": 12},
     }
 
 

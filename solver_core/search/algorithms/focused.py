@@ -30,7 +30,7 @@ from solver_core.search.engine.context import SearchContext, padded
 from solver_core.search.engine.run_state import ITERATION_LIMIT, KICKS, NO_MOVE, RunState
 from solver_core.search.evaluation import FASTEST, FULL
 
-MAX_NEAR = 50
+MAX_NEAR, _NEAR = 50, 6
 _ITERATIONS = 20  # By default, as a multiple of n.
 _SPAN = 1000  # A kick's cuts lie within so many positions.
 _KICK_DRAWS = 3  # Of so many random edges, the one that is longest for its city is the kick's first cut.
@@ -72,7 +72,7 @@ class FocusedSearch(Endless):
                 )
 
     def settled(self, instance: Instance) -> Self:
-        return self.with_values(near=self.near or self.problem_defaults(instance)["near"])
+        return self.with_values(near=self.near or self.problem_defaults(instance).get("near", _NEAR))
 
     def default_iterations(self, instance: Instance) -> int:
         return _ITERATIONS * instance.n
