@@ -12,6 +12,7 @@ import pytest
 from solver_core import InputError, cli, open_study
 from solver_core.studies.storage.importing import import_results
 from solver_core.studies.storage.store import read_study
+from tests.studies.support import made_up
 from tests.support import DATA
 
 NAMES = [f"ta00{k}" for k in range(1, 7)]
@@ -57,7 +58,6 @@ def means(path):
     best, found = {facts.name: facts.best_known for facts in table.instances}, defaultdict(list)
     for name, algorithm, cost, deviation, _ in table.results:
         found[algorithm].append(deviation if cost is None else gap(cost, best[name]))
-    assert sorted(best) == NAMES
     return {algorithm: round(statistics.mean(gaps), 3) for algorithm, gaps in found.items()}
 
 
@@ -123,8 +123,13 @@ PLAIN = {
     "algorithms named once": "algorithm,instance,cost\n"
     + "".join(f"{'' if k else a},{NAMES[k]},{costs[k]}\n" for a, costs in COSTS.items() for k in range(6)),
     "transposed, with optima": across("", [*NAMES, "Average"])
+    + across("n", [20] * 7)
     + across("Optimum", [*BEST, 1240])
     + "".join(across(a, [*costs, 1250]) for a, costs in COSTS.items()),
+    "success rates": wide("#,Instance,Alder,Alder success (%),Birch,t (s)", "{k},{i} (20x5),{ga},40,{gb},3"),
+    "a log": long("instance,algorithm,run_id,cost,error (%),status", "{i},{a},1,{lo},{g},ok\n{i},{a},2,{hi},{g},late"),
+    "a caption": wide("Instance,Algorithms,\n,Alder,Birch", "{i},{a},{b}"),
+    "a dash in the first row": wide("Instance,Alder,Birch", "{i},{a},{b}").replace("\n", "\nta007,-,n/a\n", 1),
     "shouted": long("instance,algorithm,cost", "{i},{a},{c}").replace("ta003,Alder", "ta003,ALDER"),
 }
 
@@ -150,7 +155,13 @@ AMBIGUOUS = {
     "foreign runs": (long("Instanz;Verfahren;Lauf;Wert", "{i};{a};1;{lo}\n{i};{a};2;{hi}"), "Lauf"),
     "flat headers": (wide("Instance,Alder_best,Alder_avg,Birch_best,Birch_avg", "{i},{la},{a},{lb},{b}"), "value=avg"),
     "measures above": (wide("Instance,Best,,Mean,\n,Alder,Birch,Alder,Birch", "{i},{la},{lb},{a},{b}"), "value=Mean"),
-    "success rates": (wide("Instance,Alder,Alder success (%),Birch", "{i},{ga},40,{gb}"), "Alder success"),
+    "ranks": (wide("Instance,Alder,Alder rank,Birch", "{i},{ga},1,{gb}"), "Alder rank"),
+    "best and mean in a cell": (wide("Instance,Alder,Birch", "{i},{la} ({a}),{lb} ({b})"), "second half"),
+    "a bound with a year": (wide("Instance,UB 2005,Alder,Birch", "{i},{old},{a},{b}"), "titled like a bound"),
+    "a bound called Best": (long("instance,algorithm,Best,RPD", "{i},{a},{old},{og}"), "could be from Best"),
+    "foreign machines": (wide("Instanz,Maschinen,Alder,Birch", "{i},5,{ga},{gb}"), "Maschinen"),
+    "words in the first row": (wide("Instance,Alder,Birch\nta007,timeout,OOM", "{i},{a},{b}"), "Line 2: 'timeout'"),
+    "unknown marks": (wide("Instance,Alder,Birch,Cedar", "{i},{a},{b},<{b}>"), "is not a number"),
     "a column called Best": (wide("Instance,Alder,Birch,Best", "{i},{a},{b},{la}"), "Best would be read"),
     "a foreign optimum": (wide("Instanz,Bestwert,Alder,Birch", "{i},{best},{a},{b}"), "holds the best-known costs"),
     "a foreign size": (wide("Instanz,Größe,Alder,Birch", "{i},20,{ga},{gb}"), "sizes"),
@@ -203,6 +214,16 @@ def test_a_workbook_holds_fractions_where_it_shows_per_cent(tmp_path, run):
     book.save(path := tmp_path / "theirs.xlsx")
     assert "--values fraction" in run(path)[1] and "--sheet Other" in run(path)[1]
     assert list(run(path, "--values", "fraction")[0].values()) == MEANS
+
+
+def test_the_runs_that_a_study_exports_can_be_imported(tmp_path, run):
+    def cost(task):
+        return COSTS["Alder" if task.operator.key == "swap" else "Birch"][NAMES.index(task.instance)]
+
+    study = made_up(tmp_path / "ours.cantor", NAMES, ["swap", "insertion"], cost)
+    open_study(study.path).export(tmp_path / "out", ["csv"])
+    text = (tmp_path / "out" / "runs.csv").read_text(encoding="utf-8").replace(",2 1,", ",,")
+    assert run(text)[0] == {"swap": 1.082, "insertion": 2.958}
 
 
 def test_names_can_be_matched_and_titles_may_have_a_plus(run):

@@ -1,7 +1,7 @@
 """The first step of reading results: from a table as it was printed for people, to plain titles and rows."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -11,8 +11,8 @@ from solver_core.formats import archives, text
 from solver_core.formats.results import titles
 from solver_core.formats.results.options import ALGORITHM, INSTANCE, Pairs
 from solver_core.formats.tables import workbook
-from solver_core.formats.tables.cell_values import are_measures, is_numeric, is_value, is_void, is_word
-from solver_core.formats.tables.cells import CellGrid, Row, split_text, trimmed
+from solver_core.formats.tables.cell_values import are_measures, holds_two, is_numeric, is_value, is_void, is_word
+from solver_core.formats.tables.cells import BLANKS, CellGrid, Row, split_text, trimmed
 from solver_core.formats.tables.header_and_body import HeaderAndBody
 from solver_core.formats.tables.options import SEPARATORS, TableOptions
 from solver_core.formats.tables.records import cells_of
@@ -25,10 +25,12 @@ NEEDS_TITLES = (
 )
 _SAMPLE = 200
 _EMPHASIS = re.compile(r"\\(?:textbf|mathbf|textit|emph|underline|bm)\{([^{}]*)\}|</?(?:b|i|u|strong)>")
-_WRAPPED = re.compile(r"(\*\*?|__|\$)(.+)\1")
+_WRAPPED = re.compile(r"(\*\*?|__?|\$)(.+)\1")
 _PLUS_MINUS = re.compile(r" *(?:±|\+/-|\+-|\$?\\pm\$?) *(?=[\d.])")
 _SPREAD = re.compile(r"(?<=[\d%*†‡])(?:±[\d.,]+(?:[eE][+-]?\d+)? ?%?| ?[(\[]±?[\d.,]+(?:[eE][+-]?\d+)? ?[%s]?[)\]])")
-_MARKS = re.compile(r"^[*†‡]+|(?: ?[*†‡]+| [+=≈~-]| ?\([+=≈~-]\))$")
+_MARKS = re.compile(r"^[*†‡]+|(?: ?\^?\{?[*†‡]+\}?| [+=≈~-]| ?\([+=≈~-]\))$")
+_AROUND = re.compile(r"^[^\w.-]+|[^\w%]+$")
+_TWO_NUMBERS = re.compile(r"(\d+(?:\.\d+)?) ?\((\d+(?:\.\d+)?)\)")
 _LATEX_RULES = re.compile(r"\\\\|\\(?:hline|toprule|midrule|bottomrule)|\\(?:begin|end)\{tab.*")
 
 
@@ -50,8 +52,9 @@ class ResultTable:
 
     @cached_property
     def numeric(self) -> list[int]:
-        """The columns in which most of what is written is a number."""
-        return [column for column in self.raw.filled if are_measures(self._written(column))]
+        """The columns in which most of what is written is a number, even if unknown marks make it unreadable."""
+        samples = {column: self._written(column) for column in self.raw.filled}
+        return [column for column, cells in samples.items() if are_measures([_AROUND.sub("", c) or c for c in cells])]
 
     @cached_property
     def worded(self) -> list[int]:
@@ -175,10 +178,23 @@ def _plain(cell: str) -> tuple[str, bool]:
     return (number, spreads > 0) if is_numeric(number.rstrip("% ")) else (cell, False)
 
 
+def _columns_of_two_results(grid: CellGrid) -> set[int]:
+    """Find the columns of cells such as "1286 (1291)", whose second number is too near the first to be its spread."""
+    is_near: dict[int, list[bool]] = defaultdict(list)
+    for row in grid.rows[:_SAMPLE]:
+        for column, cell in enumerate(row.cells):
+            if both := _TWO_NUMBERS.fullmatch(cell):
+                is_near[column].append(abs(float(both[2]) - float(both[1])) < float(both[1]) / 5)
+    return {column for column, found in is_near.items() if all(found)}
+
+
 def _without_decoration(grid: CellGrid) -> CellGrid:
-    rows, with_spread = [], None
+    rows, with_spread, doubled = [], None, _columns_of_two_results(grid)
     for line, cells in grid.rows:
-        plain = list(map(_plain, cells))
+        # As "a/b", such a cell is later split into two columns, between which the user chooses.
+        plain = [_plain(_TWO_NUMBERS.sub(r"\1/\2", cell) if k in doubled else cell) for k, cell in enumerate(cells)]
+        if cells[0] == "#" and len(cells) > 1 and grid.separator != BLANKS:  # A title, which starts no comment.
+            plain[0] = "No.", False
         rows.append(Row(line, [cell for cell, _ in plain]))
         with_spread = with_spread or next((cells[k] for k, (_, spread) in enumerate(plain) if spread), None)
     if with_spread:
@@ -190,8 +206,12 @@ def _without_decoration(grid: CellGrid) -> CellGrid:
 def lay_out(grid: CellGrid, wanted: TableOptions) -> ResultTable:
     """Find the titles and the rows among the cells, and undo what was done to them for print."""
     grid = _without_decoration(grid)
-    if not any(is_value(cell) for row in grid.rows[: 5 * _SAMPLE] for cell in row.cells):
-        raise InputError("It has no column of costs or deviations." if grid.rows else "There is nothing in it.")
+    if not any(is_value(cell) or holds_two(cell) for row in grid.rows[: 5 * _SAMPLE] for cell in row.cells):
+        raise InputError(
+            "No cell holds a plain number, so it has no costs or deviations."
+            if grid.rows
+            else "There is nothing in it."
+        )
     raw = HeaderAndBody(grid, wanted).proposed()
     first = raw.body[0]
     if not any(raw.titles) and wanted.header is None and _could_be_titles(first):
@@ -242,13 +262,14 @@ def _with_headings(raw: RawTable, grid: CellGrid) -> ResultTable:
         return ResultTable(replace(raw, titles=tidied), grid, list(map(titles.split, tidied)))
     upper, lower = headers
     joined, headings, spanning = [], [], ""
+    spans_all = sum(map(bool, upper.cells[1:])) == 1  # Then it is a caption, such as "Algorithms".
     for column in range(max(len(upper.cells), len(lower.cells))):
         below = " ".join(lower.at(column).split())
         spanning = " ".join(upper.at(column).split()) or (spanning if below else "")
         joined.append(f"{spanning} {below}".strip())
         if not spanning or not below:
             headings.append((spanning or below, ""))
-        elif titles.is_measure(spanning) and not titles.is_measure(below):
+        elif (spans_all or titles.is_measure(spanning)) and not titles.is_measure(below):
             headings.append((below, spanning))
         else:
             headings.append((spanning, below))

@@ -11,6 +11,7 @@ from solver_core.formats import instance_file
 from solver_core.formats.results.options import Pairs
 
 _EXTENSIONS = re.compile(r"(\.(tsp|atsp|dat|txt|fsp|qap|csv|gz|opt|tour|sln))+$")
+_SHAPE = re.compile(r" ?\(\d+ ?[x×] ?\d+\)$")  # As in "ta001 (20x5)".
 _TAILLARD = re.compile(r"tai(?:llard)? (\d+)")
 
 
@@ -29,7 +30,7 @@ class KnownInstance(Protocol):
 
 def _loose(name: str) -> str:
     """Reduce a name to its letters and numbers: "data/Kro-A_0100.tsp" gives "kroa 100"."""
-    file_name = _EXTENSIONS.sub("", re.split(r"[/\\]", name.casefold())[-1])
+    file_name = _EXTENSIONS.sub("", re.split(r"[/\\]", _SHAPE.sub("", name.casefold()))[-1])
     joined = re.sub(r"(?<=[^\W\d_])[\s_-]+(?=[^\W\d_])", "", file_name)
     return " ".join(part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]+", joined))
 

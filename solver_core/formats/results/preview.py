@@ -11,7 +11,7 @@ from solver_core.formats.results.roles import Roles
 from solver_core.formats.results.values import interpreted
 from solver_core.formats.tables.cells import Row
 from solver_core.formats.tables.options import UNUSED
-from solver_core.formats.text import listed
+from solver_core.formats.text import lines, listed
 from solver_core.problems.doubts import Doubt, fill_in
 
 _MOST_NAMED = 200
@@ -73,7 +73,7 @@ class ResultsPreview:
             }
         cells = results_in(roles, name)
         self.matches = {cell.instance: roles.instances.get(cell.instance) for cell in cells}
-        self.notes = [_account(table, wanted), *self._notes_on_names(names, wanted)]
+        self.notes = [_account(table, wanted, self.skipped), *self._notes_on_names(names, wanted)]
         cells = [cell for cell in cells if self.matches.get(cell.instance)]
         if cells:
             cells = interpreted(roles, cells, wanted.values)
@@ -109,7 +109,7 @@ class ResultsPreview:
         return notes
 
 
-def _account(table: layout.ResultTable, wanted: ResultOptions) -> str:
+def _account(table: layout.ResultTable, wanted: ResultOptions, skipped: set[int]) -> str:
     """Say in one line what every column was taken for, and which rows were chosen."""
     raw = table.raw
     parts = [f"{role} = {table.listed(raw.having(role))}" for role in ROLES if role != UNUSED and raw.having(role)]
@@ -118,4 +118,6 @@ def _account(table: layout.ResultTable, wanted: ResultOptions) -> str:
     if wanted.where:
         conditions = (f"{raw.called(table.columns_called(name)[0])} is {value}" for name, value in wanted.where)
         parts.append(f"only rows where {listed(conditions)}")
+    if below_header := sorted(line for line in skipped if raw.header and line > raw.header.line):
+        parts.append(f"skipped: {lines(below_header)}")
     return f"Columns: {'; '.join(parts)}."

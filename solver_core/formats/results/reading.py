@@ -17,6 +17,7 @@ from solver_core.formats.results.options import (
     PERMUTATION,
     REPLICATION,
     SECONDS,
+    SIZE,
     VALUE,
 )
 from solver_core.formats.results.roles import Roles
@@ -25,9 +26,10 @@ from solver_core.formats.tables.cells import Row
 from solver_core.formats.tables.table import RawTable
 from solver_core.formats.text import listed, quoted
 from solver_core.problems.data import EXACT
-from solver_core.problems.doubts import Doubt, choose
+from solver_core.problems.doubts import Doubt, choose, message_of
 
 MAX_ALGORITHMS = 60
+_LARGEST = 1e100  # Products and squares of larger numbers could overflow.
 
 
 class ResultCell(NamedTuple):
@@ -57,7 +59,16 @@ def numbers_in(raw: RawTable, column: int | None) -> list[float | None]:
     if column is None:
         return [None] * len(raw.body)
     numbers = raw.numbers([column])
-    values = [None if is_void(row.at(column)) else numbers.read(row.at(column), row.line) for row in raw.body]
+    try:
+        values = [None if is_void(row.at(column)) else numbers.read(row.at(column), row.line) for row in raw.body]
+    except InputError as error:
+        if not isinstance(fault := message_of(error), Doubt):
+            raise
+        unused = choose("If the column is not needed, leave it out", columns=f"unused={column + 1}")
+        raise InputError(Doubt(fault.cause, *fault.remedies, unused)) from None
+    for row, value in zip(raw.body, values, strict=True):
+        if value is not None and abs(value) > _LARGEST:
+            raise InputError(f"Line {row.line}: {quoted(row.at(column))} is too large to be a result.")
     return [int(v) if v is not None and v.is_integer() and abs(v) < EXACT else v for v in values]
 
 
@@ -105,6 +116,8 @@ def results_in(roles: Roles, default_name: str) -> list[ResultCell]:
                 name = f"{labels[column]} {algorithm}".strip()
             name, value = clean_name(name or default_name), values[column][k]
             cells.append(ResultCell(row.line, column, instance, name, value, kinds[column], seconds[k], permutation))
+    if roles.is_transposed:
+        cells = _without_other_rows(raw, cells)
     cells = _with_one_spelling(roles, _with_best_known(roles, cells))
     _refuse_repeated_runs(roles, cells)
     if len({cell.algorithm for cell in cells}) > MAX_ALGORITHMS:
@@ -132,6 +145,20 @@ def _column_labels(roles: Roles) -> dict[int, str]:
         is_shortened = (is_one_of_several or table.has_two_headers or roles.is_transposed) and not needs_measure
         labels[column] = name if is_shortened else raw.title(column) or raw.called(column)
     return labels
+
+
+def _without_other_rows(raw: RawTable, cells: list[ResultCell]) -> list[ResultCell]:
+    """Leave out a transposed table's rows of sizes, times and the like."""
+    others = [
+        name
+        for name in dict.fromkeys(cell.algorithm for cell in cells)
+        if titles.mentions_effort_or_spread(name)
+        or titles.means(name, SIZE)
+        or titles.means(name, titles.INSTANCE_FACT)
+    ]
+    if others:
+        raw.doubts.append(Doubt(f"Not read as algorithms: {listed(others)}. If they are, rename them."))
+    return [cell for cell in cells if cell.algorithm not in others]
 
 
 def _with_best_known(roles: Roles, cells: list[ResultCell]) -> list[ResultCell]:

@@ -61,6 +61,10 @@ class Roles:
         """Return the instance that the row names, if it is known."""
         return self.instances.get(self.text_of(row, INSTANCE))
 
+    def repeats_instances(self) -> bool:
+        """Whether some instance has several rows."""
+        return any(len(rows) > 1 for rows in self._rows_by(INSTANCE).values())
+
     def varies_within_instances(self, column: int) -> bool:
         """Whether the column differs between two rows of one instance."""
         return _varies(self._rows_by(INSTANCE).values(), column)
@@ -77,9 +81,7 @@ class Roles:
 
     def _take(self, wanted: Columns) -> None:
         for role, name in wanted:
-            for column in self.table.columns_called(name):
-                if self.raw.roles.setdefault(column, role) != role:
-                    raise InputError(f"{self.raw.called(column)} cannot be both {self.raw.roles[column]} and {role}.")
+            self.raw.roles |= dict.fromkeys(self.table.columns_called(name), role)  # A later choice overrides.
         self.chosen = set(self.raw.roles)
         for role in SINGLE_ROLES:
             if len(columns := self.raw.having(role)) > 1:
@@ -127,6 +129,7 @@ class Roles:
             raw.roles |= dict.fromkeys(others, UNUSED)
         if len(bounds := self._best_known_columns()) == 1:
             raw.offer(BEST_KNOWN, bounds)
+        raw.roles |= dict.fromkeys((c for c in self._titled(titles.LOG) if c in self.table.worded), UNUSED)
         raw.roles |= dict.fromkeys(filter(self._numbers_the_rows, raw.free(self.table.numeric)), UNUSED)
 
     def _has_single_numbers(self, column: int) -> bool:
@@ -174,8 +177,7 @@ class Roles:
         raw = self.raw
         plain = [column for column in candidates if titles.is_plain_result(raw.title(column))]
         if plain:
-            has_rivals = any(len(rows) > 1 for rows in self._rows_by(INSTANCE).values())
-            if has_rivals and any(map(self.varies_within_instances, plain)):
+            if any(map(self.varies_within_instances, plain)):
                 candidates = [c for c in candidates if c in plain or self.varies_within_instances(c)]
             elif len(raw.body) > 1:
                 candidates = [c for c in candidates if c in plain or len(set(raw.column(c))) > 1]
@@ -185,7 +187,7 @@ class Roles:
         likeliest_first = sorted(candidates, key=lambda column: column not in plain)
         choices = [f"{VALUE}={self.table.spelled(column)}" for column in likeliest_first[:_MOST_CHOICES]]
         remedies = [choose("Say which it is", columns=choices)]
-        together = f"{VALUE}={'+'.join(text.spans(column + 1 for column in candidates))}"
+        together = f"{VALUE}={_spans(candidates)}"
         if all(titles.is_run(raw.title(column)) for column in candidates):
             remedies.insert(0, choose("If each is a run, name them all", columns=together))
         elif not any(titles.is_measure(raw.title(column)) for column in candidates):
@@ -209,7 +211,10 @@ class Roles:
             is_name = measure.replace(" ", "").isalnum() and self.table.columns_called(measure) == columns
             choices.append(f"{VALUE}={measure if is_name else self.table.spelled(*columns)}")
         cause = f"More than one column could be an algorithm's result: {self.table.listed(candidates)}."
-        raise InputError(Doubt(cause, choose("Say which to compare", columns=choices[:_MOST_CHOICES])))
+        remedies = [choose("Say which to compare", columns=choices[:_MOST_CHOICES])]
+        if not self.is_transposed:
+            remedies.append(choose("If each is an algorithm, name them all", columns=f"{VALUE}={_spans(candidates)}"))
+        raise InputError(Doubt(cause, *remedies))
 
     def _one_for_each_algorithm(self, candidates: list[int]) -> list[int]:
         """Refuse a column that would become an algorithm, though its title or its numbers suggest otherwise."""
@@ -220,20 +225,34 @@ class Roles:
                 raise InputError(Doubt(cause, choose("Or leave it out", columns=f"{UNUSED}={column + 1}")))
         if odd := [column for column in candidates if titles.is_measure(raw.title(column))]:
             self._ask_about(odd, candidates, "it is not titled like one")
+        if odd := [column for column in candidates if titles.mentions_bound(raw.title(column))]:
+            self._ask_about(odd, candidates, "it is titled like a bound")
         with_sign = [column for column in candidates if "%" in raw.title(column)]
         bare = [c for c in candidates if c not in with_sign and not titles.named_kind(raw.title(c))]
         if with_sign and bare:
             self._ask_about(with_sign, candidates, "the others are not titled as per cent")
         if odd := [column for column in candidates if self._repeats(column, "n")]:
             self._ask_about(odd, candidates, "it holds the instances' sizes")
-        if len(candidates) > 1 and self._repeats(candidates[0], "best_known"):
-            self._ask_about(candidates[:1], candidates, "it holds the best-known costs")
-        for column in candidates[1:]:
-            if self._repeats(column, "best_known"):
-                cause = f"{raw.called(column)} has the best-known cost on every instance, and is read as an algorithm."
-                spelled = f"{BEST_KNOWN}={self.table.spelled(column)}"
-                raw.doubts.append(Doubt(cause, choose("If it is none, say so", columns=spelled)))
+        if odd := [column for column in candidates if self._describes_the_rows(column, candidates)]:
+            self._ask_about(odd, candidates, "it only counts, or always has the same whole number")
+        for column in candidates if len(candidates) > 1 else ():
+            if not self._repeats(column, "best_known"):
+                continue
+            if not titles.is_like_an_algorithm(raw.title(column)):
+                self._ask_about([column], candidates, "it holds the best-known costs")
+            cause = f"{raw.called(column)} has the best-known cost on every instance, and is read as an algorithm."
+            spelled = f"{BEST_KNOWN}={self.table.spelled(column)}"
+            raw.doubts.append(Doubt(cause, choose("If it is none, say so", columns=spelled)))
         return candidates
+
+    def _describes_the_rows(self, column: int, candidates: list[int]) -> bool:
+        """Whether a column counts 1, 2, 3 or repeats one whole number, where the other candidates have decimals."""
+        cells = self.raw.column(column)
+        is_constant = len(set(cells)) == 1 and cells[0].isdecimal() and cells[0] != "0"
+        if len(cells) <= _ENOUGH_ROWS or not (is_constant or self.raw.counts(column)):
+            return False
+        others = [set(self.raw.column(other)) for other in candidates if other != column]
+        return any(len(found) > 1 and not all(map(str.isdecimal, filter(is_numeric, found))) for found in others)
 
     def _repeats(self, column: int, fact: str) -> bool:
         """Whether the column holds this attribute of each row's instance."""
@@ -258,7 +277,10 @@ class Roles:
                 levels = list(dict.fromkeys(self.raw.column(column)))
                 told_apart = f"{self.raw.called(column)} ({text.listed(level or 'blank' for level in levels)})"
                 cause = f"Rows that differ in {told_apart} would be pooled as runs of one algorithm."
-                raise InputError(Doubt(cause, *self._remedies_for_pooling(column, levels)))
+                remedies = self._remedies_for_pooling(column, levels)
+                if self.raw.title(column) != SECONDS:  # That is the documented title of each run's own time.
+                    raise InputError(Doubt(cause, *remedies))
+                self.raw.doubts.append(Doubt(cause.replace("would be", "are"), *remedies))
 
     def _is_setting(self, column: int, groups: dict[tuple[str, ...], list[Row]]) -> bool:
         """Whether a column of numbers was set, as a time limit is, rather than measured: then its values recur."""
@@ -287,6 +309,11 @@ class Roles:
         if conditions:
             remedies.append(choose("To read only some of the rows, choose them", where=conditions))
         return [*remedies, choose("If they are runs, leave the column out", columns=f"{UNUSED}={name}")]
+
+
+def _spans(columns: list[int]) -> str:
+    """Write columns by number, as in "2-4+7"."""
+    return "+".join(text.spans(column + 1 for column in columns))
 
 
 def _varies(groups: Iterable[list[Row]], column: int) -> bool:

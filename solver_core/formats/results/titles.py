@@ -14,17 +14,18 @@ from solver_core.formats.results.options import (
 )
 from solver_core.formats.tables.column_titles import words
 
-SEARCH, ROW_NUMBER, INSTANCE_FACT = "search", "row number", "fact about the instance"
+SEARCH, ROW_NUMBER, INSTANCE_FACT, LOG = "search", "row number", "fact about the instance", "log"
 # Whole titles, the most telling first.
 _TITLES = {
     INSTANCE: "instance, instances, instance name, benchmark, dataset, data set, file, name, problem",
     ALGORITHM: "algorithm, algorithm name, algo, method, solver, heuristic, operator",
     SEARCH: "search",
-    REPLICATION: "replication, rep, run, trial, seed",
+    REPLICATION: "replication, rep, run, trial, seed, repetition, replicate, run id, run no, run number, random seed",
     SECONDS: "seconds, time, time s, cpu, cpu s, cpu time, runtime, run time",
     PERMUTATION: "permutation, solution, tour, sequence",
     SIZE: "n, size, jobs, cities, dimension, nodes, n x m, nxm, n m",
-    INSTANCE_FACT: "m, machines, lb, lower bound",
+    INSTANCE_FACT: "m, machines, lb, lower bound, runs",
+    LOG: "date, timestamp, host, hostname, status, stop reason",
     ROW_NUMBER: "no, nr, id, index, idx, row, number, unnamed",
 }
 _KINDS = {
@@ -38,12 +39,16 @@ _RUNS = {"run", "seed", "trial", "rep", "replication"}
 _MEASURES = _FILLERS.union(
     *_KINDS.values(),
     _RUNS,
-    {"best", "worst", "min", "max", "median", "initial", "final", "start", "first", "second", "half", "error", "dev"},
-    {"success", "rate", "hits", "wins", "rank", "improvement", "diff", "difference", "ratio", "cmax", "fitness"},
+    {"best", "worst", "min", "max", "median", "initial", "final", "start", "error", "dev", "iter"},
+    {"rate", "wins", "rank", "improvement", "diff", "difference", "δ", "ratio", "cmax", "fitness"},
 )
-# Words for effort or spread, which are never the result.
+# Words for effort, spread or reliability, which are never the result.
 _EFFORT_OR_SPREAD = {"time", "seconds", "cpu", "runtime", "elapsed", "iterations", "iters", "evaluations", "evals"}
-_EFFORT_OR_SPREAD |= {"sd", "std", "stdev", "stddev", "stderr", "variance"}
+_EFFORT_OR_SPREAD |= {"sd", "std", "stdev", "stddev", "stderr", "variance", "neighbors", "neighbours", "moves"}
+_EFFORT_OR_SPREAD |= {"success", "successes", "hit", "hits"}
+_TIME = re.compile(r"(^|[\s_])t ?[(\[_](m?s|sec|min)\b", re.IGNORECASE)  # As in "t (s)".
+_HALF = re.compile(r"(.*) \((first half|second half)\)")  # Of a column that had two numbers in each cell.
+_SOLVERS = {"concorde", "gurobi", "cplex", "exact"}
 _BEST_KNOWN = {"known", "bks", "bkv", "bk", "optimum", "optimal", "optimo", "opt", "ub", "upper", "reference"}
 _BESIDE_BEST_KNOWN = {"best", "bound", "solution", "sol", "value", "result", "tour", "cmax", *_KINDS[COST]}
 _EXPORTED_RUNS = {"instance", "operator", "search", "replication", "seed", "cost", "start_cost", "neighbors"}
@@ -67,8 +72,21 @@ def means_best_known(title: str) -> bool:
     return bool(said & _BEST_KNOWN) and said <= _BEST_KNOWN | _BESIDE_BEST_KNOWN and not re.search(r"\d|%", title)
 
 
+def mentions_bound(title: str) -> bool:
+    """Whether the title may be that of a bound, as "UB 2005" and "C*" may."""
+    is_starred = bool(re.fullmatch(r"[cfz](_?max)?\^?\*", title.lower()))
+    return is_starred or bool({"bound", "lb", *_BEST_KNOWN - {"opt", "reference"}}.intersection(words(title)))
+
+
+def is_like_an_algorithm(title: str) -> bool:
+    """Whether the title is an acronym, or the name of an exact solver."""
+    return bool(re.search("[A-Z]{2}", title) or _SOLVERS.intersection(words(title)))
+
+
 def named_kind(title: str) -> str:
     """Return COST or DEVIATION if one of the title's words says so, and else ""."""
+    if "%" in title and {"error", "dev"}.intersection(words(title)):
+        return DEVIATION
     return next((kind for kind, said in _KINDS.items() if said.intersection(words(title))), "")
 
 
@@ -79,12 +97,16 @@ def says_per_cent(title: str) -> bool:
 
 def is_plain_result(title: str) -> bool:
     """Whether the title says cost or deviation and nothing that qualifies it, as "start" or "best" would."""
-    return bool(named_kind(title)) and set(words(title)) <= _FILLERS.union(*_KINDS.values())
+    return bool(named_kind(title)) and set(words(title)) <= _FILLERS.union(*_KINDS.values(), ("error", "dev"))
 
 
 def is_measure(title: str) -> bool:
     """Whether the title only says what was measured, as "Best" and "mean gap" do, and so names no algorithm."""
     said = set(words(title))
+    if said == {"p", "value"}:
+        return True
+    if said in ({"best", "improvement"}, {"max", "min"}):  # These name algorithms.
+        return False
     return said <= _MEASURES | _EFFORT_OR_SPREAD and bool(said or "%" in title)
 
 
@@ -96,17 +118,19 @@ def is_run(title: str) -> bool:
 def mentions_effort_or_spread(title: str) -> bool:
     """Whether the title has a word for running time, a count of steps, or a standard deviation."""
     said = set(words(title))
-    return bool(said & _EFFORT_OR_SPREAD) or {"standard", "deviation"} <= said
+    return bool(said & _EFFORT_OR_SPREAD) or {"standard", "deviation"} <= said or bool(_TIME.search(title))
 
 
 def is_effort_or_spread(title: str) -> bool:
     """Whether the title surely holds effort or spread, as "CPU time (ms)" does and "flow time" does not."""
     others = set(words(title)) - _EFFORT_OR_SPREAD - _MEASURES
-    return mentions_effort_or_spread(title) and others <= {"s", "ms", "sec", "in", "to", "of", "wall", "standard"}
+    return mentions_effort_or_spread(title) and others <= {"t", "s", "ms", "sec", "in", "to", "of", "wall", "standard"}
 
 
 def split(title: str) -> tuple[str, str]:
     """Split a title such as "GA best" or "best_GA" into the algorithm and the measure. The measure may be ""."""
+    if half := _HALF.fullmatch(title):
+        return half[1], half[2]
     for gap in re.finditer(r"[\s_.:/-]+|(?=\()", title):
         before, after = title[: gap.start()], title[gap.end() :]
         if before and after and is_measure(before) != is_measure(after):

@@ -124,7 +124,8 @@ def _refuse_unused_bounds(roles: Roles, cells: list[ResultCell]) -> None:
     bounds, differs = [], False
     for column in raw.free(roles.table.numeric):
         title = raw.title(column)
-        if titles.is_measure(title) or titles.mentions_effort_or_spread(title) or roles.varies_within_instances(column):
+        may_be_result = titles.is_measure(title) and not roles.repeats_instances()
+        if may_be_result or titles.mentions_effort_or_spread(title) or roles.varies_within_instances(column):
             continue
         pairs = [(a, b) for a, b in zip(numbers_in(raw, column), ours, strict=True) if a is not None and b]
         if pairs and all(abs(theirs - known) <= _NEAR * abs(known) for theirs, known in pairs):
