@@ -213,9 +213,8 @@ def lay_out(grid: CellGrid, wanted: TableOptions) -> ResultTable:
             else "There is nothing in it."
         )
     raw = HeaderAndBody(grid, wanted).proposed()
-    first = raw.body[0]
-    if not any(raw.titles) and wanted.header is None and _could_be_titles(first):
-        raw = HeaderAndBody(grid, replace(wanted, header=first.line)).proposed()
+    if wanted.header is None and (overlooked := _overlooked_header(raw, grid)):
+        raw = HeaderAndBody(grid, replace(wanted, header=overlooked.line)).proposed()
     if raw.header is None or not any(raw.titles):
         raise InputError(NEEDS_TITLES)
     table = _with_headings(raw, grid)
@@ -230,6 +229,17 @@ def lay_out(grid: CellGrid, wanted: TableOptions) -> ResultTable:
     for column in table.worded:
         _fill_down(raw, column)
     return table
+
+
+def _overlooked_header(raw: RawTable, grid: CellGrid) -> Row | None:
+    """Return the true row of titles, if it was read as data, or a row of words such as "timeout" was taken for it."""
+    if raw.header is None or not any(raw.titles):
+        return raw.body[0] if _could_be_titles(raw.body[0]) else None
+    header, first = raw.header, raw.body[0]
+    if not re.search(r"[^\W\d].*\d", header.at(0)) or not re.search(r"\d", first.at(0)):  # No instance's name.
+        return None
+    above = [row for row in grid.rows if row.line < header.line and row.line not in (raw.wanted.skip or ())]
+    return next((row for row in above if len(row.cells) == len(first.cells) and all(row.cells[1:])), None)
 
 
 def _could_be_titles(row: Row) -> bool:
@@ -250,7 +260,10 @@ def _two_headers(raw: RawTable, grid: CellGrid) -> tuple[Row, Row] | None:
         named = [cell for cell in lower.cells if cell]
         if any(map(is_numeric, named)) or not any(upper.cells[1:]):
             continue
-        if len(set(named)) < len(named) or (not lower.cells[0] and upper.cells[0] and all(map(is_word, named))):
+        spans = len(set(filter(None, upper.cells))) < len(lower.cells)
+        if (spans and len(set(named)) < len(named)) or (
+            not lower.cells[0] and upper.cells[0] and all(map(is_word, named))
+        ):
             return upper, lower
     return None
 
