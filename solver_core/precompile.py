@@ -28,8 +28,9 @@ from solver_core.search.run import Run
 from solver_core.studies.runner import all_cores
 from solver_core.user_code import Source
 
+_EVERY_SCAN = "pattern:2-:a/1,0-,1:CBA/1,1-:BA/1-2,1-2:ab/1,1,1:BCA"  # An alternative for each scan of a pattern.
 # Besides the presets, these reach kernels of their own.
-_CUSTOM = ("cb:3:both:2", "cb:2:both:1:each", "cb:2:both:1:all", "cb:3:both:2:all", "cb2+cb1")
+_CUSTOM = ("cb:3:both:2", "cb:2:both:1:each", "cb:2:both:1:all", "cb:3:both:2:all", "cb2+cb1", _EVERY_SCAN)
 _LIKELY = ("cb2", "swap", "cb1", "insertion", "reversal")
 _MAX_PROCESSES = 4
 

@@ -74,6 +74,12 @@ class Neighbourhood(NamedTuple):
         """A random row and column of a table that is not empty."""
         raise NotImplementedError
 
+    def draw_move(self, rng: np.ndarray) -> Move:
+        """A random move on the whole solution, for an operator whose cells have one variant."""
+        whole = OpenRange(0, self.n, 0)
+        row, column = self.draw(whole, rng)
+        return self.move_at(whole, row, column, 0)
+
     def is_open(self, open_range: OpenRange) -> bool:
         """Whether an open range given by `children` has any move."""
         return False
@@ -95,9 +101,7 @@ class Neighbourhood(NamedTuple):
 
     def shake(self, order: np.ndarray, spare: np.ndarray, rng: np.ndarray) -> None:
         """Make one random move, without evaluating it."""
-        open_range = OpenRange(0, self.n, 0)
-        row, column = self.draw(open_range, rng)
-        apply_move(order, self.move_at(open_range, row, column, 0), spare)
+        apply_move(order, self.draw_move(rng), spare)
 
     def reach(self) -> int:
         """How many elements a move displaces at most, which tells how long a delta may take."""

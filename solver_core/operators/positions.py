@@ -72,11 +72,11 @@ class Positions(NamedTuple):
             copy_into(neighbour, self.order)
         return Move(0, 0, self.n, self.n, GIVEN)
 
-    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
+    def draw_move(self, rng: np.ndarray) -> Move:
         positions, row = ordered_sample(rng, self.n, self.chosen), 0
         for k in range(self.chosen - 1):
             row = row * self.n + positions[k]
-        return row, positions[self.chosen - 1] - self.first_free(row)
+        return self.move_at(OpenRange(0, self.n, 0), row, positions[self.chosen - 1] - self.first_free(row), 0)
 
 
 def new_positions(chosen: int, call: Call, order: np.ndarray, neighbour: np.ndarray) -> Positions:

@@ -27,6 +27,7 @@ class ScanPlace(Record):
     offset: int  # The cost of the stage's input, less the current one.
     total: int  # The range's neighbours.
     covered: int
+    part: int  # Of a scan in parts.
     row: int
     column: int
     bound: int  # No neighbour with a higher delta matters.
@@ -54,7 +55,7 @@ class BestMoves(NamedTuple):
         at = self.at
         at.depth, at.total, at.offset = depth, size, offset
         at.lo, at.hi, at.length = open_range
-        at.row = at.column = at.covered = 0
+        at.part = at.row = at.column = at.covered = 0
 
     def expect(self, free: int, barred: int, wants_winner: bool) -> None:
         """Set the deltas to beat in this range. `free` and `barred` are changes to the current cost."""

@@ -14,6 +14,7 @@ SECTIONS = (
     "ratios",
     "levels",
     "twins",
+    "patterns",
     "best",
     "defaults",
     "quality",

@@ -183,7 +183,7 @@ def test_the_settings_of_version_1_still_load(home, open_window):
     home.mkdir()
     shutil.copy(DATA / "window-1.ini", home / "window.ini")
     window = open_window()
-    search, limits = Annealing(2, 0.5, 0.8, 15, "absolute"), Limits(seconds=3, target=900)
+    search, limits = Annealing(2, 0.5, 0.8, None, "absolute"), Limits(seconds=3, target=900)
     assert window.solve.setup.config == Config(CantorOperator(3, "both"), search, "identity", 7, limits)
     window.study.form.searches.tick(("sa",))
     plan = window.study.form.plan()

@@ -10,7 +10,6 @@ from scipy import stats
 from solver_core import Annealing, InputError, IteratedSearch, Limits, Pattern, TabuSearch, load_instance, solve
 from solver_core.jit import bind
 from solver_core.operators.move import apply_move, copy_into
-from solver_core.operators.neighbourhood import OpenRange
 from solver_core.operators.pattern import PatternError
 from solver_core.operators.registry import OPERATORS, TEMPLATES, find_operator, operator_from_json, operator_to_json
 from solver_core.rng import generator_state
@@ -47,11 +46,9 @@ def test_random_patterns_against_the_reference(kind):
 
 
 def draw_neighbours(moves, rng, start, drawn, spare):
-    whole = OpenRange(0, moves.n, 0)
     for k in range(len(drawn)):
-        row, column = moves.draw(whole, rng)
         copy_into(drawn[k], start)
-        apply_move(drawn[k], moves.move_at(whole, row, column, 0), spare)
+        apply_move(drawn[k], moves.draw_move(rng), spare)
 
 
 def test_annealing_draws_uniformly_from_the_moves_of_a_pass():

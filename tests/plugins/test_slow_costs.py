@@ -2,18 +2,20 @@
 
 import time
 
+import numpy as np
 import pytest
 
 from solver_core import Annealing, Limits, custom_problem, solve
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 CALLS = []
+WEIGHTS = np.arange(30) % 7
 
 
 def waiting(order):
     CALLS.append(1)
     time.sleep(0.001)
-    return int(order @ order[::-1])
+    return int((order * WEIGHTS).sum())
 
 
 def working(order):
@@ -21,7 +23,7 @@ def working(order):
     until = time.thread_time() + 0.001
     while time.thread_time() < until:
         pass
-    return int(order @ order[::-1])
+    return int((order * WEIGHTS).sum())
 
 
 @pytest.mark.parametrize("cost", [waiting, working])

@@ -7,9 +7,11 @@ import numpy as np
 from solver_core.jit import kernel, outlined, simd
 from solver_core.operators import cantor, classical
 from solver_core.operators.neighbourhood import STRAIGHT, Neighbourhood, OpenRange
+from solver_core.operators.pattern_moves import PatternMoves
 from solver_core.problems.assignment.data import AssignmentData
 from solver_core.problems.assignment.evaluator import AssignmentEvaluator
 from solver_core.problems.best_moves import BestMoves
+from solver_core.problems.pattern_scans import Share, filtered, is_swap, pattern_scan
 from solver_core.problems.scan import FastScan
 
 _AFRESH = -1
@@ -31,6 +33,7 @@ class SwapTable(NamedTuple):
     """
 
     stride: int
+    span: int  # Only swaps that cover at most so many positions are kept up and offered.
     table: np.ndarray
     changes: np.ndarray  # For each layer, the difference of the two swapped rows in A and in P.
     seen: np.ndarray  # The solution that the table is for.
@@ -67,36 +70,36 @@ class SwapTable(NamedTuple):
             self.compare(evaluator)
         n, u, v, width = evaluator.n, self.swapped[0], self.swapped[1], simd.width(self.table)
         table, start = self.table[row * self.stride :], (row + 1) & -width
-        afresh = u == _AFRESH or row == u or row == v
+        stop, afresh = min(n, row + self.span), u == _AFRESH or row == u or row == v
         if afresh:
-            for s in range(row + 1, n):
+            for s in range(row + 1, stop):
                 table[s] = evaluator.swap_delta(0, row, s)
         else:
             for layer in range(evaluator.layers):
                 a, p = self.changes[2 * layer], self.changes[2 * layer + 1]
                 own_a, own_p = simd.splat(a, a[row]), simd.splat(p, p[row])
-                for k in range(start, n, width):
+                for k in range(start, stop, width):
                     interaction = (own_a - simd.load(a, k)) * (own_p - simd.load(p, k))
                     simd.store(table, k, simd.load(table, k) - interaction)
             for s in (u, v):
-                if s > row:
+                if row < s < stop:
                     table[s] = evaluator.swap_delta(0, row, s)
         unwanted = row + 1 - start
-        for k in range(start, n, width):
+        for k in range(start, stop, width):
             within = simd.at_most(simd.load(table, k), best_moves.at.bound) >> unwanted
-            if within & ((1 << min(width, n - k - unwanted)) - 1):
-                for s in range(k + unwanted, min(k + width, n)):
+            if within & ((1 << min(width, stop - k - unwanted)) - 1):
+                for s in range(k + unwanted, min(k + width, stop)):
                     best_moves.offer(moves, int(table[s]), row, s - row - 1, 0)
             unwanted = 0
-        return 10 + (n - row if afresh else 3) * (8 + n * evaluator.layers // int(simd.width(evaluator.fixed)))
+        return 10 + (stop - row if afresh else 3) * (8 + n * evaluator.layers // int(simd.width(evaluator.fixed)))
 
 
-def _swap_table(evaluator: AssignmentEvaluator) -> SwapTable:
+def _swap_table(evaluator: AssignmentEvaluator, span: int) -> SwapTable:
     n, kind = evaluator.n, np.int32 if evaluator.fixed.itemsize == 2 else np.int64
     stride = -(-n // simd.MAX_WIDTH) * simd.MAX_WIDTH
     changes, unseen = simd.aligned_zeros(4 * stride, kind).reshape(4, stride), np.full(n, n, np.uint16)
     unseen[0] = evaluator.order[0] if n == 2 else n  # Two differences would pass for a swap.
-    return SwapTable(stride, simd.aligned_zeros(n * stride, kind), changes, unseen, np.zeros(2, np.int64))
+    return SwapTable(stride, span, simd.aligned_zeros(n * stride, kind), changes, unseen, np.zeros(2, np.int64))
 
 
 @kernel
@@ -167,9 +170,16 @@ class CutByCut(NamedTuple):
 def assignment_scan(data: AssignmentData, moves: Neighbourhood) -> FastScan | None:
     """The scan for these `moves`, if they have one."""
     n, cut_work = data.n, 4 * data.delta_work(data.n)
+    table_work = n * (n // 4 + 2 * data.delta_work(2))
+
+    def swaps(share: Share) -> FastScan:
+        return filtered(classical.Swap(n), share, lambda evaluator, _: _swap_table(evaluator, share.span), table_work)
+
     match moves:
         case classical.Swap():
-            return FastScan(lambda evaluator, _: _swap_table(evaluator), n * (n // 4 + 2 * data.delta_work(2)))
+            return FastScan(lambda evaluator, _: _swap_table(evaluator, n), table_work)
+        case PatternMoves():
+            return pattern_scan(moves, [(is_swap, swaps)], data.delta_work(moves.reach()))
         case cantor.Exchange() if moves.ordering == STRAIGHT:
             return FastScan(lambda evaluator, _: GrowingExchange(np.zeros(n, np.int64)), n**3 / 2)
         case cantor.Rearrange():

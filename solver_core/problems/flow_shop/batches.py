@@ -5,7 +5,7 @@ a position, the job takes no time there, which leaves that lane's front as it is
 k jobs, but a vector of up to 32 shares those steps.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from solver_core.operators.move import Move, in_slot
 from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
 from solver_core.problems.best_moves import BestMoves
 from solver_core.problems.flow_shop.evaluator import FlowShopEvaluator
+from solver_core.problems.pattern_scans import Place
 
 _SEGMENTS = 5  # A move's three, and those by which it starts later or ends earlier than the others.
 
@@ -97,6 +98,34 @@ class BatchScan(NamedTuple):
             )
         simd.store(fronts, 0, span)
         return steps * (machines + 4)
+
+
+@kernel
+class PatternBatchScan(NamedTuple):
+    """Scans some `alternatives` of a pattern, a vector of cuts at a time. One alternative is a row of the scan."""
+
+    batch: BatchScan
+    alternatives: np.ndarray
+    place: Place
+
+    def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
+        return len(self.alternatives)
+
+    def row(self, shop: FlowShopEvaluator, moves: Any, best_moves: BestMoves, open_range: OpenRange, row: int) -> int:
+        place, alternative, count, work = self.place, self.alternatives[row], 0, 0
+        if not best_moves.at.column:
+            place.row, place.column = moves.first_row(alternative), 0
+        arrangements, end = moves.table.layouts[alternative].arrangements, moves.first_row(alternative + 1)
+        while place.row < end and count < simd.width(self.batch.fronts):
+            self.batch.cells[count, 0], self.batch.cells[count, 1] = place.row, place.column
+            count += 1
+            place.column += arrangements
+            if place.column == moves.columns(open_range, place.row):
+                place.row, place.column = moves.next_row(place.row), 0
+        for variant in range(arrangements):
+            work += self.batch.offer(shop, moves, best_moves, count, variant)
+        best_moves.at.column = int(place.row < end)
+        return work
 
 
 def new_batch_scan(shop: FlowShopEvaluator) -> BatchScan:

@@ -13,9 +13,10 @@ from solver_core.operators.classical import BlockMixed, Insertion
 from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
 from solver_core.operators.pattern_moves import PatternMoves
 from solver_core.problems.best_moves import BestMoves
-from solver_core.problems.flow_shop.batches import new_batch_scan
+from solver_core.problems.flow_shop.batches import PatternBatchScan, new_batch_scan
 from solver_core.problems.flow_shop.data import FlowShopData
 from solver_core.problems.flow_shop.evaluator import FlowShopEvaluator
+from solver_core.problems.pattern_scans import Place, Share, filtered, is_insertion, pattern_scan
 from solver_core.problems.scan import FastScan
 
 
@@ -27,6 +28,7 @@ class TaillardScan(NamedTuple):
     without: np.ndarray
     own: np.ndarray
     spans: np.ndarray
+    farthest: int  # A job need not be moved by more places.
 
     def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
         return int(2 * ((moves.n - 2) // simd.width(self.own) + 1))
@@ -41,7 +43,8 @@ class TaillardScan(NamedTuple):
             for machine in range(machines):
                 at = machine * width + lane
                 without[at], own[at] = front[machine], times[machine]
-        for target in range(first + 1, n):
+        stop = min(n, first + width + self.farthest)
+        for target in range(first + 1, stop):
             times, tail = shop.times[side, shop.job(0, side, target)], shop.fronts[0, 1 - side, n - 1 - target]
             passed = min(width, target - first)  # The other lanes add no time, which leaves their fronts alone.
             front = end = span = simd.splat(own, 0)
@@ -55,7 +58,7 @@ class TaillardScan(NamedTuple):
                 simd.store(self.spans, 0, span)
                 for lane in range(passed):
                     self.offer(moves, best_moves, side, first + lane, target, self.spans[lane] - current)
-        return (n - first + width) * (2 * machines + 10)
+        return (stop - first + width) * (2 * machines + 10)
 
     def offer(
         self, moves: Neighbourhood, best_moves: BestMoves, side: int, source: int, target: int, delta: int
@@ -66,16 +69,28 @@ class TaillardScan(NamedTuple):
             best_moves.offer(moves, delta, moves.n - 1 - source, moves.n - 1 - target, 0)
 
 
-def _insertion_scan(shop: FlowShopEvaluator) -> TaillardScan:
-    return TaillardScan(*(simd.aligned_zeros(shop.machines * simd.MAX_WIDTH, shop.times.dtype) for _ in range(3)))
+def _insertion_scan(shop: FlowShopEvaluator, farthest: int) -> TaillardScan:
+    without, own, spans = (simd.aligned_zeros(shop.machines * simd.MAX_WIDTH, shop.times.dtype) for _ in range(3))
+    return TaillardScan(without, own, spans, farthest)
 
 
 def flow_shop_scan(data: FlowShopData, moves: Neighbourhood) -> FastScan | None:
     """The scan for these `moves`, if they have one."""
-    if isinstance(moves, Insertion):
-        return FastScan(lambda shop, _: _insertion_scan(shop), data.n**2 * data.machines / 8)
-    if isinstance(moves, BlockMixed | PatternMoves):
-        return None
-    return FastScan(
-        lambda shop, _: new_batch_scan(shop), moves.pass_size(False)[1] * data.delta_work(data.n) / 8, deep=True
-    )
+    n, lane_work = data.n, data.delta_work(data.n) / 8
+
+    def insertions(share: Share) -> FastScan:
+        work = n * share.span * data.machines / 8
+        return filtered(Insertion(n), share, lambda shop, _: _insertion_scan(shop, share.span - 1), work)
+
+    def batches(share: Share) -> FastScan:
+        work = share.size * lane_work
+        return FastScan(lambda shop, _: PatternBatchScan(new_batch_scan(shop), share.alternatives, Place()), work)
+
+    match moves:
+        case Insertion():
+            return FastScan(lambda shop, _: _insertion_scan(shop, n), n**2 * data.machines / 8)
+        case PatternMoves():
+            return pattern_scan(moves, [(is_insertion, insertions), (lambda _: True, batches)], data.delta_work(n))
+        case BlockMixed():
+            return None
+    return FastScan(lambda shop, _: new_batch_scan(shop), moves.pass_size(False)[1] * lane_work, deep=True)

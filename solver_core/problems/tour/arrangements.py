@@ -119,7 +119,7 @@ class RearrangeScan(NamedTuple):
             if turn == _NO_VARIANT or tour.asymmetric():
                 return work
             return work + self.reversals.part(
-                tour, moves, best_moves, Gaps(where.start + 1, where.start + length, 1, turn), row
+                tour, moves, best_moves, Gaps(where.start + 1, where.start + length, 1, turn, length), row
             )
         first, last = _ACb if ordering == REVERSE else _ACB, _CBA if ordering == STRAIGHT else _CbA
         for shape in range(first, last + 1):

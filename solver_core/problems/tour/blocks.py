@@ -13,7 +13,7 @@ from solver_core.jit import kernel, outlined
 from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
 from solver_core.problems.best_moves import BestMoves
 from solver_core.problems.tour.evaluator import TourEvaluator
-from solver_core.problems.tour.reversals import Gaps, Reversals
+from solver_core.problems.tour.reversals import Reversals, all_gaps
 from solver_core.problems.tour.ring import collect
 
 _PART_WORK = 10**6
@@ -137,7 +137,7 @@ class MixedScan(BlockScan):
         if row == 0:
             self.reversals.ring.lay_out(tour)
         if row < self.reversals.parts(tour.n):
-            return self.reversals.part(tour, moves, best_moves, Gaps(0, tour.n, 2, 0), row)
+            return self.reversals.part(tour, moves, best_moves, all_gaps(tour.n), row)
         return self.cycles(tour, moves, best_moves, row - self.reversals.parts(tour.n))
 
     @outlined

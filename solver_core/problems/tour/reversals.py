@@ -28,6 +28,7 @@ class Gaps(NamedTuple):
     stop: int
     nearest: int
     variant: int
+    farthest: int  # No reversal is longer.
 
 
 @kernel
@@ -80,7 +81,8 @@ class Reversals(NamedTuple):
         """
         cities, cut, nearby = self.ring.cities, self.ring.cut, self.nearby
         city, opposite, own = cities[gap + side], cities[gap + 1 - side], cut[gap]
-        start, stop = (gaps.first, gap - 1) if side else (gap + 2, gaps.stop)
+        start = max(gaps.first, gap - gaps.farthest) if side else gap + 2
+        stop = gap - 1 if side else min(gaps.stop, gap + gaps.farthest + 1)
         radius = (best_moves.at.bound >> 1) - own
         lengths = nearby.lengths[city]
         if lengths[0] > radius:
@@ -125,17 +127,31 @@ class Reversals(NamedTuple):
 
 
 @kernel
-class ReversalScan(Reversals):
-    """Scans the reversal operator. One up to the last position is left out: an earlier one is the same tour."""
+class ReversalScan(NamedTuple):
+    """Scans the moves of the reversal operator between some `gaps`."""
+
+    reversals: Reversals
+    gaps: Gaps
 
     def rows(self, moves: Neighbourhood, open_range: OpenRange) -> int:
-        return self.parts(moves.n)
+        return self.reversals.parts(self.gaps.stop)
 
     def row(
         self, tour: TourEvaluator, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int
     ) -> int:
+        work = 0
         if row == 0:
-            self.ring.lay_out(tour)
-        return self.part(tour, moves, best_moves, Gaps(0, tour.n, 2, 0), row) + (
-            0 if row else tour.n * tour.distance_work
-        )
+            self.reversals.ring.lay_out(tour)
+            work = tour.n * tour.distance_work
+        return work + self.reversals.part(tour, moves, best_moves, self.gaps, row)
+
+
+@kernel
+def all_gaps(n: int) -> Gaps:
+    """The gaps of all reversals. One up to the last position is left out, since an earlier one is the same tour."""
+    return Gaps(0, n, 2, 0, n)
+
+
+def gaps_within(n: int, longest: int) -> Gaps:
+    """The gaps of every reversal of at most so many cities that changes the tour, up to the last position too."""
+    return Gaps(0, n + 1, 2, 0, min(longest, n - 2))

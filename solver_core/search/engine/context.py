@@ -18,7 +18,7 @@ from solver_core.problems.full_evaluator import new_full_evaluator
 from solver_core.problems.instance import Instance
 from solver_core.problems.proposer import Proposer
 from solver_core.problems.registry import problem_of
-from solver_core.problems.scan import evaluate_each, scan_range
+from solver_core.problems.scan import MAX_PARTS, evaluate_each, scan_parts, scan_range
 from solver_core.search.engine import kicks
 from solver_core.search.engine.candidates import Candidates, new_candidates
 from solver_core.search.engine.local_step import LocalStep
@@ -32,9 +32,9 @@ from solver_core.search.evaluation import FASTEST, FULL
 from solver_core.user_code import raise_any_fault
 
 
-def padded(routines: list[Routine]) -> tuple[Routine, ...]:
-    """A chain's routines as a tuple of fixed length, so that chains of every length share their kernels."""
-    return (*routines, *[NO_ROUTINE] * (MAX_MEMBERS - len(routines)))
+def padded(routines: list[Routine], length: int = MAX_MEMBERS) -> tuple[Routine, ...]:
+    """The `routines` as a tuple of a fixed `length`, so that chains and scans of any length share their kernels."""
+    return (*routines, *[NO_ROUTINE] * (length - len(routines)))
 
 
 class SearchContext:
@@ -124,8 +124,13 @@ class SearchContext:
             return bind(make_each_pass, *self._proposer(member), self.shared, candidates, self.run_state, cursor)
         moves, scans = self.moves_of(member), []
         if any_order and (fast_scan := fast_scan_for(self.instance, member, self.level)):
-            scan = fast_scan.make(self.evaluator, self.checkpoint)
-            scans.append(bind(scan_range, scan, self.evaluator, moves, candidates.best_moves))
+            parts = [
+                bind(scan_range, make(self.evaluator, self.checkpoint), self.evaluator, moves, candidates.best_moves)
+                for make in (fast_scan.make, *fast_scan.further)
+            ]
+            if len(parts) > 1:
+                parts = [bind(scan_parts, padded(parts, MAX_PARTS), len(parts), candidates.best_moves)]
+            scans += parts
             scans *= 2 if fast_scan.deep else 1
         if len(scans) < min(2, moves.stages):
             evaluator = self.evaluator if self._inlines(member) else self.shared

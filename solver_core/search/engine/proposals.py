@@ -22,9 +22,7 @@ class OneMove(NamedTuple):
     moves: Neighbourhood
 
     def propose(self, evaluator: Evaluator, rng: np.ndarray) -> Proposal:
-        open_range = OpenRange(0, evaluator.n, 0)
-        row, column = self.moves.draw(open_range, rng)
-        move = self.moves.move_at(open_range, row, column, 0)
+        move = self.moves.draw_move(rng)
         return evaluator.delta(0, move), move, 0, 1
 
 
