@@ -158,28 +158,42 @@ class PatternMoves(Neighbourhood):
         return row, (a if layout.sliding == A else b if layout.sliding == B else c) * layout.arrangements
 
     def draw_move(self, rng: np.ndarray) -> Move:
-        """Draw one of the pass's moves uniformly.
-
-        The start and the unbounded extras are the gaps between distinct sorted numbers, which always fit by themselves.
-        Each try gives every move of the alternative the same chance, and one that does not fit is drawn again.
-        """
+        """Draw one of the pass's moves uniformly, without the detour through its cell."""
         table = self.table
         if table.pair.numbers:
             start, second = ordered_pair(rng, table.pair.numbers)
             i = table.pair.to_i + (second if table.pair.sliding == A else start)
             j = table.pair.to_j + (start if table.pair.sliding == C else second)
             return Move(start, i, j, second + table.pair.to_hi, table.pair.shape)
-        layouts, alternative = table.layouts, 0
+        alternative = self.draw_alternative(rng)
+        start, i, j, hi = self.draw_cuts(alternative, rng)
+        return Move(start, i, j, hi, table.shapes[alternative, self.draw_arrangement(alternative, rng)])
+
+    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
+        alternative = self.draw_alternative(rng)
+        start, i, j, hi = self.draw_cuts(alternative, rng)
+        row, column = self.cell_of(alternative, Move(start, i, j, hi, 0))
+        return row, column + self.draw_arrangement(alternative, rng)
+
+    def draw_alternative(self, rng: np.ndarray) -> int:
+        """Draw an alternative, in proportion to its number of moves."""
+        layouts, alternative = self.table.layouts, 0
         if len(layouts) > 1:
-            chosen = uniform(rng) * table.size
+            chosen = uniform(rng) * self.table.size
             for earlier in range(len(layouts) - 1):  # Without a branch, which could not be predicted.
                 alternative += chosen >= layouts[earlier].until
-        start, i, j, hi = self.draw_cuts(alternative, rng)
-        arrangements = layouts[alternative].arrangements
-        return Move(start, i, j, hi, table.shapes[alternative, below(rng, arrangements) if arrangements > 1 else 0])
+        return alternative
+
+    def draw_arrangement(self, alternative: int, rng: np.ndarray) -> int:
+        arrangements = self.table.layouts[alternative].arrangements
+        return below(rng, arrangements) if arrangements > 1 else 0
 
     def draw_cuts(self, alternative: int, rng: np.ndarray) -> tuple[int, int, int, int]:
-        """Draw where a move of this alternative starts, and where each of its segments ends."""
+        """Draw where a move of this alternative starts, and where each of its segments ends, uniformly.
+
+        The start and the unbounded extras are the gaps between distinct sorted numbers, which always fit by themselves.
+        Each try gives every move the same chance, and one that does not fit is drawn again.
+        """
         layout: _Layout = self.table.layouts[alternative]
         order, choices = self.table.draw_order[alternative], self.table.choices[alternative]
         while True:

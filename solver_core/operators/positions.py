@@ -73,10 +73,14 @@ class Positions(NamedTuple):
         return Move(0, 0, self.n, self.n, GIVEN)
 
     def draw_move(self, rng: np.ndarray) -> Move:
+        row, column = self.draw(OpenRange(0, self.n, 0), rng)
+        return self.move_at(OpenRange(0, self.n, 0), row, column, 0)
+
+    def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
         positions, row = ordered_sample(rng, self.n, self.chosen), 0
         for k in range(self.chosen - 1):
             row = row * self.n + positions[k]
-        return self.move_at(OpenRange(0, self.n, 0), row, positions[self.chosen - 1] - self.first_free(row), 0)
+        return row, positions[self.chosen - 1] - self.first_free(row)
 
 
 def new_positions(chosen: int, call: Call, order: np.ndarray, neighbour: np.ndarray) -> Positions:
