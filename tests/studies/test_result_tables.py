@@ -124,12 +124,14 @@ PLAIN = {
     + "".join(f"{'' if k else a},{NAMES[k]},{costs[k]}\n" for a, costs in COSTS.items() for k in range(6)),
     "transposed, with optima": across("", [*NAMES, "Average"])
     + across("n", [20] * 7)
+    + across("Total", [2600] * 7)
     + across("Optimum", [*BEST, 1240])
     + "".join(across(a, [*costs, 1250]) for a, costs in COSTS.items()),
     "success rates": wide("#,Instance,Alder,Alder success (%),Birch,t (s)", "{k},{i} (20x5),{ga},40,{gb},3"),
     "a log": long("instance,algorithm,run_id,cost,error (%),status", "{i},{a},1,{lo},{g},ok\n{i},{a},2,{hi},{g},late"),
     "a caption": wide("Instance,Algorithms,\n,Alder,Birch", "{i},{a},{b}"),
     "a dash in the first row": wide("Instance,Alder,Birch", "{i},{a},{b}").replace("\n", "\nta007,-,n/a\n", 1),
+    "NaN in the first row": long("algorithm,instance,cost\nAlder,ta007,NaN", "{a},{i},{c}"),
     "shouted": long("instance,algorithm,cost", "{i},{a},{c}").replace("ta003,Alder", "ta003,ALDER"),
 }
 
@@ -161,6 +163,7 @@ AMBIGUOUS = {
     "a bound called Best": (long("instance,algorithm,Best,RPD", "{i},{a},{old},{og}"), "could be from Best"),
     "foreign machines": (wide("Instanz,Maschinen,Alder,Birch", "{i},5,{ga},{gb}"), "Maschinen"),
     "words in the first row": (wide("Instance,Alder,Birch\nta007,timeout,OOM", "{i},{a},{b}"), "Line 2: 'timeout'"),
+    "an error in the first row": (long("instance,algorithm,cost\nta007,Alder,#DIV/0!", "{i},{a},{c}"), "Line 2: '#DIV"),
     "unknown marks": (wide("Instance,Alder,Birch,Cedar", "{i},{a},{b},<{b}>"), "is not a number"),
     "a column called Best": (wide("Instance,Alder,Birch,Best", "{i},{a},{b},{la}"), "Best would be read"),
     "a foreign optimum": (wide("Instanz,Bestwert,Alder,Birch", "{i},{best},{a},{b}"), "holds the best-known costs"),

@@ -235,16 +235,22 @@ def _overlooked_header(raw: RawTable, grid: CellGrid) -> Row | None:
     """Return the true row of titles, if it was read as data, or a row of words such as "timeout" was taken for it."""
     if raw.header is None or not any(raw.titles):
         return raw.body[0] if _could_be_titles(raw.body[0]) else None
-    header, first = raw.header, raw.body[0]
-    if not re.search(r"[^\W\d].*\d", header.at(0)) or not re.search(r"\d", first.at(0)):  # No instance's name.
+    header, skip = raw.header, raw.wanted.skip or ()
+    if _has_usual_titles(header):
         return None
-    above = [row for row in grid.rows if row.line < header.line and row.line not in (raw.wanted.skip or ())]
-    return next((row for row in above if len(row.cells) == len(first.cells) and all(row.cells[1:])), None)
+    above = [row for row in grid.rows if row.line < header.line and row.line not in skip]
+    full = [row for row in above if len(row.cells) >= max(2, len(header.cells)) and all(row.cells[1:])]
+    starts_with_an_instance = re.search(r"[^\W\d].*\d", header.at(0)) and re.search(r"\d", "".join(raw.column(0, 5)))
+    return next((row for row in reversed(full) if _has_usual_titles(row) or starts_with_an_instance), None)
+
+
+def _has_usual_titles(row: Row) -> bool:
+    return any(titles.means(cell, role) for cell in row.cells for role in (INSTANCE, ALGORITHM))
 
 
 def _could_be_titles(row: Row) -> bool:
     """Whether a row that seems to have numbers is the header, as one with "2opt" or with numbered runs is."""
-    if any(titles.means(cell, role) for cell in row.cells for role in (INSTANCE, ALGORITHM)):
+    if _has_usual_titles(row):
         return True
     return is_word(row.cells[0]) and not any(is_numeric(cell.rstrip("% ")) for cell in row.cells)
 

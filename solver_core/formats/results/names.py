@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Protocol
@@ -91,7 +92,7 @@ class InstanceNames:
 
 def algorithm_key(name: str) -> str:
     """Reduce an algorithm's name to what its spellings share: "Tabu_Search" gives "tabu search"."""
-    return re.sub(r"(?<=\w)[\s_-]+(?=\w)", " ", name.casefold())
+    return re.sub(r"(?<=\w)[\s_-]+(?=\w)", " ", unicodedata.normalize("NFKC", name).casefold()).rstrip(".")
 
 
 def joined_spellings(instances_of: Mapping[str, set[str]]) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from solver_core.errors import InputError
-from solver_core.formats.results import layout
+from solver_core.formats.results import layout, titles
 from solver_core.formats.results.names import InstanceNames, KnownInstance
 from solver_core.formats.results.options import ALGORITHM, ROLES, ResultOptions
 from solver_core.formats.results.reading import ResultCell, results_in
@@ -15,7 +15,6 @@ from solver_core.formats.text import lines, listed
 from solver_core.problems.doubts import Doubt, fill_in
 
 _MOST_NAMED = 200
-_SUMMARIES = {"", "average", "avg", "mean", "median", "total", "sum", "overall"}
 
 
 @dataclass
@@ -98,7 +97,7 @@ class ResultsPreview:
         if renamed:
             notes.append(f"Names are read as follows: {listed(renamed, 12)}.")
         unknown = [name for name, known in self.matches.items() if not known]
-        summaries = [name for name in unknown if name.casefold().strip(".:") in _SUMMARIES]
+        summaries = [name for name in unknown if not name or titles.is_summary(name)]
         for name in summaries:
             del self.matches[name]
         if unwanted := [name for name in unknown if name in summaries or name.casefold() in names.chosen]:

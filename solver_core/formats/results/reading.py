@@ -17,7 +17,6 @@ from solver_core.formats.results.options import (
     PERMUTATION,
     REPLICATION,
     SECONDS,
-    SIZE,
     VALUE,
 )
 from solver_core.formats.results.roles import Roles
@@ -149,13 +148,9 @@ def _column_labels(roles: Roles) -> dict[int, str]:
 
 def _without_other_rows(raw: RawTable, cells: list[ResultCell]) -> list[ResultCell]:
     """Leave out a transposed table's rows of sizes, times and the like."""
-    others = [
-        name
-        for name in dict.fromkeys(cell.algorithm for cell in cells)
-        if titles.mentions_effort_or_spread(name)
-        or titles.means(name, SIZE)
-        or titles.means(name, titles.INSTANCE_FACT)
-    ]
+    names = dict.fromkeys(cell.algorithm for cell in cells)
+    tests = (titles.mentions_effort_or_spread, titles.is_about_instances, titles.is_summary)
+    others = [name for name in names if any(applies(name) for applies in tests)]
     if others:
         raw.doubts.append(Doubt(f"Not read as algorithms: {listed(others)}. If they are, rename them."))
     return [cell for cell in cells if cell.algorithm not in others]

@@ -110,6 +110,16 @@ def is_measure(title: str) -> bool:
     return said <= _MEASURES | _EFFORT_OR_SPREAD and bool(said or "%" in title)
 
 
+def is_summary(name: str) -> bool:
+    """Whether a name is that of a row or column that sums up the others, such as "Average"."""
+    return name.casefold().strip(".:") in ("average", "avg", "mean", "median", "total", "sum", "overall")
+
+
+def is_about_instances(title: str) -> bool:
+    """Whether the title is that of the instances' size, or of another fact about them."""
+    return means(title, SIZE) or means(title, INSTANCE_FACT)
+
+
 def is_run(title: str) -> bool:
     """Whether the title is that of one run among several, such as "run 3" or "3"."""
     return bool(re.search(r"\d", title)) and set(words(title)) <= {"r", *_RUNS, *_KINDS[COST]}
