@@ -18,7 +18,10 @@ from solver_core import paths
 
 
 class Application(QApplication):
-    """On macOS, a file that is opened from Finder arrives as an event and not as an argument."""
+    """Qt's application, which also passes on files opened from macOS's Finder.
+
+    Those arrive as events, not arguments.
+    """
 
     file_opened = Signal(str)
 
@@ -51,7 +54,7 @@ def new_window() -> Window:
 
 
 def report_errors(window: Window) -> None:
-    """From now on, an uncaught error becomes a message and an entry in the log."""
+    """Have every uncaught error from now on become a message and an entry in the log."""
     with contextlib.suppress(OSError):
         paths.home().mkdir(parents=True, exist_ok=True)
         handler = logging.handlers.RotatingFileHandler(log_file(), maxBytes=2**20, backupCount=1, encoding="utf-8")

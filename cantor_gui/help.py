@@ -22,14 +22,14 @@ def _show(parent: QWidget, title: str, markdown: str, height: int) -> None:
 
 
 def show_help(parent: QWidget) -> None:
-    """The short manual, and the glossary."""
+    """Show the short manual, and the glossary."""
     terms = "\n".join(f"- **{term}**: {meaning}" for term, meaning in TERMS.items())
     text = (RESOURCES / "help.md").read_text(encoding="utf-8")
     _show(parent, "Help", f"{text}\n## Terms\n\n{terms}\n\n## Your data and the log\n\n    {home()}\n", 600)
 
 
 def show_about(parent: QWidget) -> None:
-    """The version, the sources and the libraries."""
+    """Show the version, the sources and the libraries."""
     _show(
         parent,
         "About Cantor Lab",

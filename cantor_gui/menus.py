@@ -15,7 +15,7 @@ _MAX_RECENT = 10
 
 
 class RecentMenu(QMenu):
-    """The files that were used last. Choosing one calls `open_file`."""
+    """The menu of the files that were used last. Choosing one calls `open_file`."""
 
     def __init__(self, window: QWidget, services: Services, open_file: Callable[[Path], object]) -> None:
         super().__init__("Open &recent", window)

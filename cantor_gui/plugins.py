@@ -47,7 +47,10 @@ def offer_stored_text(window: QWidget, error: plugins.ChangedCode) -> None:
 
 
 class PluginMenu(QMenu):
-    """It says what is wrong with a file by `troubled`, and takes that back by `withdrawn`."""
+    """The menu that opens, reloads and closes plug-ins.
+
+    It says what is wrong with a file by `troubled`, and takes that back by `withdrawn`.
+    """
 
     troubled = Signal(str)
     withdrawn = Signal(str)
@@ -69,7 +72,7 @@ class PluginMenu(QMenu):
         self._list()
 
     def load_remembered(self, then: Callable[[], object]) -> None:
-        """One that took the last window down with it is left out, until the user asks for it."""
+        """Load the last session's plug-ins, but for one that took the window down, until the user asks for it."""
         fatal = str(self._services.settings.value(_LOADING) or "")
         self._services.settings.remove(_LOADING)
         if fatal in self.files:
@@ -89,6 +92,7 @@ class PluginMenu(QMenu):
             self._load([file])
 
     def _is_warned(self) -> bool:
+        """Warn once that a plug-in is a program, and return whether the user has agreed."""
         settings = self._services.settings
         if not settings.contains("plugins/warned") and dialogs.ask(self._window, CAUTION, GO_ON):
             settings.setValue("plugins/warned", 1)
@@ -108,7 +112,7 @@ class PluginMenu(QMenu):
             self._edit(str(path))
 
     def _edit(self, file: str) -> None:
-        """Its folder opens, since some systems would run a Python file instead of editing it."""
+        """Open a plug-in's folder. Some systems would run the Python file itself instead of editing it."""
         QDesktopServices.openUrl(QUrl.fromLocalFile(Path(file).parent))
         self._services.said.emit(f"Edit {file} in any editor, and then choose Plug-ins > Reload (F5).")
 
@@ -121,7 +125,10 @@ class PluginMenu(QMenu):
         )
 
     def _load(self, files: list[str], then: Callable[[], object] | None = None) -> None:
-        """Without `then`, the user asked for it, and hears what came of it."""
+        """Load plug-ins in the background, and call `then`.
+
+        Without `then`, the user asked, and hears what came of it.
+        """
         files, said, faults = list(files), list[str](), dict[str, str]()
 
         def work(task: Task) -> None:

@@ -15,11 +15,12 @@ from solver_core.search.config import Config
 from solver_core.search.run import Run
 
 _IDLE_TICKS = 3
+_LOWEST_PRIORITY = 19
 _LARGEST_FIRST = 2000  # Making a run of a larger instance is work in itself.
 
 
 class Warmer(QObject):
-    """It gives way whenever the window is `busy`, since a full processor would slow the runs being timed."""
+    """Compiles kernels ahead. It gives way whenever the window is `busy`, since it would slow the runs being timed."""
 
     doing = Signal(str)  # What is under way, or nothing.
 
@@ -49,7 +50,7 @@ class Warmer(QObject):
             self._timer.start()
 
     def stop(self) -> None:
-        """It does not wait."""
+        """End the compiling process, without waiting for it."""
         self._timer.stop()
         self._give_way()
 
@@ -84,4 +85,4 @@ class Warmer(QObject):
             return
         if sys.platform != "win32":
             with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, self.process.pid, 19)
+                os.setpriority(os.PRIO_PROCESS, self.process.pid, _LOWEST_PRIORITY)

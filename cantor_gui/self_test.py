@@ -53,7 +53,7 @@ class Driver:
         sys.excepthook = lambda kind, error, trace: self._errors.append(error)
 
     def wait(self, condition: Callable[[], object] | None = None) -> None:
-        """Without a condition, until no work is left."""
+        """Run the window until the condition holds, or without one until no work is left."""
         deadline, loop = time.monotonic() + _PATIENCE_SECONDS, QEventLoop()
         while True:
             QTimer.singleShot(20, loop.quit)
@@ -139,7 +139,7 @@ def _check_study(driver: Driver, folder: Path) -> None:
 
 
 def run_self_test(screenshot: Path | None) -> int:
-    """Returns the exit status. With a path, it saves a picture of the window there."""
+    """Run the self-test, and return the exit status. With a `screenshot`, it saves a picture of the window there."""
     os.environ["CANTOR_LAB_CACHE"] = str(paths.cache_folder())  # The user's kernels serve, and are kept.
     with tempfile.TemporaryDirectory(prefix="cantor-lab-", ignore_cleanup_errors=True) as folder:
         os.environ["CANTOR_LAB_HOME"] = folder

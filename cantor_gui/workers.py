@@ -32,7 +32,7 @@ def spawn(work: Callable[[], None]) -> Callable[[], object]:
 
 
 class Task(QObject):
-    """Work in progress. The work gets the task, to `report` with and to take its checkpoint from."""
+    """Work in progress on its own thread. The work gets the task, to `report` with and to take its checkpoint from."""
 
     _reported = Signal(object)
 
@@ -52,7 +52,7 @@ class Task(QObject):
         self._reported.emit(progress)
 
     def abandon(self) -> None:
-        """Cancel it, and hear nothing more of it."""
+        """Cancel the work, and deliver nothing more of it."""
         self._handlers = {}
         self.control.cancel()
 
@@ -111,8 +111,9 @@ class Tasks(QObject):
         queue: object = None,
         supervise: bool = True,
     ) -> Task:
-        """`ended` comes before `done` or `failed`. A task abandons the last one with the same `replacing`.
+        """Run `work` on a new thread, and call `done` with its result or `failed` with its error on the window's.
 
+        `ended` comes before either. A task abandons the last one with the same `replacing`.
         Tasks in the same `queue` work and report one after the other, so an older answer never follows a newer one.
         A task fails if a user's function gets stuck in it, unless it sees to that itself and turns `supervise` off.
         """
@@ -141,7 +142,7 @@ class Tasks(QObject):
         self.stuck = not all([task._worker.wait(deadline) for task in self.running])  # noqa: C419
 
     def _collect(self) -> None:
-        """A full collection can take a tenth of a second, so it waits until nothing runs."""
+        """Collect garbage on the window's thread. A full collection can take 0.1 s, so it waits until nothing runs."""
         full = self._untidy and not self.running
         self._untidy = self._untidy and not full
         gc.collect(2 if full else 1)

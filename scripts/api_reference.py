@@ -21,13 +21,14 @@ _OPEN_CLASSES = ("Study",)  # Whose methods are public. Those of the others serv
 
 
 def signature(name: str, thing: Any) -> str:
-    """As it is called, without types."""
+    """Write a function's or class's signature as it is called, without types."""
     empty, found = inspect.Parameter.empty, inspect.signature(thing)
     parameters = [part.replace(annotation=empty) for part in found.parameters.values() if part.name != "self"]
     return f"{name}{found.replace(parameters=parameters, return_annotation=empty)}"
 
 
 def _section(found: re.Match[str]) -> str:
+    """Turn a docstring's section, such as Args, into Markdown."""
     title, body = found[1].replace("Args", "Parameters"), inspect.cleandoc("\n" + found[2])
     if title == "Returns":
         return f"**Returns:** {' '.join(body.split())}\n\n"
@@ -36,6 +37,7 @@ def _section(found: re.Match[str]) -> str:
 
 
 def _entries(name: str, thing: Any, level: int) -> Iterator[str]:
+    """Yield the paragraphs about one public name, and about its methods if those are public."""
     text = inspect.getdoc(thing) or ""
     yield f"{'#' * level} {name}"
     if callable(thing) and ("Args:" in text or inspect.isfunction(thing)):
@@ -47,13 +49,13 @@ def _entries(name: str, thing: Any, level: int) -> Iterator[str]:
 
 
 def public_names() -> dict[str, Any]:
-    """Functions first, and then classes."""
+    """Return the public API by name: functions first, and then classes."""
     names = sorted(set(solver_core.__all__) - {"__version__"}, key=lambda name: (name[0].isupper(), name))
     return {name: getattr(solver_core, name) for name in names}
 
 
 def reference() -> str:
-    """The page's text."""
+    """Return the text of docs/api.md."""
     return _HEAD + "".join(f"\n{part}\n" for item in public_names().items() for part in _entries(*item, 2) if part)
 
 

@@ -42,12 +42,12 @@ def _linked(binary: str) -> dict[str, str]:
 
 
 def used_data(entries: list[Entry]) -> list[Entry]:
-    """Without translations, samples and stubs."""
+    """Drop translations, samples and stubs from the bundle's data files."""
     return [entry for entry in entries if not _UNUSED_DATA.search(_posix(entry[0]))]
 
 
 def used_binaries(entries: list[Entry]) -> list[Entry]:
-    """Without the Qt plugins that go unused and, on Linux, without the libraries that only they needed."""
+    """Drop the Qt plugins that go unused from the bundle, and on Linux the libraries that only they needed."""
     entries = [
         entry for entry in entries if "/plugins/" not in _posix(entry[0]) or _USED_PLUGINS.search(_posix(entry[0]))
     ]
@@ -70,7 +70,7 @@ def used_binaries(entries: list[Entry]) -> list[Entry]:
 
 
 def licences(entries: Iterable[Entry]) -> list[Entry]:
-    """Those of every Python package and Debian library that the entries come from."""
+    """List the licence files of every Python package and Debian library that the entries come from."""
     sources = {Path(source).resolve() for _, source, _ in entries if source}
     found = {"cantor-lab/LICENSE": RESOURCES.parent / "LICENSE", "cantor-lab/about.md": RESOURCES / "about.md"}
     pythons = [file for at in (sys.base_prefix, sysconfig.get_path("stdlib")) for file in Path(at).glob("LICENSE*.txt")]
@@ -99,7 +99,10 @@ def licences(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def icon(folder: str) -> str:
-    """Its file in `folder`: an ICO for Windows, or a PNG, which PyInstaller converts for macOS."""
+    """Write the icon into `folder`, and return its path.
+
+    It is an ICO for Windows, and else a PNG, which PyInstaller converts for macOS.
+    """
     from PySide6.QtGui import QImage, QPainter
     from PySide6.QtSvg import QSvgRenderer
 
@@ -116,7 +119,7 @@ def icon(folder: str) -> str:
 
 
 def version_resource(program: str) -> Any:
-    """The name and version that Windows shows for a program."""
+    """Make the name and version that Windows shows for a program."""
     if sys.platform != "win32":
         return None
     from PyInstaller.utils.win32 import versioninfo as info

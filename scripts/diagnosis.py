@@ -36,7 +36,7 @@ _PIP_FAILURES = {
 
 
 class Machine(NamedTuple):
-    """What decides whether wheels exist."""
+    """The facts about a machine that decide whether wheels exist for it."""
 
     system: str
     processor: str
@@ -45,7 +45,7 @@ class Machine(NamedTuple):
 
 
 def this_machine() -> Machine:
-    """As this Python's wheels see it."""
+    """Describe this machine as this Python's wheels see it."""
     # On Windows, an x86-64 Python runs on ARM too, and takes x86-64 wheels.
     named = sysconfig.get_platform().removeprefix("win-") if sys.platform == "win32" else platform.machine()
     processor = {"amd64": "x86_64", "aarch64": "arm64"}.get(named.lower(), named.lower())
@@ -56,7 +56,7 @@ def this_machine() -> Machine:
 
 
 def unsupported(machine: Machine) -> str:
-    """By the wheels that exist of the pinned numba and PySide6. Empty if there are some."""
+    """Say why the pinned numba and PySide6 have no wheels for a machine, or return "" if they have."""
     system, processor, python, release = machine
     if python >= (3, 16):
         return "its Qt needs a Python below 3.16. Run this with Python 3.11 to 3.15"
@@ -81,6 +81,6 @@ def require_supported() -> None:
 
 
 def pip_failure(output: str) -> str:
-    """The likely cause in pip's output, in a sentence."""
+    """Name the likely cause of a failure in pip's output, in a sentence."""
     causes = (cause for pattern, cause in _PIP_FAILURES.items() if re.search(pattern, output))
     return next(causes, "The reason that pip gave is above.")

@@ -19,7 +19,7 @@ _REPORT = "import importlib.util as u, sys; print('%d.%d.' % sys.version_info[:2
 
 
 def _is_ours(folder: Path) -> bool:
-    """A link is never ours, whatever it leads to."""
+    """Whether run.py made this folder. A link is never ours, whatever it leads to."""
     if not folder.is_dir() or folder.resolve() != folder.parent.resolve() / folder.name:
         return False
     try:
@@ -29,7 +29,7 @@ def _is_ours(folder: Path) -> bool:
 
 
 def own_folder(root: Path) -> Path:
-    """.venv, unless the user has something of that name."""
+    """Return the environment's folder: .venv, unless the user has something of that name."""
     names = itertools.chain([".venv", ".venv-cantor-lab"], (f".venv-cantor-lab-{k}" for k in itertools.count(2)))
     ours = [
         folder for folder in sorted(root.glob(".venv*")) if re.fullmatch(r"\.venv(-cantor-lab(-\d+)?)?", folder.name)
@@ -38,7 +38,7 @@ def own_folder(root: Path) -> Path:
 
 
 def _works(folder: Path, python: Path) -> bool:
-    """Its Python is a link to the system's, which an upgrade removes or turns into another version."""
+    """Whether an environment still runs. Its Python is a link to the system's, which an upgrade removes or changes."""
     try:
         settings = (folder / "pyvenv.cfg").read_text(encoding="utf-8")
         version = subprocess.run([python, "-I", "-c", _REPORT], capture_output=True, text=True).stdout.strip()
@@ -78,7 +78,10 @@ def _install(python: Path, pins: Path, names: list[str]) -> None:
 
 
 def prepared(root: Path, extras: list[str]) -> Path:
-    """Its Python. Only what is missing or outdated is installed."""
+    """Make sure that the environment has these extras, and return its Python.
+
+    Only what is missing or outdated is installed.
+    """
     folder, pins = own_folder(root), root / "constraints.txt"
     python = folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]

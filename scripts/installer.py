@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 
 def make_installer(application: Path, icon: Path) -> bool:
-    """It goes beside the folder. Returns False if NSIS is not installed."""
+    """Make the installer beside the `application`'s folder. Returns False if NSIS is not installed."""
     usual_place = Path(os.environ.get("PROGRAMFILES(X86)", ""), "NSIS")
     if not (makensis := shutil.which("makensis") or shutil.which("makensis", path=usual_place)):
         return False

@@ -20,7 +20,7 @@ SEED = 1
 
 
 def best_solution(instance: Instance) -> tuple[tuple[int, ...], str]:
-    """The best solution that can be found, and what found it."""
+    """Find as good a solution as can be had, and say what found it."""
     if instance.best_solution:
         return instance.best_solution, ""
     if isinstance(instance.data, TourData):

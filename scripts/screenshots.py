@@ -108,7 +108,7 @@ def take_all(driver: Driver, folder: Path) -> None:
 
 
 def main() -> None:
-    """In a scratch data folder, with the user's kernels."""
+    """Take the pictures in a scratch data folder, with the user's kernels."""
     (folder := Path(sys.argv[1]) if sys.argv[1:] else IMAGES).mkdir(parents=True, exist_ok=True)
     os.environ["CANTOR_LAB_CACHE"] = str(paths.cache_folder())
     with tempfile.TemporaryDirectory() as home:

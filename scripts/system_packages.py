@@ -57,6 +57,7 @@ def ensure_venv_support() -> None:
 
 
 def _install(lack: str, packages: list[tuple[str, str, str]]) -> None:
+    """Say what is lacking, and install it with the system's package manager. A user other than root is asked first."""
     print(lack, file=sys.stderr)
     found = next((k for k, installer in enumerate(_INSTALLERS) if shutil.which(installer[0])), None)
     if found is None:
@@ -65,11 +66,8 @@ def _install(lack: str, packages: list[tuple[str, str, str]]) -> None:
     command = [*sudo, *_INSTALLERS[found], *sorted({names[found] for names in packages})]
     if sudo:
         print(f"This installs what is missing:\n\n    {' '.join(command)}\n", file=sys.stderr)
-        if not (sys.stdin.isatty() and shutil.which("sudo")) or input("Run it now? [Y/n] ").strip().lower() not in (
-            "",
-            "y",
-            "yes",
-        ):
+        can_ask = sys.stdin.isatty() and shutil.which("sudo")
+        if not can_ask or input("Run it now? [Y/n] ").strip().lower() not in ("", "y", "yes"):
             sys.exit("Nothing was installed. Run that command, and try again.")
     if "apt-get" in command:
         subprocess.run([*sudo, "apt-get", "update", "-qq"], stdout=sys.stderr)

@@ -11,7 +11,7 @@ class Cancelled(Exception):
 
 
 def carry_on() -> None:
-    """The checkpoint of work that nobody cancels."""
+    """Do nothing. This is the checkpoint of work that nobody cancels."""
 
 
 class Control:
@@ -38,6 +38,7 @@ class Control:
         self._going.set()
 
     def checkpoint(self) -> None:
+        """Wait while the work is paused, and raise Cancelled if it was cancelled."""
         self._going.wait()
         if self.cancelled:
             raise Cancelled

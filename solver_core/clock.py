@@ -27,7 +27,10 @@ LOST_TIME = (
 
 
 def _cycle_counter() -> Clock | None:
-    """Windows' count of the calling thread's cycles, on x86-64 only, where their rate is constant."""
+    """Return a function that counts the calling thread's cycles, or None.
+
+    Only Windows on x86-64 has one, since the rate of cycles is constant there.
+    """
     if sys.platform != "win32" or platform.machine() != "AMD64":
         return None
     query, this_thread = ctypes.windll.kernel32.QueryThreadCycleTime, ctypes.c_void_p(-2)
@@ -40,7 +43,7 @@ def _cycle_counter() -> Clock | None:
 
 
 def in_seconds(cycles: Clock, elapsed: Clock = time.perf_counter) -> Clock | None:
-    """A clock made of a thread's count of `cycles`, or None if that does not rise at a steady rate."""
+    """Make a clock of a thread's count of `cycles`, or return None if that does not rise at a steady rate."""
     rates = []
     for _ in range(12):
         began, first = elapsed(), cycles()
@@ -53,7 +56,7 @@ def in_seconds(cycles: Clock, elapsed: Clock = time.perf_counter) -> Clock | Non
 
 @functools.cache
 def thread_clock() -> Clock | None:
-    """Seconds of the calling thread's own time, if this system tells them finely."""
+    """Return a clock of the calling thread's own time in seconds, or None if this system has no fine one."""
     if sys.platform != "win32":
         return time.thread_time
     return in_seconds(cycles) if (cycles := _cycle_counter()) else None

@@ -8,7 +8,7 @@ from types import UnionType
 
 
 class InputError(ValueError):
-    """A file, name or setting cannot be used. The message is written for the user."""
+    """Raised where a file, name or setting cannot be used. The message is written for the user."""
 
 
 class WrongType(InputError, TypeError):
@@ -22,32 +22,32 @@ def require_type(what: str, value: object, types: type | UnionType | tuple[type,
 
 
 def require_choice(what: str, value: object, choices: Collection[object]) -> None:
-    """Refuse a `value` that is not among `choices`. Here and below, `what` starts the message."""
+    """Refuse a `value` that is not among `choices`. `what` starts the message."""
     if value not in list(choices) or isinstance(value, bool | float):
         raise InputError(f"{what} must be one of {', '.join(map(str, choices))}, not {value!r}.")
 
 
 def require_whole(what: str, value: object, lowest: int, highest: int) -> None:
-    """Refuse anything but a whole number from `lowest` to `highest`, inclusive."""
+    """Refuse anything but a whole number from `lowest` to `highest`, inclusive. `what` starts the message."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
         raise InputError(f"{what} must be a whole number from {lowest:,} to {highest:,}, not {value!r}.")
 
 
 def require_finite(what: str, value: object) -> None:
-    """Refuse anything but a finite number."""
+    """Refuse anything but a finite number. `what` starts the message."""
     if isinstance(value, bool) or not isinstance(value, Real) or not -math.inf < float(value) < math.inf:
         raise InputError(f"{what} must be a finite number, not {value!r}.")
 
 
 def require_positive(what: str, value: float) -> None:
-    """Refuse anything but a finite number above 0."""
+    """Refuse anything but a finite number above 0. `what` starts the message."""
     require_finite(what, value)
     if value <= 0:
         raise InputError(f"{what} must be above 0, not {value:g}.")
 
 
 def describe(error: BaseException) -> str:
-    """One line for the user, with the error's type only where the fault may be ours."""
+    """Word an error in one line for the user. Its type is named only where the fault may be ours."""
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, OSError) and error.strerror:

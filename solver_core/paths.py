@@ -41,14 +41,17 @@ def is_reserved(name: str) -> bool:
 
 
 def file_name(text: str) -> str:
-    """A name like the text, that a file can have on every system."""
+    """Turn text into a name that a file can have on every system."""
     name = "".join(c if c.isalnum() or c in " .-_" else "_" for c in text).lstrip(".").rstrip(". ")
-    return "_" * is_reserved(name) + name
+    return f"_{name}" if is_reserved(name) else name
 
 
 @contextmanager
 def _with_windows_causes(path: Path) -> Iterator[None]:
-    """Windows reports its own limits as a missing file or a lack of rights, or writes to a device in silence."""
+    """Name the true cause where writing to `path` meets a limit of Windows.
+
+    Windows reports its limits as a missing file or a lack of rights, or writes to a device in silence.
+    """
     if sys.platform == "win32" and is_reserved(path.name) and path.name.upper() != "NUL":
         raise OSError(errno.EINVAL, "Windows does not allow a file of this name. Choose another", str(path))
     try:
@@ -80,7 +83,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _is_stream(path: Path) -> bool:
-    """A pipe or a device, or a name such as /dev/stdout for a file that is open already."""
+    """Whether the path is a pipe, a device, or a name such as /dev/stdout for a file that is open already."""
     try:
         found = path.stat()
     except FileNotFoundError:
@@ -90,7 +93,10 @@ def _is_stream(path: Path) -> bool:
 
 @contextmanager
 def opened_to_write(path: Path) -> Iterator[BinaryIO]:
-    """A file changes only once all is written, and keeps its mode and links. A pipe gets the bytes as they come."""
+    """Open a file for writing so that a failure loses nothing.
+
+    The file changes only once all is written, and keeps its mode and links. A pipe gets the bytes as they come.
+    """
     with _with_windows_causes(path), _opened_to_write(path) as file:
         yield file
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from solver_core.analysis.landscape.sampling import blind_walks
+from solver_core.analysis.landscape.sampling import Walks, blind_walks
 from solver_core.cancellation import carry_on
 from solver_core.errors import InputError
 from solver_core.jit import bind, loader
@@ -66,7 +66,7 @@ def _preparations(likely: bool) -> list[Callable[[], object]]:
         configs += [Config(start=start) for start in problem_of(instance).starts]
         if not likely:
             configs += [Config(o, SEARCHES[key], evaluation=FULL) for o in operators for key in ("ls", "sa")]
-            found += [partial(blind_walks, instance, operator, 0, (0, 0, 0), carry_on) for operator in operators]
+            found += [partial(blind_walks, instance, operator, 0, Walks(0, 0), carry_on) for operator in operators]
         found += [partial(Run, instance, config) for config in configs]
     return found
 

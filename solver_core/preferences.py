@@ -44,17 +44,17 @@ def _write(key: str, value: object) -> None:
 
 
 def mirror() -> str:
-    """The address from which instances are downloaded, or nothing for the catalogue's."""
+    """Return the address from which instances are downloaded, or "" for the catalogue's own."""
     return str(_read().get("mirror", ""))
 
 
 def set_mirror(address: str) -> None:
-    """Nothing goes back to the catalogue's addresses."""
+    """Set the address from which instances are downloaded. "" goes back to the catalogue's own."""
     _write("mirror", address)
 
 
 def saved_operators() -> list[Saved]:
-    """A chain's members from plug-ins are the ones loaded now."""
+    """Return the operators that the user has saved. A chain's members from plug-ins are those loaded now."""
     stored = _read()
     chains = [operator_from_json(chain) for chain in stored.get("chains", [])]
     return [
@@ -65,11 +65,12 @@ def saved_operators() -> list[Saved]:
 
 
 def _keep(operators: list[Saved], kind: type) -> None:
+    """Store those of the `operators` that are of this `kind`, in place of that kind's list."""
     _write(_LISTS[kind], [operator_to_json(operator) for operator in operators if isinstance(operator, kind)])
 
 
 def save_operator(operator: Saved) -> None:
-    """Keep it under its name, which no other operator may have."""
+    """Save an operator under its name, which no other operator may have."""
     operator = Pattern(operator.text, operator.name) if isinstance(operator, Pattern) else operator
     if not operator.name.strip() or operator.name.lower() == "cb" or operator.name.lower().startswith("pattern:"):
         raise InputError("Give the operator a name.")
@@ -88,13 +89,13 @@ def forget_operator(name: str) -> None:
 
 
 def named_operator(name: str | Operator) -> Operator:
-    """As `find_operator`, but the user's saved operators count too."""
+    """Find an operator by name, among the built-in ones, those of plug-ins, and those that the user has saved."""
     return find_operator(
         name, lambda wanted: next((saved for saved in saved_operators() if saved.name.casefold() == wanted), None)
     )
 
 
 def named_search(search: str | Search) -> Search:
-    """As `find_search`, but its settings may name the user's saved operators."""
+    """Find a search by name, and look up the operators that its settings name, the user's saved ones included."""
     search = find_search(search)
     return search.with_values(**{name: named_operator(key) for name, key in search.operator_keys().items()})

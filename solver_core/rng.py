@@ -14,22 +14,22 @@ _32 = np.uint64(32)
 
 
 def derive_seed(*identity: object) -> int:
-    """A seed that depends on these values alone."""
+    """Derive a seed that depends on these values alone."""
     return int.from_bytes(hashlib.sha256("\0".join(map(str, identity)).encode()).digest()[:6], "big")
 
 
 def generator_state(seed: int) -> np.ndarray:
-    """The `state` that the kernels below draw from."""
+    """Make the `state` from which this module's kernels draw."""
     return np.array(np.random.SFC64(seed).state["state"]["state"], dtype=np.uint64)
 
 
 def shuffled(n: int, seed: int) -> np.ndarray:
-    """A random permutation of length `n`."""
+    """Draw a random permutation of length `n`."""
     return np.argsort(np.random.SFC64(seed).random_raw(n), kind="stable")
 
 
 def uniforms(seed: int, *shape: int) -> np.ndarray:
-    """An array of numbers from 0 to below 1."""
+    """Draw an array of numbers from 0 to below 1."""
     return (np.asarray(np.random.SFC64(seed).random_raw(shape)) >> np.uint64(11)) * 2.0**-53
 
 

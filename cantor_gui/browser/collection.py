@@ -49,7 +49,10 @@ class Collection(QObject):
         self._services.tasks.start(lambda _: self._services.library.entries(), done, queue=self)
 
     def _merge(self) -> None:
-        """Once the library has a name on this computer, the name is the library's."""
+        """List the library's instances and the opened files together.
+
+        Once the library has a name on this computer, the name is the library's.
+        """
         for name in [name for name in self._opened if name in self._listed and self._listed[name].available]:
             del self._opened[name]
         self.entries = self._listed | {
@@ -59,7 +62,7 @@ class Collection(QObject):
         self.changed.emit()
 
     def adopt(self, instance: Instance, path: Path, from_study: bool = False) -> Instance:
-        """List an instance that lies elsewhere. Returns it under the name that it is listed by."""
+        """List an instance that lies outside the library. Returns it under the name that it is listed by."""
         fingerprint, where = instance.data.fingerprint, str(path.absolute())
 
         def is_free(name: str) -> bool:
@@ -69,7 +72,7 @@ class Collection(QObject):
         name = next(
             filter(is_free, itertools.chain([instance.name], (f"{instance.name}-{k}" for k in itertools.count(2))))
         )
-        origin = {"path": where, "reading": instance.reading, "member": instance.name * from_study}
+        origin = {"path": where, "reading": instance.reading, "member": instance.name if from_study else ""}
         self._opened.pop(name, None)
         self._opened[name] = origin | {key: getattr(instance, key) for key in _FACTS} | {"fingerprint": fingerprint}
         self._opened = dict(list(self._opened.items())[-_MAX_OPENED:])
@@ -83,7 +86,7 @@ class Collection(QObject):
         self._merge()
 
     def loader(self, name: str) -> Callable[[], Instance]:
-        """What a worker can load it with."""
+        """Return a function that loads the named instance, and that a worker may call."""
         library, facts, held = self._services.library, self._opened.get(name), self._held.get(name)
         if facts is None:
             return lambda: library.load(name)

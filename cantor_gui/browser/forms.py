@@ -19,7 +19,7 @@ Changed = Callable[[str], object]  # Told the name of the instance.
 
 
 def new_instance(parent: QWidget, services: Services, added: Changed) -> None:
-    """Ask for a family, a size and a seed."""
+    """Ask for a family, a size and a seed, and add that instance to the library."""
     family = Choice(
         {name: f"{p.title}, {name}: {f.summary}" for p in PROBLEMS.values() for name, f in p.families.items()}
     )

@@ -21,15 +21,16 @@ _COLUMNS: tuple[tuple[str, str, str, Callable[[Entry], Any]], ...] = (
     ("Opt.", "Whether the best-known cost is proven optimal.", "Opt.", lambda entry: not entry.proven_optimal),
     ("Here", "Whether the file is on this computer.", "Here", lambda entry: not entry.available),
 )
+_ALIGNMENTS = {(2, 3): Qt.AlignmentFlag.AlignRight, (4, 5): Qt.AlignmentFlag.AlignHCenter}  # Numbers, and ticks.
 
 
 def kind_title(kind: str) -> str:
-    """What a list calls this kind of problem."""
+    """Return what a list calls this kind of problem."""
     return KINDS[kind].kinds[kind] if kind in KINDS else kind
 
 
 class Listing(QTreeWidget):
-    """The instances that pass the browser's filters."""
+    """Lists the instances that pass the browser's filters, with a branch for each source."""
 
     chosen = Signal(str)
 
@@ -75,7 +76,7 @@ class Listing(QTreeWidget):
         self._fill()
 
     def names(self) -> list[str]:
-        """From the top down."""
+        """Return the listed instances' names, from the top down."""
         items = (branch.child(k) for branch in self._branches.values() for k in range(branch.childCount()))
         return [item.text(0) for item in items if item]
 
@@ -83,7 +84,7 @@ class Listing(QTreeWidget):
         return [name for name, item in self._items.items() if item.isSelected()]
 
     def mark(self, name: str) -> None:
-        """Make it the current one, without saying that it was chosen."""
+        """Make the named instance the current one, without signalling that it was chosen."""
         self._current, blocked = name, self.blockSignals(True)
         if name not in self._items:
             self.setCurrentIndex(self.rootIndex())
@@ -97,6 +98,7 @@ class Listing(QTreeWidget):
             self.chosen.emit(self._current)
 
     def _fill(self) -> None:
+        """Build the rows anew in the chosen order, and keep the selection and the scrolling."""
         entries, column = list(self._entries), self.header().sortIndicatorSection()
         if 0 <= column < len(_COLUMNS):
             entries.sort(
@@ -118,12 +120,10 @@ class Listing(QTreeWidget):
 
     def _item(self, entry: Entry) -> QTreeWidgetItem:
         texts = [entry.name, kind_title(entry.kind), shown(entry.n), shown(entry.best_known)]
-        item = QTreeWidgetItem(self._branch(entry.source), [*texts, "✓" * entry.proven_optimal, "✓" * entry.available])
+        ticks = ["✓" if holds else "" for holds in (entry.proven_optimal, entry.available)]
+        item = QTreeWidgetItem(self._branch(entry.source), [*texts, *ticks])
         item.setToolTip(0, tooltip(entry.name))
-        for k in range(2, 6):
-            item.setTextAlignment(
-                k,
-                Qt.AlignmentFlag.AlignVCenter
-                | (Qt.AlignmentFlag.AlignRight if k < 4 else Qt.AlignmentFlag.AlignHCenter),
-            )
+        for columns, alignment in _ALIGNMENTS.items():
+            for k in columns:
+                item.setTextAlignment(k, Qt.AlignmentFlag.AlignVCenter | alignment)
         return item

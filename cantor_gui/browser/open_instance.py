@@ -22,7 +22,7 @@ _NOTHING_OPEN = "Choose an instance with the button above, or open a file."
 
 
 class Opener(QObject):
-    """`may_leave` is asked before the open instance gives way."""
+    """Holds the open instance, and replaces it. `may_leave` is asked before the open one gives way."""
 
     loaded = Signal(object)  # A Scene, or None while there is none.
     absence_explained = Signal(str)
@@ -35,11 +35,12 @@ class Opener(QObject):
         self.name = ""
 
     def choose(self, name: str) -> None:
+        """Open the named instance, if the open one may give way."""
         if self.may_leave():
             self.load(name, self._collection.loader(name))
 
     def load(self, name: str, load: Callable[[], Instance], then: Callable[[], object] = lambda: None) -> None:
-        """Without asking."""
+        """Open the instance that `load` gives, without asking, and call `then` once it shows."""
 
         def done(scene: Scene) -> None:
             self.loaded.emit(scene)
@@ -85,7 +86,7 @@ class Opener(QObject):
         self._services.tasks.start(work, done, ended=lambda: self._services.working.emit(""), replacing="opening")
 
     def paste(self, text: str) -> None:
-        """A pasted table has no file, so it goes into the library."""
+        """Preview pasted text, and add its instance to the library, since it has no file."""
 
         def added(found: tuple[str, bool]) -> None:
             self._services.said.emit(f"{'Added to' if found[1] else 'It is already in'} the library as {found[0]}.")
@@ -100,6 +101,7 @@ class Opener(QObject):
         dialog.open()
 
     def show_arrival(self, name: str) -> None:
+        """Open an instance that has just been added, and bring it into view."""
         self.arrived.emit()
         self.choose(name)
 

@@ -49,7 +49,7 @@ _FILES = f"Instances and archives ({INSTANCE_PATTERNS} *.tour *.sln *.sol *.tgz 
 
 
 def described(instance: Instance) -> str:
-    """Its kind, size and best-known cost, in one line."""
+    """Put an instance's kind, size and best-known cost into one line."""
     best = (
         f"{'optimum' if instance.proven_optimal else 'best known'} {cost_in_words(instance, instance.best_known or 0)}"
     )
@@ -58,7 +58,7 @@ def described(instance: Instance) -> str:
 
 
 def _discard(file: Path) -> None:
-    """A pasted table has no other copy."""
+    """Move a library file to the trash if there is one, since a pasted table has no other copy."""
     if not dialogs.to_trash(file):
         file.unlink()
 
@@ -135,7 +135,7 @@ class Browser(QDialog):
         self.listing.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
     def browse(self, take: Callable[[list[str]], object] | None = None) -> None:
-        """Open one instance, or with `take` hand over the names of several."""
+        """Show the dialog: to open one instance, or with `take` to hand over the names of several."""
         self._take = take
         self.take_button.setText("Add" if take else "Open")
         self.study_button.setVisible(not take)
@@ -151,7 +151,7 @@ class Browser(QDialog):
         return [entries[name] for name in self.listing.selected_names() if name in entries]
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """The arrows work the list from the search field."""
+        """Let the arrow keys move through the list while the search field has the focus."""
         if self.search.hasFocus() and event.key() in (Qt.Key.Key_Down, Qt.Key.Key_Up):
             self.listing.keyPressEvent(event)
         else:
@@ -184,6 +184,7 @@ class Browser(QDialog):
         self._enable()
 
     def _look_at(self, name: str) -> None:
+        """Preview the named instance, or say why that cannot be done."""
         entry, tasks = self._collection.entries.get(name), self._services.tasks
         tasks.abandon(self)
         self.about.setText(entry.name if entry else "")
@@ -255,6 +256,7 @@ class Browser(QDialog):
         self._collection.refresh(lambda: self._reveal(name) if self.isVisible() else self._opener.show_arrival(name))
 
     def _reveal(self, name: str) -> None:
+        """Select the named instance, and clear the filters if they hide it."""
         if name not in self.listing.names():
             self.search.clear()
             self.kind_filter.setCurrentIndex(0)

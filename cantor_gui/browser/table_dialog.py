@@ -184,12 +184,14 @@ class TableDialog(QDialog):
         fit_screen(self, 1000, 600)
 
     def allow_skipping(self, others_wait: bool) -> None:
+        """Offer Skip in place of Cancel, and Skip the rest if other tables wait."""
         self.buttons.button(_Button.Cancel).setText("Skip")
         if others_wait:
             skip = button("Skip the rest", lambda: self.done(SKIP_ALL))
             self.buttons.addButton(skip, QDialogButtonBox.ButtonRole.ActionRole)
 
     def instance(self) -> Instance:
+        """Return the instance as it is now read, under the name that the user has typed."""
         instance = self.seen.result()
         # Whoever accepts a reading has seen its doubts.
         notes = tuple(note for note in instance.notes if note not in self.seen.doubts)
@@ -197,6 +199,7 @@ class TableDialog(QDialog):
         return replace(instance, name=name, notes=notes)
 
     def correct(self, **choices: Any) -> None:
+        """Replace some of the reading's options, and read the table again."""
         self.wanted = replace(self.wanted, **choices)
         content = self.text.toPlainText() if isinstance(self._content, str) else self._content
         name, wanted = self._name, self.wanted

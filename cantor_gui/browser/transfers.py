@@ -20,11 +20,16 @@ from solver_core.library.imports import Import, Outcome, is_doubtful
 from solver_core.problems.instance import Instance
 
 _SHOWN_FAULTS = 3
+_UNKNOWN = -1  # In place of the per cent that is done.
 _ARCHIVES = {".zip", ".tar", ".tgz"}
 
 
 class _Job(NamedTuple):
-    """One with a `sequel` hands its outcomes to that, instead of summing them up."""
+    """An import or a download that waits its turn.
+
+    `then` is called if every file succeeds. A job with a `sequel` hands its outcomes to that, instead of summing them
+    up.
+    """
 
     verb: str
     outcomes: Callable[[Task], Iterable[Outcome]]
@@ -36,7 +41,7 @@ class Transfers(QObject):
     """The queue of imports and downloads."""
 
     ended = Signal(list, bool)  # The names that arrived, and whether from the user's files.
-    progressed = Signal(object)  # Per cent, -1 if that is not known, or None when nothing is under way.
+    progressed = Signal(object)  # Per cent, _UNKNOWN, or None when nothing is under way.
 
     def __init__(self, services: Services, window: QWidget) -> None:
         super().__init__(window)
@@ -48,7 +53,7 @@ class Transfers(QObject):
         return self._task is not None
 
     def import_paths(self, paths: Sequence[Path]) -> None:
-        """A single table is shown first. Of many, only the doubtful ones are."""
+        """Import files and folders. A single table is previewed first; of many, only the doubtful ones are."""
         single = len(paths) == 1 and paths[0].is_file() and not _ARCHIVES & set(map(str.lower, paths[0].suffixes))
         work = Import(self._services.library, asks=is_a_table if single else is_doubtful)
 
@@ -58,6 +63,8 @@ class Transfers(QObject):
         self._queue(_Job("Imported", lambda task: work.instances(paths, task.control.checkpoint), sequel=sequel))
 
     def _ask(self, work: Import, outcomes: list[Outcome], answers: list[Instance | None]) -> None:
+        """Preview the next doubtful table, or finish the import once each has its answer. None stands for Skip."""
+
         def finish(task: Task) -> Iterable[Outcome]:
             yield from outcomes
             for member, instance in zip(work.doubtful, answers, strict=True):
@@ -65,16 +72,19 @@ class Transfers(QObject):
             yield from work.solutions(task.control.checkpoint)
 
         def answered(result: int) -> None:
-            skipped = [None] * (left if result == SKIP_ALL else 1)
-            self._ask(
-                work, outcomes, [*answers, *([dialog.instance()] if result == dialog.DialogCode.Accepted else skipped)]
-            )
+            if result == dialog.DialogCode.Accepted:
+                self._ask(work, outcomes, [*answers, dialog.instance()])
+            else:
+                skipped = left if result == SKIP_ALL else 1
+                self._ask(work, outcomes, answers + [None] * skipped)
 
         if left := len(work.doubtful) - len(answers):
             member = work.doubtful[len(answers)]
-            title = f"Import {member.name}" + f" ({len(answers) + 1} of {len(work.doubtful)})" * bool(work.doubtful[1:])
+            title = f"Import {member.name}"
+            if len(work.doubtful) > 1:
+                title += f" ({len(answers) + 1} of {len(work.doubtful)})"
             dialog = TableDialog(self._window, self._services, title, stem(member.name), member.content, "Import")
-            if outcomes or work.doubtful[1:]:
+            if outcomes or len(work.doubtful) > 1:
                 dialog.allow_skipping(left > 1)
             dialog.finished.connect(answered)
             dialog.open()
@@ -82,7 +92,7 @@ class Transfers(QObject):
             self._queue(_Job("Imported", finish))
 
     def download(self, entries: list[Entry], then: Callable[[], object] | None = None) -> None:
-        """`then` is called if every one arrives."""
+        """Download these entries, and call `then` if every one arrives."""
 
         def outcomes(task: Task) -> Iterable[Outcome]:
             def report(done: int, total: int) -> None:
@@ -94,7 +104,10 @@ class Transfers(QObject):
         self._queue(_Job("Downloaded", outcomes, then))
 
     def cancel(self) -> None:
-        """The network may take seconds to let go, so this does not wait for it."""
+        """Drop the queue and abandon what is under way.
+
+        The network may take seconds to let go, so this does not wait.
+        """
         self._waiting.clear()
         if self._task:
             self._task.abandon()
@@ -108,7 +121,7 @@ class Transfers(QObject):
 
     def _start(self) -> None:
         job, outcomes = self._waiting.popleft(), list[Outcome]()
-        self.progressed.emit(-1)
+        self.progressed.emit(_UNKNOWN)
         self._task = self._services.tasks.start(
             lambda task: outcomes.extend(job.outcomes(task)),
             lambda _: job.sequel(outcomes) if job.sequel else self._sum_up(job, outcomes),
@@ -130,17 +143,17 @@ class Transfers(QObject):
         if not outcomes:
             dialogs.tell(self._window, "No file was found there.")
         elif faults:
-            more = [f"{len(faults) - _SHOWN_FAULTS:,} more are under Show Details."] * (len(faults) > _SHOWN_FAULTS)
+            paragraphs = [summary, *faults[:_SHOWN_FAULTS]]
+            if len(faults) > _SHOWN_FAULTS:
+                paragraphs.append(f"{len(faults) - _SHOWN_FAULTS:,} more are under Show Details.")
             details = "\n".join([*faults, *(outcome.in_words() for outcome in outcomes if outcome.name)])
-            dialogs.tell(
-                self._window, "\n\n".join([summary, *faults[:_SHOWN_FAULTS], *more]), details * (len(outcomes) > 1)
-            )
+            dialogs.tell(self._window, "\n\n".join(paragraphs), details if len(outcomes) > 1 else "")
         elif job.then:
             job.then()
 
 
 class TransferBar(QWidget):
-    """It takes room only while something is under way."""
+    """Shows a transfer's progress, with a button to cancel. It takes room only while one is under way."""
 
     def __init__(self, transfers: Transfers) -> None:
         super().__init__()
@@ -151,5 +164,5 @@ class TransferBar(QWidget):
 
     def _show(self, percent: int | None) -> None:
         self.setVisible(percent is not None)
-        self.bar.setRange(0, 0 if percent == -1 else 100)
+        self.bar.setRange(0, 0 if percent == _UNKNOWN else 100)
         self.bar.setValue(percent or 0)

@@ -32,7 +32,7 @@ class Tab(QWidget):
 
 
 class Relay(QObject):
-    """One action for each command, which stands for that of the tab in view."""
+    """Holds one action for each command, which passes it on to the tab in view."""
 
     def __init__(self, window: QWidget, tabs: QTabWidget) -> None:
         super().__init__(window)

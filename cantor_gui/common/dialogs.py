@@ -21,7 +21,7 @@ def _box(parent: QWidget, text: str, icon: QMessageBox.Icon) -> QMessageBox:
 
 
 def tell(parent: QWidget, text: str, details: str = "", warning: bool = True) -> None:
-    """Shows it without waiting, and not twice at once."""
+    """Show a message without waiting for it to be closed, and not twice at once."""
     if any(box.isVisible() and box.text() == text for box in parent.window().findChildren(QMessageBox)):
         return
     box = _box(parent, text, QMessageBox.Icon.Warning if warning else QMessageBox.Icon.Information)
@@ -32,7 +32,7 @@ def tell(parent: QWidget, text: str, details: str = "", warning: bool = True) ->
 
 
 def ask(parent: QWidget, text: str, *answers: str) -> str | None:
-    """The answer chosen, or None for Cancel."""
+    """Ask a question with a button for each answer. Returns the one chosen, or None for Cancel."""
     box = _box(parent, text, QMessageBox.Icon.Question)
     buttons = {answer: box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers}
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
@@ -45,7 +45,7 @@ def ask(parent: QWidget, text: str, *answers: str) -> str | None:
 def _choose(
     parent: QWidget, title: str, mode: QFileDialog.FileMode, kinds: Sequence[str], name: str = "", replaces: bool = True
 ) -> list[Path]:
-    """Each title has its own folder, which starts as the one used last anywhere."""
+    """Ask for files or a folder. Each title remembers its own folder, which starts as the one used last anywhere."""
     settings, key = window_settings(), f"folders/{title}"
     dialog = QFileDialog(parent.window(), title, str(settings.value(key) or settings.value("folders/last") or ""))
     dialog.setFileMode(mode)
@@ -62,13 +62,13 @@ def _choose(
 
 
 def files_to_open(parent: QWidget, title: str, kind: str, several: bool = False) -> list[Path]:
-    """The files that the user chooses. `kind` is a filter such as "Python files (*.py)"."""
+    """Ask for files to open. `kind` is a filter such as "Python files (*.py)"."""
     mode = QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile
     return _choose(parent, title, mode, [kind, "All files (*)"])
 
 
 def file_to_save(parent: QWidget, title: str, name: str, replaces: bool = True) -> Path | None:
-    """A file that exists is given only if the user agrees to replace it, or never if nothing `replaces` it."""
+    """Ask where to save a file. One that exists is returned only if `replaces` is set and the user agrees."""
     suffix = name.rsplit(".", 1)[1]
     kinds = [f"{suffix.upper()} files (*.{suffix})"]
     for typed in _choose(parent, title, QFileDialog.FileMode.AnyFile, kinds, name, replaces):
@@ -81,17 +81,20 @@ def file_to_save(parent: QWidget, title: str, name: str, replaces: bool = True) 
 
 
 def to_trash(path: Path) -> bool:
-    """Move it to the system's trash, and say whether that worked."""
+    """Move a file to the system's trash, and return whether that worked."""
     return bool(QFile(str(path)).moveToTrash())
 
 
 def folder(parent: QWidget, title: str) -> Path | None:
-    """The folder that the user chooses, if any."""
+    """Ask for a folder. Returns None for Cancel."""
     return next(iter(_choose(parent, title, QFileDialog.FileMode.Directory, [])), None)
 
 
 class FormDialog(QDialog):
-    """Stays open, with the cause shown, while `commit` refuses what was typed. A `kept` one can open again."""
+    """A form that stays open, with the cause shown, while `commit` refuses what was typed.
+
+    A `kept` one can open again.
+    """
 
     def __init__(
         self,

@@ -6,7 +6,10 @@ from PySide6.QtWidgets import QWidget
 
 
 class FigureView(QWidget):
-    """One that `scrolls` grows to keep a tall figure legible, and shows none more than `widest` pixels wide."""
+    """Shows an image, scaled to fit.
+
+    With `scrolls`, it grows to keep a tall figure legible. With `widest`, it shows none more than so many pixels wide.
+    """
 
     def __init__(self, scrolls: bool = False, widest: int = 0) -> None:
         super().__init__(accessibleName="Figure")

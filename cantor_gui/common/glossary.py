@@ -36,6 +36,6 @@ TERMS = {
 
 
 def explained(label: str) -> str:
-    """The meaning of the first term in a label, or nothing."""
+    """Return the meaning of the first glossary term in a label, or ""."""
     words = label.replace("\n", " ").replace("CB-", "CB ")
     return next((meaning for term, meaning in TERMS.items() if f" {term} " in f" {words} "), "")

@@ -24,12 +24,12 @@ class Toast(Label):
         self.hide()
 
     def say(self, text: str) -> None:
-        """Show it for long enough to be read."""
+        """Show a remark for long enough to be read."""
         self.hold(text)
         self._timer.start(3000 + 60 * len(text))
 
     def hold(self, text: str) -> None:
-        """Show it until the next remark, which may be empty."""
+        """Show a remark until the next one, which may be empty."""
         self._timer.stop()
         self.setText(text)
         self.setVisible(bool(text))
@@ -78,7 +78,10 @@ class Activity(QWidget):
 
     def announce(self, text: str) -> None:
         self._text = text
-        self._timer.start() if text else self._show()
+        if text:
+            self._timer.start()
+        else:
+            self._show()
 
     def _show(self) -> None:
         self.label.setText(self._text)

@@ -14,7 +14,7 @@ from solver_core.library.library import Library
 
 
 def window_settings() -> QSettings:
-    """What the window remembers between starts."""
+    """Open the settings that the window keeps between starts."""
     return QSettings(str(paths.home() / "window.ini"), QSettings.Format.IniFormat)
 
 
@@ -47,7 +47,7 @@ class Services(QObject):
                     self.settings.remove(key)
 
     def recall(self, key: str, default: Any, state: Callable[[], object]) -> Any:
-        """What `state` gave when the window last closed. It is kept as JSON."""
+        """Return what `state` gave when the window last closed, and have it saved again, as JSON, at this close."""
         self._remembered[key] = lambda: json.dumps(state())
         try:
             stored = json.loads(str(self.settings.value(key)))
@@ -62,6 +62,7 @@ class Services(QObject):
 
 
 def _state_of(widget: QWidget) -> tuple[Callable[[], object], Callable[[Any], object]]:
+    """Return the functions that get and set a widget's remembered state."""
     if isinstance(widget, Choice):
         return widget.currentText, widget.choose_label
     if isinstance(widget, QLineEdit):

@@ -29,11 +29,12 @@ _TINTS = {
     }.items()
     for verdict in verdicts
 }
-_WIDEST, _PROSE = 300, 220
+_WIDEST, _PROSE = 300, 220  # Pixels: the most that a column gets, and the width from which its text wraps.
+_LONGEST_TEXT = 2000
 
 
 class TableModel(QAbstractTableModel):
-    """`rows` are the table's, and then its footer."""
+    """Presents a Table to Qt. `rows` are the table's, and then its footer."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -63,9 +64,10 @@ class TableModel(QAbstractTableModel):
         if role == _Role.DisplayRole:
             # Flush against the number on its left, job "183" in position 1 would read as 1183.
             before = self.rows[index.row()][index.column() - 1] if index.column() else ""
-            return "  " * (isinstance(cell, str) and isinstance(before, int | float)) + shown(cell, column.style)[:2000]
+            text = shown(cell, column.style)[:_LONGEST_TEXT]
+            return f"  {text}" if isinstance(cell, str) and isinstance(before, int | float) else text
         if role == _Role.ToolTipRole and isinstance(cell, str):
-            return tooltip(cell[:2000])
+            return tooltip(cell[:_LONGEST_TEXT])
         if role == _Role.FontRole and isinstance(cell, MeanCell) and cell.best:
             font = QFont()
             font.setBold(True)
@@ -81,25 +83,26 @@ class TableModel(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical or section >= len(self.table.columns):
             return None
         label = self.table.columns[section].label
-        return label if role == _Role.DisplayRole else tooltip(explained(label)) if role == _Role.ToolTipRole else None
+        if role == _Role.ToolTipRole:
+            return tooltip(explained(label))
+        return label if role == _Role.DisplayRole else None
 
 
 def copy_table(services: Services, table: Table, as_code: bool = False) -> None:
-    """For a spreadsheet, or `as_code` in LaTeX. A table for print goes as LaTeX and as HTML."""
+    """Copy a table to the clipboard: for a spreadsheet, or `as_code` in LaTeX. One for print goes as LaTeX and HTML."""
 
     def work() -> tuple[str, str]:
         text = as_latex(table) if as_code or table.footer else as_clipboard_text(table)
         return text, as_clipboard_html(table) if table.footer and not as_code else ""
 
     def done(made: tuple[str, str]) -> None:
+        text, html = made
         content = QMimeData()
-        content.setText(made[0])
-        if made[1]:
-            content.setHtml(made[1])
+        content.setText(text)
+        if html:
+            content.setHtml(html)
         QGuiApplication.clipboard().setMimeData(content)
-        services.said.emit(
-            "Copied: LaTeX for a text editor, and a table for a word processor." if made[1] else "Copied."
-        )
+        services.said.emit("Copied: LaTeX for a text editor, and a table for a word processor." if html else "Copied.")
 
     # A list may grow meanwhile. A study's runs are no list, and are read from its file.
     table = replace(table, rows=list(table.rows)) if isinstance(table.rows, list) else table
@@ -107,7 +110,7 @@ def copy_table(services: Services, table: Table, as_code: bool = False) -> None:
 
 
 class TableView(QTableView):
-    """`hint` is shown while it is empty."""
+    """Shows a Table. `hint` is shown while it is empty."""
 
     opened = Signal(int)  # A row was double-clicked, or Enter was pressed on it.
 
@@ -132,7 +135,7 @@ class TableView(QTableView):
         self.horizontalHeader().sectionResized.connect(self._fit_rows)
 
     def selected_row(self) -> int | None:
-        """Getting the focus makes a row current too, but selects none."""
+        """Return the selected row, or None. Getting the focus makes a row current, but selects none."""
         rows = [index.row() for index in self.selectionModel().selectedRows()]
         return self.currentIndex().row() if self.currentIndex().row() in rows else next(iter(rows), None)
 

@@ -51,7 +51,7 @@ def _palette(dark: bool) -> QPalette:
 
 
 def paper_palette() -> QPalette:
-    """The colours of exported pictures, whatever the theme."""
+    """Return the colours of exported pictures, whatever the theme."""
     return _palette(dark=False)
 
 
@@ -76,19 +76,19 @@ def is_dark(palette: QPalette) -> bool:
 
 
 def legible(colour: str, palette: QPalette) -> QColor:
-    """The same hue, brightened if it would sink into a dark background."""
+    """Brighten a colour if it would sink into a dark background."""
     return QColor(colour).lighter(135 if is_dark(palette) and QColor(colour).value() < 190 else 100)
 
 
 def faded(colour: QColor | str, opacity: float) -> QColor:
-    """The colour with an opacity from 0 to 1."""
+    """Give a colour an opacity from 0 to 1."""
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result
 
 
 def icon(name: str) -> QIcon:
-    """The sign of run, pause, step or stop. Run's is white, since it lies on the accent colour."""
+    """Draw the sign of run, pause, step or stop. Run's is white, since it lies on the accent colour."""
     drawn = _drawn("white" if name == "run" else "#7F8894", _SHAPES[name])
     drawn.addPixmap(_drawn("#809AA1AB", _SHAPES[name]).pixmap(64), QIcon.Mode.Disabled)
     return drawn
@@ -96,7 +96,7 @@ def icon(name: str) -> QIcon:
 
 @functools.cache
 def swatch(colour: str) -> QIcon:
-    """A small square of this colour."""
+    """Draw a small square of this colour."""
     return _drawn(colour, _SHAPES["stop"], outlined=True)
 
 
@@ -105,7 +105,7 @@ def _drawn(colour: str, polygons: list[list[tuple[int, int]]], outlined: bool = 
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(faded("white", 0.7 * outlined), 4))  # Keeps a colour visible on a selected row.
+        painter.setPen(QPen(faded("white", 0.7 if outlined else 0), 4))  # Keeps a colour visible on a selected row.
         painter.setBrush(QColor(colour))
         for corners in polygons:
             painter.drawPolygon(QPolygonF([QPointF(4 * x, 4 * y) for x, y in corners]))

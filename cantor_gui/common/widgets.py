@@ -38,7 +38,7 @@ W = TypeVar("W", bound=QWidget)
 
 
 def configured(widget: W, **properties: object) -> W:
-    """Qt's constructors take inherited properties too, but their type stubs do not say so."""
+    """Set a widget's properties, and return it. Qt's constructors take them too, but their type stubs do not say so."""
     for name, value in properties.items():
         getattr(widget, f"set{name[0].upper()}{name[1:]}")(value)
     return widget
@@ -58,12 +58,12 @@ def primary(made: W) -> W:
 
 
 def tooltip(text: str) -> str:
-    """Text for a tooltip, which then wraps and shows markup as it is."""
+    """Prepare text for a tooltip, so that it wraps and shows markup as it is."""
     return f"<qt>{html.escape(text)}</qt>" if text else ""
 
 
 class Label(QLabel):
-    """Wrapping text. It never makes the window wider."""
+    """A label whose text wraps, and so never makes the window wider."""
 
     def __init__(self, text: str = "", quiet: bool = False, bold: bool = False) -> None:
         super().__init__(text, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
@@ -75,7 +75,7 @@ class Label(QLabel):
         self.setFont(font)
 
     def show_text(self, text: str, error: bool = False) -> None:
-        """Without text, it takes no room."""
+        """Set the text, in red if it is an `error`. Without text, the label takes no room."""
         palette = QPalette()
         if error:
             palette.setColor(self._role, ERROR)
@@ -85,7 +85,7 @@ class Label(QLabel):
 
 
 def heading(text: str = "", level: int = 2) -> Label:
-    """Level 1 is a page's title or its answer, level 2 a section's title."""
+    """Make a heading. Level 1 is a page's title or its answer, and level 2 a section's title."""
     made = Label(text, bold=True)
     font = made.font()
     font.setPointSizeF(font.pointSizeF() * (1.4 if level == 1 else 1.1))
@@ -94,7 +94,7 @@ def heading(text: str = "", level: int = 2) -> Label:
 
 
 def caveat(text: str = "") -> Label:
-    """A warning on an amber ground. Set its text with `show_text`, so that it takes no room without one."""
+    """Make a warning on an amber ground. Set its text with `show_text`, so that it takes no room without one."""
     made = styled(Label(), "caveat")
     made.setText(text)
     if not text:
@@ -103,7 +103,7 @@ def caveat(text: str = "") -> Label:
 
 
 class Choice(QComboBox):
-    """Shows labels, and holds a value for each."""
+    """A drop-down list that shows labels, and holds a value for each."""
 
     def __init__(self, options: Mapping[Any, str] | Iterable[Any] = (), name: str = "") -> None:
         super().__init__()
@@ -128,6 +128,7 @@ class Choice(QComboBox):
             self.choose_label(awaited)
 
     def choose_label(self, label: str) -> None:
+        """Choose the option with this label, now or as soon as it is on offer."""
         self.awaited = "" if self.findText(label) >= 0 else label
         self.setCurrentText(label)
 
@@ -145,7 +146,10 @@ class Choice(QComboBox):
 
 
 def parse_number(text: str, what: str) -> Any:
-    """An int where the value is whole. Commas group thousands where they can, and else mark decimals."""
+    """Parse a typed number, as an int where it is whole.
+
+    Commas group thousands where they can, and else mark decimals.
+    """
     plain = re.sub("[ _']", "", text)
     grouped = re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", plain)
     plain = plain.replace(",", "" if grouped else ".")
@@ -168,7 +172,7 @@ class NumberField(QLineEdit):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def value(self) -> Any:
-        """None if it is blank and may be."""
+        """Return the typed number, or None if the field is blank and may be."""
         if not self.text().strip() and self.placeholderText():
             return None
         return parse_number(self.text(), self.accessibleName())
@@ -179,14 +183,14 @@ class NumberField(QLineEdit):
 
 
 def button(text: str, pressed: Callable[[], object], tip: str = "") -> QPushButton:
-    """A push button that calls `pressed`."""
+    """Make a push button that calls `pressed`."""
     made = configured(QPushButton(text), toolTip=tooltip(tip), autoDefault=False)
     made.clicked.connect(lambda: pressed())
     return made
 
 
 def action(owner: QWidget, text: str, triggered: Callable[[], object], keys: Any = None, tip: str = "") -> QAction:
-    """A command for menus and buttons, with a shortcut if `keys` are given."""
+    """Make a command for menus and buttons, with a shortcut if `keys` are given."""
     made = QAction(text, owner)
     made.setMenuRole(QAction.MenuRole.NoRole)  # By its text, macOS would take Setup for the preferences.
     if keys:
@@ -197,7 +201,7 @@ def action(owner: QWidget, text: str, triggered: Callable[[], object], keys: Any
 
 
 def action_button(source: QAction, wide: bool = False) -> QToolButton:
-    """A button that follows an action. A `wide` one fills its column."""
+    """Make a button that follows an action. A `wide` one fills its column."""
     made = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     if wide:
         made.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
@@ -206,7 +210,7 @@ def action_button(source: QAction, wide: bool = False) -> QToolButton:
 
 
 def menu_button(text: str, actions: Iterable[QAction]) -> QPushButton:
-    """A button that opens a menu of actions."""
+    """Make a button that opens a menu of actions."""
     made = styled(QPushButton(text), "menu")
     menu = QMenu(made)
     menu.addActions(list(actions))
@@ -215,7 +219,10 @@ def menu_button(text: str, actions: Iterable[QAction]) -> QPushButton:
 
 
 def _filled(layout: QBoxLayout, parts: tuple[Any, ...], margin: int) -> QBoxLayout:
-    """A part is a widget, a layout, a caption, STRETCH, or one of those with its stretch factor."""
+    """Add parts to a layout.
+
+    A part is a widget, a layout, a caption, STRETCH, or one of those with its stretch factor.
+    """
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(6)
     for part in parts:
@@ -232,17 +239,17 @@ def _filled(layout: QBoxLayout, parts: tuple[Any, ...], margin: int) -> QBoxLayo
 
 
 def row(*parts: Any, margin: int = 0) -> QBoxLayout:
-    """Parts side by side: widgets, layouts, captions, STRETCH, or pairs of one and its stretch factor."""
+    """Lay parts out side by side: widgets, layouts, captions, STRETCH, or pairs of one and its stretch factor."""
     return _filled(QHBoxLayout(), parts, margin)
 
 
 def column(*parts: Any, margin: int = 0) -> QBoxLayout:
-    """Parts one below the other, as for `row`."""
+    """Lay parts out one below the other. They are of the kinds that `row` takes."""
     return _filled(QVBoxLayout(), parts, margin)
 
 
 def boxed(layout: QLayout) -> QWidget:
-    """A widget that holds a layout."""
+    """Make a widget that holds a layout."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget
@@ -260,7 +267,7 @@ class Form(QFormLayout):
             self.add(caption, field)
 
     def add(self, caption: str, field: Any) -> None:
-        """Without a caption, the field takes the whole row."""
+        """Add a row. Without a caption, the field takes the whole row."""
         if not caption:
             self.addRow(field)
             return
@@ -291,12 +298,12 @@ class Facts(QWidget):
 
 
 def toggle(text: str, tip: str = "", checked: bool = False) -> QToolButton:
-    """A flat button that shows or hides a panel."""
+    """Make a flat button that shows or hides a panel."""
     return configured(QToolButton(autoRaise=True), text=text, checkable=True, checked=checked, toolTip=tooltip(tip))
 
 
 def card(layout: QLayout) -> QFrame:
-    """A panel that stands out from the window's ground."""
+    """Make a panel that stands out from the window's ground."""
     made = styled(QFrame(), "card")
     made.setLayout(layout)
     return made
@@ -325,7 +332,7 @@ def fit_screen(window: QWidget, width: int, height: int) -> None:
 
 
 def stacked(*pages: QWidget) -> QStackedWidget:
-    """Pages of which one shows at a time."""
+    """Make a stack of pages, of which one shows at a time."""
     made = QStackedWidget()
     for page in pages:
         made.addWidget(page)
@@ -333,7 +340,7 @@ def stacked(*pages: QWidget) -> QStackedWidget:
 
 
 def scrolling(content: QLayout | QWidget) -> QScrollArea:
-    """A layout or widget that scrolls where it lacks room."""
+    """Wrap a layout or widget so that it scrolls where it lacks room."""
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -342,7 +349,7 @@ def scrolling(content: QLayout | QWidget) -> QScrollArea:
 
 
 def splitter(parts: Mapping[QWidget, int], growing: int, vertical: bool = False) -> QSplitter:
-    """Each part with its first size. The part at index `growing` takes any spare room."""
+    """Make a splitter of these parts, each with its first size. The part at index `growing` takes any spare room."""
     made = QSplitter(Qt.Orientation.Vertical if vertical else Qt.Orientation.Horizontal, childrenCollapsible=False)
     for part in parts:
         made.addWidget(part)

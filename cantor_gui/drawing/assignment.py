@@ -20,7 +20,7 @@ _WEIGHT_CLASSES = 4
 
 
 class AssignmentScene(MapScene):
-    """Its variant is the matrix that is drawn as distances."""
+    """Draws a QAP's facilities on their locations. Its variant is the matrix that is drawn as distances."""
 
     variants: ClassVar[dict[int, str]] = {0: "Distances in A", 1: "Distances in B"}
     variants_help = "QAP files differ in which matrix holds the distances. This changes only the picture."
@@ -33,7 +33,8 @@ class AssignmentScene(MapScene):
         names = instance.names, instance.second_names
         self._location_names, self._facility_names = names[self.variant], names[1 - self.variant]
         n, matrices = instance.n, instance.data.matrices
-        self._distances, self._flows = (matrices[k ^ self.variant].astype(np.float32) for k in (0, 1))
+        self._distances = matrices[self.variant].astype(np.float32)
+        self._flows = matrices[1 - self.variant].astype(np.float32)
         both_ways = np.triu(np.abs(self._flows) + np.abs(self._flows.T), 1).ravel()
         heaviest = np.argsort(both_ways, kind="stable")[::-1][: min(2 * n, 500)]
         heaviest = heaviest[both_ways[heaviest] > 0]
@@ -41,15 +42,16 @@ class AssignmentScene(MapScene):
         self._weights = np.ceil(_WEIGHT_CLASSES * (both_ways[heaviest] / (both_ways.max() or 1)))
 
     def facilities(self, order: np.ndarray) -> np.ndarray:
-        """The facility on each location."""
+        """Return the facility on each location."""
         return np.argsort(order) if self.variant else order
 
     def costs(self, order: np.ndarray) -> np.ndarray:
-        """What each pair of locations adds to the cost."""
+        """Return what each pair of locations adds to the cost."""
         placed = self.facilities(order)
         return np.asarray(self._distances * self._flows.take(placed, 0).take(placed, 1))
 
     def _heat_area(self, area: QRectF, picture: Picture) -> QRectF | None:
+        """Return where the heat map goes, or None if there is no solution or no room."""
         side = min(area.height() - 56, 0.36 * area.width())
         if picture.order is None or side < 110 or area.width() < 1.15 * area.height():
             return None
@@ -79,12 +81,12 @@ class AssignmentScene(MapScene):
                 faded(legible(picture.colour, palette), 0.2 + 0.55 * share),
                 0.6 + share * radius / 4,
             )
-        for other, colour, size in ((picture.overlay, faded(OVERLAID, 0.8), 9), (picture.previous, CHANGED, 6)):
-            if other is not None:
-                same = self.facilities(other) == placed
-                draw_dots(
-                    painter, at[same if other is picture.overlay else ~same], colour, 2 * radius + size * radius / 11
-                )
+        if picture.overlay is not None:
+            agreeing = self.facilities(picture.overlay) == placed
+            draw_dots(painter, at[agreeing], faded(OVERLAID, 0.8), 2 * radius + 9 * radius / 11)
+        if picture.previous is not None:
+            moved = self.facilities(picture.previous) != placed
+            draw_dots(painter, at[moved], CHANGED, 2 * radius + 6 * radius / 11)
         burden = costs.sum(axis=0) + costs.sum(axis=1)
         self._paint_facilities(painter, at, radius, placed, burden / (burden.max() or 1), palette)
         self.paint_names(
@@ -95,12 +97,12 @@ class AssignmentScene(MapScene):
             _paint_heat(painter, heat, costs, palette)
 
     def _marked(self, picture: Picture) -> int | None:
-        """A solution's table marks a row of the first matrix, which may be a facility or a location."""
+        """Return the marked location. A solution's table marks a row of the first matrix, which may be a facility."""
         assert picture.order is not None
         return int(picture.order[picture.marked]) if self.variant and picture.marked is not None else picture.marked
 
     def _labels(self, placed: np.ndarray) -> list[str]:
-        """Each location's facility by name, and its own name if that is more than its number."""
+        """Label each location with its facility's name, and with its own if that is more than its number."""
         facilities, spots = self._facility_names, self._location_names
         own = ["" if not spots or spots[k] == str(k + 1) else spots[k] for k in range(len(placed))]
         named = [
@@ -140,6 +142,7 @@ class AssignmentScene(MapScene):
 
 
 def _paint_heat(painter: QPainter, area: QRectF, costs: np.ndarray, palette: QPalette) -> None:
+    """Draw the heat map of what each pair of locations costs."""
     if len(costs) > _MAX_HEAT_CELLS:
         starts = np.linspace(0, len(costs), _MAX_HEAT_CELLS, endpoint=False).astype(int)
         costs = np.maximum.reduceat(np.maximum.reduceat(costs, starts, 0), starts, 1)

@@ -13,7 +13,7 @@ _PAN_KEYS = {Qt.Key.Key_Left: (1, 0), Qt.Key.Key_Right: (-1, 0), Qt.Key.Key_Up: 
 
 
 class Canvas(QWidget):
-    """`hint` is shown while there is no scene."""
+    """Shows a scene's picture, which the user can zoom and pan. `hint` is shown while there is no scene."""
 
     def __init__(self, hint: str = "", with_note: bool = True) -> None:
         super().__init__(accessibleName="Picture of the solution", mouseTracking=True)
@@ -45,6 +45,7 @@ class Canvas(QWidget):
         self.update()
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        """Zoom in or out, and keep the point `about` in place, or else the centre."""
         if self.scene:
             centre = self.scene.centre(self.view().area, self.picture)
             offset = np.array(((about or centre) - centre).toTuple())

@@ -16,7 +16,7 @@ from solver_core.paths import write_file
 _PRINT_DPI, _PIXEL_DPI = 300, 200
 # Each unit, with how many make an inch.
 _UNITS = {"mm": 25.4, "inches": 1.0, "pixels": float(_PIXEL_DPI)}
-_SMALLEST, _LARGEST = 1.0, 30.0  # Inches.
+_SMALLEST, _LARGEST, _CAPTION_HEIGHT = 1.0, 30.0, 0.2  # Inches.
 _PREVIEW_PIXELS = 1100
 
 
@@ -60,10 +60,12 @@ class ExportDialog(dialogs.FormDialog):
         self._on_subject()
 
     def sheet(self) -> Sheet:
+        """Return the sheet that the form describes, or refuse its size."""
         unit = self.unit.value
         width, height = self.sheet_width.value() / _UNITS[unit], self.sheet_height.value()
-        caption = self.caption.text().strip() * self.captioned.isChecked()
-        suiting = min(_LARGEST, max(_SMALLEST, width / self.subject.value.aspect + 0.2 * bool(caption)))
+        caption = self.caption.text().strip() if self.captioned.isChecked() else ""
+        caption_height = _CAPTION_HEIGHT if caption else 0
+        suiting = min(_LARGEST, max(_SMALLEST, width / self.subject.value.aspect + caption_height))
         height = suiting if height is None else height / _UNITS[unit]
         if not (_SMALLEST <= width <= _LARGEST and _SMALLEST <= height <= _LARGEST):
             low, high = (f"{inches * _UNITS[unit]:,g}" for inches in (_SMALLEST, _LARGEST))

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPalette, QPen
 
 from cantor_gui.common.theme import faded
-from cantor_gui.drawing.scene import CHANGED, OVERLAID, Picture, Scene, View
+from cantor_gui.drawing.scene import CHANGED, LABELLED_HEIGHT, OVERLAID, Picture, Scene, View
 from cantor_gui.drawing.shapes import draw_boxes, draw_centred, draw_lines, on_screen, round_step, set_text_size
 from solver_core.analysis.table import shown
 from solver_core.problems.flow_shop.data import FlowShopData
@@ -24,12 +24,15 @@ _LABEL_INK = QColor("#1C2128")
 
 
 def job_colour(job: int) -> QColor:
-    """Successive jobs lie a golden angle apart in hue. All are light enough for dark labels."""
+    """Return a job's colour.
+
+    Successive jobs lie a golden angle apart in hue, and all are light enough for dark labels.
+    """
     return QColor.fromHslF((0.58 + 0.381966 * job) % 1, (0.62, 0.45)[job % 2], (0.69, 0.79, 0.62)[job % 3])
 
 
 def _paint_labels(painter: QPainter, bars: np.ndarray, jobs: np.ndarray, names: Sequence[str], ink: QColor) -> None:
-    """A bar gets its job's name if that fits, and else its number if that does."""
+    """Label each bar with its job's name if that fits, and else with its number if that does."""
     if (size := min(11.0, bars[0, 3] - 2)) >= 7:
         set_text_size(painter, size)
         painter.setPen(ink)
@@ -39,11 +42,18 @@ def _paint_labels(painter: QPainter, bars: np.ndarray, jobs: np.ndarray, names: 
             painter.drawText(QRectF(*bar), Qt.AlignmentFlag.AlignCenter, names[job] if fits else str(job + 1))
 
 
+def _paint_marks(painter: QPainter, bars: np.ndarray, y: float, colour: QColor) -> None:
+    """Draw a thin line as wide as each bar, at the height `y`."""
+    marks = bars.copy()
+    marks[:, 1], marks[:, 3] = y - 2, 3
+    draw_boxes(painter, marks, colour)
+
+
 class _Chart:
     """Turns times and machines into pixels. Zooming stretches time alone."""
 
     def __init__(self, view: View, machines: int, horizon: float, margin: float) -> None:
-        self.labelled = view.area.height() > 130
+        self.labelled = view.area.height() > LABELLED_HEIGHT
         area = view.area.adjusted(margin, 16, -14, -22) if self.labelled else view.area.adjusted(4, 6, -4, -4)
         spare = max(0.0, area.height() - machines * _TALLEST_ROW) / 2
         self.area = area.adjusted(0, spare, 0, -spare)
@@ -54,13 +64,14 @@ class _Chart:
         return np.asarray(self.origin + self.scale * time)
 
     def boxes(self, starts: np.ndarray, ends: np.ndarray, machines: np.ndarray) -> np.ndarray:
+        """Return the left, top, width and height of each operation's bar."""
         left, right = (np.clip(self.x(times), self.area.left(), self.area.right()) for times in (starts, ends))
         top = self.area.top() + self.row * (machines + (1 - _FILL) / 2)
         return np.stack(np.broadcast_arrays(left, top, right - left, self.row * _FILL), axis=-1)
 
 
 class GanttScene(Scene):
-    """Its variant 1 picks out the critical path."""
+    """Draws a flow shop's Gantt chart. Its variant 1 picks out the critical path."""
 
     variants: ClassVar[dict[int, str]] = {0: "All operations", 1: "Critical path"}
     variants_help = "The critical path is the chain of operations that sets the makespan."
@@ -78,6 +89,7 @@ class GanttScene(Scene):
         self._horizon = 1.04 * max(1, self._data.makespan(np.arange(instance.n)))
 
     def _laid_out(self, view: View, order: np.ndarray, live: bool = True) -> tuple[Schedule, _Chart]:
+        """Return an order's schedule and its chart. A `live` chart keeps one time axis for the whole run."""
         schedule = schedule_of(self._data, order)
         return schedule, _Chart(
             view, self._data.machines, max(self._horizon if live else 1, schedule.ends[-1, -1]), self._margin
@@ -103,11 +115,10 @@ class GanttScene(Scene):
         _paint_labels(painter, boxes.reshape(-1, 4), jobs, self.instance.names, ink if self.variant else _LABEL_INK)
         if self.variant:
             self._paint_critical_path(painter, schedule, order, boxes, palette)
-        for other, colour, edge in ((picture.overlay, QColor(OVERLAID), -1), (picture.previous, CHANGED, 0)):
-            if other is not None:
-                marks = boxes[(other == order) if edge else (other != order), edge]
-                marks[:, 1], marks[:, 3] = chart.area.bottom() - 2 if edge else chart.area.top() - 2, 3
-                draw_boxes(painter, marks, colour)
+        if picture.overlay is not None:  # Under the last machine, the jobs that stand where the overlay has them.
+            _paint_marks(painter, boxes[picture.overlay == order, -1], chart.area.bottom(), QColor(OVERLAID))
+        if picture.previous is not None:  # Above the first machine, the jobs that have moved.
+            _paint_marks(painter, boxes[picture.previous != order, 0], chart.area.top(), CHANGED)
         painter.setPen(QPen(palette.text().color(), 2.5))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for bar in boxes[order == picture.marked].reshape(-1, 4).tolist():
@@ -115,7 +126,7 @@ class GanttScene(Scene):
         self._paint_makespan(painter, chart, int(schedule.ends[-1, -1]), palette)
 
     def _paint_by_pixels(self, painter: QPainter, chart: _Chart, schedule: Schedule, order: np.ndarray) -> None:
-        """Asks which job each pixel shows, so the cost does not grow with the number of jobs."""
+        """Draw the bars by asking which job each pixel shows, so that the time does not grow with the jobs."""
         width = max(1, round(chart.area.width() * painter.device().devicePixelRatioF()))
         times = (np.linspace(chart.area.left(), chart.area.right(), width) - chart.origin) / chart.scale
         for machine, (starts, ends) in enumerate(zip(schedule.starts.T, schedule.ends.T, strict=True)):

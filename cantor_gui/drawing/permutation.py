@@ -5,18 +5,18 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter, QPalette
 
 from cantor_gui.common.theme import faded, legible
-from cantor_gui.drawing.scene import CHANGED, MARKED, OVERLAID, Picture, Scene, View
+from cantor_gui.drawing.scene import CHANGED, LABELLED_HEIGHT, MARKED, OVERLAID, REACH, Picture, Scene, View
 from cantor_gui.drawing.shapes import draw_centred, draw_dots, draw_lines, round_step, set_text_size
 
 
 class PermutationScene(Scene):
-    """For a problem with no picture of its own."""
+    """Draws a permutation as a scatter plot, for a problem with no picture of its own."""
 
     note = "Across: the position. Up: the element that stands there."
     legend = "Red marks the elements that have changed place."
 
     def _plot_area(self, area: QRectF) -> QRectF:
-        return area.adjusted(40, 8, -14, -22) if area.height() > 130 else area.adjusted(4, 4, -4, -4)
+        return area.adjusted(40, 8, -14, -22) if area.height() > LABELLED_HEIGHT else area.adjusted(4, 4, -4, -4)
 
     def centre(self, area: QRectF, picture: Picture) -> QPointF:
         return self._plot_area(area).center()
@@ -31,7 +31,7 @@ class PermutationScene(Scene):
         order = np.arange(n) if picture.order is None else picture.order
         at, colour = self._pixels(view, order), legible(picture.colour, palette)
         size = float(np.clip(0.8 * view.zoom * area.width() / n, 2.5, min(20, area.height() / 12)))
-        if view.area.height() > 130:
+        if view.area.height() > LABELLED_HEIGHT:
             self._paint_axes(painter, view, area, palette)
         painter.setClipRect(area.adjusted(-size / 2, -size / 2, size / 2, size / 2))
         if n <= 300:
@@ -68,4 +68,6 @@ class PermutationScene(Scene):
         order = np.arange(self.instance.n) if picture.order is None else picture.order
         distances = np.linalg.norm(self._pixels(view, order) - position.toTuple(), axis=1)
         place = int(distances.argmin())
-        return f"{self.name_of(int(order[place]), 'element')} at position {place + 1}" if distances[place] < 12 else ""
+        return (
+            f"{self.name_of(int(order[place]), 'element')} at position {place + 1}" if distances[place] < REACH else ""
+        )

@@ -1,5 +1,6 @@
 """Draws a picture afresh for a file: on white, at a chosen size, as PNG, SVG or PDF. Any thread may do so."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ _CAPTION_FLAGS = Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom | 
 
 
 class Sheet(NamedTuple):
-    """The size is in inches. `dpi` matters to PNG alone."""
+    """The format, size and caption of an exported picture. The size is in inches, and `dpi` matters to PNG alone."""
 
     file_format: str
     width: float
@@ -27,7 +28,7 @@ class Sheet(NamedTuple):
 
 
 class Printable(NamedTuple):
-    """`aspect` is the width that suits it, as a multiple of its height."""
+    """A picture that can be exported. `aspect` is the width that suits it, as a multiple of its height."""
 
     title: str
     file_stem: str
@@ -37,7 +38,10 @@ class Printable(NamedTuple):
 
 
 def painted(paint: Callable[[QPainter, QRectF, QPalette], None], narrowest: float = 0) -> Callable[[Sheet], bytes]:
-    """What needs to be at least `narrowest` units wide is shrunk to fit a smaller sheet."""
+    """Make a Printable's `render` from a function that paints with Qt.
+
+    A picture that needs to be at least `narrowest` units wide is shrunk to fit a smaller sheet.
+    """
 
     def render(sheet: Sheet) -> bytes:
         width = max(narrowest, sheet.width * UNITS_PER_INCH)
@@ -66,7 +70,7 @@ def painted(paint: Callable[[QPainter, QRectF, QPalette], None], narrowest: floa
 
 
 def _device(sheet: Sheet, buffer: QBuffer) -> tuple[Any, float]:
-    """Something to paint on, and its width in its own units."""
+    """Make something to paint a sheet on, which writes to `buffer`. Also returns its width in its own units."""
     if sheet.file_format == "png":
         image = QImage(round(sheet.width * sheet.dpi), round(sheet.height * sheet.dpi), QImage.Format.Format_RGB32)
         return image, image.width()
@@ -89,7 +93,7 @@ def _device(sheet: Sheet, buffer: QBuffer) -> tuple[Any, float]:
 
 
 def plotted(draw: Callable[[Any], None]) -> Callable[[Sheet], bytes]:
-    """For what draws on a matplotlib figure."""
+    """Make a Printable's `render` from a function that draws on a matplotlib figure."""
 
     def render(sheet: Sheet) -> bytes:
         from solver_core.analysis.report.figures import Plot  # Late, because it loads matplotlib.
@@ -107,16 +111,16 @@ def plotted(draw: Callable[[Any], None]) -> Callable[[Sheet], bytes]:
 
 
 def columns_for(lanes: int) -> int:
-    """How many of so many lanes stand side by side."""
+    """Return how many of so many lanes stand side by side."""
     return 2 if lanes == 4 else min(3, lanes)
 
 
 def lanes_of(scene: Scene, lanes: Sequence[tuple[Picture, str]]) -> Callable[[Sheet], bytes]:
-    """Pictures side by side, each under its own caption."""
+    """Make a Printable's `render` that puts pictures side by side, each under its own caption."""
 
     def paint(painter: QPainter, area: QRectF, palette: QPalette) -> None:
         columns = columns_for(len(lanes))
-        width, height = area.width() / columns, area.height() / -(-len(lanes) // columns)
+        width, height = area.width() / columns, area.height() / math.ceil(len(lanes) / columns)
         for k, (picture, caption) in enumerate(lanes):
             frame = QRectF(k % columns * width, k // columns * height, width, height)
             scene.paint_framed(painter, View(frame), picture, palette, caption, note=False)

@@ -13,7 +13,9 @@ from solver_core.problems.instance import Instance
 CHANGED = QColor("#EE3377")
 OVERLAID = "#E69F00"
 MARKED = QColor("#009E73")
-_TEXT = 12
+LABELLED_HEIGHT = 130  # Pixels. A lower picture has no room for axes or names.
+REACH = 12  # Pixels from the mouse, within which a point is described.
+_TEXT = 12  # Pixels.
 _MOST_NAMES = 60
 
 
@@ -48,34 +50,35 @@ class Scene:
         self.instance, self.variant = instance, variant or 0
 
     def at_rest(self) -> Picture:
-        """What shows before any run."""
+        """Return the picture that shows before any run."""
         return Picture(np.arange(self.instance.n), colour="#888888")
 
     def centre(self, area: QRectF, picture: Picture) -> QPointF:
-        """The point that zooming leaves in place."""
+        """Return the point that zooming leaves in place."""
         return area.center()
 
     def paint(self, painter: QPainter, view: View, picture: Picture, palette: QPalette) -> None:
+        """Draw the picture into the view's area."""
         raise NotImplementedError
 
     def describe(self, position: QPointF, view: View, picture: Picture) -> str:
-        """What lies under the mouse, or nothing."""
+        """Say what lies under the mouse, or return ""."""
         raise NotImplementedError
 
     def name_of(self, element: int, noun: str, names: Sequence[str] | None = None) -> str:
-        """By the instance's names, unless others are given."""
+        """Name an element, as in "Oslo (city 3)". The names are the instance's, unless others are given."""
         names = self.instance.names if names is None else names
         return f"{names[element]} ({noun} {element + 1})" if names else f"{noun.capitalize()} {element + 1}"
 
     def area_within(self, frame: QRectF, caption: str, note: bool) -> QRectF:
-        """What the caption above and the note below leave."""
+        """Return the part of the frame that the caption above and the note below leave for the picture."""
         line = _TEXT + 4
-        return frame.adjusted(0, line * len(caption.splitlines()), 0, -line * bool(note and self.note))
+        return frame.adjusted(0, line * len(caption.splitlines()), 0, -line if note and self.note else 0)
 
     def paint_framed(
         self, painter: QPainter, view: View, picture: Picture, palette: QPalette, caption: str, note: bool
     ) -> None:
-        """`view.area` is the whole frame."""
+        """Draw the picture with its caption and note. `view.area` is the whole frame."""
         area, inner = self.area_within(view.area, caption, note), view.area.adjusted(6, 3, -6, -2)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -85,7 +88,7 @@ class Scene:
         set_text_size(painter, _TEXT)
         for text, brush, edge in (
             (caption, palette.text(), Qt.AlignmentFlag.AlignTop),
-            (self.note * note, palette.placeholderText(), Qt.AlignmentFlag.AlignBottom),
+            (self.note if note else "", palette.placeholderText(), Qt.AlignmentFlag.AlignBottom),
         ):
             elide = painter.fontMetrics().elidedText
             lines = [elide(line, Qt.TextElideMode.ElideRight, int(inner.width())) for line in text.splitlines()]
@@ -94,7 +97,7 @@ class Scene:
 
 
 class MapScene(Scene):
-    """One that puts its elements at `points`, with y up."""
+    """A scene that puts its elements at `points`, with y up."""
 
     points: np.ndarray
 
@@ -108,6 +111,7 @@ class MapScene(Scene):
         return self.map_area(area, picture).center()
 
     def pixels(self, view: View, picture: Picture) -> np.ndarray:
+        """Return where each point lies in the view."""
         area, low, high = self.map_area(view.area, picture), self.points.min(axis=0), self.points.max(axis=0)
         room = np.maximum(10, np.array([area.width(), area.height()]) - 2 * self.margin(area))
         scale = view.zoom / (float(((high - low) / room).max()) or 1)
@@ -115,7 +119,7 @@ class MapScene(Scene):
 
     def describe(self, position: QPointF, view: View, picture: Picture) -> str:
         distances = np.linalg.norm(self.pixels(view, picture) - position.toTuple(), axis=1)
-        return self.describe_point(int(distances.argmin()), picture) if distances.min() < 12 else ""
+        return self.describe_point(int(distances.argmin()), picture) if distances.min() < REACH else ""
 
     def paint_names(
         self,
@@ -131,13 +135,14 @@ class MapScene(Scene):
         inside = np.flatnonzero(
             (np.abs(at - area.center().toTuple()) < (area.width() / 2, area.height() / 2)).all(axis=1)
         )
-        named = inside.tolist() if names and len(inside) <= _MOST_NAMES and area.height() > 130 else []
+        named = inside.tolist() if names and len(inside) <= _MOST_NAMES and area.height() > LABELLED_HEIGHT else []
         labels = {point: names[point] for point in named if names[point] not in ("", str(point + 1))}
         if marked is not None:
             painter.setPen(QPen(MARKED, 3))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawEllipse(QPointF(*at[marked]), radius + 5, radius + 5)
-            labels = {marked: names[marked] if names else str(marked + 1)} | labels if names or radius < 7 else labels
+            if names or radius < 7:  # A larger dot has its number on it.
+                labels = {marked: names[marked] if names else str(marked + 1)} | labels
         draw_names(painter, ((at[point], name) for point, name in labels.items()), radius + 1, area, palette)
 
     def describe_point(self, point: int, picture: Picture) -> str:

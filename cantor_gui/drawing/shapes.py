@@ -14,7 +14,7 @@ _WIDGET = 1  # QInternal::Widget
 
 
 def on_screen(painter: QPainter) -> bool:
-    """Whether it paints a widget, and not a file."""
+    """Whether the painter paints a widget, and not a file."""
     device: QPaintDevice = painter.device()
     return device.devType() == _WIDGET
 
@@ -22,7 +22,7 @@ def on_screen(painter: QPainter) -> bool:
 def draw_lines(
     painter: QPainter, starts: np.ndarray, ends: np.ndarray, colour: QColor, width: float, dashed: bool = False
 ) -> None:
-    """A line from each of the `starts` to its end. Both have a row of x and y for each."""
+    """Draw a line from each of the `starts` to its end. Both have a row of x and y for each."""
     if not len(starts):
         return
     area, length = painter.viewport(), 0.0
@@ -45,7 +45,7 @@ def draw_lines(
 
 
 def draw_dots(painter: QPainter, points: np.ndarray, colour: QColor, size: float) -> None:
-    """`size` is a dot's diameter."""
+    """Draw a dot at each point. `size` is a dot's diameter."""
     if not on_screen(painter):
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour)
@@ -60,7 +60,7 @@ def draw_dots(painter: QPainter, points: np.ndarray, colour: QColor, size: float
 
 
 def draw_boxes(painter: QPainter, boxes: np.ndarray, colour: QColor) -> None:
-    """Each row is a box's left, top, width and height."""
+    """Draw filled boxes. Each row of `boxes` is a left, top, width and height."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(colour)
@@ -69,14 +69,14 @@ def draw_boxes(painter: QPainter, boxes: np.ndarray, colour: QColor) -> None:
 
 
 def draw_centred(painter: QPainter, x: float, y: float, text: str) -> None:
-    """Text around a point."""
+    """Draw text with its centre at a point."""
     painter.drawText(QRectF(x - 200, y - 20, 400, 40), Qt.AlignmentFlag.AlignCenter, text)
 
 
 def draw_names(
     painter: QPainter, names: Iterable[tuple[np.ndarray, str]], radius: float, area: QRectF, palette: QPalette
 ) -> None:
-    """Each name beside its point, on the first side that is free. One that has no room is left out."""
+    """Draw each name beside its point, on the first side that is free. One that has no room is left out."""
     set_text_size(painter, 11)
     painter.setPen(palette.text().color())
     metrics, ground = painter.fontMetrics(), palette.base().color()
@@ -97,7 +97,7 @@ def draw_names(
 
 
 def set_text_size(painter: QPainter, pixels: float, bold: bool = False) -> None:
-    """In pixels, so that files match the screen."""
+    """Set the painter's font size in pixels, so that files match the screen."""
     font = painter.font()
     font.setPixelSize(max(1, round(pixels)))
     font.setBold(bold)
@@ -105,12 +105,13 @@ def set_text_size(painter: QPainter, pixels: float, bold: bool = False) -> None:
 
 
 def round_step(span: float, most: float) -> float:
-    """1, 2 or 5 times a power of ten, of which at most so many fit the span."""
+    """Choose a step for an axis: 1, 2 or 5 times a power of ten, of which at most `most` fit the span."""
     least = span / max(1, most)
     return float(next(step for k in (1, 2, 5, 10) if (step := k * 10 ** np.floor(np.log10(least))) >= least))
 
 
 def _draw_all(draw: Callable[..., None], kind: type, values: np.ndarray) -> None:
+    """Hand a whole array of shapes to one of Qt's drawing methods, with no Python object for each."""
     if len(values):
         array = PrimitiveArray(kind, values.shape[1])  # Qt gets only a pointer into it, so it must outlive the call.
         array.resize(len(values))

@@ -15,7 +15,7 @@ _MAX_LABELLED = 30
 
 
 class TourScene(MapScene):
-    """Cities and edges. Few cities are numbered and named."""
+    """Draws a tour's cities and edges. Where the cities are few, they are numbered and named."""
 
     legend = "Red edges are new, and dashed ones are dropped."
 
@@ -23,7 +23,8 @@ class TourScene(MapScene):
         super().__init__(instance)
         assert isinstance(instance.data, TourData)
         self.points, self.note = cities(instance.data, instance.no_road)
-        self.note += ". A broken line is a missing road" * bool(instance.no_road)
+        if instance.no_road:
+            self.note += ". A broken line is a missing road"
         width, height = np.ptp(self.points, axis=0)
         self.aspect = float(np.clip(width / height, 0.7, 2.2)) if height else 2.2
         self._directed = not instance.data.symmetric
@@ -63,6 +64,7 @@ class TourScene(MapScene):
         self.paint_names(painter, view.area, at, self.instance.names, 9 if labelled else 3, picture.marked, palette)
 
     def edges_only_in(self, order: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the starts and ends of the edges that the tour `order` has and `other` lacks."""
         following = np.empty_like(other)
         following[other] = np.roll(other, -1)
         a, b = order, np.roll(order, -1)

@@ -14,7 +14,7 @@ _ARROWS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
 def paint_arrangements(painter: QPainter, area: QRectF, stage: Stage, selected: Neighbour, palette: QPalette) -> None:
-    """A strip for each neighbour of the `selected` one's cut."""
+    """Draw a strip for each neighbour of the `selected` one's cut."""
     rows = stage.cuts[selected.cut]
     best, winner, height = min(rows, key=lambda row: row.cost), stage.winner(), min(ROW, area.height() / len(rows))
     for k, neighbour in enumerate(rows):
@@ -24,12 +24,14 @@ def paint_arrangements(painter: QPainter, area: QRectF, stage: Stage, selected: 
         strip = QRectF(GUTTER + 6, top + 2, area.width() - GUTTER - FIGURES - 12, height - 4)
         fills = part_fills(stage.parts(neighbour, after=True))
         draw_strip(painter, strip, stage.result(neighbour), fills, palette)
-        figures = f"{shown(neighbour.cost)} ({neighbour.cost - stage.cost:+,.7g}){' ★' * (neighbour is winner)}"
+        figures = f"{shown(neighbour.cost)} ({neighbour.cost - stage.cost:+,.7g})"
+        if neighbour is winner:
+            figures += " ★"
         draw_beside(painter, strip, stage.arrangement_name(neighbour), figures, palette, neighbour is best)
 
 
 class Arrangements(QWidget):
-    """A click or the arrow keys pick one."""
+    """Shows the neighbours of one cut. A click or the arrow keys pick one."""
 
     picked = Signal(object, object)  # A Stage, and one of its neighbours.
 

@@ -11,23 +11,24 @@ from cantor_gui.explain.strips import FIGURES, GUTTER, draw_beside, draw_strip, 
 from solver_core.analysis.table import shown
 from solver_core.watching.explanation import Explanation, Neighbour, Stage
 
-_TOP, _ROW, _CELL = 38, 56, 24
+UNDIVIDED = -1  # In place of a stage's position: the solution itself, above the stages.
+_TOP, _ROW, _CELL = 38, 56, 24  # Pixels: where the stages start, the height of each, and that of its cells.
 _ARROWS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
 def division_height(explanation: Explanation) -> int:
-    """In pixels."""
+    """Return the height in pixels that a pass's stages need."""
     return _TOP + _ROW * len(explanation.stages) + 2
 
 
 def _strip(width: float, position: int) -> QRectF:
-    """Position -1 is the undivided solution."""
-    top = 8 if position < 0 else _TOP + _ROW * position + 12
+    """Return the area of the strip of the stage at this position, or of the UNDIVIDED solution."""
+    top = 8 if position == UNDIVIDED else _TOP + _ROW * position + 12
     return QRectF(GUTTER + 6, top, width - GUTTER - FIGURES - 12, _CELL)
 
 
 def part_labels(stage: Stage, cuts: list[Neighbour], strip: QRectF, label_width: float) -> list[tuple[float, str]]:
-    """Where each substring's name goes."""
+    """Return each substring's name, with the x at which it goes."""
     cell = strip.width() / len(stage.order)
     named = sorted((strip.left() + cell * middle, name) for cut in cuts for middle, name in stage.labels(cut))
     places = spread([x for x, _ in named], label_width, strip.left() - label_width / 2, strip.right() + label_width / 2)
@@ -37,10 +38,12 @@ def part_labels(stage: Stage, cuts: list[Neighbour], strip: QRectF, label_width:
 def paint_division(
     painter: QPainter, width: float, explanation: Explanation, active: Stage, neighbour: Neighbour, palette: QPalette
 ) -> None:
-    """The solution and each stage's input, with the `active` stage cut as for `neighbour`."""
+    """Draw the solution and each stage's input, with the `active` stage cut as for `neighbour`."""
     first, n = explanation.stages[0], explanation.instance.n
-    draw_strip(painter, _strip(width, -1), first.order, [faded(palette.mid().color(), 0.7)] * n, palette)
-    draw_beside(painter, _strip(width, -1), "Solution p0" if first.names else "Solution", shown(first.cost), palette)
+    draw_strip(painter, _strip(width, UNDIVIDED), first.order, [faded(palette.mid().color(), 0.7)] * n, palette)
+    draw_beside(
+        painter, _strip(width, UNDIVIDED), "Solution p0" if first.names else "Solution", shown(first.cost), palette
+    )
     for position, stage in enumerate(explanation.stages):
         strip, fills = _strip(width, position), list[QColor | None]([None] * n)
         if stage is active:
@@ -60,7 +63,9 @@ def paint_division(
         won = (
             explanation.improves and stage is explanation.winning_stage and explanation.line == explanation.winning_line
         )
-        figures = f"best {shown(stage.winner().cost)}{' ★' * won}"
+        figures = f"best {shown(stage.winner().cost)}"
+        if won:
+            figures += " ★"
         draw_beside(painter, strip, f"Stage {stage.number}", figures, palette, stage is active)
         for border in stage.movable(neighbour) if stage is active else ():
             x = strip.left() + neighbour.marks[border] * strip.width() / n
@@ -75,7 +80,7 @@ def paint_division(
 
 
 class Division(QWidget):
-    """Dragging a mark, or an arrow key, picks another neighbour."""
+    """Shows how each stage cuts the solution. Dragging a mark, or an arrow key, picks another neighbour."""
 
     picked = Signal(object, object)  # A Stage, and one of its neighbours.
 
@@ -93,6 +98,7 @@ class Division(QWidget):
         self.update()
 
     def gap_point(self, gap: float) -> QPointF:
+        """Return where a gap between two elements lies in the active stage's strip."""
         assert self._shown
         explanation, stage, _ = self._shown
         strip = _strip(self.width(), explanation.stages.index(stage))
@@ -106,7 +112,7 @@ class Division(QWidget):
                 paint_division(painter, self.width(), *self._shown, self.palette())
 
     def _borders_at(self, point: QPointF) -> list[int]:
-        """The cuts nearest to a point in the active stage's row. Several may lie in one gap."""
+        """Return the cuts nearest to a point in the active stage's row. Several may lie in one gap."""
         assert self._shown
         marks = self._shown[2].marks
         if not self._movable or abs(point.y() - self.gap_point(0).y()) > _ROW / 2:
@@ -140,7 +146,7 @@ class Division(QWidget):
             self.picked.emit(stage, stage.dragged(neighbour, self._held, gap))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """The arrows move the first cut, and with Shift the last."""
+        """Move the first cut with the arrow keys, or with Shift the last."""
         step = _ARROWS.get(Qt.Key(event.key()))
         if not (self._shown and self._movable and step):
             super().keyPressEvent(event)

@@ -14,7 +14,7 @@ _EXCHANGES = {"straight": "", "reverse": ", both reversed (′)", "both": ", as 
 
 
 def about_stage(explanation: Explanation, stage: Stage) -> str:
-    """What the operator does at this stage, and what the user can do."""
+    """Say what the operator does at this stage, and what the user can do."""
     operator = explanation.operator
     if isinstance(operator, UserOperator):
         given = " < ".join("ijkl"[: operator.positions])
@@ -51,40 +51,42 @@ def about_stage(explanation: Explanation, stage: Stage) -> str:
 
 
 def about_chain(chain: Operator, member: Operator) -> str:
-    """Why this member's pass is the one shown. Nothing for a single operator."""
+    """Say why this member's pass is the one shown. Returns "" for a single operator."""
     before = chain.members[: chain.members.index(member)]
-    tried = f"{' and '.join(other.label for other in before)} found nothing better, so the chain tries {member.label}. "
-    return tried if before else f"The chain tries {member.label} first. " * bool(chain.members[1:])
+    if before:
+        tried = " and ".join(other.label for other in before)
+        return f"{tried} found nothing better, so the chain tries {member.label}. "
+    return f"The chain tries {member.label} first. " if len(chain.members) > 1 else ""
 
 
 def about_pass(explanation: Explanation) -> str:
-    """Of the winning line, if it has several."""
+    """Say what a pass comes to. If it has several lines, this is about the winning one."""
     reached = explanation.stages[-1].number
-    cut_short = explanation.lines == 1 and reached < getattr(explanation.operator, "stages", 1)
-    remarks = f" Stage {reached + 1} finds no substring long enough to work on." * cut_short
+    sentences = [_outcome(explanation)]
+    if explanation.lines == 1 and reached < getattr(explanation.operator, "stages", 1):
+        sentences.append(f"Stage {reached + 1} finds no substring long enough to work on.")
     first = explanation.stages[0]
     if idle := sum(neighbour.built == tuple(first.order.tolist()) for neighbour in first.neighbours):
-        remarks += f" {idle:,} of its calls change nothing, but count as neighbours and take time."
-    return (
-        _outcome(explanation)
-        + remarks
-        + " This is its pass with advance = best." * (explanation.operator.advance == "all")
-    )
+        sentences.append(f"{idle:,} of its calls change nothing, but count as neighbours and take time.")
+    if explanation.operator.advance == "all":
+        sentences.append("This is its pass with advance = best.")
+    return " ".join(sentences)
 
 
 def _outcome(explanation: Explanation) -> str:
-    total, stage = (
-        sum(len(stage.neighbours) for line in explanation.all_lines for stage in line),
-        explanation.winning_stage,
-    )
+    total = sum(len(stage.neighbours) for line in explanation.all_lines for stage in line)
+    stage = explanation.winning_stage
     now = shown(explanation.stages[0].cost)
     if not explanation.improves:
         return (
             f"None of the pass's {total:,} neighbours costs less than {now}. "
             "This is a local optimum, so local search stops."
         )
-    where = f", in stage {stage.number}" * (len(explanation.stages) > 1)
-    where += f" of line {explanation.line + 1:,}" * (explanation.lines > 1 and bool(where))
+    where = ""
+    if len(explanation.stages) > 1:
+        where = f", in stage {stage.number}"
+        if explanation.lines > 1:
+            where += f" of line {explanation.line + 1:,}"
     return (
         f"The best of the pass's {total:,} neighbours (★{where}) lowers the cost from {now} to "
         f"{shown(stage.winner().cost)}."

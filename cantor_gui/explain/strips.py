@@ -14,14 +14,14 @@ GUTTER, FIGURES = 96, 150  # Room for a strip's name, and for its cost.
 
 
 def part_fills(parts: np.ndarray) -> list[QColor | None]:
-    """Each cell's colour, by its segment. One outside every segment has none."""
+    """Return each cell's colour, by its segment. A cell outside every segment has none."""
     return [None if part < 0 else faded(PART_COLOURS[part], 0.6) for part in parts]
 
 
 def draw_strip(
     painter: QPainter, area: QRectF, order: np.ndarray, fills: Sequence[QColor | None], palette: QPalette
 ) -> None:
-    """A cell without a fill is only outlined, as the middles of a Cantor set are left void."""
+    """Draw a permutation as a row of cells. One without a fill is only outlined, as a Cantor set's middles are void."""
     width = area.width() / len(order)
     set_text_size(painter, min(13, 0.62 * width))
     for k, (element, fill) in enumerate(zip(order.tolist(), fills, strict=True)):
@@ -34,7 +34,7 @@ def draw_strip(
 
 
 def spread(centres: Sequence[float], width: float, left: float, right: float) -> list[float]:
-    """Labels of this width, as near to their ascending centres as they can be without touching."""
+    """Place labels of this width as near to their ascending centres as they can be without touching."""
     places = list(centres)
     for k in range(len(places)):
         places[k] = max(places[k], places[k - 1] + width if k else left + width / 2)
@@ -46,7 +46,7 @@ def spread(centres: Sequence[float], width: float, left: float, right: float) ->
 def draw_beside(
     painter: QPainter, strip: QRectF, name: str, figures: str, palette: QPalette, bold: bool = False
 ) -> None:
-    """A strip's name on its left, and its figures on its right."""
+    """Draw a strip's name on its left, and its figures on its right."""
     painter.setPen(palette.text().color())
     set_text_size(painter, 11 if len(name) > 12 else 12, bold and len(name) <= 12)
     painter.drawText(QRectF(6, strip.top(), GUTTER, strip.height()), Qt.AlignmentFlag.AlignVCenter, name)

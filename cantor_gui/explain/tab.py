@@ -38,6 +38,7 @@ from cantor_gui.explain.why import WhyView
 from cantor_gui.workers import Task
 from solver_core.analysis.table import shown
 from solver_core.errors import InputError, describe
+from solver_core.formats.text import counted
 from solver_core.library.generators import generate
 from solver_core.rng import shuffled
 from solver_core.watching.explanation import EXAMPLE_TOUR, SIZES, Explanation, Neighbour, Stage, explain
@@ -66,7 +67,7 @@ def _printable(explanation: Explanation, stage: Stage, neighbour: Neighbour) -> 
 
 
 class ExplainTab(Tab):
-    """The strips of a pass on the left, and the chosen neighbour's picture on the right."""
+    """Shows the strips of a pass on the left, and the chosen neighbour's picture on the right."""
 
     def __init__(self, services: Services, browse: Callable[[], object]) -> None:
         super().__init__()
@@ -142,7 +143,7 @@ class ExplainTab(Tab):
         own_commands["run"].changed.emit()  # So that the menus follow.
 
     def offer(self, scene: Scene | None) -> None:
-        """The chosen instance is an example too, if it fits a strip."""
+        """Offer the open instance as an example too, if it fits a strip."""
         self.why.offer(scene)
         chosen = self.example.value
         self.example.offer(_EXAMPLES | ({scene: scene.instance.name} if scene and scene.instance.n in SIZES else {}))
@@ -170,6 +171,7 @@ class ExplainTab(Tab):
             self._explain()
 
     def _explain(self) -> None:
+        """Work out the chosen operator's pass on the example, and show it."""
         self._play(False)
         self._services.tasks.abandon(self)
         self.explanation = None
@@ -187,7 +189,7 @@ class ExplainTab(Tab):
         order = self._order = shuffled(scene.instance.n, self._shuffles) if self._order is None else self._order
 
         def work(task: Task) -> Explanation:
-            """A chain's pass is that of its first member to improve."""
+            """Explain the pass. That of a chain is the pass of its first member to improve."""
             for member in operator.members:
                 if (found := explain(scene.instance, member, order, task.control.checkpoint, seed=seed)).improves:
                     break
@@ -228,7 +230,7 @@ class ExplainTab(Tab):
             self._show(stage, stage.winner())
 
     def _show_cut(self, position: int) -> None:
-        """The slider goes by cuts, or with advance = each by lines."""
+        """Show the best neighbour at the slider's position, which counts cuts, or with advance = each lines."""
         if self.explanation:
             stage, cut = (
                 (self._turn_to_line(position).stages[0], 0) if self.explanation.lines > 1 else self._cuts[position]
@@ -247,12 +249,12 @@ class ExplainTab(Tab):
         self.previous_button.setEnabled(position > 0)
         self.next_button.setEnabled(position < self.slider.maximum())
         self.story.show_text(narration.about_stage(explanation, stage))
-        count = len(stage.cuts[neighbour.cut])
-        gives = f"{count} neighbour{'s' * (count > 1)}"
-        line = f"Line {position + 1:,} of {explanation.lines:,}. " * by_line
-        which = (
-            "Call" if neighbour.built else f"Stage {stage.number}, cut" if stage.names or stage.number > 1 else "Cut"
-        )
+        gives = counted(len(stage.cuts[neighbour.cut]), "neighbour")
+        line = f"Line {position + 1:,} of {explanation.lines:,}. " if by_line else ""
+        if neighbour.built:
+            which = "Call"
+        else:
+            which = f"Stage {stage.number}, cut" if stage.names or stage.number > 1 else "Cut"
         self.place.setText(f"{line}{which} {neighbour.cut + 1:,} of {len(stage.cuts):,} gives {gives}:")
         self.division.show_neighbour(explanation, stage, neighbour)
         self.arrangements.show_neighbour(stage, neighbour)

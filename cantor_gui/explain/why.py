@@ -41,7 +41,7 @@ _WIDEST = 1200  # Pixels.
 
 
 class WhyView(Tab):
-    """It measures whenever it is in sight and its instance or operators have changed."""
+    """Shows the open instance's landscape. It measures whenever it is in sight and its instance or operators change."""
 
     race_wanted = Signal(object)  # The operators.
 
@@ -78,7 +78,7 @@ class WhyView(Tab):
         )
 
     def offer(self, scene: Scene | None) -> None:
-        """The instance that is open."""
+        """Take the instance that is now open as the one to measure."""
         self._instance = scene.instance if scene else None
         self._on_change()
 
@@ -130,6 +130,7 @@ class WhyView(Tab):
         self._enable(measuring=False)
 
     def _draw(self, landscape: Landscape, k: int) -> None:
+        """Render the landscape's k-th figure in the background."""
         dark, inches = is_dark(self.palette()), max(7, min(_WIDEST, self.width()) / 100)
 
         def work(_: Task) -> QImage:

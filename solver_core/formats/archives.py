@@ -16,6 +16,7 @@ MAX_FILE_BYTES = 256 * 2**20
 MAX_ARCHIVE_BYTES = 2**30
 MAX_MEMBERS = 10_000
 MAX_NESTING = 4
+_GZIP, _ZIP, _EMPTY_ZIP = b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06"  # How such files start.
 _BROKEN = (
     OSError,
     EOFError,
@@ -29,7 +30,7 @@ _BROKEN = (
 
 
 class Member(NamedTuple):
-    """`where` names it for the user. It has its `content`, or else a `fault`."""
+    """A file in a folder or an archive, with its `content` or else a `fault`. `where` names it for the user."""
 
     where: str
     name: str
@@ -38,7 +39,7 @@ class Member(NamedTuple):
 
 
 class _Allowance:
-    """What one file on disk may still unpack to, however deeply it nests."""
+    """Counts the bytes and files that one file on disk may still unpack to, however deeply it nests."""
 
     def __init__(self) -> None:
         self.size, self.members = MAX_ARCHIVE_BYTES, MAX_MEMBERS
@@ -62,7 +63,7 @@ def _hidden(name: str) -> bool:
 
 
 def members(path: Path) -> Iterator[Member]:
-    """Each file in a folder or an archive, or the file itself. A fault is yielded, not raised."""
+    """Yield each file in a folder or an archive, or the file itself. A fault is yielded, not raised."""
     if path.is_dir():
         for inner in sorted(path.rglob("*")):
             if inner.is_file() and not _hidden(inner.relative_to(path).as_posix()):
@@ -78,6 +79,7 @@ def members(path: Path) -> Iterator[Member]:
 
 
 def _limited(stream: IO[bytes] | Any, size: int = 0) -> bytes:
+    """Read a whole stream, unless it is larger than the limit. `size` is its expected length, or 0."""
     content = b"" if size > MAX_FILE_BYTES else stream.read(size + 1)
     if len(content) > size:  # Its size was not known. Asking for the most at once would reserve that much memory.
         content += stream.read(MAX_FILE_BYTES - size)
@@ -89,21 +91,18 @@ def _limited(stream: IO[bytes] | Any, size: int = 0) -> bytes:
 def _unpack(
     where: str, name: str, stream: IO[bytes] | Any, size: int, allowance: _Allowance, depth: int
 ) -> Iterator[Member]:
+    """Yield the file in a stream, or if it is an archive the files within it."""
     try:
         if depth > MAX_NESTING:
             raise InputError(f"Archives are nested more than {MAX_NESTING} deep.")
         content = _limited(stream, size)
-        if content.startswith(b"\x1f\x8b"):
+        if content.startswith(_GZIP):
             inner = _limited(gzip.GzipFile(fileobj=io.BytesIO(content)))
             allowance.take(len(inner), 0)
             yield from _unpack(
                 where, name[:-3] if name.lower().endswith(".gz") else name, io.BytesIO(inner), 0, allowance, depth + 1
             )
-        elif not is_workbook(content) and (
-            content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-            or content[257:262] == b"ustar"
-            or _is_old_tar(name, content)
-        ):
+        elif not is_workbook(content) and (content.startswith((_ZIP, _EMPTY_ZIP)) or _is_tar(name, content)):
             for inner_name, inner_size, opened in _listing(content, allowance):
                 if allowance.spent:
                     break
@@ -118,8 +117,8 @@ def _unpack(
 
 
 def is_workbook(content: bytes) -> bool:
-    """Whether it is an .xlsx file."""
-    if not content.startswith(b"PK\x03\x04"):
+    """Whether the bytes are those of an .xlsx file."""
+    if not content.startswith(_ZIP):
         return False
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as zipped:
@@ -128,11 +127,15 @@ def is_workbook(content: bytes) -> bool:
         return False
 
 
-def _is_old_tar(name: str, content: bytes) -> bool:
+def _is_tar(name: str, content: bytes) -> bool:
+    """Whether a file is a tar archive: by its header's mark, or for an old one by its name and a padded first field."""
+    if content[257:262] == b"ustar":
+        return True
     return name.lower().endswith(".tar") and 0 in content[:100]
 
 
 def _listing(content: bytes, allowance: _Allowance) -> Iterator[tuple[str, int, Any]]:
+    """Yield the name, size and stream of each visible file in a zip or tar archive."""
     if content.startswith(b"PK"):
         with zipfile.ZipFile(io.BytesIO(content)) as zipped:
             if "[Content_Types].xml" in zipped.namelist() or "content.xml" in zipped.namelist():

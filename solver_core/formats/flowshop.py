@@ -14,11 +14,16 @@ from solver_core.problems.instance import Instance
 
 _SIGN = re.compile(r"\bjobs\b.*\bmachines\b|processing times|flow.?shop", re.IGNORECASE)
 _NAME = re.compile(r"instance\s+(\S+)", re.IGNORECASE)
-_LONGEST_HEAD = 5
+_LONGEST_HEAD = 5  # Jobs, machines, a seed and two bounds.
+# Layouts beside "job-rows" and "machine-rows": rows of (machine, time) pairs, and such rows with numbers missing.
+PAIRS, CUT_PAIRS = "pairs", "pairs cut"
 
 
 class Shop(NamedTuple):
-    """`first` is its head and `last` is past its rows, among the lines of numbers. `layout` is empty if none fits."""
+    """Where one flow shop lies among a file's lines of numbers, and its shape.
+
+    `first` is the line of its sizes, and `last` is past its rows. `layout` is empty if none fits.
+    """
 
     first: int
     last: int
@@ -28,7 +33,7 @@ class Shop(NamedTuple):
 
 
 def is_announced(sized: SizeAndNumbers) -> bool:
-    """Whether words near its top say that it is a flow shop."""
+    """Whether words near the file's top say that it is a flow shop."""
     return len(sized.head) == 2 and any(
         _SIGN.search(words) for line, words in sized.others.items() if line < sized.line + 3
     )
@@ -44,6 +49,7 @@ def _has_pairs(sized: SizeAndNumbers, first: int, machines: int) -> bool:
 
 
 def _shop(sized: SizeAndNumbers, first: int) -> Shop | None:
+    """Work out the flow shop whose sizes stand in the line of numbers at `first`, or return None if they do not."""
     head = sized.values(first, first + 1)
     if not 2 <= len(head) <= _LONGEST_HEAD or (head[:2] % 1).any() or head[:2].min() < 1 or head[:2].max() > 1e9:
         return None
@@ -52,7 +58,7 @@ def _shop(sized: SizeAndNumbers, first: int) -> Shop | None:
     totals = np.cumsum(rows)
     paired = bool(rows) and machines <= 10 * MAX_MACHINES and _has_pairs(sized, first, machines)
     if paired and rows[:jobs] == [2 * machines] * min(jobs, 10**6):
-        return Shop(first, first + 1 + jobs, jobs, machines, "pairs")
+        return Shop(first, first + 1 + jobs, jobs, machines, PAIRS)
     for layout, count, width in (("machine-rows", machines, jobs), ("job-rows", jobs, machines)):
         if len(rows) >= count and set(rows[:count]) == {width} and not (paired and width == 2 * machines > 4):
             return Shop(first, first + 1 + count, jobs, machines, layout)
@@ -62,12 +68,12 @@ def _shop(sized: SizeAndNumbers, first: int) -> Shop | None:
     # Long rows may be wrapped, but then each still ends with a line.
     whole_rows = last == 0 or paired or all(jobs * k in ends for k in range(1, min(machines, 10**4)))
     if last < len(rows) and totals[last] == needed and whole_rows:
-        return Shop(first, first + 2 + last, jobs, machines, "pairs" if paired else "machine-rows")
-    return Shop(first, len(sized.widths), jobs, machines, "pairs cut" if paired else "")
+        return Shop(first, first + 2 + last, jobs, machines, PAIRS if paired else "machine-rows")
+    return Shop(first, len(sized.widths), jobs, machines, CUT_PAIRS if paired else "")
 
 
 def shops(sized: SizeAndNumbers) -> list[Shop]:
-    """Every shop in the file, if it starts with a head. The last may be faulty."""
+    """Find every flow shop in a file that starts with sizes. The last may be faulty."""
     found: list[Shop] = []
     while len(sized.head) == 2 and (first := found[-1].last if found else 0) < len(sized.widths):
         if (shop := _shop(sized, first)) is None:
@@ -77,13 +83,14 @@ def shops(sized: SizeAndNumbers) -> list[Shop]:
 
 
 def label(sized: SizeAndNumbers, shop: Shop, number: int) -> str:
-    """Its name in the OR-Library, or else its place in the file."""
+    """Name one of a file's shops: as the OR-Library does, or else by its `number`."""
     after, head = sized.lines[shop.first - 1] if shop.first else 0, sized.lines[shop.first]
     named = [match[1] for line in range(after, head) if (match := _NAME.fullmatch(sized.others.get(line, "")))]
     return named[-1] if named else str(number)
 
 
 def _from_pairs(values: np.ndarray, lines: list[int]) -> np.ndarray:
+    """Take the times from rows of (machine, time) pairs, and refuse a job shop."""
     named, times = values[:, ::2], values[:, 1::2]
     wrong = (named != np.arange(named.shape[1]) + named[0].min()).any(axis=1)
     if wrong.any():
@@ -96,19 +103,22 @@ def _from_pairs(values: np.ndarray, lines: list[int]) -> np.ndarray:
 
 
 def read_shop(name: str, sized: SizeAndNumbers, shop: Shop, layout: str | None) -> tuple[Instance, str, str]:
-    """Also returns what was read, and which way. `layout` decides that where the head does not."""
+    """Read one shop. Returns the instance, what was read, and its layout.
+
+    `layout` decides which way the times run where the sizes do not.
+    """
     jobs, machines, line = shop.jobs, shop.machines, sized.lines[shop.first]
     check_shape(jobs, machines)
     values = sized.values(shop.first + 1, shop.last)
-    if shop.layout in ("", "pairs cut"):
+    if shop.layout in ("", CUT_PAIRS):
         needed = jobs * machines * (2 if shop.layout else 1)
         cause = "The file may be cut short." if len(values) < needed else "A row may be too long or too short."
         raise InputError(
             f"A flow shop of {text.counted(jobs, 'job')} and {text.counted(machines, 'machine')} (line {line}) needs "
             f"{needed:,} numbers in equal rows, but there are {len(values):,}. {cause}"
         )
-    way = layout if layout and jobs == machines and shop.layout != "pairs" else shop.layout
-    if way == "pairs":
+    way = layout if layout and jobs == machines and shop.layout != PAIRS else shop.layout
+    if way == PAIRS:
         times, way = _from_pairs(values.reshape(jobs, -1), sized.lines[shop.first + 1 : shop.last]), "job-rows"
     else:
         times = values.reshape(jobs, machines) if way == "job-rows" else values.reshape(machines, jobs).T

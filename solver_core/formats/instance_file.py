@@ -26,17 +26,17 @@ def naming(where: object) -> Iterator[None]:
 
 
 def clean_name(name: str) -> str:
-    """Fit for an instance: printable, short, and not empty."""
+    """Make a name fit for an instance: printable, short, and not empty."""
     return "".join(c if c.isprintable() else " " for c in name).strip()[:MAX_NAME_LENGTH].strip() or "unnamed"
 
 
 def stem(file_name: str) -> str:
-    """An instance's name, from its file's."""
+    """Derive an instance's name from its file's."""
     return clean_name(re.sub(r"(\.opt)?(\.[a-z]{3,4})?(\.txt)?$", "", file_name, count=1, flags=re.IGNORECASE))
 
 
 def single_file(path: Path) -> archives.Member:
-    """The one file at this path, unpacked if it is compressed."""
+    """Return the one file at this path, unpacked if it is compressed."""
     found = [] if path.is_dir() else list(islice(archives.members(path), 2))
     if len(found) != 1:
         raise InputError("This is a folder or an archive, not a single file. Import it instead.")
@@ -46,5 +46,5 @@ def single_file(path: Path) -> archives.Member:
 
 
 def parse_bytes(name: str, content: bytes, wanted: TableOptions = PROPOSED) -> Instance:
-    """The instance in a file's bytes."""
+    """Read the instance in a file's bytes."""
     return preview(name, content, wanted).result()

@@ -39,7 +39,10 @@ class _Source(Enum):
 
 @dataclass
 class Preview:
-    """`reading` is the one that was used, with what was left open filled in as far as the reader came."""
+    """A file as far as it could be read: its cells and doubts, and the instance or the error.
+
+    `reading` holds the options that were used, with what was left open filled in as far as the reader came.
+    """
 
     reading: TableOptions
     instance: Instance | None = None
@@ -54,16 +57,17 @@ class Preview:
 
     @property
     def fault(self) -> str:
-        """Why there is no instance, or nothing. It is a Doubt if a choice would help."""
+        """The reason why there is no instance, or "". It is a Doubt if a choice would help."""
         return message_of(self.error) if self.error else ""
 
     def result(self) -> Instance:
-        """The instance. Raises the fault if there is none."""
+        """Return the instance, or raise the fault if there is none."""
         if self.instance is None:
             raise InputError(self.fault)
         return self.instance
 
     def settle(self, **choices: object) -> None:
+        """Record choices that the reader has made in `reading`."""
         self.reading = replace(self.reading, **choices)  # type: ignore[arg-type]
 
 
@@ -86,11 +90,9 @@ def preview(name: str, content: Any, wanted: TableOptions, checkpoint: Checkpoin
         seen.error = error.with_traceback(None)
     forget_rows()
     if seen.instance is not None:
-        noted = (
-            [f"{seen.summary}."]
-            if seen.summary and (seen.is_table or seen.reading.layout or ";" in seen.summary)
-            else []
-        )
+        # A published format needs a note only where a layout was chosen, or something was left out.
+        needs_note = seen.is_table or seen.reading.layout or ";" in seen.summary
+        noted = [f"{seen.summary}."] if seen.summary and needs_note else []
         notes = (*noted, *seen.doubts, *seen.instance.notes)
         seen.instance = replace(seen.instance, notes=notes, reading=seen.reading.to_json() if seen.summary else {})
     return seen
@@ -138,7 +140,7 @@ def _from_text(name: str, content: bytes | str, wanted: TableOptions) -> Preview
 
 
 def _refuse_early(content: str, separator: str | None, wanted: TableOptions) -> None:
-    """Its top shows that a long table has a row for each place or job, and so is too long."""
+    """Refuse a very long table quickly, if its top shows that it has a row for each place or job."""
     if content.count("\n") > 2 * _PROBED_LINES:
         top = "\n".join(content.split("\n", _PROBED_LINES)[:-1])
         seen = _from_cells("", top, partial(split_text, top, separator), wanted)
@@ -233,7 +235,7 @@ def _doubt_sheet(seen: Preview, others: list[Preview], could_be_qap: bool) -> No
 
 
 def _two_sheets(sheets: _Sheets, wanted: TableOptions) -> dict[str, assignment.Square]:
-    """The two that hold square matrices of one size, if there are just two."""
+    """Return the two sheets that hold square matrices of one size, if there are just two."""
     chosen = wanted.sheet and wanted.sheet.partition(" and ")[0] not in set(sheets) - {wanted.sheet}
     if len(sheets) < 2 or chosen or wanted.implied_kind not in (None, "qap"):
         return {}
@@ -246,6 +248,7 @@ def _two_sheets(sheets: _Sheets, wanted: TableOptions) -> dict[str, assignment.S
 
 
 def _from_cells(name: str, content: str, grid: Callable[[], CellGrid], wanted: TableOptions) -> Preview:
+    """Read one table: as a published QAP or flow shop if its `content` starts with sizes, and else from its `grid`."""
     seen = Preview(wanted)
     try:
         sized = SizeAndNumbers(content, wanted)
@@ -267,6 +270,7 @@ def _from_cells(name: str, content: str, grid: Callable[[], CellGrid], wanted: T
 
 
 def _shop_too(sized: SizeAndNumbers) -> bool:
+    """Whether the numbers would also make exactly one flow shop."""
     try:
         return len(shops := flowshop.shops(sized)) == 1 and bool(shops[0].layout)
     except InputError:
@@ -274,7 +278,7 @@ def _shop_too(sized: SizeAndNumbers) -> bool:
 
 
 def _read_sized(name: str, sized: SizeAndNumbers, seen: Preview) -> bool:
-    """Read it if it is a QAP or a flow shop under a line of sizes."""
+    """Read a QAP or a flow shop under a line of sizes into `seen`. Returns False if the file is neither."""
     kind = seen.reading.implied_kind
     if not sized.head or kind not in (None, "qap", "flowshop"):
         return False
@@ -282,7 +286,8 @@ def _read_sized(name: str, sized: SizeAndNumbers, seen: Preview) -> bool:
         seen.is_table = False
         seen.settle(kind="qap")
         seen.instance, seen.summary = qaplib.read_matrices(name, size, sized.values()[2:], sized.values()[:1])
-        seen.summary += f"; skipped: {text.lines(list(sized.others))}" * bool(sized.others)
+        if sized.others:
+            seen.summary += f"; skipped: {text.lines(list(sized.others))}"
         return True
     announced = kind == "flowshop" or (kind is None and flowshop.is_announced(sized))
     is_qap = not announced and qaplib.fits(sized)
@@ -304,9 +309,10 @@ def _read_sized(name: str, sized: SizeAndNumbers, seen: Preview) -> bool:
 
 
 def _is_shop(sized: SizeAndNumbers, shops: list[flowshop.Shop], announced: bool, is_qap: bool, seen: Preview) -> bool:
+    """Decide whether numbers that fit a flow shop are one, and add a doubt where they fit something else too."""
     first, rows = shops[0], sized.widths[1:]
-    whole = all(shop.layout in ("pairs", "job-rows", "machine-rows") for shop in shops)
-    if first.layout.startswith("pairs") and not (is_qap and first.layout != "pairs"):
+    whole = all(shop.layout in (flowshop.PAIRS, "job-rows", "machine-rows") for shop in shops)
+    if first.layout == flowshop.PAIRS or (first.layout == flowshop.CUT_PAIRS and not is_qap):
         return True
     if announced:
         return whole or not sized.is_table
@@ -335,6 +341,7 @@ def _is_shop(sized: SizeAndNumbers, shops: list[flowshop.Shop], announced: bool,
 
 
 def _read_shops(name: str, sized: SizeAndNumbers, shops: list[flowshop.Shop], seen: Preview) -> None:
+    """Read the wanted one of a file's flow shops into `seen`, or else the first."""
     wanted, shop = seen.reading, shops[0]
     seen.is_table = False
     seen.settle(kind="flowshop")
@@ -354,7 +361,7 @@ def _read_shops(name: str, sized: SizeAndNumbers, shops: list[flowshop.Shop], se
     seen.settle(layout=layout)
     if (
         shop.jobs == shop.machines > 1
-        and shop.layout != "pairs"
+        and shop.layout != flowshop.PAIRS
         and not wanted.layout
         and not flowshop.is_announced(sized)
     ):
@@ -364,6 +371,7 @@ def _read_shops(name: str, sized: SizeAndNumbers, shops: list[flowshop.Shop], se
 
 
 def _read_table(name: str, grid: CellGrid, seen: Preview) -> None:
+    """Read a table into `seen`, as a QAP if it is two squares, and else as the kind that its columns suggest."""
     seen.rows = grid.rows
     seen.settle(separator=next((key for key, mark in SEPARATORS.items() if mark == grid.separator), None))
     wanted = seen.reading
@@ -373,13 +381,10 @@ def _read_table(name: str, grid: CellGrid, seen: Preview) -> None:
         seen.instance, seen.summary = assignment.from_squares(name, squares, seen.doubts)
         if not wanted.implied_kind and not any(square.says("flow") for square in squares):
             last = squares[0].table.body[-1].line
-            alone = [
-                choose("To read the first alone, skip the rest", skip=tuple(range(last + 1, grid.rows[-1].line + 1)))
-            ]
-            remedy = choose("Say what they are", kind=["qap", "flowshop"])
-            seen.doubts.append(
-                Doubt("Two square matrices are read as a QAP.", remedy, *alone * (last < grid.rows[-1].line))
-            )
+            remedies = [choose("Say what they are", kind=["qap", "flowshop"])]
+            if rest := tuple(range(last + 1, grid.rows[-1].line + 1)):
+                remedies.append(choose("To read the first alone, skip the rest", skip=rest))
+            seen.doubts.append(Doubt("Two square matrices are read as a QAP.", *remedies))
         return
     table = kind_detection.propose(frame := HeaderAndBody(grid, wanted))
     proposed_rows = list(table.body)

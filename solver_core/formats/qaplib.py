@@ -13,7 +13,7 @@ from solver_core.problems.instance import Instance
 
 
 def _extras(sized: SizeAndNumbers) -> tuple[int, int] | None:
-    """How many costs stand after the size and after the matrices, if the count of numbers is a QAP's."""
+    """Count the costs that stand before and after the matrices. Returns None if the count of numbers is no QAP's."""
     widths = sized.widths
     spare = sum(widths) - 1 - 2 * sized.head[0] ** 2
     before = widths[0] - 1 if widths[0] <= 3 else 0
@@ -27,7 +27,7 @@ def _extras(sized: SizeAndNumbers) -> tuple[int, int] | None:
 
 
 def doubts(sized: SizeAndNumbers) -> list[Doubt]:
-    """Of a file that was read."""
+    """Return the doubts about a file that was read as a QAP."""
     n, widths, (_, after) = sized.head[0], sized.widths, _extras(sized) or (0, 0)
     if after and (widths[-1] > after or widths[1] <= after) and n > 1:
         return [Doubt("The last number is taken for the QAP's cost. If one too many stands elsewhere, remove that.")]
@@ -37,12 +37,12 @@ def doubts(sized: SizeAndNumbers) -> list[Doubt]:
 
 
 def is_half(sized: SizeAndNumbers) -> bool:
-    """Whether it is a size and just one matrix."""
+    """Whether the file is a size and just one matrix."""
     return bool(sized.head) and len(sized.widths) == sized.head[0] + 1 and set(sized.widths[1:]) == {sized.head[0]}
 
 
 def fits(sized: SizeAndNumbers) -> bool:
-    """Whether it has as many numbers as a QAP of its size."""
+    """Whether the file has as many numbers as a QAP of its size."""
     if not sized.head or _extras(sized) is None:
         return False
     n = sized.head[0]
@@ -54,12 +54,13 @@ def fits(sized: SizeAndNumbers) -> bool:
 
 
 def _is_hollow(sized: SizeAndNumbers) -> bool:
+    """Whether the numbers after the first line are two matrices with zeros on their diagonals."""
     n, values = sized.head[0], sized.values(1)
     return len(values) == 2 * n * n and not values.reshape(2, n, n).diagonal(axis1=1, axis2=2).any()
 
 
 def resembles(sized: SizeAndNumbers) -> bool:
-    """Whether it starts like one, and is neither a count with that many rows nor a table."""
+    """Whether the file starts like a QAP, and is neither a count with that many rows nor a table."""
     if not sized.head or sized.is_table or sized.widths[0] > 3:
         return False
     n, rows = sized.head[0], sized.widths[1:]
@@ -71,7 +72,7 @@ def resembles(sized: SizeAndNumbers) -> bool:
 
 
 def read_qaplib(name: str, sized: SizeAndNumbers) -> tuple[Instance, str]:
-    """The QAP, and what was read."""
+    """Read a QAPLIB file. Returns the instance, and what was read."""
     n = sized.head[0]
     AssignmentData.check_size(n)
     values = sized.values()[1:]
@@ -89,7 +90,7 @@ def read_qaplib(name: str, sized: SizeAndNumbers) -> tuple[Instance, str]:
 
 
 def size_after_cost(sized: SizeAndNumbers) -> int:
-    """The size of a QAP whose cost comes first, and else 0."""
+    """Return the size of a QAP whose file gives its cost first, and else 0."""
     top = next((lines for lines in (1, 2) if sum(sized.widths[:lines]) == 2), 0)
     n = len(sized.widths[top:]) // 2
     if not top or n < 3 or sized.widths[top:] != [n] * (2 * n) or sized.head[0] <= 2 * n:
@@ -98,8 +99,10 @@ def size_after_cost(sized: SizeAndNumbers) -> int:
 
 
 def read_matrices(name: str, n: int, values: np.ndarray, stated: Iterable[float]) -> tuple[Instance, str]:
-    """The QAP whose two matrices are these `values`, and what was read. `stated` are costs that the file gives."""
+    """Make the QAP whose two matrices are these `values`, and say what was read. `stated` are the file's costs."""
     AssignmentData.check_size(n)
     costs = [f"{cost:.15g}" for cost in dict.fromkeys(stated)]
-    what = f"A QAP of size {n}" + f"; unused: the stated cost {text.listed(costs)}" * bool(costs)
+    what = f"A QAP of size {n}"
+    if costs:
+        what += f"; unused: the stated cost {text.listed(costs)}"
     return from_flows(name, *values.reshape(2, n, n)), what

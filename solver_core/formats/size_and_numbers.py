@@ -18,7 +18,7 @@ _TOP = 200
 
 
 class SizeAndNumbers:
-    """The lines of numbers, and the other ones. Only the first are looked at until more is asked."""
+    """Divides a text into lines of numbers and other lines. Only its top is looked at until more is asked."""
 
     def __init__(self, content: str, wanted: TableOptions) -> None:
         # Commas part numbers, unless something else does.
@@ -61,14 +61,17 @@ class SizeAndNumbers:
 
     @property
     def others(self) -> dict[int, str]:
+        """The lines that are not of numbers, by line number."""
         return self._lines[1]
 
     @cached_property
     def lines(self) -> list[int]:
+        """The line numbers of the lines of numbers."""
         return list(self._lines[0])
 
     @cached_property
     def widths(self) -> list[int]:
+        """How many numbers each line of numbers has."""
         return [len(words.split()) for words in self._lines[0].values()]
 
     @property
@@ -77,7 +80,7 @@ class SizeAndNumbers:
         return len(self.widths) > 1 and 10 * self.widths.count(self.widths[0]) > 6 * len(self.widths)
 
     def values(self, first: int = 0, last: int | None = None) -> np.ndarray:
-        """The numbers in these of its lines of numbers."""
+        """Return the numbers in the lines of numbers from `first` to before `last`, counted from 0."""
         if not (lines := self.lines[first:last]):
             return np.zeros(0)
         rows = self._lines[0]

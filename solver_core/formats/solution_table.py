@@ -18,15 +18,21 @@ _TOP = 10
 
 
 class _SavedTable:
+    """The rows of a saved solution, under titles in small letters."""
+
     def __init__(self, titles: list[str], rows: list[Row], n: int) -> None:
         self.titles, self.rows, self.n = titles, rows, n
 
     def cells(self, *titles: str) -> list[str]:
+        """Return the column under the first of these titles that the table has."""
         found = [self.titles.index(title) for title in titles if title in self.titles]
         return [row.at(found[0]) for row in self.rows] if found else []
 
     def elements(self, names: Sequence[str], written: list[str], numbers: list[str]) -> list[int]:
-        """Labels from 0. Names go first where they tell the elements apart, since those are what people edit."""
+        """Turn a column of names, or else one of numbers, into labels from 0.
+
+        Names go first where they tell the elements apart, since those are what people edit.
+        """
         known = {name: k for k, name in enumerate(names_or_numbers(names, range(self.n)))}
         # An apostrophe keeps a name such as "=A" text in a spreadsheet.
         found = [known.get(name, known.get(name.removeprefix("'"), -1)) for name in written]
@@ -39,7 +45,7 @@ class _SavedTable:
 
 
 def read_table(content: bytes, instance: Instance) -> tuple[list[int], list[str]] | None:
-    """The labels from 1 and any notes, or None if the file is no such table."""
+    """Read a saved solution's table. Returns the labels from 1 and any notes, or None if it is no such table."""
     rows = cells_of(content).rows
     for top, header in enumerate(rows[:_TOP]):
         titles = [cell.casefold() for cell in header.cells]

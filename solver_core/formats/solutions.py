@@ -27,7 +27,7 @@ _WORD = re.compile(r"(?<![\w.])[^\W\d][\w.]*")
 
 
 class OnlyCost(InputError):
-    """A solution file gives a cost, but no permutation."""
+    """Raised where a solution file gives a cost, but no permutation."""
 
     def __init__(self, cost: float) -> None:
         super().__init__(f"The file states a cost ({cost:.15g}) but holds no permutation.")
@@ -35,7 +35,7 @@ class OnlyCost(InputError):
 
 
 class Solution(NamedTuple):
-    """Labels from 1, their cost, and what had to be assumed."""
+    """A solution as it was read: labels from 1, their cost, and notes on what had to be assumed."""
 
     labels: tuple[int, ...]
     cost: float
@@ -43,18 +43,18 @@ class Solution(NamedTuple):
 
 
 def solution_suffix(instance: Instance) -> str:
-    """That of its problem's published format."""
+    """Return the extension of solution files in the published format of the instance's problem."""
     return problem_of(instance).solution_suffix
 
 
 def read_solution(path: Path, instance: Instance) -> Solution:
-    """The solution in a file. A fault names the file."""
+    """Read the solution in a file. A fault names the file."""
     with instance_file.naming(path):
         return parse_solution(instance_file.single_file(path).content, instance)
 
 
 def parse_solution(content: bytes, instance: Instance) -> Solution:
-    """Labels from 1, their cost, and notes on whatever had to be assumed."""
+    """Read a solution from a file's bytes, in whichever format they are, and work out its cost."""
     is_workbook = archives.is_workbook(content)
     decoded = "" if is_workbook else text.decode(content)[0]
     if is_workbook or _TABLE_TITLE.search(decoded, 0, 2000):
@@ -90,6 +90,7 @@ def _labels(values: np.ndarray) -> list[int]:
 
 
 def _tour(content: str, instance: Instance) -> list[int]:
+    """Read the labels of a TSPLIB tour."""
     section = tsplib.split_fields(content).get("TOUR_SECTION")
     if section is None:
         raise InputError("TOUR_SECTION is missing, so this is not a tour.")
@@ -102,7 +103,7 @@ def _tour(content: str, instance: Instance) -> list[int]:
 
 
 def _listed(content: str, instance: Instance) -> tuple[list[int], float | None]:
-    """The labels, and the cost if one is stated."""
+    """Read a list of labels or names. Returns the labels, and the cost if one is stated."""
     n, costs = instance.n, _COST.findall(content)
     stated = float(costs[-1]) if costs else None
     content = re.sub(r"(?m)^[ \t]*(#|//).*", "", _COST.sub("", content))
@@ -133,6 +134,7 @@ def _listed(content: str, instance: Instance) -> tuple[list[int], float | None]:
 
 
 def _by_name(content: str, instance: Instance) -> list[int]:
+    """Read a list of the instance's names as labels from 1. Returns nothing unless it names every element."""
     labels = {name: label for label, name in enumerate(instance.names, 1) if not name.isdigit()}
     words = (word.strip(" \t'\"[]") for word in re.split(r"[\n,;\t]|-+>|→", content))
     found = [labels[word] for word in words if word in labels]
@@ -141,7 +143,7 @@ def _by_name(content: str, instance: Instance) -> list[int]:
 
 
 def _arrangements(values: np.ndarray, n: int, cyclic: bool) -> Iterator[tuple[np.ndarray, float | None]]:
-    """Each way in which these numbers could be labels and a cost."""
+    """Yield each way in which these numbers could be labels and a cost."""
     if len(values) > n and values[-1] == -1:
         values = values[:-1]
     if len(values) < n:
@@ -160,7 +162,7 @@ def _arrangements(values: np.ndarray, n: int, cyclic: bool) -> Iterator[tuple[np
 
 
 def write_solution(path: Path, instance: Instance, labels: tuple[int, ...], cost: float | None = None) -> None:
-    """In the problem's published format, whatever the file's name."""
+    """Write a solution in its problem's published format, whatever the file's name."""
     cost = instance.cost_of(labels) if cost is None else cost
     if solution_suffix(instance) == ".sln":
         lines = [f"{instance.n} {cost}", " ".join(map(str, labels))]

@@ -29,18 +29,19 @@ _PLAIN = {
     "\x1a": "",
     "\f": " ",
 }
+_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 FALLBACK = "cp1252"
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _CHUNK = re.compile(r"(?s).{1,200000}\S*")
 
 
 def decode(content: bytes, chosen: str | None = None) -> tuple[str, str]:
-    """The text and its encoding, which is FALLBACK if nothing shows it."""
+    """Decode a file's bytes. Returns the text and its encoding, which is FALLBACK if nothing shows it."""
     encoding = chosen or next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
     head = content[:400]
     if not chosen and encoding == "utf-8" and head.count(0) > len(head) // 3:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if content.startswith(_OLD_OFFICE_MARK):
         raise InputError("This is an old or encrypted office document. Save it as .xlsx or CSV, without a password.")
     try:
         text = content.decode(encoding)
@@ -57,24 +58,24 @@ def decode(content: bytes, chosen: str | None = None) -> tuple[str, str]:
 
 
 def tidy(text: str) -> str:
-    """With one kind of line end, space and minus sign, and without invisible marks."""
+    """Give text one kind of line end, space and minus sign, and remove invisible marks."""
     for odd, plain in _PLAIN.items():
         text = text.replace(odd, plain)
     return unicodedata.normalize("NFC", text)
 
 
 def quoted(token: str) -> str:
-    """For a message, cut short if it is long."""
+    """Quote a cell for a message, cut short if it is long."""
     return repr(token if len(token) <= 30 else token[:27] + "...")
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as "1 row" or "2,000 rows"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """Write a count with its noun, as in "1 row" or "2,000 rows"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def listed(items: Iterable[str], most: int = 6) -> str:
-    """Such as "a, b and c". Of more than `most`, the rest are counted."""
+    """Join items as in "a, b and c". Of more than `most`, the rest are counted."""
     *first, last = list(items) or [""]
     if len(first) >= most:
         first, last = first[: most - 1], f"{len(first) + 2 - most:,} more"
@@ -82,23 +83,24 @@ def listed(items: Iterable[str], most: int = 6) -> str:
 
 
 def lines(numbers: Sequence[int]) -> str:
-    """Such as "lines 1 and 4"."""
-    return f"line{'s' * (len(numbers) > 1)} {listed(map(str, numbers), 12)}"
+    """Name lines for a message, as in "lines 1 and 4"."""
+    noun = "lines" if len(numbers) > 1 else "line"
+    return f"{noun} {listed(map(str, numbers), 12)}"
 
 
 def spans(numbers: Iterable[int]) -> list[str]:
-    """Rising numbers, with each run of them as in "2-6"."""
+    """Write rising numbers with each run of them joined, as in "2-6"."""
     runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
     return [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
 
 
 def unambiguous(cell: str) -> str:
-    """A program's 1.234 as 1.2340, which nobody takes for thousands."""
+    """Write a program's 1.234 as 1.2340, which nobody takes for thousands."""
     return cell + "0" if cell[-4:-3] == "." and NUMBER.fullmatch(cell) and cell[-3:].isdigit() else cell
 
 
 def number(token: str, line: int) -> float:
-    """A plain number. `line` is for the message if it is none."""
+    """Parse a plain number. `line` is for the message if it is none."""
     if not NUMBER.fullmatch(token):
         raise InputError(f"Line {line}: {quoted(token)} is not a number.")
     if math.isinf(value := float(token)):
@@ -107,14 +109,14 @@ def number(token: str, line: int) -> float:
 
 
 def whole_number(token: str, line: int) -> int:
-    """As `number`, but whole."""
+    """Parse a whole number that a float holds exactly. `line` is for the message if it is none."""
     if not (value := number(token, line)).is_integer() or abs(value) >= EXACT:
         raise InputError(f"Line {line}: {quoted(token)} is not a usable whole number.")
     return int(value)
 
 
 def numbers(text: str, first_line: int, ignored: Callable[[int], bool] = lambda _: False) -> np.ndarray:
-    """Every number in a block, in which line breaks, commas and semicolons only separate.
+    """Parse every number in a block, in which line breaks, commas and semicolons only separate.
 
     The positions that are `ignored` may hold a word or a dash.
     """

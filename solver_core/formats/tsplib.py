@@ -52,12 +52,12 @@ class Field(NamedTuple):
 
 
 def is_tsplib(content: str) -> bool:
-    """Whether it has one of the keywords that only TSPLIB files have."""
+    """Whether the text has one of the keywords that only TSPLIB files have."""
     return _SIGN.search(content, 0, 100_000) is not None
 
 
 def split_fields(content: str) -> dict[str, Field]:
-    """Each keyword in capitals, with its value or section."""
+    """Split a TSPLIB file into its keywords, in capitals, each with its value or section."""
     fields: dict[str, Field] = {}
     matches = list(_KEYWORD.finditer(content))
     line, counted = 1, 0
@@ -85,7 +85,7 @@ def _needed(fields: dict[str, Field], keyword: str) -> Field:
 
 
 def read_tsplib(name: str, content: str) -> Instance:
-    """The TSP or ATSP in a TSPLIB file."""
+    """Read the TSP or ATSP in a TSPLIB file."""
     fields = split_fields(content)
     _refuse_other_problems(fields)
     dimension = _needed(fields, "DIMENSION")
@@ -123,6 +123,7 @@ def _refuse_other_problems(fields: dict[str, Field]) -> None:
 
 
 def _rounding_note(data: TourData, points: np.ndarray) -> tuple[str, ...]:
+    """Warn where rounding each distance to a whole number is coarse for these points."""
     if data.geographic or np.ptp(points, axis=0).max() >= 100 or np.array_equal(points, np.rint(points)):
         return ()
     return (
@@ -132,6 +133,7 @@ def _rounding_note(data: TourData, points: np.ndarray) -> tuple[str, ...]:
 
 
 def _points(section: Field, n: int, axes: int) -> np.ndarray:
+    """Read a section of `n` nodes with coordinates, in the order of their numbers."""
     import tsplib95  # Late, because it loads networkx.
 
     nodes: dict[int, str] = {}
@@ -163,12 +165,14 @@ def _points(section: Field, n: int, axes: int) -> np.ndarray:
 
 
 def _matrix(fields: dict[str, Field], n: int) -> np.ndarray:
+    """Read EDGE_WEIGHT_SECTION, in any of the nine layouts, as a full matrix."""
     layout, section = _needed(fields, "EDGE_WEIGHT_FORMAT"), _needed(fields, "EDGE_WEIGHT_SECTION")
     if layout.word != "FULL_MATRIX" and layout.word not in _TRIANGLES:
         raise InputError(f"Line {layout.line}: EDGE_WEIGHT_FORMAT {text.quoted(layout.text)} is not a matrix layout.")
     upper, offset = _TRIANGLES.get(layout.word, (None, 0))
 
     def on_diagonal(k: int) -> bool:
+        """Whether the section's k-th value lies on the diagonal."""
         if upper is None:
             return k % (n + 1) == 0
         # Counted from the triangle's tip, each row ends at a triangular number.

@@ -19,7 +19,7 @@ WORD = ir.IntType(64)
 
 
 class Fields(types.Type):
-    """A record of 64-bit numbers."""
+    """The type of a record of 64-bit numbers, as numba's type inference knows it."""
 
     def __init__(self, members: dict[str, Any], name: str) -> None:
         self.members = members
@@ -34,7 +34,7 @@ class ArrayType(types.Type):
         super().__init__(name=f"{dtype}_{ndim}d")
 
     def indexed(self, index: Any) -> Any:
-        """Whole numbers, and then perhaps one slice."""
+        """Return the type that indexing gives. An index is whole numbers, and then perhaps one slice."""
         parts = list(index) if isinstance(index, types.BaseTuple) else [index]
         numbers = parts[:-1] if isinstance(parts[-1], types.SliceType) else parts
         if len(parts) > self.ndim or not all(isinstance(part, types.Integer | types.Boolean) for part in numbers):
@@ -47,7 +47,7 @@ class ArrayType(types.Type):
 
 @register_model(Fields)
 class AddressModel(models.PrimitiveModel):
-    """A value that is only the address of its words."""
+    """Represents a value in LLVM by the address of its words alone."""
 
     def __init__(self, manager: Any, kind: Any) -> None:
         super().__init__(manager, kind, WORD.as_pointer())
@@ -61,7 +61,7 @@ class _ArrayModel(models.PrimitiveModel):
 
 
 def made(context: Any, builder: Any, view: ArrayType, *parts: Any) -> Any:
-    """An array from its `parts`: the address, and then the shape."""
+    """Build an array value from its `parts`: the address, and then the shape."""
     value = context.get_value_type(view)(ir.Undefined)
     for k, part in enumerate(parts):
         value = builder.insert_value(value, part, k)
@@ -69,6 +69,7 @@ def made(context: Any, builder: Any, view: ArrayType, *parts: Any) -> Any:
 
 
 def _tagged(builder: Any, access: Any, family: object) -> Any:
+    """Mark a load or store with its `family`, so that LLVM knows that other families never overlap with it."""
     add = builder.module.add_metadata
     kind = add([str(family), add(["kernel data"])])
     access.set_metadata("tbaa", add([kind, kind, WORD(0)]))
@@ -76,7 +77,7 @@ def _tagged(builder: Any, access: Any, family: object) -> Any:
 
 
 def check_bounds(context: Any, builder: Any, index: Any, length: Any, extent: int = 1) -> None:
-    """In the checked mode, report and return unless `extent` entries from `index` on lie within `length`."""
+    """Emit a check that `extent` entries from `index` on lie within `length`, if the checked mode is on."""
     if bounds.CHECKED:
         beyond = builder.icmp_signed(">", builder.add(index, WORD(extent)), length)
         with cgutils.if_unlikely(builder, builder.or_(builder.icmp_signed("<", index, WORD(0)), beyond)):
@@ -87,7 +88,7 @@ def check_bounds(context: Any, builder: Any, index: Any, length: Any, extent: in
 
 
 def _locate(context: Any, builder: Any, kinds: Any, values: Any) -> tuple[Any, list[Any]]:
-    """The address that an index leads to, and the shape that is left."""
+    """Compute the address that an index leads to, and the shape of what lies there. A single entry has none."""
     (view, index), (array, key) = kinds[:2], values[:2]
     several = isinstance(index, types.BaseTuple)
     parts = [(kind, builder.extract_value(key, k)) for k, kind in enumerate(index)] if several else [(index, key)]
@@ -179,6 +180,7 @@ class _FieldTypes(AttributeTemplate):
 
 
 def _field(context: Any, builder: Any, fields: Fields, record: Any, name: str) -> Any:
+    """Compute the address of a record's field."""
     address = builder.gep(record, [WORD(list(fields.members).index(name))], inbounds=True)
     return builder.bitcast(address, context.get_value_type(fields.members[name]).as_pointer())
 

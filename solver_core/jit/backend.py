@@ -67,7 +67,7 @@ class _Unlinked(codegen.JITCodeLibrary):
 
 
 class _Pipeline(compiler.CompilerBase):
-    """Only the passes that kernel code needs."""
+    """numba's compiler with only the passes that kernel code needs."""
 
     def define_pipelines(self) -> list[Any]:
         manager = PassManager("kernel")
@@ -79,6 +79,7 @@ class _Pipeline(compiler.CompilerBase):
 
 @functools.cache
 def _helper(function: Any, signature: tuple[Any, ...]) -> Any:
+    """Translate one function for these argument types, once."""
     rules.check(function)
     flags, target = compiler.Flags(), registry.cpu_target
     flags.nrt = False  # Without reference counting, passing a tuple of arrays costs nothing.
@@ -92,7 +93,10 @@ def _helper(function: Any, signature: tuple[Any, ...]) -> Any:
 
 
 def _entry(context: Any, helper: Any, bound: int, symbol: str) -> Any:
-    """The function that a `Routine` calls."""
+    """Build the function that a `Routine` calls.
+
+    It reads the `bound` arguments from their words, and calls `helper`.
+    """
     module = context.codegen()._create_empty_module(symbol)
     entry = ir.Function(module, ir.FunctionType(WORD, [WORD.as_pointer(), WORD, WORD]), symbol)
     entry.args[0].attributes.dereferenceable = 8 * max(1, sum(map(size_of, helper.signature.args[:bound])))
@@ -113,7 +117,7 @@ def _where(function: Any) -> str:
 @functools.lru_cache(maxsize=1)
 @global_compiler_lock
 def translated(function: Any, kinds: tuple[type, Any], symbol: str) -> Any:
-    """One LLVM module with the function and all that it calls."""
+    """Translate a function and all that it calls into one LLVM module, whose entry is named `symbol`."""
     _register_marked()
     bound = [type_of(kind) for kind in kinds[1]]
     if function.__code__.co_argcount > len(bound) + 2:
@@ -142,7 +146,7 @@ def translated(function: Any, kinds: tuple[type, Any], symbol: str) -> Any:
 
 @global_compiler_lock
 def machine_code(translation: Any, symbol: str, target: Any) -> bytes:
-    """The `translation`, optimised for a `target` processor, as an object file."""
+    """Optimise a `translation` for a `target` processor, and return it as an object file."""
     module, tuning = translation.clone(), binding.create_pipeline_tuning_options(speed_level=3)
     tuning.slp_vectorization = False
     passes = binding.create_pass_builder(target, tuning)
@@ -155,6 +159,7 @@ def machine_code(translation: Any, symbol: str, target: Any) -> bytes:
 
 
 def _register_marked() -> None:
+    """Tell numba of the functions and methods that were marked `@kernel` since the last call."""
     while decorators.marked:
         target = decorators.marked.pop()
         if inspect.isfunction(target):

@@ -19,7 +19,7 @@ _serial_numbers = itertools.count()
 
 
 class Bound(types.Type):
-    """A named tuple among the bound arguments, with each field's type and offset."""
+    """The type of a named tuple among the bound arguments, with each field's type and offset."""
 
     def __init__(self, owner: Any, parts: list[Any]) -> None:
         self.instance_class, self.size = owner, sum(map(size_of, parts))
@@ -40,24 +40,30 @@ def _entry_type(dtype: Any) -> Any:
 
 @functools.cache
 def type_of(kind: tuple[type, Any]) -> Any:
-    """numba's type for an argument of this kind."""
+    """Return numba's type for an argument of this kind."""
     owner, detail = kind
     if issubclass(owner, tuple):
         parts = [type_of(part) for part in detail]
         return types.Tuple(parts) if owner is tuple else Bound(owner, parts)
     if owner is np.ndarray:
         return ArrayType(_entry_type(detail[0]), detail[1])
-    return _entry_type(detail) if owner is np.void else types.float64 if owner is float else types.int64
+    if owner is np.void:  # A record.
+        return _entry_type(detail)
+    return types.float64 if owner is float else types.int64
 
 
 def size_of(kind: Any) -> int:
-    """How many words a value of this type takes."""
+    """Return how many words a value of this type takes."""
     if isinstance(kind, types.BaseTuple):
         return sum(map(size_of, kind))
-    return int(kind.size if isinstance(kind, Bound) else 1 + kind.ndim if isinstance(kind, ArrayType) else 1)
+    if isinstance(kind, Bound):
+        return int(kind.size)
+    return int(1 + kind.ndim) if isinstance(kind, ArrayType) else 1  # An array has its address and its shape.
 
 
 def _read(context: Any, builder: Any, kind: Any, words: Any, offset: int) -> Any:
+    """Load one value of this type from `words`, starting at `offset`."""
+
     def word(k: int) -> Any:
         loaded = builder.load(builder.gep(words, [WORD(offset + k)], inbounds=True))
         loaded.set_metadata("invariant.load", builder.module.add_metadata([]))  # No store can change it.
@@ -76,7 +82,7 @@ def _read(context: Any, builder: Any, kind: Any, words: Any, offset: int) -> Any
 
 
 def read_all(context: Any, builder: Any, kinds: Any, words: Any, start: int = 0) -> list[Any]:
-    """Values of these types, which lie one after the other in `words`."""
+    """Load values of these types, which lie one after the other in `words`."""
     offsets = itertools.accumulate(map(size_of, kinds), initial=start)
     return [_read(context, builder, kind, words, offset) for kind, offset in zip(kinds, offsets, strict=False)]
 

@@ -14,12 +14,12 @@ faults: list[str] = []
 
 @ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_int64, ctypes.c_int64)
 def report(where: bytes, index: int, length: int) -> None:
-    """Called by a kernel, with the file and line of the access."""
+    """Note an access outside an array. A kernel calls this with the file and line of the access."""
     faults.append(f"{where.decode()}: index {index} is outside an array of length {length}.")
 
 
 def raise_first_fault() -> None:
-    """The later ones may only follow from it."""
+    """Raise an IndexError for the first fault noted, and forget the rest, which may only follow from it."""
     first = faults[0]
     faults.clear()
     raise IndexError(first)

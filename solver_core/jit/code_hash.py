@@ -16,7 +16,7 @@ _JIT = Path(__file__).parent
 
 
 def compiler_on_disk() -> str:
-    """Of this package's files as they are now."""
+    """Hash this package's files as they are on disk now."""
     # Git may check the same commit out with other line ends.
     texts = (file.read_bytes().replace(b"\r\n", b"\n") for file in sorted(_JIT.glob("*.py")))
     return hashlib.sha256(b"".join(texts)).hexdigest()[:16]
@@ -27,12 +27,13 @@ COMPILER = compiler_on_disk()
 
 
 def kernel_stamp(*roots: object) -> str:
-    """Of these functions and classes as they are in memory, with all the code and constants that they reach."""
+    """Hash these functions and classes as they are in memory, with all the code and constants that they reach."""
     seen: set[object] = set()
     return hashlib.sha256("\0".join(_parts(roots, seen)).encode()).hexdigest()[:24]
 
 
 def _parts(value: Any, seen: set[object]) -> Iterator[str]:
+    """Yield the texts that stand for a value in a hash. Functions and classes in `seen` are not entered again."""
     if isinstance(value, tuple | list):
         yield f"{type(value).__name__} of {len(value)}"
         for part in value:
@@ -53,11 +54,13 @@ def _parts(value: Any, seen: set[object]) -> Iterator[str]:
 
 
 def _methods(owner: type) -> list[Any]:
+    """List the public methods of a kernel class, with their names."""
     members = inspect.getmembers(owner, inspect.isfunction) if issubclass(owner, tuple) else []
     return [member for member in members if not member[0].startswith("_")]
 
 
 def _uses(function: Any) -> list[Any]:
+    """List what decides a function's behaviour: its code, constants, defaults, and the globals that it names."""
     if _is_foreign(function.__module__) or function.__name__ == "invoke":  # The compiler has its own code for these.
         return []
     uses = [function.__defaults__, *(cell.cell_contents for cell in function.__closure__ or ())]
@@ -81,5 +84,6 @@ def _uses(function: Any) -> list[Any]:
 
 
 def _is_foreign(module: str) -> bool:
+    """Whether a module belongs to NumPy or to Python itself."""
     package = module.partition(".")[0]
     return package == "numpy" or package in sys.stdlib_module_names

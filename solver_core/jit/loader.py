@@ -18,6 +18,7 @@ _V2 = "cx16 popcnt sahf sse3 ssse3 sse4.1 sse4.2"
 _V3 = f"{_V2} avx avx2 bmi bmi2 f16c fma lzcnt movbe xsave"
 _V4 = f"{_V3} avx512f avx512bw avx512cd avx512dq avx512vl"
 LEVELS = {"x86-64-v4": _V4, "x86-64-v3": _V3, "x86-64": "sse2"}
+_RELOCATION = {"x86": "static", "ppc": "pic"}  # By the first letters of LLVM's name for a family of processors.
 
 _addresses: dict[tuple[Callable[..., object], Kind], int] = {}
 _loaded: dict[str, int] = {}
@@ -26,7 +27,7 @@ _shipping: list[Path] = []
 
 
 class Processor(NamedTuple):
-    """What machine code is made for, in LLVM's names."""
+    """A processor to make machine code for, in LLVM's names."""
 
     cpu: str
     features: str = ""
@@ -34,8 +35,10 @@ class Processor(NamedTuple):
     def target(self) -> Any:
         llvm = _llvm()
         target = llvm.Target.from_triple(llvm.get_process_triple())
-        reloc = "static" if target.name.startswith("x86") else "pic" if target.name.startswith("ppc") else "default"
-        return target.create_target_machine(self.cpu, self.features, 3, reloc, "jitdefault", jit=True)
+        relocation = _RELOCATION.get(target.name[:3], "default")
+        return target.create_target_machine(
+            self.cpu, self.features, opt=3, reloc=relocation, codemodel="jitdefault", jit=True
+        )
 
 
 @functools.cache
@@ -49,7 +52,7 @@ def _llvm() -> Any:
 
 
 def processor_for(triple: str, cpu: str, features: dict[str, bool]) -> Processor:
-    """The highest level whose every feature is there. Any other processor gets code of its own."""
+    """Choose the highest x86-64 level whose every feature is there. Any other processor gets code of its own."""
     if triple.startswith(("arm64", "aarch64")):  # Every one has vectors, so shipped kernels fit them all.
         return Processor("apple-m1" if "apple" in triple else "generic")
     allowed = list(LEVELS)
@@ -58,17 +61,18 @@ def processor_for(triple: str, cpu: str, features: dict[str, bool]) -> Processor
     for level in allowed if triple.startswith("x86_64") else ():
         if all(features.get(feature) for feature in LEVELS[level].split()):
             return Processor(level)
-    return Processor(cpu, ",".join("-+"[present] + name for name, present in sorted(features.items())))
+    switches = (f"+{name}" if present else f"-{name}" for name, present in sorted(features.items()))
+    return Processor(cpu, ",".join(switches))
 
 
 def system_of(triple: str) -> str:
-    """LLVM's name for a system, less the release that it adds on macOS, which would tie kernels to one Mac."""
+    """Return LLVM's name for a system, less the release that it adds on macOS, which would tie kernels to one Mac."""
     return re.sub(r"(darwin|macosx?)[\d.]*", "darwin", triple)
 
 
 @functools.cache
 def this_processor() -> Processor:
-    """The level that this machine's kernels are made for."""
+    """Return the level that this machine's kernels are made for."""
     try:
         features = dict(_llvm().get_host_cpu_features())
     except RuntimeError:  # LLVM cannot tell on every system.
@@ -82,12 +86,12 @@ def _engine() -> Any:
 
 
 def ship_into(folder: Path) -> None:
-    """From now on, every kernel that is used is also written there, for all levels."""
+    """Have every kernel that is used from now on also written into `folder`, for all processor levels."""
     _shipping.append(folder)
 
 
 def address_of(function: Callable[..., object], kinds: Kind) -> int:
-    """Where the machine code of `function` lies, for bound arguments of these `kinds`."""
+    """Return the address of `function`'s machine code for bound arguments of these `kinds`, loading it if need be."""
     if (function, kinds) not in _addresses:
         with _lock:
             _addresses[function, kinds] = _load(function, kinds)
@@ -95,6 +99,7 @@ def address_of(function: Callable[..., object], kinds: Kind) -> int:
 
 
 def _load(function: Callable[..., object], kinds: Kind) -> int:
+    """Take a kernel from a cache or compile it, load it into this process, and return its address."""
     stamp, here = code_hash.kernel_stamp(function, kinds), this_processor()
     symbol = f"{function.__name__}_{stamp}"
     if symbol in _loaded:

@@ -20,7 +20,7 @@ _SHORT = 16
 
 
 class Lanes(types.Type):
-    """A vector of whole numbers of so many bits each."""
+    """The type of a vector of whole numbers, each of `bits` bits."""
 
     def __init__(self, bits: int, most: int = stubs.MAX_WIDTH) -> None:
         self.bits, self.width = bits, min(most, stubs.BITS // bits)
@@ -35,17 +35,20 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def _shuffle(builder: Any, vector: Any, sources: range | list[int]) -> Any:
+    """Build a vector from the lanes of another that `sources` name."""
     return builder.shuffle_vector(
         vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(sources)), list(sources))
     )
 
 
 def _spread(builder: Any, lanes: Lanes, word: Any) -> Any:
+    """Build a vector with the same value in every lane."""
     first = builder.insert_element(lanes.vector(None), builder.trunc(word, lanes.vector.element), ir.IntType(32)(0))
     return _shuffle(builder, first, [0] * lanes.width)
 
 
 def _address(context: Any, builder: Any, lanes: Lanes, array: Any, offset: Any) -> Any:
+    """Compute the address of the vector that starts at an array's entry."""
     check_bounds(context, builder, offset, builder.extract_value(array, 1), lanes.width)
     return builder.bitcast(builder.gep(builder.extract_value(array, 0), [offset]), lanes.vector.as_pointer())
 
@@ -147,6 +150,8 @@ def _invoke(*words: Any) -> Any:
 
 
 def _define_function(stub: Any, definition: Any) -> None:
+    """Teach numba to compile calls of `stub` as its `definition` says."""
+
     class Template(AbstractTemplate):
         key = stub
 
@@ -160,6 +165,7 @@ def _define_function(stub: Any, definition: Any) -> None:
 
 
 def _define_operator(function: Any) -> None:
+    """Teach numba an arithmetic operator for two vectors of one type."""
     type_callable(function)(lambda context: lambda a, b: a if isinstance(a, Lanes) and a == b else None)
     lower_builtin(function, Lanes, Lanes)(lambda context, builder, _, args: getattr(builder, function.__name__)(*args))
 

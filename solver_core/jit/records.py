@@ -32,12 +32,15 @@ else:
 
 
 class Record(_Structure):
-    """Subclass it, and annotate each field as int, bool or float. Fields start at 0 unless given as keywords."""
+    """A group of named numbers that Python and kernels can both change.
+
+    Subclass it, and annotate each field as int, bool or float. Fields start at 0 unless given as keywords.
+    """
 
     layout: ClassVar[np.dtype[Any]]  # Each field takes 64 bits.
 
     @classmethod
     def array(cls, count: int) -> Sequence[Self]:
-        """So many zeroed records, side by side."""
+        """Make `count` zeroed records, side by side in memory."""
         records: Sequence[Self] = (cls * count)()  # type: ignore[operator]
         return records

@@ -20,13 +20,13 @@ from solver_core.jit.rules import KernelError
 
 
 class Words(int):
-    """The address of a routine's words. It keeps alive all that they point to."""
+    """The address of a routine's words, which keeps alive all that they point to."""
 
     owners: object
 
 
 def words_at(address: int, *owners: object) -> Words:
-    """An `address` that keeps its `owners` alive."""
+    """Wrap an `address` so that it keeps its `owners` alive."""
     words = Words(address)
     words.owners = owners
     return words
@@ -34,7 +34,7 @@ def words_at(address: int, *owners: object) -> Words:
 
 @kernel
 class Routine(NamedTuple):
-    """Machine code, and the words of its bound arguments."""
+    """A compiled function with its arguments: the addresses of its machine code and of their words."""
 
     address: int
     words: int
@@ -59,6 +59,7 @@ def bind(function: Callable[..., object], *arguments: object) -> Routine:
 
 
 def _lay_out(value: Any, words: list[int]) -> loader.Kind:
+    """Append the words that stand for a value, and return its kind."""
     if isinstance(value, tuple):
         return type(value), tuple([_lay_out(part, words) for part in value])
     if isinstance(value, np.ndarray):

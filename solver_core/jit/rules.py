@@ -21,10 +21,11 @@ _ARRAY_MAKERS = {"array", "arange", "copy", "empty", "full", "ones", "zeros", "e
 
 
 class KernelError(TypeError):
-    """Kernel code breaks a rule. The message names the line."""
+    """Raised where kernel code breaks a rule. The message names the line."""
 
 
 def _fault_in(node: ast.AST) -> str | None:
+    """Say what a piece of source does that a kernel cannot, or return None."""
     match node:
         case ast.Slice(step=ast.expr()):
             return "slice with a step: write a loop"

@@ -13,67 +13,73 @@ MAX_WIDTH = BITS // 16
 
 
 def aligned_zeros(length: int, dtype: Any) -> np.ndarray:
-    """An array that starts at a multiple of a vector's size, where loads are fastest."""
+    """Make an array of zeros that starts at a multiple of a vector's size, where loads are fastest."""
     room: np.ndarray = np.zeros(length + MAX_WIDTH, dtype)
     start = -room.ctypes.data % (BITS // 8) // room.itemsize
     return room[start : start + length]
 
 
 def width(array: np.ndarray) -> Any:
-    """How many of its entries make a vector."""
+    """Return how many of the array's entries make a vector."""
 
 
 def short_width(array: np.ndarray) -> Any:
-    """As `width`, but at most 16, which wastes less on a short run of entries."""
+    """Return how many of the array's entries make a short vector: at most 16, which wastes less on short rows."""
 
 
 def load_short(array: np.ndarray, offset: int) -> Any:
-    """As `load`, for so many."""
+    """Load the short vector, of `short_width` entries, that starts at this entry."""
 
 
 def splat(array: np.ndarray, value: int) -> Any:
-    """The value in every lane, as wide as the array's entries."""
+    """Make a vector with `value` in every lane. The lanes are as wide as the array's entries."""
 
 
 def load(array: np.ndarray, offset: int) -> Any:
-    """The vector that starts at this entry."""
+    """Load the vector that starts at this entry."""
 
 
 def store(array: np.ndarray, offset: int, lanes: Any) -> None:
-    """The opposite of `load`."""
+    """Store a vector into the array, starting at this entry."""
 
 
 def mirrored(lanes: Any) -> Any:
-    """The last lane first."""
+    """Reverse the order of a vector's lanes."""
 
 
 def leading(lanes: Any, count: int) -> Any:
-    """The first `count` lanes, and zero in the others."""
+    """Keep a vector's first `count` lanes, and set the others to zero."""
 
 
 def maximum(a: Any, b: Any) -> Any:
-    """Lane by lane."""
+    """Take the larger of two vectors' values, lane by lane."""
 
 
 def minimum(a: Any, b: Any) -> Any:
-    """Lane by lane."""
+    """Take the smaller of two vectors' values, lane by lane."""
 
 
 def least(lanes: Any) -> Any:
-    """The lowest lane."""
+    """Return the lowest value among a vector's lanes."""
 
 
 def products(a: Any, b: Any) -> Any:
-    """Those of 16-bit lanes are summed in pairs into 32-bit lanes, which is one instruction."""
+    """Multiply two vectors lane by lane.
+
+    The products of 16-bit lanes are summed in pairs into 32-bit lanes, which is one instruction.
+    """
 
 
 def total(lanes: Any) -> Any:
-    """The sum of all lanes."""
+    """Return the sum of a vector's lanes."""
 
 
 def at_most(lanes: Any, bound: int) -> Any:
-    """A number whose bit k is set if lane k is at most the bound, or may be so if no lane can hold the bound."""
+    """Compare each lane with `bound`, and return a number whose bit k is set if lane k is at most that.
+
+    A bound too large for a lane counts as the largest value that a lane can hold.
+    """
 
 
 def first_of(bits: int) -> Any:
-    """The place of the lowest bit that is set."""
+    """Return the place of the lowest bit that is set."""

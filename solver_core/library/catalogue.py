@@ -39,7 +39,7 @@ class Entry:
 
 @functools.cache
 def published() -> dict[str, Entry]:
-    """TSPLIB and QAPLIB, by name."""
+    """Return the entries of TSPLIB and QAPLIB, by name."""
     with (RESOURCES / "catalogue.csv").open(encoding="utf-8", newline="") as file:
         return {
             row["name"]: Entry(
@@ -73,7 +73,7 @@ def _benchmarks() -> dict[str, tuple[Entry, Callable[[], Instance]]]:
 
 
 def built_in() -> dict[str, Entry]:
-    """Our own instances, and the published ones that follow from a seed."""
+    """Return the entries of our own instances, and of the published ones that follow from a seed, by name."""
     own = {
         name: Entry(
             name, BUILT_IN, r["kind"], r["n"], r["best_known"], r["proven_optimal"], r["fingerprint"], **_ON_DEMAND
@@ -84,7 +84,7 @@ def built_in() -> dict[str, Entry]:
 
 
 def of_plugins() -> dict[str, Entry]:
-    """The problems of the plug-ins that are loaded, by name."""
+    """Return the entries of the loaded plug-ins' problems, by name."""
     return {
         name: Entry(name, PLUG_INS, own.kind, own.n, own.best_known, False, own.data.fingerprint, **_ON_DEMAND)
         for name, own in dict(USER_INSTANCES).items()
@@ -111,7 +111,7 @@ def load_built_in(name: str) -> Instance:
 
 
 def recognised(instance: Instance) -> Instance:
-    """With its published name and best-known cost, if its numbers are those of a catalogue instance."""
+    """Give an instance its published name and best-known cost, if its numbers are those of a catalogue instance."""
     for entry in (*published().values(), *(entry for entry, _ in _benchmarks().values())):
         if entry.n == instance.n and entry.fingerprint == instance.data.fingerprint:
             return replace(

@@ -18,7 +18,7 @@ Report = Callable[[int, int], None]
 
 
 def checked_mirror(address: str) -> str:
-    """The address, if it is empty or one of the web."""
+    """Return a mirror's address, and refuse one that is neither empty nor on the web."""
     address = address.strip()
     try:
         parts = urlsplit(address)
@@ -31,12 +31,15 @@ def checked_mirror(address: str) -> str:
 
 
 def downloadable(entries: Iterable[Entry]) -> list[Entry]:
-    """Those that can be fetched, and are not here yet."""
+    """Return the entries that can be fetched, and are not on this computer yet."""
     return [entry for entry in entries if entry.url and entry.fingerprint and not entry.available]
 
 
 def download(library: Library, entries: list[Entry], report: Report, mirror: str | None = None) -> Iterator[Outcome]:
-    """A mirror is a folder of files named like berlin52.tsp. If it cannot be reached at all, that is said once."""
+    """Fetch these entries into the library, and yield what became of each.
+
+    A `mirror` is a web folder of files named like berlin52.tsp. If it cannot be reached at all, that is said once.
+    """
     from solver_core.library import http_client  # Late, because requests is slow to load.
 
     if mirror is None:

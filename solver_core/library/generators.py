@@ -12,7 +12,7 @@ SMALLEST = 4
 
 
 def generate(family: str, n: int, seed: int) -> Instance:
-    """The same arguments always give the same instance."""
+    """Generate an instance of a family. The same arguments always give the same instance."""
     require_choice("The family", family, FAMILIES)
     require_whole("The size", n, SMALLEST, FAMILIES[family].largest)
     instance = FAMILIES[family].make(n, derive_seed(family, seed))

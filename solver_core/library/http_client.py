@@ -5,6 +5,7 @@ import ssl
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from http import HTTPStatus
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -21,7 +22,7 @@ TIMEOUT_SECONDS = 10
 PAUSE_SECONDS = 0.5  # It doubles with each attempt.
 LONGEST_PAUSE_SECONDS = 60
 _CHUNK = 8192
-_PASSING = (408, 425, 429, 500, 502, 503, 504)
+_PASSING = (408, 425, 429, 500, 502, 503, 504)  # Statuses after which another attempt may succeed.
 
 
 @dataclass
@@ -51,13 +52,13 @@ class _SystemTrust(HTTPAdapter):
 
 
 def _drop_redirects_body(response: requests.Response, **_: Any) -> None:
-    """requests would read it whole, however long or slow it is."""
+    """Close a redirect unread. requests would read its body whole, however long or slow it is."""
     if response.is_redirect:
         response.close()
 
 
 def new_session() -> requests.Session:
-    """One that trusts the system's certificates."""
+    """Make a session that trusts the system's certificates."""
     session = requests.Session()
     session.mount("https://", _SystemTrust())
     session.hooks["response"].append(_drop_redirects_body)
@@ -65,7 +66,10 @@ def new_session() -> requests.Session:
 
 
 def fetch(session: requests.Session, url: str, entry: Entry, report: Callable[[int], None]) -> bytes:
-    """`report` is told the bytes so far, also during pauses, and may raise Cancelled."""
+    """Download an entry's file and check it, trying again after a passing fault.
+
+    `report` is told the bytes so far, also during pauses, and may raise Cancelled.
+    """
     attempt = 1
     while True:
         report(0)
@@ -101,8 +105,9 @@ def _attempt(session: requests.Session, url: str, entry: Entry, report: Callable
 
 
 def _refusal(response: requests.Response) -> Failure:
+    """Word an HTTP error, and note whether and when to try again."""
     status = response.status_code
-    if status == 407:
+    if status == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
         return Failure("The proxy wants a user name and password (407).", lasting=True, unreachable=True)
     try:
         pause = Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
@@ -114,10 +119,12 @@ def _refusal(response: requests.Response) -> Failure:
 
 
 def _causes(error: BaseException | None) -> list[BaseException]:
+    """List an error and all that led to it."""
     return [error, *_causes(error.__cause__ or error.__context__)] if error else []
 
 
 def _explained(error: Exception, url: str) -> Failure:
+    """Name the cause of a failed request: a certificate, a proxy, no connection, or silence."""
     causes, failed_url = _causes(error), getattr(getattr(error, "request", None), "url", None) or url
     host, every_file = urlsplit(failed_url).hostname, urlsplit(failed_url).netloc == urlsplit(url).netloc
 
@@ -137,7 +144,8 @@ def _explained(error: Exception, url: str) -> Failure:
     )
     proxy = select_proxy(failed_url, get_environ_proxies(failed_url))
     if proxy and (unconnected or unusable or caused_by(exceptions.ProxyError) or type(error) is ValueError):
-        named = f"{'SOCKS ' * proxy.lower().startswith('socks')}proxy {proxy.rpartition('@')[2]}"  # Not its password.
+        kind = "SOCKS proxy" if proxy.lower().startswith("socks") else "proxy"
+        named = f"{kind} {proxy.rpartition('@')[2]}"  # Not its password.
         reason = f"cannot be used ({unusable})" if unusable and "@" not in proxy else "does not answer, or refuses"
         message = f"The {named} {reason}. Check HTTPS_PROXY, HTTP_PROXY and ALL_PROXY, or the system's settings."
         return Failure(message, lasting=bool(unusable), unreachable=True)

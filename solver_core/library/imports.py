@@ -29,17 +29,20 @@ class Outcome(NamedTuple):
     notes: tuple[str, ...] = ()
 
     def in_words(self, spell: Spelling | None = None) -> str:
-        """With the choices of its doubts spelled in this way, or left out."""
+        """Word the outcome in one line. `spell` writes its doubts' choices; without it they are left out."""
         return f"{self.where}: {' '.join(worded(note, spell) for note in (self.message, *self.notes))}"
 
 
 def is_doubtful(seen: Preview) -> bool:
-    """Whether a choice of the user's could change what comes of it."""
+    """Whether a choice of the user's could change what comes of a previewed file."""
     return bool(seen.doubts or (seen.fault and seen.reading.header is not None))
 
 
 class Import:
-    """Instances first, then their solutions. The tables that it `asks` about wait in `doubtful` in between."""
+    """One import of several files: first the instances, and then their solutions.
+
+    The tables for which `asks` is true wait in `doubtful` in between, for the user to confirm.
+    """
 
     def __init__(
         self, library: Library, wanted: TableOptions = PROPOSED, asks: Callable[[Preview], bool] = lambda _: False
@@ -50,6 +53,7 @@ class Import:
         self._stored_as: dict[str, str] = {}
 
     def instances(self, paths: Iterable[Path], checkpoint: Checkpoint = carry_on) -> Iterator[Outcome]:
+        """Add the instances in these files, and set aside the solutions and the doubtful tables."""
         for member in (member for path in paths for member in archives.members(path)):
             checkpoint()
             if member.fault:
@@ -71,6 +75,7 @@ class Import:
                 yield self.add(member, seen.instance) if seen.instance else Outcome(member.where, seen.fault)
 
     def add(self, member: Member, instance: Instance) -> Outcome:
+        """Add one file's instance to the library."""
         try:
             name, new = self.library.add(instance)
             if not new:
@@ -81,6 +86,7 @@ class Import:
         return Outcome(member.where, f"{'Added as' if new else 'Already here as'} {name}.", name, instance.notes)
 
     def solutions(self, checkpoint: Checkpoint = carry_on) -> Iterator[Outcome]:
+        """Check the solutions that were set aside, and keep those that are as good as any known."""
         for member in self._solutions:
             checkpoint()
             try:

@@ -32,7 +32,7 @@ _log = logging.getLogger(__name__)
 
 
 class Library:
-    """Names are compared without case, as some file systems do."""
+    """The instances on this computer. Names are compared without case, as some file systems do."""
 
     def __init__(self) -> None:
         self.folder = paths.home() / "library"
@@ -46,6 +46,7 @@ class Library:
         )
 
     def entries(self) -> list[Entry]:
+        """List every instance that can be named, whether or not its file is here."""
         found = catalogue.built_in() | catalogue.published() | catalogue.of_plugins()
         for file in sorted(self.folder.glob("*.npz")):
             try:
@@ -63,6 +64,7 @@ class Library:
         return list(found.values())
 
     def entry(self, name: str) -> Entry:
+        """Find an instance's entry by name, or refuse with the nearest name."""
         entries = {entry.name.casefold(): entry for entry in self.entries()}
         if name.casefold() not in entries:
             close = difflib.get_close_matches(name.casefold(), entries, 1)
@@ -87,7 +89,7 @@ class Library:
             return catalogue.recognised(storage.unpack(self._file(entry.name)))
 
     def add(self, instance: Instance) -> tuple[str, bool]:
-        """Store it under a free name. Returns that name, and False if these numbers were here already."""
+        """Store an instance under a free name. Returns that name, and False if these numbers were here already."""
         from filelock import FileLock
 
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -110,9 +112,9 @@ class Library:
         paths.write_file(self._file(instance.name), storage.pack(instance))
 
     def keep_reading(self, name: str, again: Instance, chosen: bool) -> None:
-        """The same numbers were read again. A reading that the user has `chosen` replaces their names and unit.
+        """Update a stored instance's names and unit from the same numbers read `again`.
 
-        Any other only adds those that were lacking.
+        A reading that the user has `chosen` replaces them. Any other only adds those that were lacking.
         """
         if self.entry(name).source == OWN:
             stored = self.load(name)
@@ -139,7 +141,7 @@ class Library:
         )
 
     def keep_solution(self, instance: Instance, solution: Solution) -> bool:
-        """Store it with its instance if it is as good as any known."""
+        """Store a solution with its instance if it is as good as any known. Returns whether it was."""
         entry = self.entry(instance.name)
         if entry.generated or (instance.best_known is not None and solution.cost > instance.best_known):
             return False
@@ -150,7 +152,7 @@ class Library:
 
 
 def look_at(name: str, content: Any, wanted: TableOptions = PROPOSED, checkpoint: Checkpoint = carry_on) -> Preview:
-    """A preview in which a published instance is known as such, and so in no doubt."""
+    """Preview a file, and recognise a published instance by its numbers, which leaves no doubt about its reading."""
     seen = preview(name, content, wanted, checkpoint)
     if seen.instance and (known := catalogue.recognised(seen.instance)) is not seen.instance:
         kept = [doubt for doubt in seen.doubts if doubt.concerns("sheet")]
@@ -241,7 +243,7 @@ def _load_and_warn(source: Source, wanted: TableOptions, hint: str, stacklevel: 
 
 
 def load_as(source: Source, wanted: TableOptions) -> Instance:
-    """As `load_instance`, with the options as one value, and without warnings."""
+    """Load an instance as `load_instance` does, with the options as one value, and without warnings."""
     if is_array(source):
         return look_at("table", source, wanted).result()
     require_type("The instance", source, (str, os.PathLike), "a path, a name, an array, nested lists or a DataFrame")

@@ -21,7 +21,7 @@ _DAMAGED = (ValueError, KeyError, TypeError, EOFError, NotImplementedError, zipf
 
 
 def pack(instance: Instance) -> bytes:
-    """The instance, with its names, unit and notes."""
+    """Turn an instance into bytes, with its names, unit and notes."""
     data = instance.data
     header = {name: value for name, value in vars(instance).items() if name != "data"}
     header |= {"kind": instance.kind, "n": data.n, "fingerprint": data.fingerprint}
@@ -50,12 +50,12 @@ def _read(source: Path | bytes, *names: str) -> tuple[dict[str, Any], dict[str, 
 
 
 def read_header(source: Path) -> dict[str, Any]:
-    """What is stored about it, without reading its numbers."""
+    """Read what is stored about an instance, without its numbers."""
     return _read(source)[0]
 
 
 def unpack(source: Path | bytes) -> Instance:
-    """The instance in a file, or in the bytes that `pack` gave."""
+    """Read the instance in a file, or in the bytes that `pack` gave."""
     header, arrays = _read(source, "points", "matrix0", "matrix1")
     points, doubts = arrays.pop("points", None), header.get("doubts", {})
     return Instance(

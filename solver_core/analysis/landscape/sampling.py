@@ -1,6 +1,6 @@
 """Blind moves, which look at no cost: what they do to the cost, and to the solution."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,11 +18,23 @@ from solver_core.search.engine.shared_evaluator import SharedEvaluator
 from solver_core.search.evaluation import FASTEST
 
 ASPECTS = {"edges": "Edges", "directed_edges": "Directed edges", "positions": "Positions", "order": "Order"}
-_BATCH_WORK = 2 * 10**7
+_EDGES, _DIRECTED_EDGES, _POSITIONS, _ORDER = range(len(ASPECTS))
+_BATCH_WORK = 2 * 10**7  # Estimated nanoseconds between two checkpoints.
+
+
+class Walks(NamedTuple):
+    """How many walks to make, the steps of each, and for how many of the first steps the changes are wanted."""
+
+    walks: int
+    steps: int
+    compared: int = 0
 
 
 def _blind_move(moves: Neighbourhood, evaluator: SharedEvaluator, spare: np.ndarray, rng: np.ndarray) -> None:
-    """A uniform number of stages, each a uniform move in one of the ranges that the last one left open."""
+    """Apply one random move to the evaluator's solution, whatever it costs.
+
+    It draws a number of stages, and for each a uniform move in one of the ranges that the last one left open.
+    """
     open_range = OpenRange(0, moves.n, 0)
     for _ in range(1 + below(rng, moves.stages)):
         row, column = moves.draw(open_range, rng)
@@ -39,19 +51,23 @@ def _blind_move(moves: Neighbourhood, evaluator: SharedEvaluator, spare: np.ndar
 
 @kernel
 def _count_lacking(x: np.ndarray, y: np.ndarray, room: np.ndarray, lacking: np.ndarray) -> None:
-    """How many of x's edges, directed edges, positions and ordered pairs y lacks. Pairs take a Fenwick tree."""
+    """Add to `lacking` how many of x's edges, directed edges, positions and ordered pairs y lacks.
+
+    `room` is scratch space. The pairs are counted with a Fenwick tree.
+    """
     n, place, tree = len(x), room[0], room[1]
     for k in range(n):
         place[y[k]], tree[k + 1] = k, 0
     for k in range(n):
-        here, apart = place[x[k]], (place[x[k + 1 if k + 1 < n else 0]] - place[x[k]] + n - 1) % n
-        lacking[0] += apart != 0 and apart != n - 2
-        lacking[1] += apart != 0
-        lacking[2] += here != k
-        lacking[3] += k
+        here, following = place[x[k]], place[x[k + 1 if k + 1 < n else 0]]
+        apart = (following - here + n - 1) % n  # 0 if y has the same successor, and n - 2 if that comes just before.
+        lacking[_EDGES] += apart != 0 and apart != n - 2
+        lacking[_DIRECTED_EDGES] += apart != 0
+        lacking[_POSITIONS] += here != k
+        lacking[_ORDER] += k
         node = here
         while node:
-            lacking[3] -= tree[node]
+            lacking[_ORDER] -= tree[node]
             node &= node - 1
         node = here + 1
         while node <= n:
@@ -70,32 +86,36 @@ def _walk(
     first: int,
     stop: int,
 ) -> None:
-    """Each walk starts at a new random solution, and `moves` gives its members and the blind moves in a step."""
-    order = evaluator.order
+    """Make the walks from `first` to before `stop`, each from a new random solution, and fill in `costs` and `lacking`.
+
+    `moves` gives the number of `members`, and the number of blind moves in a step.
+    """
+    order, before = evaluator.order, room[2]
+    member_count, moves_in_a_step = moves
     for walk in range(first, stop):
         shuffle_in_place(order, rng)
         costs[walk, 0] = evaluator.cost_from_scratch()
         for step in range(1, len(costs[walk])):
-            copy_into(room[2], order)
-            for _ in range(moves[1] if moves[0] else 0):
-                members[below(rng, moves[0])].call(0, 0)
+            copy_into(before, order)
+            for _ in range(moves_in_a_step if member_count else 0):
+                members[below(rng, member_count)].call(0, 0)
             costs[walk, step] = evaluator.cost_from_scratch()
             if step <= len(lacking[walk]):
-                _count_lacking(room[2, : len(order)], order, room, lacking[walk, step - 1])
+                _count_lacking(before[: len(order)], order, room, lacking[walk, step - 1])
 
 
 def blind_walks(
     instance: Instance,
     operator: Operator,
     seed: int,
-    shape: tuple[int, int, int],
+    shape: Walks,
     checkpoint: Checkpoint,
     moves: int = 1,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Walks from random solutions, by steps of so many blind `moves`.
+    """Make blind walks from random solutions, as `shape` says. Each step is so many random `moves`.
 
-    `shape` gives the walks, the steps of each, and for how many of those steps the changes are wanted. Returns the
-    costs, by walk and step from the start, and the share of each of the ASPECTS that those steps changed.
+    Returns the costs, by walk and step from the start, and the share of each of the ASPECTS that each compared step
+    changed.
     """
     (walks, steps, compared), n, data, rng = shape, instance.n, instance.data, generator_state(seed)
     start = np.arange(n)
@@ -103,7 +123,7 @@ def blind_walks(
     # A pattern draws uniformly from its pass, which block-mixed's own draw does not.
     tables: list[Any] = [context.moves_of(as_pattern(m) or m) for m in operator.members if m.pass_size(n)[1]]
     members = [bind(_blind_move, table, context.shared, context.shared.order.copy(), rng) for table in tables]
-    costs, lacking = np.zeros((walks, steps + 1), np.int64), np.zeros((walks, compared, 4), np.int64)
+    costs, lacking = np.zeros((walks, steps + 1), np.int64), np.zeros((walks, compared, len(ASPECTS)), np.int64)
     room = np.zeros((3, n + 1), np.int64)
     walking = bind(_walk, context.shared, padded(members), (len(members), moves), rng, room, costs, lacking)
     batch = 1 + _BATCH_WORK // ((steps + 1) * (context.delta_work() + context.problem_type.cost_work(data) + 30 * n))

@@ -29,21 +29,23 @@ HELP = {
     "Neutrality": "the share of moves that leave the cost as it is. A search can drift on such plateaus, or stall.",
     "Spread": "how much the costs of random solutions vary, in per cent of their mean.",
 }
+_MEASURES = {"ruggedness": "Ruggedness", "neutrality": "Neutrality", "fitness_distance": "Fitness–distance"}
 _CLEAR = 0.1  # A weaker correlation says nothing.
 
 
 def _moving(landscape: Landscape) -> list[OperatorMeasures]:
+    """Return the operators that have a move at this size."""
     return [each for each in landscape.operators if any(each.changes.values())]
 
 
 def least_rugged(landscape: Landscape) -> list[OperatorMeasures]:
-    """The two least rugged operators that have a move, and any that is within a tenth of the first."""
+    """Return the two least rugged operators that have a move, and any that is within a tenth of the first."""
     ranked = sorted((each.ruggedness.value, k) for k, each in enumerate(_moving(landscape)) if each.ruggedness.value)
     return [_moving(landscape)[k] for place, (value, k) in enumerate(ranked) if place < 2 or value < 1.1 * ranked[0][0]]
 
 
 def story(landscape: Landscape) -> str:
-    """What the cost depends on, which operator keeps most of that, and which are least rugged."""
+    """Say what the cost depends on, which operator keeps most of that, and which are least rugged."""
     name, moving = landscape.instance.name, _moving(landscape)
     strengths = {aspect: found.value for aspect, found in landscape.depends_on.items() if found.value is not None}
     if not strengths:
@@ -56,25 +58,26 @@ def story(landscape: Landscape) -> str:
         by_change = sorted(moving, key=lambda each: each.changes[aspect])
         ends = {each.operator.label: each.changes[aspect] for each in by_change[:1] + by_change[-1:]}
         shares = [f"{label} changes {100 * share:.2g}%" for label, share in ends.items()]
-        said += f" Of its {ASPECTS[aspect].lower()}, one move of {', and one of '.join(shares)}." * bool(shares)
+        if shares:
+            said += f" Of its {ASPECTS[aspect].lower()}, one move of {', and one of '.join(shares)}."
     smooth = [each.operator.label for each in least_rugged(landscape)]
-    return said + f" Least rugged here: {listed(smooth)}." * (len(smooth) > 1)
+    return f"{said} Least rugged here: {listed(smooth)}." if len(smooth) > 1 else said
 
 
 def spread_in_words(landscape: Landscape) -> str:
-    """Empty where it is undefined."""
+    """Say how much random solutions' costs vary, or return "" where that is undefined."""
     value, error = landscape.spread
     return "" if value is None else f"The spread of random solutions' costs is {value:.3g}% ± {error:.1g}."
 
 
 def tables(landscape: Landscape) -> list[Table]:
-    """The instance's measures, and the operators'."""
+    """Make two tables: the instance's measures, and the operators'."""
     name, error = landscape.instance.name, Column("error", "Standard error", ".2g")
     rows = [[Term(key, f"Depends on {ASPECTS[key].lower()}"), *found] for key, found in landscape.depends_on.items()]
     rows.append([Term("spread", "Spread (%)"), *landscape.spread])
     columns = [Column("operator", "Operator")]
-    for key, label in (("ruggedness",) * 2, ("neutrality",) * 2, ("fitness_distance", "fitness–distance")):
-        columns += [Column(key, label.capitalize(), ".3f"), Column(f"{key}_error", "±", ".3f")]
+    for key, label in _MEASURES.items():
+        columns += [Column(key, label, ".3f"), Column(f"{key}_error", "±", ".3f")]
     columns += [Column(key, label, ".1%") for key, label in ASPECTS.items()]
     by_operator: list[list[Cell]] = []
     for each in landscape.operators:
@@ -97,7 +100,7 @@ def tables(landscape: Landscape) -> list[Table]:
 
 
 def write_tables(landscape: Landscape, path: Path) -> None:
-    """Both tables in one file, whose extension gives the format."""
+    """Write both tables into one file, whose extension gives the format."""
     from solver_core.analysis.export import latex, spreadsheets
 
     require_choice("The file's extension", extension := path.suffix.lower(), (".csv", ".xlsx", ".tex"))
@@ -112,6 +115,7 @@ def write_tables(landscape: Landscape, path: Path) -> None:
 
 
 def _bars(axes: Any, landscape: Landscape, measure: str) -> None:
+    """Draw a bar for each operator's value of one measure."""
     from solver_core.analysis.report.figures import short
 
     found = [getattr(each, measure) for each in landscape.operators]
@@ -173,7 +177,7 @@ def _draw_details(landscape: Landscape, figure: Any) -> None:
 
 
 def plots(landscape: Landscape) -> list["Plot"]:
-    """The leading picture, and the details below it."""
+    """Return two figures: the aspects, and then the walks, local optima, ruggedness and neutrality."""
     from solver_core.analysis.report.figures import Plot
 
     name = landscape.instance.name

@@ -12,7 +12,7 @@ from solver_core.formats.tables.lazy_cells import WIDE, NumberCells, cell_of
 
 
 def is_array(source: object) -> bool:
-    """Whether it holds a table's values, and is not the name of something that does."""
+    """Whether a source holds a table's values itself, and is not a path or a name."""
     return isinstance(source, list | tuple | Mapping) or (
         hasattr(source, "__array__") and getattr(source, "ndim", 1) > 0
     )
@@ -44,6 +44,7 @@ def _grids(source: Any) -> dict[str, CellGrid]:
 
 
 def _plain(value: Any) -> Any:
+    """Turn the arrays within dicts and lists into lists."""
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     return [_plain(item) for item in value] if isinstance(value, list | tuple) or np.ndim(value) else value
@@ -56,7 +57,7 @@ def _cells(row: Any, names: Sequence[str] = ()) -> Sequence[str]:
 
 
 def _of_frame(frame: Any) -> CellGrid:
-    """Labels that only count from 0 are the frame's own, and no part of the table."""
+    """Return a DataFrame's cells. Labels that only count from 0 are the frame's own, and no part of the table."""
     if getattr(getattr(frame, "index", None), "nlevels", 1) > 1:
         frame = frame.reset_index()
     index, titles = list(getattr(frame, "index", ())), list(frame.columns)

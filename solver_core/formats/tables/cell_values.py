@@ -48,50 +48,50 @@ UNITS: tuple[dict[str, float], ...] = (
 
 
 def is_numeric(cell: str) -> bool:
-    """Whether it is a number in any style, without a unit."""
+    """Whether a cell is a number in any style, without a unit."""
     return _NUMERIC.fullmatch(cell) is not None
 
 
 def is_angle(cell: str) -> bool:
-    """With a degree sign or a hemisphere."""
+    """Whether a cell is an angle, with a degree sign or a hemisphere."""
     return len(cell) < _LONGEST and bool(_ANGLE_SIGN.search(cell) and _ANGLE.fullmatch(cell))
 
 
 def is_value(cell: str) -> bool:
-    """Whether it is a number, perhaps with a unit, or an angle."""
+    """Whether a cell is a number, perhaps with a unit, or an angle."""
     return is_numeric(cell) or (len(cell) < _LONGEST and bool(_MEASURE.fullmatch(cell))) or is_angle(cell)
 
 
 def is_void(cell: str) -> bool:
-    """Whether it is blank, or a placeholder such as a dash or n/a."""
+    """Whether a cell is blank, or a placeholder such as a dash or n/a."""
     return _VOID.fullmatch(cell) is not None
 
 
 def is_word(cell: str) -> bool:
-    """Whether it is neither a value nor a placeholder."""
+    """Whether a cell is neither a value nor a placeholder."""
     return not is_value(cell) and not is_void(cell)
 
 
 def is_zero(cell: str) -> bool:
-    """Whether it is 0, in any style."""
+    """Whether a cell is 0, in any style."""
     return is_value(cell) and not re.search("[1-9]", re.split("[eE]", cell)[0])
 
 
 def are_measures(cells: Sequence[str]) -> bool:
-    """Whether most are numbers. With three different units, as in 12b, 14a and 9c, they are names."""
+    """Whether most of the cells are numbers. With three different units, as in 12b, 14a and 9c, they are names."""
     units = {match[4] for cell in cells if cell[-1].isalpha() and (match := _MEASURE.fullmatch(cell))}
     strange = set() if any(units <= set(sizes) for sizes in UNITS) else units - set("NSEW")
     return bool(cells) and 2 * sum(map(is_value, cells)) >= len(cells) and len(strange) < 3
 
 
 def counts(cells: Sequence[str]) -> bool:
-    """Whether they are 0, 1, 2, … or 1, 2, 3, …"""
+    """Whether the cells are 0, 1, 2, … or 1, 2, 3, …"""
     bare = [cell.removesuffix(".0").rstrip(".").lstrip("0") if cell else "?" for cell in cells]
     return any(all(cell == str(k or "") for k, cell in enumerate(bare, first)) for first in (0, 1))
 
 
 def halves(cell: str) -> tuple[str, str] | None:
-    """The two coordinates in a cell such as "65.3, 7.1", "(3 4)" or "48°29'S 21°35'W"."""
+    """Split a cell such as "65.3, 7.1", "(3 4)" or "48°29'S 21°35'W" into its two coordinates, or return None."""
     if len(cell) > _LONGEST or not (match := _WRAPPED.fullmatch(cell)):
         return None
     for between in (r" ?[;/|] ?", ", ", r"(?<=[NSEW]),? ?(?=\d)", r",? (?=[NSEW] ?\d)", ",", " +"):
@@ -102,7 +102,7 @@ def halves(cell: str) -> tuple[str, str] | None:
 
 
 def holds_two(cell: str) -> bool:
-    """Where "1,5" is one number, "1.5,2.5" is two."""
+    """Whether a cell holds two numbers. "1.5,2.5" does, and "1,5" does not."""
     one = is_angle(cell) or (is_numeric(cell) and not (cell.count(".") == 2 and re.search(r"\.\d+,\d+\.", cell)))
     return not one and halves(cell) is not None
 
@@ -116,7 +116,11 @@ class Numbers:
     """Reads cells in one style. The cells that fit only one decimal mark decide it, and all come in one unit."""
 
     def __init__(self, rows: _Rows, others: _Rows, separator: str, decimal: str | None, doubts: list[Doubt]) -> None:
-        """`rows` hold the cells that will be read. The `others` of the table may yet decide the decimal mark."""
+        """Work out the decimal mark and the usual unit.
+
+        `rows` hold the cells that will be read. The `others` of the table may yet decide the decimal mark. Doubts are
+        appended to `doubts`.
+        """
         self._doubts = doubts
         self.are_roads = False  # Then a word may stand for a missing one.
         self._units: dict[str, int] = {}  # Those read so far, each with its first line.
@@ -126,6 +130,7 @@ class Numbers:
         self._usual_unit = next((unit for unit, _ in units.most_common() if unit), "")
 
     def _decimal_mark(self, rows: _Rows, separator: str) -> str:
+        """Take the decimal mark from the first cell that fits only one. If none does, doubt or refuse."""
         doubtful, whole = None, False
         for line, cells in rows:
             if isinstance(cells, NumberCells):
@@ -155,10 +160,11 @@ class Numbers:
 
     @property
     def unit(self) -> str:
-        """That of the numbers read so far, or nothing."""
+        """The unit of the numbers read so far, or ""."""
         return next((unit for unit in (self._usual_unit, *self._units) if unit and any(self._units)), "")
 
     def _in_usual_unit(self, value: float, unit: str, line: int) -> float:
+        """Convert a value to the unit that most cells have, with a doubt the first time that is needed."""
         is_new, was_mixed = unit not in self._units, "" in self._units and bool(self.unit)
         self._units.setdefault(unit, line)
         if is_new and not was_mixed and "" in self._units and self.unit:
@@ -177,8 +183,11 @@ class Numbers:
         return converted
 
     def read(self, cell: str, line: int) -> float:
+        """Read one cell as a number in the usual unit."""
         if not (match := _MEASURE.fullmatch(cell)):
-            raise unreadable(cell, line, *[choose("If it stands for no road, say so", no_road=cell)] * self.are_roads)
+            if self.are_roads:
+                raise unreadable(cell, line, choose("If it stands for no road, say so", no_road=cell))
+            raise unreadable(cell, line)
         grouping = "," if self.decimal == "." else "."
         plain = match[1] + re.sub("[ '’]", "", match[3])
         if grouping in plain and not _GROUPED[grouping].fullmatch(plain):
@@ -189,7 +198,7 @@ class Numbers:
         return self._in_usual_unit(value, _unit_in(match), line) if value else value
 
     def row(self, cells: Sequence[str], line: int, ignored: int = -1) -> np.ndarray:
-        """NaN stands for a cell that is blank, a dash or the like, and for the `ignored` one."""
+        """Read a row of cells. NaN stands for one that is blank, a dash or the like, and for the `ignored` one."""
         if isinstance(cells, NumberCells) and not cells.names:
             return np.where(np.isfinite(cells.values), cells.values, np.nan)
         cells = list(cells)
@@ -211,7 +220,7 @@ class Numbers:
 
 
 def unreadable(cell: str, line: int, *remedies: Remedy) -> InputError:
-    """The refusal of a cell that should hold a number."""
+    """Make the refusal of a cell that should hold a number."""
     if cell.startswith("="):
         return InputError(
             f"Line {line}: the formula {text.quoted(cell)} has no stored value. Save the workbook from a spreadsheet."
@@ -221,7 +230,7 @@ def unreadable(cell: str, line: int, *remedies: Remedy) -> InputError:
 
 
 def degrees(cell: str, line: int, hemispheres: str) -> float:
-    """`hemispheres` is "NS" or "EW". No angle has thousands, so either mark is a decimal one."""
+    """Read an angle in degrees. `hemispheres` is "NS" or "EW". No angle has thousands, so either mark is decimal."""
     if text.NUMBER.fullmatch(plain := cell.replace(",", ".")):
         return text.number(plain, line)
     if len(cell) > _LONGEST or not (match := _ANGLE.fullmatch(cell)):

@@ -24,7 +24,7 @@ _WITHIN_ANGLE = re.compile(r"""(?<=\d[°º'′]) +(?=[\d.]+['′"″])|(?<=\d[°
 
 
 class Row(NamedTuple):
-    """Cells, and the line on which they stand."""
+    """A row's cells, and the line on which they stand."""
 
     line: int
     cells: Sequence[str]
@@ -34,7 +34,10 @@ class Row(NamedTuple):
 
 
 class CellGrid(NamedTuple):
-    """Rows that are not empty, without empty cells at their ends. A workbook or a printed list has no separator."""
+    """A table's cells, in rows that are not empty and have no empty cells at their ends.
+
+    A workbook or a printed list has no separator.
+    """
 
     rows: list[Row]
     separator: str = ""
@@ -45,7 +48,7 @@ class CellGrid(NamedTuple):
 
 
 def trimmed(cells: Sequence[str]) -> Sequence[str]:
-    """Without the empty cells at the end."""
+    """Drop the empty cells at a row's end."""
     end = len(cells)
     while end and not cells[end - 1]:
         end -= 1
@@ -53,12 +56,12 @@ def trimmed(cells: Sequence[str]) -> Sequence[str]:
 
 
 def grid_of(rows: Iterable[Sequence[str]]) -> CellGrid:
-    """Rows that have no lines of their own are numbered from 1."""
+    """Make a grid of rows that have no lines of their own, and number them from 1."""
     return CellGrid(limited(Row(line, cells) for line, cells in enumerate(map(trimmed, rows), 1) if cells))
 
 
 def limited(rows: Iterator[Row]) -> list[Row]:
-    """The rows, unless they are too many or too long."""
+    """List the rows, and refuse them if they are too many or too long."""
     if len(kept := list(islice(rows, MAX_ROWS + 1))) > MAX_ROWS:
         raise InputError(_TOO_LONG)
     if wide := next((row for row in kept if len(row.cells) > MAX_COLUMNS), None):
@@ -67,7 +70,7 @@ def limited(rows: Iterator[Row]) -> list[Row]:
 
 
 def split_text(content: str, separator: str | None) -> CellGrid:
-    """The cells of delimited text. Without a `separator`, one is worked out."""
+    """Split delimited text into cells. Without a `separator`, one is worked out."""
     if content.count("\n") > MAX_ROWS and len(re.findall(r"\n(?=\S)", content)) > MAX_ROWS:
         raise InputError(_TOO_LONG)
     separator = separator or _find_separator(content)
@@ -84,7 +87,7 @@ def split_text(content: str, separator: str | None) -> CellGrid:
 
 
 def split_square(content: bytes, encoding: str | None, separator: str | None) -> tuple[CellGrid, str] | None:
-    """The cells and the encoding of a large table that is about square, or None for any other file.
+    """Split a large table that is about square. Returns its cells and encoding, or None for any other file.
 
     Its text is never held whole: a row is split from the file's bytes whenever it is needed.
     """
@@ -133,7 +136,14 @@ def _split(content: str, separator: str) -> Iterator[Row]:
         raise InputError(f"Line {reader.line_num}: {error}.") from None
 
 
+def _numbers_in(cell: str) -> int:
+    if is_value(cell):
+        return 1
+    return 2 if holds_two(cell) else 0
+
+
 def _find_separator(content: str) -> str:
+    """Choose the first separator that gives numbers in at least half of the sampled lines."""
     lines = [line[:2000] for line in content[:200_000].split("\n") if re.search(r"\d", line)]
     lines = ([line for line in lines if not line.startswith(("#", "%", "//"))] or lines)[:_SAMPLE_LINES]
     # Names and one number, as in "ta001,IG,1278,4 2 3 1", where the commas cannot be decimal ones.
@@ -141,16 +151,18 @@ def _find_separator(content: str) -> str:
     if named and not re.search("[\t;|]", "".join(lines)) and len({line.count(",") for line in lines}) == 1:
         return ","
     common = (BLANKS, ",") if any(map(_SPACED.search, lines)) else (",", BLANKS)
-    for separator, needed in (*((s, 1) for s in "\t;|"), *((s, 2) for s in common), (",", 1), (BLANKS, 1)):
+    # Each separator, with how many numbers it must give a line. Commas and spaces also occur within cells.
+    trials = [("\t", 1), (";", 1), ("|", 1), (common[0], 2), (common[1], 2), (",", 1), (BLANKS, 1)]
+    for separator, needed in trials:
         rows = [row.cells for line in lines for row in _split(line, separator) if len(row.cells) > 1]
-        fitting = sum(sum(is_value(cell) or 2 * holds_two(cell) for cell in cells) >= needed for cells in rows)
+        fitting = sum(sum(map(_numbers_in, cells)) >= needed for cells in rows)
         if 2 * fitting >= max(1, len(lines)):
             return separator
     return next((separator for separator in "\t;," if separator in content[:2000]), BLANKS)
 
 
 def _with_whole_names(rows: list[Row]) -> list[Row]:
-    """Spaces part "New York" too. Words are joined again where that makes the rows equally long."""
+    """Join again the words of names such as "New York", where that makes rows split at spaces equally long."""
 
     def joined(row: Row) -> Row:
         runs = [(wordy, list(run)) for wordy, run in groupby(row.cells, is_word)]

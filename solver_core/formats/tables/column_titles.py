@@ -35,7 +35,7 @@ WEAK, FAIR, EXACT = 1, 2, 3
 
 
 def words(title: str) -> list[str]:
-    """Its words, in small letters and without accents."""
+    """Split a title into words, in small letters and without accents."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", title[:200]) if not unicodedata.combining(c))
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", plain).lower()
     found = [(word, _GLUED.fullmatch(word)) for word in re.findall(r"[^\W\d_]+", parted)]
@@ -43,7 +43,10 @@ def words(title: str) -> list[str]:
 
 
 def score(title: str, meaning: str) -> int:
-    """0 if the title does not say so, and WEAK if it merely contains an everyday word, as "long stay fee" does."""
+    """Rate how clearly a title has this meaning, from 0 to EXACT.
+
+    It is WEAK if the title merely contains an everyday word, as "long stay fee" does.
+    """
     found = words(title)
     if not (hits := _WORDS[meaning].intersection(found)):
         return 0
@@ -60,24 +63,24 @@ def says(titles: Iterable[str], *meanings: str) -> bool:
 
 
 def axes_in(title: str) -> list[str]:
-    """The coordinates that it names, in its order."""
+    """List the coordinates that a title names, in its order."""
     named = [axis for word in words(title) for axis in ("lat", "lon", "x", "y") if word in _WORDS[axis]]
     pair = next((pair for pair in ({"lat", "lon"}, {"x", "y"}) if pair <= set(named)), set())
     return [axis for axis in dict.fromkeys(named) if axis in pair]
 
 
 def unit_of(title: str) -> str:
-    """The unit that a title such as "Saw (min)" or "distance_km" ends in, or nothing."""
+    """Return the unit that a title such as "Saw (min)" or "distance_km" ends in, or ""."""
     last = SHORT_UNITS.get(found[-1], found[-1]) if (found := words(title)) and not title[-1].isdigit() else ""
     is_marked = len(last) > 1 or bool(re.search(r"([(\[]|_|\bin )[a-zм][)\]]?$", title))  # "Machine S" has none.
     return last if is_marked and any(last in sizes for sizes in UNITS) else ""
 
 
 def without_unit(title: str) -> str:
-    """A machine's name, of a title such as "Saw (min)"."""
+    """Drop the unit from a title such as "Saw (min)"."""
     return re.sub(r"\s*[(\[]\w+[)\]]$", "", title) if unit_of(title) else title
 
 
 def is_header(cells: Sequence[str]) -> bool:
-    """Whether they name two coordinates, or from and to."""
+    """Whether a row's cells name two coordinates, or from and to."""
     return any(says(cells[:100], *pair) for pair in (("lat", "lon"), ("x", "y"), ("from", "to")))

@@ -33,31 +33,35 @@ def _is_comment(row: Row) -> bool:
 
 
 def refuse_durations(rows: list[Row]) -> None:
-    """For a table that could not be read, since these may be why."""
+    """Refuse rows with hours and minutes. This is tried on a table that could not be read, as they may be why."""
     for line, cells in rows[:TOP]:
         if sum(bool(_DURATION.fullmatch(cell)) for cell in cells) > 1:
             raise InputError(f"Line {line} has hours and minutes. Convert them to plain numbers of minutes.")
 
 
 def _lacks_values(row: Row) -> bool:
-    """Whether it is a name and placeholders, as in "Ash,n/a,n/a"."""
+    """Whether a row is a name and placeholders, as in "Ash,n/a,n/a"."""
     return len(row.cells) > 1 and all(is_void(cell) and cell.lower() != "x" for cell in row.cells[1:])
 
 
 def gives_units(row: Row) -> bool:
-    """Whether it is a row of units under a header."""
+    """Whether a row gives the units under a header."""
     named = [cell for cell in row.cells[1:] if not is_void(cell)]
     return all(map(_UNIT.fullmatch, named)) and (bool(named) or is_void(row.cells[0]))
 
 
 def is_numbered(row: Row) -> bool:
-    """Whether it numbers the columns, as in ",0,1" or "job,1,2,3"."""
+    """Whether a row numbers the columns, as in ",0,1" or "job,1,2,3"."""
     numbers = row.cells if is_value(row.cells[0]) else row.cells[1:]
     return len(numbers) > 1 and counts(numbers)
 
 
 class HeaderAndBody:
-    """`rows` are those that may be the header or data."""
+    """Finds a table's header and body among a grid's rows.
+
+    `rows` are those that may be the header or data, and `start` is the place among them of the first that looks like
+    data. The reading is `exact` if the user has given both the header and the lines to skip.
+    """
 
     def __init__(self, grid: CellGrid, wanted: TableOptions) -> None:
         self.grid, self.wanted = grid, wanted
@@ -85,12 +89,14 @@ class HeaderAndBody:
         self.start = next(chain((k for k, row in enumerate(self.rows) if self._is_data(row)), nearly), 0)
 
     def _is_data(self, row: Row) -> bool:
+        """Whether a row has a value, and no word in a column of numbers."""
         if len(row.cells) == 1:
             return is_numeric(row.cells[0]) or holds_two(row.cells[0])
         words = any(is_word(row.at(column)) and not holds_two(row.at(column)) for column in self._numeric)
         return not words and any(is_value(cell) or holds_two(cell) for cell in row.cells)
 
     def _is_footer(self, row: Row) -> bool:
+        """Whether a last row is an end mark or a remark. Skipping a remark adds a doubt."""
         written = " ".join(row.cells)
         if written.upper() in ("EOF", "END", "-1"):
             return True
@@ -105,6 +111,7 @@ class HeaderAndBody:
         return False
 
     def table(self, header: Row | None, body: list[Row]) -> RawTable:
+        """Make a table of this header and body, with the doubts so far."""
         if not body:
             raise InputError("No rows are left to read.")
         titles, lines = list(header.cells) if header else [], [row.line for row in self.grid.rows]
@@ -113,7 +120,7 @@ class HeaderAndBody:
         return table
 
     def proposed(self) -> RawTable:
-        """The table, if its columns have roles of their own. A matrix looks for its own first row."""
+        """Propose the header and body of a table whose columns have roles. A matrix looks for its own."""
         header, start = self._chosen_header() if self.wanted.header is not None else self._header()
         body, doubts = self.rows[start:], list[Doubt]()
         if not self.exact and len(body) > 1:
@@ -147,6 +154,7 @@ class HeaderAndBody:
             table.doubts.append(Doubt(cause, remedy))
 
     def _chosen_header(self) -> tuple[Row | None, int]:
+        """Return the header that the user has named, and the place in `rows` where the body starts."""
         if not self.wanted.header:
             return None, 0 if self.exact else self.start
         header = next((row for row in self.grid.rows if row.line == self.wanted.header), None)
@@ -155,6 +163,7 @@ class HeaderAndBody:
         return header, sum(row.line <= header.line for row in self.rows)
 
     def _header(self) -> tuple[Row | None, int]:
+        """Find the likeliest header, and the place in `rows` where the body starts."""
         top, start = self.rows[:TOP], self.start
         for k, row in enumerate(top[:-1]):  # Lines such as "Year,2024" may stand above the header.
             if k > start and not self._is_data(row) and self._is_data(top[k + 1]) and len(row.cells) > 1:
@@ -185,6 +194,7 @@ class HeaderAndBody:
     def _without_numeric_top(
         self, header: Row | None, body: list[Row], doubts: list[Doubt]
     ) -> tuple[Row | None, list[Row]]:
+        """Take a count, sizes or numbered titles off the body's top. Returns the header and body."""
         (line, cells), rest = body[0], body[1:]
         if len(cells) == 1 < self._width and cells[0].isdecimal():
             if cells[0].lstrip("0") != str(len(rest)):
@@ -232,6 +242,7 @@ class HeaderAndBody:
         return False
 
     def _doubt_skipped(self, table: RawTable, doubted_line: int) -> None:
+        """Doubt a line of numbers that is not read, and a row that is read though it starts with #."""
         if self.wanted.header is not None:
             return
         for row in sorted([*self._comments, *(row for row in self.rows[:TOP] if row.line < table.body[0].line)]):
@@ -249,7 +260,7 @@ class HeaderAndBody:
 
 
 def _split_coordinates(table: RawTable) -> None:
-    """A column with both coordinates in each cell becomes two."""
+    """Split each column that has both coordinates in its cells into two."""
     for column in reversed(range(min(max(len(row.cells) for row in table.body), 50))):
         sample, title = table.column(column, TOP), "".join(table.titles[column : column + 1])
         axes = column_titles.axes_in(title)

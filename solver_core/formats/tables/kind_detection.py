@@ -30,7 +30,7 @@ _READERS = {
 
 
 def propose(frame: HeaderAndBody) -> RawTable:
-    """The table, with its kind if one fits. Titles are better evidence than shapes."""
+    """Find a table's header, body and kind. The kind is None if none fits. Titles are better evidence than shapes."""
     kind = frame.wanted.implied_kind
     if kind in (None, "matrix") and (square := matrix.named(frame)):
         return _as_matrix(square)
@@ -62,6 +62,7 @@ def propose(frame: HeaderAndBody) -> RawTable:
 
 
 def _as_matrix(table: RawTable) -> RawTable:
+    """Make a table a matrix, with the user's roles over those that were proposed."""
     proposed, table.roles, table.kind = table.roles, {}, "matrix"
     table.take_wanted_roles()
     chosen = set(table.roles.values())
@@ -70,7 +71,7 @@ def _as_matrix(table: RawTable) -> RawTable:
 
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
-    """The instance, and a line that accounts for every column."""
+    """Make the instance of a table. Also returns a line that accounts for every column."""
     if table.kind is None and len(table.body) < 5 and column_titles.axes_in(" ".join(table.column(table.filled[0]))):
         raise InputError("The coordinates run along the rows. Transpose the table, so that each place has a row.")
     if table.kind is None:

@@ -43,14 +43,14 @@ def forget_rows() -> None:
 
 
 def lazily(make: Callable[..., Sequence[str]], *arguments: Any) -> Sequence[str]:
-    """The cells that `make(*arguments)` gives, held in little memory if they are many."""
+    """Return the cells that `make(*arguments)` gives, held in little memory if they are many."""
     made = make(*arguments)
     is_large = len(made) >= WIDE and not isinstance(made, NumberCells)
     return LazyCells(functools.partial(make, *arguments), made) if is_large else made
 
 
 class NumberCells(Sequence[str]):
-    """A row of an array, after its `names`. The matrix reader takes its `values` as they are."""
+    """A row of an array as cells, after its `names`. The matrix reader takes its `values` as they are."""
 
     def __init__(self, values: np.ndarray, names: Sequence[str] = ()) -> None:
         self.values, self.names = values, names
@@ -68,7 +68,7 @@ class NumberCells(Sequence[str]):
 
 
 def cell_of(value: Any) -> str:
-    """A program's value as a cell."""
+    """Write a program's value as a cell."""
     if isinstance(value, float | np.floating):
         return unambiguous(str(value).removesuffix(".0"))
     return "" if value is None else str(value).strip()

@@ -11,36 +11,61 @@ from solver_core.problems.doubts import Doubt, Remedy, choose
 
 ROWS, COLUMNS = 0, 1
 _SAMPLE = 300
+_OTHER_UNIT = 20  # A distance of this many times the next lower one may be in another unit.
 
 
 def totals(lines: np.ndarray) -> tuple[list[int], list[int]]:
-    """The rows that are the sum of all others; and those that are the sum of some above them, or the mean of all.
+    """Find rows of totals. Each rule asks for enough numbers to make a coincidence unlikely.
 
-    Each rule asks for enough numbers to make a coincidence unlikely.
+    Returns the sure ones: a sum of all other rows, with any subtotals. Failing those, it returns second the doubtful
+    ones: subtotals, and a last row of means.
     """
+    subtotals = _subtotals(lines)
+    for left_out in ([], subtotals):
+        if (total := _grand_total(lines, left_out)) is not None:
+            return sorted([*left_out, total]), []
+    return [], [*subtotals, len(lines) - 1] if _ends_in_means(lines) else subtotals
+
+
+def _subtotals(lines: np.ndarray) -> list[int]:
+    """Find the rows that sum the two or more rows since the last such one."""
     count, width = lines.shape
-    partial: list[int] = []
-    if width > 2 and count > 4:
-        since = np.zeros(width)  # The sum of the rows since the last subtotal.
-        for k, line in enumerate(lines):
-            is_subtotal = k > max(partial, default=-1) + 2 and line.any() and np.allclose(line, since)
-            partial += [k] * bool(is_subtotal)
-            since = since * 0 if is_subtotal else since + line
-    whole: list[int] = []
-    for left_out in ([], partial) if width > 1 and count + width > 5 and count > 2 else ():
-        half = (lines.sum(axis=0) - lines[left_out].sum(axis=0)) / 2
-        k = int(np.abs(lines[:, :_SAMPLE]).sum(axis=1).argmax())
-        if not whole and np.allclose(lines[k], half) and (lines[k] > 0).sum() > 1 and k not in left_out:
-            whole = [*left_out, k] if np.count_nonzero(lines[:, :_SAMPLE].any(axis=1)) > 2 else []
-    if not whole and count > 4 and width > 1:
-        rounding = 0.05 if (lines[-1] % 1).any() or width < 4 else 0.5
-        varied = np.ptp(lines[:-1], axis=0).min() > 20 * rounding
-        partial += [count - 1] * bool(varied and np.abs(lines[-1] - lines[:-1].mean(axis=0)).max() <= rounding + 1e-9)
-    return sorted(whole), [] if whole else partial
+    found: list[int] = []
+    if width < 3 or count < 5:
+        return found
+    since = np.zeros(width)
+    for k, line in enumerate(lines):
+        if k > max(found, default=-1) + 2 and line.any() and np.allclose(line, since):
+            found.append(k)
+            since = np.zeros(width)
+        else:
+            since = since + line
+    return found
+
+
+def _grand_total(lines: np.ndarray, left_out: list[int]) -> int | None:
+    """Find the row that sums all others but those `left_out`. It would be the largest, and half of the sum of all."""
+    count, width = lines.shape
+    if width < 2 or count < 3 or count + width < 6 or np.count_nonzero(lines[:, :_SAMPLE].any(axis=1)) < 3:
+        return None
+    half = (lines.sum(axis=0) - lines[left_out].sum(axis=0)) / 2
+    largest = int(np.abs(lines[:, :_SAMPLE]).sum(axis=1).argmax())
+    is_total = np.allclose(lines[largest], half) and (lines[largest] > 0).sum() > 1 and largest not in left_out
+    return largest if is_total else None
+
+
+def _ends_in_means(lines: np.ndarray) -> bool:
+    """Whether the last row is the rounded mean of the others, and those vary too much for that to be chance."""
+    count, width = lines.shape
+    if count < 5 or width < 2:
+        return False
+    rounding = 0.05 if (lines[-1] % 1).any() or width < 4 else 0.5
+    varied = np.ptp(lines[:-1], axis=0).min() > 20 * rounding
+    return bool(varied and np.abs(lines[-1] - lines[:-1].mean(axis=0)).max() <= rounding + 1e-9)
 
 
 def off_scale(lines: np.ndarray) -> list[int]:
-    """Up to three rows whose numbers are far above all the others', and as many that are far below."""
+    """Find up to three rows whose numbers are far above all the others', and as many that are far below."""
     count, width = lines.shape
     medians, found = np.median(lines, axis=1), list[int]()
     order = np.argsort(medians).tolist()
@@ -56,8 +81,10 @@ def off_scale(lines: np.ndarray) -> list[int]:
 
 
 def _called(table: RawTable, axis: int, found: Sequence[int], columns: Sequence[int]) -> str:
+    """Name these rows, or these of the `columns`, for a message."""
     if axis == COLUMNS:
-        return "the column" + "s" * (len(found) > 1) + f" {text.listed(table.called(columns[k]) for k in found)}"
+        noun = "columns" if len(found) > 1 else "column"
+        return f"the {noun} {text.listed(table.called(columns[k]) for k in found)}"
     names = table.names()
     return text.listed(
         f"line {table.body[k].line}" + (f" ({names[k][:40]})" if names and names[k] else "") for k in found
@@ -90,11 +117,14 @@ def leave_out(table: RawTable, axis: int, found: Sequence[int], columns: list[in
         Doubt(f"The numbers in {_called(table, axis, found, columns)} {why}, and are left out.", remedy)
     )
     for k in sorted(found, reverse=True):
-        table.roles.pop(columns.pop(k)) if axis == COLUMNS else table.body.pop(k)
+        if axis == COLUMNS:
+            del table.roles[columns.pop(k)]
+        else:
+            del table.body[k]
 
 
 def doubt_repeats(table: RawTable, names: Sequence[str], noun: str) -> None:
-    """A repeated name may be a row that was entered twice, or show that the table is of another kind."""
+    """Doubt repeated names. One may be a row that was entered twice, or show that the table is of another kind."""
     repeated = [name[:40] for name, count in Counter(filter(None, names)).items() if count > 1]
     if repeated and not table.is_chosen(ROWS):
         cause = f"Some names are repeated ({text.listed(repeated)}), and each time are read as another {noun}."
@@ -114,10 +144,10 @@ def doubt_distances(table: RawTable, distances: np.ndarray, names: Sequence[str]
     if table.wanted.no_road == "none" or len(distances) < 3:
         return
     sample, top = distances[:: 1 + len(distances) // _SAMPLE, :: 1 + len(distances) // _SAMPLE], np.nanmax(distances)
-    sizes = np.unique([*sample[sample > 0], *[top] * bool(top > 0)])
+    sizes = np.unique([*sample[sample > 0], top] if top > 0 else [])
     if (lowest := np.nanmin(distances)) < 0 < top:
         doubt(lowest, "is negative, so a tour will prefer that road")
-    elif len(sizes) > 3 and (steps := sizes[3:] / sizes[2:-1]).max() >= 20:
+    elif len(sizes) > 3 and (steps := sizes[3:] / sizes[2:-1]).max() >= _OTHER_UNIT:
         doubt(sizes[3 + steps.argmax()], "is far above the others, as if it were in another unit")
     elif len(sizes) > 2 and table.wanted.layout != "full":
         # Two places at one spot are equally far from all others.

@@ -125,7 +125,7 @@ class TableOptions:
         return fitting[0] if len(fitting) == 1 else None
 
     def settled_by(self, settings: Settings) -> "TableOptions":
-        """With one of a doubt's choices made. Lines and columns are added to those chosen before."""
+        """Return these options with one of a doubt's choices made. Lines and columns add to earlier ones."""
         changes = dict(settings)
         if "skip" in settings:
             changes["skip"] = tuple(sorted({*(self.skip or ()), *settings["skip"]}))
@@ -166,7 +166,7 @@ PROPOSED = TableOptions()
 
 
 def parse_columns(columns: str | Mapping[str, str | int | Iterable[str | int]] | None) -> Columns:
-    """From "lat=Breite,lon=3", or a dict. A role that many columns have takes a list, or a range such as 2-6."""
+    """Parse roles from "lat=Breite,lon=3", or a dict. A role that many columns have takes a list or a range, as 2-6."""
     pairs: list[tuple[str, str | int]] = []
     if isinstance(columns, str):
         for part in re.split(r",(?=\s*[\w-]+\s*=)", columns):

@@ -25,7 +25,7 @@ _LARGEST_LITERAL = 2_000_000
 
 
 def bracketed(content: str) -> dict[str, CellGrid]:
-    """The tables in it, by their keys or variables. Empty if it is no such list."""
+    """Find the tables in a printed list, by their keys or variables. Returns none if the text is no such list."""
     top = _SCALAR.sub("", _COMMENT.sub("", content[:20_000]))
     if not (opening := _OPENING.match(top)) or not _NESTED.match(top, opening.end()):
         return {}
@@ -52,6 +52,7 @@ def bracketed(content: str) -> dict[str, CellGrid]:
 
 
 def _groups(content: str) -> list[list[str]]:
+    """Take a row from each innermost pair of brackets."""
     groups = _INNERMOST.findall(content)
     if stray := re.search(r"(?<![\w.])\d[\d.]*", _INNERMOST.sub("", content)):
         raise InputError(f"The number {stray[0][:30]} stands outside the list's rows. Remove it.")
@@ -61,6 +62,7 @@ def _groups(content: str) -> list[list[str]]:
 
 
 def _literal(content: str) -> Any:
+    """Parse JSON or a Python literal."""
     try:
         return json.loads(content)
     except (ValueError, RecursionError) as error:
@@ -92,7 +94,7 @@ def with_visible_gaps(rows: Any) -> Any:
 
 
 def _flattened(record: dict[Any, Any]) -> dict[Any, Any]:
-    """With the fields of the records within it as its own."""
+    """Merge the fields of the records within a record into its own."""
     flat = {}
     for key, value in record.items():
         if not isinstance(value, dict):
@@ -105,14 +107,14 @@ def _flattened(record: dict[Any, Any]) -> dict[Any, Any]:
 
 
 def _fields(record: Any, path: str = "") -> dict[str, Any]:
-    """Every value within a record, by its path."""
+    """List every value within a record, by its path."""
     if not isinstance(record, dict):
         return {path: record}
     return {key: item for name, part in record.items() for key, item in _fields(part, f"{path} {name}".strip()).items()}
 
 
 def _matrices_of_records(items: list[Any]) -> dict[str, list[list[str]]]:
-    """Map services give n rows of n records. Each of the records' numbers makes a matrix."""
+    """Make a matrix of each number in n rows of n records, as map services give them."""
     rows = [next(iter(item.values())) if isinstance(item, dict) and len(item) == 1 else item for item in items]
     if not all(
         isinstance(row, list) and len(row) == len(rows) and all(isinstance(r, dict) for r in row) for row in rows
@@ -124,7 +126,7 @@ def _matrices_of_records(items: list[Any]) -> dict[str, list[list[str]]]:
 
 
 def _with_names(tables: dict[str, list[list[str]]]) -> dict[str, list[list[str]]]:
-    """A list of as many names as a square beside it has rows names them, and is no table itself."""
+    """Label each square with a list of as many names beside it. That list is then no table itself."""
     lists = {
         key: rows[0] for key, rows in tables.items() if len(rows) == 1 < len(rows[0]) and all(map(is_word, rows[0]))
     }
@@ -138,7 +140,7 @@ def _with_names(tables: dict[str, list[list[str]]]) -> dict[str, list[list[str]]
 
 
 def structured(name: str, value: Any) -> dict[str, list[list[str]]]:
-    """The rows of each table within a value of dicts and lists, by its key."""
+    """Find the tables within a value of dicts and lists. Returns the rows of each, by its key."""
     if not isinstance(value, dict | list | tuple):
         return {name: [[_cell(value)]]}
     if isinstance(value, dict) and value and all(isinstance(key, tuple) and len(key) == 2 for key in value):
@@ -147,7 +149,7 @@ def structured(name: str, value: Any) -> dict[str, list[list[str]]]:
         return structured(name, value["features"])
     items = list(value.values() if isinstance(value, dict) else value)
     labels = [[_cell(key)] for key in value] if isinstance(value, dict) else [[] for _ in items]
-    corner = [""] * isinstance(value, dict)
+    corner = [""] if isinstance(value, dict) else []
     if len(items) > 1 and (matrices := _matrices_of_records(items)):
         return matrices
     if items and all(isinstance(item, dict) for item in items):

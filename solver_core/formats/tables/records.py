@@ -9,7 +9,7 @@ from solver_core.formats.tables.options import PROPOSED, SEPARATORS, TableOption
 
 
 def cells_of(content: bytes | str, wanted: TableOptions = PROPOSED) -> CellGrid:
-    """The cells of a file's bytes or of pasted text. Of a workbook, those of the wanted sheet, or else the first."""
+    """Return the cells of a file's bytes or of pasted text. Of a workbook, it takes the wanted sheet, or the first."""
     if isinstance(content, bytes) and archives.is_workbook(content):
         if not (sheets := workbook.sheet_names(content)):
             raise InputError("There is nothing in it.")

@@ -22,7 +22,7 @@ TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "
 
 @dataclass
 class RawTable:
-    """`titles` are the header's cells, lined up with the columns. Columns count from 0 here."""
+    """A table that is being read. `titles` are the header's cells, lined up with the columns, which count from 0."""
 
     wanted: TableOptions
     separator: str
@@ -61,6 +61,7 @@ class RawTable:
 
     @property
     def worded(self) -> list[int]:
+        """The columns that have cells, but are not numeric."""
         numeric = set(self.numeric)
         return [column for column in self.filled if column not in numeric and any(self.column(column, _SAMPLE))]
 
@@ -74,17 +75,20 @@ class RawTable:
         return self.titles[column] if column < len(self.titles) else ""
 
     def called(self, column: int) -> str:
+        """Name a column for a message: by its title, or else by its number."""
         title = " ".join(self.title(column).split())
         return title[:40] if title and not is_value(title) else f"column {column + 1}"
 
     def having(self, role: str) -> list[int]:
+        """Return the columns that have this role."""
         return sorted(column for column, given in self.roles.items() if given == role)
 
     def free(self, columns: Iterable[int]) -> list[int]:
+        """Return those of the columns that have no role yet."""
         return [column for column in columns if column not in self.roles]
 
     def offer(self, role: str, columns: Iterable[int]) -> None:
-        """Give the role to the first free one, unless a column has it already."""
+        """Give the role to the first of these columns that has none, unless a column has this role already."""
         if not self.having(role):
             self.roles |= dict.fromkeys(self.free(columns)[:1], role)
 
@@ -97,7 +101,7 @@ class RawTable:
         return tuple(self.column(self.having("name")[0])) if self.having("name") else ()
 
     def doubt_kind(self, cause: str, *remedies: Remedy) -> None:
-        """Add a doubt that the user has settled if they said what the table holds."""
+        """Add a doubt about what the table holds, unless the user has said that."""
         if not self.wanted.implied_kind:
             self.doubts.append(Doubt(cause, *remedies))
 
@@ -108,13 +112,14 @@ class RawTable:
         return self.wanted.header is not None and self.wanted.skip is not None
 
     def unit(self, numbers: Numbers, columns: Iterable[int]) -> str:
-        """The one unit that the cells have, or else these columns' titles. Titles that disagree are a doubt."""
+        """Return the one unit that the cells have, or else these columns' titles. Titles that disagree are a doubt."""
         units = sorted({column_titles.unit_of(self.title(column)) for column in columns} - {""})
         if len(units) > 1 and any(set(units) <= set(sizes) for sizes in UNITS):
             self.doubts.append(Doubt(f"The titles give different units, {text.listed(units)}. Convert them to one."))
         return numbers.unit or (units[0] if len(units) == 1 else "")
 
     def take_wanted_roles(self) -> None:
+        """Give the columns the roles that the user has chosen."""
         by_title = {title.strip().casefold(): column for column, title in reversed(list(enumerate(self.titles)))}
         given = [str(column).casefold() for _, column in self.wanted.columns]
         if not all(column in by_title for column in given):  # Then a number is a position, even if it is a title too.
@@ -134,6 +139,7 @@ class RawTable:
         raise InputError(f"There is no column {spec!r}. Columns count from 1 to {self.width}.{titled}")
 
     def check_roles(self) -> None:
+        """Refuse a role that several columns have, unless it is the one that many may have."""
         assert self.kind is not None
         for role in set(self.roles.values()) - {UNUSED, KINDS[self.kind].repeated}:
             if len(columns := self.having(role)) > 1:
@@ -161,7 +167,7 @@ class RawTable:
                 raise InputError(f"Line {line}: there are {len(cells)} values, but the table has {width} columns.")
 
     def numbers(self, columns: Sequence[int]) -> Numbers:
-        """These columns' cells have the first say on the decimal mark."""
+        """Return a reader of numbers for these columns, whose cells have the first say on the decimal mark."""
         wide = len(columns) >= WIDE
         used = [] if wide else [Row(row.line, [row.at(column) for column in columns]) for row in self.body]
         rest = self.body if wide or len(self.numeric) > len(columns) else []

@@ -41,13 +41,13 @@ def _opened(content: bytes, values: bool) -> Iterator[Any]:
 
 
 def sheet_names(content: bytes) -> list[str]:
-    """Hidden sheets come last."""
+    """List a workbook's sheets, with the hidden ones last."""
     with _opened(content, values=True) as book:
         return [sheet.title for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")]
 
 
 def chosen(sheets: list[str], wanted: str) -> str:
-    """The sheet with this name, in any case, or with this number."""
+    """Find the sheet with the `wanted` name, in any case, or with that number."""
     found = [sheet for sheet in sheets if sheet == wanted] or [s for s in sheets if s.casefold() == wanted.casefold()]
     found += [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]
     if not found:
@@ -67,7 +67,7 @@ def _values(book: Any, name: str) -> Iterator[tuple[Any, ...]]:
 
 
 def _hidden(content: bytes, book: Any, name: str) -> tuple[frozenset[int], frozenset[int]]:
-    """Its hidden lines, and columns from 0. openpyxl keeps neither when it reads row by row."""
+    """Find a sheet's hidden lines, and its hidden columns from 0. openpyxl keeps neither when it reads row by row."""
     with zipfile.ZipFile(io.BytesIO(content)) as zipped:
         tags = re.findall(
             rb"""<(?:\w+:)?(row|col)( [^>]*hidden=["'](?:1|true)[^>]*)""", zipped.read(book[name]._worksheet_path)
@@ -80,7 +80,7 @@ def _hidden(content: bytes, book: Any, name: str) -> tuple[frozenset[int], froze
 
 
 def read_sheet(content: bytes, name: str, checkpoint: Checkpoint) -> CellGrid:
-    """The cells of the sheet with this `name`, and which of them are hidden."""
+    """Read the cells of the sheet with this `name`, and which of them are hidden."""
     results: set[Any] = set()
 
     def rows(stored: Iterator[tuple[Any, ...]], written: Iterator[tuple[Any, ...]]) -> Iterator[Row]:

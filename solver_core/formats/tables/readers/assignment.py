@@ -26,7 +26,7 @@ _SAMPLE = 40  # The sums that are checked.
 
 
 class Square(NamedTuple):
-    """One of the two matrices. `title` is what is written above it, in its corner or on its sheet."""
+    """One of a QAP's two matrices. `title` is what is written above it, in its corner or on its sheet."""
 
     table: RawTable
     cells: matrix.Cells
@@ -36,7 +36,7 @@ class Square(NamedTuple):
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is surely a matrix, and not half of some other table."""
+        """Whether the square is surely a matrix, and not half of some other table."""
         titles = set(self.table.titles) & set(self.names)
         return len(self.cells) > 2 and (matrix.is_idle(matrix.diagonal_of(self.cells)) or len(titles) > 2)
 
@@ -59,7 +59,7 @@ def _ends_in_totals(lines: Sequence[Sequence[str]]) -> bool:
 
 
 def _without_totals(rows: list[Row]) -> tuple[list[Row], list[str]]:
-    """The rows without a last row or column of sums, and what was left out."""
+    """Drop a last row or column of sums. Returns the rows, and what was left out."""
     left_out = []
     if len(rows) > 3 and _ends_in_totals([row.cells[:_SAMPLE] for row in rows]):
         rows, left_out = rows[:-1], [f"line {rows[-1].line}"]
@@ -71,7 +71,7 @@ def _without_totals(rows: list[Row]) -> tuple[list[Row], list[str]]:
 
 
 def square_in(grid: CellGrid, wanted: TableOptions, title: str = "") -> Square | None:
-    """The square matrix that these cells are, if no other numbers than its totals stand around it."""
+    """Read cells as a square matrix. Returns None if they are none, or other numbers than totals stand around it."""
     rows, totals = grid.rows, list[str]()
     # The last row of an array is dropped only if it is called a total.
     may_have_totals = not grid.is_array or any(row.at(0).lower() in TOTALS for row in rows[-1:])
@@ -94,7 +94,7 @@ def square_in(grid: CellGrid, wanted: TableOptions, title: str = "") -> Square |
 
 
 def _halves(grid: CellGrid) -> Iterator[tuple[list[Row], list[Row]]]:
-    """Each way to part the cells near their middle."""
+    """Yield each way to part the cells near their middle: one above the other, or side by side."""
     rows, width = grid.rows, max((len(row.cells) for row in grid.rows), default=0)
     offsets = sorted(range(-_SLACK, _SLACK + 1), key=abs)
     if 2 * width - 2 * _SLACK <= len(rows) <= 2 * (width + _SLACK + 1) <= 2 * _MOST_ROWS:
@@ -111,7 +111,7 @@ def _halves(grid: CellGrid) -> Iterator[tuple[list[Row], list[Row]]]:
 
 
 def two_squares(grid: CellGrid, wanted: TableOptions) -> tuple[Square, Square] | None:
-    """The two matrices of equal size that the cells are, if they are."""
+    """Read cells as two matrices of equal size, or return None."""
     grid = grid._replace(rows=[row for row in grid.rows if row.line not in (wanted.skip or ())])
     found = []
     for upper, lower in _halves(grid):
@@ -125,6 +125,7 @@ def two_squares(grid: CellGrid, wanted: TableOptions) -> tuple[Square, Square] |
 
 
 def _values(square: Square, doubts: list[Doubt]) -> np.ndarray:
+    """Read a square's numbers. A blank half is mirrored and other blanks are 0, each with a doubt."""
     table, n = square.table, len(square.cells)
     numbers, values = table.numbers(table.having("distance")), np.full((n, n), np.nan)
     for k, (cells, line) in enumerate(zip(square.cells, square.lines, strict=True)):
@@ -141,36 +142,40 @@ def _values(square: Square, doubts: list[Doubt]) -> np.ndarray:
 
 
 def from_squares(name: str, squares: tuple[Square, Square], doubts: list[Doubt]) -> tuple[Instance, str]:
-    """The QAP, and what was read. Titles tell which matrix holds the distances; failing that, numbered rows do."""
+    """Make the QAP of two squares, and say what was read.
+
+    Titles tell which matrix holds the distances; failing that, numbered rows do.
+    """
     a, b = squares
     AssignmentData.check_size(n := len(a.cells))
     instance = from_flows(name, _values(a, doubts), _values(b, doubts))
-    votes = [
-        (s.says("dist") + bool(column_titles.unit_of(s.title)) - s.says("flow"), not any(map(is_word, s.names)))
-        for s in squares
-    ]
-    distances = None if votes[0] == votes[1] else int(votes[1] > votes[0])
-    instance = replace(instance, names=tuple(a.names), second_names=tuple(b.names), distances_in=distances)
-    return (
-        instance,
-        f"A QAP of size {n}, with the distances in its {('first', 'second')[distance_matrix(instance)]} matrix",
-    )
+    first, second = map(_like_distances, squares)
+    distances_in = None if first == second else int(second > first)
+    instance = replace(instance, names=tuple(a.names), second_names=tuple(b.names), distances_in=distances_in)
+    which = "second" if distance_matrix(instance) else "first"
+    return instance, f"A QAP of size {n}, with the distances in its {which} matrix"
+
+
+def _like_distances(square: Square) -> tuple[int, bool]:
+    """Rate how much a square looks like the distances: by its title first, and then by having no names."""
+    by_title = square.says("dist") + bool(column_titles.unit_of(square.title)) - square.says("flow")
+    return by_title, not any(map(is_word, square.names))
 
 
 def _blocks(table: RawTable, columns: list[int]) -> list[Row]:
-    """Its rows, without the titles between the two matrices."""
+    """Return a table's rows, without the titles between its two matrices."""
     return [row for row in table.body if any(is_value(row.at(column)) for column in columns)]
 
 
 def assign(table: RawTable) -> None:
-    """For a QAP whose columns or header the user has chosen."""
+    """Give roles to the columns of a QAP whose columns or header the user has chosen."""
     table.offer("name", table.worded[:1])
     if not table.having("value"):
         table.roles |= dict.fromkeys(table.free(table.numeric), "value")
 
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
-    """The QAP in the chosen columns, and what was read."""
+    """Make the QAP in the chosen columns, and say what was read."""
     columns = table.having("value")
     AssignmentData.check_size(n := len(columns))
     table.body = _blocks(table, columns)

@@ -19,12 +19,13 @@ from solver_core.problems.instance import Instance
 
 
 def _all_are(names: list[str], meaning: str) -> bool:
-    """As "M1", "M2" or "Machine A", "Machine B" are machines."""
+    """Whether the names are all of jobs or all of machines, as "M1", "M2" or "Machine A", "Machine B" are."""
     short = re.compile(rf"{meaning[0]}[ _-]?\d+", re.IGNORECASE)
     return len(names) > 0 and all(short.fullmatch(name) or column_titles.says([name], meaning) for name in names[:20])
 
 
 def _stated_layout(table: RawTable) -> str | None:
+    """Return the layout that the table's titles or names state, if any."""
     first = table.filled[0]
     corner, left = table.title(first), table.column(first)
     others = [column for column in table.numeric if column != first and column not in table.titled_name()]
@@ -42,7 +43,7 @@ def _stated_layout(table: RawTable) -> str | None:
 
 
 def is_titled(table: RawTable) -> bool:
-    """Whether its titles or names speak of jobs or machines."""
+    """Whether a table's titles or names speak of jobs or machines."""
     layout = _stated_layout(table)
     # "J1 236 291" and "order,east,west" may as well be points.
     plain = len(set(table.numeric) - {table.filled[0]}) == 2 and not _all_are(table.titles[-2:], "machine")
@@ -54,7 +55,7 @@ def is_titled(table: RawTable) -> bool:
 
 
 def is_shaped(table: RawTable) -> bool:
-    """Whether it could be a flow shop, for want of anything better. That adds a doubt."""
+    """Whether a table could be a flow shop, for want of anything better. If so, this adds a doubt."""
     if not table.titles or len(table.numeric) < 3 or column_titles.axes_in(" ".join(table.column(table.filled[0], 4))):
         return False
     table.doubt_kind(
@@ -65,7 +66,10 @@ def is_shaped(table: RawTable) -> bool:
 
 
 def _guessed_layout(table: RawTable) -> str:
-    """A shop has more jobs than machines, as a rule. One that the user has called a flow shop keeps the usual way."""
+    """Guess whether rows are jobs or machines, and add a doubt.
+
+    A shop has more jobs than machines, as a rule. One that the user has called a flow shop keeps a row for each job.
+    """
     wide = len(table.body) < len(table.free(table.numeric))
     turned = wide and bool(table.titles and table.worded) and not table.wanted.implied_kind
     row, column = ("machine", "job") if turned else ("job", "machine")
@@ -144,7 +148,7 @@ def _screened(table: RawTable, numbers: Numbers) -> tuple[np.ndarray, list[int]]
 
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
-    """The flow shop, and what was read."""
+    """Make the flow shop in a table, and say what was read."""
     columns, by_job = table.having("time"), table.layout != "machine-rows"
     if not columns:
         raise InputError(Doubt("No column holds times.", fill_in("Name them", columns="time=FIRST-LAST")))
@@ -170,12 +174,15 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
         machines[0] if machines else ""
     )
     machines = list(map(column_titles.without_unit, machines))
-    what = described(len(times), times.shape[1], table.layout or "") + f", in {unit}" * bool(unit)
-    what += f"; machines in the order {text.listed(machines, 12)}" * (table.layout == operations.LAYOUT)
+    what = described(len(times), times.shape[1], table.layout or "")
+    if unit:
+        what += f", in {unit}"
+    if table.layout == operations.LAYOUT:
+        what += f"; machines in the order {text.listed(machines, 12)}"
     return replace(from_times(name, times), names=tuple(jobs), second_names=tuple(machines), unit=unit), what
 
 
 def described(jobs: int, machines: int, layout: str) -> str:
-    """A flow shop's size and layout, in words."""
+    """Put a flow shop's size and layout into words."""
     sizes = f"{text.counted(jobs, 'job')} and {text.counted(machines, 'machine')}"
     return f"A flow shop of {sizes}, with a row for each {layout.removesuffix('-rows')}"

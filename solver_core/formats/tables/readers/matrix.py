@@ -19,40 +19,49 @@ from solver_core.problems.instance import Instance
 from solver_core.problems.tour.data import TourData
 
 Cells = list[Sequence[str]]
+_HUGE = 999  # The least number that people put on a diagonal to bar it.
 
 
 def _key(name: str) -> str:
+    """Reduce a name to what is compared, so that "1.0" equals "1", and "OSLO" equals "Oslo"."""
     return f"{float(name):.15g}" if text.NUMBER.fullmatch(name) else " ".join(name.casefold().split())
 
 
 def is_idle(diagonal: list[str]) -> bool:
-    """Whether it holds what people put where a place meets itself: 0, a dash, a word, or one huge number."""
+    """Whether a diagonal holds what people put where a place meets itself: 0, a dash, a word, or one huge number."""
     numbers = {cell for cell in diagonal if is_value(cell) and not is_zero(cell)}
     if not numbers:
         return True
     marker = numbers.pop()
-    huge = marker.startswith("-") or (text.NUMBER.fullmatch(marker) is not None and float(marker) >= 999)
+    huge = marker.startswith("-") or (text.NUMBER.fullmatch(marker) is not None and float(marker) >= _HUGE)
     return huge and not numbers and diagonal.count(marker) == len(diagonal) > 1
 
 
 def diagonal_of(rows: Cells) -> list[str]:
-    """Where a row is too short, its cell is blank."""
+    """Return the cells on a square's diagonal. Where a row is too short, its cell is blank."""
     return [cells[k] if k < len(cells) else "" for k, cells in enumerate(rows)]
 
 
 def _flush_right(cells: Sequence[str], blanks: int, width: int) -> Sequence[str]:
+    """Pad a row of an upper triangle on the left, so that it ends in the square's last column."""
     return [*[""] * (width - len(cells) + blanks), *cells[blanks:]]
 
 
+def _is_triangle(lengths: list[int]) -> bool:
+    """Whether rows of these lengths start with at most one cell, and each has one more than the last."""
+    return len(lengths) > 1 and lengths[0] <= 1 and lengths == list(range(lengths[0], lengths[0] + len(lengths)))
+
+
 def _squared(rows: Cells) -> Cells | None:
-    """The rows of the square that these are, or are a triangle of."""
+    """Arrange rows as the square that they are, or are a triangle of. Returns None if they are neither."""
     blanks = [0 if cells and cells[0] else next((k for k, cell in enumerate(cells) if cell), 0) for cells in rows]
     spans = [len(cells) - blank for cells, blank in zip(rows, blanks, strict=True)]
-    if len(rows) > 1 and spans[0] <= 1 and spans == list(range(spans[0], spans[0] + len(rows))):
+    if _is_triangle(spans):  # The lower one.
         return rows if is_idle(diagonal_of(rows)) else [[], *rows]
-    if len(rows) > 1 and spans[-1] <= 1 and spans[::-1] == list(range(spans[-1], spans[-1] + len(rows))):
+    if _is_triangle(spans[::-1]):  # The upper one.
         tips = [cells[blank] for cells, blank in zip(rows, blanks, strict=True) if cells]
-        last: Cells = [[]] * (spans[-1] == 1 and not is_idle(tips))
+        lacks_diagonal = spans[-1] == 1 and not is_idle(tips)  # Then the last place has no row.
+        last: Cells = [[]] if lacks_diagonal else []
         padded = zip(rows + last, [*blanks, 0], strict=False)
         return [lazily(_flush_right, cells, blank, len(rows + last)) for cells, blank in padded]
     return rows if max(map(len, rows)) == len(rows) else None
@@ -71,7 +80,7 @@ def _distances(table: RawTable, columns: list[int]) -> Cells:
 
 
 def _frames(frame: HeaderAndBody) -> Iterator[tuple[Row | None, list[Row]]]:
-    """Each header and body that a matrix might have. Its first row can have a word, or no number at all."""
+    """Yield each header and body that a matrix might have. Its first row can have a word, or no number at all."""
     if frame.wanted.header is not None:
         header = next((row for row in frame.grid.rows if row.line == frame.wanted.header), None)
         body = [row for row in frame.rows if row.line > frame.wanted.header]
@@ -82,7 +91,7 @@ def _frames(frame: HeaderAndBody) -> Iterator[tuple[Row | None, list[Row]]]:
 
 
 def named(frame: HeaderAndBody) -> RawTable | None:
-    """The matrix whose header repeats the names of its rows."""
+    """Find the matrix whose header repeats the names of its rows, or return None."""
     for header, body in _frames(frame):
         if len(body) > WIDE and header and header.line > frame.rows[frame.start].line + 3:
             break  # Looking further would take long.
@@ -126,7 +135,10 @@ def named(frame: HeaderAndBody) -> RawTable | None:
 
 
 def _numbers_are_names(table: RawTable, column: int) -> bool:
-    """The first row of any symmetric matrix repeats its first column, so the corner and the diagonal must tell."""
+    """Whether a column of numbers that the header repeats holds the places' names.
+
+    The first row of any symmetric matrix repeats its first column, so the corner and the diagonal must tell.
+    """
     corner = table.title(column)
     labels, above = (list(map(_key, names)) for names in (table.column(column), table.titles[column + 1 :]))
     if is_value(corner) or set(above) != set(labels):
@@ -138,7 +150,7 @@ def _numbers_are_names(table: RawTable, column: int) -> bool:
 
 
 def _starts_like_matrix(square: Cells) -> bool:
-    """Words stand only on its diagonal, and a first row without numbers is the tip of a triangle."""
+    """Whether words stand only on a square's diagonal, and a first row without numbers is a triangle's tip."""
     diagonal = diagonal_of(square[:2])
     edge = [*square[0][1:], *(cells[0] for cells in square[1:] if cells)]
     title = len(square) > 2 and not any(map(is_value, square[0][1:])) and any(map(is_value, square[1][2:]))
@@ -148,7 +160,7 @@ def _starts_like_matrix(square: Cells) -> bool:
 
 
 def shaped(frame: HeaderAndBody, strict: bool) -> RawTable | None:
-    """The matrix that the rows' lengths show. If `strict`, its diagonal must show it too."""
+    """Find the matrix that the rows' lengths show, or return None. If `strict`, its diagonal must show it too."""
     for header, body in _frames(frame):
         above = [row for row in frame.rows[:TOP] if row.line < body[0].line]
         counted = bool(above) and set(above[-1].cells) <= {str(len(body)), str(len(body) + 1)}
@@ -182,14 +194,14 @@ def shaped(frame: HeaderAndBody, strict: bool) -> RawTable | None:
 
 
 def assign(table: RawTable) -> None:
-    """For a table that was said to be a matrix, though neither its names nor its shape show one."""
+    """Give roles to the columns of a table that was said to be a matrix, though neither names nor shape show one."""
     table.offer("name", table.worded[:1])
     if not table.having("distance"):
         table.roles |= dict.fromkeys(table.free(table.filled), "distance")
 
 
 def _by_names(table: RawTable, rows: Cells, above: list[str], left: list[str]) -> tuple[Cells, list[str], list[int]]:
-    """Rows and columns in the order of the rows' names. Also returns the names, and each row's line."""
+    """Put rows and columns in the order of the rows' names. Returns the cells, the names, and each row's line."""
     for names in (above, left):
         if len(set(map(_key, names))) < len(names):
             raise InputError("Rows and columns are named differently, and a name occurs twice. Make the names unique.")
@@ -217,7 +229,7 @@ def _by_names(table: RawTable, rows: Cells, above: list[str], left: list[str]) -
 
 
 def arranged(table: RawTable) -> tuple[Cells, list[str], list[int]]:
-    """The square's cells, its names if it has any, and each row's line."""
+    """Arrange a table as a square. Returns its cells, its names if it has any, and each row's line."""
     columns, lines = table.having("distance"), [row.line for row in table.body]
     rows, left = _distances(table, columns), list(table.names())
     above = list(trimmed([table.title(column) for column in columns]))
@@ -237,15 +249,17 @@ def arranged(table: RawTable) -> tuple[Cells, list[str], list[int]]:
             f"{text.counted(max(map(len, rows)), 'column')} of distances."
         )
     if len(square) > len(rows):
-        lower = not square[0]
-        lines, left = ([0, *lines], ["", *left] * bool(left)) if lower else ([*lines, 0], [*left, ""] * bool(left))
+        added = len(rows) if square[0] else 0  # A triangle without its diagonal lacks its first row, or its last.
+        lines.insert(added, 0)
+        if left:
+            left.insert(added, "")
     diagonal = diagonal_of(square)
     on_diagonal = diagonal if all(map(is_word, diagonal)) and len(set(diagonal)) == len(square) else []
     return square, next((names for names in (left, above, on_diagonal) if len(names) == len(square)), []), lines
 
 
 def _padding(distances: np.ndarray) -> list[float] | None:
-    """The one value below the diagonal, or no value if that half is blank. None if it holds several."""
+    """List the one value below the diagonal. The list is empty if that half is blank, and None if it holds several."""
     found: set[float] = set()
     for k, row in enumerate(distances):
         if len(found := found | set(np.unique(row[:k][~np.isnan(row[:k])]).tolist())) > 1:
@@ -254,7 +268,7 @@ def _padding(distances: np.ndarray) -> list[float] | None:
 
 
 def mirror(table: RawTable, distances: np.ndarray, padded: bool = True) -> bool:
-    """Fill a half that is blank from the other one, and if `padded` also one that holds a single value."""
+    """Fill a blank half from the other one, and if `padded` also a half with a single value. Returns whether it did."""
     n, layout = len(distances), table.wanted.layout
     for view in (distances, distances.T) if n > 1 and layout != "full" else ():
         if (padding := _padding(view)) is None or (padding and not padded):
@@ -274,7 +288,7 @@ def mirror(table: RawTable, distances: np.ndarray, padded: bool = True) -> bool:
 
 
 def _refuse_gaps(table: RawTable, square: Cells, gaps: np.ndarray, names: list[str], lines: list[int]) -> None:
-    """A cell without a distance must be one that the user has declared, or the blank twin of such a one."""
+    """Refuse a cell without a distance, unless the user has declared it or its mirror image a missing road."""
     for a in np.flatnonzero(gaps.any(axis=1)).tolist():
         row = Row(lines[a], list(square[a]))
         for b in np.flatnonzero(gaps[a]).tolist():
@@ -286,7 +300,7 @@ def _refuse_gaps(table: RawTable, square: Cells, gaps: np.ndarray, names: list[s
 
 
 def _doubt_totals(table: RawTable, distances: np.ndarray, lines: list[int]) -> None:
-    """A row and a column of sums make the matrix one place larger, and leave it square."""
+    """Doubt a last row and column of sums, which make the matrix one place larger and leave it square."""
     if len(distances) > 3 and lines[-1] and not table.is_chosen(oddities.ROWS):
         last, above = distances[-1, :-1], distances[:-1, :-1]
         if last.any() and any(np.allclose(last, above.sum(axis=0) / count) for count in (1, len(last), len(last) - 1)):
@@ -298,7 +312,7 @@ def _doubt_totals(table: RawTable, distances: np.ndarray, lines: list[int]) -> N
 
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
-    """The tour instance, and what was read."""
+    """Make the tour instance in a matrix, and say what was read."""
     TourData.check_size(len(table.body))
     table.check_totals()
     square, names, lines = arranged(table)
@@ -325,12 +339,16 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
         _doubt_names(table, square)
     _doubt_totals(table, distances, lines)
     unit = table.unit(numbers, table.having("name"))
-    what = f"Distances between {text.counted(n, 'place')}" + f", in {unit}" * bool(unit)
-    what += ", one half mirrored" * (table.layout == "half")
+    what = f"Distances between {text.counted(n, 'place')}"
+    if unit:
+        what += f", in {unit}"
+    if table.layout == "half":
+        what += ", one half mirrored"
     return roads.instance_of(name, table, distances, names, unit), what
 
 
 def _doubt_names(table: RawTable, square: Cells) -> None:
+    """Doubt a first row or column that is read as distances, but could number the places."""
     top, left = list(square[0][1:]), [cells[0] if cells else "" for cells in square[1:]]
     line, numbers = table.body[0].line, "read as distances, but could be the places' numbers."
     if not square[0] and counts(left):

@@ -21,10 +21,12 @@ def _distinct(table: RawTable, column: int) -> list[str]:
 
 
 def _numbers_things(table: RawTable, column: int) -> bool:
+    """Whether a column's different values are 0, 1, 2, … or 1, 2, 3, …"""
     return counts(sorted(_distinct(table, column), key=lambda cell: (len(cell), cell)))
 
 
 def _meetings(table: RawTable, pair: list[int]) -> int:
+    """Count the different pairs of cells in two columns."""
     return len(set(zip(*map(table.column, pair), strict=True)))
 
 
@@ -33,13 +35,16 @@ def _says(table: RawTable, column: int, meaning: str) -> bool:
 
 
 def _measures(table: RawTable, keys: list[int]) -> list[int]:
-    """The columns that may hold times. Those that number the rows or a job's steps come last."""
+    """List the columns that may hold times. Those that number the rows or a job's steps come last."""
     columns = [column for column in table.free(table.numeric) if column not in keys and not table.counts(column)]
     return sorted(columns, key=lambda c: (_numbers_things(table, c), _says(table, c, "aside"), c < max(keys)))
 
 
 def keys(table: RawTable) -> list[int]:
-    """Two columns of names that meet in nearly every combination, and hardly twice in any. Else nothing."""
+    """Find the columns of jobs and machines: two whose names meet in nearly every combination, and hardly twice in any.
+
+    Returns an empty list if there are none.
+    """
     rows, found = len(table.body), list[list[int]]()
     for pair in map(list, combinations(table.filled[:6], 2)) if 2 < len(table.filled) < 20 and rows > 3 else ():
         first, second = (set(table.column(column)) for column in pair)
@@ -65,7 +70,10 @@ def keys(table: RawTable) -> list[int]:
 
 
 def assign(table: RawTable) -> None:
-    """Titles tell the jobs from the machines. Failing that, the jobs are the more numerous."""
+    """Find the columns of jobs, machines and times.
+
+    Titles tell jobs from machines; failing that, jobs are more numerous.
+    """
     found = keys(table) or [*table.worded, *table.numeric][:2]
     votes = {column: _says(table, column, "machine") - _says(table, column, "job") for column in found}
     guessed = not table.having("name") and not table.having("machine") and len(set(votes.values())) < 2
@@ -91,8 +99,10 @@ def assign(table: RawTable) -> None:
 
 
 def _machine_order(table: RawTable, job: int, machine: int) -> list[str]:
-    """By a column that numbers each job's steps, or else in the order in which the jobs list their machines."""
-    steps = table.having("step") or [machine] * _numbers_things(table, machine)
+    """Order the machines: by a column that numbers each job's steps, or else as the jobs list them."""
+    steps = table.having("step")
+    if not steps and _numbers_things(table, machine):
+        steps = [machine]
     routes: dict[str, list[str]] = {}
     for row in sorted(table.body, key=lambda row: text.number(row.at(steps[0]), row.line)) if steps else table.body:
         routes.setdefault(row.at(job), []).append(row.at(machine))
@@ -112,7 +122,7 @@ def _machine_order(table: RawTable, job: int, machine: int) -> list[str]:
 
 
 def times_of(table: RawTable, numbers: Numbers) -> tuple[np.ndarray, list[str], list[str]]:
-    """The times by job and machine, the jobs' names, and the machines'."""
+    """Read the times by job and machine. Also returns the jobs' names and the machines'."""
     job, machine, time = (table.having(role)[0] for role in ("name", "machine", "time"))
     given: dict[tuple[str, str], float] = {}
     for row in table.body:

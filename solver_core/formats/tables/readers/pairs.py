@@ -22,6 +22,7 @@ def _names_an_axis(title: str) -> bool:
 
 
 def _titled_ends(table: RawTable) -> list[int]:
+    """Find the two columns whose titles say from and to, if there are such."""
     ends = []
     for role in ("from", "to"):
         scores = {
@@ -34,7 +35,7 @@ def _titled_ends(table: RawTable) -> list[int]:
 
 
 def _shaped_ends(table: RawTable) -> list[int]:
-    """Two columns in which the same places recur, though hardly a pair does."""
+    """Find two columns in which the same places recur, though hardly a pair does."""
     for ends in combinations(table.free(table.filled)[:4], 2) if 2 < len(table.filled) < 50 else ():
         first, second = map(table.column, ends)
         places, rows = {*first, *second}, len(first)
@@ -51,7 +52,7 @@ def _shaped_ends(table: RawTable) -> list[int]:
 
 
 def is_titled(table: RawTable) -> bool:
-    """Whether its titles say from and to."""
+    """Whether a table's titles say from and to."""
     if not (ends := _titled_ends(table)):
         return False
     first, second = (set(table.column(column)) for column in ends)
@@ -60,7 +61,7 @@ def is_titled(table: RawTable) -> bool:
 
 
 def is_shaped(table: RawTable) -> bool:
-    """Whether the same places recur in two of its columns."""
+    """Whether the same places recur in two of a table's columns."""
     if (ends := _shaped_ends(table)) and ends[0] in table.numeric:
         table.doubt_kind(
             f"This reading takes {text.listed(map(table.called, ends))} for the numbers of two places.",
@@ -88,7 +89,7 @@ def assign(table: RawTable) -> None:
 
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
-    """The tour instance, and what was read."""
+    """Make the tour instance in a from–to list, and say what was read."""
     table.check_totals()
     table.check_rows()
     origin, destination, distance = (table.having(role)[0] for role in ("from", "to", "distance"))
@@ -127,5 +128,8 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
     for (i, j), value in given.items():
         distances[i, j] = value if value < np.inf else np.nan
     unit, what = table.unit(numbers, [distance]), f"{text.counted(n, 'place')} from {text.counted(listed, 'pair')}"
-    what += ", each the same both ways" * (listed < len(given)) + f", in {unit}" * bool(unit)
+    if listed < len(given):
+        what += ", each the same both ways"
+    if unit:
+        what += f", in {unit}"
     return roads.instance_of(name, table, distances, places, unit), what

@@ -24,7 +24,7 @@ _LETTERS = {"n": "N", "north": "N", "s": "S", "south": "S", "e": "E", "east": "E
 
 
 def _titled(table: RawTable, axis: str) -> list[int]:
-    """The columns whose titles name this axis best."""
+    """Return the columns whose titles name this axis best."""
     scores = {}
     for column in table.free(range(min(len(table.titles), 200))):
         score = column_titles.score(table.title(column), axis)
@@ -36,7 +36,7 @@ def _titled(table: RawTable, axis: str) -> list[int]:
 
 
 def _fraction(title: str) -> str:
-    """ "min" or "sec", if the title says that it holds those of an angle."""
+    """Return "min" or "sec" if a title says that its column holds those of an angle, and else ""."""
     if (
         re.search(r"[(\[°]\s*S\W*$", title)
         or column_titles.says([title], "minutes", "seconds")
@@ -47,12 +47,13 @@ def _fraction(title: str) -> str:
 
 
 def _hemisphere(table: RawTable, column: int, letters: str) -> bool:
+    """Whether most of a column's cells name one of these hemispheres."""
     cells = [_LETTERS.get(cell.lower().rstrip("."), "?") for cell in table.column(column, _SAMPLE) if cell]
     return 2 * sum(cell in letters for cell in cells) > len(cells)
 
 
 def titled_kind(table: RawTable) -> str | None:
-    """The kind whose two coordinates its titles name, if any."""
+    """Return "places" or "points" if a table's titles name both coordinates of that kind."""
     for kind, axes in _AXES.items():
         first, second = (_titled(table, axis) for axis in axes)
         if (first and second and first != second) or (
@@ -63,7 +64,7 @@ def titled_kind(table: RawTable) -> str | None:
 
 
 def _measures(table: RawTable) -> list[int]:
-    """The columns of numbers, but for those that only number the rows."""
+    """Return the columns of numbers, but for those that only number or name the rows."""
     columns = [column for column in table.free(table.numeric) if column not in table.titled_name()]
     while len(columns) > 2:
         cells, title = table.column(columns[0]), table.title(columns[0])
@@ -75,14 +76,14 @@ def _measures(table: RawTable) -> list[int]:
 
 
 def _rises(table: RawTable, columns: list[int]) -> bool:
-    """Whether these are three, of which the first could be ids with gaps."""
+    """Whether there are three columns, of which the first could be ids with gaps."""
     cells = table.column(columns[0]) if len(columns) == 3 and len(table.body) > 4 else ["?"]
     whole = all(cell.isdecimal() and len(cell) < 19 for cell in cells)
     return whole and all(a < b for a, b in pairwise(map(int, cells)))
 
 
 def shaped_kind(table: RawTable) -> str | None:
-    """For a table whose titles name no coordinates."""
+    """Return "places" or "points" if the cells suggest it, for a table whose titles name no coordinates."""
     if all(any(_hemisphere(table, column, letters) for column in table.worded) for letters in ("NS", "EW")):
         return "places"
     if not table.titles and not table.wanted.columns and _rises(table, columns := _measures(table)):
@@ -107,6 +108,7 @@ def shaped_kind(table: RawTable) -> str | None:
 
 
 def _like_degrees(table: RawTable, columns: list[int], decimals: int) -> bool:
+    """Whether two columns lie in the ranges of latitude and longitude, and mostly have so many decimals."""
     cells = [[cell.replace(",", ".") for cell in table.column(column, _SAMPLE)] for column in columns]
     if not all(text.NUMBER.fullmatch(cell) for column in cells for cell in column):
         return False
@@ -168,6 +170,7 @@ def _assign_by_title(table: RawTable, axis: str) -> None:
 
 
 def _assign_by_position(table: RawTable, axes: tuple[str, str]) -> None:
+    """Take the two columns of numbers for the coordinates, with a doubt where their order is a guess."""
     named = [axis for axis in axes if table.having(axis)]
     if not named and table.having("ns") and table.having("ew") and _assign_by_hemispheres(table):
         return
@@ -202,7 +205,10 @@ def _assign_by_position(table: RawTable, axes: tuple[str, str]) -> None:
 
 
 def _assign_by_hemispheres(table: RawTable) -> bool:
-    """Degrees, minutes and seconds stand between the two letters, and as many before the first or after the last."""
+    """Find degrees, minutes and seconds by the columns of hemisphere letters. Returns whether it did.
+
+    One angle's parts stand between the two letters, and as many before the first letter or after the last.
+    """
     letters = {axis: table.having(role)[0] for axis, (role, _) in _HEMISPHERES.items()}
     parts = abs(letters["lat"] - letters["lon"]) - 1
     for shift in (-parts, 1) if 1 <= parts <= 3 else ():
@@ -218,6 +224,7 @@ def _assign_by_hemispheres(table: RawTable) -> bool:
 
 
 def _assign_fractions(table: RawTable) -> None:
+    """Find the columns of minutes and seconds that go with whole degrees."""
     for axis in _HEMISPHERES:
         column = table.having(axis)[0]
         whole = all(re.fullmatch(r"[+-]?\d+°?", cell) for cell in table.column(column, _SAMPLE))
@@ -234,6 +241,7 @@ def _assign_fractions(table: RawTable) -> None:
 
 
 def _doubt_kind(table: RawTable) -> None:
+    """Doubt whether the table holds points or places, where the other would fit too."""
     if table.kind == "places":
         if _titled(table, "x") and _titled(table, "y"):
             table.doubt_kind("The table has x and y too.", choose("To use those, read it as points", kind="points"))
@@ -268,6 +276,7 @@ def _doubt_kind(table: RawTable) -> None:
 
 
 def _angles(table: RawTable, axis: str) -> np.ndarray:
+    """Read each row's latitude or longitude in degrees, from all the columns that make it up."""
     role, letters = _HEMISPHERES[axis]
     column = table.having(axis)[0]
     angles = np.array([degrees(row.at(column), row.line, letters) for row in table.body])
@@ -295,7 +304,7 @@ def _angles(table: RawTable, axis: str) -> np.ndarray:
 
 
 def build(name: str, table: RawTable) -> tuple[Instance, str]:
-    """The tour instance, and what was read."""
+    """Make the tour instance in a table of points or places, and say what was read."""
     TourData.check_size(len(table.body))
     table.check_totals()
     table.check_rows()
@@ -324,6 +333,7 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
 
 
 def _doubt_outliers(table: RawTable, points: np.ndarray) -> None:
+    """Doubt rows that are totals or lie far out, and coordinates on different scales."""
     if len(points) < 5:
         return
     whole, partial = oddities.totals(points[:, :2])

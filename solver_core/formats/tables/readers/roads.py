@@ -19,19 +19,19 @@ BLANK = "blank"  # As a marker for no road: an empty cell, or a pair that is not
 
 
 def stands_for_no_road(table: RawTable, cell: str) -> bool:
-    """Whether the user has declared this word, dash or blank."""
+    """Whether the user has declared this word, dash or blank to stand for a missing road."""
     declared = (table.wanted.no_road or "").casefold()
     return declared == cell.casefold() != "" or (declared == BLANK and cell in ("", NULL))
 
 
 def gap(where: str, cell: str) -> InputError:
-    """The refusal of a cell that holds no distance, and has not been declared."""
+    """Make the refusal of a cell that holds no distance, and has not been declared a missing road."""
     cause = f"{where} is {text.quoted(cell)}." if cell else f"{where}: a value is missing."
     return InputError(Doubt(cause, choose("If there is no such road, say so", no_road=cell or BLANK)))
 
 
 def _marker(table: RawTable, distances: np.ndarray) -> float | None:
-    """The number that stands for no road: the one declared, or else the only negative one among positive ones."""
+    """Return the number that stands for no road: the one declared, or else a sole negative one among positive ones."""
     if (declared := table.wanted.no_road) is not None:
         return float(plain) if text.NUMBER.fullmatch(plain := declared.replace(",", ".")) else None
     lowest = float(np.nanmin(distances))
@@ -48,7 +48,10 @@ def _marker(table: RawTable, distances: np.ndarray) -> float | None:
 
 
 def instance_of(name: str, table: RawTable, distances: np.ndarray, names: Sequence[str], unit: str) -> Instance:
-    """NaN in `distances` is a missing road. Each gets a cost above that of any tour that needs none."""
+    """Make a tour instance of `distances`, in which NaN is a missing road.
+
+    Each missing road gets a cost above that of any tour that needs none.
+    """
     if (marker := _marker(table, distances)) is not None:
         distances[distances == marker] = np.nan
         np.fill_diagonal(distances, 0)
