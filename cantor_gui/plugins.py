@@ -135,7 +135,7 @@ class PluginMenu(QMenu):
             settings = window_settings()
             for file in files:
                 task.control.checkpoint()
-                settings.setValue(_LOADING, file)
+                settings.setValue(_LOADING, file)  # If it takes the window down, the next start skips it.
                 settings.sync()
                 try:
                     plugin = plugins.load_plugin(Path(file))

@@ -112,6 +112,7 @@ def _from_array(name: str, array: Any, wanted: TableOptions) -> Preview:
 
 
 def _from_text(name: str, content: bytes | str, wanted: TableOptions) -> Preview:
+    """Read text: as TSPLIB, as a printed list, or as delimited cells."""
     separator, encoding = SEPARATORS.get(wanted.separator or ""), None
     if isinstance(content, bytes) and (large := split_square(content, wanted.encoding, separator)):
         seen, encoding = _from_cells(name, "", lambda: large[0], wanted), large[1]

@@ -11,17 +11,21 @@ from solver_core.problems.assignment.data import AssignmentData, from_flows
 from solver_core.problems.doubts import Doubt
 from solver_core.problems.instance import Instance
 
+_MOST_COSTS = 2  # That a file may state, before its matrices or after them.
+
 
 def _extras(sized: SizeAndNumbers) -> tuple[int, int] | None:
     """Count the costs that stand before and after the matrices. Returns None if the count of numbers is no QAP's."""
-    widths = sized.widths
-    spare = sum(widths) - 1 - 2 * sized.head[0] ** 2
-    before = widths[0] - 1 if widths[0] <= 3 else 0
-    if widths[0] == 1 and len(widths) > 2 and widths[1] <= min(spare, 2) and widths[2] > widths[1]:
+    widths, n = sized.widths, sized.head[0]
+    spare = sum(widths) - 1 - 2 * n * n  # The numbers beyond the size and the two matrices.
+    # Costs before the matrices share the size's line, or have a short line of their own under it.
+    before = widths[0] - 1 if widths[0] <= 1 + _MOST_COSTS else 0
+    if widths[0] == 1 and len(widths) > 2 and widths[1] <= min(spare, _MOST_COSTS) and widths[2] > widths[1]:
         before = widths[1]
-    # A cost at the end has a line of its own, or makes the last row longer than all others.
-    after, rows = spare - before, set(widths[1:-1])
-    if not after or (0 < after <= 2 and (after in (widths[-1], sum(widths[-2:])) or rows == {widths[-1] - after})):
+    after = spare - before
+    has_own_lines = after in (widths[-1], sum(widths[-2:]))
+    lengthens_last_row = set(widths[1:-1]) == {widths[-1] - after}
+    if after == 0 or (0 < after <= _MOST_COSTS and (has_own_lines or lengthens_last_row)):
         return before, after
     return None
 

@@ -20,6 +20,7 @@ from solver_core.search.evaluation import FASTEST
 ASPECTS = {"edges": "Edges", "directed_edges": "Directed edges", "positions": "Positions", "order": "Order"}
 _EDGES, _DIRECTED_EDGES, _POSITIONS, _ORDER = range(len(ASPECTS))
 _BATCH_WORK = 2 * 10**7  # Estimated nanoseconds between two checkpoints.
+_COMPARING_WORK = 30  # Estimated nanoseconds for each element, to compare two solutions.
 
 
 class Walks(NamedTuple):
@@ -117,7 +118,8 @@ def blind_walks(
     Returns the costs, by walk and step from the start, and the share of each of the ASPECTS that each compared step
     changed.
     """
-    (walks, steps, compared), n, data, rng = shape, instance.n, instance.data, generator_state(seed)
+    walks, steps, compared = shape
+    n, data, rng = instance.n, instance.data, generator_state(seed)
     start = np.arange(n)
     context = SearchContext(instance, operator, FASTEST, new_run_state(start, data.cost(start), rng), checkpoint)
     # A pattern draws uniformly from its pass, which block-mixed's own draw does not.
@@ -126,10 +128,12 @@ def blind_walks(
     costs, lacking = np.zeros((walks, steps + 1), np.int64), np.zeros((walks, compared, len(ASPECTS)), np.int64)
     room = np.zeros((3, n + 1), np.int64)
     walking = bind(_walk, context.shared, padded(members), (len(members), moves), rng, room, costs, lacking)
-    batch = 1 + _BATCH_WORK // ((steps + 1) * (context.delta_work() + context.problem_type.cost_work(data) + 30 * n))
+    step_work = context.delta_work() + context.problem_type.cost_work(data) + _COMPARING_WORK * n
+    batch = 1 + _BATCH_WORK // ((steps + 1) * step_work)
     for first in range(0, walks, batch):
         checkpoint()
         walking.call(first, min(walks, first + batch))
         context.check()
     in_units = np.vectorize(data.in_user_units, [float])(costs) if data.ordinal else costs / 10.0**data.decimals
-    return in_units, lacking / [n, n, n, max(1, n * (n - 1) // 2)]
+    pairs = max(1, n * (n - 1) // 2)
+    return in_units, lacking / [n, n, n, pairs]  # A solution has n of each aspect, but for its ordered pairs.

@@ -1,7 +1,7 @@
 """The first step of reading results: from a table as it was printed for people, to plain titles and rows."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -9,10 +9,11 @@ from itertools import pairwise
 from solver_core.errors import InputError
 from solver_core.formats import archives, text
 from solver_core.formats.results import titles
+from solver_core.formats.results.decoration import PLUS_MINUS, without_decoration
 from solver_core.formats.results.options import ALGORITHM, INSTANCE, Pairs
 from solver_core.formats.tables import workbook
 from solver_core.formats.tables.cell_values import are_measures, holds_two, is_numeric, is_value, is_void, is_word
-from solver_core.formats.tables.cells import BLANKS, CellGrid, Row, split_text, trimmed
+from solver_core.formats.tables.cells import CellGrid, Row, split_text, trimmed
 from solver_core.formats.tables.header_and_body import HeaderAndBody
 from solver_core.formats.tables.options import SEPARATORS, TableOptions
 from solver_core.formats.tables.records import cells_of
@@ -24,13 +25,7 @@ NEEDS_TITLES = (
     "and then the name of each algorithm."
 )
 _SAMPLE = 200
-_EMPHASIS = re.compile(r"\\(?:textbf|mathbf|textit|emph|underline|bm)\{([^{}]*)\}|</?(?:b|i|u|strong)>")
-_WRAPPED = re.compile(r"(\*\*?|__?|\$)(.+)\1")
-_PLUS_MINUS = re.compile(r" *(?:±|\+/-|\+-|\$?\\pm\$?) *(?=[\d.])")
-_SPREAD = re.compile(r"(?<=[\d%*†‡])(?:±[\d.,]+(?:[eE][+-]?\d+)? ?%?| ?[(\[]±?[\d.,]+(?:[eE][+-]?\d+)? ?[%s]?[)\]])")
-_MARKS = re.compile(r"^[*†‡]+|(?: ?\^?\{?[*†‡]+\}?| [+=≈~-]| ?\([+=≈~-]\))$")
 _AROUND = re.compile(r"^[^\w.-]+|[^\w%]+$")
-_TWO_NUMBERS = re.compile(r"(\d+(?:\.\d+)?) ?\((\d+(?:\.\d+)?)\)")
 _LATEX_RULES = re.compile(r"\\\\|\\(?:hline|toprule|midrule|bottomrule)|\\(?:begin|end)\{tab.*")
 
 
@@ -147,7 +142,7 @@ def read_cells(content: bytes | str, wanted: TableOptions) -> tuple[CellGrid, li
             grid = grid._replace(doubts=(*grid.doubts, doubt))
         return grid, sheets
     decoded = text.tidy(content) if isinstance(content, str) else text.decode(content, wanted.encoding)[0]
-    decoded = _PLUS_MINUS.sub("±", decoded)
+    decoded = PLUS_MINUS.sub("±", decoded)  # Its spaces must not part cells.
     separator = SEPARATORS.get(wanted.separator or "") or _separator_of_titles(decoded)
     if separator == "&":
         decoded = _LATEX_RULES.sub("", decoded).replace("\\%", "%").replace("\\_", "_")
@@ -166,46 +161,9 @@ def _separator_of_titles(content: str) -> str | None:
     return None
 
 
-def _plain(cell: str) -> tuple[str, bool]:
-    """Strip a cell of emphasis, and a number of its marks and spread. Also returns whether it had a spread."""
-    if cell.isalnum() or is_numeric(cell):
-        return cell, False
-    cell = _EMPHASIS.sub(lambda match: match[1] or "", cell).strip()
-    if wrapped := _WRAPPED.fullmatch(cell):
-        cell = wrapped[2]
-    number, spreads = _SPREAD.subn("", _PLUS_MINUS.sub("±", cell))
-    number = _MARKS.sub("", number).strip()
-    return (number, spreads > 0) if is_numeric(number.rstrip("% ")) else (cell, False)
-
-
-def _columns_of_two_results(grid: CellGrid) -> set[int]:
-    """Find the columns of cells such as "1286 (1291)", whose second number is too near the first to be its spread."""
-    is_near: dict[int, list[bool]] = defaultdict(list)
-    for row in grid.rows[:_SAMPLE]:
-        for column, cell in enumerate(row.cells):
-            if both := _TWO_NUMBERS.fullmatch(cell):
-                is_near[column].append(abs(float(both[2]) - float(both[1])) < float(both[1]) / 5)
-    return {column for column, found in is_near.items() if all(found)}
-
-
-def _without_decoration(grid: CellGrid) -> CellGrid:
-    rows, with_spread, doubled = [], None, _columns_of_two_results(grid)
-    for line, cells in grid.rows:
-        # As "a/b", such a cell is later split into two columns, between which the user chooses.
-        plain = [_plain(_TWO_NUMBERS.sub(r"\1/\2", cell) if k in doubled else cell) for k, cell in enumerate(cells)]
-        if cells[0] == "#" and len(cells) > 1 and grid.separator != BLANKS:  # A title, which starts no comment.
-            plain[0] = "No.", False
-        rows.append(Row(line, [cell for cell, _ in plain]))
-        with_spread = with_spread or next((cells[k] for k, (_, spread) in enumerate(plain) if spread), None)
-    if with_spread:
-        doubt = Doubt(f"Of a cell such as {text.quoted(with_spread)}, the first number is read.")
-        grid = grid._replace(doubts=(*grid.doubts, doubt))
-    return grid._replace(rows=rows)
-
-
 def lay_out(grid: CellGrid, wanted: TableOptions) -> ResultTable:
     """Find the titles and the rows among the cells, and undo what was done to them for print."""
-    grid = _without_decoration(grid)
+    grid = without_decoration(grid)
     if not any(is_value(cell) or holds_two(cell) for row in grid.rows[: 5 * _SAMPLE] for cell in row.cells):
         raise InputError(
             "No cell holds a plain number, so it has no costs or deviations."
@@ -275,6 +233,7 @@ def _two_headers(raw: RawTable, grid: CellGrid) -> tuple[Row, Row] | None:
 
 
 def _with_headings(raw: RawTable, grid: CellGrid) -> ResultTable:
+    """Give each column one title, joined from two rows if need be, and split into its algorithm and measure."""
     headers = _two_headers(raw, grid)
     if headers is None:
         tidied = [" ".join(title.split()) for title in raw.titles]

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from solver_core.errors import InputError
 from solver_core.formats.results import layout, titles
 from solver_core.formats.results.names import InstanceNames, KnownInstance
-from solver_core.formats.results.options import ALGORITHM, ROLES, ResultOptions
+from solver_core.formats.results.options import ALGORITHM, ROLES, VALUE, ResultOptions
+from solver_core.formats.results.pooling import refuse_pooling
 from solver_core.formats.results.reading import ResultCell, results_in
 from solver_core.formats.results.roles import Roles
+from solver_core.formats.results.value_columns import value_columns
 from solver_core.formats.results.values import interpreted
 from solver_core.formats.tables.cells import Row
 from solver_core.formats.tables.options import UNUSED
@@ -63,6 +65,9 @@ class ResultsPreview:
         roles = Roles(table, names)
         try:
             roles.assign(wanted.columns)
+            if not table.raw.having(VALUE):
+                table.raw.roles |= dict.fromkeys(value_columns(roles), VALUE)
+            refuse_pooling(roles)
         finally:
             self.roles, self.chosen = dict(table.raw.roles), roles.chosen
             self.levels = {
@@ -87,6 +92,7 @@ class ResultsPreview:
         self.rows = [read.get(row.line, row) for row in self.rows]
 
     def _notes_on_names(self, names: InstanceNames, wanted: ResultOptions) -> list[str]:
+        """Say which names were matched loosely or left out. Refuses a match for a name that is not there."""
         written = {name.casefold() for name in self.matches}
         if absent := [theirs for theirs, _ in wanted.match if theirs.casefold() not in written]:
             raise InputError(f"The table has no instance called {listed(absent)}. It has {listed(self.matches, 12)}.")

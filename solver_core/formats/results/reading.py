@@ -175,6 +175,7 @@ def _with_best_known(roles: Roles, cells: list[ResultCell]) -> list[ResultCell]:
 
 
 def _with_one_spelling(roles: Roles, cells: list[ResultCell]) -> list[ResultCell]:
+    """Give each algorithm one spelling, and add a doubt where names were joined or left apart."""
     if not roles.raw.having(ALGORITHM):
         return cells
     instances_of: dict[str, set[str]] = defaultdict(set)
@@ -194,6 +195,7 @@ def _with_one_spelling(roles: Roles, cells: list[ResultCell]) -> list[ResultCell
 
 
 def _refuse_repeated_runs(roles: Roles, cells: list[ResultCell]) -> None:
+    """Refuse two rows with the same instance, algorithm and replication."""
     rows: dict[int, Row] = {row.line: row for row in roles.raw.body}
     first_lines: dict[tuple[str, str, str], int] = {}
     for cell in cells:

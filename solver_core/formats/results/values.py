@@ -161,6 +161,7 @@ def _as_costs(roles: Roles, cells: list[ResultCell]) -> list[ResultCell]:
 
 
 def _doubt_sizes(roles: Roles) -> None:
+    """Doubt the sizes that the table states, where they are not the instances'."""
     for column in roles.raw.having(SIZE):
         misfits = {}
         for row in roles.raw.body:
@@ -176,6 +177,7 @@ def _doubt_sizes(roles: Roles) -> None:
 
 
 def _doubt_best_known(roles: Roles, cells: list[ResultCell]) -> None:
+    """Doubt the table's best-known costs where they differ from ours, and say if they cannot just be older."""
     said = {word for column in roles.raw.having(BEST_KNOWN) for word in words(roles.raw.title(column))}
     claims_optimum = any(word.startswith("opt") for word in said)
     misfits, others = dict[str, str](), dict[str, str]()
@@ -196,6 +198,7 @@ def _doubt_best_known(roles: Roles, cells: list[ResultCell]) -> None:
 
 
 def _doubt_costs(roles: Roles, cells: list[ResultCell]) -> None:
+    """Doubt an algorithm whose costs are typically far below or above the best-known ones."""
     ratios: dict[str, list[float]] = defaultdict(list)
     for cell in cells:
         best_known = roles.instances[cell.instance].best_known

@@ -164,32 +164,40 @@ class HeaderAndBody:
 
     def _header(self) -> tuple[Row | None, int]:
         """Find the likeliest header, and the place in `rows` where the body starts."""
-        top, start = self.rows[:TOP], self.start
-        for k, row in enumerate(top[:-1]):  # Lines such as "Year,2024" may stand above the header.
-            if k > start and not self._is_data(row) and self._is_data(top[k + 1]) and len(row.cells) > 1:
-                narrow = all(len(above.cells) < self._width or not self._is_data(above) for above in top[:k])
-                first = not any(column_titles.is_header(above.cells) for above in top[:k])
-                if first and (column_titles.is_header(row.cells) or (narrow and not any(map(is_value, row.cells)))):
-                    start = k + 1
-                break
-        line = self.rows[start].line
-        above = [row for row in sorted([*self.rows[:start], *self._comments], reverse=True) if row.line < line]
-        above = [row for row in above if len(row.cells) > 1 or self._width == 1]
-        below = {
-            pair for row in self.rows[start : start + TOP] for pair in enumerate(row.cells[:3]) if is_word(pair[1])
-        }
-        # Names that recur below show a row of a list whose number is faulty.
-        plain = [row for row in above if not _is_comment(row) and not _lacks_values(row)]
-        plain = [row for row in plain if len(below.intersection(enumerate(row.cells))) < 2] or plain
-        header = next((row for row in [*plain, *above] if column_titles.is_header(row.cells)), None)
-        plain.sort(key=gives_units)  # Units are the titles only where there are no others.
-        wordy = (row for row in plain[:3] if len(row.cells) >= self._width and not any(map(is_value, row.cells)))
-        header = header or next(chain(wordy if self.grid.separator != BLANKS else (), plain), None)
-        while header and start and self.rows[start - 1].line > header.line:
-            if gives_units(self.rows[start - 1]):
-                break
-            start -= 1  # What stands below the header is a row, however faulty, unless it gives the units.
+        start = self._start_below_facts()
+        header = self._header_above(start)
+        # What stands below the header is a row, however faulty, unless it gives the units.
+        while header and start and self.rows[start - 1].line > header.line and not gives_units(self.rows[start - 1]):
+            start -= 1
         return header, start
+
+    def _start_below_facts(self) -> int:
+        """Return where the data starts, given that lines such as "Year,2024" may stand above the header."""
+        top = self.rows[:TOP]
+        for k, row in enumerate(top[:-1]):
+            if k > self.start and not self._is_data(row) and self._is_data(top[k + 1]) and len(row.cells) > 1:
+                no_row_above = all(len(above.cells) < self._width or not self._is_data(above) for above in top[:k])
+                no_header_above = not any(column_titles.is_header(above.cells) for above in top[:k])
+                is_titles = column_titles.is_header(row.cells) or (no_row_above and not any(map(is_value, row.cells)))
+                return k + 1 if no_header_above and is_titles else self.start
+        return self.start
+
+    def _header_above(self, start: int) -> Row | None:
+        """Choose among the rows above the data: one with known titles, or a full row of words, or the nearest."""
+        line = self.rows[start].line
+        nearest_first = sorted([*self.rows[:start], *self._comments], reverse=True)
+        above = [row for row in nearest_first if row.line < line and (len(row.cells) > 1 or self._width == 1)]
+        plain = [row for row in above if not _is_comment(row) and not _lacks_values(row)]
+        # Names that recur below show a row of a list whose number is faulty.
+        body = self.rows[start : start + TOP]
+        names_below = {(column, cell) for row in body for column, cell in enumerate(row.cells[:3]) if is_word(cell)}
+        plain = [row for row in plain if len(names_below.intersection(enumerate(row.cells))) < 2] or plain
+        titled = [row for row in [*plain, *above] if column_titles.is_header(row.cells)]
+        plain.sort(key=gives_units)  # Units are the titles only where there are no others.
+        full = [row for row in plain[:3] if len(row.cells) >= self._width and not any(map(is_value, row.cells))]
+        if self.grid.separator == BLANKS:  # Any sentence would be a full row of words.
+            full = []
+        return next(chain(titled, full, plain), None)
 
     def _without_numeric_top(
         self, header: Row | None, body: list[Row], doubts: list[Doubt]

@@ -21,6 +21,7 @@ MAX_CELLS = 10_000_000
 
 @contextmanager
 def _opened(content: bytes, values: bool) -> Iterator[Any]:
+    """Open a workbook within the limits, with its formulas' stored `values` or else the formulas themselves."""
     import openpyxl
 
     try:

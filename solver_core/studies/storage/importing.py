@@ -135,6 +135,7 @@ def _with_true_costs(matched: _Matched, load: Callable[[str], Instance], notes: 
 
 
 def _cost_of_permutation(cell: ResultCell, instance: Instance) -> float:
+    """Work out the cost of a result's permutation, and refuse a stated cost or deviation that is not that."""
     shift = 1 if 0 in cell.permutation else 0  # Labels may count from 0.
     with instance_file.naming(f"Line {cell.line}"):
         true = instance.cost_of(label + shift for label in cell.permutation)

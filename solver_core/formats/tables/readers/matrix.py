@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.tables import oddities
-from solver_core.formats.tables.cell_values import counts, is_numeric, is_value, is_word, is_zero
+from solver_core.formats.tables.cell_values import Numbers, counts, is_numeric, is_value, is_word, is_zero
 from solver_core.formats.tables.cells import BLANKS, Row, trimmed
 from solver_core.formats.tables.header_and_body import TOP, HeaderAndBody, gives_units, is_numbered
 from solver_core.formats.tables.lazy_cells import WIDE, lazily
@@ -99,39 +99,43 @@ def named(frame: HeaderAndBody) -> RawTable | None:
             body = body[1:]
         if header is None or len(body) < 2 or not 0.5 < len(header.cells) / len(body) < 3:
             continue
-        titles = list(map(_key, header.cells))
-        for column in dict.fromkeys([0, 1, 2, *[k for k, cell in enumerate(body[-1].cells) if is_word(cell)][:2]]):
-            labels = [row.at(column) for row in body]
-            keys = {_key(label) for label in labels if any(map(str.isalnum, label))}
-            shared = [k for k, title in enumerate(titles) if title in keys]
-            if len(shared) < 2 or 2 * len(shared) <= len(body) or 2 * len(keys) <= len(body):
-                continue
-            numbered = 2 * sum(map(is_value, labels)) > len(keys) and sum(map(is_word, labels)) < 2
-            if not numbered and any(is_numeric(title) and _key(title) not in keys for title in header.cells[1:]):
-                continue
-            if not numbered and header.line > frame.rows[frame.start].line and any(map(is_value, header.cells)):
-                continue  # A row of a from–to list.
-            table, width = frame.table(header, body), max(len(row.cells) for row in body)
-            if column in shared or (len(header.cells) == width - 1 and column <= shared[0]):  # There is no corner cell.
-                if numbered and not (counts(header.cells) and len(header.cells) < width):
-                    continue
-                table.titles = [""] * max(1, column + 1 - shared[0]) + table.titles
-            elif table.separator == BLANKS:
-                table.titles = table.titles[max(0, min(shared[0] - column - 1, len(table.titles) - width)) :]
-            if numbered and not _numbers_are_names(table, column):
-                continue
-            remarks = {
-                c for c in table.worded if any(map(is_word, table.column(c))) and _key(table.title(c)) not in keys
-            }
-            if any(
-                c != column and _key(table.title(c)) in keys and is_word(body[-1].at(c)) and is_word(body[0].at(c))
-                for c in table.worded
-            ):
-                continue  # Two rows of a from–to list.
-            after = [c for c in table.filled if c > column or _key(table.title(c)) in keys]
-            table.roles = {c: "distance" for c in after if c not in remarks} | {column: "name"}
-            return table
+        worded = [column for column, cell in enumerate(body[-1].cells) if is_word(cell)]
+        for column in dict.fromkeys([0, 1, 2, *worded[:2]]):
+            if table := _named_in(frame, header, body, column):
+                return table
     return None
+
+
+def _named_in(frame: HeaderAndBody, header: Row, body: list[Row], column: int) -> RawTable | None:
+    """Make the matrix whose rows are named in this column, if the header repeats most of those names."""
+    labels = [row.at(column) for row in body]
+    keys = {_key(label) for label in labels if any(map(str.isalnum, label))}
+    shared = [k for k, title in enumerate(header.cells) if _key(title) in keys]
+    if len(shared) < 2 or 2 * len(shared) <= len(body) or 2 * len(keys) <= len(body):
+        return None
+    numbered = 2 * sum(map(is_value, labels)) > len(keys) and sum(map(is_word, labels)) < 2
+    if not numbered:
+        has_other_numbers = any(is_numeric(title) and _key(title) not in keys for title in header.cells[1:])
+        is_row_of_a_list = header.line > frame.rows[frame.start].line and any(map(is_value, header.cells))
+        if has_other_numbers or is_row_of_a_list:
+            return None
+    table, width = frame.table(header, body), max(len(row.cells) for row in body)
+    lacks_corner = column in shared or (len(header.cells) == width - 1 and column <= shared[0])
+    if lacks_corner:
+        if numbered and not (counts(header.cells) and len(header.cells) < width):
+            return None
+        table.titles = [""] * max(1, column + 1 - shared[0]) + table.titles
+    elif table.separator == BLANKS:  # The corner may have several words.
+        table.titles = table.titles[max(0, min(shared[0] - column - 1, len(table.titles) - width)) :]
+    if numbered and not _numbers_are_names(table, column):
+        return None
+    of_places = {c for c in table.filled if _key(table.title(c)) in keys}
+    if any(c != column and c in of_places and is_word(body[0].at(c)) and is_word(body[-1].at(c)) for c in table.worded):
+        return None  # Two rows of a from–to list.
+    remarks = {c for c in table.worded if c not in of_places and any(map(is_word, table.column(c)))}
+    distances = [c for c in table.filled if (c > column or c in of_places) and c not in remarks]
+    table.roles = dict.fromkeys(distances, "distance") | {column: "name"}
+    return table
 
 
 def _numbers_are_names(table: RawTable, column: int) -> bool:
@@ -311,20 +315,19 @@ def _doubt_totals(table: RawTable, distances: np.ndarray, lines: list[int]) -> N
             table.doubts.append(Doubt(cause, remedy))
 
 
-def build(name: str, table: RawTable) -> tuple[Instance, str]:
-    """Make the tour instance in a matrix, and say what was read."""
-    TourData.check_size(len(table.body))
-    table.check_totals()
-    square, names, lines = arranged(table)
-    n, numbers = len(square), table.numbers(table.having("distance"))
-    distances, marker = np.full((n, n), np.nan), table.wanted.no_road
+def _numbers_of(table: RawTable, numbers: Numbers, square: Cells, lines: list[int]) -> np.ndarray:
+    """Read a square's cells, with 0 on the diagonal and NaN where a cell holds no distance."""
+    distances, marker = np.full((len(square), len(square)), np.nan), table.wanted.no_road
     for k, (cells, line) in enumerate(zip(square, lines, strict=True)):
-        if marker and is_word(marker):
+        if marker and is_word(marker):  # A word for no road would be refused as no number, where a dash is not.
             cells = ["-" if roads.stands_for_no_road(table, cell) else cell for cell in cells]
         distances[k, : len(cells)] = numbers.row(cells, line, ignored=k)
     np.fill_diagonal(distances, 0)
-    table.layout = "half" if mirror(table, distances) else "full"
-    _refuse_gaps(table, square, np.isnan(distances), names, lines)
+    return distances
+
+
+def _doubt_shape(table: RawTable, square: Cells, names: list[str]) -> None:
+    """Doubt a square whose diagonal, names or first row are not those of a distance matrix."""
     if not is_idle(diagonal_of(square)):
         table.doubt_kind(
             "The table is square, so it is read as distances, but its diagonal is not zero and is ignored.",
@@ -335,8 +338,20 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
             "Rows and columns are named differently, but are read as the same places in the same order.",
             choose("Say what the table holds", kind=["matrix", "flowshop"]),
         )
-    elif table.header is None and n > 3 and table.wanted.header is None:
+    elif table.header is None and len(square) > 3 and table.wanted.header is None:
         _doubt_names(table, square)
+
+
+def build(name: str, table: RawTable) -> tuple[Instance, str]:
+    """Make the tour instance in a matrix, and say what was read."""
+    TourData.check_size(len(table.body))
+    table.check_totals()
+    square, names, lines = arranged(table)
+    n, numbers = len(square), table.numbers(table.having("distance"))
+    distances = _numbers_of(table, numbers, square, lines)
+    table.layout = "half" if mirror(table, distances) else "full"
+    _refuse_gaps(table, square, np.isnan(distances), names, lines)
+    _doubt_shape(table, square, names)
     _doubt_totals(table, distances, lines)
     unit = table.unit(numbers, table.having("name"))
     what = f"Distances between {text.counted(n, 'place')}"
