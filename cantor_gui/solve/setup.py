@@ -86,7 +86,7 @@ class Setup(QWidget):
         for typed in self.findChildren(QLineEdit):
             typed.returnPressed.connect(self.submitted)
         self.operator.changed.connect(self._check)
-        self.operator.choice.activated.connect(lambda: setattr(self, "_is_picked", True))
+        self.operator.choice.activated.connect(self._on_picked)
         self.evaluation.currentIndexChanged.connect(self._check)
         self.more.handle.toggled.connect(self._say)
         self.settings.changed.connect(self._check)
@@ -195,6 +195,12 @@ class Setup(QWidget):
         limits = {name: field.value() for name, field in self.limits.items() if name != "iterations" or search.endless}
         level = self.evaluation.value or FASTEST
         return Config(self.operator.value(), search, self.start.value, self.seed.value(), Limits(**limits), level)
+
+    def _on_picked(self) -> None:
+        """Note that the user chose the operator. One that learns takes the search that it needs."""
+        self._is_picked = True
+        if getattr(self.operator.choice.value, "learns", False) and not SEARCHES[self.search.value].proposes:
+            self.search.choose("sa")
 
     def _on_search(self) -> None:
         if self.instance:

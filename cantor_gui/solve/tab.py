@@ -26,6 +26,7 @@ from cantor_gui.solve.curves import Curves
 from cantor_gui.solve.drawer import Drawer
 from cantor_gui.solve.exports import Exports
 from cantor_gui.solve.lanes import LaneGrid
+from cantor_gui.solve.learned import LearnedPanel
 from cantor_gui.solve.past_runs import PastRuns
 from cantor_gui.solve.player import IDLE, Player
 from cantor_gui.solve.race import RaceDialog
@@ -47,7 +48,7 @@ from solver_core.watching.descriptions import choice_in_words
 from solver_core.watching.past_runs import PastRun
 
 STOP = "Stop the run"
-WELCOME, SOLUTION, CURVES, PAST = "Get started", "Solution", "Curves", "Past runs"
+WELCOME, SOLUTION, CURVES, LEARNED, PAST = "Get started", "Solution", "Curves", "Learned", "Past runs"
 _NARROW = 1100  # Pixels.
 _TABLE_SHARE = 0.38  # Of the height, which the Solution panel gets at least when it opens.
 
@@ -65,6 +66,7 @@ class SolveTab(Tab):
         self.transport = Transport(services, self.player, self._begin, self.race.open, self.find_the_best)
         self.solution, self.options = SolutionPanel(services), ViewOptions(services, self.stage)
         self.exports = Exports(self, services, self.past, self.stage, self.curves, self.solution)
+        self.learned = LearnedPanel(self.setup.operator.set_value)
         self.viewer = Viewer(self.player, self.stage, self.curves, self.past)
         self.caveats, self.readout, self.scrubber = self.viewer.caveats, self.viewer.readout, self.viewer.scrubber
         self.run_actions = RunActions(
@@ -104,10 +106,11 @@ class SolveTab(Tab):
             WELCOME: self.welcome,
             SOLUTION: self.solution,
             CURVES: self.curves,
+            LEARNED: self.learned,
             PAST: boxed(row((self.past, 1), beside)),
         }
         self.drawer = Drawer(self._services, panels)
-        handles = [self.drawer.handles[name] for name in (SOLUTION, CURVES, PAST, WELCOME)]
+        handles = [self.drawer.handles[name] for name in (SOLUTION, CURVES, LEARNED, PAST, WELCOME)]
         self._narrow_row, self._handle_row = row((self.readout, 1), self.options), row(*handles, STRETCH, self.scrubber)
         above = column(self.caveats, (self.stage, 1), self._narrow_row, self._handle_row)
         above.setSpacing(2)
@@ -140,6 +143,7 @@ class SolveTab(Tab):
         self.player.state_changed.connect(self._on_state)
         self.player.finished.connect(self._on_finished)
         self.viewer.changed.connect(self._enable)
+        self.viewer.learned.connect(self._on_learned)
         self.past.changed.connect(self._enable)
         self.solution.marked.connect(self.stage.mark)
         self.drawer.handles[SOLUTION].clicked.connect(self._make_room)
@@ -175,7 +179,9 @@ class SolveTab(Tab):
         self._wants_answer = False
         assert self.instance
         self.viewer.view([])
-        if self.drawer.showing == WELCOME:
+        if any(config.operator.learns for config in configs):
+            self.drawer.show_panel(LEARNED)
+        elif self.drawer.showing in (WELCOME, LEARNED):
             self.drawer.show_panel(CURVES)
         self.player.start(self.instance, configs, speed or self.transport.speed, paused)
 
@@ -243,6 +249,11 @@ class SolveTab(Tab):
         playback = self.player.playback
         self.setup.show_running(playback.configs if playback else ())
         self._enable()
+
+    def _on_learned(self, shares: tuple[float, ...], ended: bool) -> None:
+        """Show what the runs in view have learned. The panel's handle is there only while it has something to show."""
+        self.learned.show_shares(shares, ended)
+        self.drawer.handles[LEARNED].setVisible(bool(shares) or self.drawer.showing == LEARNED)
 
     def _on_finished(self, runs: list[PastRun]) -> None:
         self.past.add(runs)

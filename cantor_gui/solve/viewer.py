@@ -33,6 +33,7 @@ class Viewer(QObject):
     """Keeps the picture and the curves in step with the player. Its owner places its three widgets."""
 
     changed = Signal()  # Other past runs are in view.
+    learned = Signal(object, bool)  # The kinds' shares in the first run in view that has any, and whether it has ended.
 
     def __init__(self, player: Player, stage: LaneGrid, curves: Curves, past: PastRuns) -> None:
         super().__init__(stage)
@@ -72,6 +73,7 @@ class Viewer(QObject):
         self.scrubber.setValue(self.scrubber.maximum())
         self.scrubber.blockSignals(False)
         self.scrubber.setEnabled(len(runs) == 1)
+        self.learned.emit(next((run.result.kind_shares for run in runs if run.result.kind_shares), ()), True)
         self.changed.emit()
 
     def _on_state(self) -> None:
@@ -91,6 +93,7 @@ class Viewer(QObject):
             ended = "Finished" if state.finished and len(runs) > 1 else ""
             lanes.append(Lane(config, state.frame, state.trace, state.gains, ended, state.finished))
         self._show(lanes)
+        self.learned.emit(next((state.kind_shares for state in snapshots if state.kind_shares), ()), False)
         due = next(self._frames) % _FRAMES_A_PLOT == 0 or playback.paused or playback.speed == "Move by move"
         if due or not self._curves.series:
             self._plot([(config, config.label, state.trace) for config, state in runs], [])

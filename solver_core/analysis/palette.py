@@ -5,10 +5,22 @@ from collections.abc import Sequence
 from solver_core.operators.registry import OPERATORS, Operator
 from solver_core.rng import derive_seed
 
-COLOURS = ("#009E73", "#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#CC79A7", "#999933", "#AA4499", "#888888", "#BB2244")
+COLOURS = (
+    "#009E73",
+    "#0072B2",
+    "#56B4E9",
+    "#D55E00",
+    "#E69F00",
+    "#CC79A7",
+    "#999933",
+    "#AA4499",
+    "#888888",
+    "#BB2244",
+    "#6A4FD0",
+)
 _CUSTOM_COLOURS = ("#44AA99", "#CC6677", "#7766CC", "#B8A038", "#6699CC", "#A0714F")
 _IMPORTED_COLOURS = ("#8899AA", "#445566", "#779966", "#AA8899")
-_MARKERS, _CUSTOM_MARKERS = "so^Dv<>phP", "X*dH8"
+_MARKERS, _CUSTOM_MARKERS = "so^Dv<>phPd", "X*dH8"
 
 Look = dict[str, str]  # matplotlib's `color` and `marker`.
 

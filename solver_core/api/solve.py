@@ -41,6 +41,7 @@ def solve(
     Args:
         instance: An instance, or anything that `load_instance` takes.
         operator: An operator, or a name such as "swap", "pattern:2-:a" or "cb2+cb1". The default is "cb2".
+            "adaptive" needs annealing.
         search: A search with its settings, or its key, such as "ls", "sa", "ils" or "tabu". "auto" picks the
             operator, search and start that suit the instance, and runs for 10 s unless `limits` say otherwise. An
             `operator` or `start` that is given is kept.

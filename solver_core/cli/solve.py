@@ -16,6 +16,8 @@ from solver_core.cli.options import (
 from solver_core.cli.table_options import add_reading_options, load_with_notes
 from solver_core.errors import InputError
 from solver_core.formats.solutions import read_solution
+from solver_core.operators.adaptive import KINDS
+from solver_core.operators.learned import learned_in_words
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator
 from solver_core.search.auto import AUTO, DEFAULT_SECONDS
 from solver_core.search.config import Config, all_starts
@@ -98,6 +100,9 @@ def _solve(options: argparse.Namespace) -> None:
     settings = searches[0] if searches else AUTO, start, options.seed, limits, options.evaluation, options.first
     result = run_once(instance, operator, *settings, chosen=lambda config: tell([choice_in_words(config)]))
     facts = facts_of(result)
+    if result.learned:
+        facts["kind_shares"] = dict(zip(map(str, KINDS), result.kind_shares, strict=True)) if options.json else None
+        tell([learned_in_words(result.kind_shares)])
     if options.json:
         facts["settings"] = result.settings
     else:

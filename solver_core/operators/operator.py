@@ -56,6 +56,11 @@ class Operator:
         return False
 
     @property
+    def learns(self) -> bool:
+        """Whether it, or a member of its chain, adapts to the moves that are accepted, and so has no pass."""
+        return any(member.learns for member in self.members if member is not self)
+
+    @property
     def is_users_own(self) -> bool:
         """Whether it is a user's idea: written in code, or as a pattern."""
         return any(member.is_users_own for member in self.members if member is not self)

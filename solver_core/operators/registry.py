@@ -6,6 +6,7 @@ from typing import Any
 
 from solver_core.errors import InputError, require_type
 from solver_core.operators import classical
+from solver_core.operators.adaptive import AdaptiveOperator
 from solver_core.operators.operator import (
     ADVANCES,
     ORDERINGS,
@@ -30,6 +31,7 @@ _ALL: tuple[Operator, ...] = (
     ClassicalOperator("block-insertion", "Exchange two adjacent blocks.", classical.BlockInsertion),
     ClassicalOperator("block-mixed", "Reverse a block, move it, or do both.", classical.BlockMixed),
     OrOpt(BUILT_IN_PATTERNS["or-opt"]),
+    AdaptiveOperator(),
 )
 OPERATORS = {operator.key: operator for operator in _ALL}
 TEMPLATES = {OPERATORS[key].label: text for key, text in BUILT_IN_PATTERNS.items()}  # As the designer offers them.
@@ -64,7 +66,7 @@ def find_operator(text: str | Operator, other: Callable[[str], Operator | None] 
         return Pattern(text)
     for operator in (*USER_OPERATORS.values(), *_ALL):  # A plug-in's name may be older than a built-in one.
         if wanted in (operator.key.casefold(), operator.label.casefold()):
-            return operator
+            return (other(wanted) if operator.learns else None) or operator  # So may a saved one's.
     match wanted.split(":"):
         case ["cb", stages, ordering, scheme, *advance] if (
             (stages + scheme).isdecimal() and stages and scheme and len(advance) < 2 and "+" not in wanted

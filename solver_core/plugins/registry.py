@@ -7,6 +7,7 @@ from pathlib import Path
 from solver_core import preferences
 from solver_core.errors import InputError
 from solver_core.library.library import Library
+from solver_core.operators.adaptive import AdaptiveOperator
 from solver_core.operators.registry import USER_OPERATORS
 from solver_core.operators.user_operator import UserOperator
 from solver_core.problems.custom.data import USER_INSTANCES
@@ -88,6 +89,8 @@ def operator_holder(key: str) -> str:
     try:
         known = None if key.casefold() == "cb" else preferences.named_operator(key)
     except InputError:
+        return ""
+    if isinstance(known, AdaptiveOperator):  # Plug-ins could use this name before it was built in, and they keep it.
         return ""
     return "" if isinstance(known, UserOperator) and (known.key == key or _is_outgoing(known)) else "another operator"
 

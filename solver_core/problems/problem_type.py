@@ -95,6 +95,9 @@ class ProblemType:
     inlines: Callable[[Any, Neighbourhood], bool] = lambda evaluator, moves: False
     scan: Callable[[Any, Neighbourhood], FastScan | None] = lambda data, moves: None
     proposer: Callable[[Any, Neighbourhood], StagedProposer | None] = lambda evaluator, moves: None  # A faster one.
+    # Roughly the nanoseconds of evaluating a move and of making it, from the positions that it spans and the elements
+    # that it displaces. Adaptive CB's runs depend on these, so they must never be measured, nor changed.
+    move_work: Callable[[Any, float, float], tuple[float, float]] = lambda data, span, displaced: (1.0, 1.0)
     has_anchored_moves: bool = False  # As focused search needs.
     rebuild: Rebuild | None = None
     starts: dict[str, Start] = field(default_factory=dict)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError
-from solver_core.operators.registry import Operator, find_operator
+from solver_core.operators.registry import OPERATORS, Operator, find_operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.search.algorithms.annealing import Annealing
@@ -49,9 +49,12 @@ def choose(
         return next(_runnable(instance, wanted))
     operators = [operator] if operator else map(find_operator, _TRIED_OPERATORS)
     tried = [Config(each, search, "random", seed, limits) for each in operators for search in _TRIED_SEARCHES]
-    configs = list(_runnable(instance, tried))
+    # Under other limits the choice is part of a seeded run, and stays as it always was.
+    is_timed = limits.seconds and not limits.neighbors and not limits.iterations
+    annealing = Config(operator or OPERATORS["adaptive"], Annealing(), "random", seed, limits)
+    configs = list(_runnable(instance, [*tried, annealing] if is_timed and not operator else tried))
     if _too_slow_for_trials(instance, configs):  # Annealing needs no whole pass to make a move.
-        return next(_runnable(instance, [replace(configs[0], search=Annealing()), *configs]))
+        return next(_runnable(instance, [annealing, *configs]))
     return _best_in_trials(instance, configs, checkpoint)
 
 

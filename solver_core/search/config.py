@@ -116,6 +116,13 @@ class Config:
             raise InputError(f"{self.search.label} counts no iterations. A limit on them goes with {endless}.")
         if self.evaluation == DELTA and shared_level([self.operator]) == FULL:
             raise InputError(f"{self.operator.label} is written in code, so it has no delta evaluation. Choose full.")
+        for member in self.operator.members:
+            if member.learns and not self.search.proposes:
+                raise InputError(
+                    f"{member.label} learns from the moves that annealing accepts, and has no pass for "
+                    f"{self.search.label if self.search.label.isupper() else self.search.label.lower()} to make. "
+                    "Choose annealing (sa), or the pattern that it has learned in a run."
+                )
         self.search.check(instance, self.operator)
         for member in self.operator.members if self.search.makes_passes else ():
             _check_pass_size(instance, member)

@@ -15,7 +15,9 @@ LEVELS = {
 
 
 def _best_level(member: Operator) -> str:
-    return FULL if isinstance(member, UserOperator) else DELTA if isinstance(member, Pattern) else FASTEST
+    return (
+        FULL if isinstance(member, UserOperator) else DELTA if isinstance(member, Pattern) or member.learns else FASTEST
+    )
 
 
 def shared_level(operators: Iterable[Operator]) -> str:

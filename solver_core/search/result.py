@@ -34,6 +34,8 @@ class Result:
         rows: The solution by name, as a dict for each stop, facility or job. They are the rows of a saved table.
         settings: The search's settings as it ran, by the names of its arguments, with defaults and a cooling that was
             fitted to a time limit written out. With them and a limit of `neighbors`, the seed gives this run again.
+        learned: With the operator "adaptive", the pattern of the kinds of move that paid, which can be given as an
+            operator. Otherwise empty.
     """
 
     instance: str
@@ -55,13 +57,17 @@ class Result:
     warnings: tuple[str, ...] = ()
     rows: list[dict[str, Any]] = field(default_factory=list, repr=False, compare=False)
     settings: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    learned: str = ""
+    kind_shares: tuple[float, ...] = field(default=(), repr=False)  # Of the work, for each of Adaptive CB's kinds.
 
 
 def facts_of(result: Result) -> dict[str, Any]:
-    """The result's fields, but for the rows and the settings, which follow from the instance and the run's config."""
-    return {
-        field.name: getattr(result, field.name) for field in fields(result) if field.name not in ("rows", "settings")
-    }
+    """The result's fields as files and the command line give them.
+
+    The rows and the settings follow from the instance and the run's config. `learned` is left out where empty.
+    """
+    left_out = ("rows", "settings") if result.learned else ("rows", "settings", "learned", "kind_shares")
+    return {field.name: getattr(result, field.name) for field in fields(result) if field.name not in left_out}
 
 
 def road_warnings(instance: Instance, order: np.ndarray) -> tuple[str, ...]:

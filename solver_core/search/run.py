@@ -6,6 +6,7 @@ from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.clock import Timer
 from solver_core.errors import InputError
 from solver_core.jit import NO_ROUTINE
+from solver_core.operators.learned import learned_pattern
 from solver_core.operators.move import load_move, moved
 from solver_core.operators.registry import export_name
 from solver_core.problems.instance import Instance
@@ -13,6 +14,7 @@ from solver_core.rng import derive_seed, generator_state
 from solver_core.search.algorithms.base import SearchLoop
 from solver_core.search.config import Config
 from solver_core.search.engine import run_state
+from solver_core.search.engine.adaptive_proposer import shares_of
 from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.run_state import UNLIMITED
 from solver_core.search.result import Result, deviation
@@ -157,6 +159,11 @@ class Run:
         by_kicks = float(shares[run_state.KICKS].gain) / scale
         return [*gains, ("Kicks", int(self.tally.kicks), by_kicks)] if by_kicks else gains
 
+    def kind_shares(self) -> tuple[float, ...]:
+        """With Adaptive CB, each kind's share of the work: the present one, or once finished, that of the whole run."""
+        learner = self._context.learner
+        return tuple(shares_of(learner, self.finished).tolist()) if learner and self.tally.steps else ()
+
     def result(self) -> Result:
         instance, data = self.instance, self.instance.data
         if data.cost(self._state.best) != self.tally.best_cost:
@@ -181,4 +188,6 @@ class Run:
             stop_reason=run_state.REASONS[self.tally.status],
             permutation=tuple((self._state.best.astype(int) + 1).tolist()),
             settings={name: value for name, value in self.config.search.values().items() if value is not None},
+            kind_shares=(shares := self.kind_shares()),
+            learned=learned_pattern(shares).key if shares else "",
         )

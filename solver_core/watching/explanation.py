@@ -251,6 +251,8 @@ def explain(
     """
     if operator.members[1:]:
         raise InputError("A chain has no pass of its own. Explain its members.")
+    if operator.learns:
+        raise InputError(f"{operator.label} has no pass to show. Run it in annealing, and Solve shows what it learns.")
     n = instance.n
     size = operator.moves(n).pass_size(False) if operator.advance == "all" else operator.pass_size(n)
     if not 0 < size[1] <= _MOST_NEIGHBOURS:

@@ -31,6 +31,7 @@ class LaneState(NamedTuple):
     trace: np.ndarray
     gains: list[tuple[str, int, float]]
     finished: bool
+    kind_shares: tuple[float, ...]  # Empty unless the operator learns.
 
 
 class Playback:
@@ -120,7 +121,10 @@ class Playback:
 
     def _publish(self) -> None:
         self._pending.append(
-            [LaneState(lane.frame(), lane.trace(), lane.run.gains(), lane.run.finished) for lane in self._lanes]
+            [
+                LaneState(lane.frame(), lane.trace(), lane.run.gains(), lane.run.finished, lane.run.kind_shares())
+                for lane in self._lanes
+            ]
         )
 
     def _ended(self, lane: History) -> PastRun:

@@ -34,8 +34,14 @@ def rival_of(instance: Instance, operator: Operator) -> Operator:
 
 
 def at_equal_time(instance: Instance, operators: Sequence[Operator], seed: int) -> list[Config]:
-    """Iterated search with each operator, for about as long as the slowest needs to descend ten times."""
+    """Iterated search with each operator, for about as long as the slowest needs to descend ten times.
+
+    If one of them learns, which needs annealing, they all anneal.
+    """
     level = shared_level(operators)
+    if any(operator.learns for operator in operators):
+        lanes = [Config(operator, SEARCHES["sa"], seed=seed, limits=Limits(_SHORTEST)) for operator in operators]
+        return lined_up(instance, lanes)
     descent = instance.n * max(pass_seconds(instance, operator, True, level=level) for operator in operators)
     limits = Limits(seconds=min(_LONGEST, max(_SHORTEST, round(10 * descent))))
     return lined_up(instance, [Config(operator, SEARCHES["ils"], seed=seed, limits=limits) for operator in operators])

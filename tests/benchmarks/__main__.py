@@ -15,6 +15,7 @@ SECTIONS = (
     "levels",
     "twins",
     "patterns",
+    "adaptive",
     "best",
     "defaults",
     "quality",

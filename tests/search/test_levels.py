@@ -13,7 +13,7 @@ from solver_core.search.run import Run
 from tests.support import random_instance
 
 KEYS = [*OPERATORS, "cb:3:both:2", "cb:3:both:1:each", "cb:2:both:1:all", "pattern:1-2,0-4,2-:cAB/3:a", "cb2+swap"]
-QUICK = ["cb3", "swap", "or-opt"]
+QUICK = ["cb3", "swap", "or-opt", "adaptive"]
 
 
 def trade(x, i, j):
@@ -41,7 +41,7 @@ def test_all_levels_give_the_same_run(kind, key):
         try:
             config.checked(instance)
         except InputError:
-            assert search.key == "focused"
+            assert search.key == "focused" or (key == "adaptive" and search.key != "sa")
         else:
             assert len(runs_at_every_level(instance, config)) == 1, search.key
 

@@ -10,7 +10,14 @@ from tests.support import random_instance
 
 
 @pytest.mark.parametrize(
-    "key", [*OPERATORS, "cb:3:both:1", "cb:3:both:2", "cb:1:straight:1", "pattern:2-3:a/1,0-2,2:CBA,cAb,Bac"]
+    "key",
+    [
+        *(key for key in OPERATORS if key != "adaptive"),
+        "cb:3:both:1",
+        "cb:3:both:2",
+        "cb:1:straight:1",
+        "pattern:2-3:a/1,0-2,2:CBA,cAb,Bac",
+    ],
 )
 @pytest.mark.parametrize("kind", ["tsp", "qap", "flowshop"])
 def test_it_shows_the_real_pass(key, kind):

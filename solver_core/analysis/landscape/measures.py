@@ -156,7 +156,7 @@ def _local_optima(instance: Instance, operator: Operator, seed: int, checkpoint:
     """Sample local optima by descents from random starts. Returns none where even a few would take too long."""
     n, size = instance.n, operator.pass_size(instance.n)[1]
     work = size * (200 + n * n // 8) if _is_in_code(instance, operator) else 1e9 * pass_seconds(instance, operator)
-    count = min(_MOST_OPTIMA, int(_DESCENTS_WORK / (1 + n * work))) if size <= MAX_PASS else 0
+    count = min(_MOST_OPTIMA, int(_DESCENTS_WORK / (1 + n * work))) if size <= MAX_PASS and not operator.learns else 0
     runs = (Run(instance, Config(operator, seed=derive_seed(seed, k)), checkpoint) for k in range(count))
     results = [run.finish(checkpoint) for run in runs] if count >= _FEWEST_OPTIMA else []
     return [(result.cost, result.permutation) for result in results]

@@ -23,6 +23,13 @@ def _defaults(data: AssignmentData) -> dict[str, dict[str, Any]]:
     }
 
 
+def _move_work(data: AssignmentData, span: float, displaced: float) -> tuple[float, float]:
+    row = data.n if data.symmetric else 2 * data.n
+    if displaced <= 2:
+        return 18 + row / 16, row
+    return 70 + displaced * (2 + row / 20), 100 + data.n * row / 12
+
+
 QAP = ProblemType(
     AssignmentData,
     title="QAP",
@@ -36,6 +43,7 @@ QAP = ProblemType(
     columns=assignment_columns,
     view="assignment",
     recipes=lambda data: [Recipe("swap", search, "random") for search in ("tabu", "sa")],
+    move_work=_move_work,
     inlines=lambda evaluator, moves: isinstance(moves, Swap),
     scan=assignment_scan,
     samples=lambda: [AssignmentData((np.full((8, 8), entry),) * 2) for entry in (1, 10**6)],

@@ -33,6 +33,7 @@ FLOW_SHOP = ProblemType(
     view="gantt",
     rebuild=Rebuild(FlowShopData.cost, best_insertion, _greedy_temperature),
     recipes=lambda data: [Recipe("insertion", "ils", "beam", {"kick": "rebuild"}), Recipe("insertion", "sa", "beam")],
+    move_work=lambda data, span, displaced: (40 + span * data.machines, 1.5 * (data.n + span) * data.machines),
     scan=flow_shop_scan,
     starts={"neh": Start("NEH", neh), "beam": Start("Beam search", beam_search)},
     samples=lambda: [FlowShopData((np.full((8, 2), time),)) for time in (1, 10**6, 10**12)],

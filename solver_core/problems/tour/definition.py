@@ -83,6 +83,7 @@ TSP = ProblemType(
     columns=tour_columns,
     view="tour",
     is_cyclic=True,
+    move_work=lambda data, span, displaced: (20, 25 + span / 4 + (0 if data.symmetric else data.n)),
     has_anchored_moves=True,
     recipes=_recipes,
     samples=_samples,

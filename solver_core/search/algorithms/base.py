@@ -116,6 +116,11 @@ class Search:
         raise NotImplementedError
 
     @property
+    def proposes(self) -> bool:
+        """Whether it draws one random neighbour after another, as annealing does."""
+        return not self.makes_passes and not self.descends
+
+    @property
     def scans(self) -> bool:
         """Whether its passes may go in any order, and so use a problem's fast scans."""
         return self.makes_passes

@@ -20,11 +20,12 @@ from solver_core.problems.proposer import Proposer
 from solver_core.problems.registry import problem_of
 from solver_core.problems.scan import MAX_PARTS, evaluate_each, scan_parts, scan_range
 from solver_core.search.engine import kicks
+from solver_core.search.engine.adaptive_proposer import AdaptiveProposer, new_adaptive_proposer
 from solver_core.search.engine.candidates import Candidates, new_candidates
 from solver_core.search.engine.local_step import LocalStep
 from solver_core.search.engine.passes import PassCursor, make_each_pass, make_pass
 from solver_core.search.engine.proposals import IndirectProposer, new_proposer, relay
-from solver_core.search.engine.run_state import RunState
+from solver_core.search.engine.run_state import RunState, Share
 from solver_core.search.engine.shared_evaluator import SharedEvaluator, new_shared_evaluator
 from solver_core.search.engine.stages import new_stages
 from solver_core.search.engine.work_estimates import delta_work, fast_scan_for
@@ -54,6 +55,7 @@ class SearchContext:
         self.evaluator: CompleteEvaluator = self.own_evaluator
         if level == FULL:
             self.evaluator = new_full_evaluator(self.own_evaluator, start, run_state.tally.cost, as_users=True)
+        self.learner: AdaptiveProposer | None = None
         self.waits = instance.data.waits  # Whether any of the user's functions that the run calls does.
         self._checks: list[Callable[[], None]] = [partial(self.problem_type.check, instance.data, self.own_evaluator)]
 
@@ -97,15 +99,28 @@ class SearchContext:
     def proposals(self) -> tuple[Any, Proposer]:
         """An evaluator, and the fastest source of the operator's random neighbours, which is to be given it."""
         operator = self.operator
+        if len(operator.members) == 1 and operator.learns and self._inlines(operator):
+            return self.evaluator, self._adaptive_proposer(0)
         if len(operator.members) == 1 and self._inlines(operator) and operator.advance != "all":
             return self._proposer(operator)
         return self.shared, self.indirect_proposer(operator)
 
+    def _adaptive_proposer(self, place: int) -> AdaptiveProposer:
+        """The proposer of Adaptive CB as the member at this `place` in its chain. The last one made is the run's."""
+        self.learner = new_adaptive_proposer(self.instance, self.run_state, self.run_state.shares[place])
+        return self.learner
+
     def indirect_proposer(self, operator: Operator) -> IndirectProposer:
         """A source of any `operator`'s random neighbours, for the shared evaluator."""
         answer, routines = np.zeros((2, 5), np.int64), []
-        for member in operator.members:
-            proposer = new_proposer(self.moves_of(member), member.advance == "all")
+        for place, member in enumerate(operator.members):
+            proposer: Any
+            if member.learns and operator is self.operator:
+                proposer = self._adaptive_proposer(place)
+            elif member.learns:  # A kick accepts every move, so there is nothing to learn from.
+                proposer = new_adaptive_proposer(self.instance, self.run_state, Share())
+            else:
+                proposer = new_proposer(self.moves_of(member), member.advance == "all")
             routines.append(bind(relay, self.shared, proposer, self.run_state.rng, answer))
         places = [k for k, member in enumerate(operator.members) if member.pass_size(self.instance.n)[1]]
         return IndirectProposer(padded(routines), np.array(places, np.int64), answer)

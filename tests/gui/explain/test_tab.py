@@ -41,7 +41,7 @@ def test_playing_and_moving_to_a_local_optimum(qtbot, window, tab):
 
 
 def test_every_operator_on_the_examples(qtbot, window, tab):
-    for k, key in enumerate([*OPERATORS, "cb:3:both:1", "cb:3:both:2"]):
+    for k, key in enumerate([*(key for key in OPERATORS if key != "adaptive"), "cb:3:both:1", "cb:3:both:2"]):
         tab.example.setCurrentIndex(k % 3)
         tab.operator.set_value(find_operator(key))
         settle(qtbot, window)

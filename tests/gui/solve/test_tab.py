@@ -303,3 +303,19 @@ def test_find_the_best_says_what_it_chose_and_keeps_an_operator_that_was_picked(
         made = tab.past.runs[-1].config
         assert made == tab.setup.config and made.search.key == search and made.label in said[-1]
         assert made.operator.key == (key or auto.choose(tab.instance).operator.key) and tab.solution.table.contents.rows
+
+
+def test_adaptive_shows_what_it_learns_and_gives_a_pattern(qtbot, window):
+    tab, handle = window.solve, window.solve.drawer.handles["Learned"]
+    choose(qtbot, window, "dense25")
+    assert not handle.isVisible()
+    tab.setup.operator.choice.choose_label("Adaptive CB")
+    tab.setup.operator.choice.activated.emit(0)
+    result = run(qtbot, window).result
+    assert result.search == "sa" and handle.isVisible() and tab.learned.isVisible()
+    assert "exchanges of two single elements" in tab.learned.sentence.text()
+    assert past_runs.kept()[-1].result == result and tab.learned.map.shares == result.kind_shares
+    click(qtbot, tab.learned.use)
+    assert tab.setup.config.operator.key == result.learned
+    run(qtbot, window)
+    assert not handle.isVisible() and tab.curves.isVisible()
