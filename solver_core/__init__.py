@@ -13,6 +13,7 @@ from solver_core.search.algorithms.annealing import Annealing
 from solver_core.search.algorithms.descent import LocalSearch
 from solver_core.search.algorithms.focused import FocusedSearch
 from solver_core.search.algorithms.ils import IteratedSearch
+from solver_core.search.algorithms.memetic import Memetic
 from solver_core.search.algorithms.restarts import Restarts
 from solver_core.search.algorithms.tabu import TabuSearch
 from solver_core.search.algorithms.vns import NeighbourhoodSearch
@@ -29,6 +30,7 @@ __all__ = [
     "IteratedSearch",
     "Limits",
     "LocalSearch",
+    "Memetic",
     "NeighbourhoodSearch",
     "Pattern",
     "Restarts",

@@ -21,6 +21,7 @@ from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS, problem_of
 from solver_core.search.algorithms.annealing import Annealing
 from solver_core.search.algorithms.ils import REBUILD, IteratedSearch
+from solver_core.search.algorithms.memetic import CROSSOVERS, IMPROVEMENTS, Memetic
 from solver_core.search.config import Config
 from solver_core.search.evaluation import FULL
 from solver_core.search.registry import SEARCHES
@@ -66,6 +67,8 @@ def _preparations(likely: bool) -> list[Callable[[], object]]:
         configs += [Config(start=start) for start in problem_of(instance).starts]
         if not likely:
             configs += [Config(o, SEARCHES[key], evaluation=FULL) for o in operators for key in ("ls", "sa")]
+            configs += [Config(search=Memetic(crossover=key, improve="none")) for key in CROSSOVERS]
+            configs += [Config(search=Memetic(improve=key)) for key in IMPROVEMENTS]
             found += [partial(blind_walks, instance, operator, 0, Walks(0, 0), carry_on) for operator in operators]
         found += [partial(Run, instance, config) for config in configs]
     return found

@@ -8,6 +8,7 @@ from solver_core.search.algorithms.base import Search, Setting
 from solver_core.search.algorithms.descent import LocalSearch
 from solver_core.search.algorithms.focused import FocusedSearch
 from solver_core.search.algorithms.ils import IteratedSearch
+from solver_core.search.algorithms.memetic import Memetic
 from solver_core.search.algorithms.restarts import Restarts
 from solver_core.search.algorithms.tabu import TabuSearch
 from solver_core.search.algorithms.vns import NeighbourhoodSearch
@@ -22,6 +23,7 @@ _ALL = (
     NeighbourhoodSearch(),
     TabuSearch(),
     FocusedSearch(),
+    Memetic(),
 )
 SEARCHES: dict[str, Search] = {search.key: search for search in _ALL}
 

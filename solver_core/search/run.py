@@ -17,6 +17,7 @@ from solver_core.search.engine import run_state
 from solver_core.search.engine.adaptive_proposer import shares_of
 from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.run_state import UNLIMITED
+from solver_core.search.evolution.population import Census
 from solver_core.search.result import Result, deviation
 from solver_core.search.starts import start_order
 
@@ -68,6 +69,11 @@ class Run:
     @property
     def temperature(self) -> float | None:
         return self._loop.temperature() if self._loop.temperature else None
+
+    @property
+    def census(self) -> Census | None:
+        """How its population stands. None for a search that keeps none."""
+        return self._loop.census() if self._loop.census else None
 
     @property
     def local_optima(self) -> int | None:
@@ -157,7 +163,7 @@ class Run:
             for member, share in zip(self.config.operator.members, shares, strict=False)
         ]
         by_kicks = float(shares[run_state.KICKS].gain) / scale
-        return [*gains, ("Kicks", int(self.tally.kicks), by_kicks)] if by_kicks else gains
+        return [*gains, (self.config.search.leaps, int(self.tally.kicks), by_kicks)] if by_kicks else gains
 
     def kind_shares(self) -> tuple[float, ...]:
         """With Adaptive CB, each kind's share of the work: the present one, or once finished, that of the whole run."""

@@ -13,7 +13,7 @@ from solver_core.search.registry import SEARCHES, search_from_json, search_to_js
 pytestmark = pytest.mark.filterwarnings("ignore:.*still hot")
 
 
-@pytest.mark.parametrize("key", ["sa", "ils", "vns", "tabu", "focused"])
+@pytest.mark.parametrize("key", ["sa", "ils", "vns", "tabu", "focused", "memetic"])
 def test_every_corner_of_the_ranges_runs_and_can_be_stored(key):
     fields = SEARCHES[key].tunable()
     assert fields

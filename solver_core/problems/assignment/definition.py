@@ -20,6 +20,7 @@ def _defaults(data: AssignmentData) -> dict[str, dict[str, Any]]:
         "ils": {"strength": max(1, data.n // 2)},
         "vns": {"strength": max(1, 3 * data.n // 4)},
         "tabu": {"strength": max(1, 3 * data.n // 4)},
+        "memetic": {"improve": "tabu"},
     }
 
 

@@ -58,6 +58,7 @@ def _defaults(data: TourData) -> dict[str, dict[str, Any]]:
         "vns": {"strength": 2},
         "tabu": {"strength": 1},
         "focused": {} if data.symmetric else {"near": 12},
+        "memetic": {"population": 30, "crossover": "eax"},
     }
 
 

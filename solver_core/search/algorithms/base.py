@@ -12,6 +12,7 @@ from solver_core.operators.operator import Operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.search.engine.context import SearchContext
+from solver_core.search.evolution.population import Census
 
 
 class Range(NamedTuple):
@@ -93,6 +94,7 @@ class SearchLoop(NamedTuple):
     planned_steps: int | None = None
     temperature: Callable[[], float] | None = None
     calibrated: tuple[tuple[str, float], ...] = ()  # Fields whose values were found by trial.
+    census: Callable[[], Census] | None = None  # Of a search that keeps a population.
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,7 @@ class Search:
     endless: ClassVar[bool] = False  # It iterates until a limit.
     makes_passes: ClassVar[bool] = True  # Or else it draws single proposals.
     descends: ClassVar[bool] = True  # It counts its local optima.
+    leaps: ClassVar[str] = "Kicks"  # What it calls the changes that are no moves of the operator.
     fitted: ClassVar[str] = ""  # The setting that a study scales, so that the search just fills a budget.
     set_by_fit: ClassVar[tuple[str, ...]] = ()  # Settings that such a fit overrides, or leaves nothing to decide.
 

@@ -1,0 +1,1 @@
+"""The parts of memetic search: the population, the crossovers, and the searches that improve a child."""
