@@ -7,6 +7,8 @@ COMMANDS = (
     "solve",
     "evaluate",
     "study",
+    "tune",
+    "discover",
     "landscape",
     "list",
     "download",

@@ -132,11 +132,12 @@ class Window(QMainWindow):
         )
         leave.setMenuRole(QAction.MenuRole.QuitRole)
         about.setMenuRole(QAction.MenuRole.AboutRole)
-        joining = [action(self, "Add to the applications &menu", self._join_menu)] * (sys.platform == "linux")
+        joining = [action(self, "Add to the applications &menu", self._join_menu)] if sys.platform == "linux" else []
         design = action(self, "&Design an operator…", solve.setup.operator.design, "Ctrl+D")
+        discover = action(self, "Dis&cover an operator…", self._discover)
         add_menu(bar, "&File", opening, relayed("export", "picture"), joining, [leave])
         add_menu(bar, "&Instances", relayed("find"), self.browser.adding_actions, [self.browser.mirror_action])
-        add_menu(bar, "&Run", relayed("run", "best", "pause", "step", "stop", "race"), [design])
+        add_menu(bar, "&Run", relayed("run", "best", "pause", "step", "stop", "race"), [design, discover])
         bar.addMenu(self.plugins)
         add_menu(bar, "&View", pages, panels, relayed("zoom in", "zoom out", "fit"), [self.themes.menuAction()])
         add_menu(bar, "&Help", [action(self, "&Help", lambda: help.show_help(self), "F1"), about])
@@ -229,6 +230,7 @@ class Window(QMainWindow):
         designer = Designer(self, self.services)
         designer.race_wanted.connect(self._race)
         designer.study_wanted.connect(self._study)
+        designer.improvement_wanted.connect(self._discover)
         return designer
 
     def _design(self, start: Operator | None, use: Callable[[Operator], object] | None) -> None:
@@ -246,6 +248,10 @@ class Window(QMainWindow):
     def _study(self, operator: Operator) -> None:
         self.tabs.setCurrentWidget(self.study)
         self.study.study_operator(operator, self.solve.instance)
+
+    def _discover(self, parent: Operator | None = None) -> None:
+        self.tabs.setCurrentWidget(self.study)
+        self.study.discover_from(parent, self.solve.instance)
 
     def _offer_unfinished(self) -> None:
         waiting = [summary for summary in self.study.study_list.summaries if summary.state == UNFINISHED]

@@ -24,6 +24,7 @@ def signature(name: str, thing: Any) -> str:
     """Write a function's or class's signature as it is called, without types."""
     empty, found = inspect.Parameter.empty, inspect.signature(thing)
     parameters = [part.replace(annotation=empty) for part in found.parameters.values() if part.name != "self"]
+    parameters = [part for part in parameters if not part.name.startswith("_")]
     return f"{name}{found.replace(parameters=parameters, return_annotation=empty)}"
 
 

@@ -2,6 +2,7 @@
 
 from solver_core.api.landscape import landscape
 from solver_core.api.plugins import custom_operator, custom_problem
+from solver_core.api.racing import discover, tune
 from solver_core.api.solve import evaluate, solve
 from solver_core.api.studies import Study, open_study, run_study
 from solver_core.errors import InputError
@@ -19,11 +20,13 @@ from solver_core.search.algorithms.tabu import TabuSearch
 from solver_core.search.algorithms.vns import NeighbourhoodSearch
 from solver_core.search.config import Limits
 from solver_core.search.result import Result
+from solver_core.studies.design.contender import Contender
 from solver_core.version import __version__
 
 __all__ = [
     "Annealing",
     "CantorOperator",
+    "Contender",
     "FocusedSearch",
     "InputError",
     "Instance",
@@ -40,10 +43,12 @@ __all__ = [
     "__version__",
     "custom_operator",
     "custom_problem",
+    "discover",
     "evaluate",
     "landscape",
     "load_instance",
     "open_study",
     "run_study",
     "solve",
+    "tune",
 ]

@@ -26,7 +26,7 @@ from solver_core.search.config import Config
 from solver_core.search.evaluation import FULL
 from solver_core.search.registry import SEARCHES
 from solver_core.search.run import Run
-from solver_core.studies.runner import all_cores
+from solver_core.studies.running.workers import all_cores
 from solver_core.user_code import Source
 
 _EVERY_SCAN = "pattern:2-:a/1,0-,1:CBA/1,1-:BA/1-2,1-2:ab/1,1,1:BCA"  # An alternative for each scan of a pattern.

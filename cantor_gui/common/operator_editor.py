@@ -1,5 +1,6 @@
 """Chooses an operator, builds a chain, or has the designer make one."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -36,6 +37,20 @@ def as_loaded(operator: Operator) -> Operator:
     if isinstance(operator, Chain):
         return replace(operator, members=tuple(map(as_loaded, operator.members)))
     return plugins.own_operators().get(operator.key, operator)
+
+
+def ask_to_save(
+    parent: QWidget, services: Services, operator: Callable[[], Any], saved: Callable[[Operator], object]
+) -> None:
+    """Ask for a name, keep what `operator` gives under it for races and studies, and hand that to `saved`."""
+    name = QLineEdit(maxLength=MAX_NAME_LENGTH)
+
+    def commit() -> None:
+        preferences.save_operator(named := replace(operator(), name=name.text().strip()))
+        services.operators_changed.emit()
+        saved(named)
+
+    FormDialog(parent, "Save operator", Form(("Name", name)), commit, "Save").open()
 
 
 class OperatorChoice(Choice):
@@ -142,15 +157,7 @@ class OperatorEditor(QWidget):
         self.changed.emit()
 
     def save(self) -> None:
-        name = QLineEdit(maxLength=MAX_NAME_LENGTH)
-
-        def commit() -> None:
-            operator: Any = self.value()
-            preferences.save_operator(operator := replace(operator, name=name.text().strip()))
-            self._services.operators_changed.emit()
-            self.choice.choose(operator)
-
-        FormDialog(self, "Save operator", Form(("Name", name)), commit, "Save").open()
+        ask_to_save(self, self._services, self.value, self.choice.choose)
 
     def forget(self) -> None:
         """Take the chosen operator's name off the lists. It stays chosen, so that it can be saved again."""

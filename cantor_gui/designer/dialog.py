@@ -56,10 +56,11 @@ _DEEP_SHUFFLE = 1  # From this solution, every ordering and scheme reaches its t
 
 
 class Designer(QDialog):
-    """It is kept between uses, so that closing it loses no work."""
+    """The dialog in which an operator is designed. It is kept between uses, so that closing it loses no work."""
 
     race_wanted = Signal(object)
     study_wanted = Signal(object)
+    improvement_wanted = Signal(object)
 
     def __init__(self, window: QWidget, services: Services) -> None:
         super().__init__(window)
@@ -77,6 +78,11 @@ class Designer(QDialog):
         self.race = primary(button("&Race it", lambda: self._finish(self.race_wanted.emit)))
         self.study = button(
             "Set up a &study", lambda: self._finish(self.study_wanted.emit), "For a verdict with tests."
+        )
+        self.improve = button(
+            "&Improve this one",
+            lambda: self._finish(self.improvement_wanted.emit),
+            "Let the lab look for a better operator, starting from this one.",
         )
         self.use = button("&Use it", lambda: self._finish(self._use), "Choose it, and close this dialog.")
         self._lay_out()
@@ -99,7 +105,7 @@ class Designer(QDialog):
         naming = Form(("Text", row((self.text, 1), self.copy)), ("Name", self.name))
         body = row(left, (column((preview, 1), self.remark, self.size_note, naming), 1))
         body.setSpacing(14)
-        ends = row(button("Close", self.reject), STRETCH, self.use, self.study, self.race)
+        ends = row(button("Close", self.reject), STRETCH, self.use, self.improve, self.study, self.race)
         self.setLayout(column((scrolling(body), 1), self.fault, ends, margin=12))
         fit_screen(self, 900, 560)
 
@@ -157,7 +163,7 @@ class Designer(QDialog):
 
     def _refuse(self, error: Exception | None) -> None:
         self.fault.show_text(describe(error) if error else "", error=True)
-        for way in (self.race, self.study, self.use):
+        for way in (self.race, self.study, self.improve, self.use):
             way.setEnabled(not error)
 
     def _show(self, *_: object, typed: bool = False) -> None:
@@ -185,7 +191,7 @@ class Designer(QDialog):
         n, move = draft.example()
         self.tiles.show_moves(n, [("After", move)], len(draft.lengths))
         self.tours.show_moves(n, [move])
-        self.hint.setText("Drag a segment into place. Double-click to flip it.")
+        self.hint.setText(f"{draft.pattern.summary} Drag a segment into place, or double-click to flip it.")
         self.remark.show_text(draft.remark())
         for shifting in (self.earlier, self.later):
             shifting.setEnabled(len(draft.lengths) > 1)

@@ -14,7 +14,7 @@ _LONGEST_SHOWN, _FEWEST_TILES = 7, 12
 
 
 class Draft:
-    """`alternative` and `arrangement` are the ones being edited. An edit that is refused changes nothing."""
+    """A pattern, with the `alternative` and the `arrangement` being edited. A refused edit changes nothing."""
 
     def __init__(self, pattern: Pattern) -> None:
         self.pattern, self.alternative, self.arrangement = pattern, 0, 0
@@ -76,7 +76,7 @@ class Draft:
         self._set_word(self.word[:slot] + self.word[slot].swapcase() + self.word[slot + 1 :])
 
     def add_arrangement(self) -> None:
-        """The first that it does not have yet, and that changes something."""
+        """Add the first arrangement that it does not have yet, and that changes something."""
         letters = LETTERS[: len(self.lengths)]
         flips = itertools.product((str.upper, str.lower), repeat=len(letters))
         words = (
@@ -91,7 +91,7 @@ class Draft:
         self._set_words([word for k, word in enumerate(self.arrangements) if k != self.arrangement])
 
     def add_alternative(self) -> None:
-        """It begins as an exchange of two neighbours."""
+        """Add an alternative, which begins as an exchange of two neighbours."""
         self._replace(self.pattern.alternatives[self.alternative], Alternative(((1, 1), (1, 1)), ("BA",)))
         self.select(self.alternative + 1)
 
@@ -106,16 +106,16 @@ class Draft:
         ]
         tiles = max(_FEWEST_TILES, sum(lengths) + 2)
         borders = itertools.accumulate([*lengths, 0, 0][:3], initial=(tiles - sum(lengths)) // 2)
-        word = "".join(c.upper() + "'" * c.islower() for c in self.word + LETTERS[len(lengths) :])
+        word = "".join(f"{c.upper()}'" if c.islower() else c for c in self.word + LETTERS[len(lengths) :])
         return tiles, Move(*borders, shape_of(word))  # type: ignore[call-arg]
 
     def remark(self) -> str:
-        """What is allowed, but probably not meant."""
+        """A sentence on what is allowed, but probably not meant. Empty if there is nothing."""
         plain = [self._without_idle_flips(word) for word in self.arrangements]
         own = plain[self.arrangement]
         if own == LETTERS[: len(own)]:
             return "This arrangement changes nothing, but counts as a neighbour. Move a segment, or flip a longer one."
-        return "Another arrangement gives the same neighbours, so they count twice." * (plain.count(own) > 1)
+        return "Another arrangement gives the same neighbours, so they count twice." if plain.count(own) > 1 else ""
 
     def _without_idle_flips(self, word: str) -> str:
         return "".join(c.upper() if self.lengths[LETTERS.index(c.upper())][1] in (0, 1) else c for c in word)

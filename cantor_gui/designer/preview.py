@@ -18,6 +18,10 @@ _GUTTER, _ROW, _CELL = 64, 50, 28
 _ARROWS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
+def _segment_name(part: int, flipped: int) -> str:
+    return f"{'ABC'[part]} flipped" if flipped else "ABC"[part]
+
+
 class Tiles(QWidget):
     """The solution before, and after each move. With `segments` above 0, those of the last row can be rearranged."""
 
@@ -58,7 +62,7 @@ class Tiles(QWidget):
             self._paint_row(painter, 0, "Before", order, parts_of(first, self._n), named)
             for row, (name, move) in enumerate(self._rows, 1):
                 order, slots = moved(order, move), [in_slot(move.shape, slot) for slot in range(3)]
-                named = [(self.segment_area(k, row), "ABC"[p] + " flipped" * back) for k, (p, back) in enumerate(slots)]
+                named = [(self.segment_area(k, row), _segment_name(*slot)) for k, slot in enumerate(slots)]
                 self._paint_row(painter, row, name, order, parts_of(move, self._n, after=True), named)
             if self._segments:
                 ink = self.palette().link() if self.hasFocus() else self.palette().placeholderText()
@@ -104,7 +108,7 @@ class Tiles(QWidget):
             self.update()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        """It passes a neighbour at the middle of the two, which a change of places leaves where it is."""
+        """Drag the chosen segment. It passes a neighbour at the middle of the two, which their exchange keeps."""
         for step in (-1, -1, 1, 1):
             if 0 <= self.slot + step < self._segments:
                 both = self.segment_area(self.slot).united(self.segment_area(self.slot + step))

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QProgressBar
 from cantor_gui.common import dialogs
 from cantor_gui.common.commands import Tab
 from cantor_gui.common.figure_view import FigureView
+from cantor_gui.common.operator_picker import OperatorPicker
 from cantor_gui.common.services import Services
 from cantor_gui.common.table_view import TableView
 from cantor_gui.common.theme import is_dark
@@ -28,7 +29,6 @@ from cantor_gui.common.widgets import (
 )
 from cantor_gui.drawing.printing import Printable, plotted
 from cantor_gui.drawing.scene import Scene
-from cantor_gui.studies.pickers import OperatorPicker
 from cantor_gui.workers import Task
 from solver_core.analysis.landscape import views
 from solver_core.analysis.landscape.measures import USUAL_OPERATORS, Landscape, measure_landscape

@@ -12,10 +12,11 @@ from cantor_gui.common.services import Services
 from cantor_gui.common.table_view import copy_table
 from cantor_gui.common.theme import is_dark
 from cantor_gui.common.widgets import STRETCH, Label, button, caveat, column, heading, row, styled
+from cantor_gui.results.found_operator import FoundOperator
 from solver_core.analysis.report.answer import Answer
 from solver_core.analysis.report.publication import publication_key
 from solver_core.formats.text import counted
-from solver_core.problems.registry import PROBLEMS
+from solver_core.problems.registry import KINDS
 from solver_core.search.config import Limits
 from solver_core.studies.design.wording import limits_in_words
 
@@ -26,7 +27,7 @@ _CHART_INCHES, _CHART_PIXELS = 10, 1000
 
 
 class AnswerCard(QFrame):
-    """`add_more` extends the study as the answer advises, and `run_longer` repeats it with a longer budget."""
+    """Shows an `answer`. `add_more` extends the study as that advises, and `run_longer` repeats it with more time."""
 
     def __init__(
         self,
@@ -37,7 +38,7 @@ class AnswerCard(QFrame):
         run_longer: Callable[[], object],
     ) -> None:
         super().__init__()
-        self._services, self._plot = services, report.charts.get(answer.problem)
+        self._services, self._plot = services, report.charts.get(answer.key)
         plan, contest = report.results.plan, answer.contest
         self.sentence, self.caveats = heading(answer.sentence), caveat("\n".join(answer.caveats))
         self.chart = FigureView(scrolls=True, widest=_CHART_PIXELS)
@@ -46,9 +47,9 @@ class AnswerCard(QFrame):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         unit = contest.blocks.unit if contest else ""
         self.more_button = button(
-            f"Add {counted(answer.more, unit)}",
+            f"Add {counted(answer.more, unit)}…",
             lambda: add_more(answer),
-            "Extend the study now. Instances of like size come from the library, and then from generators.",
+            "See what would be added. Instances of like size come from the library, and then from generators.",
         )
         longer = limits_in_words(plan.with_longer_budget().budget) if answer.budget_too_short else ""
         self.longer_button = button(
@@ -60,20 +61,28 @@ class AnswerCard(QFrame):
             lambda: copy_table(services, next(table for table in report.tables if table.key == key)),
             "The table to publish: LaTeX for a text editor, and a table for a word processor.",
         )
-        can_grow = answer.more and (unit == "replication" or PROBLEMS[answer.problem].families)
+        can_grow = (
+            answer.more
+            and not (contest and contest.blocks.part)
+            and (unit == "replication" or KINDS[answer.problem].families)
+        )
         offered = {
             self.more_button: can_grow,
             self.longer_button: longer and plan.budget != Limits(),
             self.copy_button: contest,
         }
-        parts: list[object] = [self.sentence, *[Label(answer.setting, quiet=True)] * bool(answer.setting), self.caveats]
+        parts: list[object] = [self.sentence, *map(Label, answer.findings)]
+        self.found = FoundOperator(services, plan, answer) if answer.discovery else None
+        if self.found:
+            parts.append(self.found)
+        parts += [*(Label(text, quiet=True) for text in (answer.setting, answer.speed) if text), self.caveats]
         parts += [self.chart, Label(self._plot.notes[0], quiet=True)] if self._plot else []
         advice = (Label(answer.advice), 1) if answer.advice else STRETCH
         self.setLayout(column(*parts, row(advice, *(made for made, shown in offered.items() if shown)), margin=12))
         styled(self, "card")
 
     def draw(self) -> None:
-        """On a worker, in the colours of the present theme."""
+        """Draw the chart on a worker, in the colours of the present theme."""
         if plot := self._plot:
             dark, tasks = is_dark(self.palette()), self._services.tasks
             tasks.start(
@@ -83,7 +92,7 @@ class AnswerCard(QFrame):
             )
 
     def discard(self) -> None:
-        """Stops its drawing, and deletes it."""
+        """Stop its drawing, and delete it."""
         self._services.tasks.abandon(self)
         self.hide()
         self.deleteLater()

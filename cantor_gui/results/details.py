@@ -24,7 +24,7 @@ from cantor_gui.common.widgets import (
     styled,
     toggle,
 )
-from solver_core.analysis.table import Paragraph, Table
+from solver_core.analysis.table import RAW_DATA, Paragraph, Table
 
 if TYPE_CHECKING:
     from solver_core.analysis.report.report import Item
@@ -69,7 +69,7 @@ class Details(QWidget):
         return self.item is not None and not isinstance(self.item, Table | Paragraph)
 
     def show_parts(self, parts: dict[str, list["Item"]], key: str) -> None:
-        """Unfolded at the item of this key, if there is one."""
+        """Offer these `parts`, unfolded at the item of this `key` if there is one."""
         for handle in self.handles.values():
             handle.hide()
             handle.deleteLater()
@@ -83,7 +83,7 @@ class Details(QWidget):
         self.select(key)
 
     def select(self, key: str) -> None:
-        """Shows the item of this key, or folds all away."""
+        """Show the item of this key, or fold all away."""
         found = ((title, item) for title, items in self._parts.items() for item in items if item.key == key)
         part, self.item = next(found, ("", None))
         for title, handle in self.handles.items():
@@ -101,7 +101,7 @@ class Details(QWidget):
         self._services.tasks.abandon(self.figure)
         self._show_notes()
         self._views.setCurrentIndex(2 if self.shows_figure else int(isinstance(item, Paragraph)))
-        self.latex_button.setVisible(isinstance(item, Table) and item.key != "runs")
+        self.latex_button.setVisible(isinstance(item, Table) and item.key not in RAW_DATA)
         self.table.show_table(item if isinstance(item, Table) else Table("", "", [], []))
         self.prose.setText(item.text if isinstance(item, Paragraph) else "")
         if self.shows_figure:
@@ -116,8 +116,11 @@ class Details(QWidget):
     def _show_notes(self) -> None:
         item, notes = self.item, []
         if item:
-            notes = [*[f"{item.title}."] * (item.title != self.choice.currentText()), *item.notes]
-            notes += [_RUNS_HINT] * (item.key == "runs")
+            notes = list(item.notes)
+            if item.title != self.choice.currentText():
+                notes.insert(0, f"{item.title}.")
+            if item.key == "runs":
+                notes.append(_RUNS_HINT)
         self.notes.setText("\n".join(notes))
         room = max(40, self.window().height() // 8)
         self._notes_area.setFixedHeight(min(room, self.notes.heightForWidth(max(600, self.width() - 20)) + 2))

@@ -1,7 +1,6 @@
 """The Results tab: a study's answer for each problem, and below it the details."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -32,34 +31,41 @@ from cantor_gui.drawing.printing import Printable, plotted
 from cantor_gui.results.answer_card import AnswerCard
 from cantor_gui.results.details import Details
 from cantor_gui.results.import_menu import ImportMenu
+from cantor_gui.results.instance_scope import InstanceScope
 from cantor_gui.workers import Task
 from solver_core import paths
-from solver_core.analysis.blocks import search_term
 from solver_core.analysis.control import DEFAULT_MARGIN, NO_QUESTION, Question
 from solver_core.analysis.export.formats import FORMATS, export
+from solver_core.analysis.layout import TOGETHER, problem_term, search_term
 from solver_core.analysis.paper.tuning import ranked
-from solver_core.analysis.report.answer import Answer
+from solver_core.analysis.report.answer import PEEKING, Answer
 from solver_core.errors import InputError
-from solver_core.problems.registry import PROBLEMS
+from solver_core.formats.text import counted, listed
+from solver_core.problems.registry import KINDS
 from solver_core.studies.design.instance_choice import more_instances
+from solver_core.studies.design.plan import FACTORIAL, OPERATORS_BY_SEARCH
+from solver_core.studies.design.wording import extensions_in_words
 from solver_core.studies.storage import listing
-from solver_core.studies.storage.extension import extend_study
+from solver_core.studies.storage.extension import Extension, extend_study, undo_extension
 from solver_core.studies.storage.store import MAX_TITLE_LENGTH, create_study, read_study
+from solver_core.watching.descriptions import roughly
 
 if TYPE_CHECKING:
     from solver_core.analysis.report.report import Report
 
 _NO_STUDY = "Run a study in the Studies tab, open one, or import a table of published results."
 _SETTINGS = "settings_"
+ADD, TAKE_BACK = "Add and run", "Take it back"
 
 
 def _report_on(path: Path, question: Question) -> "Report":
     from solver_core.analysis.report.report import build_report  # Late, because it loads SciPy and matplotlib.
 
-    report = build_report(read_study(path))
-    known = any(contender.term.key == question.control for contender in report.results.contenders)
-    question = question if known else replace(question, control="")  # Its import may have been undone.
-    return report if question == NO_QUESTION else report.asking(question)
+    study = read_study(path)
+    try:
+        return build_report(study, None, question)
+    except InputError:  # What the question names has gone with an import or an extension.
+        return build_report(study, None, Question(margin=question.margin))
 
 
 class ResultsTab(Tab):
@@ -79,10 +85,11 @@ class ResultsTab(Tab):
         self.title, self.notes = heading("No study is open", 1), Label(quiet=True)
         self.control, self.search = Choice(name="Control"), Choice(name="Search")
         self.margin = configured(NumberField("The margin", str(DEFAULT_MARGIN)), minimumWidth=56)
+        self.scope = InstanceScope()
         self._make_actions()
         self.details = Details(services, self.apply_button)
         self._lay_out()
-        for signal in (self.control.activated, self.search.activated, self.margin.editingFinished):
+        for signal in (self.control.activated, self.search.activated, self.margin.editingFinished, self.scope.chosen):
             signal.connect(self._ask)
         self.details.changed.connect(self._enable)
         self.details.table.opened.connect(self._on_activated)
@@ -104,6 +111,7 @@ class ResultsTab(Tab):
         resume = action(self, "&Resume", lambda: self.resume_wanted.emit(self.path))
         self.resume_button = button("Resume", resume.trigger, "Make the runs that are missing.")
         self.extend_button = button("Extend…", lambda: self.extend_wanted.emit(self.path), "Add to this study.")
+        self.undo_button = button("Undo extension…", self._undo_extension, "Take the last extension back.")
         self.apply_button = button(
             "Apply this setting", self._apply, "Use the selected setting, or else the best, in runs and studies."
         )
@@ -113,12 +121,18 @@ class ResultsTab(Tab):
         self.control.setToolTip(tooltip("The one that is compared with each of the others."))
         self.margin.setToolTip(tooltip("A difference within so many points of DBKS counts as equivalent."))
         self._search_part = boxed(row("Search", (self.search, 1)))
-        self._question = boxed(
-            row("Control", (self.control, 1), (self._search_part, 1), "Margin", self.margin, (STRETCH, 2))
-        )
+        choices = "Control", (self.control, 2), (self._search_part, 2), "Instances", (self.scope, 2)
+        self._question = boxed(row(*choices, "Margin (points)", self.margin, STRETCH))
         self._answers = column(self.notes, STRETCH)
         self._answer_area = scrolling(self._answers)
-        tools = self.resume_button, self.extend_button, self.open_button, self.import_button, self.export_button
+        tools = (
+            self.resume_button,
+            self.undo_button,
+            self.extend_button,
+            self.open_button,
+            self.import_button,
+            self.export_button,
+        )
         self._column = column(
             row((self.title, 1), *tools), self._question, (self._answer_area, 1), self.details, margin=8
         )
@@ -133,26 +147,26 @@ class ResultsTab(Tab):
         return self._export in self._services.tasks.running
 
     def open(self, path: Path, then: Callable[[], object] = lambda: None, key: str = "") -> None:
-        """Works the report out on a worker, shows it unfolded at the item of this `key`, and calls `then`."""
+        """Work the report out on a worker, show it unfolded at the item of this `key`, and call `then`."""
         path = path.resolve()
         question = self.report.question if self.report and path == self.path else NO_QUESTION
 
         def done(report: "Report") -> None:
-            self._present(report, key or self.details.key * (path == self.path))
+            self._present(report, key or (self.details.key if path == self.path else ""))
             self._services.file_used.emit(path)
             then()
 
         def ended() -> None:
             self.title.setText(self.report.title if self.report else "No study is open")
-            self._services.working.emit("Exporting…" * self.exporting)
+            self._services.working.emit("Exporting…" if self.exporting else "")
 
         self.title.setText(waiting := f"Opening {path.name}…")
-        self._services.said.emit(waiting * (not key and not self.isVisible()))
+        self._services.said.emit("" if key or self.isVisible() else waiting)
         self._services.tasks.abandon(self.control)
         self._services.tasks.start(lambda _: _report_on(path, question), done, ended=ended, replacing=self)
 
     def reopen(self, path: Path) -> None:
-        """Its file has changed."""
+        """Read the study at `path` again, if it is the one in view."""
         if path == self.path:
             self.open(path, key=self.details.key or "?")
 
@@ -161,7 +175,7 @@ class ResultsTab(Tab):
             self._present(None, "")
 
     def select(self, key: str) -> None:
-        """Unfolds the table or figure of this key."""
+        """Unfold the table or figure of this key."""
         self.details.select(key)
 
     def export_to(self, formats: Sequence[str], folder: Path) -> None:
@@ -188,15 +202,41 @@ class ResultsTab(Tab):
             self.export_to(formats, parent / paths.file_name(f"{self.path.stem}-export"))
 
     def _add_more(self, answer: Answer) -> None:
+        """Show what following an answer's advice would add, and then add it if the user agrees."""
         assert self.report and answer.contest
-        study, library, lone = self.report.results.study, self._services.library, answer.contest.blocks.instance
+        study, library, plan = self.report.results.study, self._services.library, self.report.results.plan
+        made = self.report.results.finished
+        seconds = sum(record.seconds for record in made) / len(made)
 
-        def work(_: Task) -> int:
-            if lone:
-                return extend_study(study.path, replications=study.plan.replications + answer.more)
-            return extend_study(study.path, more_instances(study, answer.problem, answer.more, library))
+        def ask(more: Extension) -> None:
+            if more.instances:
+                names = listed([f"{instance.name} (n = {instance.n:,})" for instance in more.instances], 40)
+                what, runs = (
+                    f"{counted(len(more.instances), 'instance')}: {names}",
+                    len(more.instances) * plan.replications,
+                )
+            else:
+                what, runs = counted(answer.more, "replication"), answer.more * len(plan.instances)
+            runs *= len(plan.contenders)
+            text = f"Add {what}?\n\nThat is {runs:,} more runs, which search for {roughly(runs * seconds)} in all. "
+            if dialogs.ask(self, f"{text}{PEEKING} The extension can be taken back.", ADD):
+                self._grow(lambda _: extend_study(study.path, more), study.path)
 
-        self._grow(work, study.path)
+        if answer.contest.blocks.instance:
+            ask(Extension(replications=plan.replications + answer.more))
+        else:
+            self._services.tasks.start(
+                lambda _: Extension(more_instances(study.instances, answer.problem, answer.more, library)),
+                ask,
+                replacing=self.scope,
+            )
+
+    def _undo_extension(self) -> None:
+        assert self.report
+        plan, path = self.report.results.plan, self.report.results.study.path
+        last, runs = extensions_in_words(plan)[len(plan.earlier) - 1], plan.size - plan.earlier[-1].size
+        if dialogs.ask(self, f"{last} Take that back, and delete its {runs:,} runs?", TAKE_BACK):
+            self._services.tasks.start(lambda _: undo_extension(path), lambda _: self.reopen(path))
 
     def _run_longer(self) -> None:
         assert self.report
@@ -205,7 +245,7 @@ class ResultsTab(Tab):
         self._grow(lambda _: create_study(path, plan, list(study.instances.values()), title, study.imports), path)
 
     def _grow(self, work: Callable[[Task], object], path: Path) -> None:
-        """Does the work, which adds runs to the plan in this file, and then has them made."""
+        """Do the `work`, which adds runs to the plan in this file, and then have them made."""
 
         def done(_: object) -> None:
             self.reopen(path)
@@ -218,7 +258,10 @@ class ResultsTab(Tab):
         if not (report := self.report):
             return
         try:
-            question = Question(self.control.value, self.margin.value(), self.search.value)
+            # Comparing across searches has other contenders than comparing within one.
+            regrouped = (self.search.value == TOGETHER) != (report.question.search == TOGETHER)
+            control = "" if regrouped else self.control.value
+            question = Question(control, self.margin.value(), self.search.value, self.scope.only, self.scope.split)
         except InputError as error:
             self.margin.set_value(report.question.margin)
             self._services.said.emit(str(error))
@@ -242,16 +285,20 @@ class ResultsTab(Tab):
             self._answers.insertWidget(k, card)
             card.draw()
         self.notes.show_text(" ".join(report.notes) if report and self.cards else _NO_STUDY)
-        contenders, searches = (report.results.contenders, report.results.searches) if report else ([], ())
+        contenders = report.results.contenders if report else []
+        is_grid = report and report.results.plan.compares == OPERATORS_BY_SEARCH
+        searches = report.results.plan.searches if report and is_grid else ()
         self.control.offer({"": "Automatic"} | dict(contender.term for contender in contenders))
-        self.search.offer({"": "The best"} | dict(map(search_term, searches)))
+        self.search.offer({"": "The best"} | dict(map(search_term, searches)) | {TOGETHER: "All against all"})
+        self.scope.show_question(report.results if report else None, question)
         self.control.choose(question.control)
         self.search.choose(question.search)
         self.margin.set_value(question.margin)
-        self._question.setVisible(bool(report and report.charts))
+        self._question.setVisible(bool(report and (report.charts or question != NO_QUESTION)))
         self._search_part.setVisible(len(searches) > 1)
-        tuning = next((item.key for item in report.items), "") if report and report.results.plan.grid else ""
-        self.details.show_parts(report.parts if report else {}, key or tuning)
+        if report and report.results.plan.compares == FACTORIAL:  # Its answer is the table of settings.
+            key = key or next((item.key for item in report.items), "")
+        self.details.show_parts(report.parts if report else {}, key)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self.report:
@@ -261,11 +308,12 @@ class ResultsTab(Tab):
 
     def _enable(self) -> None:
         results, item = self.report.results if self.report else None, self.details.item
-        unfinished = results is not None and len(results.finished) < results.plan.size
+        unfinished = results is not None and len(results.finished) < results.size
         self.export_button.setEnabled(results is not None)
         self.extend_button.setEnabled(results is not None and not results.plan.imported_only)
         self.imports.undo.setEnabled(bool(results and results.study.imports))
         self.resume_button.setVisible(unfinished)
+        self.undo_button.setVisible(bool(results and results.plan.earlier))
         next_action = self.resume_button if unfinished else self.export_button if results else self.open_button
         for made, role in ((self.resume_button, ""), (self.export_button, "menu"), (self.open_button, "")):
             styled(made, "primary" if made is next_action else role)
@@ -284,14 +332,14 @@ class ResultsTab(Tab):
 
     def _apply(self) -> None:
         assert self.report
-        problem = self.details.key.removeprefix(_SETTINGS)
-        setting = ranked(self.report.results, problem)[max(0, self.details.table.currentIndex().row())].setting
-        self.setting_chosen.emit(problem, search := setting.annealing())
+        results = self.report.results
+        problem = next(kind for kind in results.problems if _SETTINGS + results.file_key(kind) == self.details.key)
+        setting = ranked(results, problem)[max(0, self.details.table.currentIndex().row())].setting
+        self.setting_chosen.emit(KINDS[problem].key, search := setting.annealing())
         self._services.said.emit(
-            f"{search.label} on {PROBLEMS[problem].title} now uses {setting}, in runs and in the design."
+            f"{search.label} on {problem_term(problem).label} now uses {setting}, in runs and in the design."
         )
 
     def _on_activated(self, row: int) -> None:
         if self.report and self.details.key == "runs":
-            study = self.report.results.study
-            self.replay_wanted.emit(study, study.records[row])
+            self.replay_wanted.emit(self.report.results.study, self.report.results.records[row])

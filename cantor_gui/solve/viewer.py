@@ -105,7 +105,8 @@ class Viewer(QObject):
     def _warn(self, runs: list[PastRun]) -> None:
         """Put whatever these runs may mislead about above their picture."""
         is_race = len(runs) > 1
-        said = race.caveats([run.config for run in runs], [run.local_optima for run in runs]) if is_race else []
+        optima, rates = [run.local_optima for run in runs], [r.result.neighbors / (r.result.seconds or 1) for r in runs]
+        said = race.caveats([run.config for run in runs], optima, rates) if is_race else []
         for run in runs:
             said += [
                 f"{run.config.operator.label}: {warning}" if is_race else warning for warning in run.result.warnings

@@ -8,16 +8,19 @@ from PySide6.QtWidgets import QWidget
 
 from cantor_gui.browser.collection import Collection
 from cantor_gui.common.dialogs import FormDialog
+from cantor_gui.common.operator_picker import OperatorPicker
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import Form, Label, NumberField, caveat
-from cantor_gui.studies.pickers import Browse, InstancePicker, OperatorPicker, SearchPicker
+from cantor_gui.studies.contender_list import ContenderList
+from cantor_gui.studies.pickers import Browse, InstancePicker, SearchPicker
 from solver_core.errors import InputError
-from solver_core.studies.design.plan import Plan
-from solver_core.studies.storage.extension import extend_study
+from solver_core.search.registry import SEARCHES
+from solver_core.studies.design.plan import FACTORIAL, Plan
+from solver_core.studies.storage.extension import Extension, extend_study, with_contenders
 
 
 class ExtendDialog(FormDialog):
-    """`extended` is called once the file has the larger design."""
+    """Asks what to add to the study at `path`. `extended` is called once the file has the larger design."""
 
     def __init__(
         self,
@@ -33,10 +36,10 @@ class ExtendDialog(FormDialog):
         self._path, self._plan = path, plan
         self.instances, self.operators, self.searches = InstancePicker(browse), OperatorPicker(services), SearchPicker()
         self.replications, self.count = NumberField("Replications", str(plan.replications)), Label(bold=True)
-        self.warning = caveat()
+        self.warning, self.contenders = caveat(), ContenderList(services, list, lines=2)
         self.searches.tick(plan.searches)
         for key, box in self.searches.boxes.items():
-            box.setEnabled(key not in plan.searches and not plan.grid)
+            box.setEnabled(key not in plan.searches and plan.compares != FACTORIAL)
         self.operators.tick((), without=plan.operators)
         form = Form(
             (
@@ -48,45 +51,51 @@ class ExtendDialog(FormDialog):
             ("More instances", self.instances),
             ("More operators", self.operators),
             ("Searches", self.searches),
+            ("More contenders", self.contenders),
             ("Replications in all", self.replications),
             ("", self.warning),
             ("", self.count),
         )
+        for field in (self.operators, self.searches, self.contenders):  # Races have chosen who takes part.
+            form.setRowVisible(field, not plan.races and (field is self.operators or plan.compares != FACTORIAL))
         super().__init__(parent, "Extend the study", form, self._extend, "Extend and run", closes=False)
         for signal in (
             self.instances.changed,
             self.operators.changed,
             self.searches.changed,
+            self.contenders.changed,
             self.replications.textChanged,
         ):
             signal.connect(self._count)
         self._count()
 
+    def _extension(self) -> Extension:
+        """What is to be added, but for the instances, which are still to be loaded."""
+        searches = [SEARCHES[key] for key in self.searches.ticked()]
+        return Extension((), self.operators.ticked(), searches, self.replications.value(), self.contenders.listed)
+
     def _larger(self) -> Plan:
         plan = self._plan
         if self.replications.value() < plan.replications:
             raise InputError(f"The study has {plan.replications:,} replications already.")
+        names = tuple(dict.fromkeys([*plan.instances, *self.instances.names()]))
         return replace(
-            plan,
-            instances=tuple(dict.fromkeys([*plan.instances, *self.instances.names()])),
-            operators=(*plan.operators, *self.operators.ticked()),
-            searches=self.searches.ticked(),
-            replications=self.replications.value(),
+            with_contenders(plan, self._extension()), instances=names, replications=self.replications.value()
         )
 
     def _count(self) -> None:
         try:
             size = self._larger().size
             self.count.show_text(f"{size - self._plan.size:,} more runs, {size:,} in all.")
-            self.warning.show_text(" ".join(self._larger().unequal_shortcuts()))
+            self.warning.show_text(" ".join(self._larger().warnings()))
         except InputError as error:
             self.count.show_text(str(error), error=True)
 
     def _extend(self) -> None:
         larger = self._larger()
         if larger.size == self._plan.size:
-            raise InputError("Add an instance, an operator, a search or replications.")
-        loaders, operators = list(map(self._collection.loader, self.instances.names())), self.operators.ticked()
+            raise InputError("Add an instance, an operator, a search, a contender or replications.")
+        loaders, more = list(map(self._collection.loader, self.instances.names())), self._extension()
 
         def done(_: int) -> None:
             self.accept()
@@ -94,9 +103,7 @@ class ExtendDialog(FormDialog):
 
         self.buttons.setEnabled(False)
         self._services.tasks.start(
-            lambda _: extend_study(
-                self._path, [load() for load in loaders], operators, larger.searches, larger.replications
-            ),
+            lambda _: extend_study(self._path, more._replace(instances=[load() for load in loaders])),
             done,
             ended=lambda: self.buttons.setEnabled(True),
             failed=self.refuse,

@@ -24,16 +24,26 @@ from solver_core.library.downloads import downloadable
 from solver_core.problems.instance import Instance
 from solver_core.studies.design.estimate import ProposedBudget, estimated_seconds, proposed_budget
 from solver_core.studies.design.instance_choice import stand_ins
-from solver_core.studies.design.plan import Plan
-from solver_core.studies.runner import all_cores, check_scheduler
+from solver_core.studies.design.plan import FACTORIAL, Plan
+from solver_core.studies.design.splitting import check_tuning, split, tuning_plan
+from solver_core.studies.design.wording import made_up_title
+from solver_core.studies.running.workers import all_cores, check_scheduler
 from solver_core.studies.storage.store import create_study
 from solver_core.watching.descriptions import roughly
 
 DOWNLOAD, USE_BUILT_IN = "Download them and start", "Put built-in ones in their place"
 
 
+def _with_tuning(plan: Plan, instances: list[Instance], runs: int | None) -> tuple[Plan, list[Instance]]:
+    """A `plan` and its instances, with races of so many `runs` first unless that is None."""
+    if runs is None:
+        return plan, instances
+    parts = split(instances, plan.seed)
+    return tuning_plan(plan, parts, runs), parts.instances
+
+
 class NewStudyPage(QWidget):
-    """It tries the design briefly on a worker, for its time and for a budget that suits it."""
+    """The form for a new study, and its Start button. Brief trials foresee the time, and propose a budget."""
 
     created = Signal(object)  # The study's file.
 
@@ -54,13 +64,13 @@ class NewStudyPage(QWidget):
         self._check()
 
     def set_blocked(self, blocked: bool) -> None:
-        """While a study runs, no other can start, and trial runs would disturb its timing."""
+        """Say whether a study is running. No other can start then, and trial runs would disturb its timing."""
         if blocked != self._blocked:
             self._blocked = blocked
             self._check()
 
     def take_proposed_budget(self) -> None:
-        """When the trial of this design has one, unless the user edits the design first."""
+        """Take the budget that the trial of this design proposes, unless the user edits the design first."""
         self._takes_budget = True
 
     def _on_changed(self) -> None:
@@ -98,7 +108,11 @@ class NewStudyPage(QWidget):
     def _plan(self) -> Plan:
         plan = self.form.plan()
         self.form.design.require_instances()
-        return replace(plan, operators=tuple(map(plugins.revived, plan.operators)))
+        if (runs := self.form.runs_for_tuning) is not None:
+            check_tuning(plan, runs)
+        return replace(
+            plan, contenders=tuple(replace(c, operator=plugins.revived(c.operator)) for c in plan.contenders)
+        )
 
     def _refuse(self, error: Exception) -> None:
         self.count.show_text(describe(error), error=True)
@@ -106,9 +120,12 @@ class NewStudyPage(QWidget):
         self.start.setEnabled(False)
 
     def _say(self, plan: Plan, remark: str) -> None:
-        self.count.show_text(
-            f"{plan.size:,} runs" + f" of {len(plan.settings):,} settings" * bool(plan.grid) + f". {remark}"
-        )
+        runs = f"{plan.size:,} runs"
+        if plan.compares == FACTORIAL:
+            runs += f" of {len(plan.contenders) // len(plan.operators):,} settings"
+        elif tuning := self.form.runs_for_tuning:
+            runs = f"{tuning * len(plan.contenders):,} runs to tune on half of the instances, and a test on the others"
+        self.count.show_text(f"{runs}. {remark}")
 
     def _loaders(self, names: list[str]) -> Callable[[Task], list[Instance]]:
         loaders = [self._collection.loader(name) for name in names]
@@ -123,16 +140,17 @@ class NewStudyPage(QWidget):
         return load
 
     def _estimate(self) -> None:
-        """Instances that are not here yet are stood in for by built-in ones."""
+        """Foresee the study's time on a worker. Built-in instances stand in for those that are not here yet."""
         plan, missing, workers = self._plan(), self._missing(), self.form.place.worker_count
         names = stand_ins(list(plan.instances), missing, self._collection.entries)
-        load = self._loaders(names)
+        load, tuning = self._loaders(names), self.form.runs_for_tuning
 
         def work(task: Task) -> tuple[float, ProposedBudget | None]:
             task.report(instances := load(task))
             trial, checkpoint = replace(plan, instances=tuple(names)), task.control.checkpoint
-            seconds = estimated_seconds(trial, instances, workers, checkpoint) * plan.size / trial.size
-            return seconds, None if plan.grid else proposed_budget(trial, instances, checkpoint)
+            whole, all_instances = _with_tuning(trial, instances, tuning)
+            seconds = estimated_seconds(whole, all_instances, workers, checkpoint) * plan.size / trial.size
+            return seconds, None if plan.compares == FACTORIAL else proposed_budget(trial, instances, checkpoint)
 
         def done(found: tuple[float, ProposedBudget | None]) -> None:
             seconds, budget = found
@@ -140,7 +158,7 @@ class NewStudyPage(QWidget):
                 self.form.budget["seconds"].set_value(budget.seconds)
                 return
             self.form.propose(budget)
-            guessed = f", judged by built-in instances, since {len(missing)} are not downloaded" * bool(missing)
+            guessed = f", judged by built-in instances, since {len(missing)} are not downloaded" if missing else ""
             self._say(plan, f"About {roughly(seconds)} on {counted(min(workers, all_cores()), 'core')} here{guessed}.")
 
         def failed(error: Exception) -> None:
@@ -172,12 +190,13 @@ class NewStudyPage(QWidget):
             return
         place, plan, title = self.form.place, self._plan(), self.form.study_title
         path, address = place.new_path(self.form.preset.value or "study"), place.address
-        load = self._loaders(list(plan.instances))
+        load, tuning = self._loaders(list(plan.instances)), self.form.runs_for_tuning
+        is_made_up = not self.form.title.text().strip() and (tuning or not self.form.chosen_preset)
 
         def work(task: Task) -> Path:
-            instances = load(task)
+            whole, instances = _with_tuning(plan, load(task), tuning)
             check_scheduler(address)
-            create_study(path, plan, instances, title)
+            create_study(path, whole, instances, made_up_title(whole) if is_made_up else title)
             return path
 
         def done(path: Path) -> None:

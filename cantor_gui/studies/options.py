@@ -14,8 +14,8 @@ from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.registry import SEARCHES
-from solver_core.studies.design.plan import SearchTable
-from solver_core.studies.runner import MAX_WORKERS, all_cores
+from solver_core.studies.design.contender import SearchTable
+from solver_core.studies.running.workers import MAX_WORKERS, all_cores
 from solver_core.studies.storage import listing
 
 _CANCEL = QDialogButtonBox.StandardButton.Cancel
@@ -41,7 +41,7 @@ class SettingsDialog(dialogs.FormDialog):
         self.editor.changed.connect(self._check)
 
     def edit(self, problems: Sequence[str], searches: Sequence[str], fitting: bool) -> None:
-        """Opens it for these problems and searches. With `fitting`, a budget decides δ."""
+        """Open it for these problems and searches. With `fitting`, a budget decides δ."""
         self._fitting = fitting
         self.problem_choice.offer({key: PROBLEMS[key].title for key in problems})
         self.search_choice.offer({key: SEARCHES[key].label for key in searches if SEARCHES[key].fields})
@@ -49,7 +49,7 @@ class SettingsDialog(dialogs.FormDialog):
         self.open()
 
     def show_instances(self, instances: Sequence[Instance]) -> None:
-        """The defaults are worked out for these."""
+        """Show what the defaults come to on these `instances`."""
         self._instances = instances
         self._show()
 
@@ -68,7 +68,7 @@ class SettingsDialog(dialogs.FormDialog):
             self.refuse(error)
 
     def choices(self, problems: Sequence[str], searches: Sequence[str], fitting: bool = False) -> SearchTable:
-        """Those that differ from the defaults."""
+        """The settings that differ from the defaults, by problem and search."""
         table: SearchTable = {}
         for problem, key in itertools.product(problems, searches):
             search = self.editor.value(problem, key)
@@ -111,13 +111,15 @@ class PlaceDialog(dialogs.FormDialog):
         return self.scheduler.text().strip()
 
     def remarks(self) -> list[str]:
-        """What differs from the defaults."""
-        found = {f"It runs on the cluster at {self.address}.": self.address}
-        found[f"It uses {self.worker_count} of {all_cores()} cores."] = "set" * bool(
-            self.workers.value() and not self.address
-        )
-        found[f"It is saved as {self.file.text().strip()}."] = self.file.text().strip()
-        return [text for text, applies in found.items() if applies]
+        """A sentence for each choice that differs from the default."""
+        found = []
+        if self.address:
+            found.append(f"It runs on the cluster at {self.address}.")
+        elif self.workers.value():
+            found.append(f"It uses {self.worker_count} of {all_cores()} cores.")
+        if self.file.text().strip():
+            found.append(f"It is saved as {self.file.text().strip()}.")
+        return found
 
     def _choose_file(self) -> None:
         if path := dialogs.file_to_save(self, "Study file", "study.cantor", replaces=False):

@@ -19,7 +19,7 @@ _COLUMNS = [Column("title", "Study"), Column("date", "Date"), Column("progress",
 
 def _row(summary: StudyEntry) -> list[Cell]:
     progress = f"{summary.done:,} / {summary.size:,}" if summary.done < summary.size else f"{summary.size:,}"
-    return [summary.title, f"{summary.date:%Y-%m-%d %H:%M}", progress * bool(summary.size), summary.state]
+    return [summary.title, f"{summary.date:%Y-%m-%d %H:%M}", progress if summary.size else "", summary.state]
 
 
 class StudyList(TableView):

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLineEdit, QProgressBar
+from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtWidgets import QLineEdit, QProgressBar, QWidget
 
 from cantor_gui.browser.collection import Collection
 from cantor_gui.browser.panel import Browser
@@ -33,6 +33,7 @@ from cantor_gui.common.widgets import (
     stacked,
     styled,
 )
+from cantor_gui.studies.discover_page import DiscoverPage
 from cantor_gui.studies.extend_dialog import ExtendDialog
 from cantor_gui.studies.monitor import Monitor
 from cantor_gui.studies.new_study import NewStudyPage
@@ -60,6 +61,8 @@ class StudyTab(Tab):
         self.path: Path | None = None  # The study in view. Without one, the page for a new one is.
         self.study_list, self.new_study = StudyList(services), NewStudyPage(services, collection, browser)
         self.form = self.new_study.form
+        self.discover = DiscoverPage(services, collection, browser.browse, self.form.place)
+        self._new_page: QWidget = self.new_study  # The page that shows while no study does.
         self.monitor = Monitor(services, self.form.place)
         self.heading, self.facts, self.status, self.file = heading(), Facts(), Label(), Label(quiet=True)
         self.bar = configured(QProgressBar(), accessibleName="Progress")
@@ -70,14 +73,14 @@ class StudyTab(Tab):
         self.study_list.listed.connect(lambda: self.show_study(self.path))
         self.new_study.created.connect(self.resume)
         self.new_study.start.changed.connect(self._enable)
+        self.discover.created.connect(self.resume)
+        self.discover.start.changed.connect(self._enable)
         self.monitor.changed.connect(self._on_monitor)
         self.show_study(None)
 
     def _make_actions(self) -> None:
         self.open_results = action(self, "Open the results", lambda: self.results_wanted.emit(self.path))
-        self.go = action(
-            self, "&Resume", lambda: self.resume(self.path) if self.path else self.new_study.start.trigger()
-        )
+        self.go = action(self, "&Resume", lambda: self.resume(self.path) if self.path else self._start_of_new.trigger())
         self.pause = action(self, "&Pause", lambda: self.monitor.set_paused(True))
         self.stop = action(self, "&Stop", self.monitor.stop, tip="Finished runs stay, and the study can be resumed")
         self.extend = action(self, "Extend…", self._extend, tip="Add instances, operators, searches or replications")
@@ -94,13 +97,19 @@ class StudyTab(Tab):
         self.file.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._buttons = {a: action_button(a) for a in (self.open_results, self.go, self.pause, self.stop)}
         keeping = menu_button("More", (self.extend, self.copy, self.rename, self.trash))
-        parts = self.heading, self.bar, self.status, row(*self._buttons.values(), STRETCH, keeping), self.facts
+        parts = self.heading, self.bar, self.status, row(*self._buttons.values(), STRETCH, keeping)
         self.monitor.table.setMinimumHeight(120)
-        self._page = scrolling(column(*parts, (self.monitor.table, 100), STRETCH, self.file))
-        self._pages = stacked(self.new_study, self._page)
+        self._page = scrolling(
+            column(*parts, self.monitor.race_view, self.facts, (self.monitor.table, 100), STRETCH, self.file)
+        )
+        self._pages = stacked(self.new_study, self.discover, self._page)
         self._pages.setMinimumWidth(545)  # On a small screen, the list gives way.
-        self.new_button = button("New study", lambda: self.show_study(None))
-        listed = boxed(column(row(self.new_button, STRETCH), (self.study_list, 1), margin=8))
+        self.new_button = button("New study", lambda: self._show_new(self.new_study))
+        self.discover_button = button(
+            "Discover", lambda: self.discover_from(None, None), "Let the lab look for the best operator for a problem."
+        )
+        listed = boxed(column(row(self.new_button, self.discover_button, STRETCH), (self.study_list, 1), margin=8))
+        listed.setMinimumWidth(150)  # Its buttons too give way on a small screen.
         halves = splitter({listed: 400, boxed(column(self._pages, margin=8)): 800}, 1)
         halves.setCollapsible(0, True)
         self.setLayout(column(halves))
@@ -108,20 +117,33 @@ class StudyTab(Tab):
 
     @property
     def busy(self) -> bool:
-        return self.new_study.creating or self.monitor.busy
+        return self.new_study.creating or self.discover.creating or self.monitor.busy
+
+    @property
+    def _start_of_new(self) -> QAction:
+        return self.discover.start if self._new_page is self.discover else self.new_study.start
+
+    def _show_new(self, page: QWidget) -> None:
+        self._new_page = page
+        self.show_study(None)
+
+    def discover_from(self, parent: Operator | None, instance: Instance | None) -> None:
+        """Show the page for a discovery, on the problem of any `instance`, and starting from any `parent`."""
+        self.discover.offer(parent, instance)
+        self._show_new(self.discover)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.study_list.refresh()
 
     def add(self, names: list[str]) -> None:
         self.form.instances.add(names)
-        self.show_study(None)
+        self._show_new(self.new_study)
 
     def study_operator(self, operator: Operator, instance: Instance | None) -> None:
-        """Designs a study of an operator against the usual rivals, on the problem of this instance."""
+        """Design a study of an operator against the usual rivals, on the problem of this instance."""
         self.form.set_plan(against_rivals(operator, instance, self._collection.entries))
         self.new_study.take_proposed_budget()
-        self.show_study(None)
+        self._show_new(self.new_study)
 
     def resume(self, path: Path) -> None:
         path = path.resolve()
@@ -141,8 +163,9 @@ class StudyTab(Tab):
         known = self.study_list.summary_of(path) or self.monitor.is_running(path)
         self.path = path if known else None
         self.study_list.mark(self.path)
-        self._pages.setCurrentWidget(self._page if self.path else self.new_study)
-        self.new_button.setEnabled(bool(self.path))
+        self._pages.setCurrentWidget(self._page if self.path else self._new_page)
+        self.new_button.setEnabled(self._pages.currentWidget() is not self.new_study)
+        self.discover_button.setEnabled(self._pages.currentWidget() is not self.discover)
         self._describe()
 
     def _summary(self) -> StudyEntry | None:
@@ -151,6 +174,7 @@ class StudyTab(Tab):
     def _on_monitor(self) -> None:
         monitor = self.monitor
         self.new_study.set_blocked(monitor.busy)
+        self.discover.set_blocked(monitor.busy)
         if not monitor.busy:
             self.study_list.refresh()
         self._describe()
@@ -158,21 +182,25 @@ class StudyTab(Tab):
     def _follow_monitor(self) -> None:
         monitor = self.monitor
         if (summary := self.study_list.summary_of(monitor.path)) and monitor.busy:
-            done = len(monitor.records) if monitor.study else summary.done
-            self.study_list.amend(summary._replace(done=done, state=PAUSED if monitor.paused else RUNNING))
+            if progress := monitor.progress:
+                summary = summary._replace(done=progress.done, size=progress.size, plan=progress.study.plan)
+            self.study_list.amend(summary._replace(state=PAUSED if monitor.paused else RUNNING))
 
     def _describe(self) -> None:
         self._follow_monitor()
         summary, running = self._summary(), self.monitor.is_running(self.path)
         self.heading.setText(summary.title if summary else "Starting…")
         self.facts.show_facts(plan_facts(summary.plan) if summary and summary.plan else [])
-        self.monitor.table.setVisible(self.path is not None and self.path == self.monitor.path)
+        monitored = self.path is not None and self.path == self.monitor.path
+        racing = bool(summary and summary.plan and summary.plan.is_racing)
+        self.monitor.table.setVisible(monitored and not racing)
+        self.monitor.race_view.setVisible(monitored and racing)
         self.bar.setRange(0, max(1, summary.size) if summary else 0)
         if summary:
             self.bar.setValue(summary.done)
-            failed = f" {summary.failed:,} failed, and are tried again on resuming." * bool(
-                summary.failed and not running
-            )
+            failed = ""
+            if summary.failed and not running:
+                failed = f" {summary.failed:,} failed, and are tried again on resuming."
             state = self.monitor.status() if running else _STATES.get(summary.state, "")
             self.status.show_text(
                 summary.trouble or f"{summary.done:,} of {summary.size:,} runs.{failed} {state}", bool(summary.trouble)
@@ -186,7 +214,7 @@ class StudyTab(Tab):
         at_rest = bool(summary and not running and summary.state not in (RUNNING, PAUSED))
         self.go.setText("&Resume" if self.path else "&Start the study")
         resumable = monitor.paused if running else bool(summary and summary.state == UNFINISHED and not monitor.busy)
-        self.go.setEnabled(resumable if self.path else self.new_study.start.isEnabled())
+        self.go.setEnabled(resumable if self.path else self._start_of_new.isEnabled())
         self.pause.setEnabled(running and not monitor.paused and not monitor.stopping)
         self.stop.setEnabled(running and not monitor.stopping)
         for control in (self.open_results, self.rename):
@@ -202,7 +230,7 @@ class StudyTab(Tab):
         self.trash.setEnabled(at_rest)
 
     def with_study(self, path: Path, then: Callable[[], object]) -> None:
-        """Once it is listed and in view."""
+        """List and show the study at `path`, and `then` go on."""
 
         def listed() -> None:
             self.show_study(path.resolve())
@@ -224,7 +252,7 @@ class StudyTab(Tab):
         ).open()
 
     def _copy(self) -> None:
-        """Instances that the library lacks are taken from the study itself."""
+        """Begin a new study from the design of the one in view, with its own copies of missing instances."""
 
         def done(study: StoredStudy) -> None:
             names = [
@@ -232,7 +260,7 @@ class StudyTab(Tab):
                 for i in map(study.instances.__getitem__, study.plan.instances)
             ]
             self.form.set_plan(replace(study.plan.design(), instances=tuple(names)))
-            self.show_study(None)
+            self._show_new(self.new_study)
 
         if path := self.path:
             self._services.tasks.start(lambda _: read_study(path), done)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.analysis.blocks import group_title
+from solver_core.analysis.layout import group_title
 from solver_core.analysis.results import Results
-from solver_core.analysis.statistics.rank_tests import ranks_within
 from solver_core.problems.instance import Instance
+from solver_core.statistics.rank_tests import ranks_within
 from solver_core.studies.running import traces
 from solver_core.studies.running.record import RunRecord
 
@@ -21,7 +21,7 @@ _STEPS = ("1", "1.5", "2", "3", "5", "7")
 
 
 class BudgetAxis(NamedTuple):
-    """`key` is the field of a RunRecord, and `column` that of a trace."""
+    """A measure of budget. `key` is its field in a RunRecord, and `column` its column in a trace."""
 
     key: str
     label: str
@@ -33,7 +33,7 @@ AXES = (BudgetAxis("seconds", "Seconds", traces.SECONDS, 4), BudgetAxis("neighbo
 
 
 def _budgets(axis: BudgetAxis, most: float) -> np.ndarray:
-    """Round numbers, and lastly the most that any run used."""
+    """The budgets to show: round numbers, and lastly the `most` that any run used."""
     if most <= 0:
         return np.zeros(1)
     top = math.ceil(math.log10(most))
@@ -60,7 +60,7 @@ class Course:
         self.successes, self.spent = np.zeros((operators, len(TARGETS)), int), np.zeros((operators, len(TARGETS)))
 
     def add(self, records: Sequence[RunRecord], best: float, targets: np.ndarray) -> np.ndarray:
-        """Whole replications, one after the other. Returns their costs by replication, operator and budget.
+        """Count in the `records` of whole replications. Returns their costs by replication, operator and budget.
 
         All their traces are worked on as one array. A run that has ended keeps its last cost.
         """
@@ -86,12 +86,12 @@ class Course:
         return costs
 
     def rank(self, blocks: np.ndarray) -> None:
-        """Counts in the ranks of these costs, by block, operator and budget."""
+        """Count in the ranks of these costs, by block, operator and budget."""
         self._rank_sums += ranks_within(blocks).sum(axis=0)
         self._blocks += len(blocks)
 
     def close(self) -> None:
-        """Works out `quartiles`, `reached` and `ranks`."""
+        """Work out `quartiles`, `reached` and `ranks`."""
         runs, self.ends = self._deviations[:, :, : self.runs], self.ends[:, : self.runs]
         self.quartiles = np.array([[np.quantile(at, (0.25, 0.5, 0.75)) for at in own] for own in runs], float)
         self.reached, self.ranks = self._reached / (self.runs * len(TARGETS)), self._rank_sums / self._blocks
@@ -114,7 +114,7 @@ class Anytime(NamedTuple):
 def _traced_batches(results: Results, instance: Instance, search: str) -> Iterator[list[RunRecord]]:
     """The replications in which every run has a trace, a few hundred runs at a time."""
     records = results.study.in_full(itertools.chain.from_iterable(results.complete[instance.name, search]))
-    rows = iter(lambda: list(itertools.islice(records, len(results.operators))), [])
+    rows = iter(lambda: list(itertools.islice(records, len(results.ran))), [])
     traced = (row for row in rows if all(record.trace for record in row))
     while batch := [record for row in itertools.islice(traced, _BATCH_ROWS) for record in row]:
         yield batch
@@ -127,7 +127,7 @@ def _anytime(results: Results, problem: str, search: str) -> Anytime:
     ]
     rows = [row for instance in instances for row in results.complete[instance.name, search]]
     courses = [
-        Course(axis, max((getattr(r, axis.key) for row in rows for r in row), default=0), len(results.shown), len(rows))
+        Course(axis, max((getattr(r, axis.key) for row in rows for r in row), default=0), len(results.ran), len(rows))
         for axis in AXES
     ]
     for instance in instances:
@@ -153,5 +153,5 @@ def _anytime(results: Results, problem: str, search: str) -> Anytime:
 
 
 def anytime(results: Results) -> list[Anytime]:
-    """For each problem and search. It reads the runs' traces from the file."""
-    return [_anytime(results, problem, search) for problem in results.problems for search in results.plan.searches]
+    """The courses of each problem and search, from the traces in the study's file."""
+    return [_anytime(results, problem, search) for problem in results.problems for search in results.searches]

@@ -1,51 +1,18 @@
-"""The table that the tests work on: a row for each block, and a column for each operator or imported algorithm."""
+"""The table that the tests work on: a row for each block, and a column for each contender or imported algorithm."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.analysis.palette import Look
-from solver_core.analysis.statistics import rank_tests
-from solver_core.analysis.table import Term
-from solver_core.operators.registry import Operator
-from solver_core.problems.registry import PROBLEMS
-from solver_core.search.registry import search_labels
-
-IMPORTED = "imported"  # Stands for the search in a study of imported results alone.
-
-
-def search_term(search: str) -> Term:
-    """A search's key and label."""
-    return Term(search, "Imported results" if search == IMPORTED else search_labels()[search])
-
-
-def in_sentence(label: str) -> str:
-    """Without the capital, unless that belongs to an abbreviation."""
-    return label if label[1:2].isupper() else label[:1].lower() + label[1:]
-
-
-def group_title(problem: str, search: str) -> str:
-    """Such as "TSP, local search"."""
-    return f"{PROBLEMS[problem].title}, {in_sentence(search_term(search).label)}"
-
-
-class Contender(NamedTuple):
-    """One of those that are compared: an operator, or without one an imported algorithm."""
-
-    term: Term
-    look: Look
-    operator: Operator | None = None
-
-    @property
-    def label(self) -> str:
-        return self.term.label
+from solver_core.analysis.layout import ShownContender, group_title
+from solver_core.statistics import rank_tests
 
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """One problem and search. A block is an instance, or a replication where there is only one `instance`.
+    """The results of one problem and search. A block is an instance, or a replication of the only `instance`.
 
     `values` are DBKS, or if they are `in_cost` the costs above the best known; NaN where there is no result. Tests use
     `exact`, whose whole numbers and fractions have the true order and ties, and None there. A difference in `exact`,
@@ -54,7 +21,7 @@ class Blocks:
 
     problem: str
     search: str
-    contenders: list[Contender]
+    contenders: list[ShownContender]
     values: np.ndarray
     exact: np.ndarray
     in_cost: bool = False
@@ -62,13 +29,26 @@ class Blocks:
     instance: str = ""
     repeated: frozenset[int] = frozenset()  # Columns that hold the same run in every block.
     averaged: frozenset[int] = frozenset()  # Columns that hold one imported mean in every block.
+    names: Sequence[Sequence[str]] = ()  # For each block of instances, its instance and the copies of that.
+    part: str = ""  # The family or class of size, if these blocks are only such a part of the problem's.
 
     def __len__(self) -> int:
         return len(self.values)
 
     @property
     def title(self) -> str:
-        return group_title(self.problem, self.search)
+        title = group_title(self.problem, self.search)
+        return f"{title}, {self.part}" if self.part else title
+
+    def of_instances(self, names: Collection[str], part: str) -> "Blocks":
+        """The blocks of the instances with these `names`, as a `part` with that label."""
+        rows = [row for row, own in enumerate(self.names) if own[0] in names]
+        columns = np.flatnonzero(self.present[rows].any(axis=0)).tolist()
+        contenders = [self.contenders[k] for k in columns]
+        kept, names_kept = np.ix_(rows, columns), [self.names[row] for row in rows]
+        return replace(
+            self, contenders=contenders, values=self.values[kept], exact=self.exact[kept], names=names_kept, part=part
+        )
 
     @property
     def unit(self) -> str:
@@ -129,5 +109,5 @@ class Blocks:
 
     @cached_property
     def friedman(self) -> rank_tests.Friedman:
-        """Of the `complete` part."""
+        """Friedman's test of the `complete` blocks."""
         return rank_tests.friedman(self.complete.exact)

@@ -1,5 +1,6 @@
 """One colour and marker for each operator, from Okabe and Ito's and Paul Tol's colour-blind-safe sets."""
 
+import itertools
 from collections.abc import Sequence
 
 from solver_core.operators.registry import OPERATORS, Operator
@@ -26,14 +27,14 @@ Look = dict[str, str]  # matplotlib's `color` and `marker`.
 
 
 def colour(operator: Operator) -> str:
-    """The same in every window and study."""
+    """An operator's colour, which is the same in every window and study."""
     if operator.key in OPERATORS:
         return COLOURS[list(OPERATORS).index(operator.key) % len(COLOURS)]
     return _CUSTOM_COLOURS[derive_seed(operator.key) % len(_CUSTOM_COLOURS)]
 
 
 def looks(operators: Sequence[Operator]) -> list[Look]:
-    """For the operators of one study, in which custom ones must not share a colour by chance."""
+    """The looks of the operators of one study, in which custom ones must not share a colour by chance."""
     found, custom = [], 0
     for operator in operators:
         if operator.key in OPERATORS:
@@ -48,6 +49,16 @@ def looks(operators: Sequence[Operator]) -> list[Look]:
     return found
 
 
+def unlike_looks(operators: Sequence[Operator]) -> list[Look]:
+    """The looks of contenders that have these `operators`. Two that share an operator must still be told apart."""
+    distinct = list(dict.fromkeys(operators))
+    unused = dict(zip(distinct, looks(distinct), strict=True))
+    taken = {look["color"] for look in unused.values()}
+    spare = [colour for colour in (*COLOURS, *_CUSTOM_COLOURS) if colour not in taken] or list(COLOURS)
+    others = map(lambda c, m: {"color": c, "marker": m}, itertools.cycle(spare), itertools.cycle(_CUSTOM_MARKERS))
+    return [unused.pop(operator) if operator in unused else next(others) for operator in operators]
+
+
 def imported_look(place: int) -> Look:
-    """Muted, for the imported algorithm at this place in a study."""
+    """A muted look for the imported algorithm at this `place` in a study."""
     return {"color": _IMPORTED_COLOURS[place % len(_IMPORTED_COLOURS)], "marker": "o"}

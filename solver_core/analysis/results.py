@@ -1,4 +1,4 @@
-"""A study's runs and imported results, grouped so that operators are only ever compared on the same starts."""
+"""A study's runs and imported results, grouped so that contenders are only ever compared on the same starts."""
 
 import copy
 import itertools
@@ -10,30 +10,23 @@ from functools import cached_property
 
 import numpy as np
 
-from solver_core.analysis.blocks import IMPORTED, Blocks, Contender, search_term
+from solver_core.analysis.blocks import Blocks
+from solver_core.analysis.layout import Layout, ShownContender, layout_among, layout_of, operator_term
 from solver_core.analysis.palette import imported_look, looks
+from solver_core.analysis.subsets import parts_by, picked
 from solver_core.analysis.table import Term
-from solver_core.operators.registry import CantorOperator, Operator, export_name
+from solver_core.library.catalogue import built_in, published
+from solver_core.operators.registry import OPERATORS, CantorOperator, Operator
 from solver_core.problems.instance import Instance
-from solver_core.problems.registry import PROBLEMS
+from solver_core.problems.registry import KINDS
 from solver_core.search.result import deviation
+from solver_core.studies.design.contender import Contender
+from solver_core.studies.design.plan import FACTORIAL, OPERATORS_BY_SEARCH
 from solver_core.studies.running.record import RunRecord
 from solver_core.studies.storage.imported import ImportedResult, InstanceFacts, facts_of
 from solver_core.studies.storage.store import StoredStudy
 
-__all__ = ["Results", "exact", "operator_term", "problem_term", "search_term"]
-
 Exact = int | Fraction
-
-
-def operator_term(operator: Operator) -> Term:
-    """What files and people call an operator."""
-    return Term(export_name(operator), operator.label)
-
-
-def problem_term(problem: str) -> Term:
-    """A problem's key and title."""
-    return Term(problem, PROBLEMS[problem].title)
 
 
 def exact(instance: Instance | None, cost: float) -> Exact:
@@ -49,67 +42,121 @@ def _mean(values: Sequence[Exact]) -> Fraction | None:
     return Fraction(sum(values), len(values)) if values else None
 
 
-class Results:
-    """What every table and figure is made from.
+def _with_kind(facts: InstanceFacts) -> InstanceFacts:
+    """Imported facts with the instance's kind as their problem. Format 3 did not tell an ATSP from a TSP."""
+    entry = published().get(facts.name) or built_in().get(facts.name)
+    return facts._replace(problem=entry.kind) if entry and entry.fingerprint == facts.fingerprint else facts
 
-    `operators` are those that ran, and `shown` those whose names they bear. `reference` has each instance's best-known
-    cost, or else the study's best. `complete` has, by instance and search, the replications that all have finished.
+
+class Results:
+    """A study's results on the instances that `only` picks, which every table and figure is made from.
+
+    Its contenders are laid out in `searches`, which are groups that all have the columns `ran`. With `together`, a grid
+    is one such group. A *problem* is a kind here, so that an ATSP is never pooled with a TSP. `reference` has each
+    instance's best-known cost, or else the study's best. `complete` has, by instance and group, the replications that
+    every column has finished.
     """
 
-    def __init__(self, study: StoredStudy) -> None:
+    def __init__(self, study: StoredStudy, only: Sequence[str] = (), together: bool = False) -> None:
         self.study, self.plan = study, study.plan
-        self.operators = self.shown = list(self.plan.operators)
-        self.looks = looks(self.shown)
-        self.finished = [record for record in study.records if not record.error]
-        self.facts = {facts.name: facts for table in study.imports for facts in table.instances}
-        self.facts |= {name: facts_of(instance) for name, instance in study.instances.items()}
+        every = {facts.name: _with_kind(facts) for table in study.imports for facts in table.instances}
+        for name in self.plan.instances:
+            every[name] = facts_of(study.instances[name])._replace(problem=study.instances[name].kind)
+        self.facts = {name: every[name] for name in picked(list(every), only)}
+        self.left_out = [name for name in every if name not in self.facts]
+        self.records = [
+            r for r in study.records if not self.left_out or self.plan.task(r.number).instance in self.facts
+        ]
+        self.finished = [record for record in self.records if not record.error]
+        self.size = len(self.facts) * len(self.plan.contenders) * self.plan.replications  # Of runs, when finished.
         self.imported: dict[tuple[str, str], list[ImportedResult]] = defaultdict(list)  # By instance and algorithm.
         lowest: dict[str, float] = {}
-        for result in (result for table in study.imports for result in table.results):
+        for result in (result for table in study.imports for result in table.results if result.instance in self.facts):
             self.imported[result.instance, result.algorithm].append(result)
             if result.cost is not None and self.plan.imported_only:
                 lowest[result.instance] = min(result.cost, lowest.get(result.instance, result.cost))
-        by_start: dict[tuple[str, str, int], list[RunRecord]] = defaultdict(list)
+        self._by_start: dict[tuple[str, int], dict[int, RunRecord]] = defaultdict(dict)  # And then by contender.
         for record in self.finished:
             task = self.plan.task(record.number)
-            by_start[task.instance, task.search, task.replication].append(record)
+            self._by_start[task.instance, task.replication][task.place] = record
             lowest[task.instance] = min(record.cost, lowest.get(task.instance, record.cost))
         self.reference = {
             name: lowest.get(name) if facts.best_known is None else facts.best_known
             for name, facts in self.facts.items()
         }
+        self.is_grid = self.plan.compares == OPERATORS_BY_SEARCH and not (together and len(self.plan.searches) > 1)
+        self._lay_out(layout_of(self.plan, together))
+
+    def _lay_out(self, layout: Layout) -> None:
+        self.ran, self._groups, self.searches = layout.columns, layout.groups, list(layout.groups)
         self.complete: dict[tuple[str, str], list[list[RunRecord]]] = defaultdict(list)
-        for (name, search, _), records in by_start.items():
-            if len(records) == len(self.operators) * max(1, len(self.plan.settings)):
-                self.complete[name, search].append(records)
+        for (name, _), records in self._by_start.items():
+            for search, places in layout.groups.items():
+                if all(place in records for place in places):
+                    self.complete[name, search].append([records[place] for place in places])
         self._means: dict[tuple[str, str, str], list[float | None]] = {}
         self._costs: dict[tuple[str, str], list[list[Exact]]] = {}
+        self.at_equal_neighbours: dict[tuple[str, str], np.ndarray] = {}  # Kept for equal_work.py.
+        for outdated in ("blocks", "contenders"):
+            vars(self).pop(outdated, None)
 
     def showing(self, shown: dict[int, Operator]) -> "Results":
-        """A view of the operators at these places alone, each under the name and colour of the one given for it."""
-        view, kept = copy.copy(self), list(shown)
-        view._means, view._costs = {}, {}
-        view.operators, view.shown = [self.operators[k] for k in kept], list(shown.values())
-        view.looks = [self.looks[k] if shown[k] is self.operators[k] else looks([shown[k]])[0] for k in kept]
-        view.complete = {group: [[row[k] for k in kept] for row in rows] for group, rows in self.complete.items()}
-        for outdated in ("blocks", "contenders"):
-            vars(view).pop(outdated, None)
+        """A view of a grid's operators at these places alone, each with the name and look of the one given."""
+        columns = [
+            self.ran[k]
+            if o is self.ran[k].operator
+            else ShownContender(operator_term(o), looks([o])[0], self.operators[k])
+            for k, o in shown.items()
+        ]
+        view = copy.copy(self)
+        view._lay_out(Layout(columns, {search: [places[k] for k in shown] for search, places in self._groups.items()}))
+        return view
+
+    def among(self, contenders: Sequence[Contender]) -> "Results":
+        """A view that compares these `contenders` of the plan with each other, and with no imported algorithm."""
+        view = copy.copy(self)
+        view.is_grid, view.imported = False, {}
+        vars(view).pop("algorithms", None)
+        view._lay_out(layout_among(self.plan, list(map(self.plan.contenders.index, contenders))))
         return view
 
     @property
-    def problems(self) -> list[str]:
-        return [problem for problem in PROBLEMS if self.listed(problem)]
+    def operators(self) -> list[Operator]:
+        """The operator of each column that ran."""
+        return [column.operator for column in self.ran if column.operator]
+
+    def contenders_in(self, search: str) -> list[Contender]:
+        """The plan's contender behind each column that ran, in one of the `searches`."""
+        return [self.plan.contenders[place] for place in self._groups[search]]
 
     @property
-    def searches(self) -> Sequence[str]:
-        return self.plan.searches or (IMPORTED,)
+    def problems(self) -> list[str]:
+        """The kinds of problem that it has instances of."""
+        present = {facts.problem for facts in self.facts.values()}
+        return [kind for kind in KINDS if kind in present]
+
+    def file_key(self, problem: str) -> str:
+        """What stands for a problem in files' names. ATSP has the names of TSP, unless the study has both."""
+        general = KINDS[problem].key
+        first = next((kind for kind in self.problems if KINDS[kind].key == general), problem)
+        return general if problem == first else problem
 
     def listed(self, problem: str) -> list[InstanceFacts]:
         """A problem's instances by size, whether or not the study has their numbers."""
         return sorted((facts for facts in self.facts.values() if facts.problem == problem), key=lambda facts: facts.n)
 
+    def parts(self, blocks: Blocks, split: str) -> list[Blocks]:
+        """The `blocks` of each family or class of size. Empty if they are all of one."""
+        parts = parts_by(split, {names[0]: self.facts[names[0]].n for names in blocks.names})
+        return [blocks.of_instances(names, label) for label, names in parts.items()] if len(parts) > 1 else []
+
+    def runs_behind(self, blocks: Blocks) -> list[Sequence[RunRecord]]:
+        """For each column that ran, its runs in these `blocks`."""
+        names = [blocks.instance] if blocks.instance else [name for names in blocks.names for name in names]
+        return list(zip(*(row for name in names for row in self.complete.get((name, blocks.search), ())), strict=True))
+
     def instances(self, problem: str) -> list[Instance]:
-        """Those of a problem that the study runs on, by size."""
+        """The instances of a problem that the study runs on, by size."""
         return [self.study.instances[f.name] for f in self.listed(problem) if f.name in self.study.instances]
 
     def copies(self, problem: str) -> list[list[str]]:
@@ -120,34 +167,38 @@ class Results:
         return list(groups.values())
 
     def distinct(self, problem: str) -> list[Instance]:
-        """As `instances`, but only the first of those with the same numbers."""
+        """The instances of a problem that the study runs on, without the copies of any."""
         return [self.study.instances[names[0]] for names in self.copies(problem) if names[0] in self.study.instances]
 
     @cached_property
     def algorithms(self) -> list[str]:
-        """The imported ones."""
+        """The names of the imported algorithms."""
         return list(dict.fromkeys(algorithm for _, algorithm in self.imported))
 
     @cached_property
-    def contenders(self) -> list[Contender]:
-        """The operators, and then the imported algorithms."""
+    def contenders(self) -> list[ShownContender]:
+        """Every column: those that ran, and then the imported algorithms."""
+        imported = enumerate(self.algorithms)
         return [
-            *map(Contender, map(operator_term, self.shown), self.looks, self.operators),
-            *(Contender(Term(name, f"{name} (imported)"), imported_look(k)) for k, name in enumerate(self.algorithms)),
+            *self.ran,
+            *(ShownContender(Term(name, f"{name} (imported)"), imported_look(k)) for k, name in imported),
         ]
 
     def cantor_columns(self) -> list[int]:
-        """The operators for the paper's tables of CB variants: those, or all if the study has none."""
-        return [k for k, operator in enumerate(self.shown) if isinstance(operator, CantorOperator)] or list(
-            range(len(self.operators))
-        )
+        """The columns for the paper's tables of CB variants: those that have or stand for one, or else all."""
+        cantor = [
+            k
+            for k, column in enumerate(self.ran)
+            if isinstance(column.operator, CantorOperator) or isinstance(OPERATORS.get(column.term.key), CantorOperator)
+        ]
+        return cantor or list(range(len(self.ran)))
 
     def costs(self, name: str, search: str) -> list[list[Exact]]:
-        """For each contender (in tuning, each setting and operator), its costs on an instance. Some may have none."""
+        """For each column, its costs on an instance. Some may have none."""
         if (name, search) not in self._costs:
             instance, rows = self.study.instances.get(name), self.complete.get((name, search), [])
-            width = len(self.operators) * max(1, len(self.plan.settings))
-            costs, best = [[exact(instance, row[k].cost) for row in rows] for k in range(width)], self.best(name)
+            costs = [[exact(instance, row[k].cost) for row in rows] for k in range(len(self.ran))]
+            best = self.best(name)
             for algorithm in self.algorithms:
                 costs.append(
                     [
@@ -165,7 +216,7 @@ class Results:
         return Fraction(exact(self.study.instances.get(name), self.reference[name] or 0))
 
     def means(self, name: str, search: str, measure: str) -> list[float | None]:
-        """For each operator (in tuning, each setting and operator), the mean over complete replications.
+        """For each column that ran, the mean of a `measure` over complete replications.
 
         `measure` is "deviation", or a field of a RunRecord.
         """
@@ -173,7 +224,7 @@ class Results:
             return self._means[key]
         rows, means = self.complete.get((name, search)), list[float | None]()
         if not rows:
-            means += [None] * (len(self.operators) * max(1, len(self.plan.settings)))
+            means += [None] * len(self.ran)
         elif measure == "deviation":  # DBKS of the mean cost is the mean DBKS.
             costs = self.costs(name, search)[: len(rows[0])]
             means += [deviation(float(_mean(column) or 0), self.reference[name]) for column in costs]
@@ -196,14 +247,14 @@ class Results:
         return Fraction(1) if in_cost else 100 / (abs(self.best(name)) or Fraction(1))
 
     def has_results(self, name: str, search: str) -> bool:
-        """Imported results wait for the study's own runs on that instance, if it has any to make."""
+        """Whether an instance can be analysed. Imported results wait for the study's own runs, if it has any."""
         return bool(self.complete.get((name, search))) or self.plan.imported_only
 
     @cached_property
     def blocks(self) -> list[Blocks]:
-        """For each problem and search that has something to compare. A tuning study has none."""
+        """The blocks of each problem and search that has something to compare. A factorial design has none."""
         found = []
-        for problem in () if self.plan.grid else self.problems:
+        for problem in () if self.plan.compares == FACTORIAL else self.problems:
             in_cost = self.in_cost(problem)
             for search in self.searches:
                 groups = [[name for name in names if self.has_results(name, search)] for names in self.copies(problem)]
@@ -221,13 +272,14 @@ class Results:
                 [[self._block(names, c[k], in_cost) for k in kept] for names, c in zip(groups, costs, strict=True)],
                 object,
             )
-            return Blocks(problem, search, contenders, table.astype(float), table, in_cost)
+            return Blocks(problem, search, contenders, table.astype(float), table, in_cost, names=groups)
         name, columns = groups[0][0], [next(filter(None, costs[0][k])) for k in kept]
-        repeated = frozenset(k for k, o in enumerate(self.operators) if self.plan.repeats(o, search))
-        if len(repeated) == len(self.operators):
+        repeated = frozenset(k for k, c in enumerate(self.contenders_in(search)) if self.plan.repeats(c))
+        if len(repeated) == len(self.ran):
             columns = [column[:1] if k in repeated else column for k, column in enumerate(columns)]
-        averaged = frozenset(k for k, column in enumerate(columns) if k >= len(self.operators) and len(column) == 1)
-        columns = [column * max(map(len, columns)) if k in averaged else column for k, column in enumerate(columns)]
+        averaged = frozenset(k for k, column in enumerate(columns) if k >= len(self.ran) and len(column) == 1)
+        longest = max(map(len, columns))
+        columns = [[column[0]] * longest if k in averaged else column for k, column in enumerate(columns)]
         table, scale = np.array(list(itertools.zip_longest(*columns)), object), float(self.scale(name, in_cost))
         values = (table.astype(float) - float(self.best(name))) * scale
         return Blocks(problem, search, contenders, values, table, in_cost, scale, name, repeated, averaged)

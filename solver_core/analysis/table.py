@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 P_STYLE = "p"
+RAW_DATA = ("runs", "racing")  # The keys of the tables that are too long for any document.
 _LARGEST_IN_FULL = 1e15
 
 
@@ -29,7 +30,7 @@ Cell = Term | MeanCell | str | int | float | None
 
 
 class Column(NamedTuple):
-    """`style` is how a float is shown: a format specification, or P_STYLE. Data files keep every digit."""
+    """A table's column. Its `style` is how a float is shown: a format, or P_STYLE. Data files keep every digit."""
 
     key: str
     label: str
@@ -47,7 +48,7 @@ class Paragraph(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """`key` names its files. The `footer` sums the rows up for a reader, so data files leave it out.
+    """A table, whose `key` names its files. The `footer` sums the rows up for a reader, so data files leave it out.
 
     The first `stub` columns say what a row is about, and are repeated where a wide table is broken.
     """
@@ -61,11 +62,11 @@ class Table:
     stub: int = 1
 
     def is_numeric(self, column: int) -> bool:
-        """Judged by its first rows, since the others may still lie in a file."""
+        """Whether a `column` holds numbers. Its first rows decide, since the others may still lie in a file."""
         return any(isinstance(row[column], int | float | MeanCell) for row in self.rows[:200])
 
     def as_data(self) -> "Table":
-        """With a column of its own for each standard deviation, so that every cell is one value."""
+        """This table with a column of its own for each standard deviation, so that every cell is one value."""
         if not self.footer:  # Only a table that is laid out for readers has means in its cells.
             return self
         stub, columns = self.stub, list(self.columns[: self.stub])
@@ -99,5 +100,5 @@ def shown(cell: Cell, style: str = ",.10g") -> str:
 
 
 def p_in_words(p: float) -> str:
-    """Such as "p = 0.031" or "p < 0.001"."""
-    return f"p {'= ' * (p >= 0.001)}{shown(p, P_STYLE)}"
+    """A p value as in "p = 0.031" or "p < 0.001"."""
+    return f"p = {p:.3f}" if p >= 0.001 else "p < 0.001"

@@ -2,8 +2,7 @@
 
 import os
 import sys
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -16,79 +15,28 @@ from solver_core.analysis.report.answer import summary_of_results
 from solver_core.analysis.report.runs import runs_table
 from solver_core.analysis.results import Results
 from solver_core.analysis.table import Table, Term
+from solver_core.api import arguments
+from solver_core.api.arguments import Contenders, FilePath, Instances, Operators, Searches, as_list, as_path
 from solver_core.api.importing import import_into
-from solver_core.errors import InputError, require_choice, require_type
-from solver_core.formats.tables.arrays import is_array
-from solver_core.library.library import loaded
+from solver_core.errors import InputError, WrongType, require_choice, require_type
 from solver_core.operators.registry import Operator
-from solver_core.preferences import named_operator, named_search
 from solver_core.problems.instance import Instance
-from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Limits
-from solver_core.studies import runner
-from solver_core.studies.design.instance_choice import with_distinct_names
-from solver_core.studies.design.plan import Plan, for_every_problem, require_distinct
+from solver_core.studies.design.contender import MAX_NAME_LENGTH, Contender, contender_key
+from solver_core.studies.design.draft import same_design
+from solver_core.studies.design.plan import Plan
+from solver_core.studies.design.races import DISCOVERY
 from solver_core.studies.progress_bar import run_with_bar
+from solver_core.studies.running.workers import Workers, check_scheduler
 from solver_core.studies.storage import importing
-from solver_core.studies.storage.extension import extend_study
+from solver_core.studies.storage.extension import Extension, extend_study, undo_extension
 from solver_core.studies.storage.plugin_check import Given, require_unchanged
 from solver_core.studies.storage.store import create_study, read_study
 
 if TYPE_CHECKING:  # It loads SciPy and matplotlib.
     from solver_core.analysis.report.report import Report
 
-FilePath = str | os.PathLike[str]
-Instances = Instance | FilePath | Iterable[Instance | FilePath]
-Operators = Operator | str | Iterable[Operator | str]
-Searches = Search | str | Iterable[Search | str]
 Rows = list[dict[str, Any]]
-
-
-def _listed(what: str, given: object, types: tuple[type, ...], expected: str) -> list[Any]:
-    """One thing or several, as a list."""
-    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
-    for each in listed:
-        require_type(what, each, types, expected)
-    return listed
-
-
-def _path(what: str, given: FilePath) -> Path:
-    require_type(what, given, (str, os.PathLike), "a path")
-    return Path(given)
-
-
-def _warn(notes: Iterable[str]) -> None:
-    for note in notes:
-        warnings.warn(note, stacklevel=3)
-
-
-def _instances(given: Instances, held: Mapping[str, Instance]) -> tuple[list[Instance], list[str]]:
-    sources = [given] if hasattr(given, "__array__") else _listed("An instance", given, (object,), "")
-    named = [source for source in sources if not is_array(source)]
-    for source in named:
-        require_type("An instance", source, (Instance, str, os.PathLike), "a name, a path, or what load_instance gives")
-    if named:
-        require_distinct("instance", named)
-    return with_distinct_names([loaded(source) for source in sources], held)
-
-
-def _operators(given: Operators) -> list[Operator]:
-    listed = _listed("An operator", given, (Operator, str), 'a name such as "swap", or an operator')
-    return list(map(named_operator, listed))
-
-
-def _searches(given: Searches) -> list[Search]:
-    return list(map(named_search, _listed("A search", given, (Search, str), 'a name such as "ils", or a search')))
-
-
-def _named_in(searches: Iterable[Search]) -> list[Operator]:
-    return [named_operator(key) for search in searches for key in search.operator_keys().values()]
-
-
-def _workers(given: int | None) -> int:
-    workers = runner.all_cores() if given is None else given
-    runner.check_workers(workers)
-    return workers
 
 
 def _rows(table: Table) -> Rows:
@@ -98,7 +46,9 @@ def _rows(table: Table) -> Rows:
 
 
 class Study:
-    """A study's file, as it was when it was opened. Get one from `run_study` or `open_study`.
+    """A study's file, as it was when it was opened.
+
+    Get one from `run_study`, `tune`, `discover` or `open_study`.
 
     Rows are dicts with the columns of the CSV export, which `pandas.DataFrame` takes as they are.
 
@@ -108,12 +58,14 @@ class Study:
 
     def __init__(self, path: FilePath, reading: str | None = None, question: Question = NO_QUESTION) -> None:
         require_type("The reading", reading, str | None, 'a name such as "stochastic"')
-        self.path, self._reading = _path("The study", path).absolute(), reading
+        self.path, self._reading = as_path("The study", path).absolute(), reading
         self._question = question
         self._stored = read_study(self.path)
         self._given: list[Operator | Instance] = []  # The objects that it was run with in this process.
-        if self._question.control:
-            find_control(self._results.contenders, self._question.control)
+        if question != NO_QUESTION:  # What it names is checked at once.
+            contenders = self._results.contenders
+            if question.control:
+                find_control(contenders, question.control)
 
     def __repr__(self) -> str:
         size = self._stored.plan.size
@@ -126,7 +78,7 @@ class Study:
 
     @cached_property
     def _results(self) -> Results:
-        return Results(self._stored)
+        return self._question.results(self._stored)
 
     @cached_property
     def _report(self) -> "Report":
@@ -136,8 +88,17 @@ class Study:
 
     @cached_property
     def runs(self) -> Rows:
-        """A row for each run that has been made."""
+        """A row for each run that has been made. In a tuning or a discovery, those of the races are left out."""
         return _rows(runs_table(self._results))
+
+    @property
+    def winners(self) -> list[Contender]:
+        """The contenders that won the races of a tuning or a discovery. Empty for any other study."""
+        with_code = {thing.key: thing for thing in self._given if isinstance(thing, Operator)}
+        return [
+            Contender(with_code.get(c.operator.key, c.operator), c.search, c.start, contender_key(c)[:MAX_NAME_LENGTH])
+            for c in self._stored.plan.winners
+        ]
 
     @property
     def summary(self) -> str:
@@ -173,7 +134,7 @@ class Study:
         Raises:
             InputError: A format is unknown, or a file is open in another program.
         """
-        listed, path = _listed("A format", formats, (str,), 'a name such as "csv"'), _path("The folder", folder)
+        listed, path = as_list("A format", formats, (str,), 'a name such as "csv"'), as_path("The folder", folder)
         wanted = list(FORMATS) if "all" in listed else listed
         return export(self._report, wanted, path, tell=lambda note: print(note, file=sys.stderr))
 
@@ -183,6 +144,7 @@ class Study:
         operators: Operators = (),
         searches: Searches = (),
         *,
+        contenders: Contenders = (),
         replications: int | None = None,
         workers: int | None = None,
     ) -> "Study":
@@ -191,7 +153,8 @@ class Study:
         Args:
             instances: To add, as for `run_study`. What the study has already is passed over.
             operators: Likewise. One that the study's level of evaluation puts at a disadvantage gives a warning.
-            searches: Likewise.
+            searches: Likewise. With other settings than the study has, all contenders are then compared together.
+            contenders: Single ones to add. All contenders are then compared together.
             replications: The new total.
             workers: Threads; all cores by default.
 
@@ -201,17 +164,32 @@ class Study:
         Raises:
             InputError: Something differs from the study's version of it, or cannot run. The file is then unchanged.
         """
-        chosen, workers, added = _searches(searches), _workers(workers), _operators(operators)
-        more, renamings = _instances(instances, self._stored.instances)
-        given, known = [*self._given, *more, *added, *_named_in(chosen)], self._stored.plan.unequal_shortcuts()
-        keys = [search.key for search in chosen]
-        extend_study(self.path, more, added, keys, replications, for_every_problem(chosen), given)
+        more, renamings = arguments.as_instances(instances, self._stored.instances)
+        chosen, added = arguments.as_searches(searches), arguments.as_operators(operators)
+        listed, where = arguments.as_contenders(contenders), arguments.as_workers(workers)
+        named = arguments.operators_named_in([*chosen, *(contender.search for contender in listed)])
+        given = [*self._given, *more, *added, *(contender.operator for contender in listed), *named]
+        known = self._stored.plan.warnings()
+        extend_study(self.path, Extension(more, added, chosen, replications, listed), given)
         self._given = given
         try:
-            _warn([*renamings, *(note for note in read_study(self.path).plan.unequal_shortcuts() if note not in known)])
-            run_with_bar(self.path, workers, given=self._given)
+            arguments.warn([*renamings, *(note for note in read_study(self.path).plan.warnings() if note not in known)])
+            run_with_bar(self.path, where, self._given)
         finally:
             self._reread()
+        return self
+
+    def undo_extension(self) -> "Study":
+        """Take the last extension back, and delete the runs that it added. The methods go on to mention that.
+
+        Returns:
+            This study.
+
+        Raises:
+            InputError: It has not been extended, or only by a version that kept no record of it.
+        """
+        undo_extension(self.path)
+        self._reread()
         return self
 
     def import_results(
@@ -247,7 +225,7 @@ class Study:
                 has a result that cannot be true. The message names any argument that would settle it. The study is
                 then unchanged.
         """
-        import_into(self.path, _path("The table", path), values, columns, where, match, **reading)
+        import_into(self.path, as_path("The table", path), values, columns, where, match, **reading)
         self._reread()
         return self
 
@@ -266,46 +244,68 @@ class Study:
 
 
 def open_study(
-    path: FilePath, *, reading: str | None = None, control: Operator | str | None = None, margin: float = DEFAULT_MARGIN
+    path: FilePath,
+    *,
+    reading: str | None = None,
+    control: Contender | Operator | str | None = None,
+    margin: float = DEFAULT_MARGIN,
+    only: str | Iterable[str] = (),
+    split: str | None = None,
+    search: str | None = None,
 ) -> Study:
     """Open a study's file. That never changes it, and runs no stored code.
 
     Args:
         path: A .cantor file.
         reading: What stands for CB-1, CB-2 and CB-3 in the paper's tables, such as "stochastic".
-        control: The operator or imported algorithm that meets all others. By default your own, or else the leader.
+        control: The operator, contender or imported algorithm that meets all others. By default your own, or else the
+            leader.
         margin: A difference within so many points of DBKS counts as equivalent.
+        only: The instances to analyse, by name or by a pattern such as "kro*". By default all.
+        split: "family" or "size", for an answer on each part of a problem's instances.
+        search: The search that the answers are about; by default the best. "all" compares the contenders of all
+            searches with each other.
 
     Returns:
         The study.
 
     Raises:
-        InputError: The file is missing, damaged or of a newer format, or the study has no such control.
+        InputError: The file is missing, damaged or of a newer format, or the study lacks what an argument names.
     """
     key = control.key if isinstance(control, Operator) else control
-    return Study(path, reading, Question("" if key is None else key, margin))
+    key = contender_key(key) if isinstance(key, Contender) else key
+    patterns = as_list(
+        "An instance to analyse", () if only is None else only, (str,), 'a name, or a pattern like "kro*"'
+    )
+    return Study(
+        path, reading, Question("" if key is None else key, margin, search or "", tuple(patterns), split or "")
+    )
 
 
 def run_study(
     instances: Instances,
-    operators: Operators,
-    searches: Searches,
+    operators: Operators | None = None,
+    searches: Searches | None = None,
     *,
     out: FilePath,
+    contenders: Contenders | None = None,
     replications: int = 30,
     seed: int = 0,
     limits: Limits | None = None,
     workers: int | None = None,
     evaluation: str | None = None,
 ) -> Study:
-    """Run every combination, and save the runs as they end. Ctrl+C keeps them, and the same call then goes on.
+    """Run every contender on every instance, saving runs as they end. After Ctrl+C, the same call goes on.
 
     Args:
         instances: One or more: names in the library, paths, arrays, or what `load_instance` gives.
-        operators: One or more: names such as "swap" or "pattern:2-:a", or operators.
-        searches: One or more: names such as "ils", or searches with their settings.
+        operators: One or more: names such as "swap" or "pattern:2-:a", or operators. They are compared within each
+            search.
+        searches: One or more: names such as "ils", or searches with their settings. If one comes with several
+            settings, all combinations are compared with each other.
         out: The study's file.
-        replications: How often each combination is run. In a replication all operators share one random start.
+        contenders: In place of `operators` and `searches`: whole algorithms, which are all compared with each other.
+        replications: How often each contender is run. In a replication all share one random start.
         seed: Decides every start and random choice.
         limits: The budget of each run.
         workers: Threads; all cores by default.
@@ -316,43 +316,61 @@ def run_study(
         The finished study.
 
     Raises:
-        InputError: A combination cannot run, or `out` holds another design or other versions of your code.
+        InputError: A contender cannot run, or `out` holds another design or other versions of your code.
     """
-    require_type("The limits", limits, Limits | None, "a Limits, such as Limits(seconds=0.2)")
-    path, workers, chosen = _path("out", out), _workers(workers), _searches(searches)
-    named, renamings = _instances(instances, {})
-    plan = Plan(
-        tuple(instance.name for instance in named),
-        tuple(_operators(operators)),
-        tuple(search.key for search in chosen),
-        replications,
-        seed,
-        limits or Limits(),
-        choices=for_every_problem(chosen),
-        evaluation="" if evaluation is None else evaluation,
-    )
-    given: list[Operator | Instance] = [*named, *plan.operators, *_named_in(chosen)]
+    path, where, budget = as_path("out", out), arguments.as_workers(workers), arguments.as_limits(limits)
+    if (operators is None or searches is None) if contenders is None else (operators, searches) != (None, None):
+        raise WrongType("Give either operators and searches, or contenders.")
+    named, renamings = arguments.as_instances(instances, {})
+    names = tuple(instance.name for instance in named)
+    rest: dict[str, Any] = {"replications": replications, "seed": seed, "budget": budget}
+    rest["evaluation"] = "" if evaluation is None else evaluation
+    if contenders is None:
+        plan = Plan.of_grid(
+            names, arguments.as_operators(operators or ()), arguments.as_searches(searches or ()), **rest
+        )
+    else:
+        plan = Plan(names, tuple(arguments.as_contenders(contenders)), **rest)
+    arguments.warn(renamings)
+    return run_plan(path, plan, named, where)
+
+
+def run_plan(path: Path, plan: Plan, instances: Sequence[Instance], workers: Workers) -> Study:
+    """Make the study of a `plan` at `path`, or go on with the one that is there if it has the same design."""
+    named = arguments.operators_named_in(contender.search for contender in plan.contenders)
+    given: list[Operator | Instance] = [*instances, *plan.operators, *named]
     if not os.path.lexists(path):
-        create_study(path, plan, named)
-    elif not _holds(path, plan, named, given):
+        check_scheduler(workers.scheduler)
+        create_study(path, plan, instances)
+    elif not _holds(path, plan, instances, given):
         raise InputError(f"{path} already exists, and holds another design. Extend it, or choose another name.")
-    _warn(renamings)
-    run_with_bar(path, workers, given=given)
+    run_with_bar(path, workers, given)
     study = Study(path)
     study._given = given
     return study
 
 
-def _holds(path: Path, plan: Plan, instances: list[Instance], given: Given) -> bool:
+def _holds(path: Path, plan: Plan, instances: Sequence[Instance], given: Given) -> bool:
+    """Whether the file at `path` has the design of this `plan`, on these very `instances`."""
     try:
         stored = read_study(path)
     except InputError as error:
         raise InputError(f"{path} already exists, and cannot be resumed: {error}") from None
     require_unchanged(stored, given)
-    if [(o.key, o.name) for o in stored.plan.operators] != [(o.key, o.name) for o in plan.operators]:
+    theirs = stored.plan
+    if theirs.imported_only or (theirs.races and replace(theirs.races, outcomes=())) != plan.races:
         return False
+    if theirs.races and not theirs.is_racing:  # Its winners have joined the contenders that it began with.
+        held = {contender_key(contender): contender for contender in theirs.contenders}
+        if theirs.searches != plan.searches or (
+            theirs.goal != DISCOVERY and len(theirs.operators) != len(plan.operators)
+        ):
+            return False
+        began = tuple(replace(held[key], _variant_of="") for c in plan.contenders if (key := contender_key(c)) in held)
+        theirs = replace(theirs, contenders=began or theirs.contenders, compares=plan.compares)
     # A study from before there were levels goes on at its own, and its results say so.
-    ours = replace(plan, evaluation=plan.evaluation or stored.plan.evaluation).settled(instances).design()
-    return replace(stored.plan.design(), operators=ours.operators, control="") == ours and all(
+    ours = replace(plan, evaluation=plan.evaluation or theirs.evaluation, races=None).settled(instances).design()
+    problems = [instance.problem for instance in instances]
+    return same_design(replace(theirs, control="", races=None).design(), ours, problems) and all(
         stored.instances[i.name].data.fingerprint == i.data.fingerprint for i in instances
     )

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from solver_core.cli import instances, landscape, menu_entry, precompile, solve, stored_code, studies
+from solver_core.cli import instances, landscape, menu_entry, precompile, racing, solve, stored_code, studies
 from solver_core.cli.options import tell
 from solver_core.errors import InputError, describe
 from solver_core.plugins import ChangedCode, load_plugin
@@ -30,7 +30,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"Cantor Lab {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True, prog="cantor-lab")
-    for module in (solve, studies, landscape, stored_code, instances, precompile, menu_entry):
+    for module in (solve, studies, racing, landscape, stored_code, instances, precompile, menu_entry):
         module.add_commands(commands)
     return parser
 

@@ -8,6 +8,7 @@ from solver_core.errors import InputError, require_type
 from solver_core.operators.neighbourhood import Neighbourhood
 from solver_core.operators.operator import ClassicalOperator, Operator, check_name
 from solver_core.operators.pattern_moves import Alternative, Length, pattern_moves
+from solver_core.operators.wording import moves_in_words
 
 PREFIX = "pattern:"
 MAX_ALTERNATIVES = 16
@@ -69,7 +70,8 @@ class Pattern(Operator):
 
     @property
     def summary(self) -> str:
-        return f"Rearrange adjacent segments by the pattern {self.text}."
+        words = moves_in_words(self.alternatives)
+        return f"{words[0].upper()}{words[1:]}."
 
     @property
     def is_users_own(self) -> bool:

@@ -89,6 +89,7 @@ class ProblemType:
     view: str = "permutation"  # The name of its picture in the window.
     is_cyclic: bool = False  # A solution is the same from whichever element it is read.
     solution_suffix: str = ".sln"
+    usual_size: int = 20  # Of instances on which a brief study has an answer within a minute or two.
 
     # What relies on the objective, and so is not passed on by `with_objective`.
     # Whether deltas are so quick that they are worth compiling into the loops that ask for them.

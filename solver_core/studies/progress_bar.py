@@ -12,13 +12,15 @@ from typing import Any
 from solver_core.cancellation import Control
 from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
-from solver_core.studies.runner import make_runs
-from solver_core.studies.running.record import RunRecord
-from solver_core.studies.storage.store import StoredStudy
+from solver_core.studies.runner import Progress, make_runs
+from solver_core.studies.running.workers import Workers
 
 
-def run_with_bar(path: Path, workers: int, scheduler: str = "", given: Sequence[Operator | Instance] = ()) -> int:
-    """Returns how many runs failed. Ctrl+C raises KeyboardInterrupt, once what is finished has been saved."""
+def run_with_bar(path: Path, workers: Workers, given: Sequence[Operator | Instance] = ()) -> int:
+    """Make the runs that the study at `path` lacks, under a progress bar. Returns how many failed.
+
+    Ctrl+C raises KeyboardInterrupt, once what is finished has been saved.
+    """
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "IProgress not found")  # A notebook without widgets gets the text bar.
         from tqdm.auto import tqdm
@@ -27,13 +29,16 @@ def run_with_bar(path: Path, workers: int, scheduler: str = "", given: Sequence[
     with ExitStack() as stack:
         bar: Any = None
 
-        def report(study: StoredStudy, records: list[RunRecord]) -> None:
+        def report(progress: Progress) -> None:
             nonlocal bar
             if bar is None:
-                done = sum(not record.error for record in study.records)
-                bar = stack.enter_context(tqdm(total=study.plan.size, initial=done, unit="run", smoothing=0.02))
-            bar.update(len(records))
-            errors.extend(record.error for record in records if record.error)
+                bar = stack.enter_context(tqdm(total=progress.size, initial=progress.done, unit="run", smoothing=0.02))
+            if progress.study.plan.races:
+                race = max((standing.race for standing in progress.standings), default=1)
+                bar.set_description(f"Race {race}" if progress.study.plan.is_racing else "Test", refresh=False)
+            bar.total = progress.size
+            bar.update(progress.done - bar.n)
+            errors.extend(record.error for record in progress.records if record.error)
 
         def tell(text: str) -> None:
             if text:
@@ -41,7 +46,7 @@ def run_with_bar(path: Path, workers: int, scheduler: str = "", given: Sequence[
 
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, lambda *_: control.cancel()))
-        make_runs(path, report, control, workers, scheduler, notify=tell, given=given)
+        make_runs(path, report, control, workers, notify=tell, given=given)
     if control.cancelled:
         tell(f"Stopped. Finished runs are saved; go on with: cantor-lab study resume {path}")
         raise KeyboardInterrupt

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from solver_core.analysis.report.runs import FIRST_SETTINGS, LATER_SETTINGS
-from solver_core.analysis.results import operator_term, search_term
+from solver_core.analysis.layout import operator_term, search_term
+from solver_core.analysis.report.runs import FIRST_SETTINGS, later_settings
 from solver_core.analysis.table import Cell, Column, Table, shown
 from solver_core.problems.instance import Instance
 from solver_core.search.config import Config, Limits, all_starts, caps_work
@@ -157,7 +157,7 @@ def config_facts(instance: Instance, configs: Sequence[Config]) -> list[tuple[st
 def runs_table(runs: Sequence[PastRun]) -> Table:
     """Past runs with all their settings, for export."""
     plain = "seed cost start_cost best_known deviation moves neighbors seconds stop_reason".split()  # noqa: SIM905
-    later, last = LATER_SETTINGS[:_BEFORE_GAINS], LATER_SETTINGS[_BEFORE_GAINS:]
+    later, last = later_settings()[:_BEFORE_GAINS], later_settings()[_BEFORE_GAINS:]
     rows: list[list[Cell]] = [
         [
             run.result.instance,

@@ -9,9 +9,10 @@ from solver_core.errors import InputError
 from solver_core.operators.registry import OPERATORS, Operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
+from solver_core.search import fairness
 from solver_core.search.config import Config, Limits
 from solver_core.search.engine.work_estimates import pass_seconds
-from solver_core.search.evaluation import FASTEST, LEVELS, shared_level, unequal_shortcuts
+from solver_core.search.evaluation import FASTEST, shared_level
 from solver_core.search.registry import SEARCHES
 from solver_core.watching.history import TRACE_FIELDS
 
@@ -47,18 +48,17 @@ def at_equal_time(instance: Instance, operators: Sequence[Operator], seed: int) 
     return lined_up(instance, [Config(operator, SEARCHES["ils"], seed=seed, limits=limits) for operator in operators])
 
 
-def caveats(lanes: Sequence[Config], local_optima: Sequence[int | None] = ()) -> list[str]:
-    """Why this race is no fair comparison, and what to do about it. After it, give each lane's `local_optima`."""
-    operators, found = [lane.operator for lane in lanes], []
-    if not lanes[0].limits.seconds:
-        found.append("The lanes do not get equal time: each runs to its own end. Give them a limit in seconds.")
-    elif unequal_shortcuts(operators, lanes[0].evaluation):
-        found.append(
-            "Some operators are evaluated with shortcuts that others lack, so the race measures those too. "
-            f"For a fair one, choose {LEVELS[shared_level(operators)]}."
-        )
-    if slow := [operator.label for operator, count in zip(operators, local_optima, strict=False) if count == 0]:
+def caveats(lanes: Sequence[Config], local_optima: Sequence[int | None] = (), rates: Sequence[float] = ()) -> list[str]:
+    """Why a race of these `lanes` is no fair comparison, and what to do about it.
+
+    After the race, give each lane's `local_optima`, and its `rates` in neighbours a second.
+    """
+    labels, found = [lane.operator.label for lane in lanes], fairness.caveats(lanes)
+    if slow := [label for label, count in zip(labels, local_optima, strict=False) if count == 0]:
         found.append(f"{' and '.join(slow)} reached no local optimum, so this compares only speed. Race for longer.")
+    if rates and lanes[0].limits.seconds and fairness.is_notably_faster(max(rates), min(rates)):
+        names = labels if len(set(labels)) == len(labels) else [lane.label for lane in lanes]
+        found.append(f"Equal time is not equal work. {fairness.rates_in_words(names, rates)}")
     return found
 
 

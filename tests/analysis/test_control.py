@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from solver_core import InputError, Limits, cli, open_study
-from solver_core.analysis.blocks import Blocks, Contender
+from solver_core.analysis.blocks import Blocks
 from solver_core.analysis.control import BETTER, UNDECIDED, WORSE, Question, contest
 from solver_core.analysis.export.latex import as_latex
+from solver_core.analysis.layout import ShownContender
 from solver_core.analysis.report.report import BY_INSTANCE, PAPER, build_report
 from solver_core.analysis.table import Term
 from solver_core.studies.running.record import RunRecord
@@ -37,14 +38,16 @@ def test_the_users_operator_is_the_control_and_meets_each_rival(path):
     study = open_study(path)
     rows = {row["rival"]: row for row in study.table("control")}
     assert (
-        ",".join(rows["swap"]) == "problem,search,control,rival,n,wins,ties,losses,difference,low,high,p,holm_p,verdict"
+        ",".join(rows["swap"])
+        == "problem,search,control,rival,n,wins,ties,losses,difference,low,high,p,holm_p,verdict,"
+        "mean_difference,mean_low,mean_high"
     )
     assert list(rows["swap"].values())[2:11] == pytest.approx([MINE, "swap", 12, 9, 0, 3, 0.4575, 0.08, 0.96])
     assert rows["swap"]["holm_p"] == 2 * rows["swap"]["p"] and rows["cb3"]["holm_p"] == 3 * 2**-11
     assert [row["verdict"] for row in rows.values()] == ["worse", "equivalent", "better"]
     sentence, setting = study.summary.splitlines()[:2]
     assert sentence.endswith(f"{MINE} (yours) is better than Swap, equivalent to Reversal, and worse than CB-3.")
-    assert setting == "12 instances × 3 replications · 0.2 s a run · delta evaluation for all"
+    assert setting == "12 instances × 3 replications · 0.2 s a run · delta evaluation for all · not tuned"
     assert study.table("lead")[0]["caveats"] == "" and list(build_report(read_study(path)).parts)[-2] == PAPER
 
 
@@ -96,14 +99,14 @@ def test_the_table_to_publish(path):
 def simulated(rng, shifts, blocks=12):
     """Skewed errors on instances of unequal difficulty."""
     values = rng.normal(5, 3, (blocks, 1)) + rng.exponential(1, (blocks, len(shifts))) + shifts
-    contenders = [Contender(Term(str(k), str(k)), {}) for k in range(len(shifts))]
+    contenders = [ShownContender(Term(str(k), str(k)), {}) for k in range(len(shifts))]
     return Blocks("tsp", "ils", contenders, values, values)
 
 
 def test_the_interval_covers_the_true_shift_95_times_in_100():
     rng = np.random.default_rng(1)
     found = [contest(simulated(rng, [0, 0.7]), 0, 0.1).comparisons[0] for _ in range(1000)]
-    assert 0.935 <= np.mean([c.low <= 0.7 <= c.high for c in found]) <= 0.97
+    assert 0.935 <= np.mean([c.shift.low <= 0.7 <= c.shift.high for c in found]) <= 0.97
 
 
 @pytest.mark.thorough
@@ -132,7 +135,7 @@ def test_undecided_says_what_to_do(tmp_path):
         return build_report(made_up(tmp_path / name, stand_ins(8), ["cb2", "swap"], cost, **TIMED)).answers[0]
 
     hopeful, hopeless = advice("a", SHIFTS), advice("b", [300, -300, 200, -200, 100, -100, 400, -399])
-    assert f"{hopeful.more} more instances" in hopeful.advice and "flatters p" in hopeful.advice and hopeful.more > 1
+    assert f"{hopeful.more} more instances" in hopeful.advice and "false result" in hopeful.advice and hopeful.more > 1
     assert "No practical number" in hopeless.advice and not hopeless.more
 
 

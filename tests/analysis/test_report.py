@@ -13,7 +13,9 @@ from solver_core.analysis.export.spreadsheets import as_clipboard_text
 from solver_core.analysis.paper import tuning
 from solver_core.analysis.report.report import build_report
 from solver_core.library.generators import generate
-from solver_core.studies.design.plan import TuningGrid
+from solver_core.operators.registry import OPERATORS
+from solver_core.studies.design.factorial import Levels
+from solver_core.studies.design.plan import FACTORIAL
 from solver_core.studies.storage.store import read_study
 from tests.studies.support import completed, made_up, planned, table_of
 from tests.support import read_csv
@@ -90,9 +92,9 @@ def test_one_instance_without_a_best_known_cost(tmp_path):
 
 
 def test_tuning_ranks_settings_and_finds_main_effects(tmp_path):
-    grid = TuningGrid((1, 5), (0.1,), (0.5, 0.9), (1,))
+    contenders = Levels((1, 5), (0.1,), (0.5, 0.9), (1,)).contenders([OPERATORS["swap"]])
     costs = (10_800, 10_200, 10_600, 10_400)
-    study = made_up(tmp_path / "s.cantor", ["grid100"], ["swap"], lambda t: costs[t.setting], ("sa",), grid=grid)
+    study = made_up(tmp_path / "s.cantor", ["grid100"], contenders, lambda t: costs[t.place], compares=FACTORIAL)
     report = build_report(study)
     assert tuning.ranked(report.results, "tsp")[0].setting[:4] == (1, 0.1, 0.9, 1)
     assert tuning.main_effects(report.results, "tsp")["alpha"] == {0.5: (7, 10), 0.9: (3, 10)}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from solver_core.analysis.statistics import rank_tests, shift
+from solver_core.statistics import rank_tests, shift
 from tests.support import DATA, read_csv
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from solver_core import InputError
 from solver_core.analysis.paper.readings import find_reading
-from solver_core.analysis.paper.verdicts import FAILS, HOLDS, UNCLEAR, UNTESTED, Judge, conclusion
+from solver_core.analysis.paper.verdicts import FAILS, HOLDS, UNCLEAR, UNTESTED, FindingsTest, conclusion
 from solver_core.analysis.report.report import build_report
 from solver_core.analysis.results import Results
 from solver_core.problems.tour.data import from_distances
@@ -27,7 +27,7 @@ def noisy(means, seed=0):
 
 def verdict(path, means, instances=10, seed=0, **choices):
     study = made_up(path, stand_ins(instances), list(means), noisy(means, seed), **{"replications": 5} | choices)
-    return Judge(Results(study)).verdicts(find_reading("standard"))[SLIGHTLY_AHEAD]
+    return FindingsTest(Results(study)).verdicts(find_reading("standard"))[SLIGHTLY_AHEAD]
 
 
 def test_a_clear_lead_holds_and_a_clear_deficit_does_not(tmp_path):

@@ -6,7 +6,7 @@ import platform
 import sys
 import tempfile
 
-from solver_core.studies.runner import all_cores
+from solver_core.studies.running.workers import all_cores
 from tests.support import ROOT, instances_folder
 
 SECTIONS = (

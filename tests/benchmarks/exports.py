@@ -9,7 +9,7 @@ from solver_core import load_instance
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.config import Limits
 from solver_core.studies.design.plan import Plan
-from solver_core.studies.running.record import execute
+from solver_core.studies.running.record import Job, execute
 from solver_core.studies.storage.store import create_study
 from solver_core.studies.storage.writer import writing
 from tests.benchmarks.measuring import timed
@@ -27,11 +27,13 @@ print(peak_megabytes())
 def _fill(path, runs):
     instance, operators = load_instance("uniform1000"), (OPERATORS["swap"], OPERATORS["cb2"])
     create_study(
-        path, Plan((instance.name,), operators, ("sa",), runs // 2, budget=Limits(neighbors=10**6)), [instance]
+        path,
+        Plan.of_grid((instance.name,), operators, ("sa",), replications=runs // 2, budget=Limits(neighbors=10**6)),
+        [instance],
     )
     with writing(path) as writer:
         plan = writer.study.plan
-        real = [execute(number, instance, plan.config(plan.task(number), instance), True) for number in (0, 1)]
+        real = [execute(Job(number, instance, plan.config(plan.task(number), instance))) for number in (0, 1)]
         writer.unsaved += (real[number % 2]._replace(number=number) for number in range(runs))
         writer.save()
 

@@ -7,10 +7,9 @@ import tsplib95
 
 from solver_core import Annealing, Limits, custom_operator, load_instance, solve
 from solver_core.plugins import load_plugin
-from solver_core.studies.design.plan import for_every_problem
 from tests.benchmarks import baselines
 from tests.benchmarks.measuring import instance_called, path_of, row, timed
-from tests.studies.support import completed, planned
+from tests.studies.support import completed, for_every_problem, planned
 from tests.support import ROOT
 
 COLUMNS = ("work", "Cantor Lab", "against", "ratio", "target")

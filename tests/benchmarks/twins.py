@@ -39,7 +39,7 @@ def _study(twins, seed, folder):
     family, n, namesake = _PROBLEMS[seed % len(_PROBLEMS)]
     instances = [generate(family, n, seed * INSTANCES + k) for k in range(INSTANCES)]
     operators = find_operator(twins[namesake]), find_operator(namesake)
-    budget = proposed_budget(Plan((instances[0].name,), operators), instances)
+    budget = proposed_budget(Plan.of_grid((instances[0].name,), operators), instances)
     design = {"replications": 2, "seed": seed, "limits": Limits(seconds=budget.seconds)}
     with contextlib.redirect_stderr(io.StringIO()):
         return run_study(instances, operators, "ils", out=Path(folder, f"{seed}.cantor"), **design)

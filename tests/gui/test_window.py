@@ -16,6 +16,7 @@ from cantor_gui.common.theme import is_dark
 from cantor_gui.display import COMMANDS
 from solver_core import Annealing, CantorOperator, Limits, cli
 from solver_core.search.config import Config
+from solver_core.studies.design.contender import search_on
 from tests.gui.support import choose, click, messages, press, run, settle, wait
 from tests.support import COMMAND, DATA
 
@@ -187,7 +188,7 @@ def test_the_settings_of_version_1_still_load(home, open_window):
     assert window.solve.setup.config == Config(CantorOperator(3, "both"), search, "identity", 7, limits)
     window.study.form.searches.tick(("sa",))
     plan = window.study.form.plan()
-    assert plan.one_start and plan.chosen("tsp", "sa") == Annealing(alpha=0.7) and is_dark(window.palette())
+    assert plan.one_start and search_on(plan.contenders[0], "tsp") == Annealing(alpha=0.7) and is_dark(window.palette())
     assert window.study.form.preset.currentText() == "Your own design"
 
 

@@ -2,35 +2,47 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core import Annealing, load_instance
+from solver_core import Annealing, Contender, load_instance
 from solver_core.cancellation import Control
 from solver_core.library.generators import generate
 from solver_core.operators.registry import find_operator
-from solver_core.studies.design.plan import Plan, for_every_problem
+from solver_core.problems.registry import PROBLEMS
+from solver_core.studies.design.plan import Plan
 from solver_core.studies.runner import make_runs
 from solver_core.studies.running import traces
 from solver_core.studies.running.record import RunRecord
+from solver_core.studies.running.workers import Workers
 from solver_core.studies.storage.store import create_study, read_study
 from solver_core.studies.storage.writer import writing
+
+
+def for_every_problem(searches):
+    return {problem: {search.key: search for search in searches} for problem in PROBLEMS}
+
 
 BRIEF = for_every_problem([Annealing(5, 0.1, 0.7, 2)])
 
 
 def planned(path, instances=("uniform30", "dense12"), operators=("swap", "cb2"), **choices):
     instances = [load_instance(instance) if isinstance(instance, str) else instance for instance in instances]
-    names, operators = tuple(instance.name for instance in instances), tuple(map(find_operator, operators))
-    create_study(path, Plan(names, operators, **{"replications": 3, "choices": BRIEF} | choices), instances)
+    names, choices = tuple(instance.name for instance in instances), {"replications": 3} | choices
+    if isinstance(operators[0], Contender):
+        plan = Plan(names, tuple(operators), **{name: value for name, value in choices.items() if name != "searches"})
+    else:
+        plan = Plan.of_grid(names, tuple(map(find_operator, operators)), **{"choices": BRIEF} | choices)
+    create_study(path, plan, instances)
     return path
 
 
 def completed(path, workers=2, report=lambda *_: None, scheduler=""):
-    make_runs(path, report, Control(), workers, scheduler)
+    make_runs(path, report, Control(), Workers(workers, scheduler))
     return read_study(path)
 
 
 def outcomes(study):
     return [
-        record._replace(seconds=0, trace=b"", local_optima=None, alpha=None) for record in study.in_full(study.records)
+        record._replace(seconds=0, trace=b"", local_optima=None, alpha=None, sitting=None)
+        for record in study.in_full(study.records)
     ]
 
 

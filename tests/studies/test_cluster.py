@@ -11,11 +11,11 @@ import pytest
 from solver_core import Annealing, InputError, IteratedSearch, Limits
 from solver_core.cancellation import Control
 from solver_core.plugins import load_plugin, unload_plugin
-from solver_core.studies.design.plan import for_every_problem
 from solver_core.studies.runner import make_runs
 from solver_core.studies.running import cluster
+from solver_core.studies.running.workers import Workers
 from solver_core.studies.storage.store import read_study
-from tests.studies.support import completed, outcomes, planned
+from tests.studies.support import completed, for_every_problem, outcomes, planned
 from tests.studies.test_plugins import PLUGIN
 from tests.support import ROOT, free_port
 
@@ -48,8 +48,8 @@ def dask(tmp_path):
 def test_a_killed_worker_then_a_plugin_then_cancelling(dask, tmp_path):
     local, saved = completed(planned(tmp_path / "local.cantor", replications=25)), []
 
-    def kill_one_midway(_, records):
-        saved.extend(records)
+    def kill_one_midway(progress):
+        saved.extend(progress.records)
         if len(saved) >= 40 and workers[0].poll() is None:
             assert len(saved) < 200
             workers[0].kill()
@@ -81,10 +81,8 @@ def test_a_killed_worker_then_a_plugin_then_cancelling(dask, tmp_path):
     class CancelledOnceItRuns(Control):
         paused = property(lambda self: searching() and self.cancel())
 
-    endless = planned(
-        tmp_path / "long.cantor", replications=25, searches=("sa",), choices=for_every_problem([Annealing(delta=1e8)])
-    )
-    make_runs(endless, lambda *_: None, CancelledOnceItRuns(), 1, dask.address)
+    endless = planned(tmp_path / "long.cantor", replications=25, searches=(Annealing(delta=1e8),), choices={})
+    make_runs(endless, lambda *_: None, CancelledOnceItRuns(), Workers(1, dask.address))
     assert dask.client.submit(time.sleep, 0).result(timeout=60) is None  # On the only thread.
 
 
@@ -102,7 +100,7 @@ def test_a_worker_with_other_code_makes_no_run(dask, tmp_path):
             workers.append(dask.worker(other))
 
     with pytest.raises(InputError, match=r"worker tcp://127\.0\.0\.1:\d+ has other code"):
-        make_runs(path, lambda *_: None, Control(), 1, dask.address, notify=join_late)
+        make_runs(path, lambda *_: None, Control(), Workers(1, dask.address), notify=join_late)
     assert "no workers" in told[0] and not read_study(path).records
 
     (other / "solver_core" / "__init__.py").write_text("raise RuntimeError('a broken numba')")
@@ -125,8 +123,7 @@ def test_a_worker_on_another_python_is_sent_nothing(dask, tmp_path):
             path,
             lambda *_: None,
             Control(),
-            1,
-            dask.address,
+            Workers(1, dask.address),
             notify=lambda _: workers or workers.append(dask.worker(tmp_path / "other")),
         )
     with pytest.raises(InputError, match=r"runs Python 3\.99"):

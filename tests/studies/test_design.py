@@ -10,9 +10,11 @@ from solver_core.library.library import Library
 from solver_core.operators.registry import OPERATORS, find_operator
 from solver_core.studies.design.draft import Design, against_rivals
 from solver_core.studies.design.estimate import proposed_budget
+from solver_core.studies.design.factorial import Levels
 from solver_core.studies.design.instance_choice import more_instances
-from solver_core.studies.design.plan import Plan, TuningGrid
+from solver_core.studies.design.plan import Plan
 from solver_core.studies.design.presets import presets
+from solver_core.studies.design.wording import made_up_title
 from solver_core.studies.storage.store import read_study
 from tests.studies.support import completed, outcomes, planned
 from tests.support import DATA
@@ -38,11 +40,11 @@ def test_a_design_leaves_out_what_does_not_apply(entries):
     design = Design(entries, ("ta001", "dense12"), (OPERATORS["swap"],), ("ls",), budget=Limits(1, iterations=5))
     design.fit_cooling, design.control = False, "cb2"
     assert design.problems == ["qap", "flowshop"] and not (design.has_settings or design.can_fit_cooling)
-    assert design.plan() == Plan(design.instances, design.operators, ("ls",), budget=Limits(1))
+    assert design.plan() == Plan.of_grid(design.instances, design.operators, ("ls",), budget=Limits(1))
     design.searches = ("sa", "ils")
     assert design.plan().budget.iterations == 5 and not design.plan().fit_cooling and design.has_settings
-    design.searches, design.grid = ("sa",), TuningGrid()
-    assert design.plan().budget == Limits() and design.made_up_title == "Swap on 2 instances"
+    design.searches, design.levels = ("sa",), Levels()
+    assert design.plan().budget == Limits() and made_up_title(design.plan()) == "Swap on 2 instances"
     design.instances = ("gone",)
     with pytest.raises(InputError, match="no instance gone"):
         design.require_instances()
@@ -62,7 +64,7 @@ def test_a_study_against_the_usual_rivals_has_enough_blocks(name, rival, entries
 
 
 def test_the_proposed_budget_follows_the_slowest_operator():
-    plan = Plan(("uniform100",), (OPERATORS["adjacent-swap"], OPERATORS["block-insertion"]), evaluation="full")
+    plan = Plan.of_grid(("uniform100",), (OPERATORS["adjacent-swap"], OPERATORS["block-insertion"]), evaluation="full")
     found = proposed_budget(plan, [load_instance("uniform30"), load_instance("uniform100")])
     assert (found.slowest.key, found.instance) == ("block-insertion", "uniform100")
     assert 4 * found.descent <= found.seconds <= 8 * found.descent
@@ -70,7 +72,7 @@ def test_the_proposed_budget_follows_the_slowest_operator():
 
 def test_more_instances_are_new_and_alike(tmp_path):
     study = read_study(planned(tmp_path / "s", ["clustered60", "uniform100", "dense12"]))
-    more = more_instances(study, "tsp", 9, Library())
+    more = more_instances(study.instances, "tsp", 9, Library())
     assert len({i.data.fingerprint for i in [*more, *study.instances.values()]}) == 12
     assert {i.kind for i in more} == {"tsp"} and more[0].best_known and all(30 <= i.n <= 125 for i in more)
 

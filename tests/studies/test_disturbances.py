@@ -2,6 +2,7 @@
 
 import sqlite3
 import sys
+import threading
 from contextlib import closing
 from pathlib import PureWindowsPath
 from urllib.parse import unquote, urlsplit
@@ -11,6 +12,8 @@ import pytest
 from solver_core import InputError
 from solver_core.cancellation import Control
 from solver_core.studies import runner
+from solver_core.studies.running import workers
+from solver_core.studies.running.workers import Workers
 from solver_core.studies.storage import database, listing
 from solver_core.studies.storage.store import read_study
 from tests.studies.support import completed, outcomes, planned
@@ -33,7 +36,7 @@ def test_runs_outlast_a_reader(cancelled, tmp_path, monkeypatch):
         control.cancel() if cancelled else reader.rollback()
 
     def run():
-        runner.make_runs(path, lambda _, records: saved.extend(records), control, 1, notify=notify)
+        runner.make_runs(path, lambda progress: saved.extend(progress.records), control, Workers(1), notify=notify)
 
     expected = outcomes(completed(small(tmp_path / "whole.cantor")))
     with closing(sqlite3.connect(path)) as reader:
@@ -50,12 +53,20 @@ def test_runs_outlast_a_reader(cancelled, tmp_path, monkeypatch):
 
 @on_posix
 @pytest.mark.parametrize("harm", ["deleted", "moved", "replaced", "folder deleted"])
-def test_a_file_that_goes_loses_no_run(harm, tmp_path, home):
+def test_a_file_that_goes_loses_no_run(harm, tmp_path, home, monkeypatch):
     (folder := tmp_path / "folder").mkdir()
-    path, saved = small(folder / "s.cantor", 50_000), []
+    path, saved, made, execute = small(folder / "s.cantor", 50_000), [], [], workers.execute
+    more_made = threading.Event()
 
-    def report(_, records):
-        if records and not saved:
+    def counted(job, checkpoint):
+        made.append(record := execute(job, checkpoint))
+        more_made.set()
+        return record
+
+    def report(progress):
+        if (records := progress.records) and not saved:
+            more_made.clear()
+            more_made.wait()  # So at least one run is made that the file lacks.
             path.rename(tmp_path / "moved.cantor") if harm == "moved" else path.unlink()
             if harm == "replaced":
                 path.write_text("theirs")
@@ -64,11 +75,13 @@ def test_a_file_that_goes_loses_no_run(harm, tmp_path, home):
                 folder.rmdir()
         saved.extend(records)
 
+    monkeypatch.setattr(workers, "execute", counted)
     with pytest.raises(InputError, match="moved, deleted or replaced") as raised:
         completed(path, 1, report)
     rescued = read_study((home / "studies" if harm == "folder deleted" else folder) / "s-rescued.cantor")
     assert f"{len(rescued.records):,} finished runs are now in {rescued.path}" in str(raised.value)
-    assert len(rescued.records) > len(saved) and rescued.records[: len(saved)] == saved
+    assert len(rescued.records) == len(made) > len(saved)
+    assert [record._replace(sitting=None) for record in rescued.records[: len(saved)]] == saved
     assert harm != "replaced" or path.read_text() == "theirs"
 
 

@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import pytest
 
-from solver_core import Annealing, InputError, Limits, cli, load_instance, open_study, run_study
+from solver_core import Annealing, Contender, InputError, Limits, cli, load_instance, open_study, run_study
 from solver_core.analysis.export.formats import export
 from solver_core.analysis.report.report import build_report
 from solver_core.studies.design.estimate import estimated_seconds
 from solver_core.studies.storage import listing
-from solver_core.studies.storage.extension import extend_study
+from solver_core.studies.storage.extension import Extension, extend_study
 from solver_core.studies.storage.store import read_study
 from tests.studies.support import completed, outcomes, planned, table_of
 from tests.support import DATA
@@ -44,15 +44,17 @@ def test_an_extended_study_equals_the_larger_one_and_keeps_its_runs(tmp_path):
     assert without_times(grown) == without_times(whole) and all(run in grown.runs for run in before)
     assert grown.table("friedman") == whole.table("friedman") and grown.summary.startswith("TSP: ")
     assert grown.extend(replications=4) is grown and len(grown.runs) == 32
+    stale = open_study(small.path)
+    grown.undo_extension()
     with pytest.raises(InputError, match="Open it again"):
-        small.export(tmp_path / "out", "csv")
+        stale.export(tmp_path / "out", "csv")
 
 
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
         ({"replications": 2}, "cannot be lower"),
-        ({"searches": Annealing(alpha=0.5)}, "settings are fixed"),
+        ({"contenders": Contender("cb1", "ls", name="swap ls")}, "another contender called swap ls"),
         ({"instances": replace(load_instance("dense12"), best_known=1)}, "best-known cost of dense12 has changed"),
         ({"instances": "dust256", "operators": "cb:3:both:1:all"}, "advance = all"),
     ],
@@ -97,9 +99,9 @@ def test_format_1_is_rewritten_only_by_new_runs(tmp_path):
     listing.rename_study(path, "An old  one")
     old = read_study(path)
     assert (old.title, format_of(path)) == ("An old one", 1)
-    extend_study(path, replications=old.plan.replications + 1)
+    extend_study(path, Extension(replications=old.plan.replications + 1))
     grown = completed(path)
-    assert (grown.title, format_of(path), outcomes(grown)[:48]) == (old.title, 3, outcomes(old))
+    assert (grown.title, format_of(path), outcomes(grown)[:48]) == (old.title, 4, outcomes(old))
     assert "left out" in table_of(build_report(grown), "convergence").notes[0]
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from solver_core import InputError, Limits, load_instance, open_study
+from solver_core import Limits, load_instance, open_study
 from solver_core.studies.storage.importing import import_results
 from tests.studies.support import completed, planned
 
@@ -25,7 +25,6 @@ def test_a_study_keeps_its_value_and_resumes_and_extends(path):
     assert import_results(path, "instance,GA\nta081,6200\n").instances[0].best_known == 6173
 
 
-@pytest.mark.xfail(raises=InputError, strict=True, reason="An improved catalogue value is refused as a changed one.")
 def test_a_script_may_name_the_instance_again(path):
     study = open_study(path).extend(instances=["ta081"], replications=2)
     assert {run["best_known"] for run in study.runs} == {6173}

@@ -10,9 +10,8 @@ from solver_core import InputError, IteratedSearch, Limits, cli, custom_operator
 from solver_core.analysis.report.report import build_report
 from solver_core.operators.registry import USER_OPERATORS
 from solver_core.plugins import load_plugin, unload_plugin
-from solver_core.studies.design.plan import for_every_problem
 from solver_core.studies.storage.store import read_study
-from tests.studies.support import completed, outcomes, planned, table_of
+from tests.studies.support import completed, for_every_problem, outcomes, planned, table_of
 from tests.support import DATA
 
 pytestmark = pytest.mark.thorough

@@ -20,13 +20,15 @@ from solver_core.search import budget as budget_module
 from solver_core.search import run as run_module
 from solver_core.search.config import Config
 from solver_core.search.run import Run
-from solver_core.studies.design.plan import Plan, TuningGrid, for_every_problem
+from solver_core.studies.design.contender import search_on
+from solver_core.studies.design.plan import Plan
 from solver_core.studies.design.presets import presets
 from solver_core.studies.runner import make_runs
 from solver_core.studies.running import record as record_module
 from solver_core.studies.running import traces
+from solver_core.studies.running.workers import Workers
 from solver_core.studies.storage.store import read_study
-from tests.studies.support import completed, outcomes, planned
+from tests.studies.support import completed, for_every_problem, outcomes, planned
 
 
 def test_results_do_not_depend_on_the_workers(tmp_path):
@@ -65,7 +67,7 @@ def test_a_run_that_a_slower_machine_cuts_off_is_made_again(monkeypatch):
     monkeypatch.setattr(run_module, "SLICE_WORK", 800)
     monkeypatch.setattr(budget_module, "Run", lambda *arguments: runs.append(Run(*arguments)) or runs[-1])
     config = Config(OPERATORS["swap"], Annealing(5, 0.1, 0.7, 2), limits=Limits(seconds=3000))
-    record = record_module.execute(0, load_instance("uniform30"), config, True)
+    record = record_module.execute(record_module.Job(0, load_instance("uniform30"), config))
     assert runs[1].result().stop_reason == "time limit"
     assert record.stop_reason == "cooled" and 2400 < record.seconds <= 3000
 
@@ -99,7 +101,7 @@ def test_a_fault_outside_a_run_is_not_hidden(tmp_path, monkeypatch):
 
 def test_cancelling_keeps_finished_runs(tmp_path):
     path, control = planned(tmp_path / "s.cantor", replications=20_000), Control()
-    make_runs(path, lambda _, records: records and control.cancel(), control, 2)
+    make_runs(path, lambda progress: progress.records and control.cancel(), control, Workers(2))
     assert 0 < len(read_study(path).records) < 160_000
 
 
@@ -123,7 +125,7 @@ def test_flags_go_over_a_preset_and_leave_the_rest_of_it(tmp_path, capsys):
         return read_study(tmp_path / name).plan
 
     assert plan("a", "--preset equal-time --searches ls").budget == Limits(seconds=0.2)
-    assert plan("b", "--preset readings --alpha 0.5").chosen("qap", "sa") == Annealing(alpha=0.5, delta=1)
+    assert search_on(plan("b", "--preset readings --alpha 0.5").contenders[1], "qap") == Annealing(alpha=0.5, delta=1)
     assert plan("c", "--preset stochastic --searches ls --t0 5").one_start
     told = capsys.readouterr().err
     assert "--t0 is not used" in told and "2 replications must come out equal" in told
@@ -135,7 +137,7 @@ def test_the_presets():
         assert set(preset.plan.instances) <= names
         preset.plan.settled([load_instance(name) for name in preset.built_in])
     assert presets()["paper"].plan.size == 28 * 5 * 2 * 30
-    assert len(presets()["tuning"].plan.settings) == 144
+    assert len(presets()["tuning"].plan.contenders) == 144 * 5
 
 
 @pytest.mark.parametrize(
@@ -145,7 +147,6 @@ def test_the_presets():
         ({"instances": []}, "at least one instance"),
         ({"replications": 0}, "Replications"),
         ({"replications": 100_000}, "limit is 500,000"),
-        ({"grid": TuningGrid()}, "annealing only"),
         ({"instances": ["dust256"], "operators": ["cb:3:both:1:all"]}, "advance = all"),
         ({"searches": ("ls", "focused")}, "Focused search"),
     ],

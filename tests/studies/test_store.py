@@ -62,7 +62,7 @@ def test_a_second_writer_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("harm", "cause"),
     [
-        (lambda path: execute(path, "PRAGMA user_version = 4"), "format 4, which is newer"),
+        (lambda path: execute(path, "PRAGMA user_version = 5"), "format 5, which is newer"),
         (lambda path: execute(path, "PRAGMA application_id = 0"), "not a Cantor Lab study"),
         (lambda path: execute(path, "UPDATE plan SET json = '{'"), "damaged"),
         (lambda path: execute(path, "UPDATE instances SET npz = x'504b0304'"), "damaged"),

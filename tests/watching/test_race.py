@@ -28,7 +28,7 @@ def test_places_are_given_on_one_clock():
         (("cb2", "swap"), 1, None, "fastest", ""),
         (("cb2", "or-opt"), 1, None, "delta", ""),
         (("cb2", "or-opt"), 1, "fastest", "fastest", "shortcuts"),
-        (("cb2", "or-opt"), None, None, "fastest", "equal time"),
+        (("cb2", "or-opt"), None, None, "fastest", "no equal budget"),
     ],
 )
 def test_lanes_that_share_a_time_limit_share_a_level(keys, seconds, chosen, level, caveat):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from solver_core import paths
+from solver_core.formats.text import listed
 
 LIST_NAME = ".cantor-export"
 # Version 1.0 kept no list, so its files can be told only by their names.
@@ -28,7 +29,7 @@ class _Entry(NamedTuple):
 
 
 def _digest(path: Path) -> str:
-    """Empty for anything but a plain file."""
+    """The hash of a plain file, or "" for anything else."""
     if path.is_symlink() or not path.is_file():
         return ""
     with path.open("rb") as file:
@@ -36,7 +37,7 @@ def _digest(path: Path) -> str:
 
 
 class ExportFolder:
-    """`source` stands for the study and its state."""
+    """The folder at a `path`, for one export. `source` stands for the study and its state."""
 
     def __init__(self, path: Path, source: str) -> None:
         self._path, self._source = path, source
@@ -73,7 +74,7 @@ class ExportFolder:
             self._entries[name] = _Entry(digest, self._source, file_format)
 
     def tidy(self, formats: Collection[str]) -> list[str]:
-        """Removes earlier exports, but for other formats of these same results. Returns what the user must know."""
+        """Remove earlier exports, but for other formats of these same results. Returns what the user must know."""
         edited, held = list[str](), list[str]()
         for name in sorted(self._earlier):
             path, entry = self._path / name, self._entries[name]
@@ -88,7 +89,8 @@ class ExportFolder:
             with suppress(OSError):  # Only empty folders go.
                 for parent in Path(name).parents[:-1]:
                     (self._path / parent).rmdir()
-            edited += [name] * path.exists()
+            if path.exists():
+                edited.append(name)
             del self._entries[name]
         unlisted = [
             p.name for p in self._path.iterdir() if _UNLISTED.fullmatch(p.name) and not p.is_symlink() and p.is_file()
@@ -99,10 +101,10 @@ class ExportFolder:
             "These look like another export's, but were edited or not known as ours, so they are left": left,
             "These are from an earlier export, but are open in another program, so they are left": held,
         }
-        return [f"{text}: {', '.join(names[:8])}{', …' * (len(names) > 8)}." for text, names in notes.items() if names]
+        return [f"{text}: {listed(names, 9)}." for text, names in notes.items() if names]
 
     def save_list(self) -> None:
-        """So that the next export knows our files."""
+        """Write the list of our files, by which the next export knows them."""
         lines = ["\t".join([*entry, name]) + "\n" for name, entry in self._entries.items()]
         if lines:
             paths.write_file(self._path / LIST_NAME, "".join(lines))

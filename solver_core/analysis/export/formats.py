@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 from solver_core.analysis.export import ioh, latex, spreadsheets, webpage
 from solver_core.analysis.export.folder import ExportFolder
-from solver_core.analysis.table import Paragraph
+from solver_core.analysis.table import RAW_DATA, Paragraph
 from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError, require_choice
 from solver_core.formats.text import listed
+from solver_core.studies.design.plan_json import plan_to_json
 
 if TYPE_CHECKING:  # It loads SciPy and matplotlib, and the list of formats is needed at start-up.
     from solver_core.analysis.report.report import Report
@@ -28,7 +29,7 @@ FORMATS = {
 
 
 def _notes(report: "Report") -> Iterator[str]:
-    """What the CSV files cannot hold."""
+    """The summary and the tables' notes, which the CSV files cannot hold."""
     yield report.summary + "\n\n"
     for table in report.tables:
         # Two patterns may differ only in signs and case, which a column's name cannot show.
@@ -45,23 +46,23 @@ def _files(report: "Report", file_format: str, for_excel: bool) -> Iterator[tupl
     elif file_format == "xlsx":
         yield "study.xlsx", ()
     elif file_format == "latex":
-        tables = [table for table in report.tables if table.key != "runs"]
+        tables = [table for table in report.tables if table.key not in RAW_DATA]
         yield from ((f"{table.key}.tex", [latex.as_latex(table, report.notes)]) for table in tables)
         yield from ((f"{paragraph.key}.tex", [latex.escaped(paragraph.text) + "\n"]) for paragraph in paragraphs)
         yield "tables.tex", [latex.as_document([*(p.key for p in paragraphs), *(t.key for t in tables)], report.lead)]
     elif file_format == "html":
         yield "report.html", [webpage.as_html(report)]
     elif file_format == "ioh":
-        yield from ioh.files(report.results.study)
+        yield from ioh.files(report.results)
     else:
         yield from ((f"{plot.key}.{file_format}", [plot.render(file_format)]) for plot in report.plots)
 
 
 def _source(report: "Report") -> str:
-    """The same for the same results under the same reading and question."""
+    """A mark that is the same for the same results under the same reading and question."""
     study = report.results.study
     digest = hashlib.sha256(
-        f"{study.plan.to_json()} {[table.notes for table in report.tables]} {report.question}".encode()
+        f"{plan_to_json(study.plan)} {[table.notes for table in report.tables]} {report.question}".encode()
     )
     digest.update("".join(table.to_json() for table in study.imports).encode())
     for record in study.records:
@@ -83,8 +84,9 @@ def export(
     for_excel: bool = False,
     tell: Callable[[str], None] = lambda _: None,
 ) -> list[Path]:
-    """What our earlier exports left in the folder goes, unless it shows these same results in another format.
+    """Write a `report` into a `folder` in these `formats`, and return the files written.
 
+    What our earlier exports left in the folder goes, unless it shows these same results in another format.
     `for_excel` marks CSV files as UTF-8. `tell` gets a sentence on whatever was left out, left or set aside.
     """
     for file_format in formats:

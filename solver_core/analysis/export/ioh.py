@@ -1,13 +1,18 @@
-"""Traces in IOHprofiler's format. An algorithm is an operator in a search, and a function is an instance."""
+"""Traces in IOHprofiler's format. An algorithm is a contender, and a function is an instance."""
 
 import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
+from solver_core.analysis.results import Results
 from solver_core.analysis.table import Term
 from solver_core.operators.registry import export_name
 from solver_core.problems.instance import Instance
+from solver_core.search.algorithms.annealing import CoolingSchedule
+from solver_core.studies.design.contender import contender_key, stream_of
+from solver_core.studies.design.plan import ALL_CONTENDERS, FACTORIAL, Plan
+from solver_core.studies.design.wording import contender_in_words
 from solver_core.studies.running import traces
 from solver_core.studies.running.record import RunRecord
 from solver_core.studies.storage.store import StoredStudy
@@ -16,7 +21,7 @@ _FORMAT_VERSION = "0.3.15"
 
 
 def _file_names(names: Iterable[str]) -> dict[str, str]:
-    """Safe on every file system, and different even without their case."""
+    """A file's name for each of the `names`: safe on every system, and different even without its case."""
     safe: dict[str, str] = {}
     for name in names:
         plain = re.sub("[^A-Za-z0-9+]+", "-", name).strip("-")[:60] or "unnamed"
@@ -27,7 +32,7 @@ def _file_names(names: Iterable[str]) -> dict[str, str]:
 
 
 def _improvements(record: RunRecord) -> dict[int, float]:
-    """By evaluation. The start is the first, and each neighbour is one more."""
+    """A run's best costs, by evaluation. The start is the first evaluation, and each neighbour is one more."""
     points = traces.unpacked(record.trace)
     found = {1: float(record.start_cost)}
     for neighbors, cost in points[1:, [traces.NEIGHBORS, traces.COST]].tolist():
@@ -63,24 +68,33 @@ def _index(
     yield json.dumps(head).removesuffix("]}]}")  # The runs follow one by one, since their solutions can be large.
     for k, record in enumerate(_traced(study, records)):
         best = f'"evals": {max(_improvements(record))}, "y": {record.cost}, "x": [{record.solution.replace(" ", ",")}]'
-        yield "," * bool(k) + f'\n{{"instance": 1, "evals": {record.neighbors + 1}, "best": {{{best}}}}}'
+        comma = "," if k else ""
+        yield f'{comma}\n{{"instance": 1, "evals": {record.neighbors + 1}, "best": {{{best}}}}}'
     yield "\n]}]}\n"
 
 
-def files(study: StoredStudy) -> Iterator[tuple[str, Iterator[str]]]:
+def _algorithms(plan: Plan) -> list[Term]:
+    """Each contender's name and description."""
+    settings, found = list(dict.fromkeys(map(stream_of, plan.contenders))), []
+    for contender in plan.contenders:
+        operator, search = contender.operator, contender.search
+        name, info = f"{export_name(operator)} {search.key}", f"{operator.label}, {search.label}"
+        if plan.compares == FACTORIAL:
+            name += f" {settings.index(stream_of(contender)) + 1}"
+            info += f", {CoolingSchedule(**search.values())}"
+        elif plan.compares == ALL_CONTENDERS or plan.races:
+            name, info = contender_key(contender), contender_in_words(contender)
+        found.append(Term(name, info))
+    return found
+
+
+def files(results: Results) -> Iterator[tuple[str, Iterator[str]]]:
     """Each file's path within the folder, and its text. Runs without a trace are left out."""
-    plan = study.plan
+    study, plan, algorithms = results.study, results.plan, _algorithms(results.plan)
     groups: dict[tuple[Term, str], list[RunRecord]] = defaultdict(list)
-    for record in study.records:
-        if not record.error:
-            task = plan.task(record.number)
-            name, info = (
-                f"{export_name(task.operator)} {task.search}",
-                f"{task.operator.label}, {plan.search_of(task).label}",
-            )
-            if plan.grid:
-                name, info = f"{name} {task.setting + 1}", f"{info}, {plan.settings[task.setting]}"
-            groups[Term(name, info), task.instance].append(record)
+    for record in results.finished:
+        task = plan.task(record.number)
+        groups[algorithms[task.place], task.instance].append(record)
     folders, functions = _file_names(dict.fromkeys(term.key for term, _ in groups)), _file_names(plan.instances)
     for (algorithm, name), records in groups.items():
         if any(_traced(study, records)):

@@ -6,7 +6,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from solver_core.analysis.export.spreadsheets import guarded
-from solver_core.analysis.table import Cell, MeanCell, Paragraph, Table, Term, shown
+from solver_core.analysis.table import RAW_DATA, Cell, MeanCell, Paragraph, Table, Term, shown
 
 if TYPE_CHECKING:  # They load matplotlib.
     from solver_core.analysis.report.figures import Plot
@@ -14,7 +14,8 @@ if TYPE_CHECKING:  # They load matplotlib.
 
 _FOLDED_ROWS = 60
 _STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; background: #fff; max-width: 72rem; margin: 2rem auto }
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; background: #fff; max-width: 72rem; margin: 2rem auto;
+  padding: 0 1.5rem }
 h2 { display: inline }
 h3 { font-size: 1em }
 summary { margin-top: 1rem; cursor: pointer }
@@ -38,11 +39,11 @@ def _cell(cell: Cell, style: str, guard: Callable[[str], str]) -> str:
 
 
 def table_as_html(table: Table, guard: Callable[[str], str] = str) -> str:
-    """With its rules and alignment written in, so that a word processor keeps them. `guard` is applied to all text."""
+    """A `table` as HTML whose rules and alignment a word processor keeps. `guard` is applied to all text."""
     sides = ["right" if table.is_numeric(k) else "left" for k in range(len(table.columns))]
 
     def row(tag: str, cells: Sequence[Cell], rule: str = "") -> str:
-        style = f' style="{rule}: 1px solid"' * bool(rule)
+        style = f' style="{rule}: 1px solid"' if rule else ""
         texts = (_cell(cell, column.style, guard) for cell, column in zip(cells, table.columns, strict=True))
         tagged = (f"<{tag} align={side}{style}>{text}</{tag}>" for side, text in zip(sides, texts, strict=True))
         return f"<tr>{''.join(tagged)}</tr>"
@@ -50,12 +51,12 @@ def table_as_html(table: Table, guard: Callable[[str], str] = str) -> str:
     lines = ['<table style="border-collapse: collapse; border-top: 2px solid; border-bottom: 2px solid" cellpadding=3>']
     lines.append(f"<thead>{row('th', [column.label for column in table.columns], 'border-bottom')}</thead>")
     lines += [row("td", cells) for cells in table.rows]
-    lines += [row("td", cells, "border-top" * (k == 0)) for k, cells in enumerate(table.footer)]
+    lines += [row("td", cells, "" if k else "border-top") for k, cells in enumerate(table.footer)]
     return "\n".join([*lines, "</table>"])
 
 
 def as_clipboard_html(table: Table) -> str:
-    """With its caption and notes. It may be pasted into a spreadsheet too, so no text is left to be a formula."""
+    """A `table` with its caption and notes. It may be pasted into a spreadsheet, so no text is left a formula."""
     caption, notes = (f"<p>{escape(guarded(text))}</p>" for text in (f"{table.title}.", " ".join(table.notes)))
     return f'<meta charset="utf-8">{caption}{table_as_html(table, guarded)}{notes}'
 
@@ -79,21 +80,24 @@ def _paragraphs(kind: str, texts: Iterable[str]) -> str:
 
 
 def as_html(report: "Report") -> str:
-    """The answers, and then the details, folded."""
+    """A `report` as a page: the answers, and then the details, folded."""
     title = escape(f"Cantor Lab study: {report.title}")
     lines = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         f"<title>{title}</title><style>{_STYLE}</style><h1>{title}</h1>",
     ]
     for answer in report.answers:
-        lines += [_paragraphs("lead", [answer.sentence]), _paragraphs("note", [answer.setting])]
+        lines += [_paragraphs("lead", [answer.sentence]), _paragraphs("", answer.findings)]
+        lines.append(_paragraphs("note", [answer.setting, answer.speed]))
         lines.append(_paragraphs("caveat", answer.caveats))
-        lines += [_item(report.charts[answer.problem])] if answer.problem in report.charts else []
+        lines += [_item(report.charts[answer.key])] if answer.key in report.charts else []
         lines.append(_paragraphs("", [answer.advice]))
     lines.append(_paragraphs("note", report.notes))
     for heading, items in report.parts.items():
         lines.append(f"<details><summary><h2>{escape(heading)}</h2></summary>")
-        lines += [f'<h3 id="{item.key}">{escape(item.title)}</h3>{_item(item)}' for item in items if item.key != "runs"]
+        lines += [
+            f'<h3 id="{item.key}">{escape(item.title)}</h3>{_item(item)}' for item in items if item.key not in RAW_DATA
+        ]
         lines.append("</details>")
     credit = "The paper is Öztürk and Alabaş-Uslu (2020). Every number is from this study, not from the paper."
     return "\n".join([*lines, _paragraphs("note", [credit]), "</html>", ""])

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from solver_core.analysis.blocks import group_title
+from solver_core.analysis.layout import group_title
 
 _FIVE = ("swap", "insertion", "cb1", "cb2", "cb3")
 _VARIANTS = _FIVE[2:]
@@ -15,7 +15,7 @@ Means = dict[str, float]
 
 
 class Finding(NamedTuple):
-    """`test` gets each operator's mean of the measure over the instances, once for each search."""
+    """One of the paper's findings. `test` gets each operator's mean over the instances, once for each search."""
 
     problem: str
     searches: tuple[str, ...]

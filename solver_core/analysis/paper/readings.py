@@ -58,17 +58,17 @@ READINGS = {
 
 
 def readings_of(operators: Sequence[Operator]) -> list[Reading]:
-    """Those whose three operators are all among these."""
+    """The readings whose three operators are all among these."""
     return [reading for reading in READINGS.values() if len(reading.columns(operators)) == len(VARIANTS)]
 
 
 def closest_reading(operators: Sequence[Operator]) -> Reading:
-    """The first of those with the most of their operators among these."""
+    """The first of the readings that have the most of their operators among these."""
     return max(READINGS.values(), key=lambda reading: len(reading.columns(operators)))
 
 
 def find_reading(text: str) -> Reading:
-    """One of ours by its key, or the user's own, written NAME=OPERATOR,OPERATOR,OPERATOR."""
+    """A built-in reading by its key, or the user's own, written NAME=OPERATOR,OPERATOR,OPERATOR."""
     if text.lower() in READINGS:
         return READINGS[text.lower()]
     name, _, listed = text.partition("=")

@@ -3,16 +3,18 @@
 import re
 from collections.abc import Sequence
 
-from solver_core.analysis.blocks import Blocks, in_sentence, search_term
-from solver_core.analysis.results import Results, operator_term, problem_term
-from solver_core.analysis.statistics import rank_tests
+from solver_core.analysis.blocks import Blocks
+from solver_core.analysis.layout import problem_term, search_term
+from solver_core.analysis.results import Results
 from solver_core.analysis.table import Cell, Column, Table
 from solver_core.operators.user_operator import UserOperator
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.engine.work_estimates import has_fast_scan
 from solver_core.search.evaluation import FASTEST
-from solver_core.search.registry import SEARCHES, search_labels
+from solver_core.search.registry import SEARCHES
 from solver_core.search.result import deviation
+from solver_core.statistics import rank_tests
+from solver_core.studies.design.wording import in_sentence
 
 PROBLEM, SEARCH, OPERATOR = Column("problem", "Problem"), Column("search", "Search"), Column("operator", "Operator")
 INSTANCE, SIZE = Column("instance", "Instance"), Column("n", "n")
@@ -26,17 +28,17 @@ def column_key(words: str, columns: Sequence[Column]) -> str:
     return f"{key}_{len(columns)}" if any(column.key == key for column in columns) else key
 
 
-def numbered(problem: str, kind: str, first: int, key: str, title: str) -> tuple[str, str]:
+def numbered(results: Results, problem: str, kind: str, first: int, key: str, title: str) -> tuple[str, str]:
     """The key and title of a table or figure: by the paper's number, or where it has none by the problem."""
-    order, title = PROBLEMS[problem].paper_order, f"{PROBLEMS[problem].title}: {title}"
-    if order is None:
-        return f"{key}_{problem}", title
+    name, title = results.file_key(problem), f"{problem_term(problem).label}: {title}"
+    if (order := PROBLEMS[name].paper_order if name in PROBLEMS else None) is None:
+        return f"{key}_{name}", title
     return f"{kind.lower()}{first + order}", f"{kind} {first + order}. {title}"
 
 
 def search_legend(results: Results) -> str:
     """What the searches' short names in a table stand for."""
-    labels = {search.upper(): in_sentence(search_labels()[search]) for search in results.plan.searches}
+    labels = {search.upper(): in_sentence(search_term(search).label) for search in results.searches}
     return " ".join(f"{short}: {label}." for short, label in labels.items() if short != label)
 
 
@@ -46,7 +48,7 @@ def _per_instance(
     """A row for each instance, and a column for each operator in each group of measure and search."""
     columns = [INSTANCE, SIZE]
     for measure, search in groups:
-        for operator in (operator_term(results.shown[k]) for k in operators):
+        for operator in (results.ran[k].term for k in operators):
             key = column_key(f"{_PREFIXES[measure] or 'seconds '}{search} {operator.key}", columns)
             columns.append(Column(key, f"{_PREFIXES[measure]}{search.upper()}\n{operator.label}", _STYLES[measure]))
     rows: list[list[Cell]] = []
@@ -63,7 +65,7 @@ def variants_table(results: Results, problem: str) -> Table:
     groups += [("neighbors", search) for search in searches if SEARCHES[search].makes_passes]
     note = "Means over replications. DBKS: % above the best-known cost. NNG: neighbours generated."
     return Table(
-        *numbered(problem, "Table", 1, "dbks", "DBKS and NNG per instance"),
+        *numbered(results, problem, "Table", 1, "dbks", "DBKS and NNG per instance"),
         *_per_instance(results, [problem], groups, results.cantor_columns()),
         [f"{note} {search_legend(results)}"],
         stub=2,
@@ -71,30 +73,29 @@ def variants_table(results: Results, problem: str) -> Table:
 
 
 def scan_notes(results: Results, problem: str) -> list[str]:
-    """For whatever compares times. Only the fastest level of evaluation uses fast scans."""
+    """A note on the operators that lack a fast scan, for whatever compares times at the fastest level."""
     if results.plan.evaluation != FASTEST:
         return []
     instances, scanning = results.instances(problem), any(SEARCHES[key].makes_passes for key in results.plan.searches)
     slow = []
-    for operator, shown in zip(results.operators, results.shown, strict=True):
+    for operator, shown in zip(results.operators, results.ran, strict=True):
         if lacking := [instance.name for instance in instances if not has_fast_scan(instance, operator)]:
-            slow.append(
-                shown.label + f" (on {len(lacking)} of {len(instances)} instances)" * (len(lacking) < len(instances))
-            )
+            some = f" (on {len(lacking)} of {len(instances)} instances)"
+            slow.append(shown.label if len(lacking) == len(instances) else shown.label + some)
     if not slow or not (scanning or any(isinstance(m, UserOperator) for o in results.operators for m in o.members)):
         return []
     return [
-        f"{PROBLEMS[problem].title}: there is no fast scan for {', '.join(slow)}, so each neighbour is evaluated by "
-        "itself. NNG is then a fairer measure than time."
+        f"{problem_term(problem).label}: there is no fast scan for {', '.join(slow)}, so each neighbour is "
+        "evaluated by itself. NNG is then a fairer measure than time."
     ]
 
 
 def time_table(results: Results, problem: str) -> Table:
     """The paper's tables 6 and 7."""
-    groups = [("seconds", search) for search in results.plan.searches]
+    groups = [("seconds", search) for search in results.searches]
     return Table(
-        *numbered(problem, "Table", 6, "time", "run time"),
-        *_per_instance(results, [problem], groups, range(len(results.operators))),
+        *numbered(results, problem, "Table", 6, "time", "run time"),
+        *_per_instance(results, [problem], groups, range(len(results.ran))),
         [
             f"Mean seconds of a run, without compiling and loading. {search_legend(results)}",
             *scan_notes(results, problem),
@@ -105,13 +106,13 @@ def time_table(results: Results, problem: str) -> Table:
 
 def wide_table(results: Results) -> Table:
     """Every mean DBKS, with a row for each instance."""
-    groups = [("deviation", search) for search in results.plan.searches]
-    columns, rows = _per_instance(results, results.problems, groups, range(len(results.operators)))
+    groups = [("deviation", search) for search in results.searches]
+    columns, rows = _per_instance(results, results.problems, groups, range(len(results.ran)))
     for algorithm in results.algorithms:
         columns.append(Column(column_key(f"dbks imported {algorithm}", columns), f"DBKS imported\n{algorithm}"))
     for row, facts in zip(rows, (f for problem in results.problems for f in results.listed(problem)), strict=True):
         row.insert(0, problem_term(facts.problem))
-        for costs in results.costs(facts.name, results.searches[0])[len(results.operators) :]:
+        for costs in results.costs(facts.name, results.searches[0])[len(results.ran) :]:
             row.append(deviation(float(sum(costs) / len(costs)), results.reference[facts.name]) if costs else None)
     note = "One row an instance, as SPSS and R take repeated measures."
     return Table("wide", "Mean DBKS of every operator", [PROBLEM, *columns], rows, [note], stub=3)
@@ -143,5 +144,5 @@ def summary_table(results: Results, problem: str) -> Table:
         Column("sd", "Std. deviation"),
     ]
     measure = blocks[0].measure if blocks else "DBKS"
-    key, title = numbered(problem, "Table", 3, "summary", f"descriptive statistics of {measure}")
+    key, title = numbered(results, problem, "Table", 3, "summary", f"descriptive statistics of {measure}")
     return Table(key, title, [SEARCH, OPERATOR, *figures], rows, block_notes(blocks), stub=2)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.analysis.results import Results, problem_term
+from solver_core.analysis.layout import problem_term
+from solver_core.analysis.results import Results
 from solver_core.analysis.table import Cell, Column, Table, Term
-from solver_core.search.algorithms.annealing import Annealing, CoolingSchedule
+from solver_core.search.algorithms.annealing import CoolingSchedule
+from solver_core.studies.design.factorial import FACTORS, levels_of
 
-FACTORS = {"t0": "T0 / n", "tf": "Tf / n", "alpha": "α", "delta": "δ / n"}
 _MEANS = [Column("deviation", "Mean DBKS", ".3f"), Column("seconds", "Mean seconds", ".3g")]
 _NOTE = "Means over the instances, operators and replications."
 
@@ -24,17 +25,19 @@ class Scored(NamedTuple):
 
 def ranked(results: Results, problem: str) -> list[Scored]:
     """The settings by mean DBKS, and then by time."""
-    settings = results.plan.settings
-    tables = [results.by_instance(problem, Annealing.key, measure)[1] for measure in ("deviation", "seconds")]
-    if not len(tables[0]):
-        return []
-    deviations, seconds = (table.reshape(len(table), len(settings), -1).mean(axis=(0, 2)).tolist() for table in tables)
-    return sorted(map(Scored, deviations, seconds, settings))
+    (search,) = results.searches
+    deviations, seconds = (results.by_instance(problem, search, measure)[1] for measure in ("deviation", "seconds"))
+    columns: dict[CoolingSchedule, list[int]] = {}
+    for k, contender in enumerate(results.contenders_in(search) if len(deviations) else ()):
+        columns.setdefault(CoolingSchedule(**contender.search.values()), []).append(k)
+    return sorted(
+        Scored(float(deviations[:, own].mean()), float(seconds[:, own].mean()), setting)
+        for setting, own in columns.items()
+    )
 
 
 def main_effects(results: Results, problem: str) -> dict[str, dict[float, tuple[float, float]]]:
     """For each factor and level, the mean DBKS and seconds of the settings that have it."""
-    assert results.plan.grid is not None
     scored = ranked(results, problem)
     return {
         factor: {
@@ -42,7 +45,7 @@ def main_effects(results: Results, problem: str) -> dict[str, dict[float, tuple[
             for level in sorted(levels)
             if scored
         }
-        for factor, levels in asdict(results.plan.grid).items()
+        for factor, levels in asdict(levels_of(results.plan.contenders)).items()
     }
 
 
@@ -52,7 +55,8 @@ def ranking_table(results: Results, problem: str) -> Table:
         [rank, *s.setting[:4], s.deviation, s.seconds] for rank, s in enumerate(ranked(results, problem), 1)
     ]
     columns = [Column("rank", "Rank"), *(Column(key, label, "g") for key, label in FACTORS.items()), *_MEANS]
-    return Table(f"settings_{problem}", f"{problem_term(problem).label}: settings, best first", columns, rows, [_NOTE])
+    title = f"{problem_term(problem).label}: settings, best first"
+    return Table(f"settings_{results.file_key(problem)}", title, columns, rows, [_NOTE])
 
 
 def effects_table(results: Results) -> Table:

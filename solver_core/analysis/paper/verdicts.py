@@ -27,7 +27,7 @@ _METHOD = (
 
 
 class Verdict(NamedTuple):
-    """`share` is that of the resamples in which the finding holds."""
+    """Whether a finding holds. `share` is that of the resamples in which it does."""
 
     word: str
     measured: str
@@ -35,7 +35,7 @@ class Verdict(NamedTuple):
     limit: str = ""
 
 
-class Judge:
+class FindingsTest:
     """Decides the findings under any reading, from one set of resamples."""
 
     def __init__(self, results: Results) -> None:
@@ -67,16 +67,16 @@ class Judge:
         measured = f"{', '.join(figures)} (N = {len(instances)})"
         word = HOLDS if share >= AGREEMENT else FAILS if 1 - share >= AGREEMENT else UNCLEAR
         replications = min(len(results.complete[i.name, search]) for i in instances for search, _ in series)
-        if all(results.plan.repeats(results.operators[columns[key]], search) for search, key in series):
+        if all(results.plan.repeats(results.contenders_in(search)[columns[key]]) for search, key in series):
             replications = 1
         few_instances, few_runs = counted(len(instances), "instance"), counted(replications, "distinct replication")
         if len(instances) < ENOUGH and replications < ENOUGH:
             return Verdict(UNCLEAR, measured, share, f"Too few to decide: {few_instances}, {few_runs}.")
         if len(instances) < ENOUGH:
             return Verdict(word, measured, share, f"Only {few_instances}: it says nothing of others.")
-        return Verdict(
-            word, measured, share, f"Only {few_runs}: more may settle it." * (replications < ENOUGH and word == UNCLEAR)
-        )
+        if replications < ENOUGH and word == UNCLEAR:
+            return Verdict(word, measured, share, f"Only {few_runs}: more may settle it.")
+        return Verdict(word, measured, share)
 
     def findings_table(self, reading: Reading) -> Table:
         """Each finding, its rule, the numbers and the verdict."""
@@ -102,7 +102,7 @@ class Judge:
 
 
 def conclusion(words: dict[str, str]) -> str:
-    """From each reading's verdict. It depends on the reading only where two of them decide it in opposite ways."""
+    """Sum up each reading's verdict. A finding depends on the reading only where two decide it in opposite ways."""
     under = {word: [key for key in words if words[key] == word] for word in (HOLDS, FAILS, UNCLEAR, UNTESTED)}
     if len(under[UNTESTED]) == len(words):
         return "Not tested."

@@ -3,32 +3,34 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from solver_core.analysis.blocks import IMPORTED, Blocks, in_sentence, search_term
-from solver_core.analysis.control import BETTER, EQUIVALENT, UNDECIDED, WORSE, Comparison, Contest, Question
+from solver_core import paths
+from solver_core.analysis.blocks import Blocks
+from solver_core.analysis.control import BETTER, UNDECIDED, Comparison, Contest, Question
+from solver_core.analysis.layout import IMPORTED, TOGETHER, problem_term, search_term
 from solver_core.analysis.paper import tuning
 from solver_core.analysis.report.caveats import budget_too_short, contests_with_caveats, study_notes
+from solver_core.analysis.report.outcomes import mean_in_words, outcome, relations
+from solver_core.analysis.report.race_findings import Discovery, discovery_in, findings, variant_contests
 from solver_core.analysis.results import Results
-from solver_core.analysis.table import p_in_words, shown
 from solver_core.formats.text import counted, listed
-from solver_core.problems.registry import PROBLEMS
-from solver_core.search.registry import SEARCHES
-from solver_core.studies.design.wording import budget_in_words, level_in_words
+from solver_core.studies.design.contender import Contender
+from solver_core.studies.design.plan import FACTORIAL
+from solver_core.studies.design.races import TUNING
+from solver_core.studies.design.wording import budget_in_words, in_sentence, level_in_words
 
-_RELATIONS = {BETTER: "better than", EQUIVALENT: "equivalent to", WORSE: "worse than", UNDECIDED: "undecided against"}
-_SHORT_LABEL = 12
-_PEEKING = "Looking again and again flatters p, so extend once, and report that you did."
+PEEKING = "Testing again after adding more raises the chance of a false result, so extend once, and report it."
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`setting` says what was compared under which conditions, and `advice` what would settle the undecided.
+    """The answer for one problem, or for one part of it. Without a `contest`, there is only the `sentence`.
 
-    `more` is the number of further blocks that the advice comes to. Without a `contest`, there is only the sentence.
+    `key` stands for it in files' names. `setting` says what was compared under which conditions, and `findings` what
+    any races found. `advice` says what would settle the undecided, and `more` how many further blocks that comes to.
     """
 
     problem: str
+    key: str
     sentence: str
     setting: str = ""
     caveats: Sequence[str] = ()
@@ -36,6 +38,13 @@ class Answer:
     advice: str = ""
     more: int = 0
     budget_too_short: bool = False
+    findings: Sequence[str] = ()
+    discovery: Discovery | None = None
+
+    @property
+    def speed(self) -> str:
+        """For a verdict at equal time: the rates, and whether it holds at equal neighbours too."""
+        return self.contest.speed if self.contest else ""
 
     def ranking(self) -> list[tuple[int, Comparison | None]]:
         """Each column from the best to the worst, with the control's comparison with it."""
@@ -45,8 +54,8 @@ class Answer:
         return [(k, against.get(k)) for k in sorted(blocks.order, key=lambda k: blocks.mean_gap(blocks.order[0], k))]
 
     def lines(self) -> list[str]:
-        """As plain text, for a terminal."""
-        lines = [self.sentence, self.setting, *(f"Caveat: {caveat}" for caveat in self.caveats)]
+        """The answer as plain text, for a terminal."""
+        lines = [self.sentence, *self.findings, self.setting, self.speed, *(f"Caveat: {c}" for c in self.caveats)]
         if (contest := self.contest) and contest.comparisons:
             rows = [("", f"mean {contest.blocks.measure}", "")]
             for k, comparison in self.ranking():
@@ -56,81 +65,66 @@ class Answer:
         return list(filter(None, [*lines, self.advice]))
 
 
-def _figure(value: float) -> str:
-    """With two decimals, or as many as show that it is not 0."""
-    small = 0 < abs(value) < 0.01
-    return np.format_float_positional(value, 1, fractional=False) if small else shown(value + 0.0, ",.2f")
-
-
-def mean_in_words(blocks: Blocks, column: int) -> str:
-    """A contender's mean over the blocks that it has."""
-    return _figure(float(blocks.column(column).mean()))
-
-
-def outcome(contest: Contest, comparison: Comparison | None) -> str:
-    """Such as "CB-2 is better by 0.27 points (0.11 to 0.48), p = 0.002". The control's own line has no comparison."""
-    if comparison is None:
-        return "the control"
-    blocks, label = contest.blocks, contest.blocks.contenders[contest.control].label
-    subject = label if len(label) <= _SHORT_LABEL else "the control"
-    if comparison.difference is None:
-        return f"{UNDECIDED}: no {blocks.unit} in common"
-    sign = -1 if comparison.verdict == WORSE or (comparison.verdict != BETTER and comparison.difference < 0) else 1
-    size = f"{_figure(sign * comparison.difference)} {'in cost' if blocks.in_cost else 'points'}"
-    if comparison.low is not None and comparison.high is not None:
-        low, high = sorted((sign * comparison.low, sign * comparison.high))
-        size += f" ({_figure(low)} to {_figure(high)})"
-    if not comparison.wins and not comparison.losses:
-        words = f"{comparison.verdict}: level in every {blocks.unit}"
-    elif comparison.verdict in (BETTER, WORSE):
-        words = f"{subject} is {comparison.verdict} by {size}"
-    else:
-        words = f"{comparison.verdict}: {subject} {'trails' if sign < 0 else 'leads'} by {size}"
-    some = f", on {comparison.n} of {len(blocks)}" * (comparison.n < len(blocks) and not blocks.instance)
-    return words + f", {p_in_words(comparison.holm_p)}" * (comparison.verdict != EQUIVALENT) + some
-
-
 def _sentence(contest: Contest) -> str:
     blocks, control = contest.blocks, contest.control
-    search = f"in {in_sentence(search_term(blocks.search).label)}, " * (blocks.search != IMPORTED)
-    opening = f"{PROBLEMS[blocks.problem].title}: {search}{contest.label(control)}"
+    where = ", ".join(filter(None, [problem_term(blocks.problem).label, blocks.part]))
+    search = "" if blocks.search in (IMPORTED, TOGETHER) else f"in {in_sentence(search_term(blocks.search).label)}, "
+    opening = f"{where}: {search}{contest.label(control)}"
     if not contest.comparisons:
         return f"{opening} ends with a mean {blocks.measure} of {mean_in_words(blocks, control)}."
-    rivals = {
-        words: [contest.label(c.rival) for c in contest.comparisons if c.verdict == verdict]
-        for verdict, words in _RELATIONS.items()
-    }
-    *first, last = [f"{words} {listed(labels, 10)}" for words, labels in rivals.items() if labels]
-    relations = f"{', '.join(first)}, and {last}" if first else last
+    standing = relations(contest, contest.comparisons)
     if not contest.picked:
-        return f"{opening} is {relations}."
+        return f"{opening} is {standing}."
     if any(blocks.mean_gap(control, c.rival) == 0 for c in contest.comparisons):
-        return f"{opening} shares the lead: it is {relations}."
-    if rivals[_RELATIONS[BETTER]]:
-        return f"{opening} leads: it is {relations}."
-    return f"{opening} has the lowest mean, but is {relations}."
+        return f"{opening} shares the lead: it is {standing}."
+    if any(c.verdict == BETTER for c in contest.comparisons):
+        return f"{opening} leads: it is {standing}."
+    return f"{opening} has the lowest mean, but is {standing}."
 
 
-def _setting(results: Results, blocks: Blocks) -> str:
+def _setting(results: Results, blocks: Blocks) -> list[str]:
+    """What was analysed, and under which conditions, in phrases."""
     plan, size = results.plan, counted(len(blocks), blocks.unit)
     if plan.imported_only:
-        return f"{size} · imported results, not run at equal time"
-    size += f" of {blocks.instance}" if blocks.instance else f" × {counted(plan.replications, 'replication')}"
-    search, budget = SEARCHES[blocks.search], budget_in_words(plan, blocks.search)
-    at_most = "at most " * (not search.endless and not (search.fitted and plan.fit_cooling))
-    return f"{size} · {f'{at_most}{budget} a run' if budget else 'no budget'} · {level_in_words(plan)}"
+        return [size, "imported results, not run at equal time"]
+    if blocks.instance:
+        size += f" of {blocks.instance}"
+    else:
+        counts = [len(results.complete[name, blocks.search]) for names in blocks.names for name in names]
+        fewest = f"{min(counts):,} to " if min(counts) < max(counts) else ""
+        size += f" × {fewest}{counted(max(counts), 'replication')}"
+    searches = [contender.search for contender in results.contenders_in(blocks.search)]
+    budget = budget_in_words(plan, searches)
+    if budget and not all(search.endless or (search.fitted and plan.fit_cooling) for search in searches):
+        budget = f"at most {budget}"
+    phrases = [size, f"{budget} a run" if budget else "no budget", level_in_words(plan)]
+    if any(search.tunable(False) for search in searches):
+        phrases.append("tuned by racing" if plan.goal == TUNING else "not tuned")
+    return phrases
+
+
+def state_in_words(results: Results) -> list[str]:
+    """Phrases for whatever makes the analysis other than that of the whole study as it was first designed."""
+    phrases, count = [], len(results.facts)
+    if results.left_out:
+        phrases.append(f"{count:,} of {count + len(results.left_out):,} instances")
+    if results.plan.earlier:
+        phrases.append("extended")
+    if len(results.finished) < results.size:
+        phrases.append("unfinished")
+    return phrases
 
 
 def _advice(contest: Contest) -> tuple[str, int]:
-    """More runs cannot add to what was imported, so it speaks only of operators."""
+    """What would settle the undecided comparisons, and how many more blocks that comes to."""
     blocks = contest.blocks
     undecided = [c for c in contest.comparisons if c.verdict == UNDECIDED]
     run_here = [c for c in undecided if all(blocks.contenders[k].operator for k in (contest.control, c.rival))]
     sentences = []
     if hopeful := [c for c in run_here if c.more]:
         more = counted(max(c.more for c in hopeful), f"more {blocks.unit}")
-        each = [contest.label(c.rival) + f" ({c.more:,})" * bool(hopeful[1:]) for c in hopeful]
-        sentences += [f"About {more} would probably settle {listed(each)}.", _PEEKING]
+        each = [f"{contest.label(c.rival)} ({c.more:,})" if hopeful[1:] else contest.label(c.rival) for c in hopeful]
+        sentences += [f"About {more} would probably settle {listed(each)}.", PEEKING]
     if hopeless := [contest.label(c.rival) for c in run_here if not c.more]:
         sentences.append(
             f"No practical number of {blocks.unit}s would settle {listed(hopeless)}: the difference is small beside "
@@ -141,47 +135,74 @@ def _advice(contest: Contest) -> tuple[str, int]:
     return " ".join(sentences), max((c.more for c in run_here), default=0)
 
 
-def _answer(results: Results, alike: Sequence[Contest], search: str) -> Answer:
-    def merit(contest: Contest) -> tuple[bool, int, float]:
-        """In an unfinished study, a search that has reached only the easy instances must not win by that."""
-        blocks = contest.blocks
-        means = [blocks.column(k).mean() for k, c in enumerate(blocks.contenders) if c.operator]
-        return blocks.search != search, -1 if blocks.instance else -len(blocks), min(means, default=0)
+def _best_search(alike: Sequence[Contest], wanted: str) -> str:
+    """The `wanted` search if these contests have it, and else the one that reached the lowest mean."""
 
-    ranked = sorted(alike, key=merit)
-    contest, blocks = ranked[0], ranked[0].blocks
-    every = dict.fromkeys(caveat for each in ranked for caveat in each.caveats)
-    best_of = f" · the best of {len(alike)} searches" if alike[1:] and blocks.search != search else ""
-    sentence, setting, too_short = (
-        _sentence(contest),
-        _setting(results, blocks) + best_of,
-        budget_too_short(results, blocks),
+    def merit(search: str) -> tuple[bool, int, float]:
+        parts = [contest.blocks for contest in alike if contest.blocks.search == search]
+        count = sum(1 if blocks.instance else len(blocks) for blocks in parts)
+        means: dict[object, float] = {}
+        for blocks in parts:
+            share = 1 if blocks.instance else len(blocks) / count
+            for k, contender in enumerate(blocks.contenders):
+                if contender.operator:
+                    means[contender.term] = means.get(contender.term, 0) + share * blocks.column(k).mean()
+        # In an unfinished study, a search that has reached only the easy instances must not win by that.
+        return search != wanted, -count, min(means.values(), default=0)
+
+    return min(dict.fromkeys(contest.blocks.search for contest in alike), key=merit)
+
+
+def _answer(
+    results: Results,
+    contest: Contest,
+    others: Sequence[Contest],
+    question: Question,
+    against_variants: Sequence[tuple[Contender, Contest]],
+) -> Answer:
+    """The answer that a `contest` gives. `others` are those of the same instances in the other searches."""
+    blocks, key = contest.blocks, results.file_key(contest.blocks.problem)
+    if blocks.part:
+        key += "_" + paths.file_name(blocks.part.replace(" = ", "").replace(",", "").replace(" ", "_"))
+    caveats = list(dict.fromkeys(caveat for each in (contest, *others) for caveat in each.caveats))
+    setting = _setting(results, blocks) + state_in_words(results)
+    if others and blocks.search != question.search:
+        setting.append(f"the best of {1 + len(others)} searches")
+    sentence, found = _sentence(contest), findings(results, contest, against_variants)
+    if discovery := discovery_in(results, contest):
+        sentence, found = discovery.sentence, [discovery.evidence, *found]
+    advice, more = _advice(contest)
+    too_short = budget_too_short(results, blocks)
+    return Answer(
+        blocks.problem, key, sentence, " · ".join(setting), caveats, contest, advice, more, too_short, found, discovery
     )
-    return Answer(blocks.problem, sentence, setting, list(every), contest, *_advice(contest), too_short)
 
 
 def answers(results: Results, held: Sequence[Contest], question: Question) -> list[Answer]:
-    """One for each problem, about the search that was asked for, or else the one that reached the lowest mean."""
-    found = []
+    """An answer for each problem or part of one, about the search asked for, or else the one with the lowest mean."""
+    found, against_variants = [], variant_contests(results, question.margin)
     for problem in results.problems:
-        title = PROBLEMS[problem].title
-        if results.plan.grid and (ranked := tuning.ranked(results, problem)):
+        key, title = results.file_key(problem), problem_term(problem).label
+        if results.plan.compares == FACTORIAL and (ranked := tuning.ranked(results, problem)):
             means = " against the second's ".join(f"{scored.deviation:.3f}%" for scored in ranked[:2])
-            found.append(
-                Answer(problem, f"{title}: the best setting is {ranked[0].setting}, with a mean DBKS of {means}.")
-            )
+            sentence = f"{title}: the best setting is {ranked[0].setting}, with a mean DBKS of {means}."
+            found.append(Answer(problem, key, sentence))
         elif alike := [contest for contest in held if contest.blocks.problem == problem]:
-            found.append(_answer(results, alike, question.search))
+            search = _best_search(alike, question.search)
+            for contest in (contest for contest in alike if contest.blocks.search == search):
+                others = [each for each in alike if each.blocks.part == contest.blocks.part and each is not contest]
+                found.append(_answer(results, contest, others, question, against_variants))
         else:
-            found.append(Answer(problem, f"{title}: there is nothing to compare yet."))
+            reason = "the races are not over" if results.plan.is_racing else "there is nothing to compare yet"
+            found.append(Answer(problem, key, f"{title}: {reason}."))
     return found
 
 
 def summary_of(answers: Sequence[Answer], notes: Sequence[str]) -> str:
-    """The answers and the study's notes as plain text."""
+    """The `answers` and the study's `notes` as plain text."""
     return "\n\n".join("\n".join(lines) for lines in (*(answer.lines() for answer in answers), notes) if lines)
 
 
 def summary_of_results(results: Results, question: Question) -> str:
-    """The same, without the work of a whole report."""
+    """A study's answers and notes as plain text, without the work of a whole report."""
     return summary_of(answers(results, contests_with_caveats(results, question), question), study_notes(results))

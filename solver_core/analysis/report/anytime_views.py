@@ -10,11 +10,11 @@ from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from solver_core.analysis.anytime import AXES, TARGETS, Anytime, BudgetAxis, Course, anytime
+from solver_core.analysis.layout import problem_term, search_term
 from solver_core.analysis.paper.tables import OPERATOR, PROBLEM, SEARCH, column_key, scan_notes
 from solver_core.analysis.report.figures import Plot, legend, log_ticks, panels, short, tick_labels
-from solver_core.analysis.results import Results, operator_term, problem_term, search_term
+from solver_core.analysis.results import Results
 from solver_core.analysis.table import Cell, Column, Table, Term
-from solver_core.problems.registry import PROBLEMS
 
 NO_TRACES = "These runs have no traces, since they were made before study format 2."
 _TABLED_TARGETS = (10, 5, 1, 0.1, 0)
@@ -29,7 +29,7 @@ _SUCCESS = (
 
 
 def _tabled(course: Course) -> list[int]:
-    """The budgets 1, 2, 5, 10 and so on, and the last."""
+    """The places of the budgets that tables list: 1, 2, 5, 10 and so on, and the last."""
     last = len(course.budgets) - 1
     return [k for k, budget in enumerate(course.budgets) if k == last or f"{budget:.1e}"[:3] in ("1.0", "2.0", "5.0")]
 
@@ -38,7 +38,7 @@ def _by_budget(
     results: Results, groups: Sequence[Anytime], kinds: dict[str, str], style: str, cells: Callable[[Course, int], Any]
 ) -> tuple[list[Column], list[list[Cell]]]:
     columns = [PROBLEM, SEARCH, Column("axis", "Budget in"), Column("budget", "Budget", ",.3g")]
-    for operator, (key, label) in itertools.product(map(operator_term, results.shown), kinds.items()):
+    for operator, (key, label) in itertools.product((column.term for column in results.ran), kinds.items()):
         columns.append(Column(column_key(f"{key} {operator.key}", columns), f"{operator.label}{label}", style))
     rows: list[list[Cell]] = [
         [
@@ -55,7 +55,7 @@ def _by_budget(
 
 def _leaders(results: Results, course: Course, k: int) -> str:
     ranks = course.ranks[:, k]
-    leaders = [operator.label for operator, rank in zip(results.shown, ranks, strict=True) if rank == ranks.min()]
+    leaders = [operator.label for operator, rank in zip(results.ran, ranks, strict=True) if rank == ranks.min()]
     return "all level" if len(leaders) == len(ranks) else " and ".join(leaders)
 
 
@@ -67,16 +67,17 @@ def _last_change(results: Results, group: Anytime, axis: BudgetAxis) -> str:
         f"{leader} from {np.format_float_positional(course.budgets[k], 2, fractional=False, trim='-')}"
         for leader, k in spells[-3:]
     ]
-    return f"{group.title}, best rank by {axis.label.lower()}: {'…, ' * (len(spells) > 3)}{', then '.join(told)}."
+    earlier = "…, " if len(spells) > len(told) else ""
+    return f"{group.title}, best rank by {axis.label.lower()}: {earlier}{', then '.join(told)}."
 
 
 def _success_rows(results: Results, group: Anytime) -> Iterator[list[Cell]]:
     courses = list(group.courses.values())
-    for target, (k, operator) in itertools.product(_TABLED_TARGETS if courses else (), enumerate(results.shown)):
+    for target, (k, operator) in itertools.product(_TABLED_TARGETS if courses else (), enumerate(results.ran)):
         at = k, TARGETS.index(target)
         successes, runs = int(courses[0].successes[at]), courses[0].runs
         yield [
-            *(problem_term(group.problem), search_term(group.search), float(target), operator_term(operator)),
+            *(problem_term(group.problem), search_term(group.search), float(target), operator.term),
             *(runs, successes, successes / runs),
             *(float(course.spent[at]) / successes if successes else None for course in courses),
         ]
@@ -136,9 +137,9 @@ def _draw(
     lines = {}
     for axes, group in zip(panels(figure, len(groups)), groups, strict=True):
         course = group.courses[axis.key]
-        for k, operator in enumerate(results.shown):
+        for k, operator in enumerate(results.ran):
             every = (k % min(6, len(course.budgets)), 6)
-            look = {**results.looks[k], "markersize": 4, "markevery": every}
+            look = {**operator.look, "markersize": 4, "markevery": every}
             lines[short(operator.label)] = line(axes, course, k, look)
         axes.set(title=search_term(group.search).label, xlabel=axis.label)
         if course.budgets[0] > 0:
@@ -147,21 +148,22 @@ def _draw(
 
 
 def _plots(results: Results, problem: str, groups: Sequence[Anytime], notes: list[str]) -> Iterator[Plot]:
-    budget, title = results.plan.budget, PROBLEMS[problem].title
+    budget, title = results.plan.budget, problem_term(problem).label
+    key = results.file_key(problem)
     main = AXES[1] if budget.neighbors and not budget.seconds else AXES[0]
     for axis in AXES:
         draw = partial(_draw, results, groups, axis, _convergence)
         heading = f"{title}: convergence by {axis.label.lower()}"
-        yield Plot(f"convergence_{axis.key}_{problem}", heading, draw, (*notes, _CONVERGENCE, _ENDED))
+        yield Plot(f"convergence_{axis.key}_{key}", heading, draw, (*notes, _CONVERGENCE, _ENDED))
     draw = partial(_draw, results, groups, main, _ecdf)
-    yield Plot(f"ecdf_{problem}", f"{title}: targets reached (ECDF)", draw, (*notes, _ECDF))
-    if len(results.shown) > 1:
+    yield Plot(f"ecdf_{key}", f"{title}: targets reached (ECDF)", draw, (*notes, _ECDF))
+    if len(results.ran) > 1:
         draw, changes = partial(_draw, results, groups, main, _ranks), (_last_change(results, g, main) for g in groups)
-        yield Plot(f"budget_ranks_{problem}", f"{title}: ranks against budget", draw, (*notes, _RANKS, *changes))
+        yield Plot(f"budget_ranks_{key}", f"{title}: ranks against budget", draw, (*notes, _RANKS, *changes))
 
 
 def anytime_views(results: Results) -> list[Table | Plot]:
-    """The figures, and then the tables."""
+    """The figures of a study's results over time, and then their tables."""
     groups = anytime(results)
     traced, left_out = [group for group in groups if group.courses], sum(group.left_out for group in groups)
     notes = []

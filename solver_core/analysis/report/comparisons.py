@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
-from solver_core.analysis.blocks import Blocks, search_term
-from solver_core.analysis.control import Contest
+from solver_core.analysis.blocks import Blocks
+from solver_core.analysis.control import Comparison, Contest, Question, contest_of
+from solver_core.analysis.equal_work import equal_work
+from solver_core.analysis.layout import problem_term, search_term
 from solver_core.analysis.paper.tables import OPERATOR, PROBLEM, SEARCH, block_notes
-from solver_core.analysis.results import Results, problem_term
-from solver_core.analysis.statistics import rank_tests, shift
+from solver_core.analysis.results import Results
+from solver_core.analysis.subsets import SPLITS
 from solver_core.analysis.table import P_STYLE, Cell, Column, Table, p_in_words
 from solver_core.formats.text import counted
+from solver_core.statistics import rank_tests, shift
 
 _N, _P, _HOLM_P = Column("n", "N"), Column("p", "p", P_STYLE), Column("holm_p", "Holm's p", P_STYLE)
 
@@ -22,25 +25,85 @@ def _cost_notes(results: Results) -> list[str]:
     return [f"{title}: differences are in cost, since DBKS is undefined." for title in titles]
 
 
+_CONTROL, _RIVAL, _VERDICT = Column("control", "Control"), Column("rival", "Rival"), Column("verdict", "Verdict")
+COMPARISON_COLUMNS = [
+    _N,
+    *(Column(key, key.capitalize(), ".3f") for key in ("wins", "ties", "losses", "difference", "low", "high")),
+    *(_P, _HOLM_P, _VERDICT),
+    *(Column(key, key.replace("_", "\n").capitalize(), ".3f") for key in ("mean_difference", "mean_low", "mean_high")),
+]
+
+
+def comparison_cells(comparison: Comparison) -> list[Cell]:
+    """A `comparison` under the COMPARISON_COLUMNS."""
+    c, unknown = comparison, (None, None, None)
+    return [c.n, c.wins, c.ties, c.losses, *(c.shift or unknown), c.p, c.holm_p, c.verdict, *(c.mean or unknown)]
+
+
+def _pair(contest: Contest, comparison: Comparison) -> list[Cell]:
+    return [contest.blocks.contenders[k].term for k in (contest.control, comparison.rival)]
+
+
 def control_table(results: Results, contests: Sequence[Contest], margin: float) -> Table:
     """The control against each rival, for every problem and search."""
-    rows: list[list[Cell]] = [
-        [*_group(blocks), blocks.contenders[control].term, blocks.contenders[c.rival].term, *c[1:-1]]
-        for blocks, control, _, comparisons, _ in contests
-        for c in comparisons
+    rows = [
+        [*_group(each.blocks), *_pair(each, c), *comparison_cells(c)] for each in contests for c in each.comparisons
     ]
-    columns = [PROBLEM, SEARCH, Column("control", "Control"), Column("rival", "Rival"), _N]
-    columns += [Column(key, key.capitalize(), ".3f") for key in ("wins", "ties", "losses", "difference", "low", "high")]
-    columns += [_P, _HOLM_P, Column("verdict", "Verdict")]
+    picked = ", or over all pairs where the control was picked because it leads"
     notes = [
-        "Wins and verdicts are the control's. The difference is the rival's mean DBKS minus the control's, in points: "
-        "Hodges and Lehmann's estimate, with its 95% interval from low to high.",
-        f"Equivalent: the 90% interval lies within {margin:g} either way. Otherwise better or worse if Holm's p, from "
-        "Wilcoxon's test, is below 0.05. Holm's correction is over the control's rivals in that problem and search"
-        + ", or over all pairs where the control was picked because it leads" * any(c.picked for c in contests)
-        + ".",
+        "Wins and verdicts are the control's. Differences are the rival's mean DBKS minus the control's, in points. "
+        "The first is Hodges and Lehmann's estimate, which ties shrink, and the last is the mean. Each has its 95% "
+        "interval from low to high.",
+        f"Equivalent: the 90% intervals of both lie within {margin:g} either way. Otherwise better or worse if Holm's "
+        "p, from Wilcoxon's test, is below 0.05. Holm's correction is over the control's rivals in that problem and "
+        f"search{picked if any(contest.picked for contest in contests) else ''}.",
     ]
+    columns = [PROBLEM, SEARCH, _CONTROL, _RIVAL, *COMPARISON_COLUMNS]
     return Table("control", "The control against each rival", columns, rows, notes + _cost_notes(results), stub=4)
+
+
+def split_tables(results: Results, question: Question) -> list[Table]:
+    """The control against each rival within each family, and within each class of size, where there are several."""
+    tables, columns = [], [PROBLEM, SEARCH, Column("part", "Instances"), _CONTROL, _RIVAL, *COMPARISON_COLUMNS]
+    note = "Each part is tested by itself, and its p is not corrected for the number of parts."
+    for split in SPLITS:
+        parts = (
+            contest_of(results, part, question) for blocks in results.blocks for part in results.parts(blocks, split)
+        )
+        rows = [
+            [*_group(each.blocks), each.blocks.part, *_pair(each, c), *comparison_cells(c)]
+            for each in parts
+            for c in each.comparisons
+        ]
+        if rows:
+            tables.append(
+                Table(
+                    f"control_by_{split}", f"The control against each rival, by {split}", columns, rows, [note], stub=5
+                )
+            )
+    return tables
+
+
+def speed_tables(results: Results, contests: Sequence[Contest], margin: float) -> list[Table]:
+    """For a study at equal time, the table of the rates and of each verdict at equal neighbours."""
+    rows: list[list[Cell]] = []
+    for contest in contests:
+        work = equal_work(results, contest, margin)
+        for c in (c for c in contest.comparisons if work and c.rival in work.comparisons):
+            assert work
+            same, rates = work.comparisons[c.rival], (work.rates[contest.control], work.rates[c.rival])
+            found = (same.verdict, same.mean.size, same.holm_p) if same and same.mean else (None, None, None)
+            rows.append([*_group(contest.blocks), *_pair(contest, c), *rates, c.verdict, *found])
+    columns = [PROBLEM, SEARCH, _CONTROL, _RIVAL]
+    columns += [Column(f"{who}_rate", f"Neighbours/s\nof the {who}", ",.3g") for who in ("control", "rival")]
+    columns += [Column("verdict", "At equal\ntime"), Column("verdict_at_equal_neighbors", "At equal\nneighbours")]
+    columns += [Column("mean_difference", "Its mean\ndifference", ".3f"), _HOLM_P]
+    note = (
+        "Rates are geometric means over the runs. At equal neighbours, two runs are compared at the fewest neighbours "
+        "that the time allowed either. For annealing that is fitted to the budget, this is an estimate from shorter "
+        "coolings."
+    )
+    return [Table("speed", "Speed, and verdicts at equal neighbours", columns, rows, [note], stub=4)] if rows else []
 
 
 def lead_table(results: Results, contests: Sequence[Contest]) -> Table:
@@ -70,9 +133,9 @@ def lead_table(results: Results, contests: Sequence[Contest]) -> Table:
 
 def _too_few(blocks: Blocks) -> str:
     fewest = shift.fewest_blocks(1)
-    return f" With only {counted(len(blocks), 'block')}, this says little; use at least {fewest}." * (
-        len(blocks) < fewest
-    )
+    if len(blocks) >= fewest:
+        return ""
+    return f" With only {counted(len(blocks), 'block')}, this says little; use at least {fewest}."
 
 
 def _friedman_verdict(blocks: Blocks) -> str:
@@ -102,7 +165,7 @@ def friedman_table(results: Results) -> Table:
         outcome: tuple[Cell, ...] = (test.chi_square, test.df, test.p) if test.df else (None, None, None)
         for contender, rank in zip(blocks.complete.contenders, test.mean_ranks, strict=True):
             rows.append([*_group(blocks), contender.term, rank, test.n, *outcome])
-        gaps = " Ranks are over the blocks that all have." * (not blocks.present.all())
+        gaps = "" if blocks.present.all() else " Ranks are over the blocks that all have."
         notes.append(f"{blocks.title}: {_friedman_verdict(blocks)}{_too_few(blocks.complete)}{gaps}")
     figures = [Column("mean_rank", "Mean rank"), _N, Column("chi_square", "χ²"), Column("df", "df"), _P]
     notes += ["The lowest rank is best. χ² is corrected for ties.", *block_notes(results.blocks)]
@@ -110,7 +173,7 @@ def friedman_table(results: Results) -> Table:
 
 
 def wilcoxon_table(results: Results) -> Table:
-    """Every pair, for every problem and search."""
+    """Wilcoxon's test of every pair, for every problem and search."""
     rows: list[list[Cell]] = []
     notes = []
     for blocks in results.blocks:

@@ -12,12 +12,14 @@ from matplotlib import style, ticker
 from matplotlib.figure import Figure
 
 from solver_core.analysis.blocks import Blocks
+from solver_core.analysis.layout import TOGETHER, problem_term
 from solver_core.analysis.palette import COLOURS
 from solver_core.analysis.paper import tuning
 from solver_core.analysis.results import Results
-from solver_core.analysis.statistics import rank_tests
-from solver_core.problems.registry import PROBLEMS
+from solver_core.formats.text import counted
 from solver_core.search.registry import SEARCHES
+from solver_core.statistics import rank_tests
+from solver_core.studies.design.factorial import FACTORS
 
 _DBKS = "DBKS (%)"
 _DASHES = ("--", "-", ":", "-.", (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (6, 2, 2, 2)))
@@ -51,7 +53,7 @@ class Plot:
     notes: tuple[str, ...] = ()
 
     def render(self, file_format: str, dark: bool = False, inches: float = 9, dpi: float = 200) -> bytes:
-        """As a file of this format, so many `inches` wide. A `dark` one is transparent, for a dark ground."""
+        """Draw it as a file of this format, so many `inches` wide. A `dark` one is transparent, for a dark ground."""
         styles: list[Any] = ["default", *(["dark_background"] if dark else []), _STYLE]
         with _style_lock, style.context(styles), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -62,7 +64,7 @@ class Plot:
 
 
 def short(name: str) -> str:
-    """Cut in the middle, since names and patterns often differ only at their ends."""
+    """A `name` that fits a figure. It is cut in the middle, since names often differ only at their ends."""
     return name if len(name) <= 30 else f"{name[:14]}…{name[-15:]}"
 
 
@@ -77,7 +79,7 @@ def tick_labels(low: float, high: float) -> ticker.Formatter:
 
 
 def log_ticks(axes: Any) -> None:
-    """Makes the x axis logarithmic, and wide enough for two labels."""
+    """Make the x axis logarithmic, and wide enough for two labels."""
     axes.set_xscale("log")
     low, high = axes.get_xlim()
     if high < 100 * low:
@@ -88,7 +90,7 @@ def log_ticks(axes: Any) -> None:
 
 
 def panels(figure: Figure, count: int, widest: int = 3) -> list[Any]:
-    """So many axes in a grid of at most `widest` columns."""
+    """Add so many axes, in a grid of at most `widest` columns."""
     columns = min(count, 2 if count <= 4 else widest)
     rows = -(-count // columns)
     figure.set_figheight(max(5, 2.7 * rows))
@@ -96,13 +98,13 @@ def panels(figure: Figure, count: int, widest: int = 3) -> list[Any]:
 
 
 def _series(results: Results, k: int, search: str) -> dict[str, Any]:
-    place = [key for key in SEARCHES if key in results.plan.searches].index(search)
+    place = [key for key in (*SEARCHES, TOGETHER) if key in results.searches].index(search)
     look = {"linestyle": _DASHES[place % len(_DASHES)], "fillstyle": _FILLS[place % len(_FILLS)]}
-    return look | results.looks[k]
+    return look | results.ran[k].look
 
 
 def legend(figure: Figure, lines: dict[str, Any]) -> None:
-    """Names these lines by their keys: in a spare panel, or else beside the figure."""
+    """Name these lines by their keys: in a spare panel, or else beside the figure."""
     # The space stops matplotlib from hiding a name that starts with an underscore.
     labels = [f" {label}" for label in lines]
     figure.set_figheight(max(figure.get_figheight(), 0.22 * len(labels) + 0.4))
@@ -116,13 +118,14 @@ def legend(figure: Figure, lines: dict[str, Any]) -> None:
 
 
 def _series_label(results: Results, k: int, search: str) -> str:
-    return f"{short(results.shown[k].label)}, {search.upper()}"
+    label = short(results.ran[k].label)
+    return label if search == TOGETHER else f"{label}, {search.upper()}"
 
 
 def draw_variants(results: Results, problem: str, figure: Figure) -> None:
-    """The paper's figures 6 and 7."""
+    """Draw the paper's figure 6 or 7: DBKS over a problem's instances, in order of size."""
     axes, instances, lines = figure.add_subplot(), results.instances(problem), {}
-    for search in results.plan.searches:
+    for search in results.searches:
         means = np.array([results.means(instance.name, search, "deviation") for instance in instances], dtype=float)
         for k in results.cantor_columns():
             (lines[_series_label(results, k, search)],) = axes.plot(means[:, k], **_series(results, k, search))
@@ -134,7 +137,7 @@ def draw_variants(results: Results, problem: str, figure: Figure) -> None:
 
 
 def draw_boxes(results: Results, figure: Figure) -> None:
-    """A box for each contender, in a panel for each problem and search."""
+    """Draw a box for each contender, in a panel for each problem and search."""
     all_blocks = results.blocks
     for axes, blocks in zip(panels(figure, len(all_blocks), widest=2), all_blocks, strict=True):
         labels, ink = [short(contender.label) for contender in blocks.contenders], {"color": ink_of(axes)}
@@ -154,15 +157,15 @@ def ink_of(axes: Any) -> Any:
 
 
 def draw_critical_differences(results: Results, figure: Figure) -> None:
-    """One diagram below the other, so that each axis has the figure's whole width."""
+    """Draw the critical-difference diagrams one below the other, so that each has the figure's whole width."""
     grid = figure.add_gridspec(len(results.blocks), 1)
     depths = [_draw_ranks(figure.add_subplot(grid[k]), blocks) for k, blocks in enumerate(results.blocks)]
     grid.set_height_ratios(depths)
-    figure.set_figheight(0.22 * sum(depths) + 0.7 * len(depths))
+    figure.set_figheight(0.22 * sum(depths) + 0.9 * len(depths))
 
 
 def _draw_ranks(axes: Any, blocks: Blocks) -> float:
-    """Returns its height, in lines of text."""
+    """Draw one critical-difference diagram, and return its height in lines of text."""
     contenders, ranks, ink = blocks.complete.contenders, blocks.friedman.mean_ranks, ink_of(axes)
     count, columns = len(contenders), [blocks.contenders.index(contender) for contender in contenders]
     order = sorted(range(count), key=ranks.__getitem__)
@@ -180,7 +183,11 @@ def _draw_ranks(axes: Any, blocks: Blocks) -> float:
         axes.plot([ranks[k], ranks[k], edge], [0, depth, depth], color=contenders[k].look["color"])
         axes.text(edge, depth, label, ha="right" if left else "left", va="center")
     height = bars + 0.5 + -(-count // 2)
+    correction = (
+        f"Bars join those that do not differ after Holm's correction over all {counted(len(blocks.pairs), 'pair')}"
+    )
     axes.set(title=f"{blocks.title} (N = {len(blocks.complete)})", xlim=(1 - reach, count + reach), ylim=(-height, 0))
+    axes.set_xlabel(correction, fontsize=9)
     axes.set(xticks=range(1, count + 1), yticks=[])
     axes.xaxis.tick_top()
     axes.grid(False)
@@ -190,12 +197,12 @@ def _draw_ranks(axes: Any, blocks: Blocks) -> float:
 
 
 def draw_quality_against_time(results: Results, figure: Figure) -> None:
-    """Mean DBKS against mean run time, in a panel for each problem."""
+    """Draw mean DBKS against mean run time, in a panel for each problem."""
     problems, lines = list(dict.fromkeys(blocks.problem for blocks in results.blocks)), {}
     for axes, problem in zip(panels(figure, len(problems)), problems, strict=True):
-        for search in results.plan.searches:
+        for search in results.searches:
             instances, deviations = results.by_instance(problem, search, "deviation")
-            for k in range(len(results.shown) if instances else 0):
+            for k in range(len(results.ran) if instances else 0):
                 seconds = np.mean(
                     np.array(
                         [results.means(instance.name, search, "seconds")[k] for instance in instances], dtype=float
@@ -208,18 +215,18 @@ def draw_quality_against_time(results: Results, figure: Figure) -> None:
                 (lines[_series_label(results, k, search)],) = axes.plot(
                     max(1e-7, float(seconds)), deviations[:, k].mean(), **look
                 )
-        axes.set(title=PROBLEMS[problem].title, xlabel="Mean run time (s)", ylabel=f"Mean {_DBKS}")
+        axes.set(title=problem_term(problem).label, xlabel="Mean run time (s)", ylabel=f"Mean {_DBKS}")
         log_ticks(axes)
     legend(figure, lines)
 
 
 def draw_main_effects(results: Results, figure: Figure) -> None:
-    """Mean DBKS at each level of each factor of a tuning study."""
-    grid = figure.subplots(len(results.problems), len(tuning.FACTORS), sharey="row", squeeze=False)
+    """Draw the mean DBKS at each level of each factor of a factorial design."""
+    grid = figure.subplots(len(results.problems), len(FACTORS), sharey="row", squeeze=False)
     for row, problem in zip(grid, results.problems, strict=True):
         for axes, (factor, levels) in zip(row, tuning.main_effects(results, problem).items(), strict=True):
             axes.plot(
                 [f"{level:g}" for level in levels], [means[0] for means in levels.values()], "o-", color=COLOURS[1]
             )
-            axes.set_xlabel(tuning.FACTORS[factor])
-        row[0].set_ylabel(f"{PROBLEMS[problem].title}: mean {_DBKS}")
+            axes.set_xlabel(FACTORS[factor])
+        row[0].set_ylabel(f"{problem_term(problem).label}: mean {_DBKS}")

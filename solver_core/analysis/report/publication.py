@@ -5,16 +5,23 @@ from fractions import Fraction
 
 import numpy as np
 
-from solver_core.analysis.blocks import in_sentence, search_term
 from solver_core.analysis.control import Contest
+from solver_core.analysis.layout import problem_term, search_term
 from solver_core.analysis.paper.tables import INSTANCE, SIZE, column_key
-from solver_core.analysis.results import Results, problem_term
+from solver_core.analysis.report.race_findings import races_in_words
+from solver_core.analysis.results import Results
 from solver_core.analysis.table import P_STYLE, Cell, Column, MeanCell, Paragraph, Table, shown
 from solver_core.formats.text import counted, listed
+from solver_core.studies.design.contender import RANDOM, variant_of
+from solver_core.studies.design.plan import OPERATORS_BY_SEARCH
+from solver_core.studies.design.races import TUNING
 from solver_core.studies.design.wording import (
     budget_in_words,
     chosen_settings,
+    contender_in_words,
     cooling_in_words,
+    extensions_in_words,
+    in_sentence,
     level_in_words,
     operator_in_words,
 )
@@ -24,8 +31,9 @@ _ALL = 10**6  # A paper names everything, however long the list.
 
 
 def publication_key(results: Results, contest: Contest) -> str:
-    """The name of its files, and of its label."""
-    return f"results_{contest.blocks.problem}" + f"_{contest.blocks.search}" * (len(results.searches) > 1)
+    """The name of the files, and of the LaTeX label, of a contest's table."""
+    key = f"results_{results.file_key(contest.blocks.problem)}"
+    return f"{key}_{contest.blocks.search}" if len(results.searches) > 1 else key
 
 
 def _instance_row(results: Results, contest: Contest, name: str) -> list[Cell]:
@@ -73,9 +81,12 @@ def _caption(results: Results, contest: Contest, names: Sequence[str]) -> str:
     caption = f"{blocks.title}: {measure}, as mean ± standard deviation"
     if not plan.imported_only:
         counts = {len(results.complete[name, blocks.search]) for name in names}
-        budget = f"a budget of {limits} a run" if (limits := budget_in_words(plan, blocks.search)) else "no budget"
-        caption += f" of {'up to ' * (len(counts) > 1)}{counted(max(counts), 'replication')}"
+        limits = budget_in_words(plan, [contender.search for contender in results.contenders_in(blocks.search)])
+        budget = f"a budget of {limits} a run" if limits else "no budget"
+        caption += f" of {'up to ' if len(counts) > 1 else ''}{counted(max(counts), 'replication')}"
         caption += f", with {budget} and {level_in_words(plan)}"
+    if results.left_out:
+        caption += f". Of the study's instances, {listed(results.left_out, 10)} are left out"
     if not contest.comparisons:
         return caption
     return (
@@ -86,52 +97,78 @@ def _caption(results: Results, contest: Contest, names: Sequence[str]) -> str:
 
 
 def publication_table(results: Results, contest: Contest) -> Table:
-    """A row for each instance, and a column for each contender."""
+    """The table to publish for a `contest`: a row for each instance, and a column for each contender."""
     blocks, columns = contest.blocks, [INSTANCE, SIZE]
     for contender in blocks.contenders:
         label = contender.label if contender.operator else f"{contender.term.key}\n(imported)"
         columns.append(Column(column_key(f"mean {contender.term.key}", columns), label))
     names = [facts.name for facts in results.listed(blocks.problem) if results.has_results(facts.name, blocks.search)]
     rows = [_instance_row(results, contest, name) for name in names]
-    gaps = ["A mean is over the results that a column has, and ranks are over those that all have."]
-    notes = [*gaps * (not blocks.present.all()), *contest.caveats]
+    notes = list(filter(None, [*contest.caveats, contest.speed]))
+    if not blocks.present.all():
+        notes.insert(0, "A mean is over the results that a column has, and ranks are over those that all have.")
     key, caption = publication_key(results, contest), _caption(results, contest, names)
     return Table(key, caption, columns, rows, notes, _footer(contest), stub=2)
 
 
 def _design_in_words(results: Results) -> list[str]:
+    """The sentences on what ran, with which settings, and for how long."""
     plan = results.plan
-    operators = list(map(operator_in_words, plan.operators))
-    searches = [in_sentence(search_term(search).label) for search in plan.searches]
-    start = "one random permutation for all" if plan.one_start else "a random permutation that all operators shared"
-    budget, settings = budget_in_words(plan), "; ".join(chosen_settings(plan))
+    if plan.compares == OPERATORS_BY_SEARCH:
+        searches = [in_sentence(search_term(search).label) for search in plan.searches]
+        ran = f"{listed(map(operator_in_words, plan.operators), _ALL)} in {listed(searches, _ALL)}"
+    else:
+        ran = listed((contender_in_words(c) for c in plan.contenders if not variant_of(c)), _ALL)
     versions = listed(dict.fromkeys(software.get("cantor-lab", "") for software in results.study.software))
+    sentences = [f"We ran {ran}, with Cantor Lab {versions}".strip() + ".", *races_in_words(plan)]
+    if plan.goal != TUNING and any(contender.search.fields for contender in plan.contenders):
+        given = "; ".join(chosen_settings(plan)) if plan.compares == OPERATORS_BY_SEARCH else "those given above"
+        exceptions = f", except for {given}" if given else ""
+        sentences.append(f"The settings were not tuned in this study: they were the defaults{exceptions}.")
+    budget = budget_in_words(plan)
+    start = "one random permutation for all" if plan.one_start else "a random permutation that all contenders shared"
+    if any(contender.start != RANDOM for contender in plan.contenders):
+        start += ", unless another start is named"
     return [
-        f"We ran {listed(operators, _ALL)} in {listed(searches, _ALL)}, with Cantor Lab {versions}".strip() + ".",
-        f"The settings were the defaults{f', except for {settings}' * bool(settings)}.",
+        *sentences,
         f"Each run had {f'a budget of {budget}' if budget else 'no budget'}{cooling_in_words(plan)}.",
         f"We used {level_in_words(plan)}.",
-        f"There were {counted(plan.replications, 'replication')} (seed {plan.seed}), each from {start}.",
+        f"The design had {counted(plan.replications, 'replication')} (seed {plan.seed}), each from {start}.",
+        *extensions_in_words(plan),
     ]
+
+
+def _instances_in_words(results: Results) -> list[str]:
+    """The sentences on the instances that were analysed, and on any that were not."""
+    analysed = {name for name in results.facts if any(results.has_results(name, s) for s in results.searches)}
+    each = (
+        f"{listed(names, _ALL)} ({problem_term(problem).label})"
+        for problem in results.problems
+        if (names := [facts.name for facts in results.listed(problem) if facts.name in analysed])
+    )
+    sentences = [f"The instances were {'; '.join(each)}."] if analysed else []
+    if results.left_out:
+        sentences.append(f"The study also has {listed(results.left_out, _ALL)}, which this analysis leaves out.")
+    if len(results.finished) < results.size:
+        sentences.append(
+            f"The study is unfinished, with {len(results.finished):,} of {results.size:,} runs; only replications that "
+            "every contender finished are analysed."
+        )
+    return sentences
 
 
 def methods(results: Results, contests: Sequence[Contest], margin: float) -> Paragraph:
-    """What was done, from the plan."""
-    instances = [
-        f"{listed([facts.name for facts in results.listed(problem)], _ALL)} ({problem_term(problem).label})"
-        for problem in results.problems
-    ]
-    sentences = [] if results.plan.imported_only else _design_in_words(results)
-    sentences.insert(1, f"The instances were {'; '.join(instances)}.")
+    """The paragraph that says what was run and what was analysed."""
+    design = [] if results.plan.imported_only else _design_in_words(results)
+    sentences = [*design[:1], *_instances_in_words(results), *design[1:]]
     if results.algorithms:
         sentences.append(f"Results of {listed(results.algorithms, _ALL)} were imported, and not run at equal time.")
-    unknown = any(facts.best_known is None for facts in results.facts.values())
-    sentences.append(
-        "Quality is the percentage deviation from the best-known cost"
-        + " (or from the study's best, where none is known)" * unknown
-        + ", or the difference in cost for a problem with a best cost of 0" * any(b.in_cost for b in results.blocks)
-        + "."
-    )
+    quality = "Quality is the percentage deviation from the best-known cost"
+    if any(facts.best_known is None for facts in results.facts.values()):
+        quality += " (or from the study's best, where none is known)"
+    if any(blocks.in_cost for blocks in results.blocks):
+        quality += ", or the difference in cost for a problem with a best cost of 0"
+    sentences.append(f"{quality}.")
     if tested := [contest for contest in contests if contest.comparisons]:
         chosen = listed(dict.fromkeys(c.blocks.contenders[c.control].label for c in tested if not c.picked))
         control = chosen or "the one with the lowest mean"
@@ -140,7 +177,8 @@ def methods(results: Results, contests: Sequence[Contest], margin: float) -> Par
         sentences += [
             f"In each problem and search, the control ({control}) was compared with each rival by "
             f"{_test_in_words(not chosen)}, at the 5% level, with {blocks} as blocks.",
-            "Differences are Hodges–Lehmann estimates with 95% intervals, and two count as equivalent where the 90% "
-            f"interval lies within ±{margin:g} points.",
+            "Differences are Hodges–Lehmann estimates with 95% intervals, or means with t-intervals where over a "
+            "quarter of the blocks tie.",
+            f"Two count as equivalent where both 90% intervals lie within ±{margin:g} points.",
         ]
     return Paragraph("methods", "Methods, in a paragraph", " ".join(sentences))

@@ -1,10 +1,13 @@
 """The chart of an answer: every contender from best to worst, with its distance from the control."""
 
+import textwrap
+
 from matplotlib.figure import Figure
 
 from solver_core.analysis.control import Comparison
-from solver_core.analysis.report.answer import Answer, mean_in_words, outcome
+from solver_core.analysis.report.answer import Answer
 from solver_core.analysis.report.figures import Plot, ink_of, short
+from solver_core.analysis.report.outcomes import mean_in_words, outcome
 from solver_core.operators.registry import CantorOperator
 
 _FAR = 12  # A rival that is so many times as far as the near ones would squeeze them into a point.
@@ -13,7 +16,7 @@ _ONE_LINE = 60
 
 def _reach(comparisons: list[Comparison], margin: float) -> float:
     """How far from the control the axis must go."""
-    extents = sorted(max(abs(end or 0) for end in (c.difference, c.low, c.high)) for c in comparisons)
+    extents = sorted(max(abs(end or 0) for end in c.estimate or (0,)) for c in comparisons)
     near = max(margin, extents[(len(extents) - 1) // 3])
     return 1.08 * max(1.5 * margin, *(extent for extent in extents if extent <= _FAR * near)) or 1
 
@@ -22,24 +25,26 @@ def _draw(answer: Answer, margin: float, figure: Figure) -> None:
     assert answer.contest
     contest, blocks, ranking = answer.contest, answer.contest.blocks, answer.ranking()
     outcomes = [outcome(contest, comparison) for _, comparison in ranking]
-    if wraps := max(map(len, outcomes)) > _ONE_LINE:  # Or they would leave the intervals no room.
-        outcomes = ["\n(".join(text.rsplit(" (", 1)) for text in outcomes]
-    figure.set_figheight(0.85 + (0.36 if wraps else 0.27) * len(ranking))
+    outcomes = [textwrap.fill(text, _ONE_LINE) for text in outcomes]  # Or they would leave the intervals no room.
+    lines = 1 + max(text.count("\n") for text in outcomes)
+    figure.set_figheight(1 + (0.14 + 0.14 * lines) * len(ranking))
     axes, reach = figure.add_subplot(), _reach(contest.comparisons, margin)
     axes.axvspan(-margin, margin, color="#888888", alpha=0.18, linewidth=0)
     axes.axvline(0, color=ink_of(axes), linestyle=":", linewidth=1)
     drawn = [-1.5 * margin, 1.5 * margin, -reach / 20, reach / 20]
     for row, (k, comparison) in enumerate(ranking):
-        look, at = blocks.contenders[k].look, comparison.difference if comparison else 0
-        if comparison and comparison.low is not None and comparison.high is not None:
-            drawn += (ends := [max(-reach, min(reach, end)) for end in (comparison.low, comparison.high)])
+        look = blocks.contenders[k].look
+        at, low, high = (comparison.estimate or (None, None, None)) if comparison else (0, None, None)
+        if low is not None and high is not None:
+            drawn += (ends := [max(-reach, min(reach, end)) for end in (low, high)])
             axes.plot(ends, [row, row], color=look["color"], linewidth=2)
         if at is not None:
             drawn.append(within := max(-reach, min(reach, at)))
             axes.plot(within, row, color=look["color"], marker="o" if within == at else "<>"[at > 0], markersize=7)
     pad, rows = 0.05 * (max(drawn) - min(drawn)), range(len(ranking))
     axes.set(xlim=(min(drawn) - pad, max(drawn) + pad), ylim=(len(ranking) - 0.5, -0.5))
-    axes.set_xlabel(f"{'Cost' if blocks.in_cost else 'Points of DBKS'} above the control", fontsize=9)
+    measure = "Cost" if blocks.in_cost else "Points of DBKS"
+    axes.set_xlabel(f"{measure} above the control\np: Holm's correction over {contest.correction}", fontsize=9)
     axes.locator_params("x", nbins=4)
     axes.set_yticks(rows, [f"{short(contest.label(k))}  {mean_in_words(blocks, k)}" for k, _ in ranking])
     verdicts = axes.secondary_yaxis("right")
@@ -53,14 +58,15 @@ def _draw(answer: Answer, margin: float, figure: Figure) -> None:
 
 
 def ranking_chart(answer: Answer, margin: float) -> Plot:
-    """For an answer that compares at least two."""
+    """The chart of an `answer` that compares at least two contenders."""
     assert answer.contest
     note = (
         "DBKS is the per cent above the best-known cost; lower is better. Bars are 95% intervals, arrows lie beyond "
         f"the scale, and the band is the margin of ±{margin:g}."
     )
-    note += " CB: Cantor-set based." * any(
-        isinstance(c.operator, CantorOperator) for c in answer.contest.blocks.contenders
-    )
+    if any(comparison.has_many_ties for comparison in answer.contest.comparisons):
+        note += " Where wins, ties and losses are given, many tie, and the bar is that of the mean difference."
+    if any(isinstance(c.operator, CantorOperator) for c in answer.contest.blocks.contenders):
+        note += " CB: Cantor-set based."
     title = f"{answer.contest.blocks.title}: all against the control"
-    return Plot(f"ranking_{answer.problem}", title, lambda figure: _draw(answer, margin, figure), (note,))
+    return Plot(f"ranking_{answer.key}", title, lambda figure: _draw(answer, margin, figure), (note,))

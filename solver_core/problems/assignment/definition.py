@@ -36,6 +36,7 @@ QAP = ProblemType(
     title="QAP",
     element="facility",
     rival="swap",
+    usual_size=20,
     evaluator=new_assignment,
     cost_work=lambda data: data.n**2 // 2,
     kick=Swap,

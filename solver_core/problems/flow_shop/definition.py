@@ -24,6 +24,7 @@ FLOW_SHOP = ProblemType(
     title="Flow shop",
     element="job",
     rival="insertion",
+    usual_size=20,
     evaluator=new_flow_shop,
     cost_work=lambda data: data.n * data.machines,
     kick=Insertion,

@@ -72,6 +72,7 @@ TSP = ProblemType(
     title="TSP",
     element="city",
     rival="reversal",
+    usual_size=50,
     evaluator=new_tour,
     cost_work=lambda data: data.n * data.distance_work,
     kick=DoubleBridge,

@@ -11,17 +11,25 @@ from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.operators.registry import OPERATORS, Operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
+from solver_core.search.algorithms.annealing import CoolingSchedule
+from solver_core.search.algorithms.base import Search
 from solver_core.search.config import Config
 from solver_core.search.evaluation import FASTEST, shared_level
 from solver_core.search.run import Run
-from solver_core.studies.design.plan import Plan, PlannedRun
-from solver_core.studies.runner import all_cores
+from solver_core.studies.design.contender import Contender
+from solver_core.studies.design.plan import FACTORIAL, Plan, PlannedRun
+from solver_core.studies.design.races import MOST_RUNS
+from solver_core.studies.running.record import SHORTER_COOLINGS
+from solver_core.studies.running.workers import all_cores
 
 DESCENTS = 4  # So many of the slowest operator's fit into a proposed budget.
 _TRIAL_SECONDS, _LONGER_SECONDS, _SLOWEST_SECONDS = 0.02, 0.1, 1.0
 _OVERHEAD_SECONDS = 0.001  # Setting a run up, and saving it.
-_FITTING = 1.7  # What fitting annealing to a time budget takes in all, as a multiple of the budget.
+FITTING = 1.7  # What fitting annealing to a time budget takes in all, as a multiple of the budget.
 _LEAST_BUDGET = 0.05
+_RUN_SECONDS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5)
+_FEWEST_RACE_RUNS, _USUAL_RACE_RUNS = 200, 3000
+_DISCOVERY_TEST_RUNS = 1400  # Ten rivals, the winner and its variants, eight times on ten instances.
 
 
 class ProposedBudget(NamedTuple):
@@ -45,7 +53,7 @@ class _Trials:
         return run, run.finish(self._checkpoint).stop_reason != "time limit"
 
     def _passes(self, instance: Instance, config: Config) -> float:
-        """Of a whole run, which are the same at every level. If even the fastest is slow, the usual rival stands in."""
+        """About how many passes a whole run makes. If even the fastest level is slow, the usual rival stands in."""
         wanted = config.limits_on(instance).iterations or 1
         for operator in (config.operator, OPERATORS[problem_of(instance).rival]):
             run, ended = self._run(instance, replace(config, operator=operator, evaluation=FASTEST), _LONGER_SECONDS)
@@ -56,11 +64,11 @@ class _Trials:
     def seconds(
         self, instance: Instance, config: Config, fit_cooling: bool = False, trial: float = _TRIAL_SECONDS
     ) -> float:
-        """Of one whole run, from a `trial` of so many seconds."""
+        """About how many seconds a whole run takes, judged by a `trial` of so many seconds."""
         search, limits = config.search, config.limits_on(instance)
         fitted = bool(search.fitted and fit_cooling)
         if (search.endless or fitted) and limits.seconds and not (limits.neighbors or limits.iterations):
-            return limits.seconds * (_FITTING if fitted else 1)
+            return limits.seconds * (FITTING if fitted else 1)
         run, ended = self._run(instance, config, trial)
         tally = run.tally
         # The shares that the trial has done of each thing that would end the run.
@@ -80,27 +88,59 @@ class _Trials:
 def estimated_seconds(
     plan: Plan, instances: Sequence[Instance], workers: int, checkpoint: Checkpoint = carry_on
 ) -> float:
-    """Rough, and without compiling, which it may have to do itself. Sizes between those tried are interpolated."""
+    """About how long a study takes with so many `workers`, races included and compiling not.
+
+    It tries the smallest, the middle and the largest of each problem's `instances`, and interpolates between those.
+    """
     plan, total, trials = plan.settled(instances), 0.0, _Trials(checkpoint)
     for kind in dict.fromkeys(instance.problem for instance in instances):
         alike = sorted((instance for instance in instances if instance.problem == kind), key=lambda i: i.n)
         tried = {instance.n: instance for instance in (alike[0], alike[len(alike) // 2], alike[-1])}
-        for operator in plan.operators:
-            for search in plan.searches:
-                seconds = []
-                for instance in tried.values():
-                    checkpoint()
-                    config = plan.config(PlannedRun(0, instance.name, operator, search, 0, 1), instance)
-                    seconds.append(trials.seconds(instance, config, plan.fit_cooling) + 1e-9)
-                each = np.exp(np.interp(np.log([i.n for i in alike]), np.log(list(tried)), np.log(seconds)))
-                total += float(each.sum()) * _grid_effort(plan)
-    return (total * plan.replications + plan.size * _OVERHEAD_SECONDS) / min(workers, all_cores(), plan.size)
+        for contender, weight in _standing_for_all(plan).items():
+            seconds = []
+            for instance in tried.values():
+                checkpoint()
+                config = plan.config(PlannedRun(0, instance.name, contender, 0, 1), instance)
+                seconds.append(trials.seconds(instance, config, plan.fit_cooling) + 1e-9)
+            each = np.exp(np.interp(np.log([i.n for i in alike]), np.log(list(tried)), np.log(seconds)))
+            total += float(each.sum()) * weight
+    mean = total / (len(instances) * len(plan.contenders)) + _OVERHEAD_SECONDS
+    runs = plan.size + plan.race_runs
+    return mean * runs / min(workers, all_cores(), runs)
 
 
-def _grid_effort(plan: Plan) -> float:
-    """The proposals of all settings, as a multiple of the first one's."""
-    efforts = [setting.levels() * setting.delta for setting in plan.settings] or [1]
-    return sum(efforts) / efforts[0]
+def _standing_for_all(plan: Plan) -> dict[Contender, float]:
+    """The contenders to try, each with the multiple of its time that it stands for."""
+    if plan.compares != FACTORIAL:
+        cools_faster = plan.fit_cooling and plan.budget.seconds and len(plan.contenders) > 1 and not plan.races
+        more = sum(SHORTER_COOLINGS) / FITTING if cools_faster else 0
+        return {contender: 1 + (more if contender.search.fitted else 0) for contender in plan.contenders}
+
+    def proposals(contender: Contender) -> float:
+        schedule = CoolingSchedule(**contender.search.values())
+        return schedule.levels() * schedule.delta
+
+    by_operator = ([c for c in plan.contenders if c.operator == operator] for operator in plan.operators)
+    return {own[0]: sum(map(proposals, own)) / proposals(own[0]) for own in by_operator}
+
+
+def discovery_budget(wait: float, workers: int, search: Search, seconds: float | None = None) -> tuple[float, int]:
+    """The seconds of a run and the runs of the races, for a discovery that is to take about `wait` seconds in all.
+
+    Unless the `seconds` are given, they are a round number that leaves the races some thousands of runs.
+    """
+    work = wait * min(workers, all_cores()) / (FITTING if search.fitted else 1)
+    if seconds is None:
+        roughly = work / (_USUAL_RACE_RUNS + _DISCOVERY_TEST_RUNS)
+        seconds = max((step for step in _RUN_SECONDS if step <= 1.2 * roughly), default=_RUN_SECONDS[0])
+    runs = work / (seconds + _OVERHEAD_SECONDS) - _DISCOVERY_TEST_RUNS
+    return seconds, min(MOST_RUNS, max(_FEWEST_RACE_RUNS, int(float(f"{runs:.2g}"))))
+
+
+def discovery_seconds(seconds: float, runs: int, workers: int, search: Search) -> float:
+    """About how long a discovery takes, with races of so many `runs` of so many `seconds` each."""
+    each = (seconds + _OVERHEAD_SECONDS) * (FITTING if search.fitted else 1)
+    return each * (runs + _DISCOVERY_TEST_RUNS) / min(workers, all_cores())
 
 
 def proposed_budget(plan: Plan, instances: Sequence[Instance], checkpoint: Checkpoint = carry_on) -> ProposedBudget:

@@ -1,281 +1,306 @@
-"""What a study will run. Its runs are numbered, and each is decided by the plan alone."""
+"""What a study will run: its instances, contenders and replications. A run keeps its number for ever."""
 
-import itertools
-import json
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from solver_core.errors import InputError, require_choice, require_type, require_whole
-from solver_core.operators.registry import Operator, export_name, operator_from_json, operator_to_json
+from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
-from solver_core.problems.registry import PROBLEMS
 from solver_core.rng import derive_seed
-from solver_core.search.algorithms.annealing import Annealing, CoolingSchedule
+from solver_core.search import fairness
 from solver_core.search.algorithms.base import Search
 from solver_core.search.config import MAX_SEED, Config, Limits
-from solver_core.search.evaluation import FASTEST, LEVELS, shared_level, unequal_shortcuts
-from solver_core.search.registry import SEARCHES
+from solver_core.search.evaluation import FASTEST, LEVELS, shared_level
 from solver_core.search.starts import START_SEEDS
+from solver_core.studies.design.contender import (
+    RANDOM,
+    Contender,
+    SearchTable,
+    contender_key,
+    grid,
+    require_distinct,
+    search_on,
+    search_text,
+    stream_of,
+    variant_of,
+)
+from solver_core.studies.design.races import DISCOVERY, TUNING, Races
 
 MAX_RUNS = 500_000
-_STREAM_SEEDS = 2**17  # Keeps a seed within the 15 digits that a spreadsheet holds.
+STREAM_SEEDS = 2**17  # Keeps a seed within the 15 digits that a spreadsheet holds.
 
-# For each problem or instance, searches by their keys.
-SearchTable = dict[str, dict[str, Search]]
-
-
-def for_every_problem(searches: Iterable[Search]) -> SearchTable:
-    """These searches' settings, as the choices of a plan."""
-    chosen = {search.key: search for search in searches if search != SEARCHES[search.key]}
-    return dict.fromkeys(PROBLEMS, chosen) if chosen else {}
-
-
-def require_distinct(what: str, values: Sequence[object]) -> None:
-    """Refuses an empty list, and one that has a value twice. `what` names one of the values."""
-    if not values:
-        raise InputError(f"Choose at least one {what}.")
-    for k, value in enumerate(values):
-        if value in values[:k]:
-            raise InputError(f"The {what} {getattr(value, 'name', value)} is listed twice.")
-
-
-@dataclass(frozen=True)
-class TuningGrid:
-    """The levels of a factorial design for annealing, by default the paper's. All but alpha are multiples of n."""
-
-    t0: tuple[float, ...] = (1, 5, 50, 100)
-    tf: tuple[float, ...] = (0.1, 0.01, 0.001)
-    alpha: tuple[float, ...] = (0.9, 0.95, 0.99)
-    delta: tuple[float, ...] = (1, 5, 10, 15)
-
-    def __post_init__(self) -> None:
-        for name, levels in asdict(self).items():
-            require_whole(f"The number of {name} levels", len(levels), 1, 10)
-            require_distinct(f"{name} level", levels)
-        for setting in self.settings():
-            setting.annealing()
-
-    def settings(self) -> list[CoolingSchedule]:
-        return [CoolingSchedule(*levels) for levels in itertools.product(self.t0, self.tf, self.alpha, self.delta)]
+# What a study compares: the operators within each search, all its contenders, or the settings of a factorial design.
+OPERATORS_BY_SEARCH, ALL_CONTENDERS, FACTORIAL = "operators", "contenders", "settings"
 
 
 class PlannedRun(NamedTuple):
-    """One run's identity. `setting` is its place in a tuning grid, and `replication` counts from 1."""
+    """One run's identity. `place` is its contender's in the plan, and `replication` counts from 1."""
 
     number: int
     instance: str
-    operator: Operator
-    search: str
-    setting: int
+    contender: Contender
+    place: int
     replication: int
+
+    @property
+    def operator(self) -> Operator:
+        return self.contender.operator
+
+    @property
+    def search(self) -> str:
+        """The key of its search."""
+        return self.contender.search.key
+
+
+class Extent(NamedTuple):
+    """How many instances, contenders and replications a plan has at some time, and what it `compares` then."""
+
+    instances: int
+    contenders: int
+    replications: int
+    compares: str
+
+    @property
+    def size(self) -> int:
+        """The number of runs."""
+        return self.instances * self.contenders * self.replications
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A design. `settled` turns it into what a file keeps."""
+    """A study's design: every contender runs on every instance, in every replication.
+
+    An extension only appends instances, contenders and replications. With `races`, those come first, on other
+    instances, and their winners become the contenders. `settled` turns a plan into what a file keeps.
+    """
 
     instances: tuple[str, ...]
-    operators: tuple[Operator, ...]
-    searches: tuple[str, ...] = ("ls", "sa")
+    contenders: tuple[Contender, ...]
     replications: int = 30
     seed: int = 0
     budget: Limits = Limits()
     fit_cooling: bool = True  # Under a budget, a search's `fitted` setting is scaled so that it ends with the budget.
     one_start: bool = False
-    grid: TuningGrid | None = None
-    choices: SearchTable = field(default_factory=dict)  # The user's settings, by problem. The rest are defaults.
-    # Each instance's settings, written out so that later defaults cannot change a study under way.
-    written_out: SearchTable = field(default_factory=dict)
     evaluation: str = ""  # The level of evaluation of every run. Until it is settled, "" stands for the default.
-    control: str = ""  # The key of the operator that the study asks about, if that was decided beforehand.
-    imported_only: bool = False  # Such a study has no instances, operators or searches of its own.
+    control: str = ""  # The key of the operator or contender that the study asks about, if it was chosen beforehand.
+    compares: str = ALL_CONTENDERS
+    races: Races | None = None
+    earlier: tuple[Extent, ...] = ()  # What it was before each of its extensions.
+    withdrawn: int = 0  # How many extensions were taken back.
+    # By instance and `search_text`, the settings written out, so that later defaults cannot change a study under way.
+    written_out: SearchTable = field(default_factory=dict)
+    imported_only: bool = False  # Such a study has no instances or contenders of its own.
 
     def __post_init__(self) -> None:
         if self.imported_only:
             return
         require_distinct("instance", self.instances)
-        require_distinct("operator", [operator.key for operator in self.operators])
-        require_distinct("operator", [export_name(operator) for operator in self.operators])
-        require_distinct("search", self.searches)
-        for search in self.searches:
-            require_choice("A search", search, SEARCHES)
+        require_distinct("contender", [contender_key(contender) for contender in self.contenders])
+        require_choice("What a study compares", self.compares, (OPERATORS_BY_SEARCH, ALL_CONTENDERS, FACTORIAL))
         if self.evaluation != "":
             require_choice("The level of evaluation", self.evaluation, LEVELS)
         require_type("The limits", self.budget, Limits, "a Limits, such as Limits(seconds=0.2)")
         require_whole("Replications", self.replications, 1, MAX_RUNS)
         require_whole("The seed", self.seed, 0, MAX_SEED)
-        if self.grid and (self.searches != (Annealing.key,) or self.budget != Limits()):
-            raise InputError("Tuning runs annealing only, and without a budget.")
-        if self.budget.iterations and not any(SEARCHES[key].endless for key in self.searches):
+        if self.compares == FACTORIAL and self.budget != Limits():
+            raise InputError("A factorial design runs annealing to its end, without a budget.")
+        if self.budget.iterations and not any(contender.search.endless for contender in self.contenders):
             raise InputError("None of these searches counts iterations, so an iteration limit would do nothing.")
         if self.size > MAX_RUNS:
             raise InputError(f"The study has {self.size:,} runs, and the limit is {MAX_RUNS:,}.")
 
-    @cached_property
-    def settings(self) -> list[CoolingSchedule]:
-        return self.grid.settings() if self.grid else []
+    @staticmethod
+    def of_grid(
+        instances: Sequence[str],
+        operators: Sequence[Operator],
+        searches: Sequence[Search | str] = ("ls", "sa"),
+        choices: SearchTable | None = None,
+        **rest: Any,
+    ) -> "Plan":
+        """The plan that runs every operator in every search. `choices` has each problem's settings.
+
+        Operators are compared within each search. If a search is listed with several settings, all meet each other.
+        """
+        require_distinct("instance", instances)
+        contenders = grid(operators, searches, choices)
+        one_setting_each = len({contender.search.key for contender in contenders}) == len(searches)
+        compares = OPERATORS_BY_SEARCH if one_setting_each else ALL_CONTENDERS
+        return Plan(tuple(instances), contenders, compares=compares, **rest)
+
+    @property
+    def extent(self) -> Extent:
+        return Extent(len(self.instances), len(self.contenders), self.replications, self.compares)
 
     @property
     def size(self) -> int:
-        return (
-            len(self.instances)
-            * len(self.operators)
-            * len(self.searches)
-            * max(1, len(self.settings))
-            * self.replications
-        )
+        """The number of runs, without those of any races."""
+        return self.extent.size
+
+    @cached_property
+    def operators(self) -> tuple[Operator, ...]:
+        """The different operators of the contenders that the verdict is about."""
+        return tuple(dict.fromkeys(c.operator for c in self.contenders if not variant_of(c)))
+
+    @cached_property
+    def searches(self) -> tuple[str, ...]:
+        """The keys of the contenders' different searches."""
+        return tuple(dict.fromkeys(contender.search.key for contender in self.contenders))
+
+    @property
+    def is_racing(self) -> bool:
+        """Whether races have yet to choose its contenders."""
+        return self.races is not None and not self.races.outcomes
+
+    @property
+    def goal(self) -> str:
+        """TUNING or DISCOVERY if it has races, and else ""."""
+        return self.races.goal if self.races else ""
+
+    @property
+    def race_runs(self) -> int:
+        """The runs that its races have made, or while they last the most that they may make."""
+        if not self.races:
+            return 0
+        if self.races.outcomes:
+            return sum(outcome.runs for outcome in self.races.outcomes)
+        return self.races.runs * len(self.contenders if self.goal == TUNING else self.searches)
+
+    @property
+    def winners(self) -> list[Contender]:
+        """The contenders that won its races. Empty until those are over."""
+        by_key = {contender_key(contender): contender for contender in self.contenders}
+        return [by_key[outcome.winner] for outcome in (self.races.outcomes if self.races else ())]
+
+    @property
+    def all_instances(self) -> tuple[str, ...]:
+        """The names of its own instances, and then of those that only its races see."""
+        return tuple(dict.fromkeys([*self.instances, *(self.races.training if self.races else ())]))
 
     @property
     def default_level(self) -> str:
-        """Operators that share a time budget share one level of evaluation. Without one, speed decides nothing."""
+        """The level of evaluation that contenders with one time budget share. Without one, speed decides nothing."""
         return shared_level(self.operators) if self.budget.seconds else FASTEST
 
     @property
     def level(self) -> str:
         return self.evaluation or self.default_level
 
+    @cached_property
+    def _identities(self) -> np.ndarray:
+        """For each run's number: its replication, instance and contender, counted from 0.
+
+        Replications come outermost, so an unfinished study has covered everything evenly. The runs that an extension
+        adds come after all earlier ones.
+        """
+        parts, before = [], (0, 0, 0)
+        for extent in (*self.earlier, self.extent):
+            shape = extent.replications, extent.instances, extent.contenders
+            every = np.indices(shape, np.int32).reshape(3, -1).T
+            parts.append(every[(every >= before).any(axis=1)])
+            before = shape
+        return np.concatenate(parts)
+
     def task(self, number: int) -> PlannedRun:
-        """Replications come outermost, so an unfinished study has covered everything evenly."""
-        rest, operator = divmod(number, len(self.operators))
-        rest, setting = divmod(rest, max(1, len(self.settings)))
-        rest, search = divmod(rest, len(self.searches))
-        replication, instance = divmod(rest, len(self.instances))
-        return PlannedRun(
-            number, self.instances[instance], self.operators[operator], self.searches[search], setting, replication + 1
-        )
+        """The run that has this `number`."""
+        replication, instance, place = self._identities[number].tolist()
+        return PlannedRun(number, self.instances[instance], self.contenders[place], place, replication + 1)
 
-    def number(self, task: PlannedRun) -> int:
-        """The place in this plan of a run of a smaller one."""
-        number = (task.replication - 1) * len(self.instances) + self.instances.index(task.instance)
-        number = number * len(self.searches) + self.searches.index(task.search)
-        number = number * max(1, len(self.settings)) + task.setting
-        return number * len(self.operators) + self.operators.index(task.operator)
+    @cached_property
+    def table_order(self) -> list[int]:
+        """The contenders' places as tables list them. In a grid that is by search or setting, and then by operator."""
+        if self.compares == ALL_CONTENDERS:
+            return list(range(len(self.contenders)))
+        rows = [(bool(variant_of(c)), c.search.key, stream_of(c)) for c in self.contenders]
+        first = {row: place for place, row in reversed(list(enumerate(rows)))}
+        return sorted(range(len(rows)), key=lambda place: first[rows[place]])
 
-    def chosen(self, problem: str, search: str) -> Search:
-        """A search with the user's settings for this problem."""
-        return self.choices.get(problem, {}).get(search, SEARCHES[search])
+    def listing_order(self) -> np.ndarray:
+        """For each run's number, its place in a list of runs. That does not depend on how the study has grown."""
+        replication, instance, place = self._identities.T.astype(np.int64)
+        rank = np.argsort(self.table_order)[place] if self.contenders else place
+        return np.asarray((replication * len(self.instances) + instance) * len(self.contenders) + rank)
 
     def all_searches(self) -> list[Search]:
-        """Each different one that has been written out."""
+        """Each different search that has been written out."""
         return list(dict.fromkeys(search for searches in self.written_out.values() for search in searches.values()))
 
-    def search_of(self, task: PlannedRun) -> Search:
-        """The search of a run, with its settings written out."""
-        if self.grid:
-            return self.settings[task.setting].annealing()
-        return self.written_out[task.instance].get(task.search, SEARCHES[task.search])
+    def search_of(self, contender: Contender, instance: Instance) -> Search:
+        """A contender's search on an instance, with its settings written out."""
+        search = search_on(contender, instance.problem)
+        return self.written_out[instance.name].get(search_text(search), search)
+
+    def limits_of(self, search: Search) -> Limits:
+        """The budget, without a limit on iterations if this `search` counts none."""
+        return self.budget if search.endless else replace(self.budget, iterations=None)
 
     def config(self, task: PlannedRun, instance: Instance) -> Config:
         """Everything that decides a run."""
-        search = self.search_of(task)
-        setting = str([float(level) for level in self.settings[task.setting][:4]]) if self.grid else ""
-        identity = (self.seed, instance.data.fingerprint)
+        contender, identity = task.contender, (self.seed, instance.data.fingerprint)
         start = derive_seed(*identity, 1 if self.one_start else task.replication) % START_SEEDS
-        stream = (derive_seed(*identity, task.operator.key, task.search, setting) + task.replication) % _STREAM_SEEDS
-        limits = self.budget if search.endless else replace(self.budget, iterations=None)
-        return Config(task.operator, search, "random", stream * START_SEEDS + start, limits, self.level)
+        stream = derive_seed(*identity, task.operator.key, task.search, stream_of(contender)) + task.replication
+        seed, search = stream % STREAM_SEEDS * START_SEEDS + start, self.search_of(contender, instance)
+        return Config(task.operator, search, contender.start, seed, self.limits_of(search), self.level)
 
-    def repeats(self, operator: Operator, search: str) -> bool:
-        """Whether every replication is the same run."""
-        return self.one_start and not SEARCHES[search].draws(operator)
+    def repeats(self, contender: Contender) -> bool:
+        """Whether every replication of a `contender` is the same run."""
+        return (self.one_start or contender.start != RANDOM) and not contender.search.draws(contender.operator)
 
-    def warnings(self) -> list[str]:
-        """What to know before starting."""
-        return [*self.unequal_shortcuts(), *self.repetitions()]
+    def unfairness(self, contenders: Sequence[Contender], instances: Sequence[Instance] = ()) -> list[str]:
+        """Why a comparison of these `contenders` under this plan is not fair. The `instances` tell of fast scans."""
+        configs = [Config(c.operator, c.search, c.start, 0, self.budget, self.level) for c in contenders]
+        return fairness.caveats(configs, instances)
 
-    def unequal_shortcuts(self) -> list[str]:
-        """A sentence, if the level of evaluation favours some operators under a time budget."""
-        if not self.budget.seconds or len(self.operators) < 2 or not unequal_shortcuts(self.operators, self.level):
-            return []
-        slower = ", ".join(operator.label for operator in self.operators if shared_level([operator]) != FASTEST)
-        return [
-            f"The operators are evaluated with unequal shortcuts: {slower} cannot use all that the others have, so "
-            f"equal time compares the kernels too. For a level field, run a study with {LEVELS[self.default_level]}."
-        ]
+    def warnings(self, instances: Sequence[Instance] = ()) -> list[str]:
+        """What to know before the runs are made. A study without a time budget does not claim to give equal time."""
+        unfair = self.unfairness(self.contenders, instances) if self.budget.seconds else []
+        return [*unfair, *self.repetitions()]
 
     def repetitions(self) -> list[str]:
         """A sentence for each search in which all replications of an operator are the same run."""
         found = []
-        for search in self.searches if self.replications > 1 else ():
-            if same := [operator.label for operator in self.operators if self.repeats(operator, search)]:
+        for key in self.searches if self.replications > 1 else ():
+            if same := [c for c in self.contenders if c.search.key == key and self.repeats(c)]:
                 found.append(
-                    f"From one start, {SEARCHES[search].label.lower()} with {', '.join(same)} draws nothing, "
-                    f"so its {self.replications:,} replications must come out equal."
+                    f"From one start, {same[0].search.label.lower()} with {', '.join(c.operator.label for c in same)} "
+                    f"draws nothing, so its {self.replications:,} replications must come out equal."
                 )
         return found
 
     def settled(self, instances: Sequence[Instance]) -> "Plan":
-        """With every combination checked, and the settings written out where they are not yet."""
+        """This plan with every combination checked, and with the settings written out where they are not yet."""
         written_out: SearchTable = {}
         for instance in instances:
-            kept = self.written_out.get(instance.name, {})
-            searches = [kept.get(key) or self.chosen(instance.problem, key) for key in self.searches]
-            for operator, search in itertools.product(self.operators, searches):
-                Config(operator, search, evaluation=self.level).checked(instance)
-            written_out[instance.name] = {search.key: search.settled(instance) for search in searches if search.fields}
-        used = {
-            problem: {
-                key: search
-                for key, search in searches.items()
-                if key in self.searches and search != SEARCHES[key] and not self.grid
-            }
-            for problem, searches in self.choices.items()
-        }
-        return replace(
-            self,
-            choices={key: value for key, value in used.items() if value},
-            written_out=written_out,
-            evaluation=self.level,
-        )
+            own = written_out[instance.name] = dict(self.written_out.get(instance.name, {}))
+            for contender in self.contenders:
+                chosen = search_on(contender, instance.problem)
+                search = own.get(search_text(chosen), chosen)
+                config = Config(contender.operator, search, contender.start, evaluation=self.level).checked(instance)
+                if search.fields:
+                    own[search_text(chosen)] = config.search
+        return replace(self, written_out=written_out, evaluation=self.level)
 
     def design(self) -> "Plan":
-        """As it was before it was settled, to start another study from."""
-        return replace(self, written_out={}, evaluation=self.evaluation * (self.level != self.default_level))
+        """A plan to start another study from: not settled, never extended, and with the races' winners but no races."""
+        contenders = (self.contenders[place] for place in self.table_order)
+        is_grid = self.is_racing or not self.races or (self.goal == DISCOVERY and len(self.searches) == 1)
+        return replace(
+            self,
+            contenders=tuple(contender for contender in contenders if not variant_of(contender)),
+            evaluation="" if self.level == self.default_level else self.evaluation,
+            compares=self.compares if is_grid else ALL_CONTENDERS,
+            races=None,
+            earlier=(),
+            withdrawn=0,
+            written_out={},
+        )
 
     def with_longer_budget(self) -> "Plan":
-        """With ten times the time, neighbours and iterations."""
+        """The design of a new study with ten times the time, neighbours and iterations."""
         seconds, neighbors, iterations = self.budget.seconds, self.budget.neighbors, self.budget.iterations
         seconds = seconds and float(f"{10 * seconds:.12g}")
         longer = Limits(seconds, neighbors and 10 * neighbors, self.budget.target, iterations and 10 * iterations)
-        return replace(self, budget=longer)
-
-    def to_json(self) -> str:
-        return json.dumps(
-            {part.name: getattr(self, part.name) for part in fields(self)}
-            | {
-                "operators": [operator_to_json(operator) for operator in self.operators],
-                "budget": asdict(self.budget),
-                "grid": self.grid and asdict(self.grid),
-                "choices": _table_to_json(self.choices),
-                "written_out": _table_to_json(self.written_out),
-            },
-            default=lambda number: number.item(),  # NumPy's numbers pass every check, but JSON does not know them.
-        )
-
-    @staticmethod
-    def from_json(text: str) -> "Plan":
-        stored = json.loads(text)
-        grid = stored.get("grid")
-        parts = {
-            "instances": tuple(stored["instances"]),
-            "operators": tuple(map(operator_from_json, stored["operators"])),
-            "searches": tuple(stored["searches"]),
-            "budget": Limits(**stored.get("budget", {})),
-            "grid": None if grid is None else TuningGrid(**{name: tuple(levels) for name, levels in grid.items()}),
-            "choices": _table_from_json(stored.get("choices", {})),
-            "written_out": _table_from_json(stored.get("written_out", {})),
-        }
-        return Plan(**stored | parts)
-
-
-def _table_to_json(table: SearchTable) -> dict[str, Any]:
-    return {name: {key: search.values() for key, search in searches.items()} for name, searches in table.items()}
-
-
-def _table_from_json(stored: dict[str, Any]) -> SearchTable:
-    return {
-        name: {key: SEARCHES[key].with_values(**values) for key, values in searches.items()}
-        for name, searches in stored.items()
-    }
+        return replace(self.design(), budget=longer, evaluation=self.evaluation, written_out=self.written_out)

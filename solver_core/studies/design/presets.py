@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from solver_core.paths import RESOURCES
 from solver_core.studies.design.plan import Plan
+from solver_core.studies.design.plan_json import plan_from_json
 
 
 class Preset(NamedTuple):
@@ -19,13 +20,13 @@ class Preset(NamedTuple):
 
 @functools.cache
 def presets() -> dict[str, Preset]:
-    """By key, in the order that they are offered."""
+    """Every preset by its key, in the order that they are offered."""
     stored = json.loads((RESOURCES / "presets.json").read_text(encoding="utf-8"))
     return {
         key: Preset(
             p["title"],
             p["summary"],
-            Plan.from_json(json.dumps(p["plan"])),
+            plan_from_json(p["plan"]),
             tuple(p.get("built_in", p["plan"]["instances"])),
         )
         for key, p in stored.items()

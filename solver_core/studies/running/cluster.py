@@ -1,29 +1,33 @@
-"""Sends a study's runs to a Dask scheduler."""
+"""Sends jobs to a Dask scheduler."""
 
 import functools
+import itertools
 import pickle
 import platform
 import time
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from typing import Any, NamedTuple
 
 from solver_core.cancellation import Cancelled, Control
 from solver_core.errors import InputError, describe
-from solver_core.studies.running.record import RunRecord, execute
+from solver_core.problems.instance import Instance
+from solver_core.studies.running.record import Job, RunRecord, execute
 from solver_core.studies.running.software import CODE
-from solver_core.studies.storage.store import StoredStudy
 from solver_core.version import __version__
 
 CONNECT_SECONDS = 5
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.02
 _RUNS_PER_THREAD = 16
 
 
 def _checked_task() -> Callable[..., str | tuple[Any, ...]]:
-    """It travels by value and takes and gives only plain data, so that it runs on a worker with any code or none."""
+    """The function that a worker calls: it checks the worker's code, and then makes the run of a job if it has one.
+
+    It travels by value, and takes and gives only plain data, so that it runs on a worker with any code or none.
+    """
     version, code = __version__, CODE
 
     def task(*job: bytes) -> str | tuple[Any, ...]:
@@ -50,7 +54,7 @@ def _unpickled(content: bytes) -> Any:
 
 
 def make_run(instance: bytes, job: bytes) -> tuple[Any, ...]:
-    """On a worker. Dask cannot stop a thread, so the run itself looks whether anyone still wants it."""
+    """Make a run on a worker. Dask cannot stop a thread, so the run itself looks whether anyone still wants it."""
     from distributed import get_worker
 
     worker = get_worker()
@@ -60,9 +64,9 @@ def make_run(instance: bytes, job: bytes) -> tuple[Any, ...]:
         if state.state == "cancelled":
             raise Cancelled
 
-    number, config, fit_cooling = pickle.loads(job)
+    number, *rest = pickle.loads(job)
     try:
-        return tuple(execute(number, _unpickled(instance), config, fit_cooling, checkpoint))
+        return tuple(execute(Job(number, _unpickled(instance), *rest), checkpoint))
     except Cancelled:
         return ()
 
@@ -114,65 +118,76 @@ def connect(address: str) -> Any:
 
 
 class _Sent(NamedTuple):
-    failed: RunRecord  # What to keep if it fails.
+    job: Job
     workers: set[str]  # Those that may take it, so that one which joins later gets nothing before it is checked.
 
 
-def on_cluster(
-    study: StoredStudy, control: Control, address: str, notify: Callable[[str], None]
-) -> Generator[list[RunRecord], None, None]:
-    """Make the study's missing runs, and yield their records in batches. `notify` hears what it is waiting for."""
-    pending, plan, idle = deque(study.pending()), study.plan, False
-    running: dict[Any, _Sent] = {}  # By future.
-    task, checked, instances = _checked_task(), set[str](), {}
-    with connect(address) as client:  # Closing it cancels what is left.
-        while (pending or running) and not control.cancelled:
-            if client.status != "running":
-                raise InputError(
-                    f"The scheduler at {address} was lost. Finished runs are saved; resume the study later."
-                )
-            threads = {}
-            with suppress(OSError):  # A worker, or the scheduler, is just going.
-                threads = client.nthreads()
-                checked = checked & set(threads) if set(threads) <= checked else _checked_workers(client)
-            if idle != (not threads):
-                idle = not threads
-                notify(f"The scheduler at {address} has no workers. Waiting for one to join." if idle else "")
-            room = _RUNS_PER_THREAD * sum(threads.get(worker, 0) for worker in checked)
-            while pending and not control.paused and len(running) < room:
-                run = plan.task(pending.popleft())
-                instance = study.instances[run.instance]
-                if run.instance not in instances:  # A task, not scattered data, so that it outlives its worker.
-                    instances[run.instance] = client.submit(bytes, pickle.dumps(instance))
-                config = plan.config(run, instance)
-                job = pickle.dumps((run.number, config, plan.fit_cooling))
-                future = client.submit(task, instances[run.instance], job, pure=False, workers=list(checked))
-                running[future] = _Sent(RunRecord(run.number, config.seed), checked)
+class Cluster:
+    """The workers of the scheduler at an `address`. `notify` is told what it waits for, and "" when that is over."""
+
+    def __init__(self, client: Any, address: str, control: Control, notify: Callable[[str], None]) -> None:
+        self._client, self._address, self._control, self._notify = client, address, control, notify
+        self._task, self._checked, self._idle = _checked_task(), set[str](), False
+        self._instances: dict[Instance, Any] = {}  # The future of each one that has been sent.
+
+    def run(self, jobs: Iterable[Job]) -> Generator[list[RunRecord], None, None]:
+        """Make the runs of these `jobs`, and yield their records in batches. A lost worker's runs are made again."""
+        unsent, running = iter(jobs), dict[Any, _Sent]()  # The latter by future.
+        waiting = deque(itertools.islice(unsent, 1))  # It holds the next job, for as long as there is one.
+        while (waiting or running) and not self._control.cancelled:
+            room = _RUNS_PER_THREAD * self._threads()
+            while waiting and not self._control.paused and len(running) < room:
+                job = waiting.popleft()
+                running[self._submit(job)] = _Sent(job, self._checked)
+                waiting.extend(itertools.islice(unsent, 1))
             time.sleep(_POLL_SECONDS)
-            records, refusal = _collect(client, running, pending)
-            for future in [future for future, sent in running.items() if not sent.workers & checked]:
-                pending.append(running.pop(future).failed.number)
+            records, refusal = self._collect(running, waiting)
+            for future in [future for future, sent in running.items() if not sent.workers & self._checked]:
+                waiting.append(running.pop(future).job)
                 future.cancel()
             yield records
             if refusal:
                 raise InputError(f"{refusal} It made no run. Finished runs are saved; resume the study then.")
 
+    def _threads(self) -> int:
+        """Check any new workers, and count the threads of all that have been checked."""
+        if self._client.status != "running":
+            raise InputError(
+                f"The scheduler at {self._address} was lost. Finished runs are saved; resume the study later."
+            )
+        threads: dict[str, int] = {}
+        with suppress(OSError):  # A worker, or the scheduler, is just going.
+            threads = self._client.nthreads()
+            all_known = set(threads) <= self._checked
+            self._checked = set(threads) if all_known else _checked_workers(self._client)
+        if self._idle != (not threads):
+            self._idle = not threads
+            waiting = f"The scheduler at {self._address} has no workers. Waiting for one to join."
+            self._notify(waiting if self._idle else "")
+        return sum(threads.get(worker, 0) for worker in self._checked)
 
-def _collect(client: Any, running: dict[Any, _Sent], pending: deque[int]) -> tuple[list[RunRecord], InputError | None]:
-    records, refusal = [], None
-    for future in [future for future in running if future.done()]:
-        failed = running.pop(future).failed
-        if future.status == "error":
-            records.append(failed._replace(error=describe(future.exception())))
-            continue
-        try:
-            answer = future.result(timeout=CONNECT_SECONDS)
-        except (OSError, CancelledError):  # Its result was lost on the way.
-            answer = None
-        if isinstance(answer, str):
-            refusal = _wrong_worker(", ".join(client.who_has([future]).get(future.key, ())), answer)
-        elif answer:
-            records.append(RunRecord(*answer))
-        else:
-            pending.append(failed.number)
-    return records, refusal
+    def _submit(self, job: Job) -> Any:
+        if job.instance not in self._instances:  # A task, not scattered data, so that it outlives its worker.
+            self._instances[job.instance] = self._client.submit(bytes, pickle.dumps(job.instance))
+        instance, rest = self._instances[job.instance], pickle.dumps((job.number, *job[2:]))
+        return self._client.submit(self._task, instance, rest, pure=False, workers=list(self._checked))
+
+    def _collect(self, running: dict[Any, _Sent], waiting: deque[Job]) -> tuple[list[RunRecord], InputError | None]:
+        """Take the finished futures out of `running`. Returns their records, and any worker's refusal."""
+        records, refusal = [], None
+        for future in [future for future in running if future.done()]:
+            job = running.pop(future).job
+            if future.status == "error":
+                records.append(RunRecord(job.number, job.config.seed, error=describe(future.exception())))
+                continue
+            try:
+                answer = future.result(timeout=CONNECT_SECONDS)
+            except (OSError, CancelledError):  # Its result was lost on the way.
+                answer = None
+            if isinstance(answer, str):
+                refusal = _wrong_worker(", ".join(self._client.who_has([future]).get(future.key, ())), answer)
+            elif answer:
+                records.append(RunRecord(*answer))
+            else:
+                waiting.append(job)
+        return records, refusal

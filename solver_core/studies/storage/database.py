@@ -4,16 +4,18 @@ import json
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import replace
 from pathlib import Path, PurePath
+from typing import Any
 
 from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.annealing import Annealing, CoolingSchedule
 from solver_core.search.evaluation import FASTEST
-from solver_core.studies.design.plan import Plan, SearchTable
+from solver_core.studies.design.contender import contender_key
+from solver_core.studies.design.plan import Plan
+from solver_core.studies.design.plan_json import plan_from_json, plan_to_json
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 PATIENCE_SECONDS = 20
 _APPLICATION_ID = int.from_bytes(b"CNTR", "big")
 ABOUT_TABLE = "CREATE TABLE IF NOT EXISTS about (key TEXT PRIMARY KEY, value TEXT NOT NULL)"
@@ -22,6 +24,11 @@ _PLUGINS_TABLE = """CREATE TABLE plugins (
     UNIQUE (sha256, identity)
 )"""
 _IMPORTS_TABLE = "CREATE TABLE imports (number INTEGER PRIMARY KEY, json TEXT NOT NULL)"
+_SITTINGS_TABLE = "CREATE TABLE sittings (number INTEGER PRIMARY KEY, began TEXT NOT NULL, software TEXT NOT NULL)"
+_RACING_TABLE = """CREATE TABLE racing (
+    series INTEGER, race INTEGER, contender TEXT, instance TEXT, seed INTEGER, cost, neighbors INTEGER, seconds REAL,
+    error TEXT, UNIQUE (series, contender, instance, seed)
+)"""
 # Costs have no column type, so that SQLite keeps whole ones whole.
 SCHEMA = f"""
 PRAGMA application_id = {_APPLICATION_ID};
@@ -29,14 +36,17 @@ PRAGMA user_version = {FORMAT_VERSION};
 {ABOUT_TABLE};
 {_PLUGINS_TABLE};
 {_IMPORTS_TABLE};
+{_SITTINGS_TABLE};
+{_RACING_TABLE};
 CREATE TABLE plan (json TEXT NOT NULL);
 CREATE TABLE software (json TEXT PRIMARY KEY);
 CREATE TABLE instances (name TEXT PRIMARY KEY, npz BLOB NOT NULL);
 CREATE TABLE runs (
-    instance TEXT, operator TEXT, search TEXT, setting INTEGER, replication INTEGER,
+    instance TEXT, operator TEXT, search TEXT, replication INTEGER,
     number INTEGER PRIMARY KEY, seed INTEGER, cost, start_cost, moves INTEGER, neighbors INTEGER,
     seconds REAL, stop_reason TEXT, delta REAL, solution TEXT, error TEXT, trace BLOB,
-    local_optima INTEGER, warnings TEXT NOT NULL DEFAULT '', alpha REAL
+    local_optima INTEGER, warnings TEXT NOT NULL DEFAULT '', alpha REAL,
+    contender TEXT, coolings BLOB, plain_python INTEGER NOT NULL DEFAULT 0, sitting INTEGER
 );
 """
 # What turns a file of each format into the next.
@@ -52,6 +62,14 @@ _MIGRATIONS = {
         "ALTER TABLE runs ADD COLUMN warnings TEXT NOT NULL DEFAULT ''",
         "ALTER TABLE runs ADD COLUMN alpha REAL",
     ),
+    3: (
+        _SITTINGS_TABLE,
+        _RACING_TABLE,
+        "ALTER TABLE runs ADD COLUMN contender TEXT",
+        "ALTER TABLE runs ADD COLUMN coolings BLOB",
+        "ALTER TABLE runs ADD COLUMN plain_python INTEGER NOT NULL DEFAULT 0",
+        "ALTER TABLE runs ADD COLUMN sitting INTEGER",
+    ),
 }
 # The columns of a RunRecord that every format has, up to its solution.
 RECORD_COLUMNS = "number, seed, cost, start_cost, moves, neighbors, seconds, stop_reason, delta, error"
@@ -60,7 +78,7 @@ DAMAGE = (ValueError, TypeError, KeyError, AttributeError)
 
 
 def uri(path: PurePath) -> str:
-    """SQLite refuses a host in a URI, so a Windows share goes into the path: file:////server/share."""
+    """The URI that opens a file. SQLite refuses a host, so a Windows share goes into the path: file:////server/share."""
     rest = path.as_uri().removeprefix("file://")
     return f"file://{rest if rest.startswith('/') else '//' + rest}?mode=rw"
 
@@ -104,44 +122,48 @@ def format_of(path: Path, database: sqlite3.Connection) -> int:
 
 
 def read_about(database: sqlite3.Connection) -> dict[str, str]:
-    """A file of format 1 has this table only if it was renamed."""
+    """The file's title and date, by key. A file of format 1 has them only if it was renamed."""
     present = database.execute("SELECT 1 FROM sqlite_master WHERE name = 'about'").fetchone()
     return dict(database.execute("SELECT key, value FROM about")) if present else {}
 
 
-def read_plan(database: sqlite3.Connection) -> Plan:
-    """The stored plan, of any format."""
+def read_plan(database: sqlite3.Connection, instances: Mapping[str, Instance] | None = None) -> Plan:
+    """The stored plan, of any format. Without the file's `instances`, that of an older format lacks its settings."""
     stored = json.loads(database.execute("SELECT json FROM plan").fetchone()[0])
     stored.setdefault("evaluation", FASTEST)  # Formats 1 and 2 knew no other level.
-    if "schedules" in stored:  # Format 1 knew annealing's settings alone.
-        stored["written_out"] = {
-            name: {Annealing.key: CoolingSchedule(**schedule).annealing().values()}
-            if Annealing.key in stored["searches"]
-            else {}
-            for name, schedule in stored.pop("schedules").items()
-        }
-    return Plan.from_json(json.dumps(stored))
+    if "schedules" in stored:
+        stored |= _settings_of_format_1(stored, instances or {})
+        del stored["schedules"]
+    return plan_from_json(stored, {name: instance.problem for name, instance in (instances or {}).items()})
 
 
-def with_implied_choices(plan: Plan, instances: Mapping[str, Instance]) -> Plan:
-    """Format 1 did not keep what the user chose, which extending and copying need. It is what is not a default."""
-    choices: SearchTable = {}
-    for name, instance in instances.items() if Annealing.key in plan.searches and not plan.grid else ():
-        used, default = plan.written_out[name][Annealing.key], Annealing().settled(instance).values()
-        changed = {field: value for field, value in used.values().items() if value != default[field]}
+def _settings_of_format_1(stored: dict[str, Any], instances: Mapping[str, Instance]) -> dict[str, Any]:
+    """The `written_out` and `choices` of a later grid, from format 1's cooling schedule for each instance.
+
+    Format 1 did not keep what the user chose, which extending and copying need. That is what is not a default.
+    """
+    written_out: dict[str, Any] = {name: {} for name in stored["schedules"]}
+    choices = {}
+    for name, instance in instances.items() if Annealing.key in stored["searches"] else ():
+        used = CoolingSchedule(**stored["schedules"][name]).annealing().values()
+        default = Annealing().settled(instance).values()
+        changed = {setting: value for setting, value in used.items() if value != default[setting]}
         if changed.keys() & {"t0", "tf", "unit"}:  # These three mean something only together.
-            changed |= {field: used.values()[field] for field in ("t0", "tf", "unit")}
+            changed |= {setting: used[setting] for setting in ("t0", "tf", "unit")}
+        written_out[name] = {Annealing.key: used}
         if changed:
-            choices[instance.problem] = {Annealing.key: Annealing(**changed)}
-    return replace(plan, choices=choices)
+            choices[instance.problem] = {Annealing.key: changed}
+    return {"written_out": written_out, "choices": choices}
 
 
 def begin_writing(database: sqlite3.Connection, plan: Plan) -> None:
-    """Starts a transaction. A file of an older format is migrated within it, so wholly or not at all."""
+    """Start a transaction. A file of an older format is migrated within it, so wholly or not at all."""
     database.execute("BEGIN EXCLUSIVE")
     if (version := database.execute("PRAGMA user_version").fetchone()[0]) < FORMAT_VERSION:
         for older in range(version, FORMAT_VERSION):
             for statement in _MIGRATIONS[older]:
                 database.execute(statement)
-        database.execute("UPDATE plan SET json = ?", (plan.to_json(),))
+        database.execute("UPDATE plan SET json = ?", (plan_to_json(plan),))
+        database.create_function("contender_of", 1, lambda number: contender_key(plan.task(number).contender))
+        database.execute("UPDATE runs SET contender = contender_of(number)")
         database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")

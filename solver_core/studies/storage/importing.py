@@ -18,7 +18,7 @@ from solver_core.problems.doubts import Doubt, choose, message_of
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import KINDS
 from solver_core.search.result import deviation
-from solver_core.studies.design.plan import Plan
+from solver_core.studies.design.plan import FACTORIAL, Plan
 from solver_core.studies.storage import database as db
 from solver_core.studies.storage.imported import ImportedResult, ImportedTable, InstanceFacts, facts_of
 from solver_core.studies.storage.store import StoredStudy, create_study, read_study
@@ -53,11 +53,11 @@ def import_results(path: Path, source: Path | str, wanted: ResultOptions = NOTHI
     """Add the table in a file, or in pasted text, to the study at `path`, which is made if there is none."""
     if not os.path.lexists(path):
         table = _checked(None, source, wanted, ResultsPreview())
-        create_study(path, Plan((), (), (), imported_only=True), [], imports=[table])
+        create_study(path, Plan((), (), imported_only=True), [], imports=[table])
         return table
     with sole_writer(path):
         study = read_study(path)
-        if study.plan.grid:
+        if study.plan.compares == FACTORIAL:
             raise InputError("A tuning study compares settings, so it takes no imported results.")
         table = _checked(study, source, wanted, ResultsPreview())
         with db.connection(path) as database, database:

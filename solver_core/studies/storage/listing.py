@@ -17,7 +17,10 @@ RUNNING, UNFINISHED, FINISHED, UNREADABLE = "running", "unfinished", "finished",
 
 
 class StudyEntry(NamedTuple):
-    """`date` is when it was made, in local time, or for format 1 last written. `trouble` says why it is unreadable."""
+    """A study in a list. `date` is when it was made, in local time, or for format 1 when it was last written.
+
+    `done` and `size` count the runs of its races too. `trouble` says why it is unreadable.
+    """
 
     path: Path
     title: str
@@ -43,23 +46,24 @@ def new_path(stem: str) -> Path:
 
 
 def summary_of(path: Path) -> StudyEntry:
-    """It never fails: a file that cannot be read is listed as such."""
+    """The entry of a study's file. One that cannot be read is listed as such."""
     date = datetime.now()
     try:
         date = datetime.fromtimestamp(path.stat().st_mtime)
         with db.connection(path, patience=2) as database:
             database.execute("BEGIN")
-            db.format_of(path, database)
+            version = db.format_of(path, database)
             about, plan = db.read_about(database), db.read_plan(database)
             stored, failed = database.execute("SELECT count(*), total(error != '') FROM runs").fetchone()
+            raced = database.execute("SELECT count(*) FROM racing").fetchone()[0] if version >= 4 else 0
         if "created" in about:
             date = datetime.fromisoformat(about["created"]).astimezone().replace(tzinfo=None)
     except (OSError, *db.DAMAGE) as error:
         trouble = describe(error) if isinstance(error, InputError | OSError) else f"{path} is damaged ({error})."
         return StudyEntry(path, path.stem, date, UNREADABLE, trouble=trouble)
-    done = stored - int(failed)
-    state = FINISHED if done == plan.size else RUNNING if is_running(path) else UNFINISHED
-    return StudyEntry(path, about.get("title") or path.stem, date, state, done, plan.size, int(failed), plan=plan)
+    done, size = stored - int(failed) + (raced if plan.is_racing else plan.race_runs), plan.size + plan.race_runs
+    state = FINISHED if done == size else RUNNING if is_running(path) else UNFINISHED
+    return StudyEntry(path, about.get("title") or path.stem, date, state, done, size, int(failed), plan=plan)
 
 
 def summaries(elsewhere: Iterable[Path] = ()) -> list[StudyEntry]:
@@ -69,7 +73,7 @@ def summaries(elsewhere: Iterable[Path] = ()) -> list[StudyEntry]:
 
 
 def rename_study(path: Path, title: str) -> None:
-    """Changes the title, not the file's name or its format. It may be running."""
+    """Change a study's title, but not its file's name or format. The study may be running."""
     title = checked_title(title)
     with db.connection(path) as database, database:
         database.execute("BEGIN EXCLUSIVE")

@@ -1,9 +1,10 @@
-"""A file has only records of plug-ins. To make runs, or to stand for a script's results, it needs the same code."""
+"""Checks that the plug-ins at hand are those that a study was run with. Its file has only records of them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from solver_core.errors import InputError
+from solver_core.library.catalogue import built_in, published
 from solver_core.operators.registry import Chain, Operator, find_operator
 from solver_core.operators.user_operator import UserOperator
 from solver_core.plugins.identity import differences, name_in
@@ -23,14 +24,14 @@ def _own_operators(things: Given) -> dict[str, UserOperator]:
 
 
 def _setting_keys(plan: Plan) -> set[str]:
-    """Of the operators that the searches' settings name, such as a kick."""
+    """The keys of the operators that the searches' settings name, such as a kick."""
     return {
         part for search in plan.all_searches() for key in search.operator_keys().values() for part in key.split("+")
     }
 
 
 def _check_operator(study: StoredStudy, operator: UserOperator) -> None:
-    if record := _own_operators(study.plan.operators).get(operator.key):
+    if record := _own_operators([c.operator for c in study.plan.contenders]).get(operator.key):
         stored = [record.source]
     elif operator.key in _setting_keys(study.plan):  # Format 2 did not record which file a kick came from.
         named = [source for source in study.plugins if name_in(source) == operator.key]
@@ -45,7 +46,11 @@ def _check_instance(study: StoredStudy, instance: Instance) -> None:
     stored = study.instances.get(instance.name, instance)
     if isinstance(instance.data, CustomData):
         revived(stored, instance)
-    if stored.best_known != instance.best_known and stored.data.fingerprint == instance.data.fingerprint:
+    entry = published().get(instance.name) or built_in().get(instance.name)
+    # Published bounds improve from one version to the next, and a study keeps those that it was run with.
+    is_published = entry and (entry.fingerprint, entry.best_known) == (instance.data.fingerprint, instance.best_known)
+    same_numbers = stored.data.fingerprint == instance.data.fingerprint
+    if same_numbers and stored.best_known != instance.best_known and not is_published:
         was, now = ("unknown" if cost is None else f"{cost:,}" for cost in (stored.best_known, instance.best_known))
         raise InputError(
             f"The best-known cost of {instance.name} has changed since the study began: it was {was}, and is {now}. "
@@ -63,7 +68,7 @@ def require_unchanged(study: StoredStudy, given: Given) -> None:
 
 
 def _holding(search: Search, study: StoredStudy, given: dict[str, UserOperator]) -> Search:
-    """With the operators that its settings name, so that loading a plug-in again cannot change a study under way."""
+    """The `search` with the very operators that its settings name, which loading a plug-in again cannot change."""
     operators = {}
     for name, key in search.operator_keys().items():
         try:
@@ -87,7 +92,9 @@ def runnable(study: StoredStudy, given: Given = ()) -> StoredStudy:
     plan, own = study.plan, _own_operators(given)
     problems = USER_INSTANCES | {i.name: i for i in given if isinstance(i, Instance) and isinstance(i.data, CustomData)}
     missing = [plan.task(number) for number in study.pending()] if study.plugins else []
-    keys, names = {task.operator.key for task in missing}, {task.instance for task in missing}
+    places, names = {task.place for task in missing}, {task.instance for task in missing}
+    if plan.is_racing and study.plugins:
+        names = set(study.instances)
 
     def with_code(operator: Operator) -> Operator:
         if isinstance(operator, Chain):
@@ -96,20 +103,22 @@ def runnable(study: StoredStudy, given: Given = ()) -> StoredStudy:
 
     require_unchanged(study, [problems[name] for name in names if name in problems])
     instances = {name: revived(i, problems.get(name)) if name in names else i for name, i in study.instances.items()}
-    operators = tuple(with_code(operator) if operator.key in keys else operator for operator in plan.operators)
+    contenders = tuple(
+        replace(c, operator=with_code(c.operator), search=_holding(c.search, study, own)) if place in places else c
+        for place, c in enumerate(plan.contenders)
+    )
     written_out = {
         name: {key: _holding(search, study, own) for key, search in searches.items()} if name in names else searches
         for name, searches in plan.written_out.items()
     }
-    return replace(study, plan=replace(plan, operators=operators, written_out=written_out), instances=instances)
+    return replace(study, plan=replace(plan, contenders=contenders, written_out=written_out), instances=instances)
 
 
 def require_runnable(study: StoredStudy, larger: Plan, given: Given = ()) -> None:
     """Refuse to extend a study to the `larger` plan if the runs that it adds could not be made."""
     require_unchanged(study, given)
     if study.plugins:
-        records = [record._replace(number=larger.number(study.plan.task(record.number))) for record in study.records]
         new = [
             source for source in sources_of(*larger.all_searches()) if name_in(source) not in _setting_keys(study.plan)
         ]
-        runnable(replace(study, plan=larger, records=records, plugins=study.plugins + new), given)
+        runnable(replace(study, plan=larger, plugins=study.plugins + new), given)

@@ -5,21 +5,28 @@ import os
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 from solver_core import paths
 from solver_core.errors import InputError
 from solver_core.operators.registry import export_name
+from solver_core.studies.design.contender import contender_key
+from solver_core.studies.design.plan import Plan
 from solver_core.studies.running import software
 from solver_core.studies.running.record import RunRecord
 from solver_core.studies.storage import database as db
-from solver_core.studies.storage.store import StoredStudy, create_study, read_study
+from solver_core.studies.storage.store import RaceRun, StoredStudy, create_study, read_study, store_parts
 
 _WAIT_SECONDS = 0.2  # For a reader to leave. Longer, and the next batch would be late.
 _INSERT = (
-    f"INSERT OR REPLACE INTO runs (instance, operator, search, setting, replication, {db.RECORD_COLUMNS}, "
-    f"solution, trace, local_optima, warnings, alpha) VALUES ({', '.join('?' * (5 + len(RunRecord._fields)))})"
+    f"INSERT OR REPLACE INTO runs (instance, contender, operator, search, replication, {', '.join(RunRecord._fields)}) "
+    f"VALUES ({', '.join('?' * (5 + len(RunRecord._fields)))})"
 )
+_INSERT_OF_RACE = f"INSERT OR REPLACE INTO racing VALUES ({', '.join('?' * len(RaceRun._fields))})"
+
+Made = RunRecord | RaceRun
 
 
 def _lock_file(path: Path) -> str:
@@ -28,7 +35,7 @@ def _lock_file(path: Path) -> str:
 
 @contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
-    """The system drops this lock if the process dies."""
+    """Lock a study against other writers. The system drops this lock if the process dies."""
     from filelock import FileLock, Timeout
 
     if not path.is_file():
@@ -60,12 +67,13 @@ def is_running(path: Path) -> bool:
 
 
 class Writer:
-    """Runs wait in `unsaved` for as long as another program reads the file."""
+    """Saves the runs of one sitting. They wait in `unsaved` for as long as another program reads the file."""
 
     def __init__(self, study: StoredStudy, database: sqlite3.Connection) -> None:
         self.study, self._database, self._software = study, database, software.description()
         self._file = study.path.stat()
-        self.unsaved: list[RunRecord] = []
+        self._sitting, self._began = max(study.sittings, default=0) + 1, datetime.now(UTC)
+        self.unsaved: list[Made] = []
 
     @property
     def displaced(self) -> bool:
@@ -75,8 +83,8 @@ class Writer:
         except OSError:
             return True
 
-    def save(self) -> list[RunRecord]:
-        """Saves all that waits or nothing, and returns what it saved."""
+    def save(self) -> list[Made]:
+        """Save all that waits or nothing, and return what was saved."""
         if not self.unsaved or self.displaced:
             return []
         try:
@@ -88,20 +96,36 @@ class Writer:
         saved, self.unsaved = self.unsaved, []
         return saved
 
-    def _insert(self, database: sqlite3.Connection, records: Sequence[RunRecord]) -> None:
-        plan = self.study.plan
-        tasks = (plan.task(record.number) for record in records)
-        rows = (
-            (t.instance, export_name(t.operator), t.search, t.setting, t.replication, *r)
-            for t, r in zip(tasks, records, strict=True)
-        )
+    def change_plan(self, plan: Plan) -> bool:
+        """Store the `plan` that the races have led to. Returns False if another program holds the file."""
+        try:
+            with self._database:
+                db.begin_writing(self._database, self.study.plan)
+                store_parts(self._database, plan, ())
+        except sqlite3.Error as error:
+            if db.is_busy(error) or self.displaced:
+                return False
+            raise
+        self.study = replace(self.study, plan=plan)
+        return True
+
+    def _insert(self, database: sqlite3.Connection, made: Sequence[Made]) -> None:
+        plan, rows = self.study.plan, []
+        for record in made:
+            if isinstance(record, RunRecord):
+                task = plan.task(record.number)
+                names = task.instance, contender_key(task.contender), export_name(task.operator), task.search
+                rows.append((*names, task.replication, *record._replace(sitting=self._sitting)))
+        sitting = self._sitting, self._began.isoformat(timespec="seconds"), self._software
         with database:
             db.begin_writing(database, plan)
             database.execute("INSERT OR IGNORE INTO software VALUES (?)", (self._software,))
+            database.execute("INSERT OR IGNORE INTO sittings VALUES (?, ?, ?)", sitting)
             database.executemany(_INSERT, rows)
+            database.executemany(_INSERT_OF_RACE, (run for run in made if isinstance(run, RaceRun)))
 
     def rescue(self) -> str:
-        """Puts every run that can still be had into a new file. Returns a sentence that says where."""
+        """Put every run that can still be had into a new file. Returns a sentence that says where."""
         for folder in (self.study.path.parent, paths.home() / "studies"):
             try:
                 if folder != self.study.path.parent:
@@ -113,7 +137,8 @@ class Writer:
 
     def _copy_into(self, folder: Path) -> str:
         study = self.study
-        names = (f"{study.path.stem}-rescued{f'-{k}' * (k > 1)}.cantor" for k in itertools.count(1))
+        numbered = (f"{study.path.stem}-rescued-{k}.cantor" for k in itertools.count(2))
+        names = itertools.chain([f"{study.path.stem}-rescued.cantor"], numbered)
         path = next(folder / name for name in names if not os.path.lexists(folder / name))
         create_study(path, study.plan, list(study.instances.values()), study.title, study.imports)
         with db.connection(path) as copy:
@@ -123,7 +148,8 @@ class Writer:
                 with closing(self._database.execute("SELECT 1 FROM plan")):
                     self._database.backup(copy)
             self._insert(copy, self.unsaved)
-            count = copy.execute("SELECT count(*) FROM runs WHERE error = ''").fetchone()[0]
+            counts = (copy.execute(f"SELECT count(*) FROM {table} WHERE error = ''") for table in ("runs", "racing"))
+            count = sum(answer.fetchone()[0] for answer in counts)
         return f"{count:,} finished runs are now in {path}. Go on with that file."
 
 

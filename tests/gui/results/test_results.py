@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtGui import QGuiApplication
 
+from cantor_gui.results.tab import ADD, TAKE_BACK
 from solver_core import Limits
 from solver_core.analysis.report.report import TESTS
 from solver_core.studies.storage.store import read_study
@@ -36,14 +37,23 @@ def test_it_opens_on_the_answer_and_asks_about_another_control(qtbot, window, tm
 
 
 @pytest.mark.thorough
-def test_one_click_adds_instances_and_one_repeats_with_a_longer_budget(qtbot, window, tmp_path):
+def test_one_click_adds_instances_and_one_repeats_with_a_longer_budget(qtbot, window, user, tmp_path):
     design = {"searches": ("ls",), "replications": 1, "budget": Limits(neighbors=500)}
     path = completed(planned(tmp_path / "s.cantor", ["uniform30", "dust64"], ["swap", "cb2"], **design)).path
     results = opened(qtbot, window, path)
     more = results.report.answers[0].more
     click(qtbot, results.cards[0].more_button)
     settle(qtbot, window)
+    assert f"Add {more} instances: " in user.questions[0] and len(read_study(path).records) == 4
+    user.answer = ADD
+    click(qtbot, results.cards[0].more_button)
+    settle(qtbot, window)
     assert len(read_study(path).records) == 2 * (2 + more) == len(results.report.results.finished) and more > 3
+    assert results.title.text() == "s (extended)"
+    user.answer = TAKE_BACK
+    click(qtbot, results.undo_button)
+    settle(qtbot, window)
+    assert len(read_study(path).records) == 4 and results.title.text() == "s" and not results.undo_button.isVisible()
     assert results.cards[0].longer_button.text() == "Run again at 5,000 neighbours"
     click(qtbot, results.cards[0].longer_button)
     settle(qtbot, window)

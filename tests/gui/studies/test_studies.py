@@ -10,7 +10,8 @@ from cantor_gui.studies.new_study import DOWNLOAD, USE_BUILT_IN
 from solver_core import Annealing, load_instance
 from solver_core.analysis.paper import tuning
 from solver_core.operators.registry import OPERATORS
-from solver_core.studies.design.plan import TuningGrid
+from solver_core.studies.design.draft import same_design
+from solver_core.studies.design.factorial import Levels, levels_of
 from solver_core.studies.design.presets import presets
 from solver_core.studies.design.wording import plan_facts
 from solver_core.studies.storage.store import read_study
@@ -108,10 +109,10 @@ def test_a_preset_sets_everything_and_a_changed_one_loses_its_name(qtbot, tab):
     form.seed.setText("9")
     own = form.plan()
     assert form.preset.currentText() == "Your own design" and "paper" not in form.summary.text()
-    assert "must come out equal" in tab.new_study.warnings.text() and "Annealing on TSP: T0" in form.others.text()
+    assert "must come out equal" in tab.new_study.warnings.text() and "Annealing on TSP, QAP: T0" in form.others.text()
     for key, preset in presets().items():
         apply_preset(form, key)
-        assert form.chosen_preset == preset and replace(form.plan(), choices={}) == replace(preset.plan, choices={})
+        assert form.chosen_preset == preset and same_design(form.plan(), preset.plan, form.design.problems)
     apply_preset(form, "")
     still = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
     QApplication.sendEvent(form.preset, QWheelEvent(QPointF(), QPointF(), QPoint(), QPoint(0, -120), *still))
@@ -146,7 +147,7 @@ def test_extend_rename_copy_and_trash(qtbot, window, tab, user, tmp_path):
     open_form(window).findChild(QLineEdit).setText("Mine")
     open_form(window).submit()
     settle(qtbot, window)
-    assert tab.study_list.contents.rows[0][::2] == ["Mine", "48"] and window.results.title.text() == "Mine"
+    assert tab.study_list.contents.rows[0][::2] == ["Mine", "48"] and window.results.title.text() == "Mine (extended)"
     apply_preset(tab.form, "quick")
     tab.copy.trigger()
     settle(qtbot, window)
@@ -193,17 +194,16 @@ def test_tuning_levels(text, levels):
 def test_a_design_without_a_budget_says_what_ends_its_runs(tab):
     tab.form.searches.tick(("ils",))
     assert tab.form.budget["iterations"].placeholderText() == "each search's default"
-    assert ("Budget", "each search's default iterations") in plan_facts(tab.form.plan())
+    assert ("Budget", "the search's default iterations") in plan_facts(tab.form.plan())
     tab.form.budget["neighbors"].setText("500")
     assert tab.form.budget["iterations"].placeholderText() == "no limit"
     assert ("Budget", "500 neighbours") in plan_facts(tab.form.plan())
 
 
 def test_a_level_keeps_all_its_digits(tab):
-    plan = replace(presets()["tuning"].plan, grid=TuningGrid(alpha=(0.9999999,), delta=(1234.567,)))
-    tab.form.set_plan(plan)
-    assert tab.form.plan().grid == plan.grid and "0.9999999" in tab.form.others.text()
-    assert "α = 0.9999999, δ = 1234.567n" in str(plan.grid.settings()[0])
+    levels = Levels(alpha=(0.9999999,), delta=(1234.567,))
+    tab.form.set_plan(replace(presets()["tuning"].plan, contenders=levels.contenders([OPERATORS["swap"]])))
+    assert levels_of(tab.form.plan().contenders) == levels and "0.9999999" in tab.form.others.text()
 
 
 def test_tuning_applies_a_setting(qtbot, window, tab):

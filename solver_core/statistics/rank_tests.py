@@ -19,7 +19,7 @@ _SHUFFLES = 20_000
 
 
 class Descriptives(NamedTuple):
-    """Of one treatment. The standard deviation divides by n − 1."""
+    """One treatment's values, summed up. The standard deviation divides by n − 1."""
 
     n: int
     minimum: float
@@ -39,7 +39,10 @@ class Friedman(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """`effect` is the rank-biserial correlation: 1 if `first` is lower in every block, -1 if `second` is."""
+    """Wilcoxon's test of two treatments.
+
+    `effect` is the rank-biserial correlation: 1 if `first` is lower in every block, and -1 if `second` is.
+    """
 
     first: int
     second: int
@@ -51,13 +54,13 @@ class Pair(NamedTuple):
 
 
 def descriptives(values: np.ndarray) -> Descriptives:
-    """Of at least one value."""
+    """The count, range, mean and standard deviation of at least one value."""
     spread = float(values.std(ddof=1)) if len(values) > 1 else None
     return Descriptives(len(values), float(values.min()), float(values.max()), float(values.mean()), spread)
 
 
 def ranks_within(rows: np.ndarray) -> np.ndarray:
-    """From 1, along the second axis. Ties share their mean rank."""
+    """The ranks within each row, from 1. Ties share their mean rank."""
     ranks = np.full(rows.shape, 0.5)
     for k in range(rows.shape[1]):
         ranks += (rows > rows[:, k : k + 1]) + (rows == rows[:, k : k + 1]) / 2
@@ -65,7 +68,7 @@ def ranks_within(rows: np.ndarray) -> np.ndarray:
 
 
 def friedman(blocks: np.ndarray) -> Friedman:
-    """Conover's form, which corrects for ties and, unlike SciPy's function, takes two treatments or all ties."""
+    """Friedman's test in Conover's form, corrected for ties. Unlike SciPy's, it takes two treatments or all ties."""
     from scipy import special  # Late, because it is slow to load.
 
     n, k = blocks.shape
@@ -76,8 +79,21 @@ def friedman(blocks: np.ndarray) -> Friedman:
     return Friedman((centred.mean(axis=0) + (k + 1) / 2).tolist(), n, chi_square, k - 1, p)
 
 
+def worse_than_the_best(blocks: np.ndarray) -> list[int]:
+    """The treatments, worst first, that Friedman's test and then Conover's comparison find worse than the best."""
+    from scipy import special  # Late, because it is slow to load.
+
+    if friedman(blocks).p >= LEVEL:
+        return []
+    (n, k), ranks = blocks.shape, ranks_within(blocks)
+    sums, df = ranks.sum(axis=0), (n - 1) * (k - 1)
+    variance = max(0.0, 2 * (n * float((ranks**2).sum()) - float((sums**2).sum())) / df)
+    least_gap = special.stdtrit(df, 1 - LEVEL / 2) * math.sqrt(variance)
+    return [int(worse) for worse in np.argsort(-sums, kind="stable") if sums[worse] - sums.min() > least_gap]
+
+
 def friedman_p(blocks: np.ndarray) -> float:
-    """The p that decides. χ² flatters a few blocks, so a p below the level is checked by shuffling each block."""
+    """Friedman's p for a verdict. χ² flatters a few blocks, so a significant p is checked by shuffling each."""
     p, centred = friedman(blocks).p, ranks_within(blocks) - (blocks.shape[1] + 1) / 2
     centred = centred[centred.any(axis=1)]
     if not 1e-4 < p < LEVEL or len(centred) > _SHUFFLED_BLOCKS:
@@ -105,7 +121,7 @@ def rank_sum_chances(ranks: np.ndarray, highest: int) -> np.ndarray:
 
 
 def _signed_rank_p(ranks: np.ndarray, statistic: float) -> float:
-    """Two-sided: the share of all ways to give these ranks signs that are as lopsided."""
+    """The two-sided p: the share of all ways to give these ranks signs that are as lopsided."""
     if len(ranks) > EXACT_BLOCKS:
         return math.erfc((ranks.sum() / 2 - statistic) / math.sqrt((ranks**2).sum() / 2))
     doubled = np.rint(2 * ranks).astype(int)  # Tied ranks end in a half.
@@ -131,7 +147,7 @@ def pairwise_wilcoxon(treatments: int, differences: Callable[[int, int], np.ndar
 
 
 def alike_groups(order: list[int], differ: Callable[[int, int], bool]) -> tuple[list[range], list[tuple[int, int]]]:
-    """For a critical-difference diagram of treatments in this order, by their places in it.
+    """The bars of a critical-difference diagram, as places among the treatments in this `order`.
 
     Returns the longest spans in which no two `differ`, and the pairs that do not differ but lie in no such span.
     """

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from solver_core.analysis.statistics.rank_tests import EXACT_BLOCKS, LEVEL, rank_sum_chances
+from solver_core.statistics.rank_tests import EXACT_BLOCKS, LEVEL, rank_sum_chances
 
 POWER = 0.8
 _LISTED_BLOCKS = 1000  # Beyond this, the means of all pairs are too many to list.
@@ -50,7 +50,7 @@ def _beyond_each_end(n: int, confidence: float) -> int:
 
 
 def interval(differences: np.ndarray, confidence: float) -> tuple[float, float] | None:
-    """Of `hodges_lehmann`, from the signed-rank distribution. None if the blocks are too few for that confidence."""
+    """The exact interval of Hodges and Lehmann's estimate, or None if the blocks are too few for that confidence."""
     n = len(differences)
     if not (place := _beyond_each_end(n, confidence)):
         return None
@@ -58,8 +58,18 @@ def interval(differences: np.ndarray, confidence: float) -> tuple[float, float] 
     return low, high
 
 
+def mean_interval(differences: np.ndarray, confidence: float) -> tuple[float, float] | None:
+    """The t-interval of the mean difference, or None for a single one."""
+    from scipy import special  # Late, because it is slow to load.
+
+    if (n := len(differences)) < 2:
+        return None
+    half = float(special.stdtrit(n - 1, (1 + confidence) / 2) * differences.std(ddof=1)) / math.sqrt(n)
+    return float(differences.mean()) - half, float(differences.mean()) + half
+
+
 def fewest_blocks(tests: int) -> int:
-    """With fewer, none of so many signed-rank tests can be significant after Holm's correction."""
+    """The fewest blocks with which one of so many signed-rank tests can be significant after Holm's correction."""
     return math.floor(math.log2(2 * max(1, tests) / LEVEL)) + 1
 
 
@@ -76,7 +86,7 @@ def blocks_to_settle(differences: np.ndarray, margin: float, tests: int) -> floa
         if lopsided := (above - below) / (count * (count + 1)):
             needed = (_z(1 - LEVEL / 2 / tests) + _z(POWER)) ** 2 / (3 * lopsided**2)
             to_differ = max(needed, fewest_blocks(tests)) * n / count
-    if (room := margin - abs(hodges_lehmann(differences))) > 0 or not count:
+    if (room := margin - max(abs(hodges_lehmann(differences)), abs(float(differences.mean())))) > 0 or not count:
         spread = float(differences.std(ddof=1)) if count and n > 1 else 0
         to_agree = max(5, ((_z(1 - LEVEL) + _z(POWER)) * spread / room) ** 2 if spread else 0)
     return min(to_differ, to_agree)

@@ -1,0 +1,1 @@
+"""Rank tests and intervals. They take and give plain numbers."""
