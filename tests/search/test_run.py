@@ -32,7 +32,7 @@ def timeless(result):
 
 
 def test_the_public_api():
-    names = "Annealing CantorOperator InputError Instance Limits LocalSearch Result __version__ evaluate"
+    names = "Annealing CantorOperator InputError Instance Limits LocalSearch Memetic Result __version__ evaluate"
     names += " load_instance solve Restarts IteratedSearch NeighbourhoodSearch TabuSearch Study open_study run_study"
     names += " custom_operator custom_problem Pattern FocusedSearch landscape"
     assert set(solver_core.__all__) == set(names.split())
@@ -83,8 +83,8 @@ def test_a_search_that_iterates_always_ends(search):
     run = Run(instance, Config(OPERATORS["swap"], SEARCHES[search]))
     assert run.finish().stop_reason == "iteration limit"
     assert run.tally.iterations == SEARCHES[search].default_iterations(run.instance)
-    kicks_counted = search == "focused"
-    assert solve(random_instance("tsp", 2, 0), "cb2", search, limits=Limits(neighbors=5)).neighbors == kicks_counted
+    counted = {"focused": 1, "memetic": 5}.get(search, 0)  # A kick, and children.
+    assert solve(random_instance("tsp", 2, 0), "cb2", search, limits=Limits(neighbors=5)).neighbors == counted
 
 
 def test_a_short_run_has_few_slices_even_if_its_work_is_overrated(monkeypatch):
