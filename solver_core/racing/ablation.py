@@ -17,9 +17,8 @@ def without_each_part(operator: Operator, element: str = "element") -> dict[str,
     """By the words for each part of an `operator`, the operator without it. `element` is what a solution orders."""
     members, found = list(operator.members), dict[str, Operator]()
     for place, member in enumerate(members if len(members) > 1 else ()):
-        found[f"“{described(member, element)}”" if type(member) is Pattern else member.label] = chain_of(
-            members[:place] + members[place + 1 :]
-        )
+        words = f"“{described(member, element)}”" if type(member) is Pattern else member.label
+        found[words] = chain_of(members[:place] + members[place + 1 :])
     for place, member in enumerate(members):
         for part, rest in _parts_of_member(member, element):
             words = f"{part} in member {place + 1}" if part in found else part
