@@ -297,7 +297,7 @@ class PlanForm(QWidget):
         )
         self.settings_button.setEnabled(design.has_settings)
         self.settings_button.setVisible(design.listed is None)
-        self._tuning_budget.setVisible(self.tune.isChecked())
+        self._tuning_budget.setVisible(self.tune.isChecked() and design.can_be_tuned)
 
     def _update(self) -> None:
         if self._filling:

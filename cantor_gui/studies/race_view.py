@@ -24,7 +24,7 @@ _PICTURE_WIDTH, _STATE_WIDTH = 210, 110
 
 
 class CandidateRow(NamedTuple):
-    """A candidate as the board shows it. `state` is its mean rank, or says that it is new or has dropped out."""
+    """A candidate as the board shows it. `state` is its mean rank, or says that it has none yet or has dropped out."""
 
     name: str
     words: str
@@ -109,7 +109,7 @@ class RaceView(QWidget):
         self.caption.setText(state)
         self.funnel.show_fields([*fields, *going])
         rows = [
-            self._row(c, "new" if rank is None else f"mean rank {rank:.1f}") for c, rank in leading[:_LEADING_SHOWN]
+            self._row(c, "running" if rank is None else f"mean rank {rank:.1f}") for c, rank in leading[:_LEADING_SHOWN]
         ]
         self.board.show_rows(
             rows + [self._row(c, "dropped out")._replace(is_in=False) for c in dropped[:_DROPPED_SHOWN]]

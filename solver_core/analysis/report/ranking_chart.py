@@ -1,5 +1,6 @@
 """The chart of an answer: every contender from best to worst, with its distance from the control."""
 
+import re
 import textwrap
 
 from matplotlib.figure import Figure
@@ -21,11 +22,17 @@ def _reach(comparisons: list[Comparison], margin: float) -> float:
     return 1.08 * max(1.5 * margin, *(extent for extent in extents if extent <= _FAR * near)) or 1
 
 
+def _wrapped(text: str) -> str:
+    """An outcome in short lines. It is broken neither within an interval nor within a p."""
+    joined = re.sub(r"\(\S+ to \S+\)|p [=<] \S+", lambda found: found[0].replace(" ", "\xa0"), text)
+    return textwrap.fill(joined, _ONE_LINE, break_on_hyphens=False).replace("\xa0", " ")
+
+
 def _draw(answer: Answer, margin: float, figure: Figure) -> None:
     assert answer.contest
     contest, blocks, ranking = answer.contest, answer.contest.blocks, answer.ranking()
     outcomes = [outcome(contest, comparison) for _, comparison in ranking]
-    outcomes = [textwrap.fill(text, _ONE_LINE) for text in outcomes]  # Or they would leave the intervals no room.
+    outcomes = list(map(_wrapped, outcomes))  # Or they would leave the intervals no room.
     lines = 1 + max(text.count("\n") for text in outcomes)
     figure.set_figheight(1 + (0.14 + 0.14 * lines) * len(ranking))
     axes, reach = figure.add_subplot(), _reach(contest.comparisons, margin)

@@ -28,6 +28,7 @@ _OVERHEAD_SECONDS = 0.001  # Setting a run up, and saving it.
 FITTING = 1.7  # What fitting annealing to a time budget takes in all, as a multiple of the budget.
 _LEAST_BUDGET = 0.05
 _RUN_SECONDS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5)
+_RACING_OVERHEAD = 0.003  # Seconds a run, with waiting for the slowest of a step.
 _FEWEST_RACE_RUNS, _USUAL_RACE_RUNS = 200, 3000
 _DISCOVERY_TEST_RUNS = 1400  # Ten rivals, the winner and its variants, eight times on ten instances.
 
@@ -133,13 +134,13 @@ def discovery_budget(wait: float, workers: int, search: Search, seconds: float |
     if seconds is None:
         roughly = work / (_USUAL_RACE_RUNS + _DISCOVERY_TEST_RUNS)
         seconds = max((step for step in _RUN_SECONDS if step <= 1.2 * roughly), default=_RUN_SECONDS[0])
-    runs = work / (seconds + _OVERHEAD_SECONDS) - _DISCOVERY_TEST_RUNS
+    runs = work / (seconds + _RACING_OVERHEAD) - _DISCOVERY_TEST_RUNS
     return seconds, min(MOST_RUNS, max(_FEWEST_RACE_RUNS, int(float(f"{runs:.2g}"))))
 
 
 def discovery_seconds(seconds: float, runs: int, workers: int, search: Search) -> float:
     """About how long a discovery takes, with races of so many `runs` of so many `seconds` each."""
-    each = (seconds + _OVERHEAD_SECONDS) * (FITTING if search.fitted else 1)
+    each = (seconds + _RACING_OVERHEAD) * (FITTING if search.fitted else 1)
     return each * (runs + _DISCOVERY_TEST_RUNS) / min(workers, all_cores())
 
 
