@@ -22,6 +22,7 @@ from solver_core.problems.registry import PROBLEMS, problem_of
 from solver_core.search.algorithms.annealing import Annealing
 from solver_core.search.algorithms.ils import REBUILD, IteratedSearch
 from solver_core.search.algorithms.memetic import CROSSOVERS, IMPROVEMENTS, Memetic
+from solver_core.search.bounds import lowest_of_all
 from solver_core.search.config import Config
 from solver_core.search.evaluation import FULL
 from solver_core.search.registry import SEARCHES
@@ -56,10 +57,11 @@ def _preparations(likely: bool) -> list[Callable[[], object]]:
     samples = [data for problem in PROBLEMS.values() for data in problem.samples()[: 1 if likely else None]]
     operators: list[Operator] = [find_operator(key) for key in (_LIKELY if likely else (*OPERATORS, *_CUSTOM))]
     searches = [*SEARCHES.values(), Annealing(unit="auto"), IteratedSearch(kick="swap"), IteratedSearch(kick=REBUILD)]
+    searches.append(Memetic(improve="focused"))
     if not likely:
         samples.append(CustomData(size=8, code=_NoCode()))
         operators.append(UserOperator("own", 2, "", Source("", "", ""), _NoCode()))
-    found: list[Callable[[], object]] = []
+    found: list[Callable[[], object]] = [partial(lowest_of_all, Instance("sample", samples[0]), carry_on)]
     for instance in (Instance("sample", data) for data in samples):
         chosen = [search for search in searches if search.scans or not search.makes_passes or not likely]
         # Only a search's own loop differs between those that iterate, so one operator serves for them.

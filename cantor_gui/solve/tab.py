@@ -210,7 +210,7 @@ class SolveTab(Tab):
         def chosen(config: Config) -> None:
             self.setup.show_chosen(config)
             kept = f" {config.operator.label} is kept, since you chose it." if operator else ""
-            self._services.said.emit(f"{choice_in_words(config)} Stop ends it sooner.{kept}")
+            self._services.said.emit(f"{choice_in_words(config, limits)} Stop ends it sooner.{kept}")
             self.start([self.setup.config or config], speed="Flat out")
             self._wants_answer = True
 

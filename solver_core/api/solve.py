@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from solver_core.errors import require_type
+from solver_core.errors import InputError, require_type
 from solver_core.formats.solutions import read_solution
 from solver_core.library.library import Source, loaded
 from solver_core.operators.registry import Operator
@@ -20,6 +20,8 @@ from solver_core.search.algorithms.base import Search
 from solver_core.search.budget import finish_single_run
 from solver_core.search.config import Config, Limits
 from solver_core.search.result import Result, with_caveats
+from solver_core.search.workers import best_of_workers
+from solver_core.studies.running.workers import check_workers
 from solver_core.supervision import supervised
 
 
@@ -33,6 +35,7 @@ def solve(
     limits: Limits | None = None,
     evaluation: str | None = None,
     first: str | int | None = None,
+    workers: int = 1,
 ) -> Result:
     """Run one search. The same arguments give the same result, unless a time limit ends it.
 
@@ -44,7 +47,7 @@ def solve(
             "adaptive" needs annealing.
         search: A search with its settings, or its key, such as "ls", "sa", "ils" or "tabu". "auto" picks the
             operator, search and start that suit the instance, and runs for 10 s unless `limits` say otherwise. An
-            `operator` or `start` that is given is kept.
+            `operator` or `start` that is given is kept. Under a time limit it stops at a cost that cannot be beaten.
         start: "random" (the default), "identity", "nearest" (tours), "neh" or "beam" (flow shops), or the
             labels 1 to n in any order.
         seed: Decides the random start and every random choice.
@@ -53,6 +56,8 @@ def solve(
         evaluation: How a neighbour's cost is found: "fastest" (the default), "delta" or "full". It changes only
             the speed.
         first: The stop at which a tour's permutation and rows begin, by name or by number from 1.
+        workers: With "auto", so many runs with different seeds go side by side, each with all the limits. The result
+            is the best of them, and has its seed.
 
     Returns:
         The best solution found, with its cost, its rows and the run's figures.
@@ -60,7 +65,7 @@ def solve(
     Raises:
         InputError: If an argument cannot be used, or not with this instance.
     """
-    result = run_once(loaded(instance), operator, search, start, seed, limits, evaluation, first)
+    result = run_once(loaded(instance), operator, search, start, seed, limits, evaluation, first, workers)
     for warning in result.warnings:
         warnings.warn(f"{result.instance}: {warning}", stacklevel=2)
     return result
@@ -76,6 +81,7 @@ def run_once(
     limits: Limits | None,
     evaluation: str | None,
     first: str | int | None,
+    workers: int = 1,
     chosen: Callable[[Config], object] = lambda config: None,
 ) -> Result:
     """Do what `solve` does, but leave the warnings to the caller. `chosen` is told what "auto" has picked."""
@@ -85,7 +91,13 @@ def run_once(
     stop = 0 if first is None else first_stop(instance, first)
     config = Config(seed=seed, limits=Limits() if limits is None else limits)
     named = None if operator is None else named_operator(operator)
-    if is_auto := isinstance(search, str) and search == auto.AUTO:
+    is_auto = isinstance(search, str) and search == auto.AUTO
+    check_workers(workers)
+    if workers > 1 and not is_auto:
+        raise InputError(
+            f"Several workers go only with the search {auto.AUTO}. For many runs of another, make a study."
+        )
+    if is_auto:
         config = auto.choose(instance, named, config.limits, seed)
     else:
         config = replace(config, operator=named or config.operator, search=named_search(search))
@@ -93,7 +105,7 @@ def run_once(
     config = replace(config, **{name: value for name, value in given.items() if value is not None})
     if is_auto:
         chosen(config)
-    run = finish_single_run(instance, config)
+    run = best_of_workers(instance, config, workers) if workers > 1 else finish_single_run(instance, config)
     result = with_caveats(run.result(), instance, config.evaluation, run.warnings)
     order = run.best_order() if first is None else turned(run.best_order(), stop)
     rows = solution_rows(instance, order, stop).as_dicts()

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, Canto
 from solver_core.search.auto import AUTO, DEFAULT_SECONDS
 from solver_core.search.config import Config, all_starts
 from solver_core.search.registry import SEARCHES
-from solver_core.search.result import deviation, facts_of, road_warnings
+from solver_core.search.result import Result, deviation, facts_of, road_warnings
 from solver_core.watching.descriptions import choice_in_words
 from solver_core.watching.solution_export import cost_in_words, save_solution
 
@@ -45,6 +46,9 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument("--start", help=f"{', '.join(all_starts())}, or a solution file (default: random)")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--workers", type=int, default=1, metavar="N", help="with auto: make N runs side by side, and keep the best"
+    )
     parser.add_argument("--target", type=float, metavar="COST", help="stop at this cost or below")
     parser.add_argument(
         "--out", type=Path, metavar="FILE", help="save the solution: a table if .csv or .xlsx, else a .tour or .sln"
@@ -81,6 +85,13 @@ def _print(facts: dict[str, Any], as_json: bool) -> None:
             print(f"{name.replace('_', ' '):12} {text}")
 
 
+def _flags_that_repeat(result: Result) -> str:
+    """The search's settings as it ran, and the limit that ends it at the same point."""
+    return " ".join(
+        f"--{name} {value}" for name, value in (result.settings | {"max-neighbors": result.neighbors}).items()
+    )
+
+
 def _solve(options: argparse.Namespace) -> None:
     choices = {name: value for name in ("stages", "ordering", "scheme", "advance") if (value := getattr(options, name))}
     if choices and options.operator != "cb":
@@ -98,7 +109,19 @@ def _solve(options: argparse.Namespace) -> None:
         tell(notes)
     operator = CantorOperator(**choices) if options.operator == "cb" else options.operator
     settings = searches[0] if searches else AUTO, start, options.seed, limits, options.evaluation, options.first
-    result = run_once(instance, operator, *settings, chosen=lambda config: tell([choice_in_words(config)]))
+    picked: list[Config] = []
+
+    def announce(config: Config) -> None:
+        picked.append(config)
+        tell([choice_in_words(config, limits, options.workers)])
+
+    result = run_once(
+        instance,
+        operator,
+        *settings,
+        options.workers,
+        chosen=announce,
+    )
     facts = facts_of(result)
     if result.learned:
         facts["kind_shares"] = dict(zip(map(str, KINDS), result.kind_shares, strict=True)) if options.json else None
@@ -111,9 +134,12 @@ def _solve(options: argparse.Namespace) -> None:
     _print(facts, options.json)
     tell(result.warnings)
     if searches and Config(search=searches[0], limits=limits).fits_to_time and result.neighbors:
-        flags = " ".join(f"--{name} {value}" for name, value in result.settings.items())
-        repeat = f"{flags} --max-neighbors {result.neighbors}"
+        repeat = _flags_that_repeat(result)
         tell([f"The cooling was fitted to the time limit. To repeat this run, replace the limit by: {repeat}"])
+    if picked and result.neighbors:
+        chosen = f"--operator {shlex.quote(result.operator)} --search {result.search} --seed {result.seed}"
+        start_flag = f"--start {shlex.quote(options.start or str(picked[0].start))}"
+        tell([f"To repeat this run: {chosen} {start_flag} {_flags_that_repeat(result)}"])
     if options.out:
         first = None if options.first is None else result.permutation[0] - 1
         save_solution(options.out, instance, result.permutation, first)

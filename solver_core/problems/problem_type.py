@@ -59,6 +59,21 @@ class Recipe(NamedTuple):
     settings: dict[str, Any] = {}  # noqa: RUF012
 
 
+class Merged(NamedTuple):
+    """A smaller instance with the same costs, in which each element stands for a group of equal ones."""
+
+    data: Data
+    groups: np.ndarray  # For each element of the whole instance, the one that stands for it.
+
+    def expanded(self, order: np.ndarray) -> np.ndarray:
+        """The whole instance's solution in which the groups come in this `order`."""
+        return np.argsort(np.argsort(order)[self.groups], kind="stable").astype(order.dtype)
+
+    def contracted(self, order: np.ndarray) -> np.ndarray:
+        """The groups, in the order in which a solution of the whole instance first meets them."""
+        return np.argsort(np.unique(self.groups[order], return_index=True)[1])
+
+
 class Rebuild(NamedTuple):
     """What iterated greedy needs of a problem."""
 
@@ -104,6 +119,10 @@ class ProblemType:
     starts: dict[str, Start] = field(default_factory=dict)
     # For Find the best, which takes the first that can run. Without any, it makes trials.
     recipes: Callable[[Any], list[Recipe]] = lambda data: []
+    # Those that come first if the only limit is so many seconds.
+    timed_recipes: Callable[[Any, float], list[Recipe]] = lambda data, seconds: []
+    lower_bound: Callable[[Any], int | None] = lambda data: None  # On the whole-number cost. It must be quick.
+    merged: Callable[[Any], Merged | None] = lambda data: None  # The instance without repeats, if it has any.
     check: Callable[[Any, Any], None] = lambda data, evaluator: None  # Raises if an evaluation has failed.
     samples: Callable[[], list[Data]] = list  # One for each kind of kernel that it needs, the likeliest first.
     variants: dict[str, str] = field(default_factory=dict)  # Further kinds, with their titles.

@@ -13,6 +13,7 @@ from solver_core.problems.registry import problem_of
 from solver_core.search.algorithms.annealing import Annealing
 from solver_core.search.algorithms.ils import IteratedSearch
 from solver_core.search.algorithms.tabu import TabuSearch
+from solver_core.search.bounds import unbeatable_cost
 from solver_core.search.budget import finish_within_budget
 from solver_core.search.config import Config, Limits, caps_work
 from solver_core.search.engine.work_estimates import delta_work
@@ -21,6 +22,7 @@ from solver_core.search.run import Run
 
 AUTO = "auto"
 DEFAULT_SECONDS = 10.0
+_BOUNDING = 0.1  # The share of a time limit that finding a bound may take besides.
 _TRIALS = 0.2  # The share of the budget that the trials on a user's problem aim at.
 _FEWEST_IN_A_TRIAL = 3000  # Neighbours. Annealing's calibration alone takes 1,000.
 _TRIED_OPERATORS = ("swap", "insertion", "reversal")
@@ -36,12 +38,21 @@ def choose(
 ) -> Config:
     """The settings to solve an `instance` with, keeping the `operator` if one is given.
 
-    Without a limit on time, neighbours or iterations, the run gets DEFAULT_SECONDS. On a problem that has no
-    recipes, such as a user's own, this makes short trials, and the limits that it returns are what they left.
+    Without a limit on time, neighbours or iterations, the run gets DEFAULT_SECONDS. If time is its only such limit, the
+    settings suit that time, and a cost that cannot be beaten becomes the target. On a problem that has no recipes, such
+    as a user's own, this makes short trials, and the limits that it returns are what they left.
     """
     if not caps_work(limits) and not limits.iterations:
         limits = replace(limits, seconds=DEFAULT_SECONDS)
-    if recipes := problem_of(instance).recipes(instance.data):
+    # Under other limits the choice is part of a seeded run, and stays as it always was.
+    seconds = None if limits.neighbors or limits.iterations else limits.seconds
+    problem = problem_of(instance)
+    recipes = problem.recipes(instance.data)
+    if seconds:
+        recipes = [*problem.timed_recipes(instance.data, seconds), *recipes]
+        targets = limits.target, unbeatable_cost(instance, _BOUNDING * seconds, checkpoint)
+        limits = replace(limits, target=max((cost for cost in targets if cost is not None), default=None))
+    if recipes:
         wanted = [
             Config(operator or find_operator(key), SEARCHES[search].with_values(**settings), start, seed, limits)
             for key, search, start, settings in recipes
@@ -49,10 +60,8 @@ def choose(
         return next(_runnable(instance, wanted))
     operators = [operator] if operator else map(find_operator, _TRIED_OPERATORS)
     tried = [Config(each, search, "random", seed, limits) for each in operators for search in _TRIED_SEARCHES]
-    # Under other limits the choice is part of a seeded run, and stays as it always was.
-    is_timed = limits.seconds and not limits.neighbors and not limits.iterations
     annealing = Config(operator or OPERATORS["adaptive"], Annealing(), "random", seed, limits)
-    configs = list(_runnable(instance, [*tried, annealing] if is_timed and not operator else tried))
+    configs = list(_runnable(instance, [*tried, annealing] if seconds and not operator else tried))
     if _too_slow_for_trials(instance, configs):  # Annealing needs no whole pass to make a move.
         return next(_runnable(instance, [annealing, *configs]))
     return _best_in_trials(instance, configs, checkpoint)

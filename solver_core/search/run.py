@@ -1,5 +1,7 @@
 """A run that advances in slices. How it is sliced never changes its result."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver_core.cancellation import Checkpoint, carry_on
@@ -10,6 +12,7 @@ from solver_core.operators.learned import learned_pattern
 from solver_core.operators.move import load_move, moved
 from solver_core.operators.registry import export_name
 from solver_core.problems.instance import Instance
+from solver_core.problems.registry import problem_of
 from solver_core.rng import derive_seed, generator_state
 from solver_core.search.algorithms.base import SearchLoop
 from solver_core.search.config import Config
@@ -40,7 +43,8 @@ class Run:
 
     def __init__(self, instance: Instance, config: Config, checkpoint: Checkpoint = carry_on) -> None:
         self.instance, self.config = instance, config.checked(instance)
-        self._context = context_at_start(instance, config, checkpoint)
+        self._merged = problem_of(instance).merged(instance.data) if config.search.merges_repeats else None
+        self._context = context_at_start(*self._searched(config), checkpoint)
         self._state, self.tally = self._context.run_state, self._context.run_state.tally
         self._start_cost = int(self.tally.cost)
         self._set_limits()
@@ -50,6 +54,19 @@ class Run:
         self.calibrated = {name: f"{value:,.4g}" for name, value in self._loop.calibrated}
         self._readings = [(0, self.seconds)]  # Neighbours and seconds, at the ends of some slices.
         self._next_slice, self._timer = _FIRST_SLICE_WORK, Timer(bool(config.limits.seconds), self._context.waits)
+
+    def _searched(self, config: Config) -> tuple[Instance, Config]:
+        """The instance and the config that the search sees, which are smaller if it merges repeated elements."""
+        if not self._merged:
+            return self.instance, config
+        if not isinstance(config.start, str):
+            start = self._merged.contracted(self.instance.order_of(config.start))
+            config = replace(config, start=tuple((start + 1).tolist()))
+        return Instance(self.instance.name, self._merged.data), config
+
+    def _whole(self, order: np.ndarray) -> np.ndarray:
+        """A copy of one of the search's solutions, as one of the run's instance."""
+        return self._merged.expanded(order) if self._merged else np.array(order)
 
     def _set_limits(self) -> None:
         limits, search, tally = self.config.limits_on(self.instance), self.config.search, self.tally
@@ -131,19 +148,20 @@ class Run:
         return self.result()
 
     def current_order(self) -> np.ndarray:
-        return np.array(self._context.evaluator.order)
+        return self._whole(self._context.evaluator.order)
 
     def best_order(self) -> np.ndarray:
-        return self._state.best.copy()
+        return self._whole(self._state.best)
 
     def previous_order(self) -> np.ndarray:
         """The current solution as it was before the last accepted move or kick."""
         if not self.tally.last_length:
-            return self._state.before_leap.copy()
+            return self._whole(self._state.before_leap)
         last = [load_move(self._state.last_moves, level) for level in range(self.tally.last_length)]
-        previous = self.current_order()
-        previous[moved(np.arange(self.instance.n), *last)] = self._context.evaluator.order
-        return previous
+        current = self._context.evaluator.order
+        previous = np.empty_like(current)
+        previous[moved(np.arange(len(current)), *last)] = current
+        return self._whole(previous)
 
     def trace(self) -> np.ndarray:
         """Neighbours, seconds and best cost: at the start, and at the last improvement of each span of neighbours.
@@ -163,7 +181,8 @@ class Run:
             for member, share in zip(self.config.operator.members, shares, strict=False)
         ]
         by_kicks = float(shares[run_state.KICKS].gain) / scale
-        return [*gains, (self.config.search.leaps, int(self.tally.kicks), by_kicks)] if by_kicks else gains
+        leaps = self.tally.kicks + shares[run_state.KICKS].moves  # A child, unlike a kick, counts as a move.
+        return [*gains, (self.config.search.leaps, int(leaps), by_kicks)] if by_kicks else gains
 
     def kind_shares(self) -> tuple[float, ...]:
         """With Adaptive CB, each kind's share of the work: the present one, or once finished, that of the whole run."""
@@ -172,7 +191,7 @@ class Run:
 
     def result(self) -> Result:
         instance, data = self.instance, self.instance.data
-        if data.cost(self._state.best) != self.tally.best_cost:
+        if data.cost(self.best_order()) != self.tally.best_cost:
             raise InputError(
                 f"The best solution of {instance.name} no longer has the cost that it had during the search. "
                 "A plug-in's functions must give the same result for the same input."
@@ -192,7 +211,7 @@ class Run:
             neighbors=int(self.tally.neighbors),
             seconds=self.seconds,
             stop_reason=run_state.REASONS[self.tally.status],
-            permutation=tuple((self._state.best.astype(int) + 1).tolist()),
+            permutation=tuple((self.best_order().astype(int) + 1).tolist()),
             settings={name: value for name, value in self.config.search.values().items() if value is not None},
             kind_shares=(shares := self.kind_shares()),
             learned=learned_pattern(shares).key if shares else "",

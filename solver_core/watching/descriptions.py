@@ -110,12 +110,14 @@ def settings_in_words(config: Config, instance: Instance) -> str:
     return "; ".join(f"{field.label} {values[field.name]}" for field in search.fields if field.name in values)
 
 
-def choice_in_words(config: Config) -> str:
-    """What Find the best has picked."""
+def choice_in_words(config: Config, asked: Limits, workers: int = 1) -> str:
+    """What Find the best has picked, given the limits that the user `asked` for."""
     start = (
         all_starts()[config.start].lower().replace("neh", "NEH") if isinstance(config.start, str) else "your solution"
     )
-    return f"Chose {config.label}; start: {start}. It runs for {limits_in_words(config.limits)}."
+    cores = f"on {workers} cores, " if workers > 1 else ""
+    bound = "" if config.limits.target == asked.target else ", which cannot be beaten"
+    return f"Chose {config.label}; start: {start}. It runs {cores}for {limits_in_words(config.limits)}{bound}."
 
 
 def folded_facts(config: Config) -> str:

@@ -12,6 +12,8 @@ from solver_core.problems.assignment.rows import assignment_columns
 from solver_core.problems.assignment.scans import assignment_scan
 from solver_core.problems.problem_type import ProblemType, Recipe
 
+_FEWEST_CHILDREN, _WANTED_CHILDREN = 60, 800
+
 
 def _defaults(data: AssignmentData) -> dict[str, dict[str, Any]]:
     """The settings that docs/method.md lists, with how they were chosen."""
@@ -31,6 +33,24 @@ def _move_work(data: AssignmentData, span: float, displaced: float) -> tuple[flo
     return 70 + displaced * (2 + row / 20), 100 + data.n * row / 12
 
 
+def _timed_recipes(data: AssignmentData, seconds: float) -> list[Recipe]:
+    """Memetic search, if the time allows enough children. More time makes their tabu searches deeper."""
+    scan = assignment_scan(data, Swap(data.n))
+    assert scan
+    children = seconds * 1e9 / scan.work / data.n  # If each gets n iterations.
+    if children < _FEWEST_CHILDREN:
+        return []
+    depth = round(data.n * min(10, max(1, children / _WANTED_CHILDREN)))
+    population = 12 if children >= _WANTED_CHILDREN else 8
+    return [Recipe("swap", "memetic", "random", {"population": population, "depth": depth})]
+
+
+def _lower_bound(data: AssignmentData) -> int:
+    """The cost if the largest entries of one matrix met the smallest of the other, on the diagonal and off it."""
+    (a, b), diagonal = data.matrices, np.eye(data.n, dtype=bool)
+    return sum(int(np.sort(a[part]) @ np.sort(b[part])[::-1]) for part in (diagonal, ~diagonal))
+
+
 QAP = ProblemType(
     AssignmentData,
     title="QAP",
@@ -46,6 +66,8 @@ QAP = ProblemType(
     view="assignment",
     recipes=lambda data: [Recipe("swap", search, "random") for search in ("tabu", "sa")],
     move_work=_move_work,
+    timed_recipes=_timed_recipes,
+    lower_bound=_lower_bound,
     inlines=lambda evaluator, moves: isinstance(moves, Swap),
     scan=assignment_scan,
     samples=lambda: [AssignmentData((np.full((8, 8), entry),) * 2) for entry in (1, 10**6)],

@@ -19,6 +19,14 @@ def _greedy_temperature(data: FlowShopData) -> float:
     return float(f"{_ACCEPTANCE * data.times.mean() / 10**data.decimals:.3g}")
 
 
+def _taillards_bound(data: FlowShopData) -> int:
+    """The longest job, or a machine's whole load with the least time that must pass before it and after it."""
+    times = data.times.astype(np.int64)
+    before = np.cumsum(times, axis=1) - times
+    after = times.sum(axis=1, keepdims=True) - before - times
+    return int(max(times.sum(axis=1).max(), (before.min(axis=0) + times.sum(axis=0) + after.min(axis=0)).max()))
+
+
 FLOW_SHOP = ProblemType(
     FlowShopData,
     title="Flow shop",
@@ -35,6 +43,7 @@ FLOW_SHOP = ProblemType(
     rebuild=Rebuild(FlowShopData.cost, best_insertion, _greedy_temperature),
     recipes=lambda data: [Recipe("insertion", "ils", "beam", {"kick": "rebuild"}), Recipe("insertion", "sa", "beam")],
     move_work=lambda data, span, displaced: (40 + span * data.machines, 1.5 * (data.n + span) * data.machines),
+    lower_bound=_taillards_bound,
     scan=flow_shop_scan,
     starts={"neh": Start("NEH", neh), "beam": Start("Beam search", beam_search)},
     samples=lambda: [FlowShopData((np.full((8, 2), time),)) for time in (1, 10**6, 10**12)],

@@ -9,15 +9,20 @@ from solver_core.jit import bind
 from solver_core.operators.neighbourhood import NO_DELTA
 from solver_core.problems.data import Data
 from solver_core.problems.problem_type import ProblemType, Recipe, Start
+from solver_core.problems.tour.bounds import tour_bound
 from solver_core.problems.tour.data import MAX_MATRIX_CITIES, TourData
 from solver_core.problems.tour.evaluator import TourEvaluator, new_tour
 from solver_core.problems.tour.generators import FAMILIES
 from solver_core.problems.tour.moves import DoubleBridge, Edges
 from solver_core.problems.tour.proposals import tour_proposer
+from solver_core.problems.tour.repeats import merged_places
 from solver_core.problems.tour.rows import tour_columns
 from solver_core.problems.tour.scans import tour_scan
 
 _BATCH = 100  # Cities between two looks at the checkpoint.
+# What EAX is allowed for each member at 1,000 cities. It needs about half, which leaves room for a slow machine.
+_MEMBER_SECONDS = 0.012
+_FEWEST_MEMBERS, _MOST_MEMBERS = 12, 300
 
 
 def _extend_by_nearest(tour: TourEvaluator, start: int, stop: int) -> None:
@@ -62,9 +67,23 @@ def _defaults(data: TourData) -> dict[str, dict[str, Any]]:
     }
 
 
+def _operator(data: TourData) -> str:
+    return "cb3" if data.symmetric else "cb:3:straight:1"
+
+
 def _recipes(data: TourData) -> list[Recipe]:
-    operator = "cb3" if data.symmetric else "cb:3:straight:1"
-    return [Recipe(operator, search, "nearest") for search in ("focused", "ils", "sa")]
+    return [Recipe(_operator(data), search, "nearest") for search in ("focused", "ils", "sa")]
+
+
+def _timed_recipes(data: TourData, seconds: float) -> list[Recipe]:
+    """EAX, with as many members as can converge well within the time. If those are too few, focused search."""
+    merged = merged_places(data)
+    n, settings = merged.data.n if merged else data.n, {"repeats": "merge"} if merged else {}
+    population = min(int(seconds / (_MEMBER_SECONDS * (n / 1000) ** 1.5)), max(30, n // 4), _MOST_MEMBERS)
+    focused = Recipe(_operator(data), "focused", "nearest", settings)
+    if not data.symmetric or population < _FEWEST_MEMBERS:
+        return [focused]
+    return [Recipe("cb3", "memetic", "nearest", {"population": population, "improve": "focused", **settings}), focused]
 
 
 TSP = ProblemType(
@@ -88,6 +107,9 @@ TSP = ProblemType(
     move_work=lambda data, span, displaced: (20, 25 + span / 4 + (0 if data.symmetric else data.n)),
     has_anchored_moves=True,
     recipes=_recipes,
+    timed_recipes=_timed_recipes,
+    lower_bound=tour_bound,
+    merged=merged_places,
     samples=_samples,
     variants={"atsp": "ATSP"},
     starts={"nearest": Start("Nearest neighbour", _nearest_neighbour)},

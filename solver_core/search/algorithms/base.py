@@ -129,6 +129,11 @@ class Search:
         return self.makes_passes
 
     @property
+    def merges_repeats(self) -> bool:
+        """Whether it searches an instance in which equal elements have been merged into one."""
+        return False
+
+    @property
     def fields(self) -> list[Setting]:
         """The search's settings: its dataclass fields that are declared with `setting`."""
         declared = [Setting(f.name, *f.metadata["setting"]) for f in dataclasses.fields(self) if f.metadata]

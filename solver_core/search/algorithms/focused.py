@@ -7,7 +7,7 @@ iteration's work does not grow with the tour, but for the cities that its moves 
 from dataclasses import dataclass
 from typing import Any, Self
 
-from solver_core.errors import require_whole
+from solver_core.errors import require_choice, require_whole
 from solver_core.jit import Record, bind, kernel
 from solver_core.operators.move import ENDS_EXCHANGED, Move
 from solver_core.operators.operator import Operator
@@ -21,6 +21,7 @@ from solver_core.search.engine.focused_step import FocusedStep, focused_step, re
 from solver_core.search.engine.run_state import ITERATION_LIMIT, KICKS, NO_MOVE, RunState
 
 MAX_NEAR, _NEAR = 50, 6
+_REPEATS = {"keep": "Kept apart", "merge": "Merged"}
 _ITERATIONS = 20  # By default, as a multiple of n.
 _SPAN = 1000  # A kick's cuts lie within so many positions.
 _KICK_DRAWS = 3  # Of so many random edges, the one that is longest for its city is the kick's first cut.
@@ -35,26 +36,49 @@ def near_setting() -> Any:
     )
 
 
+def repeats_setting() -> Any:
+    """The field `repeats`."""
+    return setting("Repeated places", str, "whether a tour's cities at one place are searched as one", _REPEATS)
+
+
+class NearSearch(Endless):
+    """A search that has the settings `near` and `repeats`."""
+
+    near: int | None
+    repeats: str | None
+
+    def __post_init__(self) -> None:
+        if self.near is not None:
+            require_whole("The number of near cities", self.near, 1, MAX_NEAR)
+        if self.repeats is not None:
+            require_choice("The setting for repeated places", self.repeats, _REPEATS)
+
+    @property
+    def merges_repeats(self) -> bool:
+        return self.repeats == "merge"
+
+    def worked_out(self, instance: Instance) -> dict[str, str]:
+        return super().worked_out(instance) | {"repeats": _REPEATS[self.repeats or "keep"]}
+
+
 @dataclass(frozen=True)
-class FocusedSearch(Endless):
+class FocusedSearch(NearSearch):
     """Iterated search for tours that looks only where something has changed. It suits large tours.
 
     It takes the CB operators of scheme 1 with advance = best, the classical operators, patterns, and chains of them.
 
     Args:
         near: To how many near cities each city may get a new edge: by default 6, or 12 on an asymmetric tour.
+        repeats: With "merge", cities at one place are searched as one, and visited together. The default is "keep".
 
     Raises:
-        InputError: `near` is not from 1 to 50.
+        InputError: `near` is not from 1 to 50, or `repeats` is unknown.
     """
 
     near: int | None = near_setting()
+    repeats: str | None = repeats_setting()
 
     key, label, makes_passes = "focused", "Focused search", False
-
-    def __post_init__(self) -> None:
-        if self.near is not None:
-            require_whole("The number of near cities", self.near, 1, MAX_NEAR)
 
     def check(self, instance: Instance, operator: Operator) -> None:
         require_anchored(instance, operator, "iterated search")

@@ -15,8 +15,7 @@ from solver_core.problems.tour.data import TourData
 from solver_core.problems.tour.evaluator import TourEvaluator
 from solver_core.rng import shuffle_in_place, uniform
 from solver_core.search.algorithms.base import Range, SearchLoop, Setting, count_for, require_count, setting
-from solver_core.search.algorithms.focused import MAX_NEAR, near_setting
-from solver_core.search.algorithms.iterated_descent import Endless
+from solver_core.search.algorithms.focused import NearSearch, near_setting, repeats_setting
 from solver_core.search.engine.candidates import OVER, UNBEGUN
 from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.focused_step import focused_step, require_anchored
@@ -44,7 +43,7 @@ _IDLE_GENERATIONS = 5  # After so many in which no child was admitted, the popul
 
 
 @dataclass(frozen=True)
-class Memetic(Endless):
+class Memetic(NearSearch):
     """Keeps a population. It crosses two members, improves the child, and admits it if it is good and different enough.
 
     What is not given suits the problem.
@@ -59,6 +58,7 @@ class Memetic(Endless):
         mutation: The chance that a child first gets one random move of the operator. By default it is 0.5 where
             nothing improves the child, and else 0.
         near: To how many near cities each city may get a new edge, in EAX and in a focused descent.
+        repeats: With "merge", a tour's cities at one place are searched as one. The default is "keep".
 
     Raises:
         InputError: A setting is out of range.
@@ -76,10 +76,12 @@ class Memetic(Endless):
         "Mutation", float, "the chance, from 0 to 1, that a child first gets a random move", range=Range(0, 1)
     )
     near: int | None = near_setting()
+    repeats: str | None = repeats_setting()
 
     key, label, leaps = "memetic", "Memetic search", "Children"
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.population is not None:
             require_whole("The population", self.population, 2, MAX_POPULATION)
         if self.crossover is not None:
@@ -91,8 +93,6 @@ class Memetic(Endless):
             require_finite("The chance of a mutation", self.mutation)
             if not 0 <= self.mutation <= 1:
                 raise InputError(f"The chance of a mutation must be from 0 to 1, not {self.mutation:g}.")
-        if self.near is not None:
-            require_whole("The number of near cities", self.near, 1, MAX_NEAR)
 
     def unused(self) -> set[str]:
         """The settings that do nothing beside the crossover and the improvement that are chosen."""
@@ -248,5 +248,5 @@ def _make_current(
     if child.first != NOBODY and mutation > 0 and uniform(run_state.rng) < mutation:
         work += mutate.call(1, 0)
     tally.moves += 1
-    tally.kicks += 1
+    run_state.shares[KICKS].moves += 1
     return work + (run_state.improve(evaluator.order, KICKS) if tally.cost < tally.best_cost else 0)
