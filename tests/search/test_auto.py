@@ -148,7 +148,7 @@ def test_workers_give_the_best_of_their_runs_and_the_flags_repeat_it(capsys):
     together = solve("dense25", search="auto", limits=limits, workers=4)
     assert len({result.cost for result in alone}) > 1
     assert replace(together, seconds=0) == replace(min(alone, key=lambda result: result.cost), seconds=0)
-    for name in ("uniform200", "dense25", "ta021"):
+    for name in ("uniform1000", "dense25", "ta021"):
         assert main(["solve", name, "--search", "auto", "--max-seconds", "0.05", "--workers", "2", "--json"]) == 0
         said = capsys.readouterr()
         if flags := said.err.partition("To repeat this run:")[2]:
