@@ -109,7 +109,7 @@ class StudyTab(Tab):
             "Discover", lambda: self.discover_from(None, None), "Let the lab look for the best operator for a problem."
         )
         listed = boxed(column(row(self.new_button, self.discover_button, STRETCH), (self.study_list, 1), margin=8))
-        listed.setMinimumWidth(150)  # Its buttons too give way on a small screen.
+        listed.setMinimumWidth(140)  # Its buttons too give way on a small screen.
         halves = splitter({listed: 400, boxed(column(self._pages, margin=8)): 800}, 1)
         halves.setCollapsible(0, True)
         self.setLayout(column(halves))

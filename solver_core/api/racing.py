@@ -108,7 +108,7 @@ def discover(
     runs: int,
     test: Instances | None = None,
     seed: int = 0,
-    improve: Operator | str | None = None,
+    start_from: Operator | str | None = None,
     replications: int | None = None,
     workers: int | None = None,
     evaluation: str | None = None,
@@ -128,7 +128,7 @@ def discover(
         runs: How many runs the races may make, for each search.
         test: The instances that the verdict is about. All of `instances` are then for training.
         seed: Decides the split, the candidates and every run.
-        improve: A pattern, a CB operator or a chain to start from. It is then one of the rivals too.
+        start_from: A pattern, a CB operator or a chain to improve. It is then one of the rivals too.
         replications: Of the test. By default 8, or 20 if it has a single instance.
         workers: Threads; all cores by default.
         evaluation: As for `run_study`. Under a time limit, the default is "delta".
@@ -141,7 +141,7 @@ def discover(
         InputError: A search cannot run on the instances, an instance is in both parts, or `out` holds another design.
     """
     path, where = arguments.as_path("out", out), arguments.as_workers(workers, scheduler)
-    chosen, parent = arguments.as_searches(searches), None if improve is None else named_operator(improve)
+    chosen, parent = arguments.as_searches(searches), None if start_from is None else named_operator(start_from)
     parts, renamings = _split(instances, test, seed, splitting.FEWEST_FOR_DISCOVERY)
     grid = _grid(parts, [OPERATORS["swap"]], chosen, limits, seed, replications, evaluation)
     arguments.warn(renamings)

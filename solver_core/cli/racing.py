@@ -24,7 +24,7 @@ def add_commands(commands: Any) -> None:
         parser.add_argument("--runs", type=int, required=True, metavar="N", help=f"of the races, for each {each}")
         parser.add_argument("--test", nargs="+", metavar="INSTANCE", help="for the verdict; default: half of them")
         parser.add_argument("--problem", choices=KINDS, help="in place of --instances: some of this problem's")
-    discover.add_argument("--parent", metavar="OPERATOR", help="start from this pattern, CB operator or chain")
+    discover.add_argument("--start-from", metavar="OPERATOR", help="a pattern, CB operator or chain to improve")
     discover.set_defaults(operators=["swap"])
 
 
@@ -58,6 +58,6 @@ def _tune(options: argparse.Namespace) -> int:
 
 
 def _discover(options: argparse.Namespace) -> int:
-    parent = named_operator(options.parent) if options.parent else None
+    parent = named_operator(options.start_from) if options.start_from else None
     plan, parts = _design(options, splitting.FEWEST_FOR_DISCOVERY)
     return studies.start(splitting.discovery_plan(plan, parts, options.runs, parent), parts.instances, options)

@@ -93,7 +93,7 @@ def test_a_seed_gives_one_winner_whatever_the_workers_and_interruptions(tmp_path
 def test_a_discovery_meets_every_rival_and_claims_a_win_only_over_the_best(tmp_path):
     tours = [generate("hills", 30, seed) for seed in range(14)]
     design = {"out": tmp_path / "s.cantor", "limits": Limits(neighbors=3000), "runs": 600, "replications": 3}
-    study = discover(tours[:4], "sa", test=tours[4:], improve="pattern:1-2,1-9:BA", **design)
+    study = discover(tours[:4], "sa", test=tours[4:], start_from="pattern:1-2,1-9:BA", **design)
     (winner,), rows = study.winners, study.table("control")
     assert {row["control"] for row in rows} == {winner.operator.key}
     assert {row["rival"] for row in rows} | {winner.operator.key} >= {*list(OPERATORS)[:10], "pattern:1-2,1-9:BA"}
@@ -103,7 +103,7 @@ def test_a_discovery_meets_every_rival_and_claims_a_win_only_over_the_best(tmp_p
     run = next(row for row in study.runs if row["contender"] == winner.name)
     search = Annealing(delta=run["delta"], alpha=run["alpha"])
     assert solve(tours[4], winner.operator, search, seed=run["seed"], limits=design["limits"]).cost == run["cost"]
-    assert discover(tours[:4], "sa", test=tours[4:], improve="pattern:1-2,1-9:BA", **design).winners == study.winners
+    assert discover(tours[:4], "sa", test=tours[4:], start_from="pattern:1-2,1-9:BA", **design).winners == study.winners
 
 
 def test_a_lone_problem_of_the_users_is_said_to_be_alone(tmp_path):
