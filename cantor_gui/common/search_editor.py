@@ -12,7 +12,7 @@ from cantor_gui.common.widgets import Choice, Form, Label, NumberField, column, 
 from solver_core.errors import InputError
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import PROBLEMS
-from solver_core.search.algorithms.base import Search, Setting
+from solver_core.search.algorithms.base import UNUSED, Search, Setting
 from solver_core.search.registry import SEARCHES, all_settings
 from solver_core.watching.descriptions import FITTED_TO_TIME
 
@@ -145,6 +145,8 @@ class SearchEditor(QWidget):
             values[self._search.fitted] = FITTED_TO_TIME
         for field in self._search.fields:
             widget, meaning = self.fields[field.name], values.get(field.name, "")
+            if meaning:  # While a setting is wrong, none is worked out, and the rows stay as they are.
+                self._form.setRowVisible(self._rows[field.name], meaning != UNUSED)
             if isinstance(widget, Choice):
                 widget.setItemText(0, f"Default: {meaning}" if meaning and not widget.value else "Default")
                 self._meanings[field.name].show_text("")

@@ -33,6 +33,7 @@ from cantor_gui.drawing.scene import Picture, Scene
 from cantor_gui.drawing.views import scene_of
 from cantor_gui.explain import narration
 from cantor_gui.explain.arrangements import ROW, Arrangements, paint_arrangements
+from cantor_gui.explain.crossover import CrossoverView
 from cantor_gui.explain.division import Division, division_height, paint_division
 from cantor_gui.explain.why import WhyView
 from cantor_gui.workers import Task
@@ -133,20 +134,24 @@ class ExplainTab(Tab):
         self.pages, self.why = QTabWidget(documentMode=True), WhyView(self._services)
         self.pages.addTab(halves, "How an operator works")
         self.pages.addTab(self.why, "Why it suits a problem")
+        self.crossover = CrossoverView(self._services, _EXAMPLES)
+        self.pages.addTab(self.crossover, "How a crossover works")
         self.pages.currentChanged.connect(partial(self._turn_page, self.commands))
         self.setLayout(column(self.pages))
         self._services.remember("explain-panels", halves=halves, example=self.example)
 
     def _turn_page(self, own_commands: Mapping[str, QAction], page: int) -> None:
         self._play(False)
-        self.commands = self.why.commands if page else own_commands
+        self.commands = (own_commands, self.why.commands, self.crossover.commands)[page]
         own_commands["run"].changed.emit()  # So that the menus follow.
 
     def offer(self, scene: Scene | None) -> None:
         """Offer the open instance as an example too, if it fits a strip."""
         self.why.offer(scene)
         chosen = self.example.value
-        self.example.offer(_EXAMPLES | ({scene: scene.instance.name} if scene and scene.instance.n in SIZES else {}))
+        examples = _EXAMPLES | ({scene: scene.instance.name} if scene and scene.instance.n in SIZES else {})
+        self.example.offer(examples)
+        self.crossover.offer(examples)
         if self.example.value != chosen:
             self._restart()
 

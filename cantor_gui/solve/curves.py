@@ -29,7 +29,9 @@ def _time(seconds: float) -> str:
     return f"{seconds * factor:.6g} {unit}"
 
 
-class _Axis(pg.AxisItem):
+class Axis(pg.AxisItem):
+    """An axis with short labels. Its values may be logarithms, or seconds."""
+
     logarithmic, timed, suffix = False, False, ""
 
     def tickValues(self, low: float, high: float, size: float) -> Any:
@@ -49,7 +51,7 @@ class _Plot(pg.PlotWidget):
     """The plot of costs. It paints its own legend, since a label that changes would have the tab laid out again."""
 
     def __init__(self, curves: "Curves") -> None:
-        super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom", "right")}, enableMenu=False)
+        super().__init__(axisItems={side: Axis(side) for side in ("left", "bottom", "right")}, enableMenu=False)
         self._curves = curves
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:

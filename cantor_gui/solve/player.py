@@ -44,10 +44,12 @@ class Player(QObject):
         )
         self.state_changed.emit()
 
-    def start(self, instance: Instance, configs: Sequence[Config], speed: str, paused: bool = False) -> None:
+    def start(
+        self, instance: Instance, configs: Sequence[Config], speed: str, paused: bool = False, workers: int = 1
+    ) -> None:
         """Play these runs. One that is still going is stopped, and is reported as finished like any other."""
         self.stop()
-        playback = self.playback = Playback(instance, configs, speed, paused)
+        playback = self.playback = Playback(instance, configs, speed, paused, workers)
         self._ready = False
         self._task = self._tasks.start(
             lambda task: playback.play(task.control.checkpoint, lambda: task.report(None)),

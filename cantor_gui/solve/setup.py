@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from cantor_gui.common import dialogs
 from cantor_gui.common.operator_editor import OperatorEditor
@@ -26,7 +26,7 @@ from cantor_gui.common.widgets import (
 )
 from solver_core.errors import InputError
 from solver_core.formats.solutions import Solution, read_solution
-from solver_core.operators.registry import OPERATORS, CantorOperator, Operator
+from solver_core.operators.registry import CantorOperator, Operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.search.config import GENERAL_STARTS, Config, Limits, all_starts
@@ -43,7 +43,7 @@ EVALUATIONS = {AUTOMATIC: "Automatic", FASTEST: "Fastest for each", DELTA: "Delt
 _LIMITS = {
     "seconds": ("Seconds", "The time limit", "after so many seconds"),
     "neighbors": ("Neighbours", "The neighbour limit", "after so many neighbours"),
-    "iterations": ("Iterations", "The iteration limit", "after so many descents, or tabu moves"),
+    "iterations": ("Iterations", "The iteration limit", "after so many descents, tabu moves or children"),
     "target": ("Target", "The target cost", "at this cost or below. It belongs to this instance"),
 }
 
@@ -61,15 +61,15 @@ class Setup(QWidget):
         super().__init__()
         self._services = services
         self.instance: Instance | None = None
-        self._fault, self._is_picked = "", False
-        self._chosen: Operator | None = None  # By Find the best.
-        self._asked_seconds: dict[float | None, float | None] = {}  # From what its trials left, to the whole.
+        self._fault = ""
         self.config: Config | None = None  # None while something is wrong.
         self.operator, self.search = OperatorEditor(services, "solve"), Choice(search_labels())
         self.settings = SearchEditor(services, "solve")
         self.start, self.seed = Choice(all_starts()), NumberField("The seed", "1")
         self.limits = {name: NumberField(what, blank="no limit") for name, (_, what, _) in _LIMITS.items()}
         self.evaluation = Choice(EVALUATIONS)
+        self.keeps_operator = QCheckBox("Find the best keeps this operator")
+        self.keeps_operator.setToolTip(tooltip("Otherwise it takes the operator that suits the instance."))
         self.verdict, self.running = Label(quiet=True), Facts()
         self._lay_out()
         shared = {name: field for name, field in self.limits.items() if name != "target"}
@@ -100,7 +100,7 @@ class Setup(QWidget):
             self.limits[name].setToolTip(tooltip(f"Stop {meaning}."))
             self._rest.add(caption, self.limits[name])
         self._rest.add("Evaluation", self.evaluation)
-        self.more = Fold("More settings", boxed(column(self.settings, self._rest)))
+        self.more = Fold("More settings", boxed(column(self.settings, self._rest, self.keeps_operator)))
         fields = column(self.operator, Form(("Search", self.search)), self.more)
         fields.setSpacing(4)
         self.form = boxed(fields)
@@ -120,12 +120,10 @@ class Setup(QWidget):
         """Set the fields up for this instance, which has its own starts and its own target."""
         self._targets, self.instance = self._kept_targets(), None
         self.limits["target"].setText(self._targets.get(instance.name, "") if instance else "")
-        self.instance, self._is_picked = instance, False
+        self.instance = instance
         if instance:
             self._offer_starts()
         self._on_search()
-        if self._fault and self._asked_seconds and self.search.value == "focused":  # The user never chose it.
-            self.search.choose("ils")
 
     def show_running(self, configs: Sequence[Config]) -> None:
         """Lock the fields while these runs go. Runs that the fields do not describe are listed in their place."""
@@ -175,18 +173,9 @@ class Setup(QWidget):
             field.set_value(getattr(config.limits, name))
 
     def wishes(self) -> tuple[Operator | None, Limits, int]:
-        """What Find the best keeps: an operator that the user picked or made, a time limit or target, and the seed."""
-        operator, typed = self.operator.value(), {name: self.limits[name].value() for name in ("seconds", "target")}
-        typed["seconds"] = self._asked_seconds.get(typed["seconds"], typed["seconds"])
-        is_named = self._is_picked or operator not in (*OPERATORS.values(), self._chosen)
-        return operator if is_named else None, Limits(**typed), self.seed.value()
-
-    def show_chosen(self, config: Config) -> None:
-        """Take over the settings that Find the best has picked."""
-        operator, limits, _ = self.wishes()
-        self._chosen = None if operator else config.operator
-        self._asked_seconds = {config.limits.seconds: limits.seconds}
-        self.set_config(config)
+        """What Find the best keeps: the operator if the user asks for that, a time limit or target, and the seed."""
+        limits = Limits(**{name: self.limits[name].value() for name in ("seconds", "target")})
+        return self.operator.value() if self.keeps_operator.isChecked() else None, limits, self.seed.value()
 
     def config_for(self, key: str) -> Config:
         """What the fields say, but with this search."""
@@ -197,8 +186,7 @@ class Setup(QWidget):
         return Config(self.operator.value(), search, self.start.value, self.seed.value(), Limits(**limits), level)
 
     def _on_picked(self) -> None:
-        """Note that the user chose the operator. One that learns takes the search that it needs."""
-        self._is_picked = True
+        """Give an operator that learns the search that it needs."""
         if getattr(self.operator.choice.value, "learns", False) and not SEARCHES[self.search.value].proposes:
             self.search.choose("sa")
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtGui import QResizeEvent
 
 from cantor_gui.browser.open_instance import Opener
@@ -29,6 +30,7 @@ from cantor_gui.solve.lanes import LaneGrid
 from cantor_gui.solve.learned import LearnedPanel
 from cantor_gui.solve.past_runs import PastRuns
 from cantor_gui.solve.player import IDLE, Player
+from cantor_gui.solve.population import PopulationPanel
 from cantor_gui.solve.race import RaceDialog
 from cantor_gui.solve.run_actions import RunActions
 from cantor_gui.solve.setup import Setup
@@ -42,13 +44,16 @@ from solver_core.errors import InputError
 from solver_core.operators.registry import Operator
 from solver_core.problems.instance import Instance
 from solver_core.search import auto
+from solver_core.search.algorithms.memetic import Memetic
 from solver_core.search.config import Config
+from solver_core.studies.running.workers import all_cores
 from solver_core.watching import race
 from solver_core.watching.descriptions import choice_in_words
 from solver_core.watching.past_runs import PastRun
 
 STOP = "Stop the run"
 WELCOME, SOLUTION, CURVES, LEARNED, PAST = "Get started", "Solution", "Curves", "Learned", "Past runs"
+POPULATION = "Population"
 _NARROW = 1100  # Pixels.
 _TABLE_SHARE = 0.38  # Of the height, which the Solution panel gets at least when it opens.
 
@@ -67,6 +72,7 @@ class SolveTab(Tab):
         self.solution, self.options = SolutionPanel(services), ViewOptions(services, self.stage)
         self.exports = Exports(self, services, self.past, self.stage, self.curves, self.solution)
         self.learned = LearnedPanel(self.setup.operator.set_value)
+        self.population = PopulationPanel()
         self.viewer = Viewer(self.player, self.stage, self.curves, self.past)
         self.caveats, self.readout, self.scrubber = self.viewer.caveats, self.viewer.readout, self.viewer.scrubber
         self.run_actions = RunActions(
@@ -107,10 +113,11 @@ class SolveTab(Tab):
             SOLUTION: self.solution,
             CURVES: self.curves,
             LEARNED: self.learned,
+            POPULATION: self.population,
             PAST: boxed(row((self.past, 1), beside)),
         }
         self.drawer = Drawer(self._services, panels)
-        handles = [self.drawer.handles[name] for name in (SOLUTION, CURVES, LEARNED, PAST, WELCOME)]
+        handles = [self.drawer.handles[name] for name in (SOLUTION, CURVES, LEARNED, POPULATION, PAST, WELCOME)]
         self._narrow_row, self._handle_row = row((self.readout, 1), self.options), row(*handles, STRETCH, self.scrubber)
         above = column(self.caveats, (self.stage, 1), self._narrow_row, self._handle_row)
         above.setSpacing(2)
@@ -144,6 +151,7 @@ class SolveTab(Tab):
         self.player.finished.connect(self._on_finished)
         self.viewer.changed.connect(self._enable)
         self.viewer.learned.connect(self._on_learned)
+        self.viewer.counted.connect(self._on_counted)
         self.past.changed.connect(self._enable)
         self.solution.marked.connect(self.stage.mark)
         self.drawer.handles[SOLUTION].clicked.connect(self._make_room)
@@ -174,16 +182,18 @@ class SolveTab(Tab):
         self.commands["find"].setIconText(f"{name.replace('&', '&&')} ▾")
         self.viewer.view([])
 
-    def start(self, configs: Sequence[Config], paused: bool = False, speed: str = "") -> None:
+    def start(self, configs: Sequence[Config], paused: bool = False, speed: str = "", workers: int = 1) -> None:
         """Play one run, or a race of several, at the slider's speed unless another is given."""
         self._wants_answer = False
         assert self.instance
         self.viewer.view([])
         if any(config.operator.learns for config in configs):
             self.drawer.show_panel(LEARNED)
-        elif self.drawer.showing in (WELCOME, LEARNED):
+        elif len(configs) == 1 and isinstance(configs[0].search, Memetic):
+            self.drawer.show_panel(POPULATION)
+        elif self.drawer.showing in (WELCOME, LEARNED, POPULATION):
             self.drawer.show_panel(CURVES)
-        self.player.start(self.instance, configs, speed or self.transport.speed, paused)
+        self.player.start(self.instance, configs, speed or self.transport.speed, paused, workers)
 
     def race_operators(self, operators: Sequence[Operator]) -> None:
         """Race them on the open instance at once, at equal time and on a level field. It may raise InputError."""
@@ -198,7 +208,7 @@ class SolveTab(Tab):
         self.race_operators([operator, *([race.rival_of(self.instance, operator)] if self.instance else [])])
 
     def find_the_best(self) -> None:
-        """Pick the settings that suit the instance, show them in Setup, and run them flat out."""
+        """Pick the settings that suit the instance, and run them flat out on all cores. Setup keeps its own."""
         instance = self.instance
         assert instance
         try:
@@ -208,10 +218,9 @@ class SolveTab(Tab):
             return
 
         def chosen(config: Config) -> None:
-            self.setup.show_chosen(config)
-            kept = f" {config.operator.label} is kept, since you chose it." if operator else ""
-            self._services.said.emit(f"{choice_in_words(config, limits)} Stop ends it sooner.{kept}")
-            self.start([self.setup.config or config], speed="Flat out")
+            kept = f" {config.operator.label} is kept, as you asked." if operator else ""
+            self._services.said.emit(f"{choice_in_words(config, limits, all_cores())} Stop ends it sooner.{kept}")
+            self.start([config], speed="Flat out", workers=all_cores())
             self._wants_answer = True
 
         self.player.prepare(lambda checkpoint: auto.choose(instance, operator, limits, seed, checkpoint), chosen)
@@ -254,6 +263,11 @@ class SolveTab(Tab):
         """Show what the runs in view have learned. The panel's handle is there only while it has something to show."""
         self.learned.show_shares(shares, ended)
         self.drawer.handles[LEARNED].setVisible(bool(shares) or self.drawer.showing == LEARNED)
+
+    def _on_counted(self, censuses: np.ndarray) -> None:
+        """Show the population of a run in view. The panel's handle is there only while it has something to show."""
+        self.population.show_censuses(censuses)
+        self.drawer.handles[POPULATION].setVisible(len(censuses) > 0 or self.drawer.showing == POPULATION)
 
     def _on_finished(self, runs: list[PastRun]) -> None:
         self.past.add(runs)

@@ -32,7 +32,8 @@ class Transport(QWidget):
             self,
             "Find the &best",
             best,
-            tip=f"Pick the method that suits this instance, and run it for {DEFAULT_SECONDS:g} s or your time limit",
+            tip=f"Pick the method that suits this instance, and run it on all cores "
+            f"for {DEFAULT_SECONDS:g} s or your time limit",
         )
         self.pause = action(self, "&Pause", lambda: player.set_paused(True))
         self.step = action(

@@ -21,6 +21,7 @@ from solver_core.search.config import Config
 from solver_core.search.evaluation import LEVELS
 from solver_core.watching import race
 from solver_core.watching.descriptions import ending, standing
+from solver_core.watching.history import NO_CENSUSES
 from solver_core.watching.past_runs import PastRun
 from solver_core.watching.playback import LaneState
 
@@ -34,6 +35,7 @@ class Viewer(QObject):
 
     changed = Signal()  # Other past runs are in view.
     learned = Signal(object, bool)  # The kinds' shares in the first run in view that has any, and whether it has ended.
+    counted = Signal(object)  # The censuses of the first run in view that keeps a population.
 
     def __init__(self, player: Player, stage: LaneGrid, curves: Curves, past: PastRuns) -> None:
         super().__init__(stage)
@@ -74,6 +76,7 @@ class Viewer(QObject):
         self.scrubber.blockSignals(False)
         self.scrubber.setEnabled(len(runs) == 1)
         self.learned.emit(next((run.result.kind_shares for run in runs if run.result.kind_shares), ()), True)
+        self.counted.emit(next((run.censuses for run in runs if len(run.censuses)), NO_CENSUSES))
         self.changed.emit()
 
     def _on_state(self) -> None:
@@ -97,6 +100,7 @@ class Viewer(QObject):
         due = next(self._frames) % _FRAMES_A_PLOT == 0 or playback.paused or playback.speed == "Move by move"
         if due or not self._curves.series:
             self._plot([(config, config.label, state.trace) for config, state in runs], [])
+            self.counted.emit(next((state.censuses for state in snapshots if len(state.censuses)), NO_CENSUSES))
 
     def _on_ticked(self) -> None:
         if self._player.state == IDLE:

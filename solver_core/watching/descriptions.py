@@ -1,11 +1,13 @@
 """Runs in words and rows: what one will take, and what finished ones gave."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from solver_core.analysis.layout import operator_term, search_term
 from solver_core.analysis.report.runs import FIRST_SETTINGS, later_settings
 from solver_core.analysis.table import Cell, Column, Table, shown
 from solver_core.problems.instance import Instance
+from solver_core.search.algorithms.base import UNUSED
 from solver_core.search.config import Config, Limits, all_starts, caps_work
 from solver_core.search.engine.work_estimates import pass_seconds
 from solver_core.search.evaluation import FASTEST, LEVELS
@@ -107,7 +109,9 @@ def _worked_out(config: Config, instance: Instance) -> dict[str, str]:
 def settings_in_words(config: Config, instance: Instance) -> str:
     """What the settings of a run's search come to on this instance."""
     search, values = config.search, _worked_out(config, instance)
-    return "; ".join(f"{field.label} {values[field.name]}" for field in search.fields if field.name in values)
+    return "; ".join(
+        f"{field.label} {values[field.name]}" for field in search.fields if values.get(field.name, UNUSED) != UNUSED
+    )
 
 
 def choice_in_words(config: Config, asked: Limits, workers: int = 1) -> str:
@@ -116,8 +120,11 @@ def choice_in_words(config: Config, asked: Limits, workers: int = 1) -> str:
         all_starts()[config.start].lower().replace("neh", "NEH") if isinstance(config.start, str) else "your solution"
     )
     cores = f"on {workers} cores, " if workers > 1 else ""
-    bound = "" if config.limits.target == asked.target else ", which cannot be beaten"
-    return f"Chose {config.label}; start: {start}. It runs {cores}for {limits_in_words(config.limits)}{bound}."
+    limits, bound = replace(config.limits, target=asked.target), config.limits.target
+    words = f"Chose {config.label}; start: {start}. It runs {cores}for {limits_in_words(limits)}."
+    if bound is None or bound == asked.target:
+        return words
+    return f"{words} No solution costs less than {shown(bound)}, so it would stop there."
 
 
 def folded_facts(config: Config) -> str:
@@ -140,7 +147,10 @@ def config_facts(instance: Instance, configs: Sequence[Config]) -> list[tuple[st
     first, facts = configs[0], [("Operator", ", ".join(dict.fromkeys(config.operator.label for config in configs)))]
     for search, config in {config.search: config for config in configs}.items():
         values = _worked_out(config, instance)
-        facts += [("Search", search.label), *((f.label, values.get(f.name, "automatic")) for f in search.fields)]
+        facts += [
+            ("Search", search.label),
+            *((f.label, values.get(f.name, "automatic")) for f in search.fields if values.get(f.name) != UNUSED),
+        ]
     facts += [("Start", all_starts()[first.start] if isinstance(first.start, str) else "A given solution")]
     limits = {config.search.label: limits_in_words(config.limits_on(instance)) or "none" for config in configs}
     said = (

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.analysis.table import Cell, Column, Table
+from solver_core.search.evolution.population import Census
 from solver_core.search.run import SLICE_WORK
 from solver_core.watching.stopwatch import Stopwatch
 
@@ -15,6 +16,7 @@ _MAX_ELEMENTS = 600_000  # In all kept improvements together, so that a large to
 _HURRIED_SECONDS = 0.005
 _UNHURRIED_NOTES = 200
 TRACE_FIELDS = ("seconds", "neighbors", "cost", "best_cost", "temperature", "acceptance", "kicks")
+NO_CENSUSES = np.zeros((0, 1 + len(Census._fields)))
 
 
 class Frame(NamedTuple):
@@ -61,6 +63,7 @@ class History:
         run = self.run = stopwatch.watched
         self.improvements = [self.best_frame()]
         self._samples, self._filled = np.zeros((MAX_SAMPLES + 1, len(TRACE_FIELDS))), 0
+        self._censuses: list[tuple[float, ...]] = []  # One with each sample, if the search keeps a population.
         self._sampling = _Stride(min(10_000, max(1, 2 * (run.planned_steps or 0) // MAX_SAMPLES)))
         self._improving = _Stride(1)
         self._longest_gap, self._sampled_moves = 0.05, 0
@@ -94,9 +97,11 @@ class History:
     def _sample(self, hurry: bool) -> None:
         self._samples[self._filled] = self._row()
         self._filled += 1
+        self._censuses += self._census_now()
         if self._filled > MAX_SAMPLES:
             self._filled = MAX_SAMPLES // 2 + 1
             self._samples[: self._filled] = self._samples[::2].copy()
+            self._censuses = self._censuses[::2]
             self._sampling.least *= 2
             self._longest_gap *= 2
         self._sampled_moves = int(self.run.tally.moves)
@@ -106,6 +111,16 @@ class History:
         """A copy of the samples, ending with the present. Its columns are TRACE_FIELDS."""
         samples, now = self._samples[: self._filled], self._row()
         return samples.copy() if tuple(samples[-1, 1:4]) == now[1:4] else np.vstack([samples, now])
+
+    def _census_now(self) -> list[tuple[float, ...]]:
+        if not (census := self.run.census):
+            return []
+        costs = map(self.run.instance.data.in_user_units, (census.lowest, census.median, census.highest))
+        return [(self.run.seconds, *costs, census.diversity)]
+
+    def censuses(self) -> np.ndarray:
+        """The population at each sample and at present: the seconds, and the fields of a `Census`."""
+        return np.array(self._censuses + self._census_now(), float) if self._censuses else NO_CENSUSES
 
     def frame(self, with_previous: bool = True) -> Frame:
         run, tally, units = self.run, self.run.tally, self.run.instance.data.in_user_units

@@ -22,7 +22,7 @@ from solver_core.search.engine import run_state
 from solver_core.search.registry import SEARCHES
 from solver_core.search.replay import replay_config
 from solver_core.search.result import Result, facts_of
-from solver_core.watching.history import Frame
+from solver_core.watching.history import NO_CENSUSES, Frame
 
 FORMAT_VERSION = 2  # Its results have the level of evaluation, missing roads and warnings.
 _DAMAGED = (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
@@ -44,6 +44,7 @@ class PastRun:
     instance: Instance | None = None
     frames: list[Frame] = field(default_factory=list)
     local_optima: int | None = None  # For a race that has just ended. It is not stored.
+    censuses: np.ndarray = field(default_factory=NO_CENSUSES.copy)  # Of a search that keeps a population.
     number: int = 0
     key: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
 
@@ -89,7 +90,11 @@ def keep(run: PastRun) -> None:
     }
     buffer, orders = io.BytesIO(), np.array([frame.order for frame in run.frames], np.int32)
     np.savez_compressed(
-        buffer, header=np.frombuffer(json.dumps(header).encode(), np.uint8), trace=run.trace, orders=orders
+        buffer,
+        header=np.frombuffer(json.dumps(header).encode(), np.uint8),
+        trace=run.trace,
+        orders=orders,
+        censuses=run.censuses,
     )
     paths.write_file(_file(run), buffer.getvalue())
 
@@ -97,6 +102,7 @@ def keep(run: PastRun) -> None:
 def _read(file: Path) -> PastRun:
     with file.open("rb") as stream, np.load(stream) as stored:
         header, trace = json.loads(stored["header"].tobytes()), stored["trace"]
+        censuses = stored.get("censuses", NO_CENSUSES)
     if header["format"] > FORMAT_VERSION:
         raise InputError("It was stored by a newer Cantor Lab.")
     lists = {name: tuple(value) for name, value in header["result"].items() if isinstance(value, list)}
@@ -113,7 +119,14 @@ def _read(file: Path) -> PastRun:
     )
     fingerprint, _, key = file.stem.rpartition("-")
     return PastRun(
-        config, result, trace, list(map(tuple, header["gains"])), fingerprint, number=header["number"], key=key
+        config,
+        result,
+        trace,
+        list(map(tuple, header["gains"])),
+        fingerprint,
+        censuses=censuses,
+        number=header["number"],
+        key=key,
     )
 
 

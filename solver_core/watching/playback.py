@@ -5,6 +5,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,9 @@ import numpy as np
 from solver_core.cancellation import Checkpoint
 from solver_core.problems.instance import Instance
 from solver_core.search.config import Config
+from solver_core.search.engine.run_state import TARGET
 from solver_core.search.run import SLICE_WORK
+from solver_core.search.workers import further_configs, merit, side_by_side
 from solver_core.watching.history import Frame, History
 from solver_core.watching.past_runs import PastRun
 from solver_core.watching.stopwatch import Stopwatch
@@ -32,13 +35,19 @@ class LaneState(NamedTuple):
     gains: list[tuple[str, int, float]]
     finished: bool
     kind_shares: tuple[float, ...]  # Empty unless the operator learns.
+    censuses: np.ndarray  # Empty unless the search keeps a population.
 
 
 class Playback:
-    """Plays runs at a `speed`, which is one of SPEEDS. That and `paused` may be set from any thread."""
+    """Plays runs at a `speed`, which is one of SPEEDS. That and `paused` may be set from any thread.
 
-    def __init__(self, instance: Instance, configs: Sequence[Config], speed: str, paused: bool = False) -> None:
-        self.instance, self.configs = instance, configs
+    With several `workers`, a single run has unseen companions with other seeds, and only the best of all is reported.
+    """
+
+    def __init__(
+        self, instance: Instance, configs: Sequence[Config], speed: str, paused: bool = False, workers: int = 1
+    ) -> None:
+        self.instance, self.configs, self._workers = instance, configs, workers
         self.speed, self.paused = speed, paused
         self.stopped = False
         self._wanted_steps = deque[None]()
@@ -65,6 +74,29 @@ class Playback:
         self._lanes = [History(Stopwatch(self.instance, config, checkpoint)) for config in self.configs]
         self._publish()
         ready()
+        if self._workers == 1:
+            return [self._ended(lane) for lane in self._play_lanes(checkpoint)]
+        (seen,) = self._lanes
+        unseen = further_configs(seen.stopwatch.config, self._workers)
+        jobs = [partial(self._play_worker, config, checkpoint) for config in (None, *unseen)]
+        return [self._ended(min(side_by_side(jobs, self.stop), key=lambda lane: merit(lane.run)))]
+
+    def _play_worker(self, config: Config | None, checkpoint: Checkpoint) -> History:
+        """Play an unseen run of `config` flat out, or without one the lane in view. Reaching the target ends all."""
+        lane = History(Stopwatch(self.instance, config, checkpoint)) if config else self._play_lanes(checkpoint)[0]
+        while not lane.run.finished and not self.stopped:
+            checkpoint()
+            if self.paused:
+                self._wake.wait(_IDLE_SECONDS)
+            else:
+                lane.advance()
+        if lane.run.tally.status == TARGET:
+            self.stop()
+        lane.run.stop()
+        return lane
+
+    def _play_lanes(self, checkpoint: Checkpoint) -> list[History]:
+        """Play the lanes in view until all have ended or Stop is pressed, and return them."""
         due_moves: dict[History, int] = dict.fromkeys(self._lanes, 0)
         then = moved_at = time.monotonic()
         changed = False
@@ -94,7 +126,7 @@ class Playback:
                 changed = False
             if not behind:
                 self._wake.wait(_IDLE_SECONDS)
-        return [self._ended(lane) for lane in self._lanes]
+        return self._lanes
 
     def _race(self, going: list[History], passed: float, duration: float) -> list[History]:
         """Advance the lane with the least search time, if the race's clock is ahead of it. Returns that lane.
@@ -120,16 +152,25 @@ class Playback:
         return bool(self._due_steps >= steps + max(1, rate * _IDLE_SECONDS))
 
     def _publish(self) -> None:
-        self._pending.append(
-            [
-                LaneState(lane.frame(), lane.trace(), lane.run.gains(), lane.run.finished, lane.run.kind_shares())
-                for lane in self._lanes
-            ]
-        )
+        self._pending.append([self._state_of(lane) for lane in self._lanes])
+
+    def _state_of(self, lane: History) -> LaneState:
+        """Of a population it shows the best member, unless the user is following single moves."""
+        run, censuses, is_stepping = lane.run, lane.censuses(), self.paused or SPEEDS[self.speed] == math.inf
+        frame = lane.best_frame() if len(censuses) and not is_stepping else lane.frame()
+        return LaneState(frame, lane.trace(), run.gains(), run.finished, run.kind_shares(), censuses)
 
     def _ended(self, lane: History) -> PastRun:
         frames, result, config = [*lane.improvements, lane.best_frame()], lane.stopwatch.result(), lane.stopwatch.config
         fingerprint = self.instance.data.fingerprint
         return PastRun(
-            config, result, lane.trace(), lane.run.gains(), fingerprint, self.instance, frames, lane.run.local_optima
+            config,
+            result,
+            lane.trace(),
+            lane.run.gains(),
+            fingerprint,
+            self.instance,
+            frames,
+            lane.run.local_optima,
+            lane.censuses(),
         )

@@ -13,6 +13,7 @@ from solver_core.operators.registry import OPERATORS, find_operator
 from solver_core.search.config import Config
 from solver_core.search.registry import SEARCHES
 from solver_core.search.run import Run
+from solver_core.search.workers import further_configs
 from solver_core.watching import history, past_runs, playback
 from solver_core.watching.descriptions import effort
 from solver_core.watching.history import History
@@ -97,3 +98,11 @@ def test_the_effort_is_announced():
     assignment, slow = load_instance("planted256"), Config(OPERATORS["block-mixed"])
     assert "long run" in effort(assignment, slow) and "long run" not in effort(large, Config())
     assert "long run" not in effort(assignment, replace(slow, limits=Limits(seconds=1)))
+
+
+def test_workers_report_only_the_best_of_their_runs():
+    instance, config = load_instance("dense25"), Config(seed=1)
+    alone = [Run(instance, own).finish() for own in (config, *further_configs(config, 4))]
+    (run,) = Playback(instance, [config], "Flat out", workers=4).play(carry_on, carry_on)
+    best = min(alone, key=lambda result: result.cost)
+    assert best is not alone[0] and (run.config.seed, run.result.permutation) == (best.seed, best.permutation)

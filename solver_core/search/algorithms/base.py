@@ -14,6 +14,8 @@ from solver_core.problems.registry import problem_of
 from solver_core.search.engine.context import SearchContext
 from solver_core.search.evolution.population import Census
 
+UNUSED = "not used"  # What a setting comes to if the other settings, or the instance, leave it nothing to do.
+
 
 class Range(NamedTuple):
     """The values of a numeric setting that are worth trying, from `low` to `high` inclusive.
@@ -169,7 +171,7 @@ class Search:
         return self
 
     def worked_out(self, instance: Instance) -> dict[str, str]:
-        """What each field comes to on this instance, such as "100n = 20,000". Unused fields are left out."""
+        """What each field comes to on this instance, such as "100n = 20,000". What needs a run is left out."""
         return {
             name: f"{value:,}" if isinstance(value, int) else str(value)
             for name, value in self.settled(instance).values().items()

@@ -12,16 +12,17 @@ from solver_core.jit import Record, bind, kernel
 from solver_core.operators.move import ENDS_EXCHANGED, Move
 from solver_core.operators.operator import Operator
 from solver_core.problems.instance import Instance
+from solver_core.problems.registry import problem_of
 from solver_core.problems.tour.anchored.tour import AnchoredTour
 from solver_core.rng import accepts, below, ordered_triple
-from solver_core.search.algorithms.base import Range, SearchLoop, setting
+from solver_core.search.algorithms.base import UNUSED, Range, SearchLoop, setting
 from solver_core.search.algorithms.iterated_descent import Endless
 from solver_core.search.engine.context import SearchContext
 from solver_core.search.engine.focused_step import FocusedStep, focused_step, require_anchored
 from solver_core.search.engine.run_state import ITERATION_LIMIT, KICKS, NO_MOVE, RunState
 
 MAX_NEAR, _NEAR = 50, 6
-_REPEATS = {"keep": "Kept apart", "merge": "Merged"}
+_REPEATS = {"keep": "Keep", "merge": "Merge"}
 _ITERATIONS = 20  # By default, as a multiple of n.
 _SPAN = 1000  # A kick's cuts lie within so many positions.
 _KICK_DRAWS = 3  # Of so many random edges, the one that is longest for its city is the kick's first cut.
@@ -38,7 +39,7 @@ def near_setting() -> Any:
 
 def repeats_setting() -> Any:
     """The field `repeats`."""
-    return setting("Repeated places", str, "whether a tour's cities at one place are searched as one", _REPEATS)
+    return setting("Repeats", str, "whether a tour's cities at one place are searched as one", _REPEATS)
 
 
 class NearSearch(Endless):
@@ -58,7 +59,8 @@ class NearSearch(Endless):
         return self.repeats == "merge"
 
     def worked_out(self, instance: Instance) -> dict[str, str]:
-        return super().worked_out(instance) | {"repeats": _REPEATS[self.repeats or "keep"]}
+        repeats = (self.repeats or "keep") if problem_of(instance).has_anchored_moves else UNUSED
+        return super().worked_out(instance) | {"repeats": repeats}
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from solver_core.problems.tour.anchored.near import near_lists
 from solver_core.problems.tour.data import TourData
 from solver_core.problems.tour.evaluator import TourEvaluator
 from solver_core.rng import shuffle_in_place, uniform
-from solver_core.search.algorithms.base import Range, SearchLoop, Setting, count_for, require_count, setting
+from solver_core.search.algorithms.base import UNUSED, Range, SearchLoop, Setting, count_for, require_count, setting
 from solver_core.search.algorithms.focused import NearSearch, near_setting, repeats_setting
 from solver_core.search.engine.candidates import OVER, UNBEGUN
 from solver_core.search.engine.context import SearchContext
@@ -28,13 +28,13 @@ from solver_core.search.evolution.edge_assembly import edge_breeding
 from solver_core.search.evolution.population import NOBODY, Breeding, Population, census_of, new_population
 
 CROSSOVERS = {
-    "ox": "Order (OX)",
-    "pmx": "Partially mapped (PMX)",
-    "cx": "Cycle (CX)",
-    "ux": "Uniform (UX)",
-    "eax": "Edge assembly (EAX)",
+    "ox": "OX, order",
+    "pmx": "PMX, mapped",
+    "cx": "CX, cycle",
+    "ux": "UX, uniform",
+    "eax": "EAX, edges",
 }
-IMPROVEMENTS = {"ls": "Local search", "tabu": "Tabu search", "focused": "Focused descent", "none": "None"}
+IMPROVEMENTS = {"ls": "Descent", "tabu": "Tabu", "focused": "Focused", "none": "None"}
 MAX_POPULATION, MAX_DEPTH = 1000, 10**9
 _GENERAL = {"population": 16, "crossover": "ux", "improve": "ls", "depth": "3n", "near": 10}
 _MUTATION = 0.5  # By default, where nothing else would bring in the operator.
@@ -116,9 +116,9 @@ class Memetic(NearSearch):
 
     def worked_out(self, instance: Instance) -> dict[str, str]:
         settled = self.settled(instance)
-        values = {name: text for name, text in super().worked_out(instance).items() if name not in settled.unused()}
+        values = super().worked_out(instance) | dict.fromkeys(settled.unused(), UNUSED)
         assert settled.crossover and settled.improve
-        labels = {"crossover": CROSSOVERS[settled.crossover], "improve": IMPROVEMENTS[settled.improve]}
+        labels = {"crossover": settled.crossover.upper(), "improve": IMPROVEMENTS[settled.improve].lower()}
         return values | labels | {"mutation": f"{settled.mutation:g}"}
 
     def default_iterations(self, instance: Instance) -> int:
@@ -134,7 +134,7 @@ class Memetic(NearSearch):
                 "Choose the crossover ox, pmx, cx or ux."
             )
         if settled.improve == "focused":
-            require_anchored(instance, operator, "improve by local search")
+            require_anchored(instance, operator, "improve by a plain descent (ls)")
         if settled.improve == "tabu":
             require_room_for_bars(instance)
 

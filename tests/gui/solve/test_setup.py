@@ -27,7 +27,8 @@ def paused(qtbot, window):
 def test_each_search_shows_its_own_fields(setup):
     for key, search in SEARCHES.items():
         setup.search.choose(key)
-        assert {name for name, field in setup.settings.fields.items() if field.isVisible()} == set(search.values())
+        used = set(search.values()) - {"depth"}  # On a tour, no tabu search improves a child by default.
+        assert {name for name, field in setup.settings.fields.items() if field.isVisible()} == used
         assert setup.limits["iterations"].isVisible() == search.endless
 
 

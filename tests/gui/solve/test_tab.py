@@ -15,7 +15,7 @@ from cantor_gui.drawing.printing import Sheet
 from cantor_gui.window import log_file
 from solver_core import evaluate, load_instance, solve
 from solver_core.operators.registry import OPERATORS
-from solver_core.search import auto
+from solver_core.search.run import Run
 from solver_core.watching import past_runs, stopwatch
 from tests.gui.support import choose, click, colours_in, messages, press, run, settle, wait
 from tests.support import DATA
@@ -289,20 +289,42 @@ def test_the_tab_fits_a_small_screen(window):
     assert least.width() <= 712 and least.height() <= 390
 
 
-def test_find_the_best_says_what_it_chose_and_keeps_an_operator_that_was_picked(qtbot, window):
+def test_find_the_best_says_what_it_chose_and_keeps_the_operator_only_if_asked(qtbot, window):
     tab, said = window.solve, []
     window.services.said.connect(said.append)
     tab.setup.limits["seconds"].setText("0.05")
-    for name, key, search in (("uniform30", None, "focused"), ("dense12", None, "tabu"), ("dense12", "cb1", "tabu")):
+    tab.setup.operator.set_value(OPERATORS["insertion"])
+    tab.setup.operator.choice.activated.emit(0)
+    for name, keeps, key in (("uniform30", False, "cb3"), ("dense12", False, "swap"), ("dense12", True, "insertion")):
         choose(qtbot, window, name)
-        if key:
-            tab.setup.operator.set_value(OPERATORS[key])
-            tab.setup.operator.choice.activated.emit(0)
+        tab.setup.keeps_operator.setChecked(keeps)
+        own = tab.setup.config
         press(qtbot, window, "best")
         settle(qtbot, window)
-        made = tab.past.runs[-1].config
-        assert made == tab.setup.config and made.search.key == search and made.label in said[-1]
-        assert made.operator.key == (key or auto.choose(tab.instance).operator.key) and tab.solution.table.contents.rows
+        made = tab.past.runs[-1]
+        assert made.config.operator.key == key and made.config.label in said[-1] and tab.setup.config == own
+        assert tab.solution.table.contents.rows
+        assert Run(tab.instance, made.repeated()).finish().permutation == made.result.permutation
+
+
+def test_memetic_search_shows_its_population_and_only_the_settings_that_it_uses(qtbot, window):
+    tab, handle = window.solve, window.solve.drawer.handles["Population"]
+    choose(qtbot, window, "dense12")
+    assert not handle.isVisible()
+    tab.setup.search.choose("memetic")
+    tab.setup.more.handle.setChecked(True)
+    fields = tab.setup.settings.fields
+    assert fields["depth"].isVisible() and not fields["near"].isVisible() and not fields["repeats"].isVisible()
+    fields["improve"].choose("none")
+    assert not fields["depth"].isVisible()
+    made = run(qtbot, window)
+    _, best, median, worst, diversity = tab.population.censuses.T
+    assert handle.isVisible() and tab.population.isVisible() and best[-1] == made.result.cost
+    assert (best <= median).all() and (median <= worst).all() and 0 < diversity.max() <= 1
+    assert past_runs.kept()[-1].censuses.tolist() == made.censuses.tolist()
+    tab.setup.search.choose("ls")
+    run(qtbot, window)
+    assert not handle.isVisible() and tab.curves.isVisible()
 
 
 def test_adaptive_shows_what_it_learns_and_gives_a_pattern(qtbot, window):
