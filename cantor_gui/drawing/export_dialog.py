@@ -70,7 +70,8 @@ class ExportDialog(dialogs.FormDialog):
         if not (_SMALLEST <= width <= _LARGEST and _SMALLEST <= height <= _LARGEST):
             low, high = (f"{inches * _UNITS[unit]:,g}" for inches in (_SMALLEST, _LARGEST))
             raise InputError(f"The width and the height must lie between {low} and {high} {unit}.")
-        return Sheet(self.file_format.value, width, height, _PIXEL_DPI if unit == "pixels" else _PRINT_DPI, caption)
+        dpi = _PIXEL_DPI if unit == "pixels" else _PRINT_DPI
+        return Sheet(self.file_format.value, width, height, dpi, caption, self.sheet_height.value() is None)
 
     def _on_subject(self) -> None:
         self.caption.setText(self.subject.value.caption)
@@ -96,9 +97,7 @@ class ExportDialog(dialogs.FormDialog):
             self.refuse(error)
             return
         self.problem.show_text("")
-        pixels = (
-            f"{round(sheet.width * sheet.dpi):,} × {round(sheet.height * sheet.dpi):,} pixels, at {sheet.dpi:g} dpi."
-        )
+        pixels = f"{round(sheet.width * sheet.dpi):,} pixels wide, at {sheet.dpi:g} dpi."
         self.remark.setText(pixels if sheet.file_format == "png" else "A vector drawing, which is sharp at any size.")
         small = sheet._replace(file_format="png", dpi=_PREVIEW_PIXELS / max(sheet.width, sheet.height))
         render = self.subject.value.render

@@ -25,6 +25,7 @@ class Sheet(NamedTuple):
     height: float
     dpi: float
     caption: str = ""
+    height_may_vary: bool = False  # The user gave none, so a figure may take what it needs.
 
 
 class Printable(NamedTuple):
@@ -101,11 +102,12 @@ def plotted(draw: Callable[[Any], None]) -> Callable[[Sheet], bytes]:
         def sized(figure: Any) -> None:
             draw(figure)
             # A hair more, since the pixels are rounded down.
-            figure.set_size_inches(sheet.width + 1e-6, sheet.height + 1e-6)
+            needed = figure.get_figheight() + (0.3 if sheet.caption else 0)
+            figure.set_size_inches(sheet.width + 1e-6, (needed if sheet.height_may_vary else sheet.height) + 1e-6)
             if sheet.caption:
-                figure.supxlabel(sheet.caption, fontsize=9, wrap=True)
+                figure.supxlabel(sheet.caption, fontsize="medium", wrap=True)
 
-        return Plot("", "", sized).render(sheet.file_format, dpi=sheet.dpi)
+        return Plot("", "", sized).render(sheet.file_format, inches=sheet.width, dpi=sheet.dpi)
 
     return render
 

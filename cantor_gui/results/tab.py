@@ -32,10 +32,11 @@ from cantor_gui.results.answer_card import AnswerCard
 from cantor_gui.results.details import Details
 from cantor_gui.results.import_menu import ImportMenu
 from cantor_gui.results.instance_scope import InstanceScope
+from cantor_gui.results.verifier import Verifier
 from cantor_gui.workers import Task
 from solver_core import paths
 from solver_core.analysis.control import DEFAULT_MARGIN, NO_QUESTION, Question
-from solver_core.analysis.export.formats import FORMATS, export
+from solver_core.analysis.export.formats import BUNDLE, FORMATS, export
 from solver_core.analysis.layout import TOGETHER, problem_term, search_term
 from solver_core.analysis.paper.tuning import ranked
 from solver_core.analysis.report.answer import PEEKING, Answer
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
 
 _NO_STUDY = "Run a study in the Studies tab, open one, or import a table of published results."
 _SETTINGS = "settings_"
+_GIST_LINES = 3
 ADD, TAKE_BACK = "Add and run", "Take it back"
 
 
@@ -66,6 +68,14 @@ def _report_on(path: Path, question: Question) -> "Report":
         return build_report(study, None, question)
     except InputError:  # What the question names has gone with an import or an extension.
         return build_report(study, None, Question(margin=question.margin))
+
+
+def _gist_of(report: "Report") -> str:
+    """The answers in a few lines, to stand above a detail that has taken their place."""
+    sentences = [] if report.is_of_the_paper else [answer.sentence for answer in report.answers[:_GIST_LINES]]
+    caveats = {caveat for answer in report.answers for caveat in answer.caveats}
+    rest = f"the answers, with {counted(len(caveats), 'caveat')}" if caveats else "the answers"
+    return "\n".join([*sentences, f"Fold the details away to see {rest}."])
 
 
 class ResultsTab(Tab):
@@ -99,7 +109,8 @@ class ResultsTab(Tab):
         self._present(None, "")
 
     def _make_actions(self) -> None:
-        choices = {"Export &everything…": list(FORMATS), **{f"{label}…": [key] for key, label in FORMATS.items()}}
+        choices = {"Export for a &paper…": [BUNDLE], **{f"{label}…": [key] for key, label in FORMATS.items()}}
+        choices["&Everything…"] = list(FORMATS)
         self.export_actions = [
             action(self, text, partial(self._ask_export, formats)) for text, formats in choices.items()
         ]
@@ -111,6 +122,7 @@ class ResultsTab(Tab):
         resume = action(self, "&Resume", lambda: self.resume_wanted.emit(self.path))
         self.resume_button = button("Resume", resume.trigger, "Make the runs that are missing.")
         self.extend_button = button("Extend…", lambda: self.extend_wanted.emit(self.path), "Add to this study.")
+        self.verifier = Verifier(self, self._services, lambda: self.report.results.study if self.report else None)
         self.undo_button = button("Undo extension…", self._undo_extension, "Take the last extension back.")
         self.apply_button = button(
             "Apply this setting", self._apply, "Use the selected setting, or else the best, in runs and studies."
@@ -124,17 +136,18 @@ class ResultsTab(Tab):
         choices = "Control", (self.control, 2), (self._search_part, 2), "Instances", (self.scope, 2)
         self._question = boxed(row(*choices, "Margin (points)", self.margin, STRETCH))
         self._answers = column(self.notes, STRETCH)
-        self._answer_area = scrolling(self._answers)
+        self._answer_area, self._gist = scrolling(self._answers), Label(quiet=True)
         tools = (
             self.resume_button,
             self.undo_button,
             self.extend_button,
+            self.verifier.button,
             self.open_button,
             self.import_button,
             self.export_button,
         )
         self._column = column(
-            row((self.title, 1), *tools), self._question, (self._answer_area, 1), self.details, margin=8
+            row((self.title, 1), *tools), self._question, (self._answer_area, 1), self._gist, self.details, margin=8
         )
         self.setLayout(self._column)
 
@@ -183,7 +196,11 @@ class ResultsTab(Tab):
         assert report
 
         def work(task: Task) -> list[Path]:
-            return export(report, formats, folder, task.control.checkpoint, for_excel=True, tell=remarks.append)
+            def wrote(files: list[Path]) -> None:
+                task.report(f"Exporting… {counted(len(files), 'file')} so far, the last {files[-1].name}")
+
+            checkpoint = task.control.checkpoint
+            return export(report, formats, folder, checkpoint, for_excel=True, tell=remarks.append, wrote=wrote)
 
         def done(files: list[Path]) -> None:
             self._services.said.emit(written := f"Wrote {len(files)} files to {folder}")
@@ -191,7 +208,8 @@ class ResultsTab(Tab):
                 dialogs.tell(self, "\n\n".join([written, *remarks]), warning=False)
 
         self._services.working.emit("Exporting…")
-        self._export = self._services.tasks.start(work, done, ended=lambda: self._services.working.emit(""))
+        working = self._services.working.emit
+        self._export = self._services.tasks.start(work, done, progress=working, ended=lambda: working(""))
 
     def _ask_open(self) -> None:
         for path in dialogs.files_to_open(self, "Open a study", "Studies (*.cantor)"):
@@ -269,7 +287,7 @@ class ResultsTab(Tab):
         if question != report.question:
             self._services.tasks.start(
                 lambda _: report.asking(question),
-                lambda asked: self._present(asked, self.details.key),
+                lambda asked: self._present(asked, self.details.key or "?"),
                 replacing=self.control,
             )
 
@@ -284,6 +302,7 @@ class ResultsTab(Tab):
             self.cards.append(card := AnswerCard(self._services, report, answer, self._add_more, self._run_longer))
             self._answers.insertWidget(k, card)
             card.draw()
+        self._gist.setText(_gist_of(report) if report else "")
         self.notes.show_text(" ".join(report.notes) if report and self.cards else _NO_STUDY)
         contenders = report.results.contenders if report else []
         is_grid = report and report.results.plan.compares == OPERATORS_BY_SEARCH
@@ -296,9 +315,10 @@ class ResultsTab(Tab):
         self.margin.set_value(question.margin)
         self._question.setVisible(bool(report and (report.charts or question != NO_QUESTION)))
         self._search_part.setVisible(len(searches) > 1)
-        if report and report.results.plan.compares == FACTORIAL:  # Its answer is the table of settings.
-            key = key or next((item.key for item in report.items), "")
-        self.details.show_parts(report.parts if report else {}, key)
+        # What a reader of these two has come for is a table: the best settings, or the paper's findings.
+        if report and (report.results.plan.compares == FACTORIAL or report.is_of_the_paper):
+            key = key or next(iter(report.parts.values()))[0].key
+        self.details.show_parts(report.parts_to_read if report else {}, key)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self.report:
@@ -310,6 +330,7 @@ class ResultsTab(Tab):
         results, item = self.report.results if self.report else None, self.details.item
         unfinished = results is not None and len(results.finished) < results.size
         self.export_button.setEnabled(results is not None)
+        self.verifier.button.setEnabled(bool(results and results.finished))
         self.extend_button.setEnabled(results is not None and not results.plan.imported_only)
         self.imports.undo.setEnabled(bool(results and results.study.imports))
         self.resume_button.setVisible(unfinished)
@@ -321,7 +342,9 @@ class ResultsTab(Tab):
         self.commands["run"].setEnabled(unfinished)
         self.commands["picture"].setEnabled(self.details.shows_figure or bool(self.report and self.report.charts))
         self.apply_button.setVisible(bool(item and item.key.startswith(_SETTINGS) and item.rows))
-        self._column.setStretchFactor(self.details, 4 if item else 0)
+        self._column.setStretchFactor(self.details, 1 if item else 0)
+        self._answer_area.setVisible(item is None)  # Half of the room would serve neither.
+        self._gist.setVisible(item is not None and bool(self._gist.text()))
 
     def _print(self) -> None:
         assert self.report

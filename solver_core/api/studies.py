@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from solver_core.analysis.control import DEFAULT_MARGIN, NO_QUESTION, Question, find_control
-from solver_core.analysis.export.formats import FORMATS, export
+from solver_core.analysis.export.formats import export, with_all_spelled_out
 from solver_core.analysis.paper.readings import find_reading
 from solver_core.analysis.report.answer import summary_of_results
 from solver_core.analysis.report.runs import runs_table
@@ -26,7 +26,7 @@ from solver_core.studies.design.contender import MAX_NAME_LENGTH, Contender, con
 from solver_core.studies.design.draft import same_design
 from solver_core.studies.design.plan import Plan
 from solver_core.studies.design.races import DISCOVERY
-from solver_core.studies.progress_bar import run_with_bar
+from solver_core.studies.progress_bar import run_with_bar, verify_with_bar
 from solver_core.studies.running.workers import Workers, check_scheduler
 from solver_core.studies.storage import importing
 from solver_core.studies.storage.extension import Extension, extend_study, undo_extension
@@ -126,7 +126,8 @@ class Study:
 
         Args:
             folder: It is made if need be. Only files of an earlier export are ever removed from it.
-            formats: One or more of "csv", "xlsx", "latex", "png", "svg", "pdf", "html" and "ioh", or "all".
+            formats: One or more of "csv", "xlsx", "latex", "png", "svg", "pdf", "html" and "ioh", or "all" of
+                those. "bundle" is the few files that a paper needs, with the study's own.
 
         Returns:
             The files written.
@@ -135,7 +136,7 @@ class Study:
             InputError: A format is unknown, or a file is open in another program.
         """
         listed, path = as_list("A format", formats, (str,), 'a name such as "csv"'), as_path("The folder", folder)
-        wanted = list(FORMATS) if "all" in listed else listed
+        wanted = with_all_spelled_out(listed)
         return export(self._report, wanted, path, tell=lambda note: print(note, file=sys.stderr))
 
     def extend(
@@ -178,6 +179,21 @@ class Study:
         finally:
             self._reread()
         return self
+
+    def verify(self, sample: int | None = None, *, workers: int | None = None) -> bool:
+        """Replay the stored runs, and say whether all come out as recorded. Any that do not go to standard error.
+
+        Args:
+            sample: Replay only so many runs, which the study's seed chooses. By default all, those of races too.
+            workers: Threads; all cores by default.
+
+        Returns:
+            True if every replayed run has its recorded cost, neighbours and solution.
+
+        Raises:
+            InputError: The study has no finished run, or needs a plug-in that is not loaded or has changed.
+        """
+        return verify_with_bar(self._stored, arguments.as_workers(workers), sample, self._given)
 
     def undo_extension(self) -> "Study":
         """Take the last extension back, and delete the runs that it added. The methods go on to mention that.

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from solver_core.analysis.control import DEFAULT_MARGIN, NO_QUESTION, Question
-from solver_core.analysis.export.formats import FORMATS, export
+from solver_core.analysis.export.formats import BUNDLE, FORMATS, export, with_all_spelled_out
 from solver_core.analysis.layout import TOGETHER
 from solver_core.analysis.paper.readings import READINGS, find_reading
 from solver_core.analysis.report.answer import summary_of_results
@@ -31,7 +31,7 @@ from solver_core.studies.design.factorial import levels_of
 from solver_core.studies.design.instance_choice import with_distinct_names
 from solver_core.studies.design.plan import ALL_CONTENDERS, FACTORIAL, Plan
 from solver_core.studies.design.presets import presets
-from solver_core.studies.progress_bar import run_with_bar
+from solver_core.studies.progress_bar import run_with_bar, verify_with_bar
 from solver_core.studies.running.workers import Workers, all_cores, check_scheduler, check_workers
 from solver_core.studies.storage.extension import Extension, extend_study, undo_extension
 from solver_core.studies.storage.plugin_check import require_unchanged
@@ -41,7 +41,7 @@ from solver_core.studies.storage.store import create_study, read_study
 def add_commands(commands: Any) -> None:
     """Add `study` and its actions to the main parser's subcommands."""
     actions = commands.add_parser(
-        "study", help="run, resume, extend or export a study, or import results"
+        "study", help="run, resume, extend, verify or export a study, or import results"
     ).add_subparsers(metavar="ACTION", required=True)
     run = actions.add_parser("run", help="start a study", description="What is not given is as in the preset.")
     resume = actions.add_parser("resume", help="make the runs that a study lacks")
@@ -50,7 +50,14 @@ def add_commands(commands: Any) -> None:
     )
     exporting = actions.add_parser("export", help="write a study's tables and figures")
     importer = actions.add_parser("import", help="add other algorithms' results to a study, which may be new")
-    handlers = {resume: _resume, extend: _extend, importer: importing.import_or_undo, exporting: _export}
+    verifying = actions.add_parser("verify", help="replay a study's runs; exit status 1 if any comes out otherwise")
+    handlers = {
+        verifying: _verify,
+        resume: _resume,
+        extend: _extend,
+        importer: importing.import_or_undo,
+        exporting: _export,
+    }
     for parser, command in handlers.items():
         parser.set_defaults(command=command)
         add_plugin_option(parser)
@@ -64,7 +71,8 @@ def add_commands(commands: Any) -> None:
         parser.add_argument(
             "--contenders", nargs="+", metavar="CONTENDER", help='whole algorithms, each like "swap ils strength=3"'
         )
-    for parser in (resume, extend):
+    verifying.add_argument("--sample", type=int, metavar="N", help="replay only so many runs")
+    for parser in (resume, extend, verifying):
         _add_worker_options(parser)
     importing.add_options(importer)
     _add_export_options(exporting)
@@ -115,7 +123,7 @@ def _add_export_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--search", choices=[*SEARCHES, TOGETHER], help="that the answers are about; all compares across searches"
     )
-    parser.add_argument("--format", nargs="+", choices=[*FORMATS, "all"], default=["all"])
+    parser.add_argument("--format", nargs="+", choices=[*FORMATS, BUNDLE, "all"], default=["all"])
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     parser.add_argument(
         "--reading",
@@ -197,6 +205,11 @@ def _resume(options: argparse.Namespace) -> int:
     return _complete(options.file, options)
 
 
+def _verify(options: argparse.Namespace) -> int:
+    workers = Workers(options.workers, options.scheduler)
+    return 0 if verify_with_bar(read_study(options.file), workers, options.sample) else 1
+
+
 def _extend(options: argparse.Namespace) -> int:
     adds = any((options.instances, options.operators, options.searches, options.contenders))
     if options.undo == (adds or options.replications is not None):
@@ -245,7 +258,7 @@ def _export(options: argparse.Namespace) -> None:
 
     question = Question(options.control, options.margin, options.search or "", tuple(options.only), options.split or "")
     report = build_report(study, reading, question)
-    formats = list(FORMATS) if "all" in options.format else options.format
+    formats = with_all_spelled_out(options.format)
     tell([report.summary])
     for path in export(report, formats, options.out, tell=lambda note: tell([note])):
         print(path)

@@ -49,7 +49,8 @@ class SettingsSpace:
         return candidate
 
     def complexity(self, candidate: Search) -> int:
-        return 0 if candidate in self.first else 1
+        """No setting is simpler than another, so the defaults win only by being the best or level with it."""
+        return 0
 
     def ranges_in_words(self) -> str:
         """The settings with their ranges, as in "Strength from 1 to 100 on a log scale"."""

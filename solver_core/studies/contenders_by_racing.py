@@ -1,5 +1,6 @@
 """Runs the races of a tuning or a discovery as jobs, and puts their winners into the study's plan."""
 
+import json
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import replace
@@ -19,6 +20,7 @@ from solver_core.studies.design.contender import (
     MAX_NAME_LENGTH,
     Contender,
     contender_key,
+    contender_to_json,
     with_settings,
 )
 from solver_core.studies.design.plan import ALL_CONTENDERS, STREAM_SEEDS, Plan
@@ -147,7 +149,9 @@ class StudyRaces:
         run, candidate, block = self._waiting.pop(record.number)
         self._series[run.series].racing.costs[candidate][block] = math.inf if record.error else record.cost
         self._errors.append(record.error)
-        return run._replace(cost=record.cost, neighbors=record.neighbors, seconds=record.seconds, error=record.error)
+        kept = {name: getattr(record, name) for name in RaceRun._fields if name in RunRecord._fields}
+        definition = json.dumps(contender_to_json(self._series[run.series].contender(candidate)))
+        return run._replace(**kept, definition=definition)
 
     def advance(self) -> None:
         """Go on to the next step, once every job's record has been taken."""

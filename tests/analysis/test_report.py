@@ -55,7 +55,7 @@ def test_names_stay_text_and_numbers_stay_numbers(exported):
     assert "\n'=1+1\t30\t" in as_clipboard_text(table_of(build_report(read_study(exported / "s.cantor")), "table1"))
     page = (exported / "report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;" in page and "<b><" not in page and "<i>" not in page
-    assert page.count("src=") == page.count('src="data:') == 15
+    assert page.count("src=") == page.count('src="data:') == 13
 
 
 def test_figures_are_written(exported):

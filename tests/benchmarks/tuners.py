@@ -24,7 +24,7 @@ from tests.benchmarks.discovery import INSTANCES
 from tests.benchmarks.measuring import instance_called
 
 COLUMNS = ("search", "defaults", "ours", "irace", "random search", "ours less irace", "ours less random search")
-SEEDS, RUNS, BLOCKS_OF_RANDOM_SEARCH, REPLICATIONS = range(10), 500, 10, 15
+SEEDS, RUNS, BLOCKS_OF_RANDOM_SEARCH, REPLICATIONS = range(10, 20), 500, 10, 15
 BUDGETS = {"sa": Limits(neighbors=20_000), "tabu": Limits(neighbors=150_000)}
 # It asks for each run on its standard output, and reads the cost from its standard input.
 _IRACE = """

@@ -8,6 +8,7 @@ from scipy import stats
 
 from solver_core import Annealing, IteratedSearch, TabuSearch
 from solver_core.racing.iterated import FIRST_TEST, IteratedRacing
+from solver_core.racing.operators import OperatorSpace
 from solver_core.racing.settings import SettingsSpace
 from solver_core.statistics.rank_tests import worse_than_the_best
 
@@ -64,10 +65,13 @@ def test_nobody_drops_out_early_and_elites_keep_their_results():
     assert blocks[2][0] > max(blocks[1]) and blocks[2][1] == 0  # One new block, and then the elites' old ones.
 
 
-def test_among_equals_the_simpler_one_mostly_wins():
-    rng = np.random.default_rng(3)
-    winners = [raced(SettingsSpace(Annealing(), True), 300, lambda *_: rng.random(), seed)[1] for seed in range(30)]
-    assert winners.count(Annealing()) >= 18
+def test_among_equal_operators_a_known_one_mostly_wins():
+    rng, space = np.random.default_rng(3), OperatorSpace(50, False, lambda _: True)
+    winners = [raced(space, 300, lambda *_: rng.random(), seed)[1] for seed in range(20)]
+    assert sum(winner in space.first for winner in winners) >= 14
+
+
+def test_the_defaults_stay_where_no_setting_makes_a_difference():
     assert raced(SettingsSpace(Annealing(), True), 300, lambda *_: 7)[1] == Annealing()
 
 

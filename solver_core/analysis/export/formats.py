@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from solver_core.analysis.export import ioh, latex, spreadsheets, webpage
+from solver_core.analysis.export import bundle, ioh, latex, spreadsheets, webpage
 from solver_core.analysis.export.folder import ExportFolder
 from solver_core.analysis.table import RAW_DATA, Paragraph
 from solver_core.cancellation import Checkpoint, carry_on
@@ -26,6 +26,12 @@ FORMATS = {
     "html": "HTML report",
     "ioh": "IOHprofiler data",
 }
+BUNDLE = "bundle"  # What a paper needs. It is no part of "all".
+
+
+def with_all_spelled_out(formats: Sequence[str]) -> list[str]:
+    """These `formats`, with every one of the FORMATS in place of "all"."""
+    return [each for name in formats for each in (FORMATS if name == "all" else [name])]
 
 
 def _notes(report: "Report") -> Iterator[str]:
@@ -39,7 +45,9 @@ def _notes(report: "Report") -> Iterator[str]:
 
 def _files(report: "Report", file_format: str, for_excel: bool) -> Iterator[tuple[str, Iterable[str | bytes]]]:
     paragraphs = [item for item in report.items if isinstance(item, Paragraph)]
-    if file_format == "csv":
+    if file_format == BUNDLE:
+        yield from bundle.files(report, for_excel)
+    elif file_format == "csv":
         yield from ((f"{table.key}.csv", spreadsheets.csv_lines(table, for_excel)) for table in report.tables)
         yield from ((f"{paragraph.key}.txt", [paragraph.text + "\n"]) for paragraph in paragraphs)
         yield "notes.txt", _notes(report)
@@ -83,14 +91,16 @@ def export(
     *,
     for_excel: bool = False,
     tell: Callable[[str], None] = lambda _: None,
+    wrote: Callable[[list[Path]], None] = lambda _: None,
 ) -> list[Path]:
     """Write a `report` into a `folder` in these `formats`, and return the files written.
 
     What our earlier exports left in the folder goes, unless it shows these same results in another format.
     `for_excel` marks CSV files as UTF-8. `tell` gets a sentence on whatever was left out, left or set aside.
+    `wrote` gets the files so far, after each one.
     """
     for file_format in formats:
-        require_choice("A format", file_format, FORMATS)
+        require_choice("A format", file_format, [*FORMATS, BUNDLE])
     if "ioh" in formats and (len(formats) == 1 or not report.results.plan.imported_only):
         missing, finished = _traces_missing(report)
         lack = f"{missing:,} of {finished:,} finished runs have no traces, since they were made before study format 2"
@@ -103,6 +113,8 @@ def export(
     try:
         for file_format in dict.fromkeys(formats):
             for name, pieces in _files(report, file_format, for_excel):
+                if name == bundle.STUDY_FILE and (folder / name).resolve() == report.results.study.path.resolve():
+                    continue  # The study is its own copy.
                 try:
                     with target.writing(name, file_format) as file:
                         if file_format == "xlsx":
@@ -116,6 +128,7 @@ def export(
                     held.append(name)
                 else:
                     written.append(folder / name)
+                    wrote(written)
         for note in target.tidy(formats):
             tell(note)
     finally:

@@ -1,6 +1,7 @@
 """Tables as LaTeX that needs only booktabs and graphicx. One that is too wide or too long is broken into parts."""
 
 import copy
+import functools
 import itertools
 import re
 import unicodedata
@@ -18,10 +19,28 @@ _SPELLINGS = {
     **{c: "{" + c + "}" for c in "[]*-`',"},  # These could join what precedes them.
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\textquotedbl{}", "–": "--", "…": r"\ldots{}",
-    "α": r"$\alpha$", "δ": r"$\delta$", "χ": r"$\chi$", "²": r"$^2$", "ß": r"\ss{}", "ı": r"\i{}",
+    "—": "---", "²": r"$^2$", "³": r"$^3$", "ß": r"\ss{}", "ı": r"\i{}",
     "±": r"$\pm$", "×": r"$\times$", "·": r"$\cdot$", "•": r"$\bullet$", "◦": r"$\circ$", "−": "$-$",
     "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}", "Æ": r"\AE{}",
+    "œ": r"\oe{}", "Œ": r"\OE{}", "đ": r"\dj{}", "Đ": r"\DJ{}", "ð": r"\dh{}", "Ð": r"\DH{}", "þ": r"\th{}",
+    "Þ": r"\TH{}", "\u2018": "{`}", "\u2019": "{'}", "“": "{``}", "”": "{''}", "„": r"\quotedblbase{}",
+    "\u201a": r"\quotesinglbase{}", "«": r"\guillemotleft{}", "»": r"\guillemotright{}", "\u2010": "{-}",
+    "\u2011": "{-}", "\u2012": "--", "\xa0": "~", "\u2009": r"\,", "\u202f": r"\,", "≥": r"$\geq$", "≤": r"$\leq$",
+    "≠": r"$\neq$", "≈": r"$\approx$", "→": r"$\rightarrow$", "←": r"$\leftarrow$", "∞": r"$\infty$",
+    "°": r"$^\circ$", "\u2032": "$'$", "µ": r"$\mu$", "§": r"\S{}", "†": r"\dag{}", "£": r"\pounds{}",
+    "€": r"\texteuro{}", "ς": r"$\varsigma$", "ϵ": r"$\epsilon$", "ϕ": r"$\phi$", "∆": r"$\Delta$",
 }  # fmt: skip
+_GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho sigma tau upsilon varphi"
+# Capitals that look like Latin ones have no command.
+_GREEK_CAPITALS = "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P Sigma T Upsilon Phi X Psi Omega"
+_SPELLINGS |= {
+    letter: f"$\\{name}$" if len(name) > 1 else name
+    for letters, names in (
+        ("αβγδεζηθικλμνξοπρστυφχψω", f"{_GREEK} chi psi omega"),
+        ("ΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ", _GREEK_CAPITALS),
+    )
+    for letter, name in zip(letters, names.split(), strict=True)
+}
 _ACCENTS = {
     "\u0300": "`",
     "\u0301": "'",
@@ -33,6 +52,11 @@ _ACCENTS = {
     "\u030a": "r",
     "\u030c": "v",
     "\u0327": "c",
+    "\u0304": "=",
+    "\u030b": "H",
+    "\u0323": "d",
+    "\u0326": "c",
+    "\u0328": "k",
 }
 
 
@@ -40,22 +64,24 @@ def _spelled(character: str) -> str:
     if character in _SPELLINGS or character.isascii():
         return _SPELLINGS.get(character, character if character.isprintable() else " ")
     letter, *marks = list(unicodedata.normalize("NFD", character))
-    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    if letter.isalpha() and (letter.isascii() or letter in _SPELLINGS) and marks and set(marks) <= _ACCENTS.keys():
+        return functools.reduce(lambda inner, mark: f"\\{_ACCENTS[mark]}{{{inner}}}", marks, _spelled(letter))
+    if character in _ACCENTS:  # No single character has it with the letter before, so it is set back over that.
+        return rf"\llap{{\{_ACCENTS[character]}{{}}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"  # pdfLaTeX has no glyph for it.
 
 
 def escaped(text: str) -> str:
     """Text that prints as it is. A long word, such as a hash or a path, may be broken."""
-    pieces = re.split(r"(\S{20,})", text)
+    pieces = re.split(r"(\S{20,})", unicodedata.normalize("NFC", text))
     spelled = "".join(
-        _spelled(character) + r"\allowbreak{}" * (k % 2 and place % 8 == 7)
+        _spelled(character) + (r"\allowbreak{}" if k % 2 and place % 8 == 7 else "")
         for k, piece in enumerate(pieces)
         for place, character in enumerate(piece)
     )
     # A lone hyphen, comma or apostrophe joins nothing, and reads better bare.
     for mark in "-,'":
-        if mark * 2 not in text:
+        if mark * 2 not in text and "{" + mark + "}{" + mark + "}" not in spelled:
             spelled = spelled.replace("{" + mark + "}", mark)
     return spelled
 
@@ -70,11 +96,11 @@ def _decimals(text: str) -> str:
 
 
 def _unseen(text: str) -> str:
-    return rf"\hphantom{{{text}}}" * bool(text)
+    return rf"\hphantom{{{text}}}" if text else ""
 
 
 def _numeric_cells(cells: Sequence[Cell], style: str) -> list[str]:
-    """Aligned right, and padded so that their decimal points lie one below the other."""
+    """A column's cells, aligned right and padded so that their decimal points line up."""
     means = [cell for cell in cells if isinstance(cell, MeanCell)]
     spread = max((shown(cell.sd, style) for cell in means if cell.sd is not None), key=len, default="")
     marked = any(cell.mark for cell in means)
@@ -100,7 +126,7 @@ def _numeric_cells(cells: Sequence[Cell], style: str) -> list[str]:
 
 
 class _PrintedColumn:
-    """`width` is in characters. A column that `wraps` gets its share of the page later."""
+    """A column as LaTeX, whose `width` is in characters. One that `wraps` gets its share of the page later."""
 
     def __init__(self, table: Table, k: int) -> None:
         column, cells = table.columns[k], [row[k] for row in (*table.rows, *table.footer)]
@@ -121,7 +147,7 @@ class _PrintedColumn:
         return rf"\parbox[t]{{{self.width / _PAGE_WIDTH:.2f}\linewidth}}{{\raggedright {self._cells[row]}\strut}}"
 
     def lines(self, row: int) -> int:
-        return 1 + self.lengths[row] // self.width * self.wraps
+        return 1 + self.lengths[row] // self.width if self.wraps else 1
 
 
 def _side_by_side(columns: list[_PrintedColumn], stub: int) -> Iterator[list[_PrintedColumn]]:
@@ -156,7 +182,7 @@ def _pages(columns: list[_PrintedColumn], table: Table, spare_lines: int) -> lis
 
 
 def as_latex(table: Table, more_notes: Sequence[str] = ()) -> str:
-    """Floats with one number, a caption, and the label tab:KEY. Notes go below the last."""
+    """A `table` as floats with one number, a caption, and the label tab:KEY. Notes go below the last."""
     # LaTeX numbers the table itself.
     caption = escaped(re.sub(r"^(Table \d+)\. (.*)", r"\2 (the paper's \1)", table.title))
     notes = " ".join([*table.notes, *more_notes])
@@ -167,7 +193,8 @@ def as_latex(table: Table, more_notes: Sequence[str] = ()) -> str:
     ]
     lines = []
     for k, (columns, rows) in enumerate(parts):
-        lines += [r"\clearpage"] * (k % _FLOATS_WAITING == _FLOATS_WAITING - 1)
+        if k % _FLOATS_WAITING == _FLOATS_WAITING - 1:
+            lines.append(r"\clearpage")
         lines += [r"\begin{table}[!htbp]", r"\centering"]
         if k:
             lines.append(r"\addtocounter{table}{-1}\caption[]{(continued)}")
@@ -182,7 +209,8 @@ def as_latex(table: Table, more_notes: Sequence[str] = ()) -> str:
             r"\midrule",
         ]
         for row in rows:
-            lines += [r"\midrule"] * (row == len(table.rows))
+            if row == len(table.rows):
+                lines.append(r"\midrule")
             lines.append(" & ".join(column.cell(row) for column in columns) + r" \\")
         lines += [r"\bottomrule", r"\end{tabular}}"]
         if notes and k == len(parts) - 1:

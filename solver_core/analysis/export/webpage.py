@@ -93,8 +93,9 @@ def as_html(report: "Report") -> str:
         lines += [_item(report.charts[answer.key])] if answer.key in report.charts else []
         lines.append(_paragraphs("", [answer.advice]))
     lines.append(_paragraphs("note", report.notes))
-    for heading, items in report.parts.items():
-        lines.append(f"<details><summary><h2>{escape(heading)}</h2></summary>")
+    for heading, items in report.parts_to_read.items():
+        unfolded = " open" if report.is_of_the_paper and heading == next(iter(report.parts)) else ""
+        lines.append(f"<details{unfolded}><summary><h2>{escape(heading)}</h2></summary>")
         lines += [
             f'<h3 id="{item.key}">{escape(item.title)}</h3>{_item(item)}' for item in items if item.key not in RAW_DATA
         ]

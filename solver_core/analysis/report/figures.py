@@ -1,6 +1,7 @@
 """The figures. Each function draws on an empty matplotlib figure."""
 
 import io
+import textwrap
 import threading
 import warnings
 from collections.abc import Callable
@@ -25,11 +26,10 @@ _DBKS = "DBKS (%)"
 _DASHES = ("--", "-", ":", "-.", (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (6, 2, 2, 2)))
 _FILLS = ("none", "full", "left", "right", "bottom", "top")
 _SPARE_PANEL_LINES = 10
+_NARROW_INCHES, _PAGE_INCHES = 5, 7  # A journal's column is below the first, and its page below the second.
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,  # A name may hold dollar signs.
-    "font.size": 10,
-    "axes.titlesize": 11,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -55,12 +55,19 @@ class Plot:
     def render(self, file_format: str, dark: bool = False, inches: float = 9, dpi: float = 200) -> bytes:
         """Draw it as a file of this format, so many `inches` wide. A `dark` one is transparent, for a dark ground."""
         styles: list[Any] = ["default", *(["dark_background"] if dark else []), _STYLE]
+        points = 7 if inches < _NARROW_INCHES else 8 if inches < _PAGE_INCHES else 10
+        styles.append({"font.size": points, "axes.titlesize": points + 1, "lines.markersize": 0.6 * points})
         with _style_lock, style.context(styles), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure, buffer = Figure(figsize=(inches, 5), layout="constrained"), io.BytesIO()
+            figure, buffer = Figure(figsize=(inches, min(5, 0.8 * inches)), layout="constrained"), io.BytesIO()
             self.draw(figure)
             figure.savefig(buffer, format=file_format, dpi=dpi, transparent=dark)
             return buffer.getvalue()
+
+
+def is_narrow(figure: Figure) -> bool:
+    """Whether a `figure` is only as wide as a journal's column, so that nothing can stand beside its axes."""
+    return bool(figure.get_figwidth() < _NARROW_INCHES)
 
 
 def short(name: str) -> str:
@@ -91,9 +98,9 @@ def log_ticks(axes: Any) -> None:
 
 def panels(figure: Figure, count: int, widest: int = 3) -> list[Any]:
     """Add so many axes, in a grid of at most `widest` columns."""
-    columns = min(count, 2 if count <= 4 else widest)
+    columns = 1 if is_narrow(figure) else min(count, 2 if count <= 4 else widest)
     rows = -(-count // columns)
-    figure.set_figheight(max(5, 2.7 * rows))
+    figure.set_figheight(max(figure.get_figheight(), (2 if is_narrow(figure) else 2.7) * rows))
     return [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
 
 
@@ -104,9 +111,14 @@ def _series(results: Results, k: int, search: str) -> dict[str, Any]:
 
 
 def legend(figure: Figure, lines: dict[str, Any]) -> None:
-    """Name these lines by their keys: in a spare panel, or else beside the figure."""
+    """Name these lines by their keys: in a spare panel, or else beside or below the figure."""
     # The space stops matplotlib from hiding a name that starts with an underscore.
     labels = [f" {label}" for label in lines]
+    if is_narrow(figure):
+        columns = 2 if max(map(len, labels)) < 22 else 1
+        figure.set_figheight(figure.get_figheight() + 0.15 * len(labels) / columns)
+        figure.legend(list(lines.values()), labels, loc="outside lower center", ncols=columns)
+        return
     figure.set_figheight(max(figure.get_figheight(), 0.22 * len(labels) + 0.4))
     grid, count = figure.axes[0].get_gridspec(), len(figure.axes)
     if grid and count < grid.nrows * grid.ncols and len(labels) <= _SPARE_PANEL_LINES:
@@ -129,7 +141,7 @@ def draw_variants(results: Results, problem: str, figure: Figure) -> None:
         means = np.array([results.means(instance.name, search, "deviation") for instance in instances], dtype=float)
         for k in results.cantor_columns():
             (lines[_series_label(results, k, search)],) = axes.plot(means[:, k], **_series(results, k, search))
-    step = -(-len(instances) // 40)
+    step = -(-len(instances) // int(4.5 * figure.get_figwidth()))
     labels = [f"{short(instance.name)} ({instance.n})" for instance in instances]
     axes.set_xticks(range(0, len(instances), step), labels[::step], rotation=40, ha="right", rotation_mode="anchor")
     axes.set(xlabel="Instance (n)", ylabel=f"Mean {_DBKS}", xlim=(-0.5, len(instances) - 0.5))
@@ -179,6 +191,8 @@ def _draw_ranks(axes: Any, blocks: Blocks) -> float:
     bars, reach = 0.5 * (len(spans) + len(pairs)), 0.02 * count
     for place, k in enumerate(order):
         left, label = place < count / 2, f" {short(contenders[k].label)} ({ranks[k]:.2f}) "
+        if is_narrow(axes.figure):
+            label = textwrap.fill(label, 16, drop_whitespace=False)
         depth, edge = -bars - 1 - min(place, count - 1 - place), 1 - reach if left else count + reach
         axes.plot([ranks[k], ranks[k], edge], [0, depth, depth], color=contenders[k].look["color"])
         axes.text(edge, depth, label, ha="right" if left else "left", va="center")
@@ -187,7 +201,7 @@ def _draw_ranks(axes: Any, blocks: Blocks) -> float:
         f"Bars join those that do not differ after Holm's correction over all {counted(len(blocks.pairs), 'pair')}"
     )
     axes.set(title=f"{blocks.title} (N = {len(blocks.complete)})", xlim=(1 - reach, count + reach), ylim=(-height, 0))
-    axes.set_xlabel(correction, fontsize=9)
+    axes.set_xlabel(textwrap.fill(correction, int(9 * axes.figure.get_figwidth())))
     axes.set(xticks=range(1, count + 1), yticks=[])
     axes.xaxis.tick_top()
     axes.grid(False)
@@ -209,7 +223,6 @@ def draw_quality_against_time(results: Results, figure: Figure) -> None:
                     )
                 )
                 look = _series(results, k, search) | {
-                    "markersize": 9,
                     "linestyle": "",
                 }
                 (lines[_series_label(results, k, search)],) = axes.plot(
@@ -222,7 +235,10 @@ def draw_quality_against_time(results: Results, figure: Figure) -> None:
 
 def draw_main_effects(results: Results, figure: Figure) -> None:
     """Draw the mean DBKS at each level of each factor of a factorial design."""
-    grid = figure.subplots(len(results.problems), len(FACTORS), sharey="row", squeeze=False)
+    across = 2 if is_narrow(figure) else len(FACTORS)
+    rows = len(results.problems) * len(FACTORS) // across
+    figure.set_figheight(max(figure.get_figheight(), 1.5 * rows))
+    grid = figure.subplots(rows, across, sharey="row", squeeze=False).reshape(len(results.problems), -1)
     for row, problem in zip(grid, results.problems, strict=True):
         for axes, (factor, levels) in zip(row, tuning.main_effects(results, problem).items(), strict=True):
             axes.plot(

@@ -12,18 +12,21 @@ from solver_core.analysis.report.race_findings import races_in_words
 from solver_core.analysis.results import Results
 from solver_core.analysis.table import P_STYLE, Cell, Column, MeanCell, Paragraph, Table, shown
 from solver_core.formats.text import counted, listed
-from solver_core.studies.design.contender import RANDOM, variant_of
+from solver_core.problems.registry import KINDS
+from solver_core.search.algorithms.base import Search, Setting
+from solver_core.search.config import caps_work
+from solver_core.studies.design.contender import RANDOM, search_on, variant_of
 from solver_core.studies.design.plan import OPERATORS_BY_SEARCH
 from solver_core.studies.design.races import TUNING
 from solver_core.studies.design.wording import (
     budget_in_words,
-    chosen_settings,
     contender_in_words,
     cooling_in_words,
     extensions_in_words,
     in_sentence,
     level_in_words,
     operator_in_words,
+    patterns_in_words,
 )
 
 WIN, LOSS = "•", "◦"
@@ -121,10 +124,9 @@ def _design_in_words(results: Results) -> list[str]:
         ran = listed((contender_in_words(c) for c in plan.contenders if not variant_of(c)), _ALL)
     versions = listed(dict.fromkeys(software.get("cantor-lab", "") for software in results.study.software))
     sentences = [f"We ran {ran}, with Cantor Lab {versions}".strip() + ".", *races_in_words(plan)]
-    if plan.goal != TUNING and any(contender.search.fields for contender in plan.contenders):
-        given = "; ".join(chosen_settings(plan)) if plan.compares == OPERATORS_BY_SEARCH else "those given above"
-        exceptions = f", except for {given}" if given else ""
-        sentences.append(f"The settings were not tuned in this study: they were the defaults{exceptions}.")
+    sentences += patterns_in_words([o for o in plan.operators if o not in (w.operator for w in plan.winners)])
+    if plan.goal != TUNING and (values := _settings_in_words(results)):
+        sentences += ["The settings were not tuned in this study.", *values]
     budget = budget_in_words(plan)
     start = "one random permutation for all" if plan.one_start else "a random permutation that all contenders shared"
     if any(contender.start != RANDOM for contender in plan.contenders):
@@ -136,6 +138,31 @@ def _design_in_words(results: Results) -> list[str]:
         f"The design had {counted(plan.replications, 'replication')} (seed {plan.seed}), each from {start}.",
         *extensions_in_words(plan),
     ]
+
+
+def _settings_in_words(results: Results) -> list[str]:
+    """A sentence for each search that has settings, with the values that they had on each problem."""
+    plan, found = results.plan, dict[tuple[str, str], list[str]]()
+    for problem in results.problems:
+        for way in {(c.search, search_on(c, KINDS[problem].key)): c for c in plan.contenders}.values():
+            used = [plan.search_of(way, instance) for instance in results.instances(problem)]
+            fitted = way.search.set_by_fit if plan.fit_cooling and caps_work(plan.budget) else ()
+            settings = (s for s in way.search.fields if s.name not in fitted)
+            if values := ", ".join(filter(None, (_values_in_words(setting, used) for setting in settings))):
+                found.setdefault((way.search.label, values), []).append(problem_term(problem).label)
+    return [
+        f"{label} on {listed(dict.fromkeys(titles), _ALL)} had {values}." for (label, values), titles in found.items()
+    ]
+
+
+def _values_in_words(setting: Setting, searches: Sequence[Search]) -> str:
+    """The value that a `setting` has in these `searches`, or its range if it depends on the instance."""
+    values = sorted({value for search in searches if (value := search.values()[setting.name]) is not None})
+    words = [in_sentence(setting.choices[v]) if v in setting.choices else shown(v) for v in values]
+    if len(words) < 2:
+        return f"{setting.label} = {words[0]}" if words else ""
+    each = " or ".join(words) if isinstance(values[0], str) else f"{words[0]} to {words[-1]}"
+    return f"{setting.label} = {each} (by instance)"
 
 
 def _instances_in_words(results: Results) -> list[str]:

@@ -91,6 +91,31 @@ class Report:
         return {heading: items for heading, items in parts.items() if items}
 
     @property
+    def is_of_the_paper(self) -> bool:
+        """Whether the study repeats the paper's experiment, and asks nothing else."""
+        return next(iter(self.parts), "") == PAPER
+
+    @cached_property
+    def parts_to_read(self) -> dict[str, list[Item]]:
+        """The `parts` without what says nothing of this study. Exports of data keep all.
+
+        That is the paper's findings and figures, if the user's own operator is studied and the paper's three are not,
+        and quality against time, if all runs fill the same time.
+        """
+        results, plan = self.results, self.results.plan
+        idle: list[str] = []
+        if any(map(is_users, results.operators)) and not readings_of(results.operators):
+            idle += ["findings", "figure"]
+        searches = (contender.search for contender in plan.contenders)
+        if plan.budget.seconds and all(search.endless or (search.fitted and plan.fit_cooling) for search in searches):
+            idle += ["quality_time", "table6", "table7", "time_"]
+        kept = {
+            heading: [item for item in items if not item.key.startswith(tuple(idle))]
+            for heading, items in self.parts.items()
+        }
+        return {heading: items for heading, items in kept.items() if items}
+
+    @property
     def items(self) -> list[Item]:
         return [*self.charts.values(), *(item for items in self.parts.values() for item in items)]
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from solver_core.formats.text import counted
+from solver_core.operators.description import described
+from solver_core.operators.pattern import Pattern
 from solver_core.operators.registry import Operator
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.algorithms.base import Search
@@ -37,6 +39,12 @@ def _number(value: object) -> str:
 def operator_in_words(operator: Operator) -> str:
     """An operator's label, and its definition too where a name hides that."""
     return operator.label if operator.name in ("", operator.key) else f"{operator.label} ({operator.key})"
+
+
+def patterns_in_words(operators: Sequence[Operator]) -> list[str]:
+    """A sentence on what each of these `operators` does, if it is or has a pattern of the user's."""
+    designed = (o for o in operators if any(type(member) is Pattern for member in o.members))
+    return [f"The move of {operator.label} is to {described(operator)}." for operator in designed]
 
 
 def settings_in_words(search: Search) -> str:

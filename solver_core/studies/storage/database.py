@@ -27,7 +27,7 @@ _IMPORTS_TABLE = "CREATE TABLE imports (number INTEGER PRIMARY KEY, json TEXT NO
 _SITTINGS_TABLE = "CREATE TABLE sittings (number INTEGER PRIMARY KEY, began TEXT NOT NULL, software TEXT NOT NULL)"
 _RACING_TABLE = """CREATE TABLE racing (
     series INTEGER, race INTEGER, contender TEXT, instance TEXT, seed INTEGER, cost, neighbors INTEGER, seconds REAL,
-    error TEXT, UNIQUE (series, contender, instance, seed)
+    error TEXT, stop_reason TEXT, delta REAL, alpha REAL, definition TEXT, UNIQUE (series, contender, instance, seed)
 )"""
 # Costs have no column type, so that SQLite keeps whole ones whole.
 SCHEMA = f"""

@@ -93,7 +93,7 @@ def runnable(study: StoredStudy, given: Given = ()) -> StoredStudy:
     problems = USER_INSTANCES | {i.name: i for i in given if isinstance(i, Instance) and isinstance(i.data, CustomData)}
     missing = [plan.task(number) for number in study.pending()] if study.plugins else []
     places, names = {task.place for task in missing}, {task.instance for task in missing}
-    if plan.is_racing and study.plugins:
+    if plan.races and missing:
         names = set(study.instances)
 
     def with_code(operator: Operator) -> Operator:

@@ -48,6 +48,11 @@ class RaceRun(NamedTuple):
     neighbors: int = 0
     seconds: float = 0
     error: str = ""
+    # What a replay needs besides, as in a RunRecord. The `definition` is the contender as JSON.
+    stop_reason: str = ""
+    delta: float | None = None
+    alpha: float | None = None
+    definition: str = ""
 
 
 @dataclass(frozen=True)
