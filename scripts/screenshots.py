@@ -13,6 +13,7 @@ from cantor_gui.browser.table_dialog import TableDialog
 from cantor_gui.results.import_dialog import ImportDialog
 from cantor_gui.self_test import Driver
 from solver_core import paths
+from solver_core.operators.pattern import Pattern
 from solver_core.operators.registry import OPERATORS
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
@@ -105,6 +106,17 @@ def take_all(driver: Driver, folder: Path) -> None:
     importing.into.activated.emit(0)
     take("import", importing)
     importing.reject()
+    window.opener.choose("ta041")
+    driver.wait()
+    window.tabs.setCurrentWidget(window.study)
+    window.study.discover_from(Pattern("1,1-5:BA/2-5,1:BA"), solve.instance)
+    window.study.discover.minutes.setText("1")
+    window.study.discover.start.trigger()
+    board = window.study.monitor.race_view.board
+    driver.wait(lambda: len(window.study.monitor.race_view.funnel.fields) > 1 and not board.rows[-1].is_in)
+    window.toast.hide()
+    window.grab().save(str(folder / "races.png"))
+    take("discovery")
 
 
 def main() -> None:

@@ -42,7 +42,7 @@ def _draw(answer: Answer, margin: float, figure: Figure) -> None:
         outcomes = [_wrapped(text, int(_LETTERS_PER_INCH * figure.get_figwidth())) for text in outcomes]
     lines = 1 + max(text.count("\n") for text in (*outcomes, *names))
     line_height = rcParams["font.size"] / 64
-    figure.set_figheight(line_height * (6 + (0.7 + lines) * len(ranking)))
+    figure.set_figheight(line_height * ((10 if narrow else 6) + (0.7 + lines) * len(ranking)))
     axes, reach = figure.add_subplot(), _reach(contest.comparisons, margin)
     axes.axvspan(-margin, margin, color="#888888", alpha=0.18, linewidth=0)
     axes.axvline(0, color=ink_of(axes), linestyle=":", linewidth=1)
