@@ -1,55 +1,78 @@
-"""Find the best, against other solvers and against the settings that a user would otherwise pick.
+"""Find the best, against version 1.2.0 and against other solvers.
 
-Our time is the thread's own, and includes the matrix, the start and the lists of near cities. Focused search was
-tuned on u574, u724, u1060, pcb1173, d1291, rl1304, nrw1379, fl1400, d1655, vm1748, u1817 and rl1889, and the beam on
-the sixth to eighth flow shop of each size.
+Our time is the thread's own, and includes the choice, the matrix, the start and the lists of near cities. Memetic
+search was tuned on u1060, d1291, fl1400, d1655, u1817, rl1889, fl3795, rl5915 and usa13509, and on tai60a, tai60b,
+tai80b, lipa70a, sko81 and sko100c. Focused search was tuned on u574, u724, u1060, pcb1173, d1291, rl1304, nrw1379,
+fl1400, d1655, vm1748, u1817 and rl1889, and the beam on the sixth to eighth flow shop of each size.
 """
 
-import functools
-import statistics
 import subprocess
 import sys
-import time
+import tempfile
+from pathlib import Path
+from statistics import mean, median
 
 import fast_tsp
 import numpy as np
 
-from solver_core import Limits, load_instance, solve
-from solver_core.search.auto import choose
-from solver_core.search.run import Run
 from solver_core.watching.descriptions import duration
-from tests.benchmarks.measuring import instance_called, path_of
+from tests.benchmarks.measuring import instance_called
 from tests.benchmarks.quality import lkh
+from tests.benchmarks.release import both_versions
 from tests.support import instances_folder
 
-COLUMNS = ("work", "Find the best", "against", "target")
-MIXED = ("rat783", "pr1002", "vm1084", "fl1577", "u2152", "pr2392")
+COLUMNS = ("work", "Find the best", "1.2.0", "other solver", "target")
+RELEASE = "2a481df"
+ASSIGNMENTS = ("tai80a", "sko90", "sko100a", "wil100", "tai100b", "tai150b", "tho150")
+MEDIUM_TOURS = ("rat783", "pr1002", "vm1084", "rl1304", "nrw1379", "u1432", "fl1577", "vm1748")
+LONGER_TOURS = ("rl1323", "d2103", "u2152", "u2319", "pr2392", "pcb3038")
+LARGE_TOURS = ("fnl4461", "rl5934")
+# The instance is loaded afresh, so nothing is kept from an earlier run. Either version stops at a proven optimum.
+SERVER = """
+import json, sys, time
+from solver_core import Limits, load_instance
+from solver_core.search.auto import choose
+from solver_core.search.run import Run
+for line in sys.stdin:
+    path, seconds, seed = json.loads(line)
+    Run(instance := load_instance(path), choose(instance, limits=Limits(seconds)))  # Loads the kernels.
+    instance = load_instance(path)
+    began, optimum = time.thread_time(), instance.best_known if instance.proven_optimal else None
+    run = Run(instance, choose(instance, limits=Limits(seconds, target=optimum), seed=seed))
+    while not run.finished and time.thread_time() - began < seconds:
+        run.advance(10**6)
+    print(json.dumps([run.result().deviation, time.thread_time() - began, run.result().cost]), flush=True)
+"""
+DEVIATION, SECONDS, COST = range(3)
 MEMORY = """
 import resource, solver_core
 from solver_core.library.generators import generate
-solver_core.solve(generate("uniform", 20_000, 1), search="auto", limits=solver_core.Limits(2))
+search = solver_core.Memetic(300, improve="focused")  # The largest population that Find the best chooses.
+limits = solver_core.Limits(iterations=320)
+solver_core.solve(generate("uniform", 20_000, 1), "cb3", search, start="nearest", limits=limits)
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
 """
 
 
-def ours(name, seconds, seed):
-    """The deviation, and the seconds used. The instance is loaded afresh, so nothing is kept from an earlier run."""
-    instance = instance_called(name) if name.startswith(("ta0", "ta1")) else load_instance(path_of(name))
-    began, optimum = time.thread_time(), instance.best_known if instance.proven_optimal else None
-    run = Run(instance, choose(instance, limits=Limits(2 * seconds, target=optimum), seed=seed))
-    while not run.finished and time.thread_time() - began < seconds:
-        run.advance(10**6)
-    return run.result().deviation, time.thread_time() - began
+def gaps(versions, names, seconds, seeds):
+    """For each version, each instance's mean deviation. The versions take turns."""
+    runs = [[[v.solve(name, seconds, seed)[DEVIATION] for v in versions] for seed in range(seeds)] for name in names]
+    return np.mean(runs, axis=1).T.tolist()
 
 
-def mean_of_ours(names, seconds, seeds):
-    ours(names[0], 0.01, 0)  # Loads the kernels.
-    return [statistics.mean(ours(name, seconds, seed)[0] for seed in range(seeds)) for name in names]
+def listed(found):
+    each = f" ({', '.join(f'{gap:.2f}' for gap in found)})" if len(found) <= 8 else ""
+    return f"{mean(found):.3f}{each}"
 
 
-def mean_of(names, seconds, seeds, operator, search, start="random"):
-    run = functools.partial(solve, operator=operator, search=search, start=start, limits=Limits(seconds))
-    return [statistics.mean(run(instance_called(name), seed=seed).deviation for seed in range(seeds)) for name in names]
+def target(found, wanted):
+    return f"{wanted:.3f}" + (", missed" if mean(found) > wanted else "")
+
+
+def against_release(versions, names, seconds, seeds, share, work=""):
+    new, old = gaps(versions, names, seconds, seeds)
+    work = f"{work or ', '.join(names)}; {seeds} × {seconds} s"
+    return work, listed(new), listed(old), "", target(new, share * mean(old))
 
 
 def fast_tsp_gap(name):
@@ -59,49 +82,52 @@ def fast_tsp_gap(name):
     return 100 * (instance.cost_of(city + 1 for city in tour) / instance.best_known - 1)
 
 
-def row(work, found, peer, theirs, share):
-    def listed(gaps):
-        return f"{statistics.mean(gaps):.2f}" + f" ({', '.join(f'{gap:.2f}' for gap in gaps)})" * (1 < len(gaps) < 7)
+def against_fast_tsp(versions):
+    new, old = gaps(versions, MEDIUM_TOURS, 2, 3)
+    theirs = [mean(fast_tsp_gap(name) for _ in range(3)) for name in MEDIUM_TOURS]
+    work = f"{', '.join(MEDIUM_TOURS)}; 3 × 2 s"
+    return work, listed(new), listed(old), f"fast-tsp: {listed(theirs)}", target(new, mean(theirs))
 
-    wanted = share * statistics.mean(theirs)
-    return (
-        work,
-        listed(found),
-        f"{peer}: {listed(theirs)}",
-        f"{wanted:.2f}" + ", missed" * (statistics.mean(found) > wanted),
-    )
+
+def against_lkh(versions, name):
+    theirs = median(lkh(name)[0] for _ in range(3))
+    new, old = (median(v.solve(name, 3 * theirs, seed)[SECONDS] for seed in range(15)) for v in versions)
+    wanted = duration(theirs / 3) + (", missed" if new > theirs / 3 else "")
+    return f"{name}, median of 15 to the optimum", duration(new), duration(old), f"LKH: {duration(theirs)}", wanted
+
+
+def costs_on(versions, points, seconds):
+    with tempfile.TemporaryDirectory() as folder:
+        lines = "".join(f"{k} {x} {y}\n" for k, (x, y) in enumerate(points.tolist(), 1))
+        header = f"TYPE: TSP\nDIMENSION: {len(points)}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+        (path := Path(folder, "points.tsp")).write_text(f"{header}{lines}EOF\n")
+        return [version.solve(str(path), seconds, 0)[COST] for version in versions]
+
+
+def on_random_points(versions):
+    rng = np.random.default_rng(1)
+    places = rng.integers(0, 10**4, (100, 2))
+    (alone,) = costs_on(versions[:1], places, 1)
+    new, old = (100 * (cost / alone - 1) for cost in costs_on(versions, rng.permutation(places.repeat(100, 0)), 10))
+    work = "100 places, each repeated 100 times; 10 s. Above the 100 alone"
+    yield work, f"{new:.3f}", f"{old:.3f}", "", target([new], 0)
+    new, old = costs_on(versions, rng.integers(0, 10**6, (10_000, 2)), 10)
+    yield "10,000 random points; 10 s. Cost", f"{new:,}", f"{old:,}", "", "no more" + (", missed" if new > old else "")
 
 
 def rows():
-    for names in (MIXED, ("d2103",)):
-        theirs = [statistics.mean(fast_tsp_gap(name) for _ in range(3)) for name in names]
-        yield row(f"{', '.join(names)}; 3 × 2 s", mean_of_ours(names, 2, 3), "fast-tsp", theirs, 1)
-    for name in ("kroA200", "kroB200", "d198"):
-        theirs = statistics.median(lkh(name)[0] for _ in range(3))
-        found = statistics.median(ours(name, 3 * theirs, seed)[1] for seed in range(15))
-        target = duration(theirs / 3) + ", missed" * (found > theirs / 3)
-        yield f"{name}, median of 15 to the optimum", duration(found), f"LKH: {duration(theirs)}", target
-    large = ("fnl4461", "rl5934", "usa13509")
-    theirs = np.minimum(*(mean_of(large, 10, 1, key, "ils", "nearest") for key in ("cb2", "cb3"))).tolist()
-    yield row(
-        f"{', '.join(large)}; 10 s", mean_of_ours(large, 10, 1), "`ils`, the better of CB-2 and CB-3", theirs, 0.2
-    )
     one_way = sorted(path.stem for path in instances_folder().rglob("*.atsp"))
-    gaps = mean_of_ours(one_way, 1, 2)
-    found = f"{statistics.mean(gaps):.2f}, at worst {max(gaps):.2f}"
-    yield f"{len(one_way)} asymmetric tours; 2 × 1 s", found, "", "0.3" + ", missed" * (statistics.mean(gaps) >= 0.3)
     shops = [f"ta{first + k:03}" for first in (51, 81, 101, 111) for k in range(3)]
-    theirs = mean_of(shops, 3, 1, "insertion", "ils", "neh")
-    yield row(
-        "The first three flow shops of 50 to 500 jobs on 20 machines; 3 s",
-        mean_of_ours(shops, 3, 1),
-        "`ils` from NEH",
-        theirs,
-        0.75,
-    )
-    assignments = ("tai50a", "tai50b", "sko72", "tai80b", "wil100", "tho150")
-    theirs = mean_of(assignments, 1, 3, "swap", "tabu")
-    yield row(f"{', '.join(assignments)}; 3 × 1 s", mean_of_ours(assignments, 1, 3), "`tabu` with swap", theirs, 1)
+    with both_versions(RELEASE, SERVER) as versions:
+        yield against_release(versions, ASSIGNMENTS, 2, 3, 0.5)
+        yield against_fast_tsp(versions)
+        yield against_release(versions, LONGER_TOURS, 10, 1, 0.4)
+        yield against_release(versions, LARGE_TOURS, 10, 1, 1)
+        yield from on_random_points(versions)
+        yield from (against_lkh(versions, name) for name in ("kroA200", "kroB200", "d198"))
+        yield against_release(versions, one_way, 1, 2, 1, f"{len(one_way)} asymmetric tours")
+        yield against_release(versions, shops, 3, 1, 1, "The first three flow shops of 50 to 500 jobs on 20 machines")
     if sys.platform == "linux":
-        megabytes = min(int(subprocess.check_output([sys.executable, "-c", MEMORY])) for _ in range(2))
-        yield "Peak memory at 20,000 cities", f"{megabytes} MB", "", "300 MB" + ", missed" * (megabytes >= 300)
+        megabytes = int(subprocess.check_output([sys.executable, "-c", MEMORY]))
+        wanted = "500 MB" + (", missed" if megabytes >= 500 else "")
+        yield "Peak memory at 20,000 cities, with 300 members", f"{megabytes} MB", "", "", wanted

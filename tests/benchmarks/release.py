@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 
@@ -45,19 +46,32 @@ RUNS = (
 
 
 class Version:
-    def __init__(self, folder):
+    def __init__(self, folder, program):
         cache = Path(os.environ["CANTOR_LAB_CACHE"], *["release"] * (folder != ROOT))
         self.options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder), "CANTOR_LAB_CACHE": str(cache)}}
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        self.server = subprocess.Popen([sys.executable, "-c", SERVER], **pipes, **self.options)
+        self.server = subprocess.Popen([sys.executable, "-c", program], **pipes, **self.options)
 
     def solve(self, name, *arguments):
         print(
-            json.dumps([name if name in built_in() else str(path_of(name).resolve()), *arguments]),
+            json.dumps(
+                [name if name in built_in() or os.path.isabs(name) else str(path_of(name).resolve()), *arguments]
+            ),
             file=self.server.stdin,
             flush=True,
         )
         return json.loads(self.server.stdout.readline())
+
+
+@contextmanager
+def both_versions(release, program):
+    """The present code and that of the commit `release`, each running `program`."""
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=BytesIO(subprocess.check_output(["git", "archive", release], cwd=ROOT))) as archive:
+            archive.extractall(folder, filter="data")
+        new, old = Version(ROOT, program), Version(folder, program)
+        with new.server, old.server:
+            yield new, old
 
 
 def compared(versions, name, operator, search, neighbors, turns):
@@ -68,11 +82,7 @@ def compared(versions, name, operator, search, neighbors, turns):
 
 
 def rows():
-    with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(fileobj=BytesIO(subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT))) as archive:
-            archive.extractall(folder, filter="data")
-        new, old = versions = Version(ROOT), Version(folder)
-        with new.server, old.server:
-            for name, operator, search, neighbors, turns in RUNS:
-                ours, theirs = compared(versions, name, operator, search, neighbors, turns)
-                yield row(f"`{operator}` in `{search}`, {name}", ours, "the last release", theirs, 0.9)
+    with both_versions(RELEASE, SERVER) as versions:
+        for name, operator, search, neighbors, turns in RUNS:
+            ours, theirs = compared(versions, name, operator, search, neighbors, turns)
+            yield row(f"`{operator}` in `{search}`, {name}", ours, "the last release", theirs, 0.9)

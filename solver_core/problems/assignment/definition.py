@@ -12,7 +12,10 @@ from solver_core.problems.assignment.rows import assignment_columns
 from solver_core.problems.assignment.scans import assignment_scan
 from solver_core.problems.problem_type import ProblemType, Recipe
 
-_FEWEST_CHILDREN, _WANTED_CHILDREN = 60, 800
+# How Find the best divides its time: among so many children in so many generations, each with up to so many rounds.
+_CHILDREN, _CHILDREN_IF_EVEN, _GENERATIONS, _DEEPEST = 1200, 300, 50, 20
+_FEWEST_ROUNDS = 60
+_EVEN = 0.8  # A matrix's standard deviation, as a share of its mean.
 
 
 def _defaults(data: AssignmentData) -> dict[str, dict[str, Any]]:
@@ -37,12 +40,14 @@ def _timed_recipes(data: AssignmentData, seconds: float) -> list[Recipe]:
     """Memetic search, if the time allows enough children. More time makes their tabu searches deeper."""
     scan = assignment_scan(data, Swap(data.n))
     assert scan
-    children = seconds * 1e9 / scan.work / data.n  # If each gets n iterations.
-    if children < _FEWEST_CHILDREN:
+    rounds = seconds * 1e9 / scan.work / data.n  # Of n iterations each.
+    if rounds < _FEWEST_ROUNDS:
         return []
-    depth = round(data.n * min(10, max(1, children / _WANTED_CHILDREN)))
-    population = 12 if children >= _WANTED_CHILDREN else 8
-    return [Recipe("swap", "memetic", "random", {"population": population, "depth": depth})]
+    # Where all entries are alike, good solutions have little in common, so a few deep searches beat many short ones.
+    is_even = all(matrix.std() < _EVEN * abs(matrix.mean()) for matrix in data.matrices)
+    depth = min(_DEEPEST, max(1, rounds / (_CHILDREN_IF_EVEN if is_even else _CHILDREN)))
+    population = min(24, max(8, round(rounds / depth / _GENERATIONS)))
+    return [Recipe("swap", "memetic", "random", {"population": population, "depth": round(depth * data.n)})]
 
 
 def _lower_bound(data: AssignmentData) -> int:

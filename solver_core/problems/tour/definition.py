@@ -22,7 +22,7 @@ from solver_core.problems.tour.scans import tour_scan
 _BATCH = 100  # Cities between two looks at the checkpoint.
 # What EAX is allowed for each member at 1,000 cities. It needs about half, which leaves room for a slow machine.
 _MEMBER_SECONDS = 0.012
-_FEWEST_MEMBERS, _MOST_MEMBERS = 8, 300
+_FEWEST_MEMBERS, _MOST_MEMBERS = 10, 300
 
 
 def _extend_by_nearest(tour: TourEvaluator, start: int, stop: int) -> None:
@@ -79,7 +79,7 @@ def _timed_recipes(data: TourData, seconds: float) -> list[Recipe]:
     """EAX, with as many members as can converge well within the time. If those are too few, focused search."""
     merged = merged_places(data)
     n, settings = merged.data.n if merged else data.n, {"repeats": "merge"} if merged else {}
-    population = min(int(seconds / (_MEMBER_SECONDS * (n / 1000) ** 1.7)), max(30, n // 4), _MOST_MEMBERS)
+    population = min(int(seconds / (_MEMBER_SECONDS * (n / 1000) ** 1.6)), max(30, n // 4), _MOST_MEMBERS)
     focused = Recipe(_operator(data), "focused", "nearest", settings)
     if not data.symmetric or population < _FEWEST_MEMBERS:
         return [focused]
