@@ -9,6 +9,7 @@ fl1400, d1655, vm1748, u1817 and rl1889, and the beam on the sixth to eighth flo
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 from statistics import mean, median
 
@@ -75,22 +76,35 @@ def against_release(versions, names, seconds, seeds, share, work=""):
     return work, listed(new), listed(old), "", target(new, share * mean(old))
 
 
-def fast_tsp_gap(name):
-    instance = instance_called(name)
+def fast_tsp_gaps(name, runs):
+    """Its limit is on the wall clock. So that is stretched on a busy machine, until a run gets its processor time."""
+    instance, found, limit = instance_called(name), [], 2.0
     assert instance.data.distances.max() < 2**16
-    tour = fast_tsp.find_tour(instance.data.distances.astype(np.uint16), 2.0, max_threads=1)
-    return 100 * (instance.cost_of(city + 1 for city in tour) / instance.best_known - 1)
+    while len(found) < runs:
+        began = time.process_time()
+        tour = fast_tsp.find_tour(instance.data.distances.astype(np.uint16), limit, max_threads=1)
+        used, cost = time.process_time() - began, instance.cost_of(city + 1 for city in tour)
+        if used >= 1.8:
+            found.append(100 * (cost / instance.best_known - 1))
+        limit *= 2.1 / used
+    return found
 
 
 def against_fast_tsp(versions):
     new, old = gaps(versions, MEDIUM_TOURS, 2, 3)
-    theirs = [mean(fast_tsp_gap(name) for _ in range(3)) for name in MEDIUM_TOURS]
+    theirs = [mean(fast_tsp_gaps(name, 3)) for name in MEDIUM_TOURS]
     work = f"{', '.join(MEDIUM_TOURS)}; 3 × 2 s"
     return work, listed(new), listed(old), f"fast-tsp: {listed(theirs)}", target(new, mean(theirs))
 
 
+def lkh_seconds(name):
+    began = time.process_time()
+    lkh(name)
+    return time.process_time() - began
+
+
 def against_lkh(versions, name):
-    theirs = median(lkh(name)[0] for _ in range(3))
+    theirs = median(lkh_seconds(name) for _ in range(3))
     new, old = (median(v.solve(name, 3 * theirs, seed)[SECONDS] for seed in range(15)) for v in versions)
     wanted = duration(theirs / 3) + (", missed" if new > theirs / 3 else "")
     return f"{name}, median of 15 to the optimum", duration(new), duration(old), f"LKH: {duration(theirs)}", wanted
