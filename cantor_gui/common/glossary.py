@@ -12,7 +12,8 @@ TERMS = {
     "Operator": "The rule that makes a solution's neighbours.",
     "Chain": "Two to four operators. The next is tried only when those before it find nothing better.",
     "Search": "Local search moves to a better neighbour until there is none. Annealing also accepts worse ones, ever "
-    "more rarely. Restarts, iterated search, VNS and tabu search go on until a limit.",
+    "more rarely. Restarts, iterated search, VNS and tabu search go on until a limit. So does memetic search, "
+    "which crosses the members of a population and improves their children.",
     "Kick": "A few random moves that take a search away from a local optimum.",
     "Stages": "How many times the Cantor division is repeated on the outer parts.",
     "Ordering": "Whether substrings are moved as they are (straight), with the middle reversed, or both.",

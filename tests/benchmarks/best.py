@@ -97,14 +97,8 @@ def against_fast_tsp(versions):
     return work, listed(new), listed(old), f"fast-tsp: {listed(theirs)}", target(new, mean(theirs))
 
 
-def lkh_seconds(name):
-    began = time.process_time()
-    lkh(name)
-    return time.process_time() - began
-
-
 def against_lkh(versions, name):
-    theirs = median(lkh_seconds(name) for _ in range(3))
+    theirs = median(lkh(name)[0] for _ in range(3))
     new, old = (median(v.solve(name, 3 * theirs, seed)[SECONDS] for seed in range(15)) for v in versions)
     wanted = duration(theirs / 3) + (", missed" if new > theirs / 3 else "")
     return f"{name}, median of 15 to the optimum", duration(new), duration(old), f"LKH: {duration(theirs)}", wanted
