@@ -27,6 +27,8 @@ class Instance:
         second_names: The names of a flow shop's machines, or of the rows of a QAP's second matrix.
         unit: The unit of the file's numbers, if it gives one.
         no_road: The cost that stands in for a missing road, or None if none is missing.
+        due: The due dates of a flow shop's jobs, whatever its objective. Empty if it has none.
+        weights: What a unit of each job's tardiness costs. Empty if each costs 1.
     """
 
     name: str
@@ -42,6 +44,9 @@ class Instance:
     unit: str = field(default="", repr=False)
     no_road: float | None = field(default=None, repr=False)
     distances_in: int | None = field(default=None, repr=False)  # Which of a QAP's matrices, if its file tells.
+    due: tuple[float, ...] = field(default=(), repr=False)
+    weights: tuple[float, ...] = field(default=(), repr=False)
+    depot: int | None = field(default=None, repr=False)  # The stop from 0 at which a closed tour is to be shown to begin.
 
     @property
     def n(self) -> int:
@@ -50,12 +55,12 @@ class Instance:
 
     @property
     def problem(self) -> str:
-        """The problem's key, such as "tsp", "qap" or "flowshop"."""
+        """The problem's key, such as "tsp", "open-tsp", "qap", "flowshop", "flowtime" or "tardiness"."""
         return self.data.problem
 
     @property
     def kind(self) -> str:
-        """The problem's key, or "atsp" for a tour whose direction matters."""
+        """The problem's key, or "atsp" or "open-atsp" where the direction of travel matters."""
         return self.data.kind
 
     @property

@@ -16,7 +16,7 @@ from solver_core.problems.best_moves import BestMoves
 from solver_core.problems.flow_shop.evaluator import FlowShopEvaluator
 from solver_core.problems.pattern_scans import Place
 
-_SEGMENTS = 5  # A move's three, and those by which it starts later or ends earlier than the others.
+SEGMENTS = 5  # A move's three, and those by which it starts later or ends earlier than the others.
 
 
 @kernel
@@ -58,12 +58,12 @@ class BatchScan(NamedTuple):
             self.note(lane, move)
         work = self.run(shop, best_moves.at.depth, count, shape, lo, hi)
         for lane in range(count):
-            delta = self.fronts[lane] - shop.makespan(best_moves.at.depth)
+            delta = self.fronts[lane] - shop.cost(best_moves.at.depth)
             best_moves.offer(moves, delta, self.cells[lane, 0], self.cells[lane, 1], variant)
         return work
 
     def note(self, lane: int, move: Move) -> None:
-        self.stops[0, lane], self.starts[_SEGMENTS - 1, lane] = move.lo, move.hi
+        self.stops[0, lane], self.starts[SEGMENTS - 1, lane] = move.lo, move.hi
         for slot in range(3):
             self.starts[1 + slot, lane], self.stops[1 + slot, lane], _ = move.segment(slot)
 
@@ -73,14 +73,14 @@ class BatchScan(NamedTuple):
         fronts, machines, width, steps = self.fronts, shop.machines, simd.width(self.fronts), 20
         zero, one = simd.splat(fronts, 0), simd.splat(fronts, 1)
         simd.store(self.starts[0], 0, simd.splat(fronts, lo))
-        simd.store(self.stops[_SEGMENTS - 1], 0, simd.splat(fronts, hi))
+        simd.store(self.stops[SEGMENTS - 1], 0, simd.splat(fronts, hi))
         for machine in range(machines):
             simd.store(fronts, machine * width, simd.splat(fronts, shop.fronts[depth, 0, lo, machine]))
-        for segment in range(_SEGMENTS):
+        for segment in range(SEGMENTS):
             starts, stops = simd.load(self.starts[segment], 0), simd.load(self.stops[segment], 0)
             first = hi + simd.least(simd.leading(starts - simd.splat(fronts, hi), count))
             stop = -simd.least(simd.leading(zero - stops, count))
-            backwards = 0 < segment < _SEGMENTS - 1 and in_slot(shape, segment - 1)[1]
+            backwards = 0 < segment < SEGMENTS - 1 and in_slot(shape, segment - 1)[1]
             for k in range(first, stop):
                 position = first + stop - 1 - k if backwards else k
                 here, times, front = simd.splat(fronts, position), shop.times[0, shop.orders[depth, position]], zero
@@ -128,12 +128,12 @@ class PatternBatchScan(NamedTuple):
         return work
 
 
-def new_batch_scan(shop: FlowShopEvaluator) -> BatchScan:
-    """A batch scan with lanes as narrow as the `shop`'s times."""
+def new_batch_scan(shop: Any, scan: type[BatchScan] = BatchScan) -> BatchScan:
+    """A batch `scan` with lanes as narrow as the `shop`'s times."""
     kind, width = shop.times.dtype, simd.MAX_WIDTH
-    borders = (np.zeros((_SEGMENTS, width), kind) for _ in range(2))
+    borders = (np.zeros((SEGMENTS, width), kind) for _ in range(2))
     fronts = simd.aligned_zeros(shop.machines * width, kind)
-    return BatchScan(
+    return scan(
         np.zeros((width, 2), np.int64),
         np.zeros(1, np.int64),
         next(borders),

@@ -1,5 +1,7 @@
 """A flow shop's numbers: one matrix of processing times, with a row for each job and a column for each machine."""
 
+from typing import Any
+
 import numpy as np
 
 from solver_core.errors import InputError
@@ -30,6 +32,15 @@ class FlowShopData(Data):
     @property
     def machines(self) -> int:
         return int(self.times.shape[1])
+
+    @property
+    def time_decimals(self) -> int:
+        """Times are whole multiples of 10 ** -time_decimals."""
+        return self.decimals
+
+    def in_time_units(self, times: Any) -> Any:
+        """One whole-number time or many, as the user gave them."""
+        return times / 10**self.time_decimals if self.time_decimals else times
 
     @property
     def cost_bound(self) -> float:

@@ -41,7 +41,7 @@ class FlowShopEvaluator(NamedTuple):
     def job(self, depth: int, side: int, k: int) -> int:
         return int(self.orders[depth, self.n - 1 - k if side else k])
 
-    def makespan(self, depth: int) -> int:
+    def cost(self, depth: int) -> int:
         return int(self.fronts[depth, 0, self.n, self.machines - 1])
 
     @outlined
@@ -58,7 +58,7 @@ class FlowShopEvaluator(NamedTuple):
         tail, span = self.fronts[depth, 1, self.n - (last_start if last_stays else move.hi)], 0
         for machine in range(self.machines):
             span = max(span, int(front[machine]) + tail[self.machines - 1 - machine])
-        return int(span - self.makespan(depth))
+        return int(span - self.cost(depth))
 
     def five_deltas(self, depth: int, cut: Move, backwards: bool) -> tuple[int, ...]:
         return five_deltas_singly(self, depth, cut, backwards)

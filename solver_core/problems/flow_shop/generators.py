@@ -17,8 +17,13 @@ _MODULUS = 2**31 - 1
 _CREDIT = "From É. Taillard, Benchmarks for basic scheduling problems, Eur. J. Oper. Res. 64 (1993) 278–285."
 
 
+def random_times(machines: int, n: int, seed: int) -> np.ndarray:
+    """Processing times from 1 to 99, by job and machine."""
+    return np.asarray(1 + np.floor(99 * uniforms(seed, n, machines)))
+
+
 def _shop(machines: int, n: int, seed: int) -> Instance:
-    return from_times("", 1 + np.floor(99 * uniforms(seed, n, machines)))
+    return from_times("", random_times(machines, n, seed))
 
 
 FAMILIES = {
@@ -36,24 +41,31 @@ def taillard_times(jobs: int, machines: int, seed: int) -> np.ndarray:
     return np.array(times, float).reshape(machines, jobs).T
 
 
-def _taillard(row: dict[str, str]) -> Instance:
+def taillard_shop(row: dict[str, str]) -> Instance:
+    """The instance that one of `taillard_rows` describes."""
     instance = from_times(row["name"], taillard_times(int(row["jobs"]), int(row["machines"]), int(row["seed"])))
     return replace(instance, comment=f"{row['jobs']} jobs on {row['machines']} machines. {_CREDIT}")
 
 
 @functools.cache
-def taillard() -> list[Benchmark]:
-    """His 120 benchmark instances."""
+def taillard_rows() -> list[dict[str, str]]:
+    """The size, the seed and the best-known costs of each of his 120 benchmark instances."""
     with (RESOURCES / "taillard.csv").open(encoding="utf-8", newline="") as file:
-        return [
-            Benchmark(
-                row["name"],
-                "Taillard",
-                int(row["jobs"]),
-                int(row["best_known"]),
-                row["proven_optimal"] == "yes",
-                row["fingerprint"],
-                partial(_taillard, row),
-            )
-            for row in csv.DictReader(file)
-        ]
+        return list(csv.DictReader(file))
+
+
+@functools.cache
+def taillard() -> list[Benchmark]:
+    """His instances, with their best-known makespans."""
+    return [
+        Benchmark(
+            row["name"],
+            "Taillard",
+            int(row["jobs"]),
+            int(row["best_known"]),
+            row["proven_optimal"] == "yes",
+            row["fingerprint"],
+            partial(taillard_shop, row),
+        )
+        for row in taillard_rows()
+    ]

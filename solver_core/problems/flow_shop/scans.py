@@ -37,7 +37,7 @@ class TaillardScan(NamedTuple):
         self, shop: FlowShopEvaluator, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int
     ) -> int:
         n, machines, width, side = shop.n, shop.machines, int(simd.width(self.own)), row & 1
-        first, without, own, current = (row >> 1) * width, self.without, self.own, shop.makespan(0)
+        first, without, own, current = (row >> 1) * width, self.without, self.own, shop.cost(0)
         for lane in range(min(width, n - first)):
             front, times = shop.fronts[0, side, first + lane], shop.times[side, shop.job(0, side, first + lane)]
             for machine in range(machines):
