@@ -9,11 +9,12 @@ from typing import Any
 
 from solver_core.errors import InputError, require_type
 from solver_core.formats.solutions import read_solution
-from solver_core.library.library import Source, loaded
+from solver_core.library.library import Source, loaded, posed
 from solver_core.operators.registry import Operator
 from solver_core.preferences import named_operator, named_search
+from solver_core.problems.goal import Goal
 from solver_core.problems.instance import Instance
-from solver_core.problems.solution_rows import first_stop, solution_rows
+from solver_core.problems.solution_rows import solution_rows
 from solver_core.problems.tour.rows import turned
 from solver_core.search import auto
 from solver_core.search.algorithms.base import Search
@@ -48,14 +49,15 @@ def solve(
         search: A search with its settings, or its key, such as "ls", "sa", "ils" or "tabu". "auto" picks the
             operator, search and start that suit the instance, and runs for 10 s unless `limits` say otherwise. An
             `operator` or `start` that is given is kept. Under a time limit it stops at a cost that cannot be beaten.
-        start: "random" (the default), "identity", "nearest" (tours), "neh" or "beam" (flow shops), or the
-            labels 1 to n in any order.
+        start: "random" (the default), "identity", "nearest" (tours), "neh" (flow shops), "beam" (makespan and
+            flow time), "edd" (tardiness), or the labels 1 to n in any order.
         seed: Decides the random start and every random choice.
         limits: When to stop, if the search has not ended by itself. Under a time limit and none on neighbours,
             annealing's cooling is fitted to end with it, unless its `delta` is given.
         evaluation: How a neighbour's cost is found: "fastest" (the default), "delta" or "full". It changes only
             the speed.
-        first: The stop at which a tour's permutation and rows begin, by name or by number from 1.
+        first: The stop at which a tour's permutation and rows begin, by name or by number from 1. An open route
+            is made to begin there.
         workers: With "auto", so many runs with different seeds go side by side, each with all the limits. The result
             is the best of them, and has its seed.
 
@@ -88,7 +90,7 @@ def run_once(
     if start is not None:
         require_type("The start", start, Iterable, 'a name such as "random", or a list of labels from 1')
         start = start if isinstance(start, str) else tuple(start)
-    stop = 0 if first is None else first_stop(instance, first)
+    instance = posed(instance, Goal(first=first))
     config = Config(seed=seed, limits=Limits() if limits is None else limits)
     named = None if operator is None else named_operator(operator)
     is_auto = isinstance(search, str) and search == auto.AUTO
@@ -107,8 +109,8 @@ def run_once(
         chosen(config)
     run = best_of_workers(instance, config, workers) if workers > 1 else finish_single_run(instance, config)
     result = with_caveats(run.result(), instance, config.evaluation, run.warnings)
-    order = run.best_order() if first is None else turned(run.best_order(), stop)
-    rows = solution_rows(instance, order, stop).as_dicts()
+    order = run.best_order() if instance.depot is None else turned(run.best_order(), instance.depot)
+    rows = solution_rows(instance, order).as_dicts()
     return replace(result, permutation=tuple((order.astype(int) + 1).tolist()), rows=rows)
 
 

@@ -53,12 +53,12 @@ def add_commands(commands: Any) -> None:
 
 
 def _list(options: argparse.Namespace) -> None:
-    print(f"{'name':20} {'source':9} {'kind':8} {'n':>6} {'best known':>14}  optimal  here")
+    print(f"{'name':20} {'source':9} {'kind':9} {'n':>6} {'best known':>14}  optimal  here")
     for entry in Library().entries():
         if entry.available or not options.here:
             best = "" if entry.best_known is None else entry.best_known
             optimal, here = ("yes" if flag else "no" for flag in (entry.proven_optimal, entry.available))
-            print(f"{entry.name:20} {entry.source:9} {entry.kind:8} {entry.n:6} {best:>14}  {optimal:8} {here}")
+            print(f"{entry.name:20} {entry.source:9} {entry.kind:9} {entry.n:6} {best:>14}  {optimal:8} {here}")
 
 
 def _report(outcomes: Iterable[Outcome], if_none: str = "", wanted: TableOptions = PROPOSED) -> int:

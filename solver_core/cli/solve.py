@@ -20,10 +20,11 @@ from solver_core.formats.solutions import read_solution
 from solver_core.operators.adaptive import KINDS
 from solver_core.operators.learned import learned_in_words
 from solver_core.operators.registry import ADVANCES, OPERATORS, ORDERINGS, CantorOperator
+from solver_core.problems.flow_shop.lateness import lateness_in_words
 from solver_core.search.auto import AUTO, DEFAULT_SECONDS
 from solver_core.search.config import Config, all_starts
 from solver_core.search.registry import SEARCHES
-from solver_core.search.result import Result, deviation, facts_of, road_warnings
+from solver_core.search.result import Result, deviation, facts_of, solution_warnings
 from solver_core.watching.descriptions import choice_in_words
 from solver_core.watching.solution_export import cost_in_words, save_solution
 
@@ -53,7 +54,6 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="FILE", help="save the solution: a table if .csv or .xlsx, else a .tour or .sln"
     )
-    parser.add_argument("--first", metavar="NAME", help="the stop at which a tour begins, by name or number")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     custom = parser.add_argument_group("--operator cb", "What is not given is as in CB-2.")
     custom.add_argument("--stages", type=int, choices=(1, 2, 3))
@@ -108,7 +108,7 @@ def _solve(options: argparse.Namespace) -> None:
         start, _, notes = read_solution(Path(start), instance)
         tell(notes)
     operator = CantorOperator(**choices) if options.operator == "cb" else options.operator
-    settings = searches[0] if searches else AUTO, start, options.seed, limits, options.evaluation, options.first
+    settings = searches[0] if searches else AUTO, start, options.seed, limits, options.evaluation, None
     picked: list[Config] = []
 
     def announce(config: Config) -> None:
@@ -131,6 +131,7 @@ def _solve(options: argparse.Namespace) -> None:
     else:
         facts |= {"warnings": None, "missing_roads": result.missing_roads if instance.no_road else None}
         facts["in its unit"] = cost_in_words(instance, result.cost) if instance.measured(0)[1] else None
+        facts["lateness"] = lateness_in_words(instance, instance.order_of(result.permutation)) or None
     _print(facts, options.json)
     tell(result.warnings)
     if searches and Config(search=searches[0], limits=limits).fits_to_time and result.neighbors:
@@ -141,13 +142,12 @@ def _solve(options: argparse.Namespace) -> None:
         start_flag = f"--start {shlex.quote(options.start or str(picked[0].start))}"
         tell([f"To repeat this run: {chosen} {start_flag} {_flags_that_repeat(result)}"])
     if options.out:
-        first = None if options.first is None else result.permutation[0] - 1
-        save_solution(options.out, instance, result.permutation, first)
+        save_solution(options.out, instance, result.permutation)
 
 
 def _evaluate(options: argparse.Namespace) -> None:
     instance = load_with_notes(options.instance, options)
     labels, cost, notes = read_solution(options.solution, instance)
-    tell([*notes, *road_warnings(instance, instance.order_of(labels))])
+    tell([*notes, *solution_warnings(instance, instance.order_of(labels))])
     facts = {"instance": instance.name, "n": instance.n, "cost": cost, "best_known": instance.best_known}
     _print(facts | {"deviation": deviation(cost, instance.best_known)}, options.json)

@@ -7,10 +7,19 @@ import sys
 from dataclasses import replace
 
 from solver_core.errors import InputError
-from solver_core.formats.tables.options import KINDS, LAYOUTS, ROLES, SEPARATORS, TableOptions, parse_columns
+from solver_core.formats.tables.options import (
+    BLANK_TIMES,
+    KINDS,
+    LAYOUTS,
+    ROLES,
+    SEPARATORS,
+    TableOptions,
+    parse_columns,
+)
 from solver_core.formats.text import spans
 from solver_core.library.library import load_as
 from solver_core.problems.doubts import KEYWORDS, Settings, Spelling, worded
+from solver_core.problems.goal import OBJECTIVES, ROUTES
 from solver_core.problems.instance import Instance
 
 
@@ -22,12 +31,22 @@ def _lines(text: str) -> tuple[int, ...]:
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that say how an instance's table is read: one for each field of TableOptions."""
+    """Add the flags that say how an instance's table is read, and its goal: one for each field of TableOptions."""
     group = add_cell_options(parser)
     group.add_argument("--read-as", choices=KINDS, help="what the table holds")
     group.add_argument("--columns", metavar="ROLE=COLUMN,…", help=f"titles or numbers from 1, for {', '.join(ROLES)}")
     group.add_argument("--layout", choices=LAYOUTS, help="of a matrix, or of a flow shop")
     group.add_argument("--no-road", metavar="CELL", help="what stands for a missing road, such as -1, x or blank")
+    group.add_argument(
+        "--blank-time", choices=BLANK_TIMES, help="skip: a blank or a dash is a machine that a job skips"
+    )
+    goal = parser.add_argument_group(
+        "the goal", "What is not given is as stored, or else a makespan or a closed route."
+    )
+    goal.add_argument("--objective", choices=OBJECTIVES, help="of a flow shop; tardiness needs due dates")
+    goal.add_argument("--route", choices=ROUTES, help="an open route does not return to its start")
+    goal.add_argument("--first", metavar="NAME", help="the stop at which a route begins, by name or number")
+    goal.add_argument("--last", metavar="NAME", help="the stop at which an open route ends")
 
 
 def add_cell_options(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
@@ -64,6 +83,11 @@ def reading_from(options: argparse.Namespace) -> TableOptions:
         columns=parse_columns(options.columns),
         layout=options.layout,
         no_road=options.no_road,
+        blank_time=options.blank_time,
+        objective=options.objective,
+        route=options.route,
+        first=options.first,
+        last=options.last,
     )
 
 

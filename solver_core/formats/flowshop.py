@@ -1,6 +1,7 @@
 """Flow shops as Taillard, the OR-Library and VRF publish them: a head of sizes, then times. A file may hold several."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from solver_core.formats import text
 from solver_core.formats.size_and_numbers import SizeAndNumbers
 from solver_core.formats.tables.readers.jobs import described
 from solver_core.problems.flow_shop.data import MAX_MACHINES, check_shape, from_times
+from solver_core.problems.goal import TARDINESS, Goal, with_goal
 from solver_core.problems.instance import Instance
 
 _SIGN = re.compile(r"\bjobs\b.*\bmachines\b|processing times|flow.?shop", re.IGNORECASE)
@@ -127,3 +129,35 @@ def read_shop(name: str, sized: SizeAndNumbers, shop: Shop, layout: str | None) 
     rest = [f"{value:.15g}" for value in sized.values(shop.first, shop.first + 1)[2:]]
     unused = f"; unused: {text.listed(rest)} in line {line}" if rest else ""
     return from_times(name, times), described(jobs, machines, way) + unused, way
+
+
+def due_dates_line(sized: SizeAndNumbers) -> int:
+    """Return the line of the word Reldue, after which a benchmark file lists its due dates, or 0 if it has none."""
+    if len(sized.head) != 2 or not sized.mentions("reldue"):
+        return 0
+    return next((line for line, words in sized.others.items() if words.strip(" \t;,").casefold() == "reldue"), 0)
+
+
+def read_shop_with_due_dates(name: str, sized: SizeAndNumbers, line: int) -> tuple[Instance, str]:
+    """Read a shop by tardiness: rows of pairs, Reldue in this `line`, and for each job "-1 due -1 weight".
+
+    Returns the instance, and what was read. Weights that are all -1 are not given.
+    """
+    (jobs, machines), split = sized.head, sum(other < line for other in sized.lines)
+    check_shape(jobs, machines)
+    pairs, dates = sized.values(1, split), sized.values(split)
+    for values, each, where in ((pairs, 2 * machines, "before"), (dates, 4, "after")):
+        if len(values) != jobs * each:
+            raise InputError(
+                f"A flow shop of {text.counted(jobs, 'job')} needs {jobs * each:,} numbers {where} Reldue in line "
+                f"{line}, but there are {len(values):,}."
+            )
+    releases, due, _, weights = dates.reshape(jobs, 4).T
+    if (releases > 0).any():
+        raise InputError(f"Job {releases.argmax() + 1} has a release date, and those are not supported.")
+    shop = from_times(name, _from_pairs(pairs.reshape(jobs, -1), sized.lines[1:split]))
+    shop = replace(shop, due=tuple(due.tolist()), weights=() if (weights == -1).all() else tuple(weights.tolist()))
+    what = (
+        f"{described(jobs, machines, 'job-rows')}; due dates{' and weights' if shop.weights else ''} after line {line}"
+    )
+    return with_goal(shop, Goal(TARDINESS)), what

@@ -1,6 +1,7 @@
 """A file's cells, the reading proposed for them, and the instance or the fault that follows from it."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cache, partial
@@ -12,7 +13,7 @@ from solver_core.cancellation import Checkpoint, carry_on
 from solver_core.errors import InputError
 from solver_core.formats import archives, flowshop, qaplib, text, tsplib
 from solver_core.formats.size_and_numbers import SizeAndNumbers
-from solver_core.formats.tables import arrays, kind_detection, printed_lists, workbook
+from solver_core.formats.tables import arrays, durations, kind_detection, printed_lists, workbook
 from solver_core.formats.tables.cell_values import counts, is_word
 from solver_core.formats.tables.cells import CellGrid, Row, split_square, split_text
 from solver_core.formats.tables.header_and_body import HeaderAndBody
@@ -22,6 +23,7 @@ from solver_core.formats.tables.readers import assignment, matrix
 from solver_core.problems.data import TooLarge
 from solver_core.problems.doubts import Doubt, choose, fill_in, message_of, prefixed
 from solver_core.problems.flow_shop.data import MAX_MACHINES
+from solver_core.problems.goal import Goal
 from solver_core.problems.instance import Instance
 
 _PROBED_LINES = 25_000
@@ -155,7 +157,7 @@ def _from_tsplib(name: str, content: str, wanted: TableOptions) -> Preview:
         if wanted.kind in ("qap", "flowshop"):
             raise InputError(f"This is a TSPLIB file, so it cannot be read as {wanted.kind}.")
         seen.instance = tsplib.read_tsplib(name, content)
-        if replace(wanted, encoding=None) != TableOptions():
+        if replace(wanted.with_goal(Goal()), encoding=None) != TableOptions():
             seen.doubts.append(Doubt("A TSPLIB file says how it is read, so the choices for tables were not used."))
     except InputError as error:
         seen.error = error.with_traceback(None)
@@ -254,7 +256,7 @@ def _from_cells(name: str, content: str, grid: Callable[[], CellGrid], wanted: T
     try:
         sized = SizeAndNumbers(content, wanted)
         if wanted.columns or wanted.header or not _read_sized(name, sized, seen):
-            _read_table(name, grid(), seen)
+            _read_table_or_durations(name, grid(), seen)
             if seen.reading.kind == "matrix" and not wanted.implied_kind and qaplib.is_half(sized):
                 cause = "A size and one matrix are read as distances. If this is a QAP, its second matrix is missing."
                 seen.doubts.append(Doubt(cause, choose("If it is not, say so", kind="matrix")))
@@ -283,6 +285,13 @@ def _read_sized(name: str, sized: SizeAndNumbers, seen: Preview) -> bool:
     kind = seen.reading.implied_kind
     if not sized.head or kind not in (None, "qap", "flowshop"):
         return False
+    if line := flowshop.due_dates_line(sized):
+        if kind == "qap":
+            raise InputError(f"Line {line} starts a flow shop's due dates, so the file cannot be read as a QAP.")
+        seen.is_table = False
+        seen.settle(kind="flowshop")
+        seen.instance, seen.summary = flowshop.read_shop_with_due_dates(name, sized, line)
+        return True
     if kind != "flowshop" and (size := qaplib.size_after_cost(sized)):
         seen.is_table = False
         seen.settle(kind="qap")
@@ -369,6 +378,21 @@ def _read_shops(name: str, sized: SizeAndNumbers, shops: list[flowshop.Shop], se
         cause = "There are as many jobs as machines, so the sizes do not tell which way the times run."
         remedy = choose("If it is a job, say so", layout="job-rows")
         seen.doubts.append(Doubt(f"{cause} Each row is read as a machine, as Taillard has it.", remedy))
+
+
+def _read_table_or_durations(name: str, grid: CellGrid, seen: Preview) -> None:
+    """Read a table into `seen`, with cells such as 0:12 as times, unless it is a tour without them.
+
+    In a table of places, such cells are angles or opening hours.
+    """
+    converted = None if seen.reading.implied_kind in ("points", "places", "qap") else durations.as_numbers(grid)
+    if converted:
+        plain = Preview(seen.reading)
+        with suppress(InputError):
+            _read_table(name, grid, plain)
+        if plain.reading.kind not in ("points", "places") and (plain.reading.kind == "flowshop" or not plain.instance):
+            grid = converted
+    _read_table(name, grid, seen)
 
 
 def _read_table(name: str, grid: CellGrid, seen: Preview) -> None:

@@ -42,6 +42,10 @@ class SizeAndNumbers:
             numbers, cells = len(_NUMBER.findall(words)), len(re.findall(r"[^\s,;|]+", words))
             tabular.append((numbers > 1 and 2 * numbers > cells) or bool(column_titles.axes_in(words)))
 
+    def mentions(self, word: str) -> bool:
+        """Whether the text has this word in small letters, in capitals or capitalised."""
+        return any(spelled in self._content for spelled in (word, word.upper(), word.capitalize()))
+
     def _plain(self, words: str) -> str:
         return words.replace(",", "." if self._decimal_commas else " ").replace(";", " ").replace("|", " ")
 

@@ -24,9 +24,22 @@ from solver_core.formats.tables.options import PROPOSED, TableOptions, parse_col
 from solver_core.library import catalogue, storage
 from solver_core.library.catalogue import OWN, Entry
 from solver_core.problems.doubts import Doubt, Settings, as_keywords, message_of, worded
+from solver_core.problems.goal import Goal, goal_of, with_goal
 from solver_core.problems.instance import Instance
 
-_OF_A_READING = ("names", "second_names", "unit", "no_road", "distances_in", "notes", "reading")
+_OF_A_READING = (
+    "names",
+    "second_names",
+    "unit",
+    "no_road",
+    "distances_in",
+    "notes",
+    "reading",
+    "due",
+    "weights",
+    "depot",
+)
+_SUFFIXES = {"open-tsp": "open", "flowtime": "flowtime", "tardiness": "tardiness"}
 Source = Any  # A path, a name in the library, an array, nested lists or a DataFrame.
 _log = logging.getLogger(__name__)
 
@@ -99,7 +112,9 @@ class Library:
             if same and same.available:
                 return same.name, False
             taken, base = {entry.name.casefold() for entry in entries}, instance_file.clean_name(instance.name)
-            names = itertools.chain([base], (f"{base}-{k}" for k in itertools.count(2)))
+            # The same places or jobs with another goal get a name that says so.
+            telling = [f"{base}-{_SUFFIXES[instance.problem]}"] if instance.problem in _SUFFIXES else []
+            names = itertools.chain([base], telling, (f"{base}-{k}" for k in itertools.count(2)))
             name = (
                 same.name
                 if same
@@ -157,7 +172,24 @@ def look_at(name: str, content: Any, wanted: TableOptions = PROPOSED, checkpoint
     if seen.instance and (known := catalogue.recognised(seen.instance)) is not seen.instance:
         kept = [doubt for doubt in seen.doubts if doubt.concerns("sheet")]
         seen.instance, seen.doubts = replace(known, notes=tuple(kept)), kept
+    if seen.instance:
+        try:
+            seen.instance = posed(seen.instance, wanted.goal)
+        except InputError as error:
+            seen.instance, seen.error = None, error.with_traceback(None)
     return seen
+
+
+def posed(instance: Instance, goal: Goal) -> Instance:
+    """The instance with this `goal`, under its own name, and with the best-known cost of that problem if it has one."""
+    changed = with_goal(instance, goal)
+    if changed.data is instance.data:
+        return changed
+    known = catalogue.recognised(changed)
+    changed = replace(changed, best_known=known.best_known, proven_optimal=known.proven_optimal)
+    if not instance.reading:
+        return changed
+    return replace(changed, reading=TableOptions.from_json(instance.reading).with_goal(goal_of(changed)).to_json())
 
 
 def load_instance(
@@ -173,6 +205,11 @@ def load_instance(
     separator: str | None = None,
     decimal: str | None = None,
     no_road: str | float | None = None,
+    blank_time: str | None = None,
+    objective: str | None = None,
+    route: str | None = None,
+    first: str | int | None = None,
+    last: str | int | None = None,
 ) -> Instance:
     """Read a file or an array, or take an instance from the library.
 
@@ -182,7 +219,7 @@ def load_instance(
     Args:
         source: A path, a name in the library, a NumPy array, nested lists or a DataFrame. A pair of matrices is a QAP.
         read_as: What the table holds: "points", "places", "pairs", "matrix", "flowshop" or "qap".
-        columns: Roles by title or by number from 1, as "lat=Breite,lon=3" or as a dict.
+        columns: Roles by title or by number from 1, as "lat=Breite,lon=3", "due=Deadline,weight=6" or a dict.
         sheet: A workbook's sheet, a key of a JSON object, or one of a file's instances, by name or number.
         layout: "full" or "half" for a matrix; "job-rows", "machine-rows" or "operation-rows" for a flow shop.
         header_line: The header's line, or 0 for none.
@@ -191,6 +228,11 @@ def load_instance(
         separator: "comma", "semicolon", "tab", "space" or "bar".
         decimal: The decimal mark, "." or ",".
         no_road: What stands for a missing road, such as -1, "x" or "blank". "none" says that nothing does.
+        blank_time: "skip" reads a blank or a dash among a flow shop's times as a machine that the job skips.
+        objective: A flow shop's cost: "makespan", "flow-time" or "tardiness", which needs due dates.
+        route: "closed" if a tour returns to its start, and "open" if it does not.
+        first: The stop at which a route begins, by name or by number from 1. An open route without one begins anywhere.
+        last: The stop at which an open route ends. Without one it ends anywhere.
 
     Returns:
         The instance.
@@ -211,6 +253,11 @@ def load_instance(
         separator=separator,
         decimal=decimal,
         no_road=None if no_road is None else cell_of(no_road) or "blank",
+        blank_time=blank_time,
+        objective=objective,
+        route=route,
+        first=first,
+        last=last,
     )
     return _load_and_warn(source, wanted, "", stacklevel=3)
 
@@ -256,7 +303,10 @@ def load_as(source: Source, wanted: TableOptions) -> Instance:
                 raise
         else:
             unused = Doubt("It is in the library, so the choices for reading a table were not used.")
-            return instance if wanted == PROPOSED else replace(instance, notes=(*instance.notes, unused))
+            instance = posed(instance, wanted.goal)
+            return (
+                instance if wanted.with_goal(Goal()) == PROPOSED else replace(instance, notes=(*instance.notes, unused))
+            )
     with instance_file.naming(path):
         member = instance_file.single_file(path)
         return look_at(instance_file.stem(member.name), member.content, wanted).result()

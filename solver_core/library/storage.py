@@ -14,9 +14,9 @@ from solver_core.problems.doubts import Doubt
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import KINDS
 
-FORMAT_VERSION = 2
-# These stay in format 1, so that a library can be shared with version 1.0, which takes any single matrix for a TSP.
-_FORMAT_1_KINDS = ("tsp", "atsp", "qap")
+FORMAT_VERSION = 3
+# A kind stays in the format that brought it, so that a library can be shared with older versions. They refuse the rest.
+_EARLIER_FORMATS = {"tsp": 1, "atsp": 1, "qap": 1, "flowshop": 2, "custom": 2}
 _DAMAGED = (ValueError, KeyError, TypeError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error)
 
 
@@ -26,7 +26,7 @@ def pack(instance: Instance) -> bytes:
     header = {name: value for name, value in vars(instance).items() if name != "data"}
     header |= {"kind": instance.kind, "n": data.n, "fingerprint": data.fingerprint}
     header["doubts"] = {k: note.to_json() for k, note in enumerate(instance.notes) if isinstance(note, Doubt)}
-    header["format"] = 1 if instance.kind in _FORMAT_1_KINDS else FORMAT_VERSION
+    header["format"] = _EARLIER_FORMATS.get(instance.kind, FORMAT_VERSION)
     header |= {"metric": data.metric, "decimals": data.decimals, "further": data.further_fields()}
     arrays: dict[str, Any] = {f"matrix{k}": matrix for k, matrix in enumerate(data.matrices)}
     if data.points is not None:
@@ -74,4 +74,7 @@ def unpack(source: Path | bytes) -> Instance:
         unit=header.get("unit", ""),
         no_road=header.get("no_road"),
         distances_in=header.get("distances_in"),
+        due=tuple(header.get("due", ())),
+        weights=tuple(header.get("weights", ())),
+        depot=header.get("depot"),
     )

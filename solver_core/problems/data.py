@@ -95,6 +95,10 @@ class Data:
         """The whole-number cost that kernels and statistics compare."""
         raise NotImplementedError
 
+    def misplaced(self, order: np.ndarray) -> tuple[int, str] | None:
+        """An element with which a solution must "begin" or "end", and that word, if this `order` does not."""
+        return None
+
     def delta_work(self, reach: int) -> int:
         """Roughly the nanoseconds that evaluating a move of so many elements takes."""
         raise NotImplementedError

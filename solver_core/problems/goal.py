@@ -109,7 +109,10 @@ def _with_route(instance: Instance, goal: Goal) -> Instance:
     before = goal_of(instance) if goal.route is None else Goal()
     first, last = (
         None if stop is None else stop_called(instance, stop)
-        for stop in (before.first if goal.first is None else goal.first, before.last if goal.last is None else goal.last)
+        for stop in (
+            before.first if goal.first is None else goal.first,
+            before.last if goal.last is None else goal.last,
+        )
     )
     if (goal.route or before.route) == CLOSED and last is None:
         data = TourData(tour.matrices, tour.points, tour.metric, tour.decimals) if isinstance(tour, RouteData) else tour

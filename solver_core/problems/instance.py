@@ -46,7 +46,9 @@ class Instance:
     distances_in: int | None = field(default=None, repr=False)  # Which of a QAP's matrices, if its file tells.
     due: tuple[float, ...] = field(default=(), repr=False)
     weights: tuple[float, ...] = field(default=(), repr=False)
-    depot: int | None = field(default=None, repr=False)  # The stop from 0 at which a closed tour is to be shown to begin.
+    depot: int | None = field(
+        default=None, repr=False
+    )  # The stop from 0 at which a closed tour is to be shown to begin.
 
     @property
     def n(self) -> int:
@@ -92,5 +94,10 @@ class Instance:
         return np.array(labels, dtype=np.int64) - 1
 
     def cost_of(self, labels: Iterable[int]) -> float:
-        """The cost of a permutation of the labels 1 to n."""
-        return self.data.in_user_units(self.data.cost(self.order_of(labels)))
+        """The cost of a permutation of the labels 1 to n. An open route must have its fixed stops at its ends."""
+        order = self.order_of(labels)
+        if misplaced := self.data.misplaced(order):
+            stop, verb = misplaced
+            called = f"{self.names[stop]} (stop {stop + 1})" if self.names else f"stop {stop + 1}"
+            raise InputError(f"The route must {verb} at {called}, and this one does not.")
+        return self.data.in_user_units(self.data.cost(order))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -57,6 +57,20 @@ class Recipe(NamedTuple):
     search: str
     start: str
     settings: dict[str, Any] = {}  # noqa: RUF012
+
+
+class StandIn(Protocol):
+    """Other numbers with the same costs, which a run searches in place of an instance's own."""
+
+    @property
+    def data(self) -> Data:
+        """Those numbers."""
+
+    def expanded(self, order: np.ndarray) -> np.ndarray:
+        """The instance's solution for one of the stand-in's."""
+
+    def contracted(self, order: np.ndarray) -> np.ndarray:
+        """The stand-in's solution for one of the instance's."""
 
 
 class Merged(NamedTuple):
@@ -123,6 +137,7 @@ class ProblemType:
     timed_recipes: Callable[[Any, float], list[Recipe]] = lambda data, seconds: []
     lower_bound: Callable[[Any], int | None] = lambda data: None  # On the whole-number cost. It must be quick.
     merged: Callable[[Any], Merged | None] = lambda data: None  # The instance without repeats, if it has any.
+    stand_in: Callable[[Any], StandIn | None] = lambda data: None  # What every run searches in its place.
     check: Callable[[Any, Any], None] = lambda data, evaluator: None  # Raises if an evaluation has failed.
     samples: Callable[[], list[Data]] = list  # One for each kind of kernel that it needs, the likeliest first.
     variants: dict[str, str] = field(default_factory=dict)  # Further kinds, with their titles.

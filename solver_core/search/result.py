@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from solver_core.problems.flow_shop.lateness import lateness_warnings
 from solver_core.problems.instance import Instance
 from solver_core.problems.tour.rows import missing_roads
 
@@ -81,10 +82,15 @@ def road_warnings(instance: Instance, order: np.ndarray) -> tuple[str, ...]:
     )
 
 
+def solution_warnings(instance: Instance, order: np.ndarray) -> tuple[str, ...]:
+    """What the cost of this solution, given as labels from 0, does not show: missing roads, and late jobs."""
+    return *road_warnings(instance, order), *lateness_warnings(instance, order)
+
+
 def with_caveats(result: Result, instance: Instance, evaluation: str, warnings: tuple[str, ...]) -> Result:
-    """Add to a `result` what somebody who looks at a single run must be told: its `warnings`, and any missing road."""
+    """Add to a `result` what somebody who looks at a single run must be told: its `warnings`, missing roads and late jobs."""
     order = np.array(result.permutation) - 1
-    warnings, missing = (*warnings, *road_warnings(instance, order)), len(missing_roads(instance, order))
+    warnings, missing = (*warnings, *solution_warnings(instance, order)), len(missing_roads(instance, order))
     return replace(result, evaluation=evaluation, missing_roads=missing, warnings=warnings)
 
 

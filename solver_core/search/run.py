@@ -43,8 +43,10 @@ class Run:
 
     def __init__(self, instance: Instance, config: Config, checkpoint: Checkpoint = carry_on) -> None:
         self.instance, self.config = instance, config.checked(instance)
-        self._merged = problem_of(instance).merged(instance.data) if config.search.merges_repeats else None
-        self._context = context_at_start(*self._searched(config), checkpoint)
+        problem = problem_of(instance)
+        merged = problem.merged(instance.data) if config.search.merges_repeats else None
+        self._stand_in = merged or problem.stand_in(instance.data)
+        self._context = context_at_start(*self._searched(config, bool(merged), checkpoint), checkpoint)
         self._state, self.tally = self._context.run_state, self._context.run_state.tally
         self._start_cost = int(self.tally.cost)
         self._set_limits()
@@ -55,18 +57,21 @@ class Run:
         self._readings = [(0, self.seconds)]  # Neighbours and seconds, at the ends of some slices.
         self._next_slice, self._timer = _FIRST_SLICE_WORK, Timer(bool(config.limits.seconds), self._context.waits)
 
-    def _searched(self, config: Config) -> tuple[Instance, Config]:
-        """The instance and the config that the search sees, which are smaller if it merges repeated elements."""
-        if not self._merged:
+    def _searched(self, config: Config, is_merged: bool, checkpoint: Checkpoint) -> tuple[Instance, Config]:
+        """The instance and the config that the search sees, which differ if it has a stand-in.
+
+        Merged elements make a smaller instance of the same problem, which builds its own start.
+        """
+        if not self._stand_in:
             return self.instance, config
-        if not isinstance(config.start, str):
-            start = self._merged.contracted(self.instance.order_of(config.start))
+        if not (is_merged and isinstance(config.start, str)):
+            start = self._stand_in.contracted(start_order(self.instance, config, checkpoint))
             config = replace(config, start=tuple((start + 1).tolist()))
-        return Instance(self.instance.name, self._merged.data), config
+        return Instance(self.instance.name, self._stand_in.data), config
 
     def _whole(self, order: np.ndarray) -> np.ndarray:
         """A copy of one of the search's solutions, as one of the run's instance."""
-        return self._merged.expanded(order) if self._merged else np.array(order)
+        return self._stand_in.expanded(order) if self._stand_in else np.array(order)
 
     def _set_limits(self) -> None:
         limits, search, tally = self.config.limits_on(self.instance), self.config.search, self.tally

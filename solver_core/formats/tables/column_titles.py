@@ -19,7 +19,9 @@ _VOCABULARY = {
     "id": "id index idx no nr number num node unnamed",
     "job": "job jobs order orders task part product batch lot auftrag",
     "machine": "machine machines stage operation op workstation maschine",
-    "aside": "total sum due deadline priority weight release quantity qty date",
+    "aside": "total sum due duedate deadline termin liefertermin priority weight penalty release quantity qty date",
+    "due": "due duedate deadline deadlines termin liefertermin",
+    "weight": "weight weights penalty gewicht",
     "minutes": "m min mins minute minutes",
     "seconds": "s sec secs second seconds",
 }

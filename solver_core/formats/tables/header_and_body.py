@@ -17,7 +17,6 @@ TOP = 40  # The rows in which a header is looked for.
 _LONGEST_COUNT = 18  # Digits.
 _MARKER = re.compile(r"#+|%+|//")
 _RULE = re.compile(r"[-=:+_| ]*(--|==)[-=:+_| ]*")
-_DURATION = re.compile(r"\d{1,4}:\d\d|\d{1,4} ?h[a-z]* ?\d\d? ?(m[a-z]*)?")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|°.?|deg\w*|k?m|mi|ft|s|h|min\w*|sec\w*|hours|met(re|er)s|[$€£%]|kg|EUR|USD|units?", re.IGNORECASE
 )
@@ -30,13 +29,6 @@ def _is_comment(row: Row) -> bool:
     marker = _MARKER.match(first)
     # "#12,236,291" is a row with a name.
     return bool(marker and (first[marker.end() :][:1] in ("", " ") or sum(map(is_numeric, row.cells)) < 2))
-
-
-def refuse_durations(rows: list[Row]) -> None:
-    """Refuse rows with hours and minutes. This is tried on a table that could not be read, as they may be why."""
-    for line, cells in rows[:TOP]:
-        if sum(bool(_DURATION.fullmatch(cell)) for cell in cells) > 1:
-            raise InputError(f"Line {line} has hours and minutes. Convert them to plain numbers of minutes.")
 
 
 def _lacks_values(row: Row) -> bool:
@@ -73,7 +65,6 @@ class HeaderAndBody:
         self._doubts = list(grid.doubts)
         valued = [row for row in self.rows[: 5 * TOP] if any(is_value(c) or holds_two(c) for c in row.cells[:50])]
         if not valued:
-            refuse_durations(self.rows)
             raise InputError("This is not a TSPLIB, QAPLIB or flow shop file, nor a table with numbers in it.")
         sample = valued[len(valued) // 3 :][:TOP]
         self._width = Counter(len(row.cells) for row in sample).most_common(1)[0][0]

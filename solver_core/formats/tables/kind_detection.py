@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from solver_core.errors import InputError
 from solver_core.formats import text
-from solver_core.formats.tables import column_titles
-from solver_core.formats.tables.header_and_body import HeaderAndBody, refuse_durations
+from solver_core.formats.tables import column_titles, out_of_scope
+from solver_core.formats.tables.header_and_body import HeaderAndBody
 from solver_core.formats.tables.options import KINDS, ROLES, UNUSED
 from solver_core.formats.tables.readers import assignment, jobs, matrix, operations, pairs, points
 from solver_core.formats.tables.table import RawTable
@@ -75,7 +75,6 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
     if table.kind is None and len(table.body) < 5 and column_titles.axes_in(" ".join(table.column(table.filled[0]))):
         raise InputError("The coordinates run along the rows. Transpose the table, so that each place has a row.")
     if table.kind is None:
-        refuse_durations(table.body)
         rows, columns = text.counted(len(table.body), "row"), text.counted(len(table.numeric), "column")
         raise InputError(
             Doubt(
@@ -89,6 +88,7 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
     reader.assign(table)
     table.check_roles()
     instance, what = reader.build(name, table)
+    out_of_scope.doubt_titles(table)
     kind = KINDS[table.kind]
     used = [
         f"{ROLES[role]} = {table.called(column)}"

@@ -8,6 +8,7 @@ from typing import Any
 
 from solver_core.errors import InputError, require_choice, require_type, require_whole
 from solver_core.problems.doubts import Settings
+from solver_core.problems.goal import Goal
 
 UNUSED = "unused"
 ROLES = {
@@ -29,11 +30,15 @@ ROLES = {
     "machine": "machine",
     "step": "step",
     "time": "time",
+    "due": "due date",
+    "weight": "weight",
     "value": "value",
     UNUSED: UNUSED,
 }
 _SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon", "job": "name", "cost": "distance"}
+_SYNONYMS |= {"due_date": "due", "due-date": "due", "deadline": "due"}
 _SYNONYMS |= {"best_known": "best-known", "run": "replication"}  # Of a table of results.
+BLANK_TIMES = {"refuse": "A mistake", "skip": "A skipped machine"}
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|"}
 
 
@@ -58,7 +63,7 @@ KINDS = {
     ),
     "flowshop": TableKind(
         "Flow shop",
-        ("name", "machine", "step", "time"),
+        ("name", "machine", "step", "time", "due", "weight"),
         {
             "job-rows": "A row for each job",
             "machine-rows": "A row for each machine",
@@ -89,13 +94,20 @@ class TableOptions:
     separator: str | None = None
     decimal: str | None = None
     no_road: str | None = None
+    blank_time: str | None = None
+    objective: str | None = None
+    route: str | None = None
+    first: str | int | None = None
+    last: str | int | None = None
 
     def __post_init__(self) -> None:
+        self.goal  # noqa: B018 - It checks its own choices.
         for what, value, choices in (
             ("What to read it as", self.kind, KINDS),
             ("The layout", self.layout, LAYOUTS),
             ("The separator", self.separator, SEPARATORS),
             ("The decimal mark", self.decimal, (".", ",")),
+            ("What a blank time means", self.blank_time, BLANK_TIMES),
             *(("A column's role", role, ROLES) for role, _ in self.columns),
         ):
             if value is not None:
@@ -108,6 +120,13 @@ class TableOptions:
                 b"a".decode(codecs.lookup(self.encoding).name, "ignore")
             except (LookupError, ValueError):
                 raise InputError(f"{self.encoding!r} is not an encoding. Try utf-8, cp1252 or cp1251.") from None
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.objective, self.route, self.first, self.last)
+
+    def with_goal(self, goal: Goal) -> "TableOptions":
+        return replace(self, **asdict(goal))
 
     @property
     def implied_kind(self) -> str | None:
@@ -136,7 +155,7 @@ class TableOptions:
         elif {"kind", "layout", "sheet"} & set(settings):  # Roles belong to the reading that is given up.
             changes["columns"] = ()
         if "kind" in settings:
-            changes["layout"] = None
+            changes |= {"layout": None, **asdict(Goal())}
         return replace(self, **changes)
 
     def completed(self, settings: Settings) -> Settings:

@@ -108,7 +108,7 @@ class RawTable:
     def is_chosen(self, axis: int) -> bool:
         """Whether the user has said exactly which rows (axis 0) or columns (axis 1) hold the numbers."""
         if axis:
-            return any(role not in (UNUSED, "name") for role, _ in self.wanted.columns)
+            return any(role not in (UNUSED, "name", "due", "weight") for role, _ in self.wanted.columns)
         return self.wanted.header is not None and self.wanted.skip is not None
 
     def unit(self, numbers: Numbers, columns: Iterable[int]) -> str:

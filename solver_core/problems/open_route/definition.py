@@ -16,6 +16,7 @@ from solver_core.problems.open_route.data import RouteData, route_data
 from solver_core.problems.problem_type import Family, Recipe, Start
 from solver_core.problems.tour.data import TourData
 from solver_core.problems.tour.definition import TSP
+from solver_core.problems.tour.rows import route_columns
 
 _ANY = -1
 
@@ -86,6 +87,7 @@ OPEN_ROUTE = TSP.with_objective(
     _evaluator,
     element="stop",
     is_cyclic=False,
+    columns=route_columns,
     usual_size=TSP.usual_size,
     stand_in=closed,
     has_anchored_moves=True,

@@ -71,12 +71,21 @@ def _branch(beam: Beam, first: int, nodes: int) -> int:
     """List the children within the threshold, from the node `first` on, while there is room. Returns the next node."""
     level, n = beam.level, len(beam.times)
     side, ends, idle, early_idle = level.done & 1, beam.added[_END], beam.added[_IDLE], beam.added[_EARLY_IDLE]
-    idle_weight, early_weight, outlook, threshold = level.idle_weight, level.early_weight, level.outlook, level.threshold
+    idle_weight, early_weight, outlook, threshold = (
+        level.idle_weight,
+        level.early_weight,
+        level.outlook,
+        level.threshold,
+    )
     for node in range(first, nodes):
         if level.children + n > len(beam.guides):
             return node
         beam.try_every_job(beam.fronts[side, node])
-        order, flow_time, idle_so_far = beam.orders[side, node], beam.flow_times[side, node], beam.idle_times[side, node]
+        order, flow_time, idle_so_far = (
+            beam.orders[side, node],
+            beam.flow_times[side, node],
+            beam.idle_times[side, node],
+        )
         for place in range(level.done, n):
             job = order[place]
             idle_time = idle_so_far + idle_weight * idle[job] + early_weight * early_idle[job]
@@ -161,8 +170,11 @@ def beam_order(data: JobSumData, width: int, checkpoint: Checkpoint = carry_on) 
         checkpoint()
         share = (done + 1) / n
         level.done, level.children, level.threshold = done, 0, np.inf
-        level.idle_weight, level.early_weight = P[0] * 10*(machines/10)**P[4], (P[1] * share + P[3])*(machines/10)**(P[4]-1)
-        level.outlook = (1 - share) / share ** P[2] * (n/100)**(P[6] if len(P)>6 else 0)
+        level.idle_weight, level.early_weight = (
+            P[0] * 10 * (machines / 10) ** P[4],
+            (P[1] * share + P[3]) * (machines / 10) ** (P[4] - 1),
+        )
+        level.outlook = (1 - share) / share ** P[2] * (n / 100) ** (P[6] if len(P) > 6 else 0)
         node, child_sets = 0, job_sets
         while node < len(job_sets):
             node = branch.call(node, len(job_sets))

@@ -55,6 +55,7 @@ TARDINESS = FLOW_SHOP.with_objective(
     "Flow shop (tardiness)",
     starts={"neh": Start("NEH", neh), "edd": Start("Earliest due date", earliest_due_date)},
     recipes=lambda data: _recipes("neh"),
+    lower_bound=lambda data: 0,
     families=TARDINESS_FAMILIES,
     **_SHARED,
 )

@@ -85,6 +85,10 @@ class TourData(Data):
     def delta_work(self, reach: int) -> int:
         return 8 * self.distance_work
 
+    def legs(self, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The cities at which this tour's legs begin, and those at which they end."""
+        return order, np.roll(order, -1)
+
     def cost(self, order: np.ndarray) -> int:
         return int(self.between(order, np.roll(order, -1)).sum()) if self.n > 1 else 0
 

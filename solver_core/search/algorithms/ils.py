@@ -27,7 +27,8 @@ class IteratedSearch(Kicking):
         kick: The operator whose moves they are, by default the problem's own. On a flow shop, "rebuild" takes out
             `strength` random jobs and puts each back at its best place, which makes this iterated greedy.
         acceptance: A temperature T, in the unit of the costs. A result that is worse by Δ is kept with probability
-            exp(−Δ/T). By default there is none, and with "rebuild" it is 0.04 times the mean processing time.
+            exp(−Δ/T). By default there is none, and with "rebuild" it is 0.04 times the mean processing time for
+            the makespan, and otherwise 0.01 times that time and the jobs' total weight.
 
     Raises:
         InputError: A setting is out of range.
@@ -64,9 +65,7 @@ class IteratedSearch(Kicking):
         if not self.rebuilds:
             return settled
         if not (rebuild := problem_of(instance).rebuild):
-            raise InputError(
-                f"The kick {REBUILD} is for flow shops by their makespan, and {instance.name} is a {data.label}."
-            )
+            raise InputError(f"The kick {REBUILD} is for flow shops, and {instance.name} is a {data.label}.")
         return settled.with_values(acceptance=rebuild.temperature(data) if self.acceptance is None else self.acceptance)
 
     def worked_out(self, instance: Instance) -> dict[str, str]:

@@ -27,9 +27,14 @@ def fast_scan_for(instance: Instance, member: Operator, level: str = FASTEST) ->
     return problem_of(instance).scan(instance.data, member.moves(instance.n))
 
 
+def _as_searched(instance: Instance) -> Instance:
+    stand_in = problem_of(instance).stand_in(instance.data)
+    return Instance(instance.name, stand_in.data) if stand_in else instance
+
+
 def has_fast_scan(instance: Instance, operator: Operator) -> bool:
     """Whether its best neighbour can be found without evaluating each."""
-    return all(fast_scan_for(instance, member) for member in operator.members)
+    return all(fast_scan_for(_as_searched(instance), member) for member in operator.members)
 
 
 def pass_seconds(instance: Instance, operator: Operator, scanning: bool = True, level: str = FASTEST) -> float:
@@ -37,7 +42,7 @@ def pass_seconds(instance: Instance, operator: Operator, scanning: bool = True, 
 
     Searches that take neighbours in order are not `scanning`.
     """
-    nanoseconds = 0.0
+    instance, nanoseconds = _as_searched(instance), 0.0
     for member in operator.members:
         scan = fast_scan_for(instance, member, level) if scanning and member.advance != "all" else None
         nanoseconds += scan.work if scan else member.pass_size(instance.n)[1] * delta_work(instance, member, level)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from solver_core.errors import InputError
+from solver_core.library.generators import SMALLEST, generate
 from solver_core.library.library import Library
 from solver_core.operators.pattern import as_pattern
 from solver_core.operators.registry import CantorOperator, Operator
@@ -96,6 +97,9 @@ def usual_instances(kind: str, library: Library) -> list[Instance]:
     entries = nearest_in_size(library.entries(), kind, size)
     if problem.families:
         entries = [entry for entry in entries if size / 2.5 <= entry.n <= 2.5 * size]
+    fitting = [family for family in problem.families if generate(family, 2 * SMALLEST, 0).kind == kind]
+    if fitting and not entries:
+        return list(itertools.islice(generated_like([generate(fitting[0], size, 0)], ()), _USUAL_COUNT))
     if not entries:
         raise InputError(f"There is no instance of {problem.kinds[kind]} here. Open one, or its plug-in, first.")
     # Published sets come in runs of one shape, so an even stride covers more of them than the nearest would.

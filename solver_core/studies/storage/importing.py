@@ -118,7 +118,7 @@ def _with_true_costs(matched: _Matched, load: Callable[[str], Instance], notes: 
     for name in dict.fromkeys(facts.name for cell, facts in matched if cell.permutation):
         try:
             instance = load(name)
-            instance.cost_of(range(1, instance.n + 1))
+            instance.data.cost(instance.order_of(range(1, instance.n + 1)))
         except InputError:  # It is not downloaded, or its plug-in is not loaded.
             unchecked.append(name)
         else:

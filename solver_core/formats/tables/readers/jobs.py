@@ -11,10 +11,12 @@ from solver_core.formats import text
 from solver_core.formats.tables import column_titles, oddities
 from solver_core.formats.tables.cell_values import Numbers
 from solver_core.formats.tables.oddities import COLUMNS, ROWS
-from solver_core.formats.tables.readers import operations
+from solver_core.formats.tables.options import ROLES
+from solver_core.formats.tables.readers import due_dates, operations
 from solver_core.formats.tables.table import TOTALS, RawTable
 from solver_core.problems.doubts import Doubt, choose, fill_in
 from solver_core.problems.flow_shop.data import FlowShopData, from_times
+from solver_core.problems.goal import FLOW_TIME, MAKESPAN
 from solver_core.problems.instance import Instance
 
 
@@ -47,6 +49,7 @@ def is_titled(table: RawTable) -> bool:
     layout = _stated_layout(table)
     # "J1 236 291" and "order,east,west" may as well be points.
     plain = len(set(table.numeric) - {table.filled[0]}) == 2 and not _all_are(table.titles[-2:], "machine")
+    plain = plain and not column_titles.says(table.titles, "due")
     if layout and plain and table.titles:
         table.doubt_kind(
             "The two columns are read as two machines.", choose("If they are coordinates, say so", kind="points")
@@ -84,6 +87,8 @@ def assign(table: RawTable) -> None:
     first, layout = table.filled[0], table.wanted.layout
     listed = not layout and len(table.having("time")) < 2 and (table.having("machine") or operations.keys(table))
     table.layout = layout or (operations.LAYOUT if listed else _stated_layout(table) or _guessed_layout(table))
+    if table.layout != "machine-rows":
+        due_dates.assign(table)
     if table.layout == operations.LAYOUT:
         operations.assign(table)
         return
@@ -130,7 +135,7 @@ def _screened(table: RawTable, numbers: Numbers) -> tuple[np.ndarray, list[int]]
     aside = [k for k, name in enumerate(names) if _is_aside(name)]
     if 0 < len(aside) < len(names) and not table.is_chosen(machines):
         oddities.leave_out(table, machines, aside, columns, "are titled as something other than a machine's times")
-    times = np.array([[numbers.read(row.at(column), row.line) for column in columns] for row in table.body])
+    times = np.array([[operations.time_in(table, numbers, row, column) for column in columns] for row in table.body])
     for axis in (ROWS, COLUMNS):
         whole, partial = oddities.totals(times.swapaxes(0, axis))
         labels = _labels(table, axis, columns)
@@ -153,23 +158,25 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
     if not columns:
         raise InputError(Doubt("No column holds times.", fill_in("Name them", columns="time=FIRST-LAST")))
     table.check_rows()
+    due_rows = {} if by_job else due_dates.take_rows(table)
     numbers = table.numbers(columns)
     if table.layout == operations.LAYOUT:
         table.check_totals()
         times, jobs, machines = operations.times_of(table, numbers)
+        dates = due_dates.by_job(table)
     else:
         if len(table.body) > 2 * FlowShopData.max_size:  # Too many, even if some are totals.
             FlowShopData.check_size(len(table.body))
         times, columns = _screened(table, numbers)
+        dates = due_dates.in_columns(table, table.body) if by_job else due_dates.in_rows(table, due_rows, columns)
         left, above = list(table.names()), [table.title(column) for column in columns if table.titles]
         times, jobs, machines = (times, left, above) if by_job else (times.T, above, left)
         oddities.doubt_repeats(table, jobs, "job")
         oddities.doubt_repeats(table, machines, "machine")
-    if times.shape[1] == 1 < len(times):
+    if times.shape[1] == 1 < len(times) and not dates and table.wanted.objective in (None, MAKESPAN):
         cause = "There is only one machine, so every order of the jobs takes equally long."
-        table.doubts.append(
-            Doubt(cause, fill_in("If a column names the machines, say which", columns="machine=NUMBER"))
-        )
+        named = fill_in("If a column names the machines, say which", columns="machine=NUMBER")
+        table.doubts.append(Doubt(cause, choose("The average wait does differ", objective=FLOW_TIME), named))
     unit = table.unit(numbers, [*table.having("name"), *columns]) or column_titles.unit_of(
         machines[0] if machines else ""
     )
@@ -179,7 +186,10 @@ def build(name: str, table: RawTable) -> tuple[Instance, str]:
         what += f", in {unit}"
     if table.layout == operations.LAYOUT:
         what += f"; machines in the order {text.listed(machines, 12)}"
-    return replace(from_times(name, times), names=tuple(jobs), second_names=tuple(machines), unit=unit), what
+    what += "".join(f"; {ROLES[role]} = line {row.line}" for role, row in due_rows.items())
+    table.body += due_rows.values()  # They were read, and must not pass for skipped.
+    shop = replace(from_times(name, times), names=tuple(jobs), second_names=tuple(machines), unit=unit)
+    return due_dates.with_due_dates(shop, table, dates), what
 
 
 def described(jobs: int, machines: int, layout: str) -> str:

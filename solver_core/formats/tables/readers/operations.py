@@ -8,7 +8,8 @@ import numpy as np
 from solver_core.errors import InputError
 from solver_core.formats import text
 from solver_core.formats.tables import column_titles
-from solver_core.formats.tables.cell_values import Numbers, counts, is_zero, unreadable
+from solver_core.formats.tables.cell_values import Numbers, counts, is_void, is_zero, unreadable
+from solver_core.formats.tables.cells import Row
 from solver_core.formats.tables.table import RawTable
 from solver_core.problems.doubts import Doubt, choose, fill_in
 from solver_core.problems.flow_shop.data import check_shape
@@ -121,6 +122,15 @@ def _machine_order(table: RawTable, job: int, machine: int) -> list[str]:
         return _distinct(table, machine)
 
 
+def time_in(table: RawTable, numbers: Numbers, row: Row, column: int) -> float:
+    """Read one processing time. A blank or a dash is 0 if the user has said that it is a skipped machine."""
+    if not is_void(cell := row.at(column)):
+        return numbers.read(cell, row.line)
+    if table.wanted.blank_time != "skip":
+        raise unreadable(cell, row.line, choose("If the job skips that machine, say so", blank_time="skip"))
+    return 0.0
+
+
 def times_of(table: RawTable, numbers: Numbers) -> tuple[np.ndarray, list[str], list[str]]:
     """Read the times by job and machine. Also returns the jobs' names and the machines'."""
     job, machine, time = (table.having(role)[0] for role in ("name", "machine", "time"))
@@ -131,7 +141,7 @@ def times_of(table: RawTable, numbers: Numbers) -> tuple[np.ndarray, list[str], 
         if operation in given:
             cause = f"Line {row.line}: {' on '.join(operation)} was given before, and a job passes a machine once."
             raise InputError(Doubt(cause, choose("Correct it, or skip the line", skip=(row.line,))))
-        given[operation] = numbers.read(row.at(time), row.line)
+        given[operation] = time_in(table, numbers, row, time)
     jobs, machines = _distinct(table, job), _machine_order(table, job, machine)
     check_shape(len(jobs), len(machines))
     if gaps := [f"{a} on {b}" for a in jobs for b in machines if (a, b) not in given]:
