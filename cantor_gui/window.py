@@ -136,10 +136,17 @@ class Window(QMainWindow):
         design = action(self, "&Design an operator…", solve.setup.operator.design, "Ctrl+D")
         discover = action(self, "Dis&cover an operator…", self._discover)
         add_menu(bar, "&File", opening, relayed("export", "picture"), joining, [leave])
-        add_menu(bar, "&Instances", relayed("find"), self.browser.adding_actions, [self.browser.mirror_action])
+        add_menu(bar, "&Instances", relayed("find", "goal"), self.browser.adding_actions, [self.browser.mirror_action])
         add_menu(bar, "&Run", relayed("run", "best", "pause", "step", "stop", "race"), [design, discover])
         bar.addMenu(self.plugins)
-        add_menu(bar, "&View", pages, panels, relayed("zoom in", "zoom out", "fit"), [self.themes.menuAction()])
+        add_menu(
+            bar,
+            "&View",
+            pages,
+            panels,
+            relayed("zoom in", "zoom out", "fit"),
+            [solve.viewer.figures, self.themes.menuAction()],
+        )
         add_menu(bar, "&Help", [action(self, "&Help", lambda: help.show_help(self), "F1"), about])
 
     def _join_menu(self) -> None:

@@ -21,6 +21,10 @@ def makespan(times, x):
     return free[-1]
 
 
+def job_sum(times, due, weights, x):
+    return sum(weights[job] * max(0, makespan(times, x[: k + 1]) - due[job]) for k, job in enumerate(x))
+
+
 def neh(times):
     x = []
     for job in sorted(range(len(times)), key=lambda job: -sum(times[job])):
@@ -35,7 +39,13 @@ def cost_function(instance):
         return lambda x: int((a * b[x][:, x]).sum())
     if instance.problem == "flowshop":
         return functools.partial(makespan, instance.data.matrices[0].tolist())
+    if instance.problem == "flowtime":
+        return functools.partial(job_sum, instance.data.matrices[0].tolist(), [0] * n, [1] * n)
+    if instance.problem == "tardiness":
+        return functools.partial(job_sum, instance.data.matrices[0].tolist(), *instance.data.matrices[1].T.tolist())
     d = instance.data.between(np.arange(n)[:, None], np.arange(n)).tolist()
+    if instance.problem == "open-tsp":
+        return lambda x: sum(d[a][b] for a, b in itertools.pairwise(x))
     return lambda x: sum(d[x[k - 1]][x[k]] for k in range(n)) if n > 1 else 0
 
 
@@ -266,16 +276,17 @@ def kicker(instance, cost, stream, operator=None):
             start = stream.below(n)
             x, (i, j, k) = x[start:] + x[:start], (cut + 1 for cut in stream.triple(n - 1))
             return x[:i] + x[k:] + x[j:k] + x[i:j]
-        return _random_classical("insertion" if instance.problem == "flowshop" else "swap", x, stream) if n > 1 else x
+        is_shop = instance.problem in ("flowshop", "flowtime", "tardiness")
+        return _random_classical("insertion" if is_shop else "swap", x, stream) if n > 1 else x
 
     return lambda x, strength: functools.reduce(lambda y, _: move(y), range(strength), x)
 
 
-def rebuilder(times, stream):
+def rebuilder(cost, stream):
     def rebuilt(x, strength):
         x = list(x)
         for job in [x.pop(stream.below(len(x))) for _ in range(min(strength, len(x) - 1))]:
-            x = min(([*x[:k], job, *x[k:]] for k in range(len(x) + 1)), key=lambda y: makespan(times, y))
+            x = min(([*x[:k], job, *x[k:]] for k in range(len(x) + 1)), key=cost)
         return x
 
     return rebuilt

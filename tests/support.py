@@ -2,6 +2,7 @@ import csv
 import os
 import socket
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from solver_core.formats.instance_file import parse_bytes
 from solver_core.problems.assignment.data import from_flows
 from solver_core.problems.flow_shop.data import from_times
+from solver_core.problems.goal import Goal, with_goal
 from solver_core.problems.tour.data import from_distances
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -40,6 +42,10 @@ def random_instance(kind, n, seed, top=4, symmetric=None):
     rng = np.random.default_rng(seed)
     if kind == "flowshop":
         return from_times("f", rng.integers(0, top, (n, 1 + seed % 5)).astype(float))
+    if kind in ("flowtime", "tardiness"):
+        due, weights = rng.integers(-1, top * n // 2 + 1, n).tolist(), rng.integers(0, 4, n).tolist()
+        shop = replace(random_instance("flowshop", n, seed, top), due=tuple(due), weights=tuple(weights))
+        return with_goal(shop, Goal("flow-time" if kind == "flowtime" else kind))
     symmetric = (kind == "tsp" or (kind == "qap" and seed % 2 == 0)) if symmetric is None else symmetric
     matrices = rng.integers(-(top // 4), top, (2, n, n)).astype(float)
     if symmetric:

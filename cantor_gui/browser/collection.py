@@ -80,6 +80,11 @@ class Collection(QObject):
         self._merge()
         return self._held[name]
 
+    def file_of(self, name: str) -> Path | None:
+        """The file from which the named instance was opened. None for one in the library or in a study."""
+        facts = self._opened.get(name)
+        return Path(facts["path"]) if facts and not facts["member"] else None
+
     def forget(self, name: str) -> None:
         """Take an opened file off the list. The file stays."""
         del self._opened[name]

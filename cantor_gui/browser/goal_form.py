@@ -10,7 +10,8 @@ from cantor_gui.common.dialogs import FormDialog
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import Choice, Form, Label, column, tooltip
 from solver_core.library.library import posed
-from solver_core.problems.columns import names_or_numbers, stop_called
+from solver_core.problems.columns import names_or_numbers
+from solver_core.problems.doubts import worded
 from solver_core.problems.goal import CLOSED, OBJECTIVES, OPEN, ROUTES, Goal, goal_of
 from solver_core.problems.instance import Instance
 
@@ -58,11 +59,10 @@ class GoalForm(QWidget):
         if instance:
             own, stops = goal_of(instance), _stops(instance) if goal_of(instance).route else {}
             route = wanted if wanted.route else own
-            answers = [wanted.objective or own.objective, route.route]
+            answers: list[object] = [wanted.objective or own.objective, route.route]
             for choice, stop in ((self.first, route.first), (self.last, route.last)):
                 choice.offer(stops)
-                is_own = stop is not None and route is own
-                answers.append(list(stops)[stop_called(instance, stop) + 1] if is_own and stop else stop)  # type: ignore[arg-type]
+                answers.append(list(stops)[int(stop)] if stop and route is own else stop)  # Its own is a number.
             for choice, answer in zip(self._choices, answers, strict=True):
                 choice.blockSignals(True)
                 choice.choose(answer)

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from cantor_gui.browser.collection import Collection
+from cantor_gui.browser.goal_form import ask_for_goal
 from cantor_gui.browser.table_dialog import TableDialog, is_a_table
 from cantor_gui.common.services import Services
 from cantor_gui.drawing.scene import Scene
@@ -88,17 +89,30 @@ class Opener(QObject):
     def paste(self, text: str) -> None:
         """Preview pasted text, and add its instance to the library, since it has no file."""
 
+        dialog = TableDialog(self._window, self._services, "Paste a table", "pasted", text, "Add")
+        dialog.accepted.connect(lambda: self._add(dialog.instance()))
+        dialog.open()
+
+    def change_goal(self, instance: Instance) -> None:
+        """Ask for another goal. An opened file is listed with it, and any other is added to the library anew."""
+
+        def chosen(changed: Instance) -> None:
+            if not (path := self._collection.file_of(instance.name)):
+                self._add(changed)
+            elif self.may_leave():
+                listed = self._collection.adopt(changed, path)
+                self.load(listed.name, lambda: listed)
+
+        ask_for_goal(self._window, self._services, instance, chosen)
+
+    def _add(self, instance: Instance) -> None:
+        """Add an instance to the library, and open it."""
+
         def added(found: tuple[str, bool]) -> None:
             self._services.said.emit(f"{'Added to' if found[1] else 'It is already in'} the library as {found[0]}.")
             self._collection.refresh(lambda: self.show_arrival(found[0]))
 
-        def add() -> None:
-            instance = dialog.instance()
-            self._services.tasks.start(lambda _: self._services.library.add(instance), added)
-
-        dialog = TableDialog(self._window, self._services, "Paste a table", "pasted", text, "Add")
-        dialog.accepted.connect(add)
-        dialog.open()
+        self._services.tasks.start(lambda _: self._services.library.add(instance), added)
 
     def show_arrival(self, name: str) -> None:
         """Open an instance that has just been added, and bring it into view."""

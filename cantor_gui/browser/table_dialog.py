@@ -1,6 +1,6 @@
 """Shows how a table is read, with the doubts and a picture, and lets the user correct it."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +9,7 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
 from cantor_gui.browser.cells_view import CellsView, ShownCells
+from cantor_gui.browser.goal_form import GoalForm
 from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import (
     STRETCH,
@@ -30,10 +31,11 @@ from cantor_gui.drawing.views import scene_of
 from cantor_gui.workers import Task
 from solver_core.formats.instance_file import clean_name
 from solver_core.formats.preview import Preview
-from solver_core.formats.tables.options import KINDS, PROPOSED, ROLES, SEPARATORS, UNUSED, parse_columns
+from solver_core.formats.tables.options import BLANK_TIMES, KINDS, PROPOSED, ROLES, SEPARATORS, UNUSED, parse_columns
 from solver_core.formats.text import spans
 from solver_core.library.library import look_at
 from solver_core.problems.doubts import Doubt, Settings, worded
+from solver_core.problems.goal import OBJECTIVES, Goal, goal_of
 from solver_core.problems.instance import Instance
 
 SKIP_ALL = 2  # A result of the dialog, beside accepted and rejected.
@@ -63,11 +65,12 @@ _CAPTIONS = {
     "separator": "Separator",
     "decimal": "Decimal mark",
     "no_road": "No road",
+    "blank_time": "A blank time",
 }
 _OTHER_CELLS: dict[str, Any] = {"columns": (), "header": None, "skip": None}
 # What a new choice makes void.
 _RESETS: dict[str, dict[str, Any]] = {
-    "kind": {"columns": (), "layout": None},
+    "kind": {"columns": (), "layout": None, **asdict(Goal())},
     "layout": {"columns": ()},
     "sheet": _OTHER_CELLS,
     "separator": _OTHER_CELLS,
@@ -77,6 +80,7 @@ _RESETS: dict[str, dict[str, Any]] = {
 _LABELS: dict[str, dict[str, str]] = {
     "kind": {key: kind.label for key, kind in KINDS.items()},
     "layout": {key: label for kind in KINDS.values() for key, label in kind.layouts.items()},
+    "blank_time": BLANK_TIMES,
     "decimal": {".": "Point", ",": "Comma"},
     "no_road": {
         "none": "None is missing",
@@ -93,6 +97,8 @@ def button_text(settings: Settings) -> str:
     name, value = next(iter(settings.items()))
     if name == "skip":
         return f"Skip {'lines' if len(value) > 1 else 'line'} {', '.join(spans(value)[:4])}"
+    if name == "objective":
+        return OBJECTIVES[value]
     if name == "header":
         return f"Make line {value} the header" if value else "No header"
     if name == "columns":
@@ -139,6 +145,7 @@ class TableDialog(QDialog):
         self.name, self.cells, self.canvas = QLineEdit(name), CellsView(), Canvas()
         self.text = configured(QPlainTextEdit(), accessibleName="Table", tabChangesFocus=True, maximumHeight=120)
         self.summary, self.doubts = Label(bold=True), Label()
+        self.goal = GoalForm()
         self.remedies: list[QPushButton] = []
         self._remedy_row = row(STRETCH)
         self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
@@ -152,6 +159,7 @@ class TableDialog(QDialog):
             choice.currentIndexChanged.connect(
                 lambda _, k=key: self.correct(**{k: self.choices[k].value}, **_RESETS.get(k, {}))
             )
+        self.goal.changed.connect(lambda: self.correct(**asdict(self.goal.goal)))
         self.cells.role_chosen.connect(self._set_role)
         self.cells.use_chosen.connect(self._set_use)
         self.text.textChanged.connect(self._on_typed)
@@ -173,7 +181,7 @@ class TableDialog(QDialog):
         verdict = configured(
             scrolling(column(self.summary, self.doubts, self._remedy_row, STRETCH)), minimumHeight=70, maximumHeight=130
         )
-        side = configured(boxed(column(self._form, (self.canvas, 1))), minimumWidth=260, maximumWidth=350)
+        side = configured(boxed(column(self.goal, self._form, (self.canvas, 1))), minimumWidth=260, maximumWidth=350)
         left = column((self.cells, 1), hint)
         if pasted:
             left.insertWidget(0, self.text)
@@ -234,7 +242,12 @@ class TableDialog(QDialog):
         self.correct(**self.cells.cells.shown.with_use(line, use))
 
     def _show(self, seen: Preview) -> None:
-        self.seen, instance = seen, seen.instance
+        self.seen, instance, goal = seen, seen.instance, self.wanted.goal
+        own = goal_of(seen.as_read) if seen.as_read else goal
+        if (goal.objective and not own.objective) or (goal.route and not own.route):  # It is another problem now.
+            self.correct(**asdict(Goal()))
+            return
+        self.goal.show_goal(seen.as_read, goal)
         self.cells.show_cells(_cells_of(seen))
         self._offer_choices()
         self.summary.show_text(worded(seen.fault) or f"{seen.summary or 'A TSPLIB file'}.", bool(seen.fault))
@@ -274,6 +287,7 @@ class TableDialog(QDialog):
             "separator": {name: name.capitalize() for name in SEPARATORS} if from_text else {},
             "decimal": _LABELS["decimal"] if reading.kind != "places" else {},
             "no_road": _LABELS["no_road"] if reading.kind in ("matrix", "pairs") else {},
+            "blank_time": BLANK_TIMES if self.wanted.blank_time else {},
         }
         for key, options in offers.items():
             choice, used, wanted = self.choices[key], getattr(reading, key), getattr(self.wanted, key)

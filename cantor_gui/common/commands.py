@@ -19,6 +19,7 @@ COMMANDS = {
     "export": ("&Export…", "Ctrl+S"),
     "picture": ("Export the &picture…", "Ctrl+E"),
     "find": ("&Find an instance…", "Ctrl+F"),
+    "goal": ("Change the &goal…", ""),
     "zoom in": ("Zoom &in", "Ctrl++"),
     "zoom out": ("Zoom &out", "Ctrl+-"),
     "fit": ("&Fit", "Ctrl+0"),
@@ -46,7 +47,8 @@ class Relay(QObject):
         for tab in tabs.findChildren(Tab):
             for name, command in tab.commands.items():
                 keys = self.actions[name].shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-                command.setToolTip(command.toolTip().replace("</qt>", f" ({keys})</qt>"))
+                if keys:
+                    command.setToolTip(command.toolTip().replace("</qt>", f" ({keys})</qt>"))
                 command.changed.connect(self._follow)
         tabs.currentChanged.connect(self._follow)
         self._follow()

@@ -12,6 +12,7 @@ from cantor_gui.drawing.scene import CHANGED, LABELLED_HEIGHT, OVERLAID, Picture
 from cantor_gui.drawing.shapes import draw_boxes, draw_centred, draw_lines, on_screen, round_step, set_text_size
 from solver_core.analysis.table import shown
 from solver_core.problems.flow_shop.data import FlowShopData
+from solver_core.problems.flow_shop.lateness import lateness, lateness_in_words
 from solver_core.problems.flow_shop.rows import machine_name
 from solver_core.problems.instance import Instance
 from solver_core.watching.layouts.schedule import Schedule, schedule_of
@@ -20,6 +21,8 @@ from solver_core.watching.solution_export import cost_in_words
 _FILL = 0.82  # The share of a row that its bars take.
 _MANY_BARS = 1200
 _TALLEST_ROW = 70
+_LATE = QColor("#CC3311")
+_DUE_LEVELS = 8  # The heights at which due dates are marked in turn, so that their lines seldom overlap.
 _LABEL_INK = QColor("#1C2128")
 
 
@@ -83,7 +86,11 @@ class GanttScene(Scene):
         assert isinstance(instance.data, FlowShopData)
         self._data = instance.data
         self._machines = [machine_name(instance, k) for k in range(self._data.machines)]
-        self._margin = min(130, max(38, 14 + 7 * max(map(len, self._machines))))  # For their names.
+        self._rows = [*self._machines, "Due"] if instance.due else self._machines
+        self._due = np.array(instance.due) * 10**self._data.time_decimals
+        if instance.due:
+            self.note = "A dot is a due date. A red frame marks a late job, and a red line its lateness"
+        self._margin = min(130, max(38, 14 + 7 * max(map(len, self._rows))))  # For their names.
         self._colours = np.array([job_colour(job).rgba() for job in range(instance.n)], np.uint32)
         # The axis stays put while a run goes, so that the schedule can be seen to shrink.
         self._horizon = 1.04 * max(1, self._data.makespan(np.arange(instance.n)))
@@ -92,11 +99,11 @@ class GanttScene(Scene):
         """Return an order's schedule and its chart. A `live` chart keeps one time axis for the whole run."""
         schedule = schedule_of(self._data, order)
         return schedule, _Chart(
-            view, self._data.machines, max(self._horizon if live else 1, schedule.ends[-1, -1]), self._margin
+            view, len(self._rows), max(self._horizon if live else 1, schedule.ends[-1, -1]), self._margin
         )
 
     def centre(self, area: QRectF, picture: Picture) -> QPointF:
-        return _Chart(View(area), self._data.machines, 1, self._margin).area.center()
+        return _Chart(View(area), len(self._rows), 1, self._margin).area.center()
 
     def paint(self, painter: QPainter, view: View, picture: Picture, palette: QPalette) -> None:
         order = np.arange(self.instance.n) if picture.order is None else picture.order
@@ -115,6 +122,8 @@ class GanttScene(Scene):
         _paint_labels(painter, boxes.reshape(-1, 4), jobs, self.instance.names, ink if self.variant else _LABEL_INK)
         if self.variant:
             self._paint_critical_path(painter, schedule, order, boxes, palette)
+        if self.instance.due:
+            self._paint_due_dates(painter, chart, schedule, order, boxes)
         if picture.overlay is not None:  # Under the last machine, the jobs that stand where the overlay has them.
             _paint_marks(painter, boxes[picture.overlay == order, -1], chart.area.bottom(), QColor(OVERLAID))
         if picture.previous is not None:  # Above the first machine, the jobs that have moved.
@@ -123,7 +132,9 @@ class GanttScene(Scene):
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for bar in boxes[order == picture.marked].reshape(-1, 4).tolist():
             painter.drawRect(QRectF(*bar))
-        self._paint_makespan(painter, chart, int(schedule.ends[-1, -1]), palette)
+        self._paint_makespan(
+            painter, chart, int(schedule.ends[-1, -1]), lateness_in_words(self.instance, order), palette
+        )
 
     def _paint_by_pixels(self, painter: QPainter, chart: _Chart, schedule: Schedule, order: np.ndarray) -> None:
         """Draw the bars by asking which job each pixel shows, so that the time does not grow with the jobs."""
@@ -135,6 +146,24 @@ class GanttScene(Scene):
             top = chart.area.top() + chart.row * (machine + (1 - _FILL) / 2)
             image = QImage(line.data, width, 1, QImage.Format.Format_ARGB32_Premultiplied)
             painter.drawImage(QRectF(chart.area.left(), top, chart.area.width(), chart.row * _FILL), image)
+
+    def _paint_due_dates(
+        self, painter: QPainter, chart: _Chart, schedule: Schedule, order: np.ndarray, boxes: np.ndarray
+    ) -> None:
+        """In a row of their own, mark the due dates, each with a line to its job's end if that is late."""
+        late, levels, area = lateness(self.instance, order) > 0, min(_DUE_LEVELS, len(order)), chart.area
+        heights = area.bottom() - chart.row * _FILL * (1 - (np.arange(len(order)) % levels + 0.5) / levels)
+        due, ends = chart.x(self._due[order]), chart.x(schedule.ends[:, -1])
+        dots, tips = (np.column_stack([np.clip(x, area.left(), area.right()), heights]) for x in (due, ends))
+        draw_lines(painter, dots[late], tips[late], _LATE, 1.5 if len(order) < 100 else 1)
+        painter.setPen(QPen(_LATE, 2 if len(order) < 100 else 1))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRects([QRectF(*bar) for bar in boxes[late, -1].tolist() if bar[2]])
+        radius = float(np.clip(chart.row / 12, 1.5, 4.5))
+        painter.setPen(QPen(_LABEL_INK, 0.7))
+        for job, dot in zip(order[dots[:, 0] == due].tolist(), dots[dots[:, 0] == due].tolist(), strict=True):
+            painter.setBrush(QColor(int(self._colours[job])))
+            painter.drawEllipse(QPointF(*dot), radius, radius)
 
     def _paint_critical_path(
         self, painter: QPainter, schedule: Schedule, order: np.ndarray, boxes: np.ndarray, palette: QPalette
@@ -149,13 +178,11 @@ class GanttScene(Scene):
         _paint_labels(painter, bars, order[positions], self.instance.names, _LABEL_INK)
 
     def _paint_axes(self, painter: QPainter, chart: _Chart, palette: QPalette) -> None:
-        area, unit = chart.area, 10**self._data.decimals
+        area, unit = chart.area, 10**self._data.time_decimals
         set_text_size(painter, 11)
         painter.setPen(palette.placeholderText().color())
-        for machine in range(0, self._data.machines, int(np.ceil(13 / chart.row))):
-            name = painter.fontMetrics().elidedText(
-                self._machines[machine], Qt.TextElideMode.ElideRight, self._margin - 4
-            )
+        for machine in range(0, len(self._rows), int(np.ceil(13 / chart.row))):
+            name = painter.fontMetrics().elidedText(self._rows[machine], Qt.TextElideMode.ElideRight, self._margin - 4)
             draw_centred(painter, area.left() - self._margin / 2, area.top() + chart.row * (machine + 0.5), name)
         first, last = ((x - chart.origin) / chart.scale / unit for x in (area.left(), area.right()))
         step = round_step(last - first, area.width() / 70)
@@ -165,14 +192,15 @@ class GanttScene(Scene):
         tops = np.column_stack([chart.x(times * unit), np.full(len(times), area.top())])
         draw_lines(painter, tops, tops + np.array([0, area.height() + 3]), faded(palette.mid().color(), 0.5), 0.6)
 
-    def _paint_makespan(self, painter: QPainter, chart: _Chart, makespan: int, palette: QPalette) -> None:
+    def _paint_makespan(self, painter: QPainter, chart: _Chart, makespan: int, late: str, palette: QPalette) -> None:
         top = np.array([[float(chart.x(np.array(makespan))), chart.area.top()]])
         if chart.area.left() <= top[0, 0] <= chart.area.right() + 1:
             draw_lines(painter, top, top + np.array([0, chart.area.height()]), palette.text().color(), 1)
             if chart.labelled:
                 set_text_size(painter, 11)
                 painter.setPen(palette.text().color())
-                label = f"makespan {cost_in_words(self.instance, self._data.in_user_units(makespan))}"
+                label = f"makespan {cost_in_words(self.instance, self._data.in_time_units(makespan))}"
+                label = f"{late} · {label}" if late else label
                 painter.drawText(QRectF(top[0, 0] - 300, top[0, 1] - 17, 300, 15), Qt.AlignmentFlag.AlignRight, label)
 
     def describe(self, position: QPointF, view: View, picture: Picture) -> str:
@@ -184,7 +212,11 @@ class GanttScene(Scene):
         place = int(np.searchsorted(schedule.ends[:, machine], time, "right"))
         if place == len(order) or schedule.starts[place, machine] > time:
             return ""
-        start, end = (shown(self._data.in_user_units(times[place, machine])) for times in schedule)
+        start, end = (shown(self._data.in_time_units(int(times[place, machine]))) for times in schedule)
         job, where = self.name_of(int(order[place]), "job"), f"machine {machine + 1}"
         where = self._machines[machine] if self.instance.second_names else where
-        return f"{job}, place {place + 1}, on {where}: {start} to {end} {self.instance.unit}".strip()
+        words = f"{job}, place {place + 1}, on {where}: {start} to {end} {self.instance.unit}".strip()
+        if not self.instance.due:
+            return words
+        late = lateness(self.instance, order)[place]
+        return f"{words}; due at {self.instance.due[order[place]]:,.10g}, {f'{late:,.10g} late' if late else 'on time'}"

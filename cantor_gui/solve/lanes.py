@@ -39,6 +39,7 @@ class LaneGrid(QWidget):
         self.lanes: Sequence[Lane] = ()
         self.places: list[int] = []  # Of the lanes, from 1.
         self.marked: int | None = None
+        self.plain_caption = ""  # It stands over a single run in place of the search's name and gains.
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(3)
@@ -96,7 +97,7 @@ class LaneGrid(QWidget):
         shared, costs = standings([lane.trace for lane in lanes], [not lane.finished for lane in lanes])
         self.places = [1 + sum(other < cost for other in costs) for cost in costs]
         if len(lanes) < 2 or not self.scene:
-            return [f"{lane.config.label}\n{shares(lane.gains)}" for lane in lanes]
+            return [self.plain_caption or f"{lane.config.label}\n{shares(lane.gains)}" for lane in lanes]
         captions = []
         for lane, place, cost in zip(lanes, self.places, costs, strict=True):
             when = f"in {duration(lane.frame.seconds)}" if shared is None else f"after {duration(shared)}"

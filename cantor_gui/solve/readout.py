@@ -1,12 +1,14 @@
 """A line of figures that changes with every frame."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 
 class Readout(QWidget):
     """One line of text. A QLabel would have the whole tab laid out again at each change, a third of a frame's cost."""
+
+    clicked = Signal()
 
     def __init__(self) -> None:
         super().__init__(accessibleName="The run's figures")
@@ -18,6 +20,9 @@ class Readout(QWidget):
         self.text = text
         self.setAccessibleDescription(text)
         self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.clicked.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

@@ -125,14 +125,14 @@ class Setup(QWidget):
             self._offer_starts()
         self._on_search()
 
-    def show_running(self, configs: Sequence[Config]) -> None:
-        """Lock the fields while these runs go. Runs that the fields do not describe are listed in their place."""
+    def show_running(self, configs: Sequence[Config], listed: bool = True) -> None:
+        """Lock the fields while these runs go. Runs that the fields do not describe may be `listed` in their place."""
         foreign = bool(configs) and list(configs) != [self.config]
         if foreign and self.instance:
             self.running.show_facts(config_facts(self.instance, configs))
         self.form.setEnabled(not configs)
         self.form.setVisible(not foreign)
-        self.running.setVisible(foreign)
+        self.running.setVisible(foreign and listed)
         if configs:
             self.verdict.show_text(
                 "Your own settings return when this ends." if foreign else "Stop the run to change these."

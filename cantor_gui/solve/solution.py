@@ -12,6 +12,7 @@ from cantor_gui.common.table_view import TableView
 from cantor_gui.common.widgets import STRETCH, Choice, button, column, row
 from solver_core.analysis.table import Table
 from solver_core.problems.columns import names_or_numbers
+from solver_core.problems.goal import goal_in_words
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.problems.solution_rows import solution_rows
@@ -26,6 +27,7 @@ class SolutionPanel(QWidget):
     That is made only while it shows, and on a worker, since a large flow shop has a million cells.
     """
 
+    goal_wanted = Signal()
     marked = Signal(object)  # The element of the selected row, or None.
 
     def __init__(self, services: Services) -> None:
@@ -45,7 +47,9 @@ class SolutionPanel(QWidget):
             suffix: button(text, lambda suffix=suffix: self.ask_to_save(suffix), tip)  # type: ignore[misc]
             for suffix, text, tip in ((".csv", "CSV…", "Save as CSV."), (".xlsx", "Excel…", "Save as a workbook."))
         }
-        beside = column(self._first_caption, self.first, self.copy_button, row(*self.save_buttons.values()), STRETCH)
+        self.goal_button = button("Goal…", self.goal_wanted.emit, "Choose whether to return, or a schedule's aim.")
+        buttons = row(self.goal_button, self.copy_button), row(*self.save_buttons.values())
+        beside = column(self._first_caption, self.first, *buttons, STRETCH)
         beside.setSpacing(3)
         self.setLayout(row((self.table, 1), beside))
         self.first.currentIndexChanged.connect(self._fill)
@@ -62,6 +66,7 @@ class SolutionPanel(QWidget):
         self._instance, self._labels = instance, labels
         for widget in (self.first, self._first_caption):
             widget.setVisible(bool(instance and problem_of(instance).is_cyclic))
+        self.goal_button.setVisible(bool(instance and goal_in_words(instance)))
         for control in (self.copy_button, *self.save_buttons.values()):
             control.setEnabled(bool(labels))
         self._fill()
@@ -75,7 +80,7 @@ class SolutionPanel(QWidget):
 
     def _save(self, path: Path, instance: Instance, labels: tuple[int, ...], first: int | None) -> None:
         self._services.tasks.start(
-            lambda _: save_solution(path, instance, labels, first or None),
+            lambda _: save_solution(path, instance, labels, first if instance.depot else first or None),
             lambda _: self._services.said.emit(f"Saved {path}"),
         )
 
@@ -92,6 +97,9 @@ class SolutionPanel(QWidget):
         if problem_of(instance).is_cyclic and self._offered is not instance:
             self._offered = instance
             self.first.offer(dict(enumerate(names_or_numbers(instance.names, range(instance.n)))))
+            self.first.blockSignals(True)
+            self.first.choose(instance.depot or 0)
+            self.first.blockSignals(False)
         first = self.first.value or 0
 
         def work(_: object) -> tuple[Table, list[int]]:

@@ -42,6 +42,7 @@ from cantor_gui.solve.welcome import Welcome
 from solver_core import plugins
 from solver_core.errors import InputError
 from solver_core.operators.registry import Operator
+from solver_core.problems.goal import goal_in_words
 from solver_core.problems.instance import Instance
 from solver_core.search import auto
 from solver_core.search.algorithms.memetic import Memetic
@@ -97,6 +98,7 @@ class SolveTab(Tab):
             "export": self.exports.runs,
             "picture": self.exports.picture,
             "find": action(self, "&Find an instance…", browse, tip="Choose another instance"),
+            "goal": action(self, "Change the &goal…", self._change_goal),
             "zoom in": action(self, "Zoom &in", lambda: self.stage.zoom_by(1.4)),
             "zoom out": action(self, "Zoom &out", lambda: self.stage.zoom_by(1 / 1.4)),
             "fit": action(self, "&Fit", self._fit),
@@ -153,6 +155,7 @@ class SolveTab(Tab):
         self.viewer.learned.connect(self._on_learned)
         self.viewer.counted.connect(self._on_counted)
         self.past.changed.connect(self._enable)
+        self.solution.goal_wanted.connect(self._change_goal)
         self.solution.marked.connect(self.stage.mark)
         self.drawer.handles[SOLUTION].clicked.connect(self._make_room)
         self.options.rebuilt.connect(self._on_rebuilt)
@@ -219,11 +222,16 @@ class SolveTab(Tab):
 
         def chosen(config: Config) -> None:
             kept = f" {config.operator.label} is kept, as you asked." if operator else ""
-            self._services.said.emit(f"{choice_in_words(config, limits, all_cores())} Stop ends it sooner.{kept}")
+            words = "Searching." if self.viewer.is_plain else choice_in_words(config, limits, all_cores())
+            self._services.said.emit(f"{words} Stop ends it sooner.{kept}")
             self.start([config], speed="Flat out", workers=all_cores())
             self._wants_answer = True
 
         self.player.prepare(lambda checkpoint: auto.choose(instance, operator, limits, seed, checkpoint), chosen)
+
+    def _change_goal(self) -> None:
+        if self.instance:
+            self._opener.change_goal(self.instance)
 
     def _make_room(self) -> None:
         above, below = self._halves.sizes()
@@ -251,12 +259,13 @@ class SolveTab(Tab):
     def _enable(self) -> None:
         self.transport.enable(self.setup.config is not None, self.instance is not None)
         self.run_actions.enable()
+        self.commands["goal"].setEnabled(bool(self.instance and goal_in_words(self.instance)))
         self.exports.enable(best := min(self.viewer.runs, key=lambda run: run.result.cost, default=None))
         self.solution.show_solution(self.instance, best.result.permutation if best else ())
 
     def _on_state(self) -> None:
         playback = self.player.playback
-        self.setup.show_running(playback.configs if playback else ())
+        self.setup.show_running(playback.configs if playback else (), listed=not self.viewer.is_plain)
         self._enable()
 
     def _on_learned(self, shares: tuple[float, ...], ended: bool) -> None:

@@ -9,18 +9,19 @@ from PySide6.QtWidgets import QSlider
 
 from cantor_gui.browser.panel import described
 from cantor_gui.common.glossary import TERMS
-from cantor_gui.common.widgets import caveat, configured, tooltip
+from cantor_gui.common.widgets import action, caveat, configured, tooltip
 from cantor_gui.solve.curves import Curves
 from cantor_gui.solve.lanes import Lane, LaneGrid
 from cantor_gui.solve.past_runs import PastRuns
 from cantor_gui.solve.player import IDLE, PAUSED, PREPARING, Player
 from cantor_gui.solve.readout import Readout
 from cantor_gui.solve.series import Series, distinct_colours
+from solver_core.problems.goal import goal_in_words
 from solver_core.problems.instance import Instance
 from solver_core.search.config import Config
 from solver_core.search.evaluation import LEVELS
 from solver_core.watching import race
-from solver_core.watching.descriptions import ending, standing
+from solver_core.watching.descriptions import ending, is_a_planners, plain_standing, standing
 from solver_core.watching.history import NO_CENSUSES
 from solver_core.watching.past_runs import PastRun
 from solver_core.watching.playback import LaneState
@@ -28,6 +29,8 @@ from solver_core.watching.playback import LaneState
 PREPARING_TEXT = "Preparing. An operator is compiled the first time that it meets a problem, which takes some seconds."
 _FRAMES_A_PLOT = 8  # The plots cost twice what the picture does, and change little from frame to frame.
 _WARNINGS_SHOWN = 2
+_PLAIN_TIP = tooltip("Click to see the search's own figures too.")
+_FIGURES_TIP = tooltip(f"{TERMS['NNG']} {TERMS['Seconds']}")
 
 
 class Viewer(QObject):
@@ -43,7 +46,10 @@ class Viewer(QObject):
         self.runs: list[PastRun] = []  # The past ones in view.
         self._frames = itertools.count()
         self.caveats, self.readout = caveat(), Readout()
-        self.readout.setToolTip(tooltip(f"{TERMS['NNG']} {TERMS['Seconds']}"))
+        self.figures = configured(
+            action(self, "The search's fi&gures", lambda: self._show(self._stage.lanes)), checkable=True
+        )
+        self.readout.clicked.connect(self._on_readout_clicked)
         self.scrubber = configured(
             QSlider(Qt.Orientation.Horizontal), accessibleName="Improvements", minimumWidth=40, maximumWidth=160
         )
@@ -57,6 +63,15 @@ class Viewer(QObject):
     def instance(self) -> Instance | None:
         """The instance in the picture."""
         return self._stage.scene.instance if self._stage.scene else None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether a single run shows only its answer, as on a planner's own table until the figures are asked for."""
+        return self.instance is not None and is_a_planners(self.instance) and not self.figures.isChecked()
+
+    def _on_readout_clicked(self) -> None:
+        if self.instance and is_a_planners(self.instance):
+            self.figures.trigger()
 
     def is_on_instance(self, run: PastRun) -> bool:
         """Whether this run was made on the instance in the picture."""
@@ -130,7 +145,11 @@ class Viewer(QObject):
 
     def _show(self, lanes: Sequence[Lane]) -> None:
         """Draw these lanes, and give the figures of the one that leads."""
+        is_plain = self.is_plain and len(lanes) < 2
+        self._stage.plain_caption = goal_in_words(self.instance) if self.instance and is_plain else ""
         self._stage.show_lanes(lanes)
+        self.figures.setEnabled(self.instance is not None and is_a_planners(self.instance))
+        self.readout.setToolTip(_PLAIN_TIP if is_plain else _FIGURES_TIP)
         if not self.instance or not lanes:
             self.readout.show_text(described(self.instance) if self.instance else "")
             return
@@ -139,7 +158,10 @@ class Viewer(QObject):
         if lanes[1:]:
             state = "A tie" if ahead[1:] else f"{ahead[0].config.operator.label} leads"
             state += f" in this one run, with {LEVELS[ahead[0].config.evaluation]}"
-        self.readout.show_text(f"{state} · {standing(self.instance, ahead[0].frame)}")
+        elif is_plain and self.runs and ahead[0].finished and state == ending(self.runs[0]):
+            state = "Finished"
+        figures = plain_standing if is_plain else standing
+        self.readout.show_text(f"{state} · {figures(self.instance, ahead[0].frame)}")
 
     def _plot(self, going: list[tuple[Config, str, np.ndarray]], viewed: list[PastRun]) -> None:
         """Plot the runs that are `going`, the `viewed` ones, and those that are ticked in the list."""

@@ -48,6 +48,7 @@ class Preview:
 
     reading: TableOptions
     instance: Instance | None = None
+    as_read: Instance | None = None  # Before its goal was applied, which may have failed.
     error: InputError | None = None
     summary: str = ""
     doubts: list[Doubt] = field(default_factory=list)

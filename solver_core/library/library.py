@@ -8,7 +8,7 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -39,9 +39,15 @@ _OF_A_READING = (
     "weights",
     "depot",
 )
-_SUFFIXES = {"open-tsp": "open", "flowtime": "flowtime", "tardiness": "tardiness"}
+_SUFFIXES = {"open-tsp": "-open", "flowtime": "-flowtime", "tardiness": "-tardiness"}
 Source = Any  # A path, a name in the library, an array, nested lists or a DataFrame.
 _log = logging.getLogger(__name__)
+
+
+def _named_for_goal(name: str, problem: str) -> str:
+    """The name for the same places or jobs as this `problem`, such as berlin52-open."""
+    bare = re.sub(rf"(?<=.)({'|'.join(_SUFFIXES.values())})(-\d+)?$", "", name)
+    return bare + _SUFFIXES.get(problem, "")
 
 
 class Library:
@@ -112,9 +118,9 @@ class Library:
             if same and same.available:
                 return same.name, False
             taken, base = {entry.name.casefold() for entry in entries}, instance_file.clean_name(instance.name)
-            # The same places or jobs with another goal get a name that says so.
-            telling = [f"{base}-{_SUFFIXES[instance.problem]}"] if instance.problem in _SUFFIXES else []
-            names = itertools.chain([base], telling, (f"{base}-{k}" for k in itertools.count(2)))
+            if base.casefold() in taken:
+                base = _named_for_goal(base, instance.problem)
+            names = itertools.chain([base], (f"{base}-{k}" for k in itertools.count(2)))
             name = (
                 same.name
                 if same
@@ -172,6 +178,7 @@ def look_at(name: str, content: Any, wanted: TableOptions = PROPOSED, checkpoint
     if seen.instance and (known := catalogue.recognised(seen.instance)) is not seen.instance:
         kept = [doubt for doubt in seen.doubts if doubt.concerns("sheet")]
         seen.instance, seen.doubts = replace(known, notes=tuple(kept)), kept
+    seen.as_read = seen.instance
     if seen.instance:
         try:
             seen.instance = posed(seen.instance, wanted.goal)
@@ -186,10 +193,10 @@ def posed(instance: Instance, goal: Goal) -> Instance:
     if changed.data is instance.data:
         return changed
     known = catalogue.recognised(changed)
-    changed = replace(changed, best_known=known.best_known, proven_optimal=known.proven_optimal)
-    if not instance.reading:
-        return changed
-    return replace(changed, reading=TableOptions.from_json(instance.reading).with_goal(goal_of(changed)).to_json())
+    reading = {
+        name: value for name, value in (instance.reading | asdict(goal_of(changed))).items() if value is not None
+    }
+    return replace(changed, best_known=known.best_known, proven_optimal=known.proven_optimal, reading=reading)
 
 
 def load_instance(

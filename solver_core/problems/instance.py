@@ -46,9 +46,7 @@ class Instance:
     distances_in: int | None = field(default=None, repr=False)  # Which of a QAP's matrices, if its file tells.
     due: tuple[float, ...] = field(default=(), repr=False)
     weights: tuple[float, ...] = field(default=(), repr=False)
-    depot: int | None = field(
-        default=None, repr=False
-    )  # The stop from 0 at which a closed tour is to be shown to begin.
+    depot: int | None = field(default=None, repr=False)  # The stop, from 0, at which a closed tour is listed first.
 
     @property
     def n(self) -> int:

@@ -88,7 +88,7 @@ def solution_warnings(instance: Instance, order: np.ndarray) -> tuple[str, ...]:
 
 
 def with_caveats(result: Result, instance: Instance, evaluation: str, warnings: tuple[str, ...]) -> Result:
-    """Add to a `result` what somebody who looks at a single run must be told: its `warnings`, missing roads and late jobs."""
+    """Add to a `result` what somebody who looks at a single run must be told: its `warnings`, and its solution's."""
     order = np.array(result.permutation) - 1
     warnings, missing = (*warnings, *solution_warnings(instance, order)), len(missing_roads(instance, order))
     return replace(result, evaluation=evaluation, missing_roads=missing, warnings=warnings)

@@ -6,6 +6,8 @@ from dataclasses import replace
 from solver_core.analysis.layout import operator_term, search_term
 from solver_core.analysis.report.runs import FIRST_SETTINGS, later_settings
 from solver_core.analysis.table import Cell, Column, Table, shown
+from solver_core.problems.flow_shop.lateness import lateness_in_words
+from solver_core.problems.goal import FLOW_TIME, goal_in_words, goal_of
 from solver_core.problems.instance import Instance
 from solver_core.search.algorithms.base import UNUSED
 from solver_core.search.config import Config, Limits, all_starts, caps_work
@@ -73,6 +75,21 @@ def gap(instance: Instance, cost: float) -> str:
 
 def _moves(count: int) -> str:
     return "1 move" if count == 1 else f"{count:,} moves"
+
+
+def is_a_planners(instance: Instance) -> bool:
+    """Whether it is somebody's own route or schedule, with names, and not a benchmark."""
+    return bool(instance.names or instance.second_names) and bool(goal_in_words(instance))
+
+
+def plain_standing(instance: Instance, frame: Frame) -> str:
+    """What a planner wants of a run at one moment: the cost, and how many jobs are late."""
+    facts = [f"Cost {cost_in_words(instance, frame.cost)}"]
+    if frame.best_cost != frame.cost:
+        facts.append(f"best {cost_in_words(instance, frame.best_cost)}")
+    if goal_of(instance).objective == FLOW_TIME:
+        facts.append(f"average wait {cost_in_words(instance, round(frame.cost / instance.n, 2))}")
+    return " · ".join(filter(None, [*facts, lateness_in_words(instance, frame.order), gap(instance, frame.best_cost)]))
 
 
 def standing(instance: Instance, frame: Frame) -> str:

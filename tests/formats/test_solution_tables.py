@@ -69,7 +69,8 @@ def test_the_command_saves_by_the_extension_and_names_stay_text(tmp_path, capsys
         assert main(["solve", str(source), "--first", "+Dell", "--out", str(tmp_path / out), "--json"]) == 0
         assert evaluate(source, tmp_path / out) == json.loads(capsys.readouterr().out)["cost"]
     header, *rows = csv.reader((tmp_path / "route.csv").read_text("utf-8-sig").splitlines())
-    assert header == ["stop", "number", "name", "leg (km)", "total (km)"] and rows[0][2] == "'+Dell"
+    assert header == ["stop", "number", "name", "leg (km)", "total (km)", "latitude", "longitude"]
+    assert rows[0][2] == "'+Dell"
     cells = openpyxl.load_workbook(tmp_path / "route.XLSX").active["C"][2:]
     assert {(cell.value, cell.data_type) for cell in cells} == {(n, "s") for n in ("=Ash", "Box", "007", "+Dell")}
     assert "TOUR_SECTION\n4\n" in (tmp_path / "route.tour").read_text()

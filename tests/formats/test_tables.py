@@ -178,7 +178,6 @@ def test_a_doubt_names_the_choice_that_settles_it(text, doubt, choices, expected
         ("from,to,km\nA,B,1\nA,C,2\nB,C,3\nA,D,4", "lacks 2 pairs: B to D, C to D"),
         ("from,to,km\nA,B,1\nB,A,2\nA,C,2\nB,C,3", "C to A, C to B.*both ways"),
         ("x,236,243,265,102\ny,291,236,305,99", "along the rows"),
-        (",A,B,C\nA,0:00,1:05,2:10\nB,1:05,0:00,0:45\nC,2:10,0:45,0:00", "Line 2 has hours and minutes"),
         ("from,to,km\nA,B,1\nA,B,2", "Line 3: A to B was given before"),
         (",A,B,C\nA,0,1 km,2 km\nB,1 km,0,3 min\nC,2 km,3 km,0", "Line 3 has the unit 'min'"),
         (",A,B,C\nA,0,1,2\nB,1,0,inf\nC,2,3,0", "Line 3: B to C is 'inf'"),

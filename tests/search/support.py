@@ -47,7 +47,7 @@ def check_endless(instance, operator, search, seed, iterations):
     else:
         kick = reference.kicker(instance, cost, stream, search.kick_operator())
         if search.kick == "rebuild":
-            kick = reference.rebuilder(instance.data.times.tolist(), stream)
+            kick = reference.rebuilder(cost, stream)
         if isinstance(search, TabuSearch):
             expected = reference.tabu(instance, operator, start, cost, stream, kick, search, iterations)
         else:

@@ -176,7 +176,7 @@ class TableOptions:
     def from_json(stored: dict[str, Any]) -> "TableOptions":
         parts: dict[str, Any] = {
             "columns": tuple(map(tuple, stored.get("columns", ()))),
-            "skip": tuple(stored.get("skip", ())),
+            "skip": tuple(stored["skip"]) if "skip" in stored else None,
         }
         return TableOptions(**stored | parts) if stored else TableOptions()
 

@@ -5,6 +5,7 @@ left. Idle time counts for less as the order grows. Of partial orders with the s
 that with the best guide is kept. A beam of width w takes O(w n² m), with a lane for each job.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,6 @@ from solver_core.rng import uniforms
 
 _WORK, _MAX_WIDTH = 4_000_000_000, 20_000  # Not seconds, so that every machine makes the same start.
 _LONGEST = 250  # Longer times are scaled down to this, so that sums of idle times fit 32 bits.
-P = [0.5, 0.5, 1.0, 0.0, 1.0, 1]
 _END, _IDLE, _EARLY_IDLE = range(3)
 
 
@@ -142,7 +142,7 @@ def _keep_best(beam: Beam, width: int, job_sets: np.ndarray, marks: np.ndarray) 
     level, count = beam.level, beam.level.children
     jobs = beam.orders[level.done & 1, beam.parents[:count], beam.places[:count]]
     sets, guides = job_sets[beam.parents[:count]] ^ marks[0, jobs], beam.guides[:count]
-    keys = sets ^ marks[1, jobs] * P[5]
+    keys = sets ^ marks[1, jobs]
     by_key = np.argsort(keys)
     group = np.empty(count, np.int64)
     group[by_key] = np.cumsum(np.diff(keys[by_key], prepend=keys[by_key[0]]) != 0)
@@ -166,15 +166,14 @@ def beam_order(data: JobSumData, width: int, checkpoint: Checkpoint = carry_on) 
     n, machines, beam = data.n, data.machines, _new_beam(data, width)
     branch, advance, level = bind(_branch, beam), bind(_advance, beam), beam.level
     marks, job_sets = (uniforms(0, 2, n) * 2**53).astype(np.int64), np.zeros(1, np.int64)
+    # These weights and the outlook were tuned on generated shops of 50 to 200 jobs, with 10 and 20 machines.
+    level.idle_weight = 3 * math.sqrt(10 / machines)
+    level.early_weight = 1.4 * level.idle_weight / machines
     for done in range(n):
         checkpoint()
-        share = (done + 1) / n
         level.done, level.children, level.threshold = done, 0, np.inf
-        level.idle_weight, level.early_weight = (
-            P[0] * 10 * (machines / 10) ** P[4],
-            (P[1] * share + P[3]) * (machines / 10) ** (P[4] - 1),
-        )
-        level.outlook = (1 - share) / share ** P[2] * (n / 100) ** (P[6] if len(P) > 6 else 0)
+        share = (done + 1) / n
+        level.outlook = (1 - share) * math.sqrt(n / 100 / math.sqrt(share))
         node, child_sets = 0, job_sets
         while node < len(job_sets):
             node = branch.call(node, len(job_sets))

@@ -39,7 +39,7 @@ def pick(qtbot, window, header, section, text):
 
 
 def test_search_filter_and_sort(qtbot, window, browser):
-    assert len(browser.listing.names()) == 259 + 19 + 120
+    assert len(browser.listing.names()) == 259 + 19 + 2 * 120
     qtbot.keyClicks(browser.search, "KROA")
     browser.listing.header().setSortIndicator(2, Qt.SortOrder.DescendingOrder)
     assert browser.listing.names() == ["kroA200", "kroA150", "kroA100"]

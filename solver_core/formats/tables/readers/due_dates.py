@@ -117,7 +117,7 @@ def with_due_dates(shop: Instance, table: RawTable, found: dict[str, Series]) ->
     elif (unit and unit != shop.unit) or _is_in_other_unit(found["due"].title):
         table.doubts.append(Doubt("The due dates are taken to be in the unit of the times. If not, convert them."))
     if table.wanted.objective is None:
-        cause = "The jobs have due dates, but the objective is to finish all soonest, which may make some late."
+        cause = f"{found['due'].title or 'A column'} is read as due dates, which finishing all soonest may miss."
         table.doubts.append(Doubt(cause, choose("Say which matters", objective=[TARDINESS, MAKESPAN])))
     if "weight" not in found and table.wanted.objective == TARDINESS:
         _doubt_priorities(table)
