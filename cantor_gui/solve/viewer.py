@@ -46,9 +46,8 @@ class Viewer(QObject):
         self.runs: list[PastRun] = []  # The past ones in view.
         self._frames = itertools.count()
         self.caveats, self.readout = caveat(), Readout()
-        self.figures = configured(
-            action(self, "The search's fi&gures", lambda: self._show(self._stage.lanes)), checkable=True
-        )
+        self.figures = action(stage, "The search's fi&gures", lambda: self._show(self._stage.lanes))
+        self.figures.setCheckable(True)
         self.readout.clicked.connect(self._on_readout_clicked)
         self.scrubber = configured(
             QSlider(Qt.Orientation.Horizontal), accessibleName="Improvements", minimumWidth=40, maximumWidth=160

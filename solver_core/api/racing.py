@@ -71,7 +71,7 @@ def tune(
     keeps the runs that are made, and the same call then goes on.
 
     Args:
-        instances: As for `run_study`, or the name of a problem: "tsp", "atsp", "qap" or "flowshop". Without `test`,
+        instances: As for `run_study`, or the name of a problem, such as "tsp", "qap" or "flowtime". Without `test`,
             they are split in halves. Where a problem has fewer than four, like ones are generated for training.
         operators: One or more, as for `run_study`.
         searches: One or more. The settings given are among the first candidates, and those that have no range stay.
@@ -120,7 +120,7 @@ def discover(
     the runs that are made, and the same call then goes on.
 
     Args:
-        instances: As for `run_study`, or the name of a problem: "tsp", "atsp", "qap" or "flowshop". Without `test`,
+        instances: As for `run_study`, or the name of a problem, such as "tsp", "qap" or "flowtime". Without `test`,
             they are split in halves, and like ones are generated until the test has ten.
         searches: One or more, as for `run_study`. Each gets a winner of its own.
         out: The study's file.

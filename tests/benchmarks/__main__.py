@@ -21,6 +21,7 @@ SECTIONS = (
     "tuning",
     "tuners",
     "best",
+    "planning",
     "defaults",
     "quality",
     "scaling",

@@ -89,6 +89,13 @@ def test_a_library_of_format_1_opens(home):
     assert preferences.saved_operators() == [CantorOperator(3, "both", name="Mine")]
 
 
+def test_a_library_of_format_3_opens(home):
+    shutil.copytree(DATA / "home-3", home)
+    jobs, route = load_instance("jobs"), load_instance("stops")
+    assert (jobs.kind, jobs.due, evaluate(jobs, [1, 2, 3])) == ("tardiness", (60, 14, 45), 1.5 * 7 + 2 * 6)
+    assert (route.kind, route.data.first, route.data.last, evaluate(route, [2, 1, 3])) == ("open-tsp", 1, None, 7)
+
+
 def test_built_in_instances_carry_their_solutions():
     entries = [entry for entry in catalogue.built_in().values() if entry.source == catalogue.BUILT_IN]
     assert sum(entry.kind == "qap" for entry in entries) >= 8 <= sum(entry.kind == "tsp" for entry in entries)

@@ -52,7 +52,7 @@ def _nearest_neighbour(data: RouteData, checkpoint: Checkpoint) -> np.ndarray:
     matrix, ends = closed(data).data.matrices[0], [] if data.last is None else [data.last]
     unvisited = np.ones(data.n, bool)
     unvisited[ends] = False
-    stops = []
+    stops: list[int] = []
     while unvisited.any():
         checkpoint()
         if stops:

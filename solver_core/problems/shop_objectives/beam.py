@@ -180,7 +180,7 @@ def beam_order(data: JobSumData, width: int, checkpoint: Checkpoint = carry_on) 
             child_sets = _keep_best(beam, width, job_sets, marks)
         job_sets = child_sets
         advance.call(len(job_sets), 0)
-    return beam.orders[n & 1, beam.flow_times[n & 1, : len(job_sets)].argmin()].astype(np.int64)
+    return np.array(beam.orders[n & 1, beam.flow_times[n & 1, : len(job_sets)].argmin()], np.int64)
 
 
 def beam_search(data: JobSumData, checkpoint: Checkpoint = carry_on) -> np.ndarray:

@@ -5,10 +5,11 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QLineEdit, QMenu
 
+from cantor_gui.browser.goal_form import GoalForm
 from cantor_gui.browser.table_dialog import TableDialog
 from solver_core import load_instance, preferences
 from tests.formats.samples import POINTS, TABLE
-from tests.gui.support import click, messages, open_form, run, settle, wait
+from tests.gui.support import choose, click, messages, open_form, run, settle, wait
 from tests.support import DATA, free_port
 
 UNTIDY = DATA / "untidy"
@@ -190,3 +191,57 @@ def test_a_doubt_or_a_refusal_has_a_button_for_each_choice(qtbot, window):
         settle(qtbot, window)
     assert (dialog.instance().n, dialog.remedies, dialog.choices["layout"].value) == (4, [], "machine-rows")
     dialog.reject()
+
+
+def test_the_preview_asks_for_the_aim_and_the_readout_is_plain_until_clicked(qtbot, window, tmp_path):
+    (path := tmp_path / "jobs.csv").write_text("Job,Saw,Paint,Due\nDesk,1,12,60\nStool,9,4,14\nShelf,3,30,55\n")
+    window.opener.open_file(path)
+    settle(qtbot, window)
+    dialog = open_form(window, TableDialog)
+    assert [remedy.text() for remedy in dialog.remedies] == ["Least lateness", "Finish all soonest"]
+    assert dialog.goal.objective.isVisible() and not dialog.goal.route.isVisible()
+    click(qtbot, dialog.remedies[0])
+    settle(qtbot, window)
+    assert dialog.goal.objective.value == "tardiness" and not dialog.seen.doubts
+    click(qtbot, dialog.ok)
+    settle(qtbot, window)
+    run(qtbot, window)
+    assert window.solve.readout.text == "Finished · Cost 0 · no job late"
+    click(qtbot, window.solve.readout)
+    assert "NNG" in window.solve.readout.text
+
+
+def test_the_goal_of_an_opened_file_is_kept_and_can_be_changed(qtbot, window):
+    window.opener.open_file(UNTIDY / "latlon-header.csv")
+    settle(qtbot, window)
+    dialog = open_form(window, TableDialog)
+    names = dialog.seen.instance.names
+    for choice, answer in ((dialog.goal.route, "open"), (dialog.goal.first, names[2])):
+        choice.choose(answer)
+        settle(qtbot, window)
+    click(qtbot, dialog.ok)
+    settle(qtbot, window)
+    assert run(qtbot, window).result.permutation[0] == 3
+    window.relay.actions["goal"].trigger()
+    form = open_form(window).findChild(GoalForm)
+    assert form.first.value == names[2]
+    form.last.choose(names[0])
+    open_form(window).submit()
+    settle(qtbot, window)
+    window.collection._held.clear()  # As after a restart.
+    again = window.collection.loader(window.solve.instance.name)()
+    assert (again.data.first, again.data.last, window.solve.instance.data.last) == (2, 0, 0)
+
+
+def test_another_goal_for_a_published_instance_opens_that_problem(qtbot, window):
+    choose(qtbot, window, "ta001")
+    window.relay.actions["goal"].trigger()
+    objective = open_form(window).findChild(GoalForm).objective
+    objective.choose("tardiness")
+    open_form(window).submit()
+    settle(qtbot, window)
+    assert "needs due dates" in open_form(window).problem.text()
+    objective.choose("flow-time")
+    open_form(window).submit()
+    settle(qtbot, window)
+    assert (window.solve.instance.name, window.solve.instance.best_known) == ("ta001-flowtime", 14033)

@@ -7,6 +7,7 @@ from solver_core.errors import InputError
 from solver_core.formats.tables import column_titles
 from solver_core.formats.tables.cell_values import UNITS, Numbers, is_value, is_void
 from solver_core.formats.tables.cells import Row
+from solver_core.formats.tables.oddities import COLUMNS
 from solver_core.formats.tables.table import RawTable
 from solver_core.problems.doubts import Doubt, choose
 from solver_core.problems.goal import MAKESPAN, TARDINESS
@@ -80,7 +81,7 @@ def take_rows(table: RawTable) -> dict[str, Row]:
     if table.having("due") or table.having("weight"):
         raise InputError("Each row is a machine, so no column can hold due dates or weights. Name their rows so.")
     named = {_role_of(name): row for name, row in reversed(list(zip(table.names(), table.body, strict=False)))}
-    found = {role: named[role] for role in ("due", "weight") if role in named and "due" in named}
+    found: dict[str, Row] = {role: named[role] for role in ("due", "weight") if role in named and "due" in named}
     if len(found) == len(table.body):
         return {}
     table.body[:] = [row for row in table.body if row not in found.values()]
@@ -116,7 +117,7 @@ def with_due_dates(shop: Instance, table: RawTable, found: dict[str, Series]) ->
         due = [float(f"{date * _SECONDS[unit] / _SECONDS[shop.unit]:.12g}") for date in due]
     elif (unit and unit != shop.unit) or _is_in_other_unit(found["due"].title):
         table.doubts.append(Doubt("The due dates are taken to be in the unit of the times. If not, convert them."))
-    if table.wanted.objective is None:
+    if table.wanted.objective is None and not table.is_chosen(COLUMNS):
         cause = f"{found['due'].title or 'A column'} is read as due dates, which finishing all soonest may miss."
         table.doubts.append(Doubt(cause, choose("Say which matters", objective=[TARDINESS, MAKESPAN])))
     if "weight" not in found and table.wanted.objective == TARDINESS:
