@@ -184,7 +184,7 @@ def beam_order(data: JobSumData, width: int, checkpoint: Checkpoint = carry_on) 
 
 
 def beam_search(data: JobSumData, checkpoint: Checkpoint = carry_on) -> np.ndarray:
-    """A good order for flow time, in about a second. On one machine it is the optimum: shortest first."""
+    """A good order for flow time, in about half a second. On one machine it is the optimum: shortest first."""
     shortest_first = earliest_due_date(data)
     if data.machines == 1:
         return shortest_first
