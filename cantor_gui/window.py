@@ -19,6 +19,7 @@ from cantor_gui.common import dialogs
 from cantor_gui.common.commands import Relay
 from cantor_gui.common.notices import Activity, Banner, Toast
 from cantor_gui.common.services import Services
+from cantor_gui.common.text_size import TextSize
 from cantor_gui.common.widgets import action, boxed, column, fit_screen, scrolling, styled
 from cantor_gui.designer.dialog import Designer
 from cantor_gui.drawing.export_dialog import ExportDialog
@@ -78,7 +79,13 @@ class Window(QMainWindow):
         self.warmer = Warmer(lambda: self.solve.player.state != IDLE or self.study.busy, self)
         self._lay_out()
         self.themes = ThemeMenu(self, services)  # Late, since Qt styles a widget anew each time it gets a parent.
-        self.relay = Relay(self, self.tabs)
+        size = self.text_size = TextSize()
+        zooming: dict[str, Callable[[], object]] = {
+            "zoom in": partial(size.change, 1),
+            "zoom out": partial(size.change, -1),
+            "fit": size.reset,
+        }
+        self.relay = Relay(self, self.tabs, zooming)
         self._add_menus()
         self._connect()
         self._early: list[Path] | None = []  # Files that the system hands over before the library has been read.
@@ -145,7 +152,7 @@ class Window(QMainWindow):
             pages,
             panels,
             relayed("zoom in", "zoom out", "fit"),
-            [solve.viewer.figures, self.themes.menuAction()],
+            [self.services.advanced, solve.viewer.figures, self.themes.menuAction()],
         )
         add_menu(bar, "&Help", [action(self, "&Help", lambda: help.show_help(self), "F1"), about])
 
@@ -157,6 +164,9 @@ class Window(QMainWindow):
         self.services.tasks.failed.connect(self.show_error)
         self.services.printing.connect(self.printer.offer)
         self.opener.loaded.connect(self.explain.offer)
+        self.solve.setup.operator.changed.connect(
+            lambda: self.explain.why.include(self.solve.setup.operator.choice.value)
+        )
         self.explain.why.race_wanted.connect(self._race_field)
         self.opener.arrived.connect(self._on_arrival)
         self.browser.wanted_for_study.connect(self._add_to_study)
@@ -397,5 +407,6 @@ class Window(QMainWindow):
         for timer in self.findChildren(QTimer):
             timer.stop()
         self.warmer.stop()
+        self.text_size.reset()
         self.hide()  # A compilation cannot be interrupted, and may take a few seconds more. A plug-in may never end.
         self.services.tasks.shut_down(_STUCK_SECONDS if self.plugins.used else _LAST_WORK_SECONDS)

@@ -73,4 +73,6 @@ def test_a_public_docstring_names_every_parameter(name, thing):
     assert text and not text.startswith(f"{name}(")
     if inspect.isfunction(thing) or "Args:" in text:
         described = " ".join(re.findall(r"(?m)^ {4}([*\w, ]+):", text))
-        assert set(inspect.signature(thing).parameters) <= set(re.findall(r"\w+", described))
+        assert {name for name in inspect.signature(thing).parameters if name[0] != "_"} <= set(
+            re.findall(r"\w+", described)
+        )

@@ -48,7 +48,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - os: ubuntu-24.04
+          - os: ubuntu-22.04 # An executable needs a glibc as new as that of the system that built it.
             program: xvfb-run -a dist/cantor-lab/cantor-lab
           - os: windows-latest
             program: dist/cantor-lab/cantor-lab-cli.exe

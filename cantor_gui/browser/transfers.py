@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 from cantor_gui.browser.table_dialog import SKIP_ALL, TableDialog, is_a_table
 from cantor_gui.common import dialogs
 from cantor_gui.common.services import Services
-from cantor_gui.common.widgets import button, configured, row
+from cantor_gui.common.widgets import Label, button, configured, row
 from cantor_gui.workers import Task
 from solver_core.formats.instance_file import stem
+from solver_core.formats.text import counted
 from solver_core.library.catalogue import Entry
 from solver_core.library.downloads import download
 from solver_core.library.imports import Import, Outcome, is_doubtful
@@ -41,7 +42,7 @@ class Transfers(QObject):
     """The queue of imports and downloads."""
 
     ended = Signal(list, bool)  # The names that arrived, and whether from the user's files.
-    progressed = Signal(object)  # Per cent, _UNKNOWN, or None when nothing is under way.
+    progressed = Signal(object)  # Per cent, _UNKNOWN, a sentence, or None when nothing is under way.
 
     def __init__(self, services: Services, window: QWidget) -> None:
         super().__init__(window)
@@ -60,7 +61,12 @@ class Transfers(QObject):
         def sequel(outcomes: list[Outcome]) -> None:
             self._ask(work, outcomes, [])
 
-        self._queue(_Job("Imported", lambda task: work.instances(paths, task.control.checkpoint), sequel=sequel))
+        def outcomes(task: Task) -> Iterable[Outcome]:
+            for count, outcome in enumerate(work.instances(paths, task.control.checkpoint), 1):
+                task.report(f"{counted(count, 'file')} read, the last {Path(outcome.where).name}")
+                yield outcome
+
+        self._queue(_Job("Imported", outcomes, sequel=sequel))
 
     def _ask(self, work: Import, outcomes: list[Outcome], answers: list[Instance | None]) -> None:
         """Preview the next doubtful table, or finish the import once each has its answer. None stands for Skip."""
@@ -158,11 +164,14 @@ class TransferBar(QWidget):
     def __init__(self, transfers: Transfers) -> None:
         super().__init__()
         self.bar = configured(QProgressBar(), accessibleName="Transfer")
-        self.setLayout(row((self.bar, 1), button("Cancel", transfers.cancel), margin=4))
+        self.so_far = configured(Label(), wordWrap=False)
+        self.setLayout(row((self.bar, 1), self.so_far, button("Cancel", transfers.cancel), margin=4))
         self.hide()
         transfers.progressed.connect(self._show)
 
-    def _show(self, percent: int | None) -> None:
+    def _show(self, progress: int | str | None) -> None:
+        percent = _UNKNOWN if isinstance(progress, str) else progress
+        self.so_far.show_text(progress if isinstance(progress, str) else "")
         self.setVisible(percent is not None)
         self.bar.setRange(0, 0 if percent == _UNKNOWN else 100)
         self.bar.setValue(percent or 0)

@@ -1,6 +1,7 @@
 """The commands that every tab reads in its own way. Their shortcuts act on the tab in view."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
@@ -33,14 +34,16 @@ class Tab(QWidget):
 
 
 class Relay(QObject):
-    """Holds one action for each command, which passes it on to the tab in view."""
+    """Holds one action for each command, which passes it on to the tab in view.
 
-    def __init__(self, window: QWidget, tabs: QTabWidget) -> None:
+    `everywhere` has what some commands do besides, whatever the tab.
+    """
+
+    def __init__(self, window: QWidget, tabs: QTabWidget, everywhere: Mapping[str, Callable[[], object]]) -> None:
         super().__init__(window)
-        self._tabs = tabs
+        self._tabs, self._everywhere = tabs, everywhere
         self.actions = {
-            name: action(window, text, lambda name=name: self._target(name).trigger(), keys)  # type: ignore[misc]
-            for name, (text, keys) in COMMANDS.items()
+            name: action(window, text, partial(self._pass_on, name), keys) for name, (text, keys) in COMMANDS.items()
         }
         self.actions["zoom in"].setShortcuts([QKeySequence("Ctrl++"), QKeySequence("Ctrl+=")])
         self._unused = {name: QAction(text, self, enabled=False) for name, (text, _) in COMMANDS.items()}
@@ -56,6 +59,11 @@ class Relay(QObject):
     def named(self, *names: str) -> list[QAction]:
         return [self.actions[name] for name in names]
 
+    def _pass_on(self, name: str) -> None:
+        self._target(name).trigger()
+        if name in self._everywhere:
+            self._everywhere[name]()
+
     def _target(self, name: str) -> QAction:
         tab = self._tabs.currentWidget()
         return tab.commands.get(name, self._unused[name]) if isinstance(tab, Tab) else self._unused[name]
@@ -63,4 +71,4 @@ class Relay(QObject):
     def _follow(self) -> None:
         for name, relayed in self.actions.items():
             relayed.setText(self._target(name).text())
-            relayed.setEnabled(self._target(name).isEnabled())
+            relayed.setEnabled(name in self._everywhere or self._target(name).isEnabled())

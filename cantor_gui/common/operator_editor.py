@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from cantor_gui.common import dialogs
 from cantor_gui.common.dialogs import FormDialog
 from cantor_gui.common.services import Services
 from cantor_gui.common.theme import swatch
@@ -18,7 +19,7 @@ from solver_core.errors import InputError
 from solver_core.operators.operator import MAX_MEMBERS, MAX_NAME_LENGTH
 from solver_core.operators.registry import OPERATORS, Chain, Operator, find_operator
 
-CHAIN = "Chain…"
+CHAIN, FORGET = "Chain…", "Forget it"
 _CB_PARTS = ("stages", "ordering", "scheme", "advance")
 
 
@@ -102,7 +103,7 @@ class OperatorEditor(QWidget):
         self.members[1].choose(OPERATORS["cb1"])
         self.design_button = button("Design…", self.design, "Make an operator of your own, by clicking.")
         self.save_button = button("Save as…", self.save, "Keep this operator under a name, for races and studies.")
-        self.forget_button = button("Forget", self.forget, "Take its name off the lists. It stays chosen here.")
+        self.forget_button = button("Forget…", self.forget, "Take its name off the lists. It stays chosen here.")
         self.form = Form(("Operator", self.choice))
         for k, member in enumerate(self.members):
             self.form.add("then" if k else "First", member)
@@ -160,8 +161,10 @@ class OperatorEditor(QWidget):
         ask_to_save(self, self._services, self.value, self.choice.choose)
 
     def forget(self) -> None:
-        """Take the chosen operator's name off the lists. It stays chosen, so that it can be saved again."""
+        """Ask, and take the chosen operator's name off the lists. It stays chosen, to be saved again."""
         operator = self.choice.value
+        if not dialogs.ask(self, f"Forget the name {operator.name}? It stands for {operator.key}.", FORGET):
+            return
         preferences.forget_operator(operator.name)
         self._services.operators_changed.emit()
         self.set_value(replace(operator, name=""))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QAbstractButton, QLineEdit, QSlider, QSpinBox, QSplitter, QWidget
 
 from cantor_gui.common.widgets import Choice
@@ -34,6 +35,8 @@ class Services(QObject):
         self.library = Library()
         self.settings = window_settings()
         self._remembered: dict[str, Callable[[], object]] = {}
+        self.advanced = QAction("&Advanced choices", self, checkable=True)  # Whether lists show their rare options.
+        self.advanced.setChecked(self.recall("advanced", False, self.advanced.isChecked))
 
     def remember(self, group: str, **widgets: QWidget) -> None:
         """Give these widgets the state that they had when the window last closed."""

@@ -2,10 +2,10 @@
 
 import html
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QMargins, QSize, Qt
+from PySide6.QtCore import QEvent, QMargins, QSize, Qt
 from PySide6.QtGui import QAction, QFontMetrics, QKeySequence, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QListView,
     QMenu,
     QPushButton,
     QScrollArea,
@@ -49,6 +50,7 @@ def styled(widget: W, role: str) -> W:
     widget.setProperty("role", role)
     widget.style().unpolish(widget)
     widget.style().polish(widget)
+    QApplication.sendEvent(widget, QEvent(QEvent.Type.StyleChange))  # Or a button would keep the size of its old role.
     return widget
 
 
@@ -112,6 +114,7 @@ class Choice(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(6)
         self._values: list[Any] = []
+        self._rare: Callable[[], Collection[object]] = tuple
         self.awaited = ""  # The label of a remembered option that is not on offer yet.
         self.activated.connect(lambda: setattr(self, "awaited", ""))
         self.offer(options if isinstance(options, Mapping) else {option: str(option) for option in options})
@@ -126,6 +129,17 @@ class Choice(QComboBox):
         self.blockSignals(blocked)
         if awaited:
             self.choose_label(awaited)
+
+    def tuck_away(self, rare: Collection[object], advanced: QAction) -> None:
+        """Leave the `rare` values out of the list that drops down, unless one is chosen or `advanced` is ticked."""
+        self._rare = lambda: () if advanced.isChecked() else rare
+
+    def showPopup(self) -> None:
+        view = self.view()
+        assert isinstance(view, QListView)
+        for place, value in enumerate(self._values):
+            view.setRowHidden(place, value in self._rare() and place != self.currentIndex())
+        super().showPopup()
 
     def choose_label(self, label: str) -> None:
         """Choose the option with this label, now or as soon as it is on offer."""

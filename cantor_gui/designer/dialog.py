@@ -126,6 +126,7 @@ class Designer(QDialog):
         """Open it on `start` if that can be designed. Passes are counted on `instance`; `use` is told of Use it."""
         self._instance, self._use = instance, use
         self.use.setVisible(use is not None)
+        self.tours.show_for(problem_of(instance) if instance else None)
         if isinstance(start, Pattern | CantorOperator) and start.key not in OPERATORS:
             self.load(start)
             self.name.setText(start.name)

@@ -8,10 +8,12 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QWidget
 
 from cantor_gui.common.theme import faded
+from cantor_gui.designer.move_picture import draw_moves
 from cantor_gui.drawing.scene import CHANGED
 from cantor_gui.drawing.shapes import draw_centred, draw_dots, draw_lines, set_text_size
 from cantor_gui.explain.strips import PART_COLOURS, draw_strip, part_fills
 from solver_core.operators.move import Move, in_slot, moved
+from solver_core.problems.problem_type import ProblemType
 from solver_core.watching.explanation import parts_of
 
 _GUTTER, _ROW, _CELL = 64, 50, 28
@@ -134,12 +136,32 @@ class Tiles(QWidget):
 
 
 class Tours(QWidget):
-    """Cities on a ring, visited in order and then as the moves leave it. New edges are red."""
+    """Cities on a ring, visited in order and then as the moves leave it. New edges are red.
+
+    For a problem that is no tour, it draws instead which elements change their places.
+    """
 
     def __init__(self) -> None:
         super().__init__(accessibleName="The move on a small tour")
         self._n, self._moves = 0, list[Move]()
+        self._is_tour = True
         self.setMinimumHeight(170)
+
+    def show_for(self, problem: ProblemType | None) -> None:
+        """Draw moves as they matter to this `problem`. Without one, they are drawn on a tour."""
+        self._is_tour = problem is None or problem.view == "tour"
+        self.update()
+
+    def _paint_places(self) -> None:
+        changed = int((moved(np.arange(self._n), *self._moves) != np.arange(self._n)).sum())
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            height = min(self.height() - 40, self.width() / (2.4 * len(self._moves)))
+            left = (self.width() - 2.4 * height * len(self._moves)) / 2
+            draw_moves(painter, QRectF(left, 8, self.width() - left, height), [(self._n, move) for move in self._moves])
+            painter.setPen(self.palette().text().color())
+            set_text_size(painter, 12)
+            draw_centred(painter, self.width() / 2, height + 24, f"{changed} of {self._n} elements change their places")
 
     def show_moves(self, n: int, moves: Sequence[Move]) -> None:
         self._n, self._moves = n, list(moves)
@@ -147,6 +169,9 @@ class Tours(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self._moves:
+            return
+        if not self._is_tour:
+            self._paint_places()
             return
         n, before, ink = self._n, np.arange(self._n), self.palette().text().color()
         radius, angles = min(self.width() / 4, (self.height() - 20) / 2) - 12, 2 * np.pi * (before + 0.5) / n

@@ -8,9 +8,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPalette, QPen
 
 from cantor_gui.drawing.shapes import draw_names, set_text_size
+from solver_core.analysis.palette import LAST_MOVE
 from solver_core.problems.instance import Instance
 
-CHANGED = QColor("#EE3377")
+CHANGED = QColor(LAST_MOVE)
 OVERLAID = "#E69F00"
 MARKED = QColor("#009E73")
 LABELLED_HEIGHT = 130  # Pixels. A lower picture has no room for axes or names.

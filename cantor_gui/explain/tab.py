@@ -1,11 +1,10 @@
 """The Explain tab: one pass of an operator, cut by cut."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt, QTimer
-from PySide6.QtGui import QAction, QHideEvent, QPainter, QPalette, QShowEvent
+from PySide6.QtGui import QHideEvent, QPainter, QPalette, QShowEvent
 from PySide6.QtWidgets import QSlider, QTabWidget
 
 from cantor_gui.common.commands import Tab
@@ -35,6 +34,7 @@ from cantor_gui.explain import narration
 from cantor_gui.explain.arrangements import ROW, Arrangements, paint_arrangements
 from cantor_gui.explain.crossover import CrossoverView
 from cantor_gui.explain.division import Division, division_height, paint_division
+from cantor_gui.explain.searches import SearchesView
 from cantor_gui.explain.why import WhyView
 from cantor_gui.workers import Task
 from solver_core.analysis.table import shown
@@ -109,7 +109,7 @@ class ExplainTab(Tab):
         )
         primary(self.play_button)
         self.shuffle_button = button("Shuffle", self._shuffle, "Begin from another random solution.")
-        self.commands = {
+        self.commands = self._own_commands = {
             "run": action(self, "&Play", lambda: self._play(self.explanation is not None)),
             "pause": action(self, "Pa&use", lambda: self._play(False)),
             "stop": action(self, "&Stop", lambda: self._play(False)),
@@ -134,16 +134,18 @@ class ExplainTab(Tab):
         self.pages, self.why = QTabWidget(documentMode=True), WhyView(self._services)
         self.pages.addTab(halves, "How an operator works")
         self.pages.addTab(self.why, "Why it suits a problem")
+        self.searches = SearchesView(self._services)
+        self.pages.addTab(self.searches, "How a search gets out")
         self.crossover = CrossoverView(self._services, _EXAMPLES)
         self.pages.addTab(self.crossover, "How a crossover works")
-        self.pages.currentChanged.connect(partial(self._turn_page, self.commands))
+        self.pages.currentChanged.connect(self._turn_page)
         self.setLayout(column(self.pages))
         self._services.remember("explain-panels", halves=halves, example=self.example)
 
-    def _turn_page(self, own_commands: Mapping[str, QAction], page: int) -> None:
+    def _turn_page(self, page: int) -> None:
         self._play(False)
-        self.commands = (own_commands, self.why.commands, self.crossover.commands)[page]
-        own_commands["run"].changed.emit()  # So that the menus follow.
+        self.commands = (self._own_commands, self.why.commands, self.searches.commands, self.crossover.commands)[page]
+        self._own_commands["run"].changed.emit()  # So that the menus follow.
 
     def offer(self, scene: Scene | None) -> None:
         """Offer the open instance as an example too, if it fits a strip."""
@@ -181,7 +183,7 @@ class ExplainTab(Tab):
         self._services.tasks.abandon(self)
         self.explanation = None
         self._pass_view.setEnabled(False)
-        self.commands["picture"].setEnabled(False)
+        self._own_commands["picture"].setEnabled(False)
         if not self.isVisible():
             return
         try:
@@ -220,7 +222,7 @@ class ExplainTab(Tab):
         self.key.setText(f"This neighbour. {scene.legend}")
         self._pass_view.setEnabled(True)
         self._pass_view.show()
-        self.commands["picture"].setEnabled(True)
+        self._own_commands["picture"].setEnabled(True)
         self.move_button.setEnabled(explanation.improves)
         self._show(explanation.stages[0], explanation.stages[0].winner())
 

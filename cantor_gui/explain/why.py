@@ -33,7 +33,7 @@ from cantor_gui.workers import Task
 from solver_core.analysis.landscape import views
 from solver_core.analysis.landscape.measures import USUAL_OPERATORS, Landscape, measure_landscape
 from solver_core.errors import describe
-from solver_core.operators.registry import OPERATORS
+from solver_core.operators.registry import OPERATORS, Operator
 from solver_core.problems.instance import Instance
 
 _MOST_LANES = 4
@@ -49,6 +49,7 @@ class WhyView(Tab):
         super().__init__()
         self._services, self._stale = services, True
         self._instance: Instance | None = None
+        self._guest: Operator | None = None
         self.landscape: Landscape | None = None
         self.operators = OperatorPicker(services)
         self.operators.tick(OPERATORS[key] for key in USUAL_OPERATORS)
@@ -81,6 +82,14 @@ class WhyView(Tab):
         """Take the instance that is now open as the one to measure."""
         self._instance = scene.instance if scene else None
         self._on_change()
+
+    def include(self, operator: object) -> None:
+        """Measure the `operator` that is chosen in Solve too, in place of the one that was chosen there before."""
+        if not isinstance(operator, Operator) or operator.learns or operator == self._guest:
+            return
+        usual = [other for other in self.operators.ticked() if other != self._guest]
+        self._guest = None if operator in usual else operator
+        self.operators.tick([*usual, operator])
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._stale:

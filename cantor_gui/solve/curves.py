@@ -12,9 +12,10 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from cantor_gui.common.services import Services
 from cantor_gui.common.theme import faded, legible
 from cantor_gui.common.widgets import STRETCH, Choice, button, column, row, tooltip
-from cantor_gui.solve.series import ACCEPTANCE, AXES, BEST, COST, KICKS, TEMPERATURE, Scales, Series
+from cantor_gui.solve.series import ACCEPTANCE, AXES, BEST, COST, KICKS, TEMPERATURE, Scales, Series, telling_top
+from solver_core.analysis.palette import LAST_MOVE
 
-_HEAT, _RATE = "#EE3377", "#8F7CE8"  # No built-in operator has these.
+_HEAT, _RATE = LAST_MOVE, "#8F7CE8"
 
 
 def _compact(value: float) -> str:
@@ -87,7 +88,7 @@ class Curves(QWidget):
         super().__init__()
         self.series: Sequence[Series] = ()
         self.legend: list[tuple[str, QColor, str]] = []
-        self.zoomed = False
+        self.zoomed, self._whole = False, False
         self._best_known: float | None = None
         self._cursor_at: tuple[float, float] | None = None
         self._look: object = None
@@ -109,7 +110,9 @@ class Curves(QWidget):
             self._item.addItem(line, ignoreBounds=True)
         self._rate, self._heat = (self._curve(self._shares, faded(colour, 0.8)) for colour in (_RATE, _HEAT))
         self._lines: list[tuple[Any, Any, Any]] = []
-        self.fit_button = button("Fit", self.fit, "Show all of the curves. The wheel zooms, and dragging pans.")
+        self.fit_button = button(
+            "Show all", self._show_all, "Show all of the curves. The wheel zooms, and dragging pans."
+        )
         choices = column(
             self.measure, row("against", (self.against, 1)), row(self.logarithmic, self.fit_button), STRETCH
         )
@@ -143,7 +146,8 @@ class Curves(QWidget):
         return Scales(self.against.value, self.logarithmic.isChecked(), gap, self._best_known)
 
     def show_series(self, series: Sequence[Series], best_known: float | None) -> None:
-        self.zoomed = self.zoomed and [s.label for s in series[:1]] == [s.label for s in self.series[:1]]
+        if [s.label for s in series[:1]] != [s.label for s in self.series[:1]]:
+            self.zoomed = self._whole = False
         self.series, self._best_known, self._cursor_at = series, best_known, None
         self.measure.setVisible(bool(best_known))
         self._draw()
@@ -153,7 +157,12 @@ class Curves(QWidget):
         self._draw()
 
     def fit(self) -> None:
-        self.zoomed = False
+        """Go back to the view that suits the curves."""
+        self.zoomed = self._whole = False
+        self._draw()
+
+    def _show_all(self) -> None:
+        self.zoomed, self._whole = False, True
         self._draw()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -205,7 +214,7 @@ class Curves(QWidget):
         xs = [across(series.trace[:, scales.across]) for series in self.series]
         for k, (x, series, (current, best, kicks)) in enumerate(zip(xs, self.series, self._lines, strict=True)):
             best.setData(x, up(series.trace[:, BEST]))
-            current.setVisible(series.wanders)
+            current.setVisible(series.wanders and (len(self.series) == 1 or self._whole))
             current.setData(x, up(series.trace[:, COST]))
             marks = x[series.kicked() & np.isfinite(x)]
             kicks.setData(np.repeat(marks, 2), np.tile([1 - 0.08 * k, 0.94 - 0.08 * k], len(marks)), connect="pairs")
@@ -227,7 +236,8 @@ class Curves(QWidget):
     def _fit(self, xs: np.ndarray, ys: np.ndarray) -> None:
         xs = xs[np.isfinite(xs)]
         span = (xs.min(), xs.max()) if len(xs) and xs.max() > xs.min() else (0, 1)
-        self._item.setRange(xRange=span, yRange=(ys.min(), ys.max()), padding=0.03)
+        top = ys.max() if self._whole or self.scales.gap else telling_top(self.series, float(ys.min()), float(ys.max()))
+        self._item.setRange(xRange=span, yRange=(ys.min(), top), padding=0.03)
 
     def _draw_cooling(self, x: np.ndarray, trace: np.ndarray | None) -> None:
         """The temperature falls from top to bottom, on a log scale."""

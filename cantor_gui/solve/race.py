@@ -23,9 +23,9 @@ from cantor_gui.common.widgets import (
 )
 from cantor_gui.solve.setup import AUTOMATIC, EVALUATIONS, Setup
 from solver_core.errors import InputError
-from solver_core.operators.registry import OPERATORS
+from solver_core.operators.registry import OPERATORS, Operator
 from solver_core.search.config import Config
-from solver_core.search.registry import search_labels
+from solver_core.search.registry import RARE_SEARCHES, search_labels
 from solver_core.watching.descriptions import config_facts, settings_in_words
 from solver_core.watching.race import caveats, lined_up
 
@@ -40,6 +40,7 @@ class RaceDialog(FormDialog):
         self, parent: QWidget, setup: Setup, services: Services, start: Callable[[list[Config]], None]
     ) -> None:
         self._setup, self._start = setup, start
+        self._entered_from_setup: Operator | None = None  # If the user unticks it, it stays out.
         self.lanes: list[tuple[QCheckBox, OperatorChoice, Choice]] = []
         for k, key in enumerate(_FIRST_LINE_UP):
             entered, operator, search = (
@@ -48,6 +49,7 @@ class RaceDialog(FormDialog):
                 Choice({None: _AS_IN_SETUP, **search_labels()}, "Search"),
             )
             operator.choose(OPERATORS[key])
+            search.tuck_away(RARE_SEARCHES, services.advanced)
             services.remember(f"race-{k}", entered=entered, operator=operator, own_search=search)
             self.lanes.append((entered, operator, search))
         self.seconds = NumberField("The time limit", blank="as in Setup")
@@ -70,8 +72,19 @@ class RaceDialog(FormDialog):
             search.setItemText(0, f"{_AS_IN_SETUP}: {self._setup.search.currentText()}")
             if self._setup.config:
                 operator.offer_too(self._setup.config.operator)
+        if self._setup.config and self._setup.config.operator != self._entered_from_setup:
+            self._enter(self._setup.config.operator)
         self._describe()
         super().showEvent(event)
+
+    def _enter(self, chosen: Operator) -> None:
+        """Give the operator that is `chosen` in Setup a lane, if it has none: a free one, or else the first."""
+        self._entered_from_setup = chosen
+        if not any(entered.isChecked() and operator.value == chosen for entered, operator, _ in self.lanes):
+            entered, operator, search = next((lane for lane in self.lanes if not lane[0].isChecked()), self.lanes[0])
+            operator.show_operator(chosen)
+            search.choose(None)
+            entered.setChecked(True)
 
     def _configs(self) -> list[Config]:
         setup, seconds, lanes = self._setup, self.seconds.value(), []

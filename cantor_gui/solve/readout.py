@@ -1,8 +1,8 @@
 """A line of figures that changes with every frame."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 
 class Readout(QWidget):
@@ -12,9 +12,12 @@ class Readout(QWidget):
 
     def __init__(self) -> None:
         super().__init__(accessibleName="The run's figures")
-        self.setFixedHeight(self.fontMetrics().height())
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.setMinimumWidth(60)
         self.text = ""
+
+    def sizeHint(self) -> QSize:
+        return QSize(60, self.fontMetrics().height())
 
     def show_text(self, text: str) -> None:
         self.text = text

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver_core.analysis.palette import COLOURS, colour
+from solver_core.analysis.palette import LAST_MOVE, colour, told_apart
 from solver_core.search.config import Config
 from solver_core.watching.history import TRACE_FIELDS
 
@@ -13,16 +13,11 @@ COST, BEST, TEMPERATURE, ACCEPTANCE, KICKS = (
     TRACE_FIELDS.index(name) for name in ("cost", "best_cost", "temperature", "acceptance", "kicks")
 )
 AXES = {0: "seconds", 1: "neighbours"}
-_SPARE = (*(COLOURS[k] for k in (3, 0, 7, 4, 1, 6, 5, 2, 8)), "#7766CC", "#A0714F", "#CC6677", "#44AA99")
 
 
 def distinct_colours(configs: Iterable[Config]) -> list[str]:
-    """A colour for each run: its operator's, unless an earlier run took that."""
-    wanted, given = [colour(config.operator) for config in configs], list[str]()
-    for k, own in enumerate(wanted):
-        free = (spare for spare in _SPARE if spare not in (*wanted, *given))
-        given.append(own if own not in given else next(free, _SPARE[k % len(_SPARE)]))
-    return given
+    """A colour for each run: its operator's, unless that could be taken for an earlier run's or for the last move's."""
+    return told_apart([colour(config.operator) for config in configs], [LAST_MOVE])
 
 
 class Series(NamedTuple):
@@ -44,6 +39,17 @@ class Series(NamedTuple):
     def kicked(self) -> np.ndarray:
         """Which samples follow a kick or a restart."""
         return np.diff(self.trace[:, KICKS], prepend=0) > 0
+
+
+def telling_top(series: Sequence[Series], lowest: float, highest: float) -> float:
+    """Where the axis of costs should end, so that the gaps between several runs' results fill a third of it.
+
+    The first costs are often ten times the last, and would flatten those gaps. A single run is shown whole.
+    """
+    if len(series) < 2:
+        return highest
+    worst = max(float(one.trace[-1, BEST]) for one in series)
+    return min(highest, lowest + max(3 * (worst - lowest), 0.02 * (highest - lowest)))
 
 
 class Scales(NamedTuple):
@@ -84,7 +90,7 @@ def draw_figure(series: Sequence[Series], scales: Scales, figure: Any) -> None:
         lines += axes.plot(x, best, color=one.colour, linewidth=1.6, label=label, zorder=3)
         if one.wanders:
             current = axes.plot(x, cost, color=one.colour, linewidth=0.6, alpha=0.45, label="current")
-            lines += current * alone
+            lines += current if alone else []
         if (kicked := one.kicked()).any():
             style = {"marker": "|", "linestyle": "", "markersize": 5, "transform": axes.get_xaxis_transform()}
             marks = axes.plot(
@@ -94,15 +100,19 @@ def draw_figure(series: Sequence[Series], scales: Scales, figure: Any) -> None:
                 label="kicks and restarts",
                 **style,
             )
-            lines += marks * alone
+            lines += marks if alone else []
     if scales.best_known is not None and (scales.touches_floor(series) or not scales.gap):
         level = floor if scales.gap else scales.best_known
         lines.append(axes.axhline(level, color="#666666", linestyle="--", linewidth=0.9, label="best known"))
     axes.set(xlabel=AXES[scales.across].capitalize(), ylabel="Gap to the best known (%)" if scales.gap else "Cost")
     axes.set(xscale="log" if scales.log_x else "linear", yscale="log" if scales.gap else "linear")
+    if not scales.gap:
+        axes.set_ylim(top=telling_top(series, *axes.dataLim.intervaly))
+        bottom = min(scales.best_known or np.inf, *(one.trace[-1, BEST] for one in series))
+        axes.set_ylim(bottom=bottom - 0.05 * (axes.get_ylim()[1] - bottom))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:,.10g}")
         # Less than a power of ten may have no major tick at all.
         low, high = axis.get_view_interval()
         axis.set_minor_formatter("{x:,.10g}" if axis.get_scale() == "log" and high < 5 * low else "")
-    figure.legend(handles=lines, loc="outside upper center", ncols=4 if len(series) == 1 else 2, fontsize=9)
+    figure.legend(handles=lines, loc="outside upper center", ncols=4 if len(series) == 1 else 2)

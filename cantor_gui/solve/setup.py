@@ -31,7 +31,7 @@ from solver_core.problems.instance import Instance
 from solver_core.problems.registry import problem_of
 from solver_core.search.config import GENERAL_STARTS, Config, Limits, all_starts
 from solver_core.search.evaluation import DELTA, FASTEST, FULL
-from solver_core.search.registry import SEARCHES, search_labels
+from solver_core.search.registry import RARE_SEARCHES, SEARCHES, search_labels
 from solver_core.search.run import Run
 from solver_core.watching.descriptions import config_facts, effort, folded_facts
 
@@ -64,6 +64,7 @@ class Setup(QWidget):
         self._fault = ""
         self.config: Config | None = None  # None while something is wrong.
         self.operator, self.search = OperatorEditor(services, "solve"), Choice(search_labels())
+        self.search.tuck_away(RARE_SEARCHES, services.advanced)
         self.settings = SearchEditor(services, "solve")
         self.start, self.seed = Choice(all_starts()), NumberField("The seed", "1")
         self.limits = {name: NumberField(what, blank="no limit") for name, (_, what, _) in _LIMITS.items()}

@@ -120,8 +120,11 @@ class SolveTab(Tab):
         }
         self.drawer = Drawer(self._services, panels)
         handles = [self.drawer.handles[name] for name in (SOLUTION, CURVES, LEARNED, POPULATION, PAST, WELCOME)]
-        self._narrow_row, self._handle_row = row((self.readout, 1), self.options), row(*handles, STRETCH, self.scrubber)
-        above = column(self.caveats, (self.stage, 1), self._narrow_row, self._handle_row)
+        self._readout_row, self._handle_row = (
+            row((self.readout, 1), self.options),
+            row(*handles, STRETCH, self.scrubber),
+        )
+        above = column(self.caveats, (self.stage, 1), self._readout_row, self._handle_row)
         above.setSpacing(2)
         left = self._halves = splitter({boxed(above): 490, self.drawer: 112}, 0, vertical=True)
         left.setStretchFactor(0, 4)
@@ -136,13 +139,11 @@ class SolveTab(Tab):
         self._services.remember("solve-panels", left=left, both=both, setup=self.setup_handle)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """Give the readout and the picture's options a row of their own on a narrow screen."""
-        is_narrow = self.width() < _NARROW
-        if is_narrow and not self._narrow_row.count():
-            self._narrow_row.addWidget(self.readout, 1)
-            self._narrow_row.addWidget(self.options)
-        elif not is_narrow and self._narrow_row.count():
-            self._handle_row.insertWidget(len(self.drawer.handles), self.readout, 1000)
+        """On a narrow screen, move the picture's options from the row of tools to that of the readout."""
+        is_narrow, is_below = self.width() < _NARROW, self._readout_row.indexOf(self.options) >= 0
+        if is_narrow and not is_below:
+            self._readout_row.addWidget(self.options)
+        elif is_below and not is_narrow:
             self._tools.insertWidget(2, self.options)
 
     def _connect(self) -> None:

@@ -19,7 +19,6 @@ from cantor_gui.solve.series import Series, distinct_colours
 from solver_core.problems.goal import goal_in_words
 from solver_core.problems.instance import Instance
 from solver_core.search.config import Config
-from solver_core.search.evaluation import LEVELS
 from solver_core.watching import race
 from solver_core.watching.descriptions import ending, is_a_planners, plain_standing, standing
 from solver_core.watching.history import NO_CENSUSES
@@ -155,8 +154,10 @@ class Viewer(QObject):
         ahead = [lane for lane, place in zip(lanes, self._stage.places, strict=True) if place == 1]
         state = ahead[0].ending or ("Paused" if self._player.state == PAUSED else "Running")
         if lanes[1:]:
-            state = "A tie" if ahead[1:] else f"{ahead[0].config.operator.label} leads"
-            state += f" in this one run, with {LEVELS[ahead[0].config.evaluation]}"
+            leader = ahead[0].config
+            shares_operator = sum(lane.config.operator == leader.operator for lane in lanes) > 1
+            state = "A tie" if ahead[1:] else f"{leader.label if shares_operator else leader.operator.label} leads"
+            state += f" in this one run, with {leader.evaluation} evaluation"
         elif is_plain and self.runs and ahead[0].finished and state == ending(self.runs[0]):
             state = "Finished"
         figures = plain_standing if is_plain else standing
@@ -166,7 +167,7 @@ class Viewer(QObject):
         """Plot the runs that are `going`, the `viewed` ones, and those that are ticked in the list."""
         ticked = [run for run in self._past.runs if run in self._past.store.ticked and self.is_on_instance(run)]
         past = list(dict.fromkeys([*viewed, *ticked]))
-        curves = [*going, *((run.config, f"{run.number}. {run.config.label}", run.trace) for run in past)]
+        curves = [*going, *((run.config, f"{run.config.label} (run {run.number})", run.trace) for run in past)]
         colours = distinct_colours(config for config, _, _ in curves)
         self._past.show_colours(dict(zip(past, colours[len(going) :], strict=True)))
         series = [Series(label, colour, trace) for (_, label, trace), colour in zip(curves, colours, strict=True)]

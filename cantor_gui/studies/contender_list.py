@@ -15,7 +15,7 @@ from solver_core.errors import InputError
 from solver_core.preferences import named_search
 from solver_core.problems.registry import PROBLEMS
 from solver_core.search.config import GENERAL_STARTS, all_starts
-from solver_core.search.registry import search_labels
+from solver_core.search.registry import RARE_SEARCHES, search_labels
 from solver_core.studies.design.contender import MAX_NAME_LENGTH, Contender, contender_key
 from solver_core.studies.design.wording import contender_in_words
 
@@ -26,6 +26,7 @@ class ContenderDialog(FormDialog):
     def __init__(self, parent: QWidget, services: Services) -> None:
         self.operator, self.settings = OperatorEditor(services), SearchEditor(services, "contender")
         self.search, self.start = Choice(search_labels()), Choice()
+        self.search.tuck_away(RARE_SEARCHES, services.advanced)
         self.name = QLineEdit(maxLength=MAX_NAME_LENGTH, placeholderText="Optional: what tables call it")
         self._problem = next(iter(PROBLEMS))
         self._chosen: Callable[[Contender], object] = lambda _: None

@@ -35,7 +35,7 @@ from solver_core.operators.registry import OPERATORS, Operator
 from solver_core.problems.instance import Instance
 from solver_core.problems.registry import KINDS
 from solver_core.search.config import Limits
-from solver_core.search.registry import SEARCHES, search_labels
+from solver_core.search.registry import RARE_SEARCHES, SEARCHES, search_labels
 from solver_core.studies.design import splitting
 from solver_core.studies.design.estimate import discovery_budget, discovery_seconds
 from solver_core.studies.design.plan import Plan
@@ -70,6 +70,7 @@ class DiscoverPage(QWidget):
         self.start.setIcon(icon("run"))
         self.start_button = primary(action_button(self.start))
         self.search.choose("sa")
+        self.search.tuck_away(RARE_SEARCHES, services.advanced)
         self._lay_out()
         self._offer_problems()
         services.remember("discover", search=self.search, minutes=self.minutes, seconds=self.seconds, seed=self.seed)

@@ -34,7 +34,11 @@ class ExtendDialog(FormDialog):
     ) -> None:
         self._services, self._collection, self._extended = services, collection, extended
         self._path, self._plan = path, plan
-        self.instances, self.operators, self.searches = InstancePicker(browse), OperatorPicker(services), SearchPicker()
+        self.instances, self.operators, self.searches = (
+            InstancePicker(browse),
+            OperatorPicker(services),
+            SearchPicker(services),
+        )
         self.replications, self.count = NumberField("Replications", str(plan.replications)), Label(bold=True)
         self.warning, self.contenders = caveat(), ContenderList(services, list, lines=2)
         self.searches.tick(plan.searches)

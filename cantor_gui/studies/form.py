@@ -49,6 +49,7 @@ _COMPARISONS = {False: "Operators, within each search", True: "Whole algorithms,
 _TUNING_HELP = (
     "Races find each operator's best settings on half of the instances, and the comparison is made on the other half."
 )
+_RARE_PRESETS = ("stochastic", "readings", "tuning")
 _BUDGETS = {"seconds": "Seconds", "neighbors": "Neighbours", "iterations": "Iterations"}
 
 
@@ -69,7 +70,11 @@ class PlanForm(QWidget):
         self.design, self._filling = Design(collection.entries), False
         self._proposed: ProposedBudget | None = None
         self.preset, self.summary, self.title = Choice(), Label(quiet=True), QLineEdit(maxLength=100)
-        self.instances, self.operators, self.searches = InstancePicker(browse), OperatorPicker(services), SearchPicker()
+        self.instances, self.operators, self.searches = (
+            InstancePicker(browse),
+            OperatorPicker(services),
+            SearchPicker(services),
+        )
         self.levels = {name: NumberField(f"A level of {label}") for name, label in FACTORS.items()}
         self.replications, self.seed = NumberField("Replications"), NumberField("The seed", "0")
         self.budget = {
@@ -82,6 +87,7 @@ class PlanForm(QWidget):
         self.proposal, self.proposal_button = Label(quiet=True), button("", self._take_proposal)
         self.compares, self.contenders = Choice(_COMPARISONS), ContenderList(services, lambda: self.design.problems)
         self.tune, self.tuning_runs = QCheckBox("Tune each operator first"), NumberField("The runs for tuning", "500")
+        self.preset.tuck_away(_RARE_PRESETS, services.advanced)
         self._lay_out()
         self._recall(services)
         self.propose(None)
@@ -117,7 +123,9 @@ class PlanForm(QWidget):
             "Search settings…",
             lambda: self.settings.edit(self.design.problems, self.design.searches, self.design.fits_cooling),
         )
-        self.summary.setFixedHeight(2 * self.fontMetrics().lineSpacing())  # Or the buttons would move under the mouse.
+        self.summary.setMinimumHeight(
+            2 * self.fontMetrics().lineSpacing()
+        )  # Or the buttons would move under the mouse.
         self.summary.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._operator_help = Label(_OPERATOR_HELP, quiet=True)
         self.tune.setToolTip(tooltip(_TUNING_HELP))

@@ -11,8 +11,9 @@ from PySide6.QtWidgets import (
 )
 
 from cantor_gui.common.operator_picker import flowing_list
+from cantor_gui.common.services import Services
 from cantor_gui.common.widgets import STRETCH, action, button, column, configured, row
-from solver_core.search.registry import search_labels
+from solver_core.search.registry import RARE_SEARCHES, search_labels
 
 Browse = Callable[[Callable[[list[str]], object]], object]
 
@@ -57,13 +58,14 @@ class InstancePicker(QWidget):
 
 
 class SearchPicker(QWidget):
-    """Every search, with a tick box."""
+    """Every search, with a tick box. The rare ones come last, and show only if ticked or asked for."""
 
     changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, services: Services) -> None:
         super().__init__()
-        self.boxes = {key: QCheckBox(label) for key, label in search_labels().items()}
+        self._advanced, labels = services.advanced, search_labels()
+        self.boxes = {key: QCheckBox(labels[key]) for key in sorted(labels, key=lambda key: key in RARE_SEARCHES)}
         self._order: tuple[str, ...] = ()
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -71,6 +73,12 @@ class SearchPicker(QWidget):
         for k, box in enumerate(self.boxes.values()):
             grid.addWidget(box, *divmod(k, 3))
             box.toggled.connect(self.changed)
+        self._advanced.toggled.connect(self._show_rare)
+        self._show_rare()
+
+    def _show_rare(self) -> None:
+        for key in RARE_SEARCHES:
+            self.boxes[key].setVisible(self._advanced.isChecked() or self.boxes[key].isChecked())
 
     def ticked(self) -> tuple[str, ...]:
         return tuple(key for key in dict.fromkeys([*self._order, *self.boxes]) if self.boxes[key].isChecked())
@@ -79,3 +87,4 @@ class SearchPicker(QWidget):
         self._order = keys
         for key, box in self.boxes.items():
             box.setChecked(key in keys)
+        self._show_rare()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from solver_core.analysis.palette import Look, looks, unlike_looks
+from solver_core.analysis.palette import Look, looks
 from solver_core.analysis.table import Term
 from solver_core.operators.registry import Operator, export_name
 from solver_core.problems.registry import KINDS
@@ -74,4 +74,4 @@ def layout_among(plan: Plan, places: Sequence[int]) -> Layout:
     terms = map(Term, map(contender_key, contenders), contender_labels(contenders))
     searches = {contender.search.key for contender in contenders}
     group = searches.pop() if len(searches) == 1 else TOGETHER
-    return Layout(list(map(ShownContender, terms, unlike_looks(operators), operators)), {group: list(places)})
+    return Layout(list(map(ShownContender, terms, looks(operators), operators)), {group: list(places)})

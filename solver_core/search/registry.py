@@ -26,6 +26,7 @@ _ALL = (
     Memetic(),
 )
 SEARCHES: dict[str, Search] = {search.key: search for search in _ALL}
+RARE_SEARCHES = ("ls-first", "ls-random")  # Lists in the window show them on request.
 
 
 def search_labels() -> dict[str, str]:

@@ -130,7 +130,7 @@ def test_enter_runs(qtbot, window, setup):
     assert window.solve.past.runs[0].result.seed == 12
 
 
-def test_a_saved_operator_serves_studies(qtbot, window, setup):
+def test_a_saved_operator_serves_studies(qtbot, window, setup, user):
     editor = setup.operator
     editor.set_value(CantorOperator(3, "both", advance="each"))
     click(qtbot, editor.save_button)
@@ -142,6 +142,9 @@ def test_a_saved_operator_serves_studies(qtbot, window, setup):
     assert setup.config.operator == CantorOperator(3, "both", advance="each", name="<b>Mine")
     assert window.study.form.operators.listed.findItems("<b>Mine", Qt.MatchFlag.MatchExactly)
     assert run(qtbot, window).result.operator == "<b>Mine"
+    click(qtbot, editor.forget_button)
+    assert setup.config.operator.name == "<b>Mine" and "cb:3:both:1:each" in user.questions[0]
+    user.answer = "Forget it"
     click(qtbot, editor.forget_button)
     assert setup.config.operator == CantorOperator(3, "both", advance="each")
 
