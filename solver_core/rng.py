@@ -74,13 +74,6 @@ def ordered_pair(state: np.ndarray, bound: int) -> tuple[int, int]:
 
 
 @kernel
-def two_below(state: np.ndarray, first_bound: int, second_bound: int) -> tuple[int, int]:
-    """Draw a number below each bound from the halves of one draw. Each is uniform to within a bound's share of 2³²."""
-    bits = next_bits(state)
-    return int(np.int64(bits >> _32) * first_bound >> 32), int(np.int64(bits << _32 >> _32) * second_bound >> 32)
-
-
-@kernel
 def ordered_triple(state: np.ndarray, bound: int) -> tuple[int, int, int]:
     """Draw a triple 0 <= i < j < k < bound uniformly."""
     low, high = ordered_pair(state, bound)

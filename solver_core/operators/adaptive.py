@@ -5,6 +5,7 @@ lengths for every segment. How it shares its work among them is in `search/engin
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from solver_core.operators.operator import Operator
 from solver_core.operators.pattern_moves import Alternative, Length, PatternMoves, pattern_moves
@@ -19,6 +20,27 @@ KINDS = (
     *(Alternative((a, b), ("bA",)) for a in BANDS[1:] for b in BANDS[1:]),
     *(Alternative((end, middle, end), ("CBA",)) for end in (_SINGLE, _PAIR) for middle in BANDS),
 )
+
+
+class Family(NamedTuple):
+    """The kinds that people call by one name, whatever their reach."""
+
+    name: str
+    weight: int  # On its kinds' earnings. Without it, a family of many kinds would get much work just by their number.
+
+
+def family_of(kind: Alternative) -> Family:
+    """The family that this kind belongs to."""
+    (arrangement,), singles = kind.arrangements, kind.lengths.count(_SINGLE)
+    if arrangement == "a":
+        return Family("reversals of a block", 36)
+    if arrangement == "CBA" and kind.lengths[0] == _PAIR:
+        return Family("exchanges of two pairs of elements", 1)
+    if arrangement == "CBA" or singles == 2:
+        return Family("exchanges of two single elements", 13)
+    if arrangement == "BA":
+        return Family("moves of a single element", 9) if singles else Family("moves of a block", 4)
+    return Family("moves of a reversed block", 1)
 
 
 @dataclass(frozen=True)

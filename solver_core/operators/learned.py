@@ -4,27 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 
-from solver_core.operators.adaptive import KINDS
+from solver_core.operators.adaptive import KINDS, family_of
 from solver_core.operators.pattern import Pattern
 from solver_core.operators.pattern_moves import Alternative
 
 _ENOUGH = 0.6  # A pattern takes kinds until they have had this part of the work,
 _MOST_KINDS = 10  # or it has so many.
 _WORTH_NAMING = 0.15
-
-
-def _family(kind: Alternative) -> str:
-    """What people call the moves of this kind, whatever their reach."""
-    (arrangement,), singles = kind.arrangements, kind.lengths.count((1, 1))
-    if arrangement == "a":
-        return "reversals of a block"
-    if arrangement == "CBA" and kind.lengths[0] != (1, 1):
-        return "exchanges of two pairs of elements"
-    if arrangement == "CBA" or singles == 2:
-        return "exchanges of two single elements"
-    if arrangement == "BA":
-        return "moves of a single element" if singles else "moves of a block"
-    return "moves of a reversed block"
 
 
 def _open_segments(kind: Alternative) -> int:
@@ -35,8 +21,8 @@ def learned_in_words(shares: Sequence[float]) -> str:
     """A sentence that names the families of moves that got the most work, with their parts of it."""
     totals, far = defaultdict[str, float](float), defaultdict[str, float](float)
     for kind, share in zip(KINDS, shares, strict=True):
-        totals[_family(kind)] += share
-        far[_family(kind)] += share if _open_segments(kind) else 0
+        totals[family_of(kind).name] += share
+        far[family_of(kind).name] += share if _open_segments(kind) else 0
 
     def named(family: str) -> str:
         far_part = far[family] / totals[family]

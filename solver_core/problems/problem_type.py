@@ -127,7 +127,7 @@ class ProblemType:
     proposer: Callable[[Any, Neighbourhood], StagedProposer | None] = lambda evaluator, moves: None  # A faster one.
     # Roughly the nanoseconds of evaluating a move and of making it, from the positions that it spans and the elements
     # that it displaces. Adaptive CB's runs depend on these, so they must never be measured, nor changed.
-    move_work: Callable[[Any, float, float], tuple[float, float]] = lambda data, span, displaced: (1.0, 1.0)
+    move_work: Callable[[Any, float, float], tuple[float, float]] = lambda data, span, displaced: (300, 300)
     has_anchored_moves: bool = False  # As focused search needs.
     rebuild: Rebuild | None = None
     starts: dict[str, Start] = field(default_factory=dict)

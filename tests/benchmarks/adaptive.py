@@ -1,7 +1,9 @@
 """Adaptive CB against swap, insertion and reversal: annealing at equal time and `delta`, with automatic temperatures.
 
-Its constants were tuned on kroA100, ch150, kroA200, pr226, lin318; ftv47, ft53, ftv64, kro124p; ste36a, tai35b, sko42,
-tai50a, sko64; and ta041, ta051, ta071, ta081. None of those is used here.
+Its constants were tuned on other instances, none of which is used here: rd100, kroA100, bier127, ch150, kroB150, d198,
+kroA200, pr226, gil262, pr299, lin318; ftv47, ry48p, ft53, ftv55, ftv64, ft70, ftv70, kro124p, ftv170, rbg323; kra32,
+tai35b, ste36a, tai40a, tho40, sko42, tai50a, wil50, sko56, tai60b, sko64; and ta022, ta041, ta043, ta051, ta053, ta063,
+ta071, ta073, ta081, ta083.
 """
 
 import numpy as np
@@ -15,12 +17,12 @@ from tests.support import ROOT
 
 KEYS = ("swap", "insertion", "reversal", "adaptive")
 COLUMNS = ("mean DBKS", *KEYS, "against the best other", "instances won", "target")
-SECONDS, SEEDS = 0.15, range(8)
+SECONDS, SEEDS = 0.1, range(12)
 INSTANCES = {
-    "TSP": ("rd100", "bier127", "kroB150", "d198", "gil262", "pr299"),
-    "ATSP": ("ry48p", "ftv55", "ft70", "ftv70", "ftv170", "rbg323"),
-    "QAP": ("kra32", "tai40a", "tho40", "wil50", "sko56", "tai60b"),
-    "Flow shop": ("ta022", "ta043", "ta053", "ta063", "ta073", "ta083"),
+    "TSP": ("kroC100", "eil101", "ch130", "u159", "rat195", "kroB200", "tsp225", "a280"),
+    "ATSP": ("ftv35", "ftv38", "p43", "ftv44", "rbg358", "rbg403"),
+    "QAP": ("nug30", "kra30a", "ste36b", "tai40b", "sko49", "tai50b", "tai60a", "sko72"),
+    "Flow shop": ("ta015", "ta025", "ta035", "ta045", "ta055", "ta065", "ta075", "ta085"),
 }
 
 

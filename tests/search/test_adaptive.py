@@ -20,7 +20,7 @@ from solver_core import (
 )
 from solver_core.cli import main
 from solver_core.library.generators import generate
-from solver_core.operators.adaptive import KINDS
+from solver_core.operators.adaptive import KINDS, family_of
 from solver_core.operators.learned import learned_in_words, learned_pattern
 from solver_core.operators.registry import OPERATORS
 from solver_core.problems.registry import problem_of
@@ -40,7 +40,8 @@ class Plain:
         self.n, self.stream, self.bursts, self.renewal = instance.n, stream, 0, 0
         self.kinds = [kind for kind in KINDS if sum(least for least, _ in kind.lengths) <= self.n]
         works = [problem_of(instance).move_work(instance.data, *self.typical(kind)) for kind in self.kinds]
-        self.counts = [max(1, round(32 * min(works)[0] / work)) for work, _ in works]
+        self.counts = [max(1, round(1200 / work)) for work, _ in works]
+        self.weights, self.made = [family_of(kind).weight for kind in self.kinds], [0] * len(works)
         self.works, self.earned, self.spent = np.array(works), *np.zeros((2, len(works)))
 
     def typical(self, kind):
@@ -49,23 +50,23 @@ class Plain:
         lengths = [least + (min(most - least, slack) / 2 if most else share) for least, most in kind.lengths]
         return sum(lengths), 2 * lengths[0] if len(lengths) == 3 else sum(lengths)
 
-    def two(self, first, second):
-        high, low = divmod(self.stream._bits.random_raw(), 2**32)
-        return high * first >> 32, low * second >> 32
+    def two(self, k, first, second):
+        self.made[k] += 1
+        return self.made[k] * 3242174889 % 2**32 * first >> 32, self.made[k] * 2447445414 % 2**32 * second >> 32
 
-    def placings(self, bands):
+    def placings(self, k, bands):
         """A burst's starts and lengths."""
         n, is_open = self.n, [most is None for _, most in bands]
         if sum(is_open) == 2:
             cut = 16 + self.stream.below(n - 31)
             while True:
-                start, beyond = self.two(cut - 15, n - cut - 15)
+                start, beyond = self.two(k, cut - 15, n - cut - 15)
                 yield start, [cut - start, 16 + beyond]
         lengths = [n + 1]
         while sum(lengths) > n:
             lengths = [lo + (self.stream.below(hi - lo + 1) if hi and hi > lo else 0) for lo, hi in bands]
         while True:
-            p, q = self.two(*[n - sum(lengths) + 1] * 2)
+            p, q = self.two(k, *[n - sum(lengths) + 1] * 2)
             yield min(p, q) if any(is_open) else p, [m + abs(p - q) * o for m, o in zip(lengths, is_open, strict=True)]
 
     def moves(self):
@@ -73,14 +74,16 @@ class Plain:
         while True:
             if self.bursts == self.renewal:
                 self.renewal += 16 + self.bursts // 256
-                rates = np.divide(self.earned, self.spent, out=np.zeros(len(self.kinds)), where=self.spent > 0)
+                rates = np.divide(
+                    self.weights * self.earned, self.spent, out=np.zeros(len(self.kinds)), where=self.spent > 0
+                )
                 shares = 0.04 / len(rates) + 0.96 * (rates / rates.sum() if rates.any() else 1 / len(rates))
                 until = np.cumsum(shares / (self.counts * self.works[:, 0]))
                 self.earned, self.spent = 0.99 * self.earned, 0.99 * self.spent
             self.bursts += 1
             k = int((self.stream.uniform() * until[-1] >= until[:-1]).sum())
             self.spent[k] += self.counts[k] * self.works[k, 0]
-            for start, lengths in itertools.islice(self.placings(self.kinds[k].lengths), self.counts[k]):
+            for start, lengths in itertools.islice(self.placings(k, self.kinds[k].lengths), self.counts[k]):
                 yield k, start, lengths
 
 

@@ -12,17 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import Record, kernel, outlined
-from solver_core.operators.adaptive import KINDS, fitting_kinds
+from solver_core.operators.adaptive import KINDS, family_of, fitting_kinds
 from solver_core.operators.evaluator import Evaluator
 from solver_core.operators.move import A, B, C, Move
 from solver_core.operators.pattern_moves import Alternative
 from solver_core.problems.instance import Instance
 from solver_core.problems.proposer import Proposal
 from solver_core.problems.registry import problem_of
-from solver_core.rng import below, two_below, uniform
+from solver_core.rng import below, uniform
 from solver_core.search.engine.run_state import RunState, Share
 
-_BURST = 32  # Proposals of the quickest kind. A slower one makes as many as take about as long.
+_BURST_WORK = 1200  # Roughly nanoseconds.
+# A kind's positions follow Roberts's R2 sequence, in 32-bit fractions. It covers all pairs more evenly than chance does.
+_FIRST_STEP, _SECOND_STEP, _FRACTION = 3242174889, 2447445414, 2**32 - 1
 _EVEN = 0.04  # This part of the work is spread evenly, so that no kind is forgotten.
 _MEMORY = 0.99  # Each renewal of the shares keeps this part of what was earned and spent.
 _FIRST_PERIOD, _PERIOD_GROWTH = 16, 256  # Renewals lie so many bursts apart, and one more for each so many made.
@@ -31,6 +33,9 @@ _OPEN = 0  # In place of the number of lengths, for a segment that only the solu
 
 class _Kind(Record):
     shape: int
+    weight: float
+    first: int  # Where its sequence of positions stands.
+    second: int
     proposals: int  # In a burst.
     burst_work: float
     move_work: float  # Of making an accepted move.
@@ -42,12 +47,14 @@ class _Kind(Record):
 
 
 class _Burst(Record):
-    """The moves of one burst, each given by two random positions: the lower is its start, and its cuts follow them."""
+    """The moves of one burst, each given by two positions: the lower is its start, and its cuts follow them."""
 
     kind: int
     left: int  # Proposals.
-    first_places: int  # One position is drawn from so many places from 0 on,
-    second_from: int  # and the other from here on, from so many.
+    first: int  # The kind's sequence, while it is in use.
+    second: int
+    first_places: int  # One position is one of so many places from 0 on,
+    second_from: int  # and the other one of so many from here on.
     second_places: int
     i: int  # What each cut adds to the position that it follows.
     j: int
@@ -69,7 +76,7 @@ class _Progress(Record):
 
 @kernel
 class AdaptiveProposer(NamedTuple):
-    """Proposes one random move of a kind that has paid. It sees from its `own` count that the last was accepted."""
+    """Proposes one move of a kind that has paid. It sees from its `own` count that the last was accepted."""
 
     n: int
     kinds: Sequence[_Kind]  # Those that fit the solution.
@@ -87,8 +94,10 @@ class AdaptiveProposer(NamedTuple):
         if not burst.left:
             self.begin_burst(rng)
         burst.left -= 1
-        first, second = two_below(rng, burst.first_places, burst.second_places)
-        start, end = min(first, burst.second_from + second), max(first, burst.second_from + second)
+        burst.first, burst.second = (burst.first + _FIRST_STEP) & _FRACTION, (burst.second + _SECOND_STEP) & _FRACTION
+        first = burst.first * burst.first_places >> 32
+        second = burst.second_from + (burst.second * burst.second_places >> 32)
+        start, end = min(first, second), max(first, second)
         i = burst.i + (0 if burst.i_stays else end if burst.i_follows_end else start)
         j = burst.j + (0 if burst.i_stays else end if burst.j_follows_end else start)
         move = Move(start, i, j, burst.hi + (end if burst.hi_follows_end else start), burst.shape)
@@ -112,7 +121,9 @@ class AdaptiveProposer(NamedTuple):
         chance, chosen = uniform(rng) * kinds[len(kinds) - 1].until, 0
         for earlier in range(len(kinds) - 1):
             chosen += chance >= kinds[earlier].until
-        kind = kinds[chosen]
+        kind, last = kinds[chosen], kinds[burst.kind]
+        last.first, last.second = burst.first, burst.second
+        burst.first, burst.second = kind.first, kind.second
         burst.kind, burst.left, burst.shape = chosen, kind.proposals, kind.shape
         kind.spent += kind.burst_work
         self.draw_lengths(chosen, rng)
@@ -137,12 +148,12 @@ class AdaptiveProposer(NamedTuple):
         burst.second_from = 0 if burst.hi_follows_end else n  # With no open segment, the first alone is the start.
 
     def renew_shares(self) -> None:
-        """Share the work in proportion to what each kind has earned for its work, and forget a little."""
+        """Share the work by each kind's weight times what it has earned for its work, and forget a little."""
         progress, kinds, total, until = self.progress, self.kinds, 0.0, 0.0
         period = _FIRST_PERIOD + progress.bursts // _PERIOD_GROWTH
         progress.renewal += period
         for k in range(len(kinds)):
-            kinds[k].share = kinds[k].earned / kinds[k].spent if kinds[k].spent else 0.0
+            kinds[k].share = kinds[k].weight * kinds[k].earned / kinds[k].spent if kinds[k].spent else 0.0
             total += kinds[k].share
         for k in range(len(kinds)):
             kind = kinds[k]
@@ -172,11 +183,12 @@ def new_adaptive_proposer(instance: Instance, run_state: RunState, own: Share) -
     """A proposer that has learned nothing yet. `own` is where the run counts its accepted moves."""
     fitting = [KINDS[place] for place in fitting_kinds(instance.n)]
     works = [_typical_work(instance, kind) for kind in fitting]
-    kinds, quickest = _Kind.array(len(fitting)), min((work for work, _ in works), default=1)
+    kinds = _Kind.array(len(fitting))
     least, lengths = np.zeros((2, len(fitting), 3), np.int64)
     for k, (kind, (work, move_work)) in enumerate(zip(kinds, works, strict=True)):
         bands, (kind.shape,) = fitting[k].as_three()
-        kind.proposals = max(1, round(_BURST * quickest / work))
+        kind.weight = family_of(fitting[k]).weight
+        kind.proposals = max(1, round(_BURST_WORK / work))
         kind.burst_work, kind.move_work = kind.proposals * work, move_work
         least[k] = [shortest for shortest, _ in bands]
         lengths[k] = [_OPEN if longest is None else longest - shortest + 1 for shortest, longest in bands]
