@@ -54,6 +54,7 @@ class _NoCode:
 
 
 def _preparations(likely: bool) -> list[Callable[[], object]]:
+    """Calls that between them bind every built-in kernel, or only the `likely` ones."""
     samples = [data for problem in PROBLEMS.values() for data in problem.samples()[: 1 if likely else None]]
     operators: list[Operator] = [find_operator(key) for key in (_LIKELY if likely else (*OPERATORS, *_CUSTOM))]
     searches = [*SEARCHES.values(), Annealing(unit="auto"), IteratedSearch(kick="swap"), IteratedSearch(kick=REBUILD)]

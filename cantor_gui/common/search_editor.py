@@ -94,6 +94,7 @@ class SearchEditor(QWidget):
         self._fill()
 
     def _fill(self) -> None:
+        """Show the chosen search's fields, with what was typed in them for this problem."""
         shown = {field.name: field for field in self._search.fields}
         for name, widget in self.fields.items():
             self._form.setRowVisible(self._rows[name], name in shown)
@@ -140,6 +141,7 @@ class SearchEditor(QWidget):
         }
 
     def _explain(self) -> None:
+        """Show beside each field what its value, or its default, comes to on the instances."""
         values = self._worked_out() | {self._fitted: "scaled to the budget"}
         if self._fits_to_time:
             values[self._search.fitted] = FITTED_TO_TIME

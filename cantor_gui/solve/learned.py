@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QRectF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QToolTip, QWidget
 
 from cantor_gui.common.widgets import STRETCH, Label, button, column, row, scrolling, tooltip
 from solver_core.analysis.palette import colour
@@ -17,6 +17,7 @@ from solver_core.operators.registry import OPERATORS
 
 _LEARNING = "The stronger a kind's colour, the more of the work it gets now. Point at one for its share."
 _NOTHING = "Run Adaptive CB in annealing, and this shows which kinds of move it finds to pay."
+_SENTENCE_WIDTH = 240  # Pixels.
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -81,9 +82,11 @@ class KindMap(QWidget):
         palette, lit, highest = self.palette(), QColor(colour(OPERATORS["adaptive"])), max(self.shares, default=0) or 1
         with QPainter(self) as painter:
             for arrangement, grid in _GRIDS.items():
-                title = self._place(arrangement, 0, 0).united(self._place(arrangement, 0, max(1, len(grid.columns))))
+                title = self._place(arrangement, 0, 1 if grid.columns else 0).united(
+                    self._place(arrangement, 0, max(1, len(grid.columns)))
+                )
                 painter.setPen(palette.windowText().color())
-                painter.drawText(title, _RIGHT, grid.title)
+                painter.drawText(title, _CENTRED, grid.title)
                 painter.setPen(palette.placeholderText().color())
                 for k, band in enumerate(grid.columns):
                     painter.drawText(self._place(arrangement, 1, 1 + k), _CENTRED, _band(band))
@@ -112,7 +115,14 @@ class LearnedPanel(QWidget):
             lambda: use(learned_pattern(self.map.shares)),
             "Put the kinds that paid into Setup as a pattern, which can be saved, edited and used in any search.",
         )
-        self.setLayout(column(scrolling(row(self.map, (column(self.sentence, row(self.use, STRETCH), STRETCH), 1)))))
+        self._halves = row(self.map, (column(self.sentence, row(self.use, STRETCH), STRETCH), 1))
+        self._halves.setSpacing(12)
+        self.setLayout(column(scrolling(self._halves)))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Put the sentence above the map where there is no room beside it."""
+        is_narrow = self.width() < self.map.width() + _SENTENCE_WIDTH
+        self._halves.setDirection(QBoxLayout.Direction.BottomToTop if is_narrow else QBoxLayout.Direction.LeftToRight)
 
     def show_shares(self, shares: tuple[float, ...], ended: bool) -> None:
         """Show a run's present shares, or if it has `ended`, those of the whole run and what they come to."""

@@ -128,6 +128,7 @@ class PastRuns(TableView):
         return lambda pair: (pair[0][column] is None, pair[0][column] or 0)
 
     def _list(self, current: PastRun | None) -> None:
+        """Sort and show the runs, and select the `current` one."""
         falling = self.horizontalHeader().sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         pairs = sorted(((_row(run), run) for run in self.runs), key=self._sort_key(), reverse=falling)
         self._listing = True

@@ -87,6 +87,7 @@ class Player(QObject):
         self._hand_over()
 
     def _on_ended(self, playback: Playback | None) -> None:
+        """Become idle, unless a newer playback has already taken this one's place."""
         if playback is self.playback:
             self._timer.stop()
             self.playback = self._task = None

@@ -199,6 +199,7 @@ class Setup(QWidget):
         self._check()
 
     def _on_start(self) -> None:
+        """Take the chosen start, or ask for the file that it is to come from."""
         if self.start.value != _FROM_FILE:
             self._check()
             return
@@ -218,6 +219,7 @@ class Setup(QWidget):
         self._services.tasks.start(lambda _: read_solution(path, instance), done)
 
     def _check(self) -> None:
+        """Make `config` from the fields, or note what is wrong with them, and tell the tab."""
         self.config, self._fault = None, ""
         try:
             if self.instance:
@@ -234,6 +236,7 @@ class Setup(QWidget):
         self.changed.emit()
 
     def _say(self) -> None:
+        """Show the fault, or else the folded settings, the operator's summary and the run's effort."""
         self.fault.show_text(self._fault, error=True)
         if not (self.config and self.instance):
             self.verdict.show_text("" if self._fault else "Choose an instance.")

@@ -89,6 +89,7 @@ class SolutionPanel(QWidget):
             self._fill()
 
     def _fill(self) -> None:
+        """Make the solution's table on a worker, if the panel is in sight."""
         instance, labels = self._instance, self._labels
         self._services.tasks.abandon(self)
         self._show((_EMPTY, []))

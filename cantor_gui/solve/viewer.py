@@ -101,6 +101,7 @@ class Viewer(QObject):
             self._show(self._stage.lanes)
 
     def _on_advanced(self, snapshots: list[LaneState]) -> None:
+        """Show the newest snapshot of each run that is going."""
         playback = self._player.playback
         if not playback or playback.instance is not self.instance:
             return

@@ -26,6 +26,7 @@ _ARRANGEMENTS = np.array([*STRAIGHT_FIVE, MIDDLE_REVERSED, *REVERSE_FIVE])
 
 @kernel
 def _lowest(deltas: tuple[int, ...], first_variant: int, best: tuple[int, int]) -> tuple[int, int]:
+    """The lower of `best` and the lowest of a cut's five `deltas`, each as a delta and its variant."""
     lowest, variant = best
     for k in range(5):
         variant = first_variant + k if deltas[k] < lowest else variant

@@ -7,6 +7,7 @@ from solver_core.operators.move import ENDS_EXCHANGED, MIDDLE_REVERSED, Move, ex
 from solver_core.operators.neighbourhood import Neighbourhood, OpenRange
 from solver_core.rng import below, ordered_pair, ordered_triple
 
+_REVERSAL, _PLAIN_INSERTION = 0, 1
 _MIXED_SHAPES = (ENDS_EXCHANGED, shape_of("CBA'"), shape_of("C'BA"))
 
 
@@ -157,9 +158,10 @@ class BlockMixed(Neighbourhood):
         return _block_move(self.n, row - self.n, column // 3, _MIXED_SHAPES[column % 3])
 
     def draw(self, open_range: OpenRange, rng: np.ndarray) -> tuple[int, int]:
-        kind = below(rng, 3)
-        if kind == 0:
+        """Draw a reversal, a plain block insertion or one with a reversed block, with equal chance."""
+        sort = below(rng, 3)
+        if sort == _REVERSAL:
             i, j = ordered_pair(rng, self.n)
             return i, j - i - 1
         row, column = _draw_block(self.n, rng)
-        return self.n + row, 3 * column + (0 if kind == 1 else 1 + below(rng, 2))
+        return self.n + row, 3 * column + (0 if sort == _PLAIN_INSERTION else 1 + below(rng, 2))

@@ -8,9 +8,11 @@ from solver_core.operators.adaptive import KINDS, family_of
 from solver_core.operators.pattern import Pattern
 from solver_core.operators.pattern_moves import Alternative
 
-_ENOUGH = 0.6  # A pattern takes kinds until they have had this part of the work,
+_ENOUGH = 0.8  # A pattern takes kinds until they have had this part of the work,
 _MOST_KINDS = 10  # or it has so many.
-_WORTH_NAMING = 0.15
+_NEGLIGIBLE, _WORTH_NAMING = 0.01, 0.15  # Shares of the work.
+_CROWDING = 4  # A kind's part of a pattern's moves may be so many times its part of their shares,
+_TYPICAL_SIZE = 100  # on a solution of this length.
 
 
 def _open_segments(kind: Alternative) -> int:
@@ -38,16 +40,17 @@ def learned_in_words(shares: Sequence[float]) -> str:
 def learned_pattern(shares: Sequence[float]) -> Pattern:
     """The pattern of the kinds that got the most work, with neighbouring bands of lengths joined.
 
-    A pattern draws evenly from all its moves. So a kind with two open segments, whose moves would outnumber all
-    others, is taken only if it paid best.
+    A pattern draws evenly from all its moves, so a kind is left out if its many moves would crowd out those that paid.
     """
-    ranked = sorted(range(len(KINDS)), key=lambda place: -shares[place])
     chosen: list[int] = []
-    for place in ranked:
-        if sum(shares[other] for other in chosen) >= _ENOUGH or len(chosen) == _MOST_KINDS or not shares[place]:
+    paid = moves = 0.0
+    for place in sorted(range(len(KINDS)), key=lambda place: -shares[place]):
+        share, size = shares[place], KINDS[place].size(_TYPICAL_SIZE)
+        if paid >= _ENOUGH or len(chosen) == _MOST_KINDS or share < _NEGLIGIBLE:
             break
-        if not chosen or _open_segments(KINDS[place]) < 2:
+        if size / (moves + size) <= _CROWDING * share / (paid + share):
             chosen.append(place)
+            paid, moves = paid + share, moves + size
     alternatives = [KINDS[place] for place in sorted(chosen)]
     while pair := next((pair for pair in combinations(alternatives, 2) if _joined(*pair)), None):
         alternatives[alternatives.index(pair[0])] = _joined(*pair) or pair[0]

@@ -73,6 +73,7 @@ class _Code:
         supervised(self._prepare)(snapshot)
 
     def _prepare(self, snapshot: Snapshot) -> None:
+        """Try the function, record its identity, compile it if possible, and time it."""
         self._try()
         changed = snapshot.release_changed()
         self.parts = snapshot.parts() | {self._DETAILS: digest(self._details)}

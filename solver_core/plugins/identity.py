@@ -72,6 +72,7 @@ def digest(value: Any) -> str:
 
 
 def _pieces(value: Any, seen: dict[int, tuple[int, Any]]) -> Iterator[object]:
+    """Yield the pieces of text and bytes that make up a value's digest. `seen` stops at cycles."""
     if isinstance(value, _PLAIN) or (type(value) is list and all(isinstance(part, _PLAIN) for part in value)):
         yield repr(value)
     elif isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
@@ -91,6 +92,7 @@ def _pieces(value: Any, seen: dict[int, tuple[int, Any]]) -> Iterator[object]:
 
 
 def _contents(value: Any) -> Any:
+    """The values that a container, function, class or other object consists of."""
     if isinstance(value, tuple | list | dict):
         return value.items() if isinstance(value, dict) else value
     if isinstance(value, ModuleType):

@@ -94,6 +94,7 @@ def _importing_from(folder: Path) -> Iterator[None]:
 
 @supervised
 def _executed(path: Path) -> Plugin:
+    """Run a plug-in's file, and collect what it defines. Nothing is registered yet."""
     source = Source.of(str(path), _text_of(path))
     plugin, module = Plugin(path, source), ModuleType(f"plugin_{source.sha256[:12]}")
     module.__file__ = source.path

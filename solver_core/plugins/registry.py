@@ -61,6 +61,7 @@ def unload_plugin(path: Path) -> None:
 
 
 def _withdraw(plugin: Plugin) -> None:
+    """Free the names that a plug-in still holds. Those that a newer version has taken over stay."""
     for operator in plugin.operators:
         if USER_OPERATORS.get(operator.key) is operator:
             del USER_OPERATORS[operator.key]

@@ -48,9 +48,8 @@ class Snapshot:
 
     def __init__(self, function: FunctionType, wrap: Wrap | None = None) -> None:
         self._root, self._wrap = function, wrap
-        self._copies: dict[
-            int, tuple[Any, Any]
-        ] = {}  # By identity. Each original is kept, so that its id stays its own.
+        # By identity. Each original is kept, so that its id stays its own.
+        self._copies: dict[int, tuple[Any, Any]] = {}
         self._codes: list[tuple[str, str]] = []
         self._variables: list[_Variable] = []
         self.function = self.frozen(function)
@@ -66,6 +65,7 @@ class Snapshot:
         return self._copies[id(value)][1]
 
     def _copied(self, value: Any) -> Any:
+        """Make the copy of a value that has none yet."""
         if isinstance(value, UserOperator) and value.code:
             return self.frozen(value.code.function)
         function = getattr(value, "py_func", value)  # It may have been given to numba already.
@@ -86,6 +86,7 @@ class Snapshot:
             return value
 
     def _container(self, value: Any) -> Any:
+        """Copy a list, a dict or an object of the user's part by part, and anything else deeply."""
         has_fields = isinstance(value, SimpleNamespace) or (is_users(type(value)) and hasattr(value, "__dict__"))
         if not (isinstance(value, list | dict) or has_fields) or isinstance(value, type):
             return copy.deepcopy(value)
@@ -109,6 +110,7 @@ class Snapshot:
         return duplicate  # type: ignore[no-any-return]
 
     def _function(self, given: Any, function: FunctionType) -> Any:
+        """Copy a `function` with its own globals, closure and defaults. `given` is it, or numba's wrapper of it."""
         code, names = function.__code__, dict(function.__globals__)
         cells = tuple(CellType() for _ in code.co_freevars)
         duplicate = FunctionType(code, names, function.__name__, None, cells)

@@ -195,6 +195,7 @@ class Run:
         return tuple(shares_of(learner, self.finished).tolist()) if learner and self.tally.steps else ()
 
     def result(self) -> Result:
+        """The best solution so far, with the run's figures. Its cost is checked against one computed afresh."""
         instance, data = self.instance, self.instance.data
         if data.cost(self.best_order()) != self.tally.best_cost:
             raise InputError(

@@ -195,6 +195,7 @@ def _cut_layouts(operator: Operator, n: int, variants: int) -> Iterator[tuple[in
 
 
 def _stages(instance: Instance, operator: Operator, evaluator: _Recording, ranges: list[OpenRange]) -> list[Stage]:
+    """Group the recorded neighbours, which lie in these `ranges`, into stages and cuts."""
     moves, units, stages = operator.moves(instance.n), instance.data.in_user_units, list[Stage]()
     for (depth, source, before, move, after), open_range in zip(evaluator.evaluated, ranges, strict=True):
         if depth == len(stages):

@@ -100,6 +100,7 @@ def keep(run: PastRun) -> None:
 
 
 def _read(file: Path) -> PastRun:
+    """Read a past run's file, without its frames and its instance."""
     with file.open("rb") as stream, np.load(stream) as stored:
         header, trace = json.loads(stored["header"].tobytes()), stored["trace"]
         censuses = stored.get("censuses", NO_CENSUSES)

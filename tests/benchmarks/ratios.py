@@ -68,8 +68,7 @@ def fill_with_tsplib95(path):
 
 
 def rows():
-    yield from (against_baseline("pr1002", key, 1000) for key in ("cb2", "cb3"))
-    yield against_baseline("a280", "cb1", 200)
+    # The scans of tours are left out: they never evaluate most of the neighbours that they count.
     yield against_baseline("sko100a", "cb1", 30)
     yield from (against_baseline("sko100a", key, 6) for key in ("cb2", "cb3"))
     yield against_baseline("ta111", "insertion", 50, 10**7)

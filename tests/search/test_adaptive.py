@@ -142,9 +142,9 @@ def shares(by_text):
 
 
 def test_the_pattern_joins_bands_and_leaves_out_what_would_swamp_it():
-    swaps = shares({"1,16-,1:CBA": 0.3, "1,4-15,1:CBA": 0.25, "16-,16-:BA": 0.23, "2-3:a": 0.22})
+    swaps = shares({"1,16-,1:CBA": 0.4, "1,4-15,1:CBA": 0.35, "16-,16-:BA": 0.13, "2-3:a": 0.12})
     assert learned_pattern(swaps) == Pattern("2-3:a/1,4-,1:CBA")
-    assert learned_pattern(shares({"16-,16-:BA": 0.5, "4-15,16-:BA": 0.5})) == Pattern("4-15,16-:BA")
+    assert learned_pattern(shares({"16-,16-:BA": 0.5, "4-15,16-:BA": 0.5})) == Pattern("4-,16-:BA")
     assert learned_in_words(shares({"1,16-,1:CBA": 0.8, "2-3:a": 0.2})) == (
         "What paid was mostly exchanges of two single elements, far-reaching (80%); "
         "then reversals of a block, short-range (20%)."

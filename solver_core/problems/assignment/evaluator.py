@@ -150,6 +150,7 @@ class AssignmentEvaluator(NamedTuple):
         return self.halved(change)
 
     def block_change(self, depth: int, rows: Piece, columns: Piece) -> Any:
+        """The change in cost within the block of these `rows` and `columns`, as a vector of partial sums."""
         a, p, base = self.fixed, self.permuted, self.depth_start(depth)
         change = _no_sums(a)
         for k in range(0, columns.length, simd.short_width(p)):

@@ -36,6 +36,7 @@ class BatchScan(NamedTuple):
     def row(
         self, shop: FlowShopEvaluator, moves: Neighbourhood, best_moves: BestMoves, open_range: OpenRange, row: int
     ) -> int:
+        """Let a row's cells join those that wait, and evaluate them whenever they fill a vector or the pass ends."""
         count, columns, work = self.waiting[0] if row else 0, moves.columns(open_range, row), 2
         for column in range(columns + 1):
             if count == simd.width(self.fronts) or (count and column == columns and row == moves.rows(open_range) - 1):
@@ -51,6 +52,7 @@ class BatchScan(NamedTuple):
     def offer(
         self, shop: FlowShopEvaluator, moves: Neighbourhood, best_moves: BestMoves, count: int, variant: int
     ) -> int:
+        """Evaluate and offer this variant of the first `count` cells that wait. Returns the work done."""
         lo, hi, shape = shop.n, 0, 0
         for lane in range(count):
             move = moves.move_at(best_moves.open_range(), self.cells[lane, 0], self.cells[lane, 1], variant)

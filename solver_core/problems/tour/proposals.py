@@ -38,9 +38,8 @@ _AS_IT_LIES = len(_SHAPES) - 1
 def _outcome(shape: int, whole: bool) -> list[list[int]]:
     """A table of where a shape leaves A and C, from left to right.
 
-    Each row has the part, whether A, B and C come before it, and the cities on its sides.
-
-    Then the cities with which the range starts and ends.
+    Each row has the part, whether A, B and C come before it, the cities on its two sides, and those with which the
+    range starts and ends. A city is given by its place among a cut's eight.
     """
     slots = [in_slot(shape, slot) for slot in range(3)]
     parts, ends = [part for part, _ in slots], [2 * part + (end ^ back) for part, back in slots for end in (0, 1)]

@@ -23,7 +23,7 @@ from solver_core.rng import below, uniform
 from solver_core.search.engine.run_state import RunState, Share
 
 _BURST_WORK = 1200  # Roughly nanoseconds.
-# A kind's positions follow Roberts's R2 sequence, in 32-bit fractions. It covers all pairs more evenly than chance does.
+# A kind's positions follow Roberts's R2 sequence, in 32-bit fractions. It covers the pairs more evenly than chance.
 _FIRST_STEP, _SECOND_STEP, _FRACTION = 3242174889, 2447445414, 2**32 - 1
 _EVEN = 0.04  # This part of the work is spread evenly, so that no kind is forgotten.
 _MEMORY = 0.99  # Each renewal of the shares keeps this part of what was earned and spent.

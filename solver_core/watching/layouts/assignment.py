@@ -24,7 +24,7 @@ def _squared_up(points: np.ndarray) -> np.ndarray:
 
 
 def _separated(points: np.ndarray) -> np.ndarray:
-    """Pushed apart, until locations that coincide can be told from each other."""
+    """Push the `points` apart, until locations that coincide can be told from each other."""
     n, extent = len(points), float(np.ptp(points, axis=0).max()) or 1.0
     gap = 0.55 * extent / np.sqrt(n)
     z = points @ [1, 1j] + 1e-3 * gap * np.exp(2.4j * np.arange(n))

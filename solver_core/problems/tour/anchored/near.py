@@ -141,6 +141,7 @@ def near_lists(data: TourData, near: int, checkpoint: Checkpoint) -> NearLists:
 
 
 def _new_lists(data: TourData, near: int, checkpoint: Checkpoint) -> NearLists:
+    """Choose each city's `near` cities as the module describes, and sort them by distance."""
     n, near, own = data.n, min(near, data.n - 1), np.arange(data.n)[:, None]
     if not data.symmetric or near == n - 1:
         cities = _nearest(data, near, checkpoint) if near else own[:, :0]

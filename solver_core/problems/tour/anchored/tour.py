@@ -87,6 +87,10 @@ class AnchoredTour(NamedTuple):
             self.turns[offset] = self.turns[offset - 1] + self.distance(b, a) - self.distance(a, b)
 
     def ends(self, depth: int, start: int, stop: int) -> tuple[int, int, int]:
+        """A segment's first city, its last, and what reversing it adds to the length.
+
+        `start` and `stop` are offsets.
+        """
         if start == stop:
             return EMPTY, EMPTY, 0
         first, last, turn = self.wrapped(start), self.wrapped(stop - 1), 0
