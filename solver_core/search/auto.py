@@ -26,6 +26,7 @@ _BOUNDING = 0.1  # The share of a time limit that finding a bound may take besid
 _TRIALS = 0.2  # The share of the budget that the trials on a user's problem aim at.
 _FEWEST_IN_A_TRIAL = 3000  # Neighbours. Annealing's calibration alone takes 1,000.
 _TRIED_OPERATORS = ("swap", "insertion", "reversal")
+_WITHOUT_TRIALS = "swap+insertion"
 _TRIED_SEARCHES = (IteratedSearch(), TabuSearch(), Annealing())
 
 
@@ -60,10 +61,12 @@ def choose(
         return next(_runnable(instance, wanted))
     operators = [operator] if operator else map(find_operator, _TRIED_OPERATORS)
     tried = [Config(each, search, "random", seed, limits) for each in operators for search in _TRIED_SEARCHES]
-    annealing = Config(operator or OPERATORS["adaptive"], Annealing(), "random", seed, limits)
-    configs = list(_runnable(instance, [*tried, annealing] if seconds and not operator else tried))
-    if _too_slow_for_trials(instance, configs):  # Annealing needs no whole pass to make a move.
-        return next(_runnable(instance, [annealing, *configs]))
+    adaptive = Config(OPERATORS["adaptive"], Annealing(), "random", seed, limits)
+    configs = list(_runnable(instance, [adaptive, *tried] if seconds and not operator else tried))
+    if _too_slow_for_trials(instance, configs):
+        # Annealing needs no whole pass to make a move, and there is no time to learn.
+        untried = replace(adaptive, operator=operator or find_operator(_WITHOUT_TRIALS))
+        return next(_runnable(instance, [untried, *configs]))
     return _best_in_trials(instance, configs, checkpoint)
 
 
@@ -97,11 +100,16 @@ def _best_in_trials(instance: Instance, configs: list[Config], checkpoint: Check
 
     for config in configs:  # Compiling is no part of the budget.
         Run(instance, config, checkpoint)
-    began, each = time.perf_counter(), _TRIALS / len(configs)
-    runs = [finish_within_budget(instance, replace(config, limits=share(each)), checkpoint) for config in configs]
+    # Adaptive CB must learn before it pays, and is the better guess, so a rival has to beat a much longer run of it.
+    weights = [len(configs) - 1 if config.operator.learns and configs[1:] else 1 for config in configs]
+    began, parts = time.perf_counter(), [_TRIALS * weight / sum(weights) for weight in weights]
+    runs = [
+        (finish_within_budget(instance, replace(config, limits=share(part)), checkpoint), part)
+        for config, part in zip(configs, parts, strict=True)
+    ]
     left = max(0.5, 1 - (time.perf_counter() - began) / whole.seconds) if whole.seconds else 1 - _TRIALS
-    best = min(runs, key=lambda run: run.tally.best_cost)
+    best, part = min(runs, key=lambda trial: trial[0].tally.best_cost)
     search = best.config.search
     if best.planned_steps:  # A schedule is stretched over what is left.
-        search = search.fitted_to(instance, best.tally.steps * left / each, best.planned_steps, True)
+        search = search.fitted_to(instance, best.tally.steps * left / part, best.planned_steps, True)
     return replace(best.config, search=search, limits=share(left))

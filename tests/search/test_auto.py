@@ -163,3 +163,8 @@ def test_a_worker_that_fails_ends_the_others():
     stopped = threading.Event()
     with pytest.raises(ZeroDivisionError):
         side_by_side([stopped.wait, lambda: 1 / 0], stopped.set)
+
+
+def test_under_a_time_limit_adaptive_takes_part_and_wins_a_tie():
+    instance = custom_problem("path", 5, path_length)
+    assert choose(instance, limits=Limits(0.3)).operator.key == "adaptive"
