@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
@@ -12,14 +12,30 @@ from solver_core.analysis.table import shown
 from solver_core.library.catalogue import Entry
 from solver_core.problems.registry import KINDS
 
-# Each column's title, its meaning, a text as wide as it must be, and what it sorts by.
-_COLUMNS: tuple[tuple[str, str, str, Callable[[Entry], Any]], ...] = (
-    ("Name", "", "", lambda entry: re.sub(r"\d+", lambda digits: digits[0].zfill(8), entry.name.casefold())),
-    ("Kind", "ATSP is a tour whose direction matters.", "Own problem", lambda entry: entry.kind),
-    ("n", "The number of cities, facilities or jobs.", "18,512", lambda entry: entry.n),
-    ("Best known", "The lowest cost known.", "1,185,996,137", lambda e: (e.best_known is None, e.best_known or 0)),
-    ("Opt.", "Whether the best-known cost is proven optimal.", "Opt.", lambda entry: not entry.proven_optimal),
-    ("Here", "Whether the file is on this computer.", "Here", lambda entry: not entry.available),
+
+class _Column(NamedTuple):
+    title: str
+    meaning: str
+    widest_text: str
+    sort_key: Callable[[Entry], Any]
+
+
+def _natural_order(entry: Entry) -> str:
+    """A key that sorts ta9 before ta10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(8), entry.name.casefold())
+
+
+def _unknown_last(entry: Entry) -> tuple[bool, float]:
+    return entry.best_known is None, entry.best_known or 0
+
+
+_COLUMNS = (
+    _Column("Name", "", "", _natural_order),
+    _Column("Kind", "ATSP is a tour whose direction matters.", "Own problem", lambda entry: entry.kind),
+    _Column("n", "The number of cities, facilities or jobs.", "18,512", lambda entry: entry.n),
+    _Column("Best known", "The lowest cost known.", "1,185,996,137", _unknown_last),
+    _Column("Opt.", "Whether the best-known cost is proven optimal.", "Opt.", lambda entry: not entry.proven_optimal),
+    _Column("Here", "Whether the file is on this computer.", "Here", lambda entry: not entry.available),
 )
 _ALIGNMENTS = {(2, 3): Qt.AlignmentFlag.AlignRight, (4, 5): Qt.AlignmentFlag.AlignHCenter}  # Numbers, and ticks.
 
@@ -101,9 +117,8 @@ class Listing(QTreeWidget):
         """Build the rows anew in the chosen order, and keep the selection and the scrolling."""
         entries, column = list(self._entries), self.header().sortIndicatorSection()
         if 0 <= column < len(_COLUMNS):
-            entries.sort(
-                key=_COLUMNS[column][3], reverse=self.header().sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-            )
+            falling = self.header().sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+            entries.sort(key=_COLUMNS[column].sort_key, reverse=falling)
         selected, scroll, blocked = self.selected_names(), self.verticalScrollBar().value(), self.blockSignals(True)
         self.setCurrentIndex(self.rootIndex())
         for branch in self._branches.values():

@@ -30,7 +30,7 @@ def _defaults(data: AssignmentData) -> dict[str, dict[str, Any]]:
 
 
 def _move_work(data: AssignmentData, span: float, displaced: float) -> tuple[float, float]:
-    """Roughly the nanoseconds of evaluating a move and of making it. Wide entries and a second layer both take longer."""
+    """Roughly the nanoseconds of evaluating a move and of making it. Wide entries and asymmetry take longer."""
     row = data.n * (1 if data.symmetric else 2) * (1 if data.entry_type is np.int16 else 3)
     if displaced <= 2:
         return 18 + row / 16, row

@@ -77,12 +77,12 @@ class Annealing(Search):
         if self.unit == "auto" and (self.t0, self.tf) != (None, None):
             raise InputError("Automatic temperatures take neither T0 nor Tf.")
 
-    def tuned(self, drawn: Mapping[str, float | str]) -> "Annealing":
+    def tuned(self, drawn: Mapping[str, float]) -> "Annealing":
         """A copy with these drawn values. Temperatures are in typical moves, and the higher one is taken as T0."""
         others = super().tuned({name: value for name, value in drawn.items() if name not in ("t0", "tf")})
         if "t0" not in drawn and "tf" not in drawn:
             return others
-        last, first = sorted(float(f"{float(drawn[name]):.3g}") for name in ("t0", "tf"))
+        last, first = sorted(float(f"{drawn[name]:.3g}") for name in ("t0", "tf"))
         return others.with_values(t0=first, tf=last if last < first else float(f"{0.99 * first:.3g}"), unit="move")
 
     def settled(self, instance: Instance) -> "Annealing":

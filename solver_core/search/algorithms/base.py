@@ -41,22 +41,14 @@ class Setting(NamedTuple):
     column: str  # In runs.csv.
     names_operator: bool
     range: Range | None = None  # None for a number that is not to be tuned.
-    tunes_choices: bool = False
-
-    @property
-    def tunable(self) -> bool:
-        """Whether a tuner may vary it: within its `range` or, without one, among its `choices`."""
-        return self.range is not None or self.tunes_choices
 
     @property
     def takes_multiples_of_n(self) -> bool:
         """Whether it is a count that may also be given as text such as "0.5n"."""
         return self.range is not None and self.range.unit == "n"
 
-    def tuned(self, drawn: float | str) -> float | str:
-        """The setting's value for one that was drawn from its range or choices, rounded as people would write it."""
-        if isinstance(drawn, str):
-            return drawn
+    def tuned(self, drawn: float) -> float | str:
+        """The setting's value for one that was drawn from its range, rounded as people would write it."""
         if self.takes_multiples_of_n:
             return f"{float(f'{drawn:.3g}'):g}n"
         return round(drawn) if self.kind is int else float(f"{drawn:.3g}")
@@ -71,10 +63,9 @@ def setting(
     operator: bool = False,
     *,
     range: Range | None = None,
-    tunes_choices: bool = False,
 ) -> Any:
     """Declare a dataclass field as a `Setting`. With `operator`, it takes an operator's key besides its `choices`."""
-    declared = (label, kind, help, choices or {}, column, operator, range, tunes_choices)
+    declared = (label, kind, help, choices or {}, column, operator, range)
     return dataclasses.field(default=None, metadata={"setting": declared})
 
 
@@ -155,9 +146,9 @@ class Search:
 
     def tunable(self, fitted: bool = False) -> list[Setting]:
         """The settings that a tuner may vary. If the schedule is `fitted` to a budget, the fit's own are left out."""
-        return [field for field in self.fields if field.tunable and not (fitted and field.name in self.set_by_fit)]
+        return [field for field in self.fields if field.range and not (fitted and field.name in self.set_by_fit)]
 
-    def tuned(self, drawn: Mapping[str, float | str]) -> Self:
+    def tuned(self, drawn: Mapping[str, float]) -> Self:
         """A copy with values that were `drawn` for its tunable settings. It suits instances of any size and scale."""
         fields = {field.name: field for field in self.fields}
         return self.with_values(**{name: fields[name].tuned(value) for name, value in drawn.items()})
