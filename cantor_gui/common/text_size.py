@@ -2,9 +2,15 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 _STEP, _MOST_STEPS = 1.15, 5
+
+
+def own_fonts() -> list[tuple[QWidget, QFont]]:
+    """The widgets that have a font of their own, with it. Any change of the style sheet puts back their first font."""
+    widgets = QApplication.allWidgets()
+    return [(widget, widget.font()) for widget in widgets if widget.testAttribute(Qt.WidgetAttribute.WA_SetFont)]
 
 
 class TextSize:
@@ -21,17 +27,12 @@ class TextSize:
             return
         application = QApplication.instance()
         assert isinstance(application, QApplication)
-        sheet = application.styleSheet()
+        sheet, fonts = application.styleSheet(), own_fonts()
         application.setStyleSheet("")  # Under a style sheet, widgets would keep the font that they had.
-        own = [
-            (w, _scaled(w.font(), factor))
-            for w in application.allWidgets()
-            if w.testAttribute(Qt.WidgetAttribute.WA_SetFont)
-        ]
         application.setFont(_scaled(application.font(), factor))
-        for widget, font in own:
-            widget.setFont(font)
         application.setStyleSheet(sheet)
+        for widget, font in fonts:
+            widget.setFont(_scaled(font, factor))
 
     def reset(self) -> None:
         """Go back to the system's size."""

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPen, QPixmap, QPolygonF
 from PySide6.QtWidgets import QApplication
 
+from cantor_gui.common.text_size import own_fonts
 from solver_core.paths import RESOURCES
 
 THEMES = ("System", "Light", "Dark")
@@ -64,10 +65,13 @@ def apply_theme(theme: str) -> None:
     application = QApplication.instance()
     assert isinstance(application, QApplication)
     if application.styleSheet() != sheet:
+        fonts = own_fonts()
         application.setStyleSheet("")  # Under a style sheet, widgets would keep the palette that they had.
         application.setStyle("Fusion")  # The one style that takes our colours on every system.
         application.setPalette(_palette(dark))
         application.setStyleSheet(sheet)
+        for widget, font in fonts:
+            widget.setFont(font)
 
 
 def is_dark(palette: QPalette) -> bool:

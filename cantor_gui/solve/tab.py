@@ -126,7 +126,7 @@ class SolveTab(Tab):
         )
         above = column(self.caveats, (self.stage, 1), self._readout_row, self._handle_row)
         above.setSpacing(2)
-        left = self._halves = splitter({boxed(above): 490, self.drawer: 112}, 0, vertical=True)
+        left = self._halves = splitter({boxed(above): 512, self.drawer: 94}, 0, vertical=True)
         left.setStretchFactor(0, 4)
         left.setStretchFactor(1, 1)
         both = splitter({left: 1010, self.setup: 250}, 0)

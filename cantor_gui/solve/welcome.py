@@ -12,7 +12,7 @@ def _way_in(title: str, text: str, *buttons: QPushButton) -> QFrame:
 
 
 class Welcome(QWidget):
-    """The window says what its buttons do."""
+    """Three cards of buttons for a newcomer. The window connects the buttons."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -20,18 +20,8 @@ class Welcome(QWidget):
         self.own_file, self.design = QPushButton("Open a file…"), QPushButton("Design an operator…")
         self.own_operator = QPushButton("Write one…")
         cards = (
-            _way_in(
-                "Learn",
-                "See a Cantor-set based (CB) operator improve a solution, or test the paper's findings.",
-                self.watch,
-                self.repeat,
-            ),
-            _way_in("Solve your own", "A table of places, distances or jobs, or a published file.", self.own_file),
-            _way_in(
-                "Test an idea",
-                "Make an operator by clicking, or in Python, and race it.",
-                self.design,
-                self.own_operator,
-            ),
+            _way_in("Learn", "See the Cantor-set operators at work.", self.watch, self.repeat),
+            _way_in("Solve your own", "A table of places, distances or jobs.", self.own_file),
+            _way_in("Test an idea", "Make an operator, by clicking or in code.", self.design, self.own_operator),
         )
         self.setLayout(column(scrolling(row(*((way, 1) for way in cards)))))

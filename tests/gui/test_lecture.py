@@ -70,6 +70,8 @@ def test_zooming_enlarges_text_in_every_tab(window):
     labels = window.results.title, window.results.open_button
     before = [label.font().pointSizeF() for label in labels]
     window.relay.actions["zoom in"].trigger()
+    for theme in ("Dark", "Light"):
+        window.themes.choose(theme)
     assert [label.font().pointSizeF() for label in labels] == pytest.approx([1.15 * size for size in before])
     window.relay.actions["fit"].trigger()
     assert [label.font().pointSizeF() for label in labels] == pytest.approx(before)

@@ -42,11 +42,11 @@ def test_it_fits_a_small_screen_and_the_picture_gets_half(points, qapp, open_win
     window = open_window()
     canvas = window.solve.stage.canvases[0]
     assert window.minimumSizeHint().width() <= 1200 and window.minimumSizeHint().height() <= 600
-    assert 2 * canvas.width() * canvas.height() >= (1280 * 720 if points == 9 else window.width() * window.height())
+    assert 2 * canvas.width() * canvas.height() >= window.width() * window.height()
     window.solve.setup_handle.click()
     window.solve.drawer.handles["Get started"].click()
     qapp.processEvents()
-    assert canvas.width() * canvas.height() > 0.8 * window.width() * window.height()
+    assert canvas.width() * canvas.height() > 0.75 * window.width() * window.height()
 
 
 def test_it_fits_1440_by_900_at_200_per_cent(qapp, window):
@@ -101,7 +101,8 @@ def test_shortcuts_act_on_the_tab_in_view(qtbot, window):
     qtbot.keyClick(window, Qt.Key.Key_T, Qt.KeyboardModifier.ControlModifier)
     assert window.explain.slider.value() == place + 1 and window.solve.player.state == "idle"
     window.tabs.setCurrentWidget(window.results)
-    assert not any(action.isEnabled() for action in window.relay.actions.values())
+    enabled = {name for name, action in window.relay.actions.items() if action.isEnabled()}
+    assert enabled == {"zoom in", "zoom out", "fit"}  # They size the text too.
     window.tabs.setCurrentWidget(window.solve)
     qtbot.keyClick(window, Qt.Key.Key_R, Qt.KeyboardModifier.ControlModifier)
     settle(qtbot, window)

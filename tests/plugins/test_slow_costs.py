@@ -35,5 +35,5 @@ def test_a_time_limit_holds(cost, search):
     assert result.neighbors and len(CALLS) < 1000  # The limit is 400 calls, and fitting a schedule takes some more.
     assert any("wall clock" in warning for warning in result.warnings) == (cost is waiting)
     if result.search == "sa":
-        again = solve(problem, "swap", Annealing(**result.settings), limits=Limits(neighbors=result.neighbors))
+        again = solve(problem, result.operator, Annealing(**result.settings), limits=Limits(neighbors=result.neighbors))
         assert again.permutation == result.permutation

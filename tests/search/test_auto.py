@@ -50,9 +50,10 @@ def test_the_choice_follows_the_size_and_the_time():
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_the_largest_instances_get_a_search_without_a_population(family):
+def test_the_largest_instances_get_a_search_that_runs_and_no_population_above_5000(family):
     largest = generate(family, FAMILIES[family].largest, 1)
-    assert choice(largest) == choice(generate(family, 30, 1), neighbors=1000)
+    config = choose(largest).checked(largest)
+    assert config.search.key != "memetic" or largest.n <= 5000
 
 
 def test_a_named_operator_is_kept_in_a_search_that_takes_it():

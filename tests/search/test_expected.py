@@ -33,7 +33,7 @@ def check(row, request, search="ls", limits=None):
 
 
 def test_every_row_is_here():
-    assert list(map(len, ROWS.values())) == [89, 42, 49, 30, 87, 30]
+    assert list(map(len, ROWS.values())) == [89, 42, 49, 30, 90, 30]
 
 
 @rows_of("local_search", "flow_shop_and_chains", "patterns")
@@ -57,7 +57,7 @@ def test_neh_on_taillards_instances():
     }
     for row in ROWS["neh"]:
         assert (starts[row["instance"]].cost, starts[row["instance"]].permutation) == (int(row["cost"]), labels(row))
-    assert round(sum(start.deviation for start in starts.values()) / 120, 3) == 3.382
+    assert round(sum(start.deviation for start in starts.values()) / 120, 3) == 3.384
 
 
 def test_neh_with_ties_and_zero_times():

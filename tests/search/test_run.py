@@ -34,7 +34,7 @@ def timeless(result):
 def test_the_public_api():
     names = "Annealing CantorOperator InputError Instance Limits LocalSearch Memetic Result __version__ evaluate"
     names += " load_instance solve Restarts IteratedSearch NeighbourhoodSearch TabuSearch Study open_study run_study"
-    names += " custom_operator custom_problem Pattern FocusedSearch landscape"
+    names += " custom_operator custom_problem Pattern FocusedSearch landscape Contender discover tune"
     assert set(solver_core.__all__) == set(names.split())
 
 

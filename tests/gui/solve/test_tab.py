@@ -106,7 +106,7 @@ def test_a_race_ranks_runs_from_one_start(qtbot, window):
     results = [past.result for past in tab.past.runs]
     assert len({result.start_cost for result in results}) == 1 and len(tab.curves.series) == 3
     assert [r.cost for r in results] == [solve("uniform30", key, seed=1).cost for key in ("cb2", "reversal", "swap")]
-    assert [past.number for past in tab.past.runs] == [1, 2, 3] and "equal time" in tab.caveats.text()
+    assert [past.number for past in tab.past.runs] == [1, 2, 3] and "no equal budget" in tab.caveats.text()
     assert [canvas.isVisible() for canvas in tab.stage.canvases] == [True] * 3 + [False] * 3
     assert tab.stage.canvases[2].caption.startswith("Swap, local search\n3rd")
 
@@ -125,7 +125,9 @@ def test_past_runs_scrub_overlay_continue_and_rerun(qtbot, window):
     run(qtbot, window)
     for row in (1, 2):
         tab.past.store.setData(tab.past.store.index(row, 0), Qt.CheckState.Checked)
-    assert [series.label[:7] for series in tab.curves.series] == ["3. CB-2", "1. Swap", "2. CB-2"]
+    assert [series.label for series in tab.curves.series] == [
+        f"{operator}, local search (run {number})" for operator, number in (("CB-2", 3), ("Swap", 1), ("CB-2", 2))
+    ]
     assert len({series.colour for series in tab.curves.series}) == 3
     choose(qtbot, window, "dense12")
     tab.past.selectRow(2)
@@ -260,7 +262,7 @@ def test_one_click_races_an_operator_against_its_rival_on_a_level_field(qtbot, w
         ("or-opt", "delta", 1),
         ("reversal", "delta", 1),
     ]
-    wait(qtbot, lambda: "delta evaluation for all" in window.solve.readout.text)
+    wait(qtbot, lambda: "with delta evaluation" in window.solve.readout.text)
     window.solve.transport.stop.trigger()
     settle(qtbot, window)
     assert [run.config.evaluation for run in past_runs.kept()] == [
