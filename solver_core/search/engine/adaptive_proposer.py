@@ -25,7 +25,7 @@ from solver_core.search.engine.run_state import RunState, Share
 _BURST_WORK = 1200  # Roughly nanoseconds.
 # A kind's positions follow Roberts's R2 sequence, in 32-bit fractions. It covers the pairs more evenly than chance.
 _FIRST_STEP, _SECOND_STEP, _FRACTION = 3242174889, 2447445414, 2**32 - 1
-_EVEN = 0.04  # This part of the work is spread evenly, so that no kind is forgotten.
+_EVEN = 0.02  # This part of the work is spread evenly, so that no kind is forgotten.
 _MEMORY = 0.99  # Each renewal of the shares keeps this part of what was earned and spent.
 _FIRST_PERIOD, _PERIOD_GROWTH = 16, 256  # Renewals lie so many bursts apart, and one more for each so many made.
 _OPEN = 0  # In place of the number of lengths, for a segment that only the solution's size bounds.
@@ -34,6 +34,7 @@ _OPEN = 0  # In place of the number of lengths, for a segment that only the solu
 class _Kind(Record):
     shape: int
     weight: float
+    first_share: float  # Until anything has been earned.
     first: int  # Where its sequence of positions stands.
     second: int
     proposals: int  # In a burst.
@@ -157,7 +158,7 @@ class AdaptiveProposer(NamedTuple):
             total += kinds[k].share
         for k in range(len(kinds)):
             kind = kinds[k]
-            kind.share = _EVEN / len(kinds) + (1 - _EVEN) * (kind.share / total if total else 1 / len(kinds))
+            kind.share = _EVEN / len(kinds) + (1 - _EVEN) * (kind.share / total if total else kind.first_share)
             kind.until = until = until + kind.share / kind.burst_work
             kind.paid += kind.share * period * progress.renewal
             kind.earned, kind.spent = kind.earned * _MEMORY, kind.spent * _MEMORY
@@ -179,15 +180,28 @@ def _typical_work(instance: Instance, kind: Alternative) -> tuple[float, float]:
     return problem_of(instance).move_work(instance.data, sum(lengths), displaced)
 
 
+def _first_shares(kinds: Sequence[Alternative], n: int) -> np.ndarray:
+    """The shares of the work before anything is earned. Within a family, every move has the same part.
+
+    Automatic temperatures are sampled with these. Even shares would favour near moves, and so start too cold.
+    """
+    families, sizes = [family_of(kind) for kind in kinds], np.array([kind.size(n) for kind in kinds], float)
+    shares = np.zeros(len(kinds))
+    for family in set(families):
+        members = np.array([other == family for other in families])
+        shares[members] = family.weight * members.sum() * sizes[members] / sizes[members].sum()
+    return shares / (shares.sum() or 1)
+
+
 def new_adaptive_proposer(instance: Instance, run_state: RunState, own: Share) -> AdaptiveProposer:
     """A proposer that has learned nothing yet. `own` is where the run counts its accepted moves."""
     fitting = [KINDS[place] for place in fitting_kinds(instance.n)]
     works = [_typical_work(instance, kind) for kind in fitting]
-    kinds = _Kind.array(len(fitting))
+    kinds, first_shares = _Kind.array(len(fitting)), _first_shares(fitting, instance.n)
     least, lengths = np.zeros((2, len(fitting), 3), np.int64)
     for k, (kind, (work, move_work)) in enumerate(zip(kinds, works, strict=True)):
         bands, (kind.shape,) = fitting[k].as_three()
-        kind.weight = family_of(fitting[k]).weight
+        kind.weight, kind.first_share = family_of(fitting[k]).weight, first_shares[k]
         kind.proposals = max(1, round(_BURST_WORK / work))
         kind.burst_work, kind.move_work = kind.proposals * work, move_work
         least[k] = [shortest for shortest, _ in bands]
