@@ -1,4 +1,4 @@
-"""From bytes, however they were saved, to plain text and numbers."""
+"""Turns bytes, however they were saved, into plain text and numbers."""
 
 import codecs
 import math

@@ -114,6 +114,7 @@ PLAIN = {
     "spreads between spaces": wide("Instance Alder Birch", "{i} {a} ± 3.1 {b} ± 2"),
     "Markdown": wide("| Instance | **Alder** | Birch |\n|---|--:|--:|", "| {i} | **{a} ± 2** | {b}† |"),
     "LaTeX": wide(r"Instance & Alder & Birch \\ \hline", r"{i} & \textbf{{{ga}}} $\pm$ 0.1 & ${gb} \pm 0.2$ \\"),
+    "LaTeX's stars": wide(r"Instance & Alder & Birch \\", r"{i} & {a}$^*$ & {b}$^{{**}}$ \\"),
     "names of files": wide("File,Alder,Birch", "data/Taillard_{k}.txt,{a},{b}"),
     "a mean below": wide("Instance,Alder,Birch", "TA-{k},{ga},{gb}") + "Average,1.08,2.96\n,1.08,2.96\n",
     "joined files": long("instance,algorithm,cost", "{i},{a},{c}").replace(
@@ -171,6 +172,7 @@ AMBIGUOUS = {
     "a foreign bound": (wide("Instanz,Schranke,Alder,Birch", "{i},{old},{oa},{ob}"), "best-known=Schranke"),
     "an unknown bound": (long("instance,algorithm,z*,gap (%)", "{i},{a},{old},{og}"), "could be from z*"),
     "a gain": (wide("Instance,Alder,Birch,Gewinn (%)", "{i},{ga},{gb},1.5"), "Gewinn"),
+    "a deviation of another name": (long("instance,algorithm,Abweichung (%)", "{i},{a},{g}"), "lower must be better"),
     "fractions": (long("instance,algorithm,gap", "{i},{a},{f}"), "--values fraction"),
     "an unlabelled mean": (
         re.sub(r"ta...,B", ",B", long("instance,algorithm,cost", "{i},{a},{c}")) + ",Alder,1250\n",
@@ -184,6 +186,19 @@ def test_a_table_with_two_meanings_is_refused_with_advice_that_works(text, cause
     found, said = run(text)
     assert found is None and cause in said
     assert can_be_followed(run, text, steps=3)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        long("instance,algorithm,improvement (%)", "{i},{a},{count}"),
+        long("instance,algorithm,solved", "{i},{a},{count}"),
+        wide("Instance,Alder improvement,Birch improvement", "{i},{gb},{ga}"),
+    ],
+)
+def test_a_measure_by_which_higher_may_be_better_is_never_taken_for_a_deviation(text, run):
+    found, said = run(text)
+    assert found is None and "lower must be better" in said
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ _EMPHASIS = re.compile(r"\\(?:textbf|mathbf|textit|emph|underline|bm)\{([^{}]*)\
 _WRAPPED = re.compile(r"(\*\*?|__?|\$)(.+)\1")
 PLUS_MINUS = re.compile(r" *(?:±|\+/-|\+-|\$?\\pm\$?) *(?=[\d.])")
 _SPREAD = re.compile(r"(?<=[\d%*†‡])(?:±[\d.,]+(?:[eE][+-]?\d+)? ?%?| ?[(\[]±?[\d.,]+(?:[eE][+-]?\d+)? ?[%s]?[)\]])")
-_MARKS = re.compile(r"^[*†‡]+|(?: ?\^?\{?[*†‡]+\}?| [+=≈~-]| ?\([+=≈~-]\))$")
+_MARKS = re.compile(r"^[*†‡]+|(?: ?\$?\^?\{?[*†‡]+\}?\$?| [+=≈~-]| ?\([+=≈~-]\))$")
 _TWO_NUMBERS = re.compile(r"(\d+(?:\.\d+)?) ?\((\d+(?:\.\d+)?)\)")
 
 

@@ -35,6 +35,7 @@ _KINDS = {
 _PER_CENT = {"dbks", "rpd", "arpd", "prd", "percent", "percentage", "pct"}
 _FILLERS = {"mean", "average", "avg", "value", "result", "total", "tour"}
 _RUNS = {"run", "seed", "trial", "rep", "replication"}
+_SUMMARIES_OF_ERRORS = {"best", "worst", "min", "max", "median", "final", "relative", "error", "dev", "r"}
 # Words that say what was measured, and so do not name an algorithm.
 _MEASURES = _FILLERS.union(
     *_KINDS.values(),
@@ -98,6 +99,11 @@ def says_per_cent(title: str) -> bool:
 def is_plain_result(title: str) -> bool:
     """Whether the title says cost or deviation and nothing that qualifies it, as "start" or "best" would."""
     return bool(named_kind(title)) and set(words(title)) <= _FILLERS.union(*_KINDS.values(), ("error", "dev"))
+
+
+def may_be_deviation(title: str) -> bool:
+    """Whether the title names a result, or leaves open what was measured, as "Mean" does and "Gain" does not."""
+    return bool(named_kind(title)) or set(words(title)) <= _FILLERS | _RUNS | _PER_CENT | _SUMMARIES_OF_ERRORS
 
 
 def is_measure(title: str) -> bool:

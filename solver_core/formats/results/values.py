@@ -44,6 +44,8 @@ def interpreted(roles: Roles, cells: list[ResultCell], values: str | None) -> li
         roles.raw.doubts.append(Doubt(f"The titles say that the numbers are no {default}s, and are followed."))
     cells = [cell._replace(kind=cell.kind or default) for cell in cells]
     if any(cell.kind == DEVIATION for cell in cells):
+        if not values:
+            _refuse_other_measures(roles, cells)
         cells = _in_per_cent(roles, cells, values)
         _refuse_unused_bounds(roles, cells)
         cells = _as_costs(roles, cells)
@@ -76,6 +78,19 @@ def _kind_by_size(roles: Roles, cells: list[ResultCell]) -> str:
         cause = f"By their size, the numbers are read as {kind}s."
         roles.raw.doubts.append(Doubt(cause, choose(f"If they are {other}s, say so", values=other)))
     return kind
+
+
+def _refuse_other_measures(roles: Roles, cells: list[ResultCell]) -> None:
+    """Refuse to take small numbers for deviations where the title names something else, such as an improvement."""
+    guessed = {cell.column for cell in cells if cell.kind == DEVIATION and cell.column is not None} - roles.chosen
+    for column in sorted(guessed):
+        measure = roles.raw.title(column) if roles.raw.having(ALGORITHM) else roles.table.headings[column][1]
+        if not titles.may_be_deviation(measure):
+            cause = (
+                f"{roles.raw.called(column)} is not titled as a cost or as a deviation from the best-known cost. "
+                "Only those can be compared, and lower must be better."
+            )
+            raise InputError(Doubt(cause, choose("If it is a deviation in per cent, say so", values=DEVIATION)))
 
 
 def _in_per_cent(roles: Roles, cells: list[ResultCell], values: str | None) -> list[ResultCell]:

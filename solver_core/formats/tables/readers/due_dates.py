@@ -77,7 +77,7 @@ def by_job(table: RawTable) -> dict[str, Series]:
 
 
 def take_rows(table: RawTable) -> dict[str, Row]:
-    """Where each row is a machine, take out the rows that are named as due dates and weights."""
+    """Take the rows that are named as due dates and weights out of a table whose rows are machines."""
     if table.having("due") or table.having("weight"):
         raise InputError("Each row is a machine, so no column can hold due dates or weights. Name their rows so.")
     named = {_role_of(name): row for name, row in reversed(list(zip(table.names(), table.body, strict=False)))}
