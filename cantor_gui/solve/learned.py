@@ -1,4 +1,4 @@
-"""What Adaptive CB learns: a map of its kinds of move, lit by their shares of the work, and afterwards a pattern."""
+"""What Adaptive CB learns: a map of its kinds of move, lit by their shares, and afterwards a pattern."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -59,7 +59,7 @@ class KindMap(QWidget):
         self.setMinimumHeight(6 * self.fontMetrics().height())
 
     def show_shares(self, shares: tuple[float, ...]) -> None:
-        """Light each kind by its share of the work."""
+        """Light each kind by its share."""
         self.shares = shares
         self.update()
 
@@ -72,7 +72,7 @@ class KindMap(QWidget):
 
     def _cells(self) -> Iterator[tuple[QRectF, float, str]]:
         """Each kind's cell, its share, and what its moves do."""
-        for kind, share in zip(KINDS, self.shares, strict=False):
+        for kind, share in zip(KINDS, self.shares or [0.0] * len(KINDS), strict=True):
             grid, bands = _GRIDS[arrangement := kind.arrangements[0]], kind.lengths[:2]
             place = grid.columns.index(bands[1]) if grid.columns else 0
             cell = self._place(arrangement, 2 + grid.rows.index(bands[0]), 1 + place)
@@ -93,7 +93,7 @@ class KindMap(QWidget):
                 for k, band in enumerate(grid.rows):
                     painter.drawText(self._place(arrangement, 2 + k, 0).adjusted(0, 0, -3, 0), _RIGHT, _band(band))
             for cell, share, _ in self._cells():
-                lit.setAlphaF(0.06 + 0.94 * share / highest if share else 0.02)
+                lit.setAlphaF(0.06 + 0.94 * share / highest)
                 painter.fillRect(cell.adjusted(0.5, 0.5, -0.5, -0.5), lit)
 
     def event(self, event: QEvent) -> bool:
@@ -125,7 +125,7 @@ class LearnedPanel(QWidget):
         self._halves.setDirection(QBoxLayout.Direction.BottomToTop if is_narrow else QBoxLayout.Direction.LeftToRight)
 
     def show_shares(self, shares: tuple[float, ...], ended: bool) -> None:
-        """Show a run's present shares, or if it has `ended`, those of the whole run and what they come to."""
+        """Show a run's present shares of the work, or if it has `ended`, those of its earnings, with a sentence."""
         self.map.show_shares(shares)
         self.sentence.setText(_NOTHING if not shares else learned_in_words(shares) if ended else _LEARNING)
         self.use.setEnabled(ended and bool(shares))

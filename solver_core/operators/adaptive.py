@@ -29,6 +29,10 @@ class Family(NamedTuple):
     weight: int  # On its kinds' earnings. Without it, a family of many kinds would get much work just by their number.
 
 
+# A swap displaces two elements however far apart they lie, so its kinds differ little in worth.
+SWAPS = Family("exchanges of two single elements", 18)
+
+
 def family_of(kind: Alternative) -> Family:
     """The family that this kind belongs to."""
     (arrangement,), singles = kind.arrangements, kind.lengths.count(_SINGLE)
@@ -37,9 +41,9 @@ def family_of(kind: Alternative) -> Family:
     if arrangement == "CBA" and kind.lengths[0] == _PAIR:
         return Family("exchanges of two pairs of elements", 1)
     if arrangement == "CBA" or singles == 2:
-        return Family("exchanges of two single elements", 13)
+        return SWAPS
     if arrangement == "BA":
-        return Family("moves of a single element", 9) if singles else Family("moves of a block", 4)
+        return Family("moves of a single element", 12) if singles else Family("moves of a block", 5)
     return Family("moves of a reversed block", 1)
 
 

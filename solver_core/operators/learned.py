@@ -1,16 +1,16 @@
-"""What Adaptive CB has learned in a run, as a sentence and as a pattern. Both start from the kinds' shares."""
+"""What Adaptive CB has learned in a run, as a sentence and as a pattern. Both start from the kinds' earnings."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
 
 from solver_core.operators.adaptive import KINDS, family_of
 from solver_core.operators.pattern import Pattern
 from solver_core.operators.pattern_moves import Alternative
 
-_ENOUGH = 0.8  # A pattern takes kinds until they have had this part of the work,
+_ENOUGH = 0.8  # A pattern takes kinds until they have earned this part of the whole,
 _MOST_KINDS = 10  # or it has so many.
-_NEGLIGIBLE, _WORTH_NAMING = 0.01, 0.15  # Shares of the work.
+_NEGLIGIBLE, _WORTH_NAMING = 0.01, 0.15  # Shares of the earnings.
 _CROWDING = 4  # A kind's part of a pattern's moves may be so many times its part of their shares,
 _TYPICAL_SIZE = 100  # on a solution of this length.
 
@@ -20,7 +20,7 @@ def _open_segments(kind: Alternative) -> int:
 
 
 def learned_in_words(shares: Sequence[float]) -> str:
-    """A sentence that names the families of moves that got the most work, with their parts of it."""
+    """A sentence that names the families of moves that earned most, with their `shares` of the earnings."""
     totals, far = defaultdict[str, float](float), defaultdict[str, float](float)
     for kind, share in zip(KINDS, shares, strict=True):
         totals[family_of(kind).name] += share
@@ -38,9 +38,10 @@ def learned_in_words(shares: Sequence[float]) -> str:
 
 
 def learned_pattern(shares: Sequence[float]) -> Pattern:
-    """The pattern of the kinds that got the most work, with neighbouring bands of lengths joined.
+    """The pattern of the kinds that have the largest `shares` of the earnings, and of their shorter moves.
 
     A pattern draws evenly from all its moves, so a kind is left out if its many moves would crowd out those that paid.
+    Shorter moves are few and earn little, but without them a search cannot mend the last small faults.
     """
     chosen: list[int] = []
     paid = moves = 0.0
@@ -51,24 +52,23 @@ def learned_pattern(shares: Sequence[float]) -> Pattern:
         if size / (moves + size) <= _CROWDING * share / (paid + share):
             chosen.append(place)
             paid, moves = paid + share, moves + size
-    alternatives = [KINDS[place] for place in sorted(chosen)]
-    while pair := next((pair for pair in combinations(alternatives, 2) if _joined(*pair)), None):
-        alternatives[alternatives.index(pair[0])] = _joined(*pair) or pair[0]
-        alternatives.remove(pair[1])
-    return Pattern("/".join(map(str, alternatives)))
+    widened = [_with_shorter_moves(KINDS[place]) for place in sorted(chosen)]
+    kept = [one for one in widened if not any(other != one and _covers(other, one) for other in widened)]
+    return Pattern("/".join(map(str, kept)))
 
 
-def _joined(one: Alternative, other: Alternative) -> Alternative | None:
-    """A single alternative with exactly the moves of these two, if there is one."""
-    if one.lengths == other.lengths:
-        return one._replace(arrangements=one.arrangements + other.arrangements)
-    if one.arrangements != other.arrangements:
-        return None
-    differing = [k for k, (own, its) in enumerate(zip(one.lengths, other.lengths, strict=True)) if own != its]
-    if len(differing) != 1:
-        return None
-    k = differing[0]
-    shorter, longer = sorted((one.lengths[k], other.lengths[k]), key=lambda band: band[0])
-    if shorter[1] != longer[0] - 1:
-        return None
-    return one._replace(lengths=(*one.lengths[:k], (shorter[0], longer[1]), *one.lengths[k + 1 :]))
+def _with_shorter_moves(kind: Alternative) -> Alternative:
+    """The kind with each band of lengths reaching down to the shortest that changes anything."""
+    (arrangement,), (first, *others) = kind.arrangements, kind.lengths
+    if arrangement == "CBA":
+        return kind._replace(lengths=(first, (0, others[0][1]), first))
+    bands = zip("ab", kind.lengths, strict=False)
+    return kind._replace(lengths=tuple((2 if letter in arrangement else 1, most) for letter, (_, most) in bands))
+
+
+def _covers(one: Alternative, other: Alternative) -> bool:
+    """Whether `one` has every move of the `other`."""
+    return one.arrangements == other.arrangements and all(
+        least <= its_least and (its_most or math.inf) <= (most or math.inf)
+        for (least, most), (its_least, its_most) in zip(one.lengths, other.lengths, strict=True)
+    )

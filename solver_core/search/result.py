@@ -59,7 +59,7 @@ class Result:
     rows: list[dict[str, Any]] = field(default_factory=list, repr=False, compare=False)
     settings: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     learned: str = ""
-    kind_shares: tuple[float, ...] = field(default=(), repr=False)  # Of the work, for each of Adaptive CB's kinds.
+    kind_shares: tuple[float, ...] = field(default=(), repr=False)  # Of the earnings, by Adaptive CB's kinds.
 
 
 def facts_of(result: Result) -> dict[str, Any]:

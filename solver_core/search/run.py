@@ -190,7 +190,7 @@ class Run:
         return [*gains, (self.config.search.leaps, int(leaps), by_kicks)] if by_kicks else gains
 
     def kind_shares(self) -> tuple[float, ...]:
-        """With Adaptive CB, each kind's share of the work: the present one, or once finished, that of the whole run."""
+        """Each kind's present share of Adaptive CB's work, or once finished, its share of the run's earnings."""
         learner = self._context.learner
         return tuple(shares_of(learner, self.finished).tolist()) if learner and self.tally.steps else ()
 

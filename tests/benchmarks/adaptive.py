@@ -17,7 +17,7 @@ from tests.support import ROOT
 
 KEYS = ("swap", "insertion", "reversal", "adaptive")
 COLUMNS = ("mean DBKS", *KEYS, "against the best other", "instances won", "target")
-SECONDS, SEEDS = 0.1, range(12)
+SECONDS, SEEDS = 0.1, range(20)
 INSTANCES = {
     "TSP": ("kroC100", "eil101", "ch130", "u159", "rat195", "kroB200", "tsp225", "a280"),
     "ATSP": ("ftv35", "ftv38", "p43", "ftv44", "rbg358", "rbg403"),

@@ -43,6 +43,19 @@ class Plain:
         self.counts = [max(1, round(1200 / work)) for work, _ in works]
         self.weights, self.made = [family_of(kind).weight for kind in self.kinds], [0] * len(works)
         self.works, self.earned, self.spent = np.array(works), *np.zeros((2, len(works)))
+        self.sizes = np.array([len(list(reference.pattern(str(kind), list(range(self.n))))) for kind in self.kinds])
+        self.families = np.array([family_of(kind).name for kind in self.kinds])
+
+    def shares(self):
+        rates = np.divide(self.weights * self.earned, self.spent, out=np.zeros(len(self.kinds)), where=self.spent > 0)
+        if rates.any():
+            swaps = self.families == "exchanges of two single elements"
+            alike = self.sizes[swaps] * self.works[swaps, 0]
+            rates[swaps] = 0.3 * rates[swaps] + 0.7 * rates[swaps].sum() * alike / alike.sum()
+        else:
+            for k, family in enumerate(self.families):
+                rates[k] = self.weights[k] * self.sizes[k] / self.sizes[self.families == family].mean()
+        return 0.01 / len(rates) + 0.99 * rates / rates.sum()
 
     def typical(self, kind):
         slack = self.n - sum(least for least, _ in kind.lengths)
@@ -74,11 +87,7 @@ class Plain:
         while True:
             if self.bursts == self.renewal:
                 self.renewal += 16 + self.bursts // 256
-                rates = np.divide(
-                    self.weights * self.earned, self.spent, out=np.zeros(len(self.kinds)), where=self.spent > 0
-                )
-                shares = 0.04 / len(rates) + 0.96 * (rates / rates.sum() if rates.any() else 1 / len(rates))
-                until = np.cumsum(shares / (self.counts * self.works[:, 0]))
+                until = np.cumsum(self.shares() / (self.counts * self.works[:, 0]))
                 self.earned, self.spent = 0.99 * self.earned, 0.99 * self.spent
             self.bursts += 1
             k = int((self.stream.uniform() * until[-1] >= until[:-1]).sum())
@@ -126,7 +135,8 @@ def test_each_kind_is_a_different_move():
     ("instance", "words", "rival"),
     [
         (generate("dense", 50, 1), "mostly exchanges of two single elements", "insertion"),
-        (random_instance("atsp", 50, 1, top=1000), "moves of a block", "reversal"),
+        (generate("uniform", 100, 1), "reversals of a block", "swap"),
+        (generate("factory", 50, 1), "moves of a single element", "reversal"),
     ],
 )
 def test_it_learns_what_suits_the_problem(instance, words, rival):
@@ -141,10 +151,12 @@ def shares(by_text):
     return [by_text.get(str(kind), 0) for kind in KINDS]
 
 
-def test_the_pattern_joins_bands_and_leaves_out_what_would_swamp_it():
+def test_the_pattern_adds_shorter_moves_and_leaves_out_what_would_swamp_it():
     swaps = shares({"1,16-,1:CBA": 0.4, "1,4-15,1:CBA": 0.35, "16-,16-:BA": 0.13, "2-3:a": 0.12})
-    assert learned_pattern(swaps) == Pattern("2-3:a/1,4-,1:CBA")
-    assert learned_pattern(shares({"16-,16-:BA": 0.5, "4-15,16-:BA": 0.5})) == Pattern("4-,16-:BA")
+    assert learned_pattern(swaps) == Pattern("2-3:a/1,0-,1:CBA")
+    assert learned_pattern(shares({"16-,16-:BA": 0.5, "4-15,16-:BA": 0.5})) == Pattern("1-,1-:BA")
+    assert learned_pattern(shares({"16-:a": 0.6, "4-15,16-:Ba": 0.4})) == Pattern("2-:a/2-15,1-:Ba")
+    assert learned_pattern(shares({"2-3,4-15:Ba": 1})) == Pattern("2-3,1-15:Ba")
     assert learned_in_words(shares({"1,16-,1:CBA": 0.8, "2-3:a": 0.2})) == (
         "What paid was mostly exchanges of two single elements, far-reaching (80%); "
         "then reversals of a block, short-range (20%)."

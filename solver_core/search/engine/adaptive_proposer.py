@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.jit import Record, kernel, outlined
-from solver_core.operators.adaptive import KINDS, family_of, fitting_kinds
+from solver_core.operators.adaptive import KINDS, SWAPS, family_of, fitting_kinds
 from solver_core.operators.evaluator import Evaluator
 from solver_core.operators.move import A, B, C, Move
 from solver_core.operators.pattern_moves import Alternative
@@ -25,7 +25,8 @@ from solver_core.search.engine.run_state import RunState, Share
 _BURST_WORK = 1200  # Roughly nanoseconds.
 # A kind's positions follow Roberts's R2 sequence, in 32-bit fractions. It covers the pairs more evenly than chance.
 _FIRST_STEP, _SECOND_STEP, _FRACTION = 3242174889, 2447445414, 2**32 - 1
-_EVEN = 0.02  # This part of the work is spread evenly, so that no kind is forgotten.
+_EVEN = 0.01  # This part of the work is spread evenly, so that no kind is forgotten.
+_POOLED = 0.7  # This part of the swaps' work goes to all swaps alike. Acceptances are too rare to rank their kinds.
 _MEMORY = 0.99  # Each renewal of the shares keeps this part of what was earned and spent.
 _FIRST_PERIOD, _PERIOD_GROWTH = 16, 256  # Renewals lie so many bursts apart, and one more for each so many made.
 _OPEN = 0  # In place of the number of lengths, for a segment that only the solution's size bounds.
@@ -35,6 +36,7 @@ class _Kind(Record):
     shape: int
     weight: float
     first_share: float  # Until anything has been earned.
+    pool_share: float  # Its part of the work of trying every swap once. 0 if it is no swap.
     first: int  # Where its sequence of positions stands.
     second: int
     proposals: int  # In a burst.
@@ -44,7 +46,7 @@ class _Kind(Record):
     spent: float
     share: float  # Of the work, until the next renewal.
     until: float  # The chance that a burst is of this kind or an earlier one, times a constant.
-    paid: float  # Its shares so far, in which later ones count for more.
+    paid: float  # Its shares of the earnings so far, in which later ones count for more.
 
 
 class _Burst(Record):
@@ -150,24 +152,33 @@ class AdaptiveProposer(NamedTuple):
 
     def renew_shares(self) -> None:
         """Share the work by each kind's weight times what it has earned for its work, and forget a little."""
-        progress, kinds, total, until = self.progress, self.kinds, 0.0, 0.0
+        progress, kinds = self.progress, self.kinds
+        total, pool, until, all_earned = 0.0, 0.0, 0.0, 0.0
         period = _FIRST_PERIOD + progress.bursts // _PERIOD_GROWTH
         progress.renewal += period
         for k in range(len(kinds)):
-            kinds[k].share = kinds[k].weight * kinds[k].earned / kinds[k].spent if kinds[k].spent else 0.0
-            total += kinds[k].share
+            kind = kinds[k]
+            kind.share = kind.weight * kind.earned / kind.spent if kind.spent else 0.0
+            total, all_earned = total + kind.share, all_earned + kind.earned
+            if kind.pool_share:
+                pool += _POOLED * kind.share
+                kind.share *= 1 - _POOLED
         for k in range(len(kinds)):
             kind = kinds[k]
+            kind.share += pool * kind.pool_share
             kind.share = _EVEN / len(kinds) + (1 - _EVEN) * (kind.share / total if total else kind.first_share)
             kind.until = until = until + kind.share / kind.burst_work
-            kind.paid += kind.share * period * progress.renewal
+            kind.paid += (kind.earned / all_earned if all_earned else 0.0) * period * progress.renewal
             kind.earned, kind.spent = kind.earned * _MEMORY, kind.spent * _MEMORY
 
 
 def shares_of(proposer: AdaptiveProposer, whole_run: bool) -> np.ndarray:
-    """The share of the work that each of the KINDS has now, or had in the `whole_run`, whose end counts most."""
-    shares = np.zeros(len(KINDS))
-    shares[fitting_kinds(proposer.n)] = [kind.paid if whole_run else kind.share for kind in proposer.kinds]
+    """Each of the KINDS' present share of the work, or its share of the earnings of the `whole_run`.
+
+    The end of a run counts most. One that has earned nothing gives the shares of the work.
+    """
+    shares, paid = np.zeros(len(KINDS)), [kind.paid for kind in proposer.kinds]
+    shares[fitting_kinds(proposer.n)] = paid if whole_run and any(paid) else [kind.share for kind in proposer.kinds]
     return shares / (shares.sum() or 1)
 
 
@@ -193,15 +204,23 @@ def _first_shares(kinds: Sequence[Alternative], n: int) -> np.ndarray:
     return shares / (shares.sum() or 1)
 
 
+def _pool_shares(kinds: Sequence[Alternative], works: Sequence[float], n: int) -> np.ndarray:
+    """Each kind's part of the work of evaluating every swap once. `works` are those of evaluating one move."""
+    parts = np.array([kind.size(n) if family_of(kind) == SWAPS else 0 for kind in kinds]) * np.array(works)
+    return np.asarray(parts / (parts.sum() or 1))
+
+
 def new_adaptive_proposer(instance: Instance, run_state: RunState, own: Share) -> AdaptiveProposer:
     """A proposer that has learned nothing yet. `own` is where the run counts its accepted moves."""
     fitting = [KINDS[place] for place in fitting_kinds(instance.n)]
     works = [_typical_work(instance, kind) for kind in fitting]
     kinds, first_shares = _Kind.array(len(fitting)), _first_shares(fitting, instance.n)
+    pool_shares = _pool_shares(fitting, [work for work, _ in works], instance.n)
     least, lengths = np.zeros((2, len(fitting), 3), np.int64)
     for k, (kind, (work, move_work)) in enumerate(zip(kinds, works, strict=True)):
         bands, (kind.shape,) = fitting[k].as_three()
         kind.weight, kind.first_share = family_of(fitting[k]).weight, first_shares[k]
+        kind.pool_share = pool_shares[k]
         kind.proposals = max(1, round(_BURST_WORK / work))
         kind.burst_work, kind.move_work = kind.proposals * work, move_work
         least[k] = [shortest for shortest, _ in bands]
