@@ -23,6 +23,7 @@ _MANY_BARS = 1200
 _TALLEST_ROW = 70
 _LATE = QColor("#CC3311")
 _DUE_LEVELS = 8  # The heights at which due dates are marked in turn, so that their lines seldom overlap.
+_FARTHEST_DUE = 1.5  # In makespans. Room for a later due date would squeeze the schedule.
 _LABEL_INK = QColor("#1C2128")
 
 
@@ -89,11 +90,12 @@ class GanttScene(Scene):
         self._rows = [*self._machines, "Due"] if instance.due else self._machines
         self._due = np.array(instance.due) * 10**self._data.time_decimals
         if instance.due:
-            self.note = "A dot is a due date. A red frame marks a late job, and a red line its lateness"
+            self.note = "Dots are due dates. Red marks late jobs."
         self._margin = min(130, max(38, 14 + 7 * max(map(len, self._rows))))  # For their names.
         self._colours = np.array([job_colour(job).rgba() for job in range(instance.n)], np.uint32)
         # The axis stays put while a run goes, so that the schedule can be seen to shrink.
-        self._horizon = 1.04 * max(1, self._data.makespan(np.arange(instance.n)))
+        makespan = max(1, self._data.makespan(np.arange(instance.n)))
+        self._horizon = 1.04 * self._due[self._due <= _FARTHEST_DUE * makespan].max(initial=makespan)
 
     def _laid_out(self, view: View, order: np.ndarray, live: bool = True) -> tuple[Schedule, _Chart]:
         """Return an order's schedule and its chart. A `live` chart keeps one time axis for the whole run."""
@@ -150,7 +152,7 @@ class GanttScene(Scene):
     def _paint_due_dates(
         self, painter: QPainter, chart: _Chart, schedule: Schedule, order: np.ndarray, boxes: np.ndarray
     ) -> None:
-        """In a row of their own, mark the due dates, each with a line to its job's end if that is late."""
+        """Mark the due dates in a row of their own, each with a line to its job's end if that is late."""
         late, levels, area = lateness(self.instance, order) > 0, min(_DUE_LEVELS, len(order)), chart.area
         heights = area.bottom() - chart.row * _FILL * (1 - (np.arange(len(order)) % levels + 0.5) / levels)
         due, ends = chart.x(self._due[order]), chart.x(schedule.ends[:, -1])
