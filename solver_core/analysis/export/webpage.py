@@ -13,6 +13,7 @@ if TYPE_CHECKING:  # They load matplotlib.
     from solver_core.analysis.report.report import Item, Report
 
 _FOLDED_ROWS = 60
+_CREDIT = "The paper is Öztürk and Alabaş-Uslu (2020). Every number is from this study, not from the paper."
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2128; background: #fff; max-width: 72rem; margin: 2rem auto;
   padding: 0 1.5rem }
@@ -79,26 +80,38 @@ def _paragraphs(kind: str, texts: Iterable[str]) -> str:
     return "\n".join(f'<p class="{kind}">{escape(text)}</p>' for text in texts if text)
 
 
-def as_html(report: "Report") -> str:
-    """A `report` as a page: the answers, and then the details, folded."""
-    title = escape(f"Cantor Lab study: {report.title}")
-    lines = [
-        '<!doctype html><html lang="en"><meta charset="utf-8">',
-        f"<title>{title}</title><style>{_STYLE}</style><h1>{title}</h1>",
-    ]
+def _answers(report: "Report") -> str:
+    """Each problem's answer, with its caveats and its chart."""
+    lines = []
     for answer in report.answers:
         lines += [_paragraphs("lead", [answer.sentence]), _paragraphs("", answer.findings)]
         lines.append(_paragraphs("note", [answer.setting, answer.speed]))
         lines.append(_paragraphs("caveat", answer.caveats))
-        lines += [_item(report.charts[answer.key])] if answer.key in report.charts else []
+        if answer.key in report.charts:
+            lines.append(_item(report.charts[answer.key]))
         lines.append(_paragraphs("", [answer.advice]))
-    lines.append(_paragraphs("note", report.notes))
-    for heading, items in report.parts_to_read.items():
-        unfolded = " open" if report.is_of_the_paper and heading == next(iter(report.parts)) else ""
-        lines.append(f"<details{unfolded}><summary><h2>{escape(heading)}</h2></summary>")
-        lines += [
-            f'<h3 id="{item.key}">{escape(item.title)}</h3>{_item(item)}' for item in items if item.key not in RAW_DATA
-        ]
-        lines.append("</details>")
-    credit = "The paper is Öztürk and Alabaş-Uslu (2020). Every number is from this study, not from the paper."
-    return "\n".join([*lines, _paragraphs("note", [credit]), "</html>", ""])
+    return "\n".join(lines)
+
+
+def _details(items: Sequence["Item"]) -> str:
+    """Tables, figures and paragraphs, each under its title. Raw data is left to the other formats."""
+    readable = (item for item in items if item.key not in RAW_DATA)
+    return "\n".join(f'<h3 id="{item.key}">{escape(item.title)}</h3>{_item(item)}' for item in readable)
+
+
+def _fold(heading: str, body: str, is_open: bool = False) -> str:
+    return f"<details{' open' if is_open else ''}><summary><h2>{escape(heading)}</h2></summary>\n{body}\n</details>"
+
+
+def as_html(report: "Report") -> str:
+    """A `report` as a page: the answers, and then the details, folded. The paper's experiment opens on its tables."""
+    title = escape(f"Cantor Lab study: {report.title}")
+    credit, notes = _paragraphs("note", [_CREDIT]), _paragraphs("note", report.notes)
+    parts = [(heading, _details(items)) for heading, items in report.parts_to_read.items()]
+    if report.is_of_the_paper:
+        body = [credit, notes, _fold(*parts[0], is_open=True), _fold("Which operator leads", _answers(report))]
+        body += [_fold(*part) for part in parts[1:]]
+    else:
+        body = [_answers(report), notes, *(_fold(*part) for part in parts), credit]
+    head = f'<!doctype html><html lang="en"><meta charset="utf-8">\n<title>{title}</title><style>{_STYLE}</style>'
+    return "\n".join([f"{head}<h1>{title}</h1>", *body, "</html>", ""])
