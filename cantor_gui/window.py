@@ -116,7 +116,7 @@ class Window(QMainWindow):
         self.solve.stage.canvases[0].setFocus()
 
     def _size_for_tab(self) -> None:
-        """On a small screen, only a tab that lacks room gets scroll bars."""
+        """Size the window's contents by the open tab, so that only a tab that lacks room gets scroll bars."""
         for page in map(self.tabs.widget, range(self.tabs.count())):
             assert page
             policy = QSizePolicy.Policy.Preferred if page is self.tabs.currentWidget() else QSizePolicy.Policy.Ignored

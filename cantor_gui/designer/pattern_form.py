@@ -19,7 +19,7 @@ def _length_field(name: str, lowest: str = "") -> QSpinBox:
 
 
 class PatternForm(QWidget):
-    """It holds the `draft`, and makes every edit of it."""
+    """The designer's form for a pattern. It holds the `draft`, and makes every edit of it."""
 
     changed = Signal()
     refused = Signal(object)

@@ -66,7 +66,7 @@ class _Model(TableModel):
 
 
 class PastRuns(TableView):
-    """Their list. It keeps each run on disk as it is added, and `recall` brings back the earlier ones."""
+    """The list of past runs. It keeps each on disk as it is added, and `recall` brings back the earlier ones."""
 
     chosen = Signal(object)
     changed = Signal()

@@ -139,7 +139,7 @@ class SolveTab(Tab):
         self._services.remember("solve-panels", left=left, both=both, setup=self.setup_handle)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """On a narrow screen, move the picture's options from the row of tools to that of the readout."""
+        """Move the picture's options from the row of tools to that of the readout, if the screen is narrow."""
         is_narrow, is_below = self.width() < _NARROW, self._readout_row.indexOf(self.options) >= 0
         if is_narrow and not is_below:
             self._readout_row.addWidget(self.options)

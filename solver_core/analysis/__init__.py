@@ -1,1 +1,1 @@
-"""From a study's runs to statistics, tables, figures and files."""
+"""Turns a study's runs into statistics, tables, figures and files."""

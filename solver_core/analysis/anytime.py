@@ -43,7 +43,7 @@ def _budgets(axis: BudgetAxis, most: float) -> np.ndarray:
 
 
 def _counts_up_to(places: np.ndarray, owners: np.ndarray, size: int) -> np.ndarray:
-    """For each run (rows) and each place below `size`, how many of the run's points have that place or a lower one."""
+    """Count each run's points that have a given place or a lower one: a row for each run, and `size` places."""
     counts = np.bincount(owners * (size + 1) + places, minlength=(owners[-1] + 1) * (size + 1))
     return counts.reshape(-1, size + 1)[:, :size].cumsum(axis=1)
 

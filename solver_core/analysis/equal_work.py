@@ -22,7 +22,7 @@ from solver_core.studies.running.record import RunRecord
 
 
 class EqualWork(NamedTuple):
-    """By column: the `rates` in neighbours a second, and each rival's comparison with the control at equal neighbours.
+    """A contest at equal neighbours: each column's rate in neighbours a second, and each rival's comparison.
 
     A comparison is None where the runs cannot tell. It is `estimated` if it rests on shorter coolings.
     """
@@ -33,7 +33,7 @@ class EqualWork(NamedTuple):
 
 
 def equal_work(results: Results, contest: Contest, margin: float) -> EqualWork | None:
-    """For a `contest` at equal time between contenders that ran here. None for any other."""
+    """Judge a `contest` again at equal neighbours. None unless its contenders ran here, at equal time."""
     blocks, ran = contest.blocks, results.ran
     if not results.plan.budget.seconds or len(ran) < 2:
         return None
@@ -81,7 +81,7 @@ def _at_equal_neighbours(
 
 
 def _costs_of_pairs(results: Results, name: str, search: str) -> np.ndarray:
-    """By replication and two columns, the first one's cost at the neighbours that the two share. NaN if unknown."""
+    """A column's cost at the neighbours that it shares with another, by replication and pair. NaN if unknown."""
     if (name, search) not in results.at_equal_neighbours:
         rows, fitted = results.complete[name, search], _fitted(results, search)
         costs = np.full((len(rows), len(fitted), len(fitted)), np.nan)

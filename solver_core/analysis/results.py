@@ -151,7 +151,7 @@ class Results:
         return [blocks.of_instances(names, label) for label, names in parts.items()] if len(parts) > 1 else []
 
     def runs_behind(self, blocks: Blocks) -> list[Sequence[RunRecord]]:
-        """For each column that ran, its runs in these `blocks`."""
+        """The runs behind these `blocks`, listed for each column that ran here."""
         names = [blocks.instance] if blocks.instance else [name for names in blocks.names for name in names]
         return list(zip(*(row for name in names for row in self.complete.get((name, blocks.search), ())), strict=True))
 
@@ -194,7 +194,7 @@ class Results:
         return cantor or list(range(len(self.ran)))
 
     def costs(self, name: str, search: str) -> list[list[Exact]]:
-        """For each column, its costs on an instance. Some may have none."""
+        """Each column's costs on an instance. Some columns may have none."""
         if (name, search) not in self._costs:
             instance, rows = self.study.instances.get(name), self.complete.get((name, search), [])
             costs = [[exact(instance, row[k].cost) for row in rows] for k in range(len(self.ran))]
@@ -216,7 +216,7 @@ class Results:
         return Fraction(exact(self.study.instances.get(name), self.reference[name] or 0))
 
     def means(self, name: str, search: str, measure: str) -> list[float | None]:
-        """For each column that ran, the mean of a `measure` over complete replications.
+        """The mean of a `measure` over complete replications, for each column that ran here.
 
         `measure` is "deviation", or a field of a RunRecord.
         """

@@ -13,7 +13,7 @@ _FEW_SIZES = 3
 
 
 def picked(names: Sequence[str], patterns: Sequence[str]) -> list[str]:
-    """Those of the `names` that one of the `patterns` is, or matches as kro* does. Without patterns, all of them."""
+    """The `names` that one of the `patterns` equals, or matches as kro* does. Without patterns, all of them."""
     found = set() if patterns else set(names)
     for pattern in patterns:
         matching = [name for name in names if name == pattern] or [

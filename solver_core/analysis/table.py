@@ -66,7 +66,7 @@ class Table:
         return any(isinstance(row[column], int | float | MeanCell) for row in self.rows[:200])
 
     def as_data(self) -> "Table":
-        """This table with a column of its own for each standard deviation, so that every cell is one value."""
+        """Return the table with a column of its own for each standard deviation, so that every cell is one value."""
         if not self.footer:  # Only a table that is laid out for readers has means in its cells.
             return self
         stub, columns = self.stub, list(self.columns[: self.stub])

@@ -74,7 +74,7 @@ def as_limits(given: Limits | None) -> Limits:
 
 
 def as_workers(given: int | None, scheduler: str | None = None) -> Workers:
-    """So many threads, by default one for each core; or the cluster of a Dask `scheduler`."""
+    """The workers that a call asks for: threads, by default one for each core, or a Dask `scheduler`'s cluster."""
     threads = all_cores() if given is None else given
     check_workers(threads)
     require_type("The scheduler", scheduler, str | None, 'an address such as "tcp://host:8786"')

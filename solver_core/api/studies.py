@@ -102,7 +102,7 @@ class Study:
 
     @property
     def summary(self) -> str:
-        """For each problem the answer, its caveats and the ranking; then what a reader of any table must know."""
+        """The answers as text: each problem's sentence, caveats and ranking, and then notes on the whole study."""
         return summary_of_results(self._results, self._question)
 
     def table(self, name: str) -> Rows:

@@ -21,7 +21,7 @@ _STEP_WORK = 5_000  # After so much, a scan that goes move by move lets the slic
 
 
 class Share(NamedTuple):
-    """Those alternatives of a pattern that one scan takes."""
+    """The alternatives of a pattern that one scan takes."""
 
     alternatives: np.ndarray  # Their numbers in the pattern's table.
     size: int  # Their moves.

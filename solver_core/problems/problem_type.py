@@ -64,7 +64,7 @@ class StandIn(Protocol):
 
     @property
     def data(self) -> Data:
-        """Those numbers."""
+        """The numbers of the stand-in, which a run searches in place of the instance's own."""
 
     def expanded(self, order: np.ndarray) -> np.ndarray:
         """The instance's solution for one of the stand-in's."""

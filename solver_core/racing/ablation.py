@@ -14,7 +14,7 @@ MOST_PARTS = 6
 
 
 def without_each_part(operator: Operator, element: str = "element") -> dict[str, Operator]:
-    """By the words for each part of an `operator`, the operator without it. `element` is what a solution orders."""
+    """Map the words for each part of an `operator` to the operator without it. `element` is what a solution orders."""
     members, found = list(operator.members), dict[str, Operator]()
     for place, member in enumerate(members if len(members) > 1 else ()):
         words = f"“{described(member, element)}”" if type(member) is Pattern else member.label

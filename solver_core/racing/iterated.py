@@ -46,7 +46,7 @@ class Space(Protocol[Candidate]):
         """A value that is equal for candidates that behave alike, and None for one that cannot run."""
 
     def complexity(self, candidate: Candidate) -> int:
-        """Of two candidates that cannot be told apart, the one with the lower complexity wins."""
+        """A rank of how complex a candidate is. Of two that cannot be told apart, the lower wins."""
 
 
 class Step(NamedTuple, Generic[Candidate]):
@@ -188,7 +188,7 @@ class IteratedRacing(Generic[Candidate]):
         return [(candidates[k], ranks[k]) for k in order]
 
     def _worse(self, alive: Sequence[Candidate], blocks: Sequence[int]) -> list[Candidate]:
-        """Those that drop out now, the worst first. An elite stays until the others have run all that it has."""
+        """The candidates that drop out now, worst first. An elite stays until the others have run all that it has."""
         if len(blocks) < FIRST_TEST or len(alive) < 2:
             return []
         worse = (alive[k] for k in rank_tests.worse_than_the_best(self._table(alive, blocks)))

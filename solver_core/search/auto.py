@@ -79,7 +79,7 @@ def _too_slow_for_trials(instance: Instance, configs: list[Config]) -> bool:
 
 
 def _runnable(instance: Instance, configs: list[Config]) -> Iterator[Config]:
-    """Those `configs` that can run on the instance. If there is none, the first one's refusal is raised."""
+    """Yield the `configs` that can run on the instance. If there is none, raise the first one's refusal."""
     found = False
     for config in configs:
         with suppress(InputError):

@@ -23,7 +23,7 @@ _SHOWN = 10
 
 
 class Verification(NamedTuple):
-    """So many of the `stored` runs were `replayed`. `faults` has a sentence for each that came out otherwise."""
+    """The outcome of replaying a study: counts of `stored` and `replayed` runs, and a sentence for each fault."""
 
     stored: int
     replayed: int

@@ -155,7 +155,7 @@ class Playback:
         self._pending.append([self._state_of(lane) for lane in self._lanes])
 
     def _state_of(self, lane: History) -> LaneState:
-        """Of a population it shows the best member, unless the user is following single moves."""
+        """The state to draw. For a population that is its best member, unless the user is following single moves."""
         run, censuses, is_stepping = lane.run, lane.censuses(), self.paused or SPEEDS[self.speed] == math.inf
         frame = lane.best_frame() if len(censuses) and not is_stepping else lane.frame()
         return LaneState(frame, lane.trace(), run.gains(), run.finished, run.kind_shares(), censuses)

@@ -30,7 +30,7 @@ BUNDLE = "bundle"  # What a paper needs. It is no part of "all".
 
 
 def with_all_spelled_out(formats: Sequence[str]) -> list[str]:
-    """These `formats`, with every one of the FORMATS in place of "all"."""
+    """Return the `formats`, with every one of the FORMATS in place of "all"."""
     return [each for name in formats for each in (FORMATS if name == "all" else [name])]
 
 

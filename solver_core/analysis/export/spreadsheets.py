@@ -31,7 +31,7 @@ def _lines(rows: Iterable[Sequence[Cell]], delimiter: str) -> Iterator[str]:
 
 
 def csv_lines(table: Table, for_excel: bool = False) -> Iterator[str]:
-    """With keys for titles and terms, and every digit."""
+    """Write a table as lines of CSV, with keys for titles and terms, and every digit."""
     table = table.as_data()
     yield EXCEL_MARK * for_excel
     rows = ([cell.key if isinstance(cell, Term) else cell for cell in row] for row in table.rows)
@@ -44,7 +44,7 @@ def as_csv(table: Table, for_excel: bool = False) -> str:
 
 
 def as_clipboard_text(table: Table) -> str:
-    """With labels and tabs, to paste into a spreadsheet."""
+    """Write a table with labels and tabs, to paste into a spreadsheet."""
     table = table.as_data()
     rows = ([cell.label if isinstance(cell, Term) else cell for cell in row] for row in table.rows)
     return "".join(_lines([[column.label.replace("\n", " ") for column in table.columns], *rows], "\t"))

@@ -22,7 +22,7 @@ class Reading(NamedTuple):
     operators: tuple[str, ...]  # The keys of those that stand for the variants.
 
     def columns(self, operators: Sequence[Operator]) -> dict[str, int]:
-        """For each variant that these operators have a stand-in for, its place among them."""
+        """The place among these operators of each CB variant that one of them stands for."""
         keys = [operator.key for operator in operators]
         return {
             variant: keys.index(present[0])

@@ -18,7 +18,7 @@ def _picks(seed: int, count: int, size: int) -> np.ndarray:
 
 
 def _means(results: Results, instance: Instance, search: str, count: int) -> np.ndarray:
-    """By draw, measure and operator: the means as measured, and then over `count` draws of whole replications."""
+    """The means as measured, and then over `count` draws of whole replications; by draw, measure and operator."""
     rows, scale = results.complete[instance.name, search], 10.0**instance.data.decimals
     table = np.array([[(r.cost, r.neighbors, r.seconds) for r in row] for row in rows], float).swapaxes(1, 2).copy()
     if instance.data.decimals:
@@ -37,7 +37,7 @@ def _means(results: Results, instance: Instance, search: str, count: int) -> np.
 
 
 def resampled(results: Results, instances: Sequence[Instance], search: str) -> dict[str, np.ndarray]:
-    """By measure, each operator's mean (columns): in row 0 of the study itself, and in the others of a resample."""
+    """Resample a study. Each measure gets a table of the operators' means: the study's own, then each resample's."""
     instances = sorted(instances, key=lambda instance: instance.data.fingerprint)
     picks = _picks(derive_seed("instances", results.plan.seed), RESAMPLES, len(instances))
     totals = np.zeros((1 + RESAMPLES, len(_MEASURES), len(results.operators)))

@@ -43,7 +43,7 @@ class Answer:
 
     @property
     def speed(self) -> str:
-        """For a verdict at equal time: the rates, and whether it holds at equal neighbours too."""
+        """The sentence on speed beside an equal-time verdict: the rates, and whether it holds at equal neighbours."""
         return self.contest.speed if self.contest else ""
 
     def ranking(self) -> list[tuple[int, Comparison | None]]:

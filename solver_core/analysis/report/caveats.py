@@ -79,7 +79,7 @@ def _reached_no_optimum(record: RunRecord, search: Search) -> bool:
 
 
 def _ended_early(results: Results, blocks: Blocks) -> tuple[list[int], list[int]]:
-    """For each column, how many runs the budget ended before any move, and how many before any local optimum."""
+    """Count each column's runs that the budget ended before any move, and those before any local optimum."""
     runs = list(zip(results.runs_behind(blocks), results.contenders_in(blocks.search), strict=True))
     unmoved = [sum(map(_never_moved, own)) for own, _ in runs]
     return unmoved, [sum(_reached_no_optimum(record, contender.search) for record in own) for own, contender in runs]

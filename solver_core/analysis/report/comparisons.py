@@ -85,7 +85,7 @@ def split_tables(results: Results, question: Question) -> list[Table]:
 
 
 def speed_tables(results: Results, contests: Sequence[Contest], margin: float) -> list[Table]:
-    """For a study at equal time, the table of the rates and of each verdict at equal neighbours."""
+    """The table of the rates and of each verdict at equal neighbours, if the study ran at equal time."""
     rows: list[list[Cell]] = []
     for contest in contests:
         work = equal_work(results, contest, margin)

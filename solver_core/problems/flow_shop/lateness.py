@@ -10,7 +10,7 @@ _NAMED = 5  # Late jobs in a sentence.
 
 
 def lateness(instance: Instance, order: np.ndarray) -> np.ndarray:
-    """By position in the `order`, how long after its due date each job ends, in the user's unit. 0 if it is on time."""
+    """The time by which each job of the `order` misses its due date, in the user's unit. 0 if it is on time."""
     data = instance.data
     assert isinstance(data, FlowShopData) and instance.due
     ends = data.in_time_units(completions(data.times[order])[:, -1])

@@ -64,7 +64,7 @@ def _nearest_neighbour(data: RouteData, checkpoint: Checkpoint) -> np.ndarray:
 
 
 def _timed_recipes(data: RouteData, seconds: float) -> list[Recipe]:
-    """Those of the closed tour. Repeated places are not merged, since one of them may be an end."""
+    """The closed tour's recipes for a time limit. Repeated places are not merged, since one of them may be an end."""
     return [
         recipe._replace(settings={name: value for name, value in recipe.settings.items() if name != "repeats"})
         for recipe in TSP.timed_recipes(closed(data).data, seconds)

@@ -31,14 +31,14 @@ def _merged(data: TourData) -> Merged | None:
 
 
 def _first_among_points(data: TourData) -> np.ndarray:
-    """For each city, the first one with its coordinates."""
+    """Map each city to the first one that has its coordinates."""
     assert data.points is not None
     _, firsts, groups = np.unique(data.points + 0.0, axis=0, return_index=True, return_inverse=True)
     return np.asarray(firsts[groups.ravel()])
 
 
 def _first_in_matrix(matrix: np.ndarray) -> np.ndarray:
-    """For each city, the first one at no distance from it, if that has the same row and column."""
+    """Map each city to the first one at no distance from it, if that has the same row and column."""
     firsts = np.arange(len(matrix))
     for city, row in enumerate(matrix):
         first = int(np.argmax(row == 0))

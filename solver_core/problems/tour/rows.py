@@ -36,7 +36,7 @@ def missing_roads(instance: Instance, order: np.ndarray) -> list[tuple[str, str]
 
 
 def coordinate_columns(instance: Instance, stops: list[int]) -> Columns:
-    """Where these stops lie: x and y as they were given, or latitude and longitude in decimal degrees."""
+    """The stops' coordinates: x and y as they were given, or latitude and longitude in decimal degrees."""
     data = instance.data
     if not isinstance(data, TourData) or data.points is None:
         return {}

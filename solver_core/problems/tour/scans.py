@@ -33,7 +33,7 @@ def _indices(tour: TourEvaluator) -> np.ndarray:
 
 
 def _slack(data: TourData) -> int:
-    """By how much rounding can break the triangle inequality over three edges. -1 if it need not hold at all."""
+    """The most by which rounding can break the triangle inequality over three edges. -1 if it need not hold at all."""
     return -1 if data.matrices else 3 + int(data.largest_entry) // 2**40
 
 

@@ -85,7 +85,7 @@ def make_pass(
 def _next_input(
     evaluator: SharedEvaluator, moves: Neighbourhood, open_range: OpenRange, stages: Stages, cursor: PassCursor
 ) -> None:
-    """With advance = all, make the next neighbour at the cursor's depth the input of the stage below."""
+    """Make the next neighbour at the cursor's depth the input of the stage below, as advance = all does."""
     level = stages.levels[cursor.depth]
     while level.row < moves.rows(open_range) and level.column >= moves.columns(open_range, level.row):
         level.row, level.column = level.row + 1, 0

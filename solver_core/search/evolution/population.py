@@ -65,7 +65,7 @@ class Population(NamedTuple):
         return self.orders[self.size]  # type: ignore[no-any-return]
 
     def link_child(self) -> None:
-        """On a tour, note the cities beside each city of the child."""
+        """Note the cities beside each city of the child, if it is a tour."""
         if self.cyclic:
             order, following, preceding = self.child_order(), self.following[self.size], self.preceding[self.size]
             last = order[self.n - 1]

@@ -191,7 +191,7 @@ class Plan:
 
     @cached_property
     def _identities(self) -> np.ndarray:
-        """For each run's number: its replication, instance and contender, counted from 0.
+        """The replication, instance and contender of each run, counted from 0, in the order of the runs' numbers.
 
         Replications come outermost, so an unfinished study has covered everything evenly. The runs that an extension
         adds come after all earlier ones.
@@ -219,7 +219,7 @@ class Plan:
         return sorted(range(len(rows)), key=lambda place: first[rows[place]])
 
     def listing_order(self) -> np.ndarray:
-        """For each run's number, its place in a list of runs. That does not depend on how the study has grown."""
+        """Each run's place in a list of runs, by its number. The list does not depend on how the study has grown."""
         replication, instance, place = self._identities.T.astype(np.int64)
         rank = np.argsort(self.table_order)[place] if self.contenders else place
         return np.asarray((replication * len(self.instances) + instance) * len(self.contenders) + rank)
@@ -271,7 +271,7 @@ class Plan:
         return found
 
     def settled(self, instances: Sequence[Instance]) -> "Plan":
-        """This plan with every combination checked, and with the settings written out where they are not yet."""
+        """Check every combination, and return the plan with the searches' defaults written out."""
         written_out: SearchTable = {}
         for instance in instances:
             own = written_out[instance.name] = dict(self.written_out.get(instance.name, {}))
