@@ -168,7 +168,10 @@ class Viewer(QObject):
         """Plot the runs that are `going`, the `viewed` ones, and those that are ticked in the list."""
         ticked = [run for run in self._past.runs if run in self._past.store.ticked and self.is_on_instance(run)]
         past = list(dict.fromkeys([*viewed, *ticked]))
-        curves = [*going, *((run.config, f"{run.config.label} (run {run.number})", run.trace) for run in past)]
+        curves, labels = list(going), [*(label for _, label, _ in going), *(run.config.label for run in past)]
+        for run in past:
+            number = f" (run {run.number})" if labels.count(run.config.label) > 1 else ""
+            curves.append((run.config, run.config.label + number, run.trace))
         colours = distinct_colours(config for config, _, _ in curves)
         self._past.show_colours(dict(zip(past, colours[len(going) :], strict=True)))
         series = [Series(label, colour, trace) for (_, label, trace), colour in zip(curves, colours, strict=True)]

@@ -9,10 +9,11 @@ import numpy as np
 from solver_core.operators.registry import OPERATORS, Operator
 from solver_core.rng import derive_seed
 
-LAST_MOVE = "#EE3377"  # No operator has a colour near it.
+LAST_MOVE = "#FD3E80"
+# No two of these and LAST_MOVE are alike, so a built-in operator keeps its colour in any company of others.
 COLOURS = (
-    *("#009E73", "#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#5E3C99"),
-    *("#999933", "#B9A7E8", "#888888", "#7A4B1E", "#2FC6B0"),
+    *("#00885F", "#0072B2", "#5DBFF4", "#D55E00", "#E69F00", "#503EA3"),
+    *("#9F9E40", "#A48CC3", "#585857", "#7C4C20", "#31CFBF"),
 )
 _CUSTOM_COLOURS = ("#1B6B3A", "#B5A000", "#4455EE", "#8FD19E", "#3D5A6C", "#C49A6C")
 _IMPORTED_COLOURS = ("#8899AA", "#445566", "#779966", "#AA8899")
@@ -27,6 +28,7 @@ _SIGHTS = np.array(
         [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
     ]
 )
+_WEIGHTS = np.array([0.5, 1, 1])  # Normal sight expects more: it takes two blues for one operator.
 _TO_XYZ = np.array([[0.434, 0.376, 0.190], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]])  # With white at 1, 1, 1.
 
 Look = dict[str, str]  # matplotlib's `color` and `marker`.
@@ -48,7 +50,7 @@ def distance(one: str, other: str) -> float:
         x, y, z = np.cbrt(_TO_XYZ @ np.clip(_SIGHTS @ linear, 0.002, 1).T)
         return np.array([116 * y, 500 * (x - y), 200 * (y - z)])
 
-    return float(np.linalg.norm(as_seen(one) - as_seen(other), axis=0).min())
+    return float((_WEIGHTS * np.linalg.norm(as_seen(one) - as_seen(other), axis=0)).min())
 
 
 def told_apart(wanted: Sequence[str], beside: Sequence[str] = ()) -> list[str]:

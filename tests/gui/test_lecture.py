@@ -7,7 +7,7 @@ import pytest
 
 from cantor_gui.solve.series import BEST, Series, distinct_colours, telling_top
 from solver_core import Pattern, evaluate
-from solver_core.analysis.palette import ALIKE, LAST_MOVE, distance, looks
+from solver_core.analysis.palette import ALIKE, LAST_MOVE, colour, distance, looks
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.config import Config
 from solver_core.watching.escapes import WAYS_OUT, lesson, narration
@@ -53,6 +53,12 @@ def test_colours_that_are_shown_together_can_be_told_apart():
         assert min(itertools.starmap(distance, itertools.combinations(colours, 2))) >= ALIKE
     assert len({look["color"] for look in looks([*operators, operators[0]])}) == len(operators) + 1
     assert distance("#CC79A7", "#888888") < ALIKE < distance("#0072B2", "#E69F00")
+
+
+def test_a_built_in_operator_keeps_its_colour_in_any_company():
+    own = list(map(colour, OPERATORS.values()))
+    assert distinct_colours(map(Config, OPERATORS.values())) == own
+    assert [look["color"] for look in looks(list(OPERATORS.values()))] == own
 
 
 def test_a_races_axis_shows_the_gap_between_its_results():

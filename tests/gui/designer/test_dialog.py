@@ -3,6 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
 from solver_core import CantorOperator, Pattern, preferences
+from solver_core.analysis.palette import LAST_MOVE
 from tests.gui.support import click, colours_in, settle, wait
 
 Key = Qt.Key
@@ -17,7 +18,7 @@ def designer(qtbot, window):
 def test_by_mouse_and_by_keyboard(qtbot, window, designer):
     designer.template.setCurrentText("Swap")
     tiles = designer.tiles
-    assert "has 435 neighbours" in designer.size_note.text() and "#ee3377" in colours_in(designer.tours)
+    assert "has 435 neighbours" in designer.size_note.text() and LAST_MOVE.lower() in colours_in(designer.tours)
     start, end = (tiles.segment_area(slot).center().toPoint() for slot in (0, 2))
     qtbot.mousePress(tiles, Qt.MouseButton.LeftButton, pos=start)
     for _ in range(2):  # Resting the mouse must not make segments hop to and fro.

@@ -6,6 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 
 from cantor_gui.explain.division import part_labels
 from solver_core import Limits, custom_operator, solve
+from solver_core.analysis.palette import LAST_MOVE
 from solver_core.operators.registry import OPERATORS, find_operator
 from tests.gui.support import choose, click, colours_in, settle, wait
 
@@ -47,7 +48,7 @@ def test_every_operator_on_the_examples(qtbot, window, tab):
         settle(qtbot, window)
         tab.slider.setValue(tab.slider.maximum())
         assert tab.explanation.operator == find_operator(key) and tab.neighbour in tab.explanation.stages[-1].neighbours
-        assert "#ee3377" in colours_in(tab.division)
+        assert LAST_MOVE.lower() in colours_in(tab.division)
 
 
 def test_each_goes_line_by_line(qtbot, window, tab):

@@ -14,6 +14,7 @@ from cantor_gui.application import report_errors
 from cantor_gui.drawing.printing import Sheet
 from cantor_gui.window import log_file
 from solver_core import evaluate, load_instance, solve
+from solver_core.analysis.palette import LAST_MOVE
 from solver_core.operators.registry import OPERATORS
 from solver_core.search.run import Run
 from solver_core.watching import past_runs, stopwatch
@@ -52,7 +53,7 @@ def test_stepping_pausing_and_resuming_change_nothing(qtbot, window):
     for moves in (1, 2):
         press(qtbot, window, "step")
         wait(qtbot, lambda moves=moves: f" {moves} move" in tab.readout.text)
-    assert "#ee3377" in colours_in(tab.stage)
+    assert LAST_MOVE.lower() in colours_in(tab.stage)
     tab.transport.set_speed("Very slow")
     press(qtbot, window, "run")
     press(qtbot, window, "pause")
@@ -126,7 +127,9 @@ def test_past_runs_scrub_overlay_continue_and_rerun(qtbot, window):
     for row in (1, 2):
         tab.past.store.setData(tab.past.store.index(row, 0), Qt.CheckState.Checked)
     assert [series.label for series in tab.curves.series] == [
-        f"{operator}, local search (run {number})" for operator, number in (("CB-2", 3), ("Swap", 1), ("CB-2", 2))
+        "CB-2, local search (run 3)",
+        "Swap, local search",
+        "CB-2, local search (run 2)",
     ]
     assert len({series.colour for series in tab.curves.series}) == 3
     choose(qtbot, window, "dense12")
