@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from solver_core.operators.operator import Operator
 from solver_core.operators.user_operator import UserOperator
 from solver_core.problems.instance import Instance
+from solver_core.search.algorithms.base import Search
 from solver_core.search.config import GENERAL_STARTS, Config, all_starts, caps_work
 from solver_core.search.engine.work_estimates import has_fast_scan
 from solver_core.search.evaluation import FASTEST, LEVELS, shared_level, unequal_shortcuts
@@ -44,10 +45,16 @@ def plain_python_caveat(labels: Sequence[str]) -> str:
     )
 
 
-def rates_in_words(labels: Sequence[str], rates: Sequence[float]) -> str:
-    """A sentence that gives each of the `labels` its rate, in neighbours a second."""
+def may_scan(search: Search, level: str) -> bool:
+    """Whether a `search` at this `level` of evaluation can rule neighbours out without evaluating them."""
+    return search.scans and level == FASTEST
+
+
+def rates_in_words(labels: Sequence[str], rates: Sequence[float], with_scans: bool) -> str:
+    """A sentence that gives each of the `labels` its rate. `with_scans` says that not all of those were evaluated."""
     each = (f"{label} {_rounded(rate)}" for label, rate in zip(labels, rates, strict=True))
-    return f"Neighbours a second: {', '.join(each)}."
+    remark = ", with those that scans rule out unseen" if with_scans else ""
+    return f"Neighbours a second{remark}: {', '.join(each)}."
 
 
 def is_notably_faster(rate: float, other: float) -> bool:
@@ -81,7 +88,7 @@ def _unequal_shortcuts(configs: Sequence[Config], instances: Sequence[Instance])
             f"The operators have unequal shortcuts: {slower} cannot use all that the others can, so equal time "
             f"compares the kernels too. For a level field, choose {LEVELS[shared_level(operators)]}."
         )
-    scanning = dict.fromkeys(config.operator for config in configs if config.search.scans and level == FASTEST)
+    scanning = dict.fromkeys(config.operator for config in configs if may_scan(config.search, level))
     scans = {operator: tuple(has_fast_scan(instance, operator) for instance in instances) for operator in scanning}
     if len(set(scans.values())) < 2:
         return ""

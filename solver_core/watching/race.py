@@ -58,7 +58,8 @@ def caveats(lanes: Sequence[Config], local_optima: Sequence[int | None] = (), ra
         found.append(f"{' and '.join(slow)} reached no local optimum, so this compares only speed. Race for longer.")
     if rates and lanes[0].limits.seconds and fairness.is_notably_faster(max(rates), min(rates)):
         names = labels if len(set(labels)) == len(labels) else [lane.label for lane in lanes]
-        found.append(f"Equal time is not equal work. {fairness.rates_in_words(names, rates)}")
+        with_scans = any(fairness.may_scan(lane.search, lane.evaluation) for lane in lanes)
+        found.append(f"Equal time is not equal work. {fairness.rates_in_words(names, rates, with_scans)}")
     return found
 
 

@@ -67,3 +67,12 @@ def test_a_pattern_is_saved_under_its_name():
     assert preferences.named_operator("mine") == mine and preferences.named_operator("mine+swap").members[0] == mine
     preferences.forget_operator("Mine")
     assert preferences.saved_operators() == []
+
+
+def test_rates_say_when_they_count_neighbours_that_were_never_evaluated():
+    def remark(level):
+        lanes = [Config(OPERATORS[key], limits=Limits(1), evaluation=level) for key in ("cb2", "swap")]
+        return race.caveats(lanes, rates=[9e9, 7e8])[-1]
+
+    assert "with those that scans rule out unseen: CB-2 9 billion" in remark("fastest")
+    assert "Neighbours a second: CB-2 9 billion" in remark("delta")

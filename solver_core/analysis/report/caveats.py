@@ -44,7 +44,9 @@ def contests_with_caveats(results: Results, question: Question) -> list[Contest]
             *_of_parts(results, contest, question.margin),
             *_of_the_study(results, blocks),
         ]
-        found.append(contest._replace(caveats=list(dict.fromkeys(caveats)), speed=_speed_in_words(contest, work)))
+        found.append(
+            contest._replace(caveats=list(dict.fromkeys(caveats)), speed=_speed_in_words(results, contest, work))
+        )
     return found
 
 
@@ -143,11 +145,14 @@ def _of_sittings(results: Results, runs: Sequence[Sequence[RunRecord]]) -> Itera
         yield f"The runs were made by {which}, whose speeds may differ. {remedy}"
 
 
-def _speed_in_words(contest: Contest, work: EqualWork | None) -> str:
+def _speed_in_words(results: Results, contest: Contest, work: EqualWork | None) -> str:
     """The contenders' rates, and the control's standing at equal neighbours."""
     if not work:
         return ""
-    rates = fairness.rates_in_words([contest.blocks.contenders[k].label for k in work.rates], list(work.rates.values()))
+    ran = results.contenders_in(contest.blocks.search)
+    with_scans = any(fairness.may_scan(contender.search, results.plan.level) for contender in ran)
+    labels = [contest.blocks.contenders[k].label for k in work.rates]
+    rates = fairness.rates_in_words(labels, list(work.rates.values()), with_scans)
     known = {c.rival: same for c in contest.comparisons if (same := work.comparisons.get(c.rival))}
     changed = [known[c.rival] for c in contest.comparisons if c.rival in known and known[c.rival].verdict != c.verdict]
     sentences, opening = [rates], "At equal neighbours (an estimate)" if work.estimated else "At equal neighbours"
