@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QToolTip, QWidget
 
 from cantor_gui.common.funnel import Funnel
-from cantor_gui.common.widgets import Choice, Label, column, row
+from cantor_gui.common.widgets import Choice, Label, column, row, tooltip
 from cantor_gui.designer.move_picture import draw_moves, example_moves
 from solver_core.operators.description import described
 from solver_core.operators.move import Move
@@ -47,6 +47,20 @@ class Board(QWidget):
         self.setAccessibleDescription("\n".join(f"{each.name}: {each.words}, {each.state}" for each in rows))
         self.update()
 
+    def _broken(self, text: str, width: int) -> tuple[str, str]:
+        """The words of a `text` that fit a line of this `width`, and the rest."""
+        words = text.split()
+        fitting = len(words)
+        while fitting > 1 and self.fontMetrics().horizontalAdvance(" ".join(words[:fitting])) >= width:
+            fitting -= 1
+        return " ".join(words[:fitting]), " ".join(words[fitting:])
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and (place := event.y() // self._row_height) < len(self.rows):
+            QToolTip.showText(event.globalPos(), tooltip(f"{self.rows[place].name}: {self.rows[place].words}."), self)
+            return True
+        return super().event(event)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         metrics, ink, quiet = (
             self.fontMetrics(),
@@ -61,7 +75,10 @@ class Board(QWidget):
                 top = place * self._row_height
                 painter.setOpacity(1 if candidate.is_in else 0.5)
                 draw_moves(painter, QRectF(0, top + 4, left - 6, 2 * line - 6), candidate.moves)
-                for below, (text, colour) in enumerate(((candidate.words, ink), (candidate.name, quiet))):
+                first, rest = self._broken(candidate.words, width)
+                for below, (text, colour) in enumerate(
+                    ((first, ink), (rest, ink) if rest else (candidate.name, quiet))
+                ):
                     painter.setPen(colour)
                     fitting = metrics.elidedText(text, Qt.TextElideMode.ElideRight, width)
                     painter.drawText(QRectF(left, top + below * line, width, line), fitting)

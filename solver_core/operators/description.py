@@ -2,7 +2,7 @@
 
 from solver_core.operators.operator import Operator
 from solver_core.operators.pattern import Pattern
-from solver_core.operators.wording import moves_in_words
+from solver_core.operators.wording import moves_in_words, plural_of
 
 
 def described(operator: Operator, element: str = "element") -> str:
@@ -12,4 +12,6 @@ def described(operator: Operator, element: str = "element") -> str:
     if type(operator) is Pattern:
         return moves_in_words(operator.alternatives, element)
     summary = operator.summary.rstrip(".")
+    if not operator.is_users_own:
+        summary = summary.replace("elements", plural_of(element)).replace("element", element)
     return summary[:1].lower() + summary[1:]

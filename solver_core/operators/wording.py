@@ -67,14 +67,15 @@ def _are_opposite(one: _Shift, other: _Shift | None) -> bool:
     """Whether two shifts make the same moves in opposite directions."""
     if not other or one.direction == other.direction or (one.block, one.manners) != (other.block, other.manners):
         return False
-    # Moving one element by one place is the same in both directions, so one of the two may leave that out.
-    shared_step = one.block == (1, 1) and {one.distance[0], other.distance[0]} == {1, 2}
+    # Moving a block by one place is moving one element the other way, so one of the two may leave that out.
+    is_plain = one.block == (1, 1) or (one.block[0] == 1 and one.manners == {(False, False)})
+    shared_step = is_plain and {one.distance[0], other.distance[0]} == {1, 2}
     return one.distance[1] == other.distance[1] and (one.distance[0] == other.distance[0] or shared_step)
 
 
 def _shift_in_words(shift: _Shift, element: str) -> str:
     least, most = shift.distance
-    distance = _count(shift.distance, "place")
+    distance = f"by {_count(shift.distance, 'place')}"
     if least == 1 and most != 1:
         distance = "any distance" if most is None else f"up to {most} places"
     words = {
@@ -95,10 +96,15 @@ def _block(length: Length, element: str) -> str:
     return "a block of any length" if length == (1, None) else f"a block of {_count(length, element)}"
 
 
+def plural_of(noun: str) -> str:
+    """The plural of a noun such as "city" or "job"."""
+    return f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+
+
 def _count(length: Length, noun: str) -> str:
     """A range of lengths, as in "2 to 20 cities"."""
     least, most = length
-    plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+    plural = plural_of(noun)
     if least == most:
         return f"one {noun}" if least == 1 else f"{least or 'no'} {plural}"
     if most is None:

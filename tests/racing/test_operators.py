@@ -95,7 +95,8 @@ def test_racing_finds_a_bound_that_pays_and_begins_with_the_rivals():
     [
         ("1,1-20:BA/2-20,1:BA", "move one city up to 20 places either way"),
         ("1-3,1-:BA,Ba", "move a block of 1 to 3 cities any distance to the right, as it is or reversed"),
-        ("4-9,2:bA", "move a block of 2 cities 4 to 9 places to the left, reversed"),
+        ("4-9,2:bA", "move a block of 2 cities by 4 to 9 places to the left, reversed"),
+        ("1-2,1-5:BA/2-5,1-2:BA", "move a block of 1 to 2 cities up to 5 places either way"),
         (
             "2-30:a/1,0-5,1:CBA",
             "reverse a block of 2 to 30 cities; or exchange one city with another, with up to 5 others between them",

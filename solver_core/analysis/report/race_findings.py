@@ -50,7 +50,8 @@ def discovery_in(results: Results, held: Contest) -> Discovery | None:
         standing += f", by {size_in_words(best.estimate, blocks, 1 if best.verdict == BETTER else -1)}"
     evidence = f"{_unseen(plan, held)}, it is {standing}."
     if is_new and best.verdict == BETTER:
-        return Discovery(winner, True, True, f"{title}: found {winner.operator.label}: {words}.", evidence)
+        evidence += f" Its name is {winner.operator.label}."
+        return Discovery(winner, True, True, f"{title}: found a better move: {words}.", evidence)
     if is_new:
         evidence = f"The races' winner was {winner.operator.label}: {words}. {evidence}"
         return Discovery(winner, True, False, f"{title}: nothing was shown to beat {label}.", evidence)

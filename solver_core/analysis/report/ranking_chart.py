@@ -30,11 +30,19 @@ def _wrapped(text: str, width: int) -> str:
     return textwrap.fill(joined, width, break_on_hyphens=False).replace("\xa0", " ")
 
 
+def _name(answer: Answer, column: int) -> str:
+    """What the chart calls a contender. A discovered operator's own name can be too long to show whole."""
+    assert answer.contest
+    label = answer.contest.blocks.contenders[column].label
+    is_found = answer.discovery and answer.discovery.is_new and column == answer.contest.control
+    return "The races' winner" if is_found and short(label) != label else short(label)
+
+
 def _draw(answer: Answer, margin: float, figure: Figure) -> None:
     assert answer.contest
     contest, blocks, ranking = answer.contest, answer.contest.blocks, answer.ranking()
     outcomes, narrow = [outcome(contest, comparison) for _, comparison in ranking], is_narrow(figure)
-    names = [short(blocks.contenders[k].label) for k, _ in ranking]
+    names = [_name(answer, k) for k, _ in ranking]
     if narrow:  # The bars give the sizes.
         outcomes = [f"{c.verdict}\n{p_in_words(c.holm_p)}" if c else "control" for _, c in ranking]
         names = [textwrap.fill(name, _NARROW_NAME) for name in names]
