@@ -6,10 +6,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from cantor_gui.browser.collection import Collection
+from cantor_gui.common import dialogs
 from cantor_gui.common.operator_editor import as_loaded
 from cantor_gui.common.operator_picker import OperatorPicker
 from cantor_gui.common.services import Services
@@ -70,6 +72,9 @@ class PlanForm(QWidget):
         self.design, self._filling = Design(collection.entries), False
         self._proposed: ProposedBudget | None = None
         self.preset, self.summary, self.title = Choice(), Label(quiet=True), QLineEdit(maxLength=100)
+        self.report_button = button(
+            "See its finished report", self._open_report, "Our own run of this design, in your web browser."
+        )
         self.instances, self.operators, self.searches = (
             InstancePicker(browse),
             OperatorPicker(services),
@@ -132,7 +137,7 @@ class PlanForm(QWidget):
         self._tuning_budget = boxed(row("with", (self.tuning_runs, 1), "runs each"))
         self._tuning_row = row(self.tune, (self._tuning_budget, 1), STRETCH)
         self._form = Form(
-            ("Design", column(self.preset, self.summary)),
+            ("Design", column(row((self.preset, 1), self.report_button), self.summary)),
             ("Title", self.title),
             ("Instances", self.instances),
             ("Compare", self.compares),
@@ -189,6 +194,12 @@ class PlanForm(QWidget):
     @property
     def study_title(self) -> str:
         return self.title.text().strip() or self.title.placeholderText()
+
+    def _open_report(self) -> None:
+        assert self.chosen_preset
+        path = self.chosen_preset.report
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
+            dialogs.tell(self, f"No web browser could be started. The report is the file {path}")
 
     def apply_preset(self) -> None:
         """Fill the form from the chosen preset. The user's own design stays in the list, to go back to."""
@@ -327,6 +338,7 @@ class PlanForm(QWidget):
         self.preset.offer(own | {name: preset.title for name, preset in presets().items()})
         self.preset.choose(key)
         self.summary.setText(self.chosen_preset.summary if self.chosen_preset else _OWN_SUMMARY)
+        self.report_button.setVisible(bool(self.chosen_preset and self.chosen_preset.report))
         self.title.setPlaceholderText(self.chosen_preset.title if self.chosen_preset else title)
         self.others.setText("\n".join([*remarks, *self.place.remarks()]))
         self.changed.emit()

@@ -2,6 +2,7 @@
 
 import functools
 import json
+from pathlib import Path
 from typing import NamedTuple
 
 from solver_core.paths import RESOURCES
@@ -16,6 +17,7 @@ class Preset(NamedTuple):
     summary: str
     plan: Plan
     built_in: tuple[str, ...]  # What to use when the plan's instances are not here.
+    report: Path | None  # The HTML report of a finished run of the plan, if one is shipped.
 
 
 @functools.cache
@@ -28,6 +30,7 @@ def presets() -> dict[str, Preset]:
             p["summary"],
             plan_from_json(p["plan"]),
             tuple(p.get("built_in", p["plan"]["instances"])),
+            RESOURCES / p["report"] if "report" in p else None,
         )
         for key, p in stored.items()
     }

@@ -1,8 +1,9 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QGuiApplication, QWheelEvent
+from PySide6.QtGui import QDesktopServices, QGuiApplication, QWheelEvent
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from cantor_gui.studies.form import parse_levels
@@ -101,6 +102,19 @@ def test_pause_resume_from_results_quit_and_come_back(qtbot, window, tab, user, 
     click(qtbot, banners(again)[0].buttons["Resume"])
     wait(qtbot, lambda: again.study.bar.value() > kept)
     assert ("Replications", "5,000, each from a new start, with seed 0") in again.study.facts.facts
+
+
+def test_the_papers_design_comes_with_its_finished_report(tab, monkeypatch):
+    form, opened = tab.form, []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()) or True)
+    apply_preset(form, "quick")
+    assert form.report_button.isHidden()
+    apply_preset(form, "paper")
+    assert not form.report_button.isHidden()
+    form.report_button.click()
+    report = Path(*opened).read_text(encoding="utf-8")
+    assert all(f"Table {number}." in report for number in range(1, 8))
+    assert all(name in report for name in presets()["paper"].plan.instances)
 
 
 def test_a_preset_sets_everything_and_a_changed_one_loses_its_name(qtbot, tab):
