@@ -24,8 +24,8 @@ from tests.benchmarks.discovery import INSTANCES
 from tests.benchmarks.measuring import instance_called
 
 COLUMNS = ("search", "defaults", "ours", "irace", "random search", "ours less irace", "ours less random search")
-SEEDS, RUNS, BLOCKS_OF_RANDOM_SEARCH, REPLICATIONS = range(10, 20), 500, 10, 15
-BUDGETS = {"sa": Limits(neighbors=20_000), "tabu": Limits(neighbors=150_000)}
+SEEDS, RUNS, BLOCKS_OF_RANDOM_SEARCH, REPLICATIONS = range(20, 40), 500, 10, 25
+BUDGETS = {"sa": Limits(neighbors=20_000), "tabu": Limits(neighbors=150_000), "memetic": Limits(neighbors=2_000_000)}
 # It asks for each run on its standard output, and reads the cost from its standard input.
 _IRACE = """
 library(irace); given <- as.integer(commandArgs(TRUE)); answers <- file("stdin", "r")
