@@ -9,6 +9,7 @@ import pytest
 from solver_core import InputError, IteratedSearch, Limits, TabuSearch, evaluate, load_instance, solve
 from solver_core.library.catalogue import built_in
 from solver_core.library.generators import generate
+from solver_core.operators.pattern import Pattern
 from solver_core.operators.registry import OPERATORS, find_operator
 from solver_core.problems.flow_shop.data import from_times
 from solver_core.problems.flow_shop.definition import FLOW_SHOP
@@ -31,7 +32,7 @@ def test_scans_and_deltas_follow_the_reference(kind, key):
     for n in (1, 2, 3, 5, 8, 11):
         instance = random_instance(kind, n, n, top=(3, 12)[n % 2])
         check_local_search(instance, find_operator(key), n)
-        if key in OPERATORS:
+        if not isinstance(find_operator(key), Pattern):  # The reference has no order of draws for patterns.
             check_annealing(instance, OPERATORS[key], n)
 
 

@@ -7,7 +7,7 @@ from solver_core.library.generators import generate
 
 
 def problems_in(study):
-    return {run["problem"] for run in study.runs}
+    return {row["problem"] for row in study.table("lead")}
 
 
 def test_a_study_keeps_the_problems_apart_and_opens_again(tmp_path):
@@ -15,16 +15,18 @@ def test_a_study_keeps_the_problems_apart_and_opens_again(tmp_path):
     instances = [shop, "ta001", "ta001-flowtime", generate("hills-open", 9, 1), load_instance("uniform30", last=2)]
     run_study(instances, ["swap", "cb2"], ["ls"], replications=2, out=tmp_path / "s.cantor", workers=1)
     study = open_study(tmp_path / "s.cantor")
-    assert problems_in(study) == {"tardiness", "flowshop", "flowtime", "open-tsp"}
+    assert problems_in(study) == {"tardiness", "flowshop", "flowtime", "open-tsp", "open-atsp"}
     assert study.verify()
     assert cli.main(["study", "export", str(tmp_path / "s.cantor"), "--format", "csv", "--out", str(tmp_path)]) == 0
 
 
 def test_the_study_command_takes_an_objective(tmp_path):
-    flags = "--instances ta001 ta002 --objective flow-time --operators swap --searches ls --replications 1 --workers 1"
+    flags = (
+        "--instances ta001 ta002 --objective flow-time --operators swap cb2 --searches ls --replications 1"
+    )
     assert cli.main(["study", "run", *flags.split(), "--out", str(tmp_path / "s.cantor")]) == 0
     study = open_study(tmp_path / "s.cantor")
-    assert [run["best_known"] for run in study.runs] == [14033, 15151] and problems_in(study) == {"flowtime"}
+    assert {run["best_known"] for run in study.runs} == {14033, 15151} and problems_in(study) == {"flowtime"}
 
 
 @pytest.mark.thorough

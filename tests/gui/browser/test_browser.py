@@ -194,7 +194,7 @@ def test_a_doubt_or_a_refusal_has_a_button_for_each_choice(qtbot, window):
 
 
 def test_the_preview_asks_for_the_aim_and_the_readout_is_plain_until_clicked(qtbot, window, tmp_path):
-    (path := tmp_path / "jobs.csv").write_text("Job,Saw,Paint,Due\nDesk,1,12,60\nStool,9,4,14\nShelf,3,30,55\n")
+    (path := tmp_path / "jobs.csv").write_text("Job,Saw,Paint,Due\nDesk,6,12,60\nStool,9,4,14\nShelf,8,20,55\n")
     window.opener.open_file(path)
     settle(qtbot, window)
     dialog = open_form(window, TableDialog)

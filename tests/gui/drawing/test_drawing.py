@@ -14,6 +14,7 @@ from cantor_gui.drawing.scene import Picture
 from cantor_gui.drawing.shapes import draw_dots, draw_lines
 from cantor_gui.drawing.views import scene_of
 from solver_core import load_instance
+from solver_core.analysis.palette import LAST_MOVE
 from solver_core.library.generators import FAMILIES, generate
 from tests.gui.support import choose, colours_in, open_form, press, run, settle
 from tests.support import parse_text
@@ -64,7 +65,7 @@ def test_every_family_can_be_drawn(family, qtbot):
         for scene in (scene_of(instance, 0), scene_of(instance, 1), PermutationScene(instance)):
             canvas = canvas_of(qtbot, scene)
             canvas.show_picture(Picture(order[[0, 2, 1, *order[3:]]], order, overlay=order))
-            assert (pixels_of(canvas.grab().toImage()) == [0xEE, 0x33, 0x77]).all(axis=2).any()
+            assert (pixels_of(canvas.grab().toImage()) == list(bytes.fromhex(LAST_MOVE[1:]))).all(axis=2).any()
 
 
 def test_the_gantt_chart_names_the_job_that_it_colours(qtbot):

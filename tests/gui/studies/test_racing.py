@@ -77,7 +77,8 @@ def test_the_designer_has_its_operator_improved_and_takes_the_winner_back(qtbot,
     settle(qtbot, window)
     assert seen and all(row.words and row.moves for row in seen)
     (card,), (winner,) = window.results.cards, read_study(window.results.path).plan.winners
-    assert card.sentence.text().startswith(f"TSP: found {winner.operator.key}: ") and len(colours_in(card.found)) > 20
+    assert card.sentence.text().startswith("TSP: found a better move: ") and len(colours_in(card.found)) > 20
+    assert f"Its name is {winner.operator.key}." in card.chart.accessibleDescription()
     assert "What each part adds" in card.chart.accessibleDescription()
     click(qtbot, card.found.save_button)
     open_form(window).findChild(QLineEdit).setText("Best")
