@@ -381,6 +381,7 @@ class Window(QMainWindow):
             self.browser.transfers.import_paths(files)
 
     def work_at_risk(self) -> list[str]:
+        """A sentence for each piece of work that quitting now would interrupt."""
         risks = {
             "A run is going.": self.solve.player.state != IDLE,
             "A study is running. Its finished runs are saved, and it can be resumed.": self.study.busy,

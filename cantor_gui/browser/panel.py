@@ -275,6 +275,7 @@ class Browser(QDialog):
             self._opener.choose(name)
 
     def _remove(self) -> None:
+        """Take the selected instances off the list. Those in the library are deleted from it, if the user agrees."""
         removable = [entry for entry in self.selected() if entry.available and not entry.generated]
         names = [entry.name for entry in removable if entry.source != OPENED]
         what = names[0] if len(names) == 1 else f"{len(names)} instances"

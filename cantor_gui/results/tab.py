@@ -100,7 +100,7 @@ class ResultsTab(Tab):
         self.details = Details(services, self.apply_button)
         self._lay_out()
         for signal in (self.control.activated, self.search.activated, self.margin.editingFinished, self.scope.chosen):
-            signal.connect(self._ask)
+            signal.connect(self._answer_anew)
         self.details.changed.connect(self._enable)
         self.details.table.opened.connect(self._on_activated)
         self.remembered = services.recall(
@@ -272,7 +272,8 @@ class ResultsTab(Tab):
         self._answer_area.setEnabled(False)  # A second click would add as much again.
         self._services.tasks.start(work, done, ended=lambda: self._answer_area.setEnabled(True))
 
-    def _ask(self) -> None:
+    def _answer_anew(self) -> None:
+        """Work the report out again for the control, margin, search and instances that are now chosen."""
         if not (report := self.report):
             return
         try:

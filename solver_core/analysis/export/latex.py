@@ -61,6 +61,7 @@ _ACCENTS = {
 
 
 def _spelled(character: str) -> str:
+    """Write one character in LaTeX: by its own command, as a letter with accents, or else as its code point."""
     if character in _SPELLINGS or character.isascii():
         return _SPELLINGS.get(character, character if character.isprintable() else " ")
     letter, *marks = list(unicodedata.normalize("NFD", character))

@@ -48,6 +48,7 @@ class FindingsTest:
         return [self._verdict(check, columns) for check in CHECKS]
 
     def _verdict(self, check: Check, columns: dict[str, int]) -> Verdict:
+        """Judge one finding by the share of resamples that pass its `check`. `columns` has each operator's place."""
         results, series = self._results, check.series.values()
         if missing := dict.fromkeys(OPERATORS[key].label for _, key in series if key not in columns):
             return Verdict(UNTESTED, f"The study lacks {', '.join(missing)}.")

@@ -17,7 +17,19 @@ from solver_core.operators.move import Move, in_slot, store_move
 from solver_core.operators.pattern_moves import Alternative
 from solver_core.problems.tour.anchored.tour import AnchoredTour
 
-_UNJOINED = -1
+_CUTS, _UNJOINED = 4, -1
+
+
+@kernel
+def _cut(end: int) -> int:
+    """The number of the cut that an `end` lies at."""
+    return end >> 1
+
+
+@kernel
+def _side(end: int) -> int:
+    """0 if an `end` is the city before its cut, and 1 if it is the one after."""
+    return end & 1
 
 
 class _Placing(Record):
@@ -39,25 +51,28 @@ class Anchorings(NamedTuple):
 
     def window(self, n: int, row: int, placed: int) -> tuple[int, int]:
         """The first and the last offset that are left to the next cut."""
-        cut, least, most = self.placings[4 * row + placed].end >> 1, self.least[row], self.most[row]
+        cut, least, most = _cut(self.placings[_CUTS * row + placed].end), self.least[row], self.most[row]
         first, last, spare = -n, n, n - 1 - least[3]
         for k in range(placed):
-            other = self.placings[4 * row + k].end >> 1
+            other = _cut(self.placings[_CUTS * row + k].end)
             nearest = self.cuts[other] + least[cut] - least[other]
             give = max(-spare, min(spare, most[cut] - most[other] - least[cut] + least[other]))
             first, last = max(first, nearest + min(0, give)), min(last, nearest + max(0, give))
         return first, last
 
     def place(self, tour: AnchoredTour, row: int, placed: int, window: tuple[int, int], k: int) -> bool:
-        """Put the next cut at its k-th place, if that lies in the window."""
-        placing, (first, last) = self.placings[4 * row + placed], window
+        """Put the cut after the `placed` ones at its k-th place, and return whether that lies in the `window`.
+
+        That is beside the k-th near city of the end that it is joined to, or in a narrow window simply the k-th.
+        """
+        placing, (first, last) = self.placings[_CUTS * row + placed], window
         if placing.joined != _UNJOINED and (placed == 1 or last - first >= tour.listed()):
-            city = tour.city(0, self.cuts[placing.joined >> 1] - 1 + (placing.joined & 1))
-            offset = tour.place[tour.near.cities[city, k]] - tour.bearing.origin + 1 - (placing.end & 1)
+            city = tour.city(0, self.cuts[_cut(placing.joined)] - 1 + _side(placing.joined))
+            offset = tour.place[tour.near.cities[city, k]] - tour.bearing.origin + 1 - _side(placing.end)
             offset = first + (offset - first) % tour.n
         else:
-            offset = first + k if placing.end > self.placings[4 * row].end else last - k
-        self.cuts[placing.end >> 1] = offset
+            offset = first + k if placing.end > self.placings[_CUTS * row].end else last - k
+        self.cuts[_cut(placing.end)] = offset
         return bool(first <= offset <= last)
 
     def complete(self, tour: AnchoredTour, row: int) -> None:
@@ -82,9 +97,9 @@ def best_anchored_move(tour: AnchoredTour, anchorings: Anchorings, anchor: int) 
     tour.sum_turns(0)
     edges = tour.distance(anchor, tour.city(0, 1)), tour.distance(tour.city(0, -1), anchor)
     for row in range(len(anchorings.shapes)):
-        end = anchorings.placings[4 * row].end
-        anchorings.cuts[end >> 1] = 1 - (end & 1)
-        window, dropped = anchorings.window(tour.n, row, 1), edges[1] if end & 1 else edges[0]
+        end = anchorings.placings[_CUTS * row].end
+        anchorings.cuts[_cut(end)] = 1 - _side(end)
+        window, dropped = anchorings.window(tour.n, row, 1), edges[1] if _side(end) else edges[0]
         for k in range(tour.listed()):
             if tour.near.lengths[anchor, k] >= dropped:
                 break
@@ -109,10 +124,10 @@ def _new_edges(present: Sequence[bool], shape: int) -> list[tuple[int, int]]:
 def _placings(anchored: tuple[int, int], edges: list[tuple[int, int]], widths: Sequence[int]) -> list[tuple[int, int]]:
     """The order in which cuts are placed. Of the last two, the one with the narrower window goes first."""
     found = [(anchored[0], _UNJOINED), (anchored[1], anchored[0])]
-    while len(found) < 4:
-        placed = [end >> 1 for end, _ in found]
-        cut = min(set(range(4)) - set(placed), key=lambda c: min(abs(widths[c] - widths[p]) for p in placed))
-        joins = [(a, b) for edge in edges for a, b in (edge[::-1], edge) if a >> 1 == cut and b >> 1 in placed]
+    while len(found) < _CUTS:
+        placed = [_cut(end) for end, _ in found]
+        cut = min(set(range(_CUTS)) - set(placed), key=lambda c: min(abs(widths[c] - widths[p]) for p in placed))
+        joins = [(a, b) for edge in edges for a, b in (edge[::-1], edge) if _cut(a) == cut and _cut(b) in placed]
         found.append(joins[0] if joins else (2 * cut, _UNJOINED))
     return found
 
@@ -133,8 +148,8 @@ def new_anchorings(alternatives: Sequence[Alternative], n: int, symmetric: bool)
                 # Near lists hold the edges into a city, so on a one-way tour the anchor is the end that is entered.
                 for anchored in [edge[::-1] for edge in edges] + (edges if symmetric else []):
                     rows.append((_placings(anchored, edges, most - least), shape, least, most))
-    placings = _Placing.array(4 * len(rows))
+    placings = _Placing.array(_CUTS * len(rows))
     for placing, found in zip(placings, (found for row in rows for found in row[0]), strict=True):
         placing.end, placing.joined = found
-    least, most = (np.array([row[k] for row in rows], np.int64).reshape(-1, 4) for k in (2, 3))
-    return Anchorings(placings, np.array([row[1] for row in rows], np.int64), least, most, np.zeros(4, np.int64))
+    least, most = (np.array([row[k] for row in rows], np.int64).reshape(-1, _CUTS) for k in (2, 3))
+    return Anchorings(placings, np.array([row[1] for row in rows], np.int64), least, most, np.zeros(_CUTS, np.int64))
