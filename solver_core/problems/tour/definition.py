@@ -79,7 +79,7 @@ def _timed_recipes(data: TourData, seconds: float) -> list[Recipe]:
     """EAX, with as many members as can converge well within the time. If those are too few, focused search."""
     merged = merged_places(data)
     n, settings = merged.data.n if merged else data.n, {"repeats": "merge"} if merged else {}
-    population = min(int(seconds / (_MEMBER_SECONDS * (n / 1000) ** 1.6)), max(30, n // 4), _MOST_MEMBERS)
+    population = min(int(seconds / (_MEMBER_SECONDS * (n / 1000) ** 1.8)), max(30, n // 4), _MOST_MEMBERS)
     focused = Recipe(_operator(data), "focused", "nearest", settings)
     if not data.symmetric or population < _FEWEST_MEMBERS:
         return [focused]
