@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPen, QPixmap, QPolygonF
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 from cantor_gui.common.text_size import own_fonts
 from solver_core.paths import RESOURCES
@@ -72,11 +72,19 @@ def apply_theme(theme: str) -> None:
         application.setStyleSheet(sheet)
         for widget, font in fonts:
             widget.setFont(font)
+        for box in application.allWidgets():  # They took the system's icons while there was no style sheet.
+            for made in box.buttons() if isinstance(box, QDialogButtonBox) else ():
+                made.setIcon(QIcon())
 
 
 def is_dark(palette: QPalette) -> bool:
     """Whether this is the dark theme's palette."""
     return palette.base().color().lightness() < 128
+
+
+def theme_is_dark() -> bool:
+    """Whether the present theme is dark. While the theme changes, a widget's own palette may still be the old one."""
+    return is_dark(QGuiApplication.palette())
 
 
 def legible(colour: str, palette: QPalette) -> QColor:

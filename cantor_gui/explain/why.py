@@ -10,7 +10,7 @@ from cantor_gui.common.figure_view import FigureView
 from cantor_gui.common.operator_picker import OperatorPicker
 from cantor_gui.common.services import Services
 from cantor_gui.common.table_view import TableView
-from cantor_gui.common.theme import is_dark
+from cantor_gui.common.theme import theme_is_dark
 from cantor_gui.common.widgets import (
     STRETCH,
     Fold,
@@ -140,7 +140,7 @@ class WhyView(Tab):
 
     def _draw(self, landscape: Landscape, k: int) -> None:
         """Render the landscape's k-th figure in the background."""
-        dark, inches = is_dark(self.palette()), max(7, min(_WIDEST, self.width()) / 100)
+        dark, inches = theme_is_dark(), max(7, min(_WIDEST, self.width()) / 100)
 
         def work(_: Task) -> QImage:
             return QImage.fromData(views.plots(landscape)[k].render("png", dark, inches, 130))

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFrame
 from cantor_gui.common.figure_view import FigureView
 from cantor_gui.common.services import Services
 from cantor_gui.common.table_view import copy_table
-from cantor_gui.common.theme import is_dark
+from cantor_gui.common.theme import theme_is_dark
 from cantor_gui.common.widgets import STRETCH, Label, button, caveat, column, heading, row, styled
 from cantor_gui.results.found_operator import FoundOperator
 from solver_core.analysis.report.answer import Answer
@@ -84,7 +84,7 @@ class AnswerCard(QFrame):
     def draw(self) -> None:
         """Draw the chart on a worker, in the colours of the present theme."""
         if plot := self._plot:
-            dark, tasks = is_dark(self.palette()), self._services.tasks
+            dark, tasks = theme_is_dark(), self._services.tasks
             tasks.start(
                 lambda _: QImage.fromData(plot.render("png", dark, _CHART_INCHES)),
                 self.chart.show_image,

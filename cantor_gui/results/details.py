@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 from cantor_gui.common.figure_view import FigureView
 from cantor_gui.common.services import Services
 from cantor_gui.common.table_view import TableView, copy_table
-from cantor_gui.common.theme import is_dark
+from cantor_gui.common.theme import theme_is_dark
 from cantor_gui.common.widgets import (
     STRETCH,
     Choice,
@@ -106,7 +106,7 @@ class Details(QWidget):
         self.prose.setText(item.text if isinstance(item, Paragraph) else "")
         if self.shows_figure:
             self.figure.show_image(QImage())
-            dark, inches = is_dark(self.palette()), max(7, self.width() / 95)
+            dark, inches = theme_is_dark(), max(7, self.width() / 95)
             self._services.tasks.start(
                 lambda _: QImage.fromData(item.render("png", dark, inches)),
                 self.figure.show_image,

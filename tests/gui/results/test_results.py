@@ -58,3 +58,15 @@ def test_one_click_adds_instances_and_one_repeats_with_a_longer_budget(qtbot, wi
     click(qtbot, results.cards[0].longer_button)
     settle(qtbot, window)
     assert results.path != path and results.report.results.plan.budget == Limits(neighbors=5000)
+
+
+def test_charts_follow_the_theme_while_their_tab_is_hidden(qtbot, window, tmp_path):
+    window.themes.choose("Light")
+    results = opened(qtbot, window, made_up(tmp_path / "s.cantor", stand_ins(6), ["swap", "cb3"], shifted).path)
+    results.select("box_plots")
+    window.tabs.setCurrentWidget(window.solve)
+    for theme, is_dark in (("Dark", True), ("Light", False)):
+        window.themes.choose(theme)
+        settle(qtbot, window)
+        for figure in (results.cards[0].chart, results.details.figure):
+            assert (figure.image.pixelColor(1, 1).alpha() == 0) == is_dark  # A dark one has no ground of its own.
