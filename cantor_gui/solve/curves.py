@@ -30,6 +30,12 @@ def _time(seconds: float) -> str:
     return f"{seconds * factor:.6g} {unit}"
 
 
+def _without_shared_search(labels: list[str]) -> list[str]:
+    """Labels such as "Swap, annealing" without the search, if there are several and all have the same."""
+    operators, _, searches = zip(*(label.rpartition(", ") for label in labels), strict=True)
+    return list(operators) if len(labels) > 1 and all(operators) and len(set(searches)) == 1 else labels
+
+
 class Axis(pg.AxisItem):
     """An axis with short labels. Its values may be logarithms, or seconds."""
 
@@ -250,7 +256,9 @@ class Curves(QWidget):
 
     def _describe(self, known: bool, cooling: bool) -> None:
         palette, first = self.palette(), self.series[0]
-        self.legend = [("━", legible(series.colour, palette), series.label) for series in self.series]
+        labels = _without_shared_search([series.label for series in self.series])
+        colours = (legible(series.colour, palette) for series in self.series)
+        self.legend = [("━", colour, label) for colour, label in zip(colours, labels, strict=True)]
         colour, quiet = self.legend[0][1], palette.placeholderText().color()
         if len(self.series) == 1 and first.wanders:
             self.legend = [("━", colour, "best"), ("─", faded(colour, 0.6), "current")]
