@@ -29,6 +29,7 @@ FITTING = 1.7  # What fitting annealing to a time budget takes in all, as a mult
 _LEAST_BUDGET = 0.05
 _RUN_SECONDS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5)
 _RACING_OVERHEAD = 0.003  # Seconds a run, with waiting for the slowest of a step.
+_PILOT_SECONDS = 0.015  # Annealing's pilot run and calibration, which a short budget does not shorten.
 _FEWEST_RACE_RUNS, _USUAL_RACE_RUNS = 200, 3000
 _DISCOVERY_TEST_RUNS = 1400  # Ten rivals, the winner and its variants, eight times on ten instances.
 
@@ -130,18 +131,23 @@ def discovery_budget(wait: float, workers: int, search: Search, seconds: float |
 
     Unless the `seconds` are given, they are a round number that leaves the races some thousands of runs.
     """
-    work = wait * min(workers, all_cores()) / (FITTING if search.fitted else 1)
+    work = wait * min(workers, all_cores())
     if seconds is None:
-        roughly = work / (_USUAL_RACE_RUNS + _DISCOVERY_TEST_RUNS)
+        roughly = work / (FITTING if search.fitted else 1) / (_USUAL_RACE_RUNS + _DISCOVERY_TEST_RUNS)
         seconds = max((step for step in _RUN_SECONDS if step <= 1.2 * roughly), default=_RUN_SECONDS[0])
-    runs = work / (seconds + _RACING_OVERHEAD) - _DISCOVERY_TEST_RUNS
+    runs = work / _racing_run_seconds(seconds, search) - _DISCOVERY_TEST_RUNS
     return seconds, min(MOST_RUNS, max(_FEWEST_RACE_RUNS, int(float(f"{runs:.2g}"))))
 
 
 def discovery_seconds(seconds: float, runs: int, workers: int, search: Search) -> float:
     """About how long a discovery takes, with races of so many `runs` of so many `seconds` each."""
-    each = (seconds + _RACING_OVERHEAD) * (FITTING if search.fitted else 1)
-    return each * (runs + _DISCOVERY_TEST_RUNS) / min(workers, all_cores())
+    return _racing_run_seconds(seconds, search) * (runs + _DISCOVERY_TEST_RUNS) / min(workers, all_cores())
+
+
+def _racing_run_seconds(budget: float, search: Search) -> float:
+    """About how long a run of a discovery keeps its worker, if it has a `budget` of so many seconds."""
+    spent = budget + _RACING_OVERHEAD
+    return FITTING * spent + _PILOT_SECONDS if search.fitted else spent
 
 
 def proposed_budget(plan: Plan, instances: Sequence[Instance], checkpoint: Checkpoint = carry_on) -> ProposedBudget:
