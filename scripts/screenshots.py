@@ -44,6 +44,7 @@ def take_all(driver: Driver, folder: Path) -> None:
 
     def take(name: str, part: QWidget = window) -> None:
         driver.wait()
+        driver.wait()  # The layout follows a finished figure one round of events later.
         window.toast.hide()
         part.grab().save(str(folder / f"{name}.png"))
 
@@ -110,7 +111,7 @@ def take_all(driver: Driver, folder: Path) -> None:
     driver.wait()
     window.tabs.setCurrentWidget(window.study)
     window.study.discover_from(Pattern("1,1-5:BA/2-5,1:BA"), solve.instance)
-    window.study.discover.minutes.setText("1")
+    window.study.discover.minutes.setText("2")
     window.study.discover.start.trigger()
     board = window.study.monitor.race_view.board
     driver.wait(lambda: len(window.study.monitor.race_view.funnel.fields) > 1 and not board.rows[-1].is_in)

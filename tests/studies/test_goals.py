@@ -21,9 +21,7 @@ def test_a_study_keeps_the_problems_apart_and_opens_again(tmp_path):
 
 
 def test_the_study_command_takes_an_objective(tmp_path):
-    flags = (
-        "--instances ta001 ta002 --objective flow-time --operators swap cb2 --searches ls --replications 1"
-    )
+    flags = "--instances ta001 ta002 --objective flow-time --operators swap cb2 --searches ls --replications 1"
     assert cli.main(["study", "run", *flags.split(), "--out", str(tmp_path / "s.cantor")]) == 0
     study = open_study(tmp_path / "s.cantor")
     assert {run["best_known"] for run in study.runs} == {14033, 15151} and problems_in(study) == {"flowtime"}
