@@ -147,6 +147,13 @@ def test_it_learns_what_suits_the_problem(instance, words, rival):
     assert max(result.cost, solve(instance, result.learned, search).cost) < solve(instance, rival, search).cost
 
 
+def test_on_a_one_way_tour_it_and_its_pattern_beat_reversal():
+    instance, search = random_instance("atsp", 50, 1, top=1000), Annealing(unit="auto", alpha=0.97, delta=40)
+    result = solve(instance, "adaptive", search)
+    assert "reversals" not in learned_in_words(result.kind_shares)
+    assert max(result.cost, solve(instance, result.learned, search).cost) < solve(instance, "reversal", search).cost
+
+
 def shares(by_text):
     return [by_text.get(str(kind), 0) for kind in KINDS]
 

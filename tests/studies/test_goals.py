@@ -16,15 +16,17 @@ def test_a_study_keeps_the_problems_apart_and_opens_again(tmp_path):
     run_study(instances, ["swap", "cb2"], ["ls"], replications=2, out=tmp_path / "s.cantor", workers=1)
     study = open_study(tmp_path / "s.cantor")
     assert problems_in(study) == {"tardiness", "flowshop", "flowtime", "open-tsp", "open-atsp"}
+    assert {run["problem"] for run in study.runs} == {"tardiness", "flowshop", "flowtime", "open-tsp"}
     assert study.verify()
     assert cli.main(["study", "export", str(tmp_path / "s.cantor"), "--format", "csv", "--out", str(tmp_path)]) == 0
 
 
 def test_the_study_command_takes_an_objective(tmp_path):
     flags = "--instances ta001 ta002 --objective flow-time --operators swap cb2 --searches ls --replications 1"
-    assert cli.main(["study", "run", *flags.split(), "--out", str(tmp_path / "s.cantor")]) == 0
+    assert cli.main(["study", "run", *flags.split(), "--workers", "1", "--out", str(tmp_path / "s.cantor")]) == 0
     study = open_study(tmp_path / "s.cantor")
-    assert {run["best_known"] for run in study.runs} == {14033, 15151} and problems_in(study) == {"flowtime"}
+    assert [run["best_known"] for run in study.runs] == [14033, 14033, 15151, 15151]
+    assert {run["problem"] for run in study.runs} == problems_in(study) == {"flowtime"}
 
 
 @pytest.mark.thorough
