@@ -37,7 +37,7 @@ def ranked(results: Results, problem: str) -> list[Scored]:
 
 
 def main_effects(results: Results, problem: str) -> dict[str, dict[float, tuple[float, float]]]:
-    """The table of main effects: the mean DBKS and seconds of the settings that have each level of each factor."""
+    """The main effects: the mean DBKS and seconds of the settings that have each level of each factor."""
     scored = ranked(results, problem)
     return {
         factor: {

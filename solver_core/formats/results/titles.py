@@ -35,12 +35,13 @@ _KINDS = {
 _PER_CENT = {"dbks", "rpd", "arpd", "prd", "percent", "percentage", "pct"}
 _FILLERS = {"mean", "average", "avg", "value", "result", "total", "tour"}
 _RUNS = {"run", "seed", "trial", "rep", "replication"}
-_SUMMARIES_OF_ERRORS = {"best", "worst", "min", "max", "median", "final", "relative", "error", "dev", "r"}
+_OF_A_RESULT = {"best", "worst", "min", "max", "median", "final", "error", "dev"}  # Lower is better under each.
 # Words that say what was measured, and so do not name an algorithm.
 _MEASURES = _FILLERS.union(
     *_KINDS.values(),
     _RUNS,
-    {"best", "worst", "min", "max", "median", "initial", "final", "start", "error", "dev", "iter"},
+    _OF_A_RESULT,
+    {"initial", "start", "iter"},
     {"rate", "wins", "rank", "improvement", "diff", "difference", "δ", "ratio", "cmax", "fitness"},
 )
 # Words for effort, spread or reliability, which are never the result.
@@ -103,7 +104,10 @@ def is_plain_result(title: str) -> bool:
 
 def may_be_deviation(title: str) -> bool:
     """Whether the title names a result, or leaves open what was measured, as "Mean" does and "Gain" does not."""
-    return bool(named_kind(title)) or set(words(title)) <= _FILLERS | _RUNS | _PER_CENT | _SUMMARIES_OF_ERRORS
+    return bool(named_kind(title)) or set(words(title)) <= _FILLERS | _RUNS | _PER_CENT | _OF_A_RESULT | {
+        "relative",
+        "r",
+    }
 
 
 def is_measure(title: str) -> bool:
