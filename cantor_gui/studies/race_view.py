@@ -76,12 +76,12 @@ class Board(QWidget):
                 painter.setOpacity(1 if candidate.is_in else 0.5)
                 draw_moves(painter, QRectF(0, top + 4, left - 6, 2 * line - 6), candidate.moves)
                 first, rest = self._broken(candidate.words, width)
-                for below, (text, colour) in enumerate(
-                    ((first, ink), (rest, ink) if rest else (candidate.name, quiet))
-                ):
+                second_line = (rest, ink) if rest else (candidate.name, quiet)
+                for below, (text, colour) in enumerate(((first, ink), second_line)):
                     painter.setPen(colour)
                     fitting = metrics.elidedText(text, Qt.TextElideMode.ElideRight, width)
                     painter.drawText(QRectF(left, top + below * line, width, line), fitting)
+                painter.setPen(quiet)
                 painter.drawText(QRectF(0, top, self.width() - 4, line), Qt.AlignmentFlag.AlignRight, candidate.state)
 
 
